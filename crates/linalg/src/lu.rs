@@ -1,0 +1,79 @@
+//! Dense LU factorisation with partial pivoting.
+
+use crate::{Matrix, Scalar};
+use num_complex::Complex64;
+
+/// The LU factors of a square matrix. A singular matrix gives solutions that are not finite.
+#[derive(Debug, Clone)]
+pub struct Lu<T> {
+    factors: Matrix<T>,
+    row_order: Vec<usize>,
+    swaps: usize,
+}
+
+impl<T: Scalar> Lu<T> {
+    /// Factors `matrix`.
+    pub fn new(mut matrix: Matrix<T>) -> Self {
+        let (row_order, swaps) = T::factor(matrix.view_mut());
+        Self { factors: matrix, row_order, swaps }
+    }
+
+    /// A⁻¹ · `right`.
+    pub fn solve(&self, right: &Matrix<T>) -> Matrix<T> {
+        let size = self.row_order.len();
+        assert_eq!(right.rows(), size);
+        self.substitute(Matrix::from_fn(size, right.cols(), |i, j| right[(self.row_order[i], j)]))
+    }
+
+    /// A⁻¹.
+    pub fn inverse(&self) -> Matrix<T> {
+        self.solve(&Matrix::identity(self.row_order.len()))
+    }
+
+    fn substitute(&self, mut permuted: Matrix<T>) -> Matrix<T> {
+        let factors = self.factors.view();
+        permuted.in_column_tasks(factors.nrows(), |_, block| T::substitute(factors, block));
+        permuted
+    }
+
+    /// The column of the smallest pivot.
+    pub fn weakest_column(&self) -> usize {
+        let size = |i: &usize| self.factors[(*i, *i)].abs();
+        let known = (0..self.row_order.len()).filter(|i| !size(i).is_nan());
+        known.min_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0)
+    }
+}
+
+impl Lu<Complex64> {
+    /// The determinant as m · 2ᵉ, returned as (m, e): it may be far outside the range of `f64`.
+    pub fn determinant(&self) -> (Complex64, i32) {
+        let sign = Complex64::from(if self.swaps.is_multiple_of(2) { 1.0 } else { -1.0 });
+        (0..self.row_order.len()).fold((sign, 0), |(mantissa, exponent), i| {
+            let product = mantissa * self.factors[(i, i)];
+            let shift = product.l1_norm().log2().clamp(-1000.0, 1000.0) as i32;
+            (product * 2f64.powi(-shift), exponent + shift)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_determinant_keeps_its_sign_and_does_not_overflow() {
+        let entry = |i, j| Complex64::from(if i + j == 1 { 2f64.powi(700) } else { 0.0 });
+        let (mantissa, exponent) = Lu::new(Matrix::from_fn(2, 2, entry)).determinant();
+        assert_eq!(mantissa * 2f64.powi(exponent - 1400), Complex64::from(-1.0));
+    }
+
+    #[test]
+    fn a_matrix_large_enough_for_threads_times_its_inverse_is_the_identity() {
+        let entry =
+            |i: usize, j: usize| ((i * i + 3 * j * i + j) as f64).sin() + 9.0 * f64::from(i == j);
+        let a = Matrix::from_fn(301, 301, entry);
+        let mut product = a.times(&Lu::new(a.clone()).inverse());
+        product -= &Matrix::identity(301);
+        assert!(product.max_norm() < 1e-10);
+    }
+}

@@ -1,0 +1,201 @@
+//! A contiguous, column-major matrix.
+
+use crate::{Scalar, largest};
+use faer::{MatMut, MatRef};
+use rayon::prelude::*;
+use std::ops::{AddAssign, Index, IndexMut, SubAssign};
+
+/// Multiplications below which a kernel is not worth splitting between threads.
+const THREAD_WORK: usize = 1 << 23;
+/// Columns per task. Fixed, so that rounding does not depend on the number of threads.
+const TASK_COLUMNS: usize = 128;
+
+/// A contiguous, column-major matrix. Mismatched shapes are bugs in the caller, and panic.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Matrix<T> {
+    rows: usize,
+    cols: usize,
+    data: Vec<T>,
+}
+
+impl<T: Scalar> Matrix<T> {
+    /// A matrix of zeros.
+    pub fn zeros(rows: usize, cols: usize) -> Self {
+        Self { rows, cols, data: vec![T::zero(); rows * cols] }
+    }
+
+    /// The identity.
+    pub fn identity(size: usize) -> Self {
+        Self::from_fn(size, size, |i, j| if i == j { T::one() } else { T::zero() })
+    }
+
+    /// The matrix whose entry (i, j) is `entry(i, j)`.
+    pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut data = Vec::with_capacity(rows * cols);
+        for j in 0..cols {
+            data.extend((0..rows).map(|i| entry(i, j)));
+        }
+        Self { rows, cols, data }
+    }
+
+    /// The matrix that holds `data`, column after column.
+    pub fn from_vec(rows: usize, cols: usize, data: Vec<T>) -> Self {
+        assert_eq!(data.len(), rows * cols);
+        Self { rows, cols, data }
+    }
+
+    /// A single column.
+    pub fn column(data: Vec<T>) -> Self {
+        Self::from_vec(data.len(), 1, data)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// All entries, column after column.
+    pub fn data(&self) -> &[T] {
+        &self.data
+    }
+
+    /// Column `j`.
+    pub fn col(&self, j: usize) -> &[T] {
+        &self.data[j * self.rows..][..self.rows]
+    }
+
+    /// Column `j`, to change.
+    pub fn col_mut(&mut self, j: usize) -> &mut [T] {
+        &mut self.data[j * self.rows..][..self.rows]
+    }
+
+    /// The transpose, without conjugation.
+    pub fn transpose(&self) -> Self {
+        Self::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
+    }
+
+    /// The matrix of `f` at every entry.
+    pub fn map<U>(&self, f: impl Fn(T) -> U) -> Matrix<U> {
+        Matrix { rows: self.rows, cols: self.cols, data: self.data.iter().map(|&v| f(v)).collect() }
+    }
+
+    /// The entries in the given rows and columns, in that order.
+    pub fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
+        let mut data = Vec::with_capacity(rows.len() * cols.len());
+        for &j in cols {
+            let column = self.col(j);
+            data.extend(rows.iter().map(|&i| column[i]));
+        }
+        Self { rows: rows.len(), cols: cols.len(), data }
+    }
+
+    /// The rows in `range`.
+    pub fn row_block(&self, range: std::ops::Range<usize>) -> Self {
+        Self::from_fn(range.len(), self.cols, |i, j| self[(range.start + i, j)])
+    }
+
+    /// The largest magnitude of an entry; infinite if one is NaN.
+    pub fn max_norm(&self) -> f64 {
+        largest(self.data.iter().map(|v| v.re() * v.re() + v.im() * v.im())).sqrt()
+    }
+
+    /// `self += factor · other`.
+    pub fn add_scaled(&mut self, factor: T, other: &Self) {
+        assert_eq!((self.rows, self.cols), (other.rows, other.cols));
+        self.data.iter_mut().zip(&other.data).for_each(|(a, &b)| *a += factor * b);
+    }
+
+    /// Adds the square matrix `part` in the rows and columns `places`.
+    pub fn add_at(&mut self, places: &[usize], part: &Self) {
+        for (j, &place) in places.iter().enumerate() {
+            let column = self.col_mut(place);
+            places.iter().zip(part.col(j)).for_each(|(&i, &value)| column[i] += value);
+        }
+    }
+
+    /// `self · other`.
+    pub fn times(&self, other: &Self) -> Self {
+        let mut result = Self::zeros(self.rows, other.cols);
+        result.accumulate(self.view(), other.view(), T::one());
+        result
+    }
+
+    /// `selfᵀ · other`, without conjugation.
+    pub fn transpose_times(&self, other: &Self) -> Self {
+        let mut result = Self::zeros(self.cols, other.cols);
+        result.accumulate(self.view().transpose(), other.view(), T::one());
+        result
+    }
+
+    /// `self += a · b`.
+    pub fn add_product(&mut self, a: &Self, b: &Self) {
+        self.accumulate(a.view(), b.view(), T::one());
+    }
+
+    /// `self −= aᵀ · b`, without conjugation.
+    pub fn sub_transpose_product(&mut self, a: &Self, b: &Self) {
+        self.accumulate(a.view().transpose(), b.view(), -T::one());
+    }
+
+    fn accumulate(&mut self, a: MatRef<T>, b: MatRef<T>, factor: T) {
+        assert_eq!(self.cols, b.ncols());
+        self.in_column_tasks(a.ncols(), |first, block| {
+            let b = b.subcols(first, block.ncols());
+            T::add_product(block, a, b, factor);
+        });
+    }
+
+    /// Runs `task` on blocks of columns. An entry costs `depth` multiplications.
+    pub(crate) fn in_column_tasks(&mut self, depth: usize, task: impl Fn(usize, MatMut<T>) + Sync) {
+        let rows = self.rows;
+        if self.data.len() * depth < THREAD_WORK {
+            return task(0, self.view_mut());
+        }
+        let width = self.cols.div_ceil(2 * self.cols.div_ceil(2 * TASK_COLUMNS));
+        self.data.par_chunks_mut(rows * width).enumerate().for_each(|(n, chunk)| {
+            let cols = chunk.len() / rows;
+            task(n * width, MatMut::from_column_major_slice_mut(chunk, rows, cols));
+        });
+    }
+
+    pub(crate) fn view(&self) -> MatRef<'_, T> {
+        MatRef::from_column_major_slice(&self.data, self.rows, self.cols)
+    }
+
+    pub(crate) fn view_mut(&mut self) -> MatMut<'_, T> {
+        MatMut::from_column_major_slice_mut(&mut self.data, self.rows, self.cols)
+    }
+}
+
+impl<T> Index<(usize, usize)> for Matrix<T> {
+    type Output = T;
+
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        debug_assert!(i < self.rows);
+        &self.data[j * self.rows + i]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Matrix<T> {
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
+        debug_assert!(i < self.rows);
+        &mut self.data[j * self.rows + i]
+    }
+}
+
+impl<T: Scalar> AddAssign<&Self> for Matrix<T> {
+    fn add_assign(&mut self, other: &Self) {
+        self.add_scaled(T::one(), other);
+    }
+}
+
+impl<T: Scalar> SubAssign<&Self> for Matrix<T> {
+    fn sub_assign(&mut self, other: &Self) {
+        self.add_scaled(-T::one(), other);
+    }
+}

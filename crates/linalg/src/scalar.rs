@@ -1,0 +1,62 @@
+//! The two number types, each tied to its compiled kernels.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::factor;
+use faer::linalg::triangular_solve as triangular;
+use faer::{Accum, MatMut, MatRef, Par};
+use num_complex::{Complex64, ComplexFloat};
+use std::ops::{AddAssign, SubAssign};
+
+/// `f64` or `Complex64`.
+pub trait Scalar:
+    ComplexFloat<Real = f64> + From<f64> + AddAssign + SubAssign + Send + Sync + Kernels + 'static
+{
+}
+
+/// Not generic, so that the kernels are compiled in this crate alone.
+pub trait Kernels: Sized {
+    fn add_product(into: MatMut<Self>, a: MatRef<Self>, b: MatRef<Self>, factor: Self);
+    fn factor(a: MatMut<Self>) -> (Vec<usize>, usize);
+    fn substitute(factors: MatRef<Self>, right: MatMut<Self>);
+}
+
+macro_rules! kernels {
+    ($scalar:ty) => {
+        impl Scalar for $scalar {}
+
+        impl Kernels for $scalar {
+            #[inline(never)]
+            fn add_product(into: MatMut<Self>, a: MatRef<Self>, b: MatRef<Self>, factor: Self) {
+                faer::linalg::matmul::matmul(into, Accum::Add, a, b, factor, Par::Seq);
+            }
+
+            #[inline(never)]
+            fn factor(a: MatMut<Self>) -> (Vec<usize>, usize) {
+                let n = a.nrows();
+                let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
+                let size =
+                    factor::lu_in_place_scratch::<usize, Self>(n, n, Par::Seq, Default::default());
+                let mut scratch = MemBuffer::new(size);
+                let stack = MemStack::new(&mut scratch);
+                let (info, _) = factor::lu_in_place(
+                    a,
+                    &mut order,
+                    &mut inverse,
+                    Par::Seq,
+                    stack,
+                    Default::default(),
+                );
+                (order, info.transposition_count)
+            }
+
+            #[inline(never)]
+            fn substitute(factors: MatRef<Self>, mut right: MatMut<Self>) {
+                triangular::solve_unit_lower_triangular_in_place(factors, right.as_mut(), Par::Seq);
+                triangular::solve_upper_triangular_in_place(factors, right, Par::Seq);
+            }
+        }
+    };
+}
+
+kernels!(f64);
+kernels!(Complex64);
