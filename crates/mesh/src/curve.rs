@@ -1,0 +1,130 @@
+//! A wall as a chain of polynomial pieces.
+
+use crate::piece::Piece;
+use crate::{Point, distance};
+
+/// Gaps and pieces below this fraction of the period are rounding, not geometry.
+pub(crate) const SLIVER: f64 = 1e-11;
+
+/// A stretch of wall, with the open space on its left-hand side.
+///
+/// Its parameter u runs from 0 to the number of pieces, by one on each piece.
+#[derive(Debug, Clone, Default)]
+pub struct Curve {
+    pub(crate) pieces: Vec<Piece>,
+}
+
+impl Curve {
+    /// Appends `piece`, bridging a jump with a straight line.
+    pub(crate) fn push(&mut self, piece: Piece, period: f64) {
+        if !self.pieces.is_empty() {
+            self.line_to(piece.point(0.0), period);
+        }
+        if piece.chord() > SLIVER * period || piece.x[0] != piece.x[1] && self.pieces.is_empty() {
+            self.pieces.push(piece);
+        }
+    }
+
+    /// Extends the curve to `point`, unless it is as good as there.
+    pub(crate) fn line_to(&mut self, point: Point, period: f64) {
+        let end = self.point(self.end());
+        if distance(end, point) > 100.0 * SLIVER * period {
+            self.pieces.push(Piece::line(end, point));
+        }
+    }
+
+    pub(crate) fn end(&self) -> f64 {
+        self.pieces.len() as f64
+    }
+
+    pub(crate) fn point(&self, u: f64) -> Point {
+        let index = (u as usize).min(self.pieces.len() - 1);
+        self.pieces[index].point(u - index as f64)
+    }
+
+    /// The pieces between two parameters, each with the range of t that lies between them.
+    pub(crate) fn between(&self, from: f64, to: f64) -> impl Iterator<Item = (&Piece, f64, f64)> {
+        let range = from as usize..(to.ceil() as usize).min(self.pieces.len());
+        let limits =
+            move |i: usize| (&self.pieces[i], (from - i as f64).max(0.0), (to - i as f64).min(1.0));
+        range.map(limits).filter(|(_, from, to)| from < to)
+    }
+
+    /// How far the curve turns to the left where piece `index` begins, in radians.
+    pub(crate) fn turn(&self, index: usize) -> f64 {
+        let before = &self.pieces[(index + self.pieces.len() - 1) % self.pieces.len()];
+        let (a, b) = (before.at(1.0).1, self.pieces[index].at(0.0).1);
+        (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1])
+    }
+
+    /// Points that follow the curve closely, each with its parameter.
+    pub(crate) fn samples(&self) -> impl Iterator<Item = (f64, Point)> {
+        let on_piece = |(index, piece): (usize, &Piece)| {
+            let steps = piece.steps();
+            (0..steps).map(move |i| index as f64 + i as f64 / steps as f64)
+        };
+        let parameters = self.pieces.iter().enumerate().flat_map(on_piece).chain([self.end()]);
+        parameters.map(|u| (u, self.point(u)))
+    }
+
+    /// Points that follow the curve closely enough to draw it.
+    pub fn outline(&self) -> Vec<Point> {
+        self.samples().map(|(_, point)| point).collect()
+    }
+
+    /// The lower left and the upper right corner of the box around the outline.
+    pub fn bounds(&self) -> [Point; 2] {
+        let grow = |[low, high]: [Point; 2], (_, p): (f64, Point)| {
+            [[low[0].min(p[0]), low[1].min(p[1])], [high[0].max(p[0]), high[1].max(p[1])]]
+        };
+        self.samples().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], grow)
+    }
+
+    /// Whether the curve runs backwards anywhere, under an overhang.
+    pub fn overhangs(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.x[1] < piece.x[0])
+    }
+
+    /// The parameters where the vertical line at `x` crosses the curve.
+    pub(crate) fn crossings(&self, x: f64) -> Vec<f64> {
+        // Each piece ends where the next begins, so that rounding opens no gap between them.
+        let end = |i: usize| self.pieces.get(i + 1).map_or(self.pieces[i].x[1], |next| next.x[0]);
+        let crossed =
+            self.pieces.iter().enumerate().filter(|(i, piece)| (piece.x[0] <= x) != (end(*i) <= x));
+        let inside = |piece: &Piece| {
+            if piece.x[0] == piece.x[1] { 0.5 } else { piece.parameter(x).clamp(0.0, 1.0) }
+        };
+        crossed.map(|(i, piece)| i as f64 + inside(piece)).collect()
+    }
+
+    /// The heights at which the vertical line at `x` crosses the curve. A point is in the open if
+    /// an even number of them lie above it. An `x` beyond the ends counts as just inside them.
+    pub fn heights(&self, x: f64) -> Vec<f64> {
+        let x = x.min(self.point(self.end())[0].next_down()).max(self.point(0.0)[0]);
+        self.crossings(x).into_iter().map(|u| self.point(u)[1]).collect()
+    }
+
+    /// The parameter that is nearest to `point`, and the distance.
+    pub(crate) fn nearest(&self, point: Point) -> (f64, f64) {
+        let under = self.crossings(point[0]).first().copied().unwrap_or(0.0);
+        let mut best = (under, distance(point, self.point(under)));
+        for (index, piece) in self.pieces.iter().enumerate() {
+            if piece.box_distance(point) < best.1 {
+                let (t, gap) = piece.nearest(point);
+                if gap < best.1 {
+                    best = (index as f64 + t, gap);
+                }
+            }
+        }
+        best
+    }
+
+    /// The distance from `point` to the curve.
+    pub fn distance(&self, point: Point) -> f64 {
+        self.nearest(point).1
+    }
+
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self { pieces: self.pieces.iter().map(|piece| piece.scaled(factor)).collect() }
+    }
+}

@@ -1,0 +1,93 @@
+//! One polynomial piece of a wall.
+
+use crate::{Point, distance, foot};
+use blochscat_legendre::{coefficients, gauss, series};
+
+/// A curve over t in [0, 1] with x linear in t. It may be vertical, or run backwards.
+#[derive(Debug, Clone)]
+pub(crate) struct Piece {
+    pub x: [f64; 2],
+    /// The Legendre coefficients of y.
+    pub y: Vec<f64>,
+}
+
+impl Piece {
+    pub fn line(a: Point, b: Point) -> Self {
+        Self { x: [a[0], b[0]], y: vec![(a[1] + b[1]) / 2.0, (b[1] - a[1]) / 2.0] }
+    }
+
+    /// The polynomial through `height(t)` at `count` Gauss nodes.
+    pub fn through(x: [f64; 2], count: usize, height: impl Fn(f64) -> f64) -> Self {
+        let values: Vec<f64> = gauss(count).iter().map(|(t, _)| height((1.0 + t) / 2.0)).collect();
+        // Taking a constant out first keeps its rounding out of the higher coefficients.
+        let level = values[count / 2];
+        let mut y = coefficients(&values.iter().map(|value| value - level).collect::<Vec<_>>());
+        y[0] += level;
+        Self { x, y }
+    }
+
+    /// The point, and its derivative by t.
+    pub fn at(&self, t: f64) -> (Point, Point) {
+        let (y, slope) = series(&self.y, 2.0 * t - 1.0);
+        ([self.x[0] * (1.0 - t) + self.x[1] * t, y], [self.x[1] - self.x[0], 2.0 * slope])
+    }
+
+    pub fn point(&self, t: f64) -> Point {
+        self.at(t).0
+    }
+
+    pub fn chord(&self) -> f64 {
+        distance(self.point(0.0), self.point(1.0))
+    }
+
+    /// The t at which a piece that is not vertical reaches `x`.
+    pub fn parameter(&self, x: f64) -> f64 {
+        (x - self.x[0]) / (self.x[1] - self.x[0])
+    }
+
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        if (from, to) == (0.0, 1.0) {
+            return self.clone();
+        }
+        let x = [from, to].map(|t| self.point(t)[0]);
+        Self::through(x, self.y.len(), |t| self.point(from + t * (to - from))[1])
+    }
+
+    pub fn shifted(mut self, shift: f64) -> Self {
+        self.x = self.x.map(|x| x + shift);
+        self
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self { x: self.x.map(|x| x * factor), y: self.y.iter().map(|y| y * factor).collect() }
+    }
+
+    /// How many chords follow the piece closely.
+    pub fn steps(&self) -> usize {
+        if self.y.len() <= 2 { 1 } else { (self.y.len() * self.y.len() / 8).max(2) }
+    }
+
+    /// A lower bound on the distance to `point`.
+    pub fn box_distance(&self, point: Point) -> f64 {
+        let spread: f64 = self.y[1..].iter().map(|c| c.abs()).sum();
+        let across = (self.x[0].min(self.x[1]) - point[0]).max(point[0] - self.x[0].max(self.x[1]));
+        across.max((point[1] - self.y[0]).abs() - spread)
+    }
+
+    /// The t that is nearest to `point`, and the distance.
+    pub fn nearest(&self, point: Point) -> (f64, f64) {
+        let step = 1.0 / self.steps() as f64;
+        let on_chord = |from: f64, to: f64| {
+            let (t, gap) = foot(point, self.point(from), self.point(to));
+            (from + t * (to - from), gap)
+        };
+        let chords = (0..self.steps()).map(|i| on_chord(i as f64 * step, (i + 1) as f64 * step));
+        let mut t = chords.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0.0, |best| best.0);
+        let mut width = step;
+        while width > 1e-7 && self.y.len() > 2 {
+            t = on_chord((t - width).max(0.0), (t + width).min(1.0)).0;
+            width /= 4.0;
+        }
+        (t, distance(point, self.point(t)))
+    }
+}
