@@ -1,0 +1,206 @@
+//! One panel: its samples, its poles and its error.
+
+use super::{Sample, Settings, roots};
+use crate::Error;
+use blochscat_legendre::{barycentric_weights, coefficients, gauss, polynomials};
+use blochscat_linalg::{Matrix, largest};
+use num_complex::Complex64;
+
+/// Below this relative distance from the axis a pole counts as real: noise would hide its side.
+const REAL: f64 = 1e-8;
+
+/// An interval in s on the leg α = branch + `length` · s².
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Span {
+    pub length: f64,
+    /// The next branch point is at s = ±i · `neighbour`.
+    pub neighbour: f64,
+    pub from: f64,
+    pub to: f64,
+}
+
+impl Span {
+    pub fn middle(&self) -> f64 {
+        (self.from + self.to) / 2.0
+    }
+
+    pub fn half(&self) -> f64 {
+        (self.to - self.from) / 2.0
+    }
+
+    pub fn offsets(&self, count: usize) -> Vec<f64> {
+        gauss(count)
+            .iter()
+            .map(|(t, _)| self.length * (self.middle() + self.half() * t).powi(2))
+            .collect()
+    }
+}
+
+/// A zero of the determinant, in s.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Root {
+    pub s: Complex64,
+    /// For a real pole on this panel: +1 if it counts as above the s axis, −1 if below.
+    pub side: Option<f64>,
+}
+
+/// How well a panel is resolved.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Quality {
+    error: f64,
+    /// The last Legendre coefficients, relative to the samples.
+    tail: f64,
+}
+
+impl Quality {
+    /// Whether halving did not help because the samples' own noise has been reached.
+    pub fn is_noise_in(&self, halves: &[Panel]) -> bool {
+        let tail = largest(halves.iter().map(|half| half.quality.tail));
+        let error: f64 = halves.iter().map(Panel::error).sum();
+        self.tail < 1e-9 && tail > 0.1 * self.tail && error > 0.5 * self.error
+    }
+}
+
+/// The samples on one interval, and their rational interpolant.
+#[derive(Debug)]
+pub struct Panel {
+    pub(super) span: Span,
+    pub(super) settings: Settings,
+    pub(super) roots: Vec<Root>,
+    /// The barycentric weights times the determinants.
+    pub(super) weights: Vec<Complex64>,
+    determinants: Vec<Complex64>,
+    values: Matrix<Complex64>,
+    quality: Quality,
+}
+
+impl Panel {
+    pub(super) fn new(
+        span: Span,
+        samples: Vec<Sample>,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let (count, size) = (samples.len(), samples[0].values.len());
+        let top = samples.iter().map(|sample| sample.determinant.1).max().unwrap_or(0);
+        let determinants: Vec<_> =
+            samples.iter().map(|s| s.determinant.0 * 2f64.powi(s.determinant.1 - top)).collect();
+        let mut data = Vec::with_capacity(size * count);
+        samples.into_iter().for_each(|sample| data.extend(sample.values));
+        if data.len() != size * count || !data.iter().chain(&determinants).all(|v| v.is_finite()) {
+            return Err(Error::Singular);
+        }
+        let series = coefficients(&determinants);
+        let roots =
+            roots::near_roots(&series)?.into_iter().map(|t| span.middle() + span.half() * t);
+        // Beside the branch point the integrand is bounded, so a pole that close adds nothing.
+        let roots = roots.filter(|s| s.norm() > 0.01 * settings.tolerance).map(|s| {
+            let real = s.im.abs() < REAL * s.re + 1e-15 && span.from < s.re && s.re < span.to;
+            Root { s, side: real.then_some(1.0) }
+        });
+        let mut panel = Self {
+            span,
+            settings: *settings,
+            roots: roots.collect(),
+            weights: barycentric_weights(count)
+                .iter()
+                .zip(&determinants)
+                .map(|(w, d)| w * d)
+                .collect(),
+            determinants,
+            values: Matrix::from_vec(size, count, data),
+            quality: Quality { error: 0.0, tail: 0.0 },
+        };
+        panel.quality = panel.assess(&series);
+        Ok(panel)
+    }
+
+    /// What the tails of numerator and denominator may do to the integral of their quotient.
+    fn assess(&self, series: &[Complex64]) -> Quality {
+        let count = self.determinants.len();
+        let rule = gauss(count);
+        let last_two = Matrix::from_fn(count, 2, |m, j| {
+            let (n, (t, weight)) = (count - 1 - j, rule[m]);
+            self.determinants[m] * weight * (n as f64 + 0.5) * polynomials(t).nth(n).unwrap_or(0.0)
+        });
+        let numerator_tail =
+            self.values.times(&last_two).data().iter().map(|v| v.norm_sqr()).sum::<f64>().sqrt();
+        let denominator_tail = series[count - 1].norm().hypot(series[count - 2].norm());
+        // Sums with scrambled signs stand in for the integrand's size between the nodes.
+        let sign = |j: usize, i: usize| {
+            (i as u64 + 1).pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (62 + j) & 1
+        };
+        let signs = Matrix::from_fn(2, self.values.rows(), |j, i| {
+            Complex64::from(1.0 - 2.0 * sign(j, i) as f64)
+        });
+        let sketch = signs.times(&self.values);
+        let fine = self.fine(&self.stretches(|_, _| 0.0, &[]));
+        let sizes = sketch.times(&fine.mix);
+        let mut error = 0.0;
+        for (f, node) in fine.nodes.iter().enumerate() {
+            let size = largest(sizes.col(f).iter().map(|v| v.norm()));
+            let s = (node.offset / self.span.length).sqrt();
+            let (value, slope) =
+                roots::evaluate(series, (s - self.span.middle()) / self.span.half());
+            let tails = if node.is_pole {
+                // A shifted pole puts the guided wave out of phase at a distance.
+                let shift =
+                    denominator_tail * (2.0 * self.span.length * s).norm() * self.settings.reach;
+                (numerator_tail + shift * size) * self.span.half() / slope.norm()
+            } else {
+                (numerator_tail + denominator_tail * size) / value.norm()
+            };
+            error += node.weight.norm() * tails;
+        }
+        let numerator = largest((0..count).map(|m| (sketch[(0, m)] * self.determinants[m]).norm()));
+        let denominator = largest(self.determinants.iter().map(|d| d.norm()));
+        Quality {
+            error: largest([error]),
+            tail: (numerator_tail / numerator).max(denominator_tail / denominator),
+        }
+    }
+
+    /// Splits near the middle, away from any pole; or near the branch point, if a pole is there.
+    pub(super) fn halves(&self) -> [Span; 2] {
+        let (span, count) = (self.span, self.determinants.len());
+        let split =
+            if span.from == 0.0 && self.roots.iter().any(|root| root.s.norm() < 0.03 * span.to) {
+                span.to / 8.0
+            } else {
+                let size = |m: &usize| self.determinants[*m].norm();
+                let best = (count / 2 - 1..=count / 2).max_by(|a, b| size(a).total_cmp(&size(b)));
+                span.middle() + span.half() * gauss(count)[best.unwrap_or(0)].0
+            };
+        [Span { to: split, ..span }, Span { from: split, ..span }]
+    }
+
+    pub(super) fn orient(&mut self, rises: &mut impl FnMut(f64) -> bool) {
+        let length = self.span.length;
+        for root in self.roots.iter_mut().filter(|root| root.side.is_some()) {
+            let above = rises(length * root.s.re * root.s.re) == (length > 0.0);
+            root.side = Some(if above { 1.0 } else { -1.0 });
+        }
+    }
+
+    pub(super) fn quality(&self) -> Quality {
+        self.quality
+    }
+
+    pub(super) fn error(&self) -> f64 {
+        self.quality.error
+    }
+
+    /// The nodes.
+    pub fn offsets(&self) -> Vec<f64> {
+        self.span.offsets(self.determinants.len())
+    }
+
+    /// The samples, a column for each node.
+    pub fn values(&self) -> &Matrix<Complex64> {
+        &self.values
+    }
+
+    /// The poles on or near this panel. A neighbouring panel may list them too.
+    pub fn poles(&self) -> impl Iterator<Item = Complex64> {
+        self.roots.iter().map(|root| self.span.length * root.s * root.s)
+    }
+}
