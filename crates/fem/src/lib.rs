@@ -1,0 +1,71 @@
+//! One cell's finite elements: curved triangles of any order for Δu + k²u = 0.
+//!
+//! A [`Space`] numbers the unknowns of a mesh. A [`Cell`] eliminates all of them but those on the
+//! rim. Nothing here knows of periodicity, of α, or of what lies above the top.
+//!
+//! ```
+//! use blochscat_fem::{Cell, Space, Wall};
+//! use blochscat_mesh::Mesh;
+//!
+//! let mesh = Mesh::columns(|x| 0.1 * x.sin(), std::f64::consts::TAU, 2.0, 1.0, 4)?;
+//! let cell = Cell::new(Space::new(mesh, 4)?, 1.2, Wall::Soft)?;
+//! // Two sides of 2 edges and a top of 6, less the two ends on the wall.
+//! assert_eq!(cell.schur().rows(), 10 * 4 + 1 - 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assembly;
+mod basis;
+mod cell;
+mod chain;
+mod coefficients;
+mod dissect;
+mod element;
+mod front;
+mod locate;
+mod reference;
+mod space;
+
+pub use assembly::assemble;
+pub use cell::Cell;
+pub use chain::Chain;
+pub use coefficients::Coefficients;
+pub use locate::Location;
+pub use space::{Side, Space};
+
+use num_complex::Complex64;
+
+/// The condition on the wall.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Wall {
+    /// u = 0.
+    Soft,
+    /// ∂u/∂n = ikηu for the admittance η, with n pointing into the wall. η = 0 is a hard wall.
+    Admittance(Complex64),
+}
+
+impl Wall {
+    /// η, or zero for a soft wall, which absorbs nothing either.
+    pub fn admittance(self) -> Complex64 {
+        match self {
+            Self::Soft => Complex64::ZERO,
+            Self::Admittance(eta) => eta,
+        }
+    }
+}
+
+/// Elements that cannot be built.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The polynomial degree is out of range.
+    #[error("the element order must be between 1 and {most}, not {0}", most = Space::HIGHEST_ORDER)]
+    BadOrder(usize),
+    /// A triangle is folded over, at about this position.
+    #[error("the triangle at ({:.6}, {:.6}) is folded over; use a finer mesh", .0[0], .0[1])]
+    Folded([f64; 2]),
+    /// The wavenumber or the admittance is not finite.
+    #[error("the wavenumber and the admittance must be finite")]
+    NotFinite,
+}

@@ -1,0 +1,68 @@
+//! Tables on the reference triangle, computed once for each order.
+
+use crate::Space;
+use crate::basis::{Basis, Graded};
+use blochscat_legendre::gauss;
+use blochscat_linalg::Matrix;
+use std::sync::OnceLock;
+
+#[derive(Debug)]
+pub(crate) struct Reference {
+    pub basis: Basis,
+    /// Quadrature points and weights.
+    pub points: Vec<([f64; 2], f64)>,
+    /// A column for each function: its values at all points, then ∂/∂s, then ∂/∂t.
+    pub table: Matrix<f64>,
+    /// ∫ φψ, ∫ φₛψₛ, ∫ φₛψₜ + φₜψₛ and ∫ φₜψₜ.
+    pub products: [Matrix<f64>; 4],
+}
+
+impl Reference {
+    pub fn of(order: usize) -> &'static Self {
+        static CACHE: [OnceLock<Reference>; Space::HIGHEST_ORDER] =
+            [const { OnceLock::new() }; Space::HIGHEST_ORDER];
+        // Built outside the lock: a thread that waits in a product may take up a task that needs it.
+        CACHE[order - 1].get().unwrap_or_else(|| {
+            let built = Self::new(order);
+            CACHE[order - 1].get_or_init(|| built)
+        })
+    }
+
+    fn new(order: usize) -> Self {
+        // A square collapsed onto the triangle, with a point to spare for curved elements.
+        let line = gauss(order + 2);
+        let collapse = |(a, u): (f64, f64), (b, v): (f64, f64)| {
+            ([(1.0 + a) * (1.0 - b) / 4.0, (1.0 + b) / 2.0], u * v * (1.0 - b) / 8.0)
+        };
+        let points: Vec<_> =
+            line.iter().flat_map(|&a| line.iter().map(move |&b| collapse(a, b))).collect();
+        let mut basis = Basis::new(order);
+        let (size, count) = (basis.size(), points.len());
+        let mut values = Vec::with_capacity(size * count);
+        points
+            .iter()
+            .for_each(|(point, _)| basis.evaluate(Graded::coordinates(*point), &mut values));
+        let mut table = Matrix::from_fn(3 * count, size, |row, i| {
+            values[row % count * size + i].0[row / count]
+        });
+        for i in 3 * order..size {
+            let energy: f64 =
+                (count..3 * count).map(|row| points[row % count].1 * table[(row, i)].powi(2)).sum();
+            basis.rescale(i, energy.powf(-0.5));
+            table.col_mut(i).iter_mut().for_each(|value| *value /= energy.sqrt());
+        }
+        let part = |block: usize| {
+            Matrix::from_fn(count, size, |q, i| points[q].1.sqrt() * table[(block * count + q, i)])
+        };
+        let [value, along_s, along_t] = [0, 1, 2].map(part);
+        let mut mixed = along_s.transpose_times(&along_t);
+        mixed += &mixed.transpose();
+        let products = [
+            value.transpose_times(&value),
+            along_s.transpose_times(&along_s),
+            mixed,
+            along_t.transpose_times(&along_t),
+        ];
+        Self { basis, points, table, products }
+    }
+}

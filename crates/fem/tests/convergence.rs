@@ -1,0 +1,78 @@
+//! A plane wave, recovered from its values on the boundary of a curved cell.
+
+use blochscat_fem::{Cell, Coefficients, Error, Side, Space, Wall, assemble};
+use blochscat_linalg::{Matrix, largest};
+use blochscat_mesh::{Mesh, Point};
+use num_complex::Complex64;
+use proptest::prelude::*;
+use std::f64::consts::{PI, SQRT_2, TAU};
+
+fn space(amplitude: f64, size: f64, order: usize) -> Space {
+    Space::new(Mesh::columns(|x| amplitude * x.sin(), TAU, PI, size, order).unwrap(), order)
+        .unwrap()
+}
+
+/// The largest error inside, given the wave on all four sides.
+fn error(amplitude: f64, size: f64, order: usize) -> f64 {
+    let wave = |[x, y]: &Point| Complex64::cis(0.3 * x + 0.4 * y);
+    let cell = Cell::new(space(amplitude, size, order), 0.5, Wall::Soft).unwrap();
+    let space = cell.space();
+    let mut lifting = Coefficients::zeros(space.size(), 1);
+    for side in [Side::Wall, Side::Left, Side::Top, Side::Right] {
+        let chain = space.chain(side, order + 3);
+        lifting.set(
+            &chain.unknowns,
+            &chain.project(&Matrix::column(chain.points.iter().map(|p| -wave(p)).collect())),
+        );
+    }
+    let mut load = cell.load_of(&lifting);
+    let rim = Matrix::zeros(cell.condense(&mut load).rows(), 1);
+    let points: Vec<Point> =
+        (0..200).map(|i| [f64::from(i) * 0.03 - 3.0, 1.8 + 1.3 * f64::from(i).sin()]).collect();
+    let locations: Vec<_> = points.iter().map(|&point| space.locate(point)).collect();
+    let mut field = cell.extend(load, &rim, space.support(&locations));
+    field.subtract_all(&lifting);
+    let values = space.evaluate(&field, &locations);
+    largest(points.iter().zip(values.data()).map(|(point, value)| (wave(point) - value).norm()))
+}
+
+#[test]
+fn the_error_falls_at_the_order_of_the_elements() {
+    for order in 1..=4 {
+        let rate = (error(0.4, 0.4, order) / error(0.4, 0.1, order)).log2() / 2.0;
+        assert!(rate > order as f64 + 0.6, "order {order} converges at the rate {rate}");
+    }
+    assert!(error(0.4, 0.8, 12) < 1e-13);
+    assert!(error(0.4, 1.5, Space::HIGHEST_ORDER) < 1e-12);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(16))]
+
+    #[test]
+    fn constants_carry_no_flux_and_have_the_cell_s_area(amplitude in -0.5..0.5, order in 1..9usize) {
+        let space = space(amplitude, 0.7, order);
+        let vertices = space.mesh().vertices().len();
+        for row in assemble(&space, 0.0).unwrap().row_iter() {
+            let flux: f64 = row.col_indices().iter().zip(row.values()).filter(|(j, _)| **j < vertices).map(|entry| entry.1).sum();
+            assert!(flux.abs() < 1e-13);
+        }
+        let mut one = Coefficients::zeros(space.size(), 1);
+        one.set(&(0..vertices).collect::<Vec<_>>(), &Matrix::column(vec![Complex64::ONE; vertices]));
+        assert!((space.energies(&one).unwrap()[0] - TAU * PI).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_clamped_resonance_leaves_a_spare_unknown_and_a_bounded_matrix() {
+    let cell = Cell::new(space(0.0, 1.0, 12), SQRT_2, Wall::Soft).unwrap();
+    assert!(cell.counts()[2] >= 1);
+    assert!(cell.schur().to_complex().max_norm() < 100.0);
+}
+
+#[test]
+fn bad_parameters_are_errors() {
+    let mesh = Mesh::columns(f64::sin, TAU, PI, 1.0, 1).unwrap();
+    assert_eq!(Space::new(mesh, 0).err(), Some(Error::BadOrder(0)));
+    assert_eq!(Cell::new(space(0.0, 1.0, 1), f64::NAN, Wall::Soft).err(), Some(Error::NotFinite));
+}
