@@ -1,0 +1,146 @@
+//! Lines and points on two axes.
+
+use crate::axis::{Axis, Frame};
+use crate::canvas::{Align, Canvas, Figure, Xy, colour};
+
+/// The most entries in a legend.
+const LEGEND: usize = 16;
+
+/// How a series is drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mark {
+    /// A line. A point that is not finite breaks it.
+    Line,
+    /// A thin line.
+    Hairline,
+    /// A line with a dot at each point.
+    LineDots,
+    /// Dots alone.
+    Dots,
+    /// Rings, large enough to hold a dot.
+    Rings,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Series {
+    pub label: String,
+    pub mark: Mark,
+    pub colour: usize,
+    pub points: Vec<Xy>,
+}
+
+impl Series {
+    /// Draws the series as it would look at the canvas positions `points`.
+    pub fn draw(&self, canvas: &mut Canvas, points: &[Xy]) {
+        let ink = colour(self.colour);
+        for run in points.split(|point| !(point[0] + point[1]).is_finite()) {
+            match self.mark {
+                Mark::Line | Mark::LineDots => canvas.line(run.to_vec(), ink, 3),
+                Mark::Hairline => canvas.line(run.to_vec(), ink, 1),
+                Mark::Dots | Mark::Rings => {}
+            }
+            match self.mark {
+                Mark::Dots | Mark::LineDots => {
+                    run.iter().for_each(|&at| canvas.disc(at, 6.0, ink, true))
+                }
+                Mark::Rings => run.iter().for_each(|&at| canvas.disc(at, 12.0, ink, false)),
+                Mark::Line | Mark::Hairline => {}
+            }
+        }
+    }
+}
+
+/// Lists the labelled series downwards from `corner`.
+pub(crate) fn legend(canvas: &mut Canvas, series: &[Series], [x, top]: Xy) {
+    for (row, series) in
+        series.iter().filter(|series| !series.label.is_empty()).take(LEGEND).enumerate()
+    {
+        let y = top + 20.0 + 42.0 * row as f64;
+        let ends = if matches!(series.mark, Mark::Dots | Mark::Rings) {
+            vec![[x + 22.0, y]]
+        } else {
+            vec![[x, y], [x + 44.0, y]]
+        };
+        series.draw(canvas, &ends);
+        canvas.text(&series.label, [x + 60.0, y], Align::Left);
+    }
+}
+
+/// The room that [`legend`] needs.
+pub(crate) fn legend_width(series: &[Series]) -> f64 {
+    series
+        .iter()
+        .map(|series| series.label.chars().count())
+        .max()
+        .filter(|&n| n > 0)
+        .map_or(0.0, |n| 90.0 + 14.0 * n as f64)
+}
+
+/// Series on two axes, with a legend.
+#[derive(Debug, Clone)]
+pub struct Chart {
+    title: String,
+    x: Axis,
+    y: Axis,
+    series: Vec<Series>,
+    true_aspect: bool,
+}
+
+impl Chart {
+    /// An empty chart.
+    pub fn new(title: &str, x: Axis, y: Axis) -> Self {
+        Self { title: title.to_owned(), x, y, series: Vec::new(), true_aspect: false }
+    }
+
+    /// Gives a unit the same length on both axes, and leaves out the grid.
+    pub fn true_aspect(self) -> Self {
+        Self { true_aspect: true, ..self }
+    }
+
+    /// Adds a series in the palette's `colour`. An empty label keeps it out of the legend.
+    pub fn add(&mut self, label: &str, mark: Mark, colour: usize, points: Vec<[f64; 2]>) {
+        self.series.push(Series { label: label.to_owned(), mark, colour, points });
+    }
+}
+
+impl Figure for Chart {
+    fn canvas(&self) -> Canvas {
+        let values = |axis: usize| {
+            self.series
+                .iter()
+                .flat_map(move |series| series.points.iter().map(move |point| point[axis]))
+        };
+        let (x, y) = (self.x.fitted(values(0)), self.y.fitted(values(1)));
+        let mut size = [1000.0, 700.0];
+        if let (true, Some([left, right]), Some([bottom, top])) =
+            (self.true_aspect, x.range, y.range)
+        {
+            let scale = (1500.0 / (right - left)).min(1100.0 / (top - bottom));
+            size = [scale * (right - left), scale * (top - bottom)];
+        }
+        let frame = Frame { corner: [170.0, 70.0], size, x, y };
+        let width =
+            (size[0] + legend_width(&self.series)).max(14.0 * self.title.chars().count() as f64);
+        let labelled =
+            self.series.iter().filter(|series| !series.label.is_empty()).count().min(LEGEND);
+        let mut canvas =
+            Canvas::new([220.0 + width, 180.0 + size[1].max(42.0 * labelled as f64 - 80.0)]);
+        frame.draw(&mut canvas, &self.title, !self.true_aspect);
+        for series in &self.series {
+            let inside = |&[x, y]: &Xy| {
+                [frame.x.fraction(x), frame.y.fraction(y)]
+                    .iter()
+                    .all(|f| (-1e-9..=1.0 + 1e-9).contains(f))
+            };
+            let points: Vec<Xy> = series
+                .points
+                .iter()
+                .map(|p| if inside(p) { frame.place(*p) } else { [f64::NAN; 2] })
+                .collect();
+            series.draw(&mut canvas, &points);
+        }
+        legend(&mut canvas, &self.series, [200.0 + size[0], 70.0]);
+        canvas
+    }
+}

@@ -1,0 +1,1 @@
+//! End-to-end tests of blochscat. They are in `tests/` beside this folder.

@@ -1,0 +1,58 @@
+//! The evidence for blochscat: the paper's tables, reference answers, a random study, benchmarks.
+
+pub mod paper;
+
+use std::path::Path;
+
+/// Why a run could not be finished. A result out of bounds is not an error, but a finding.
+pub type Error = Box<dyn std::error::Error + Send + Sync>;
+
+/// Told how much of a long run is done, out of how much, and what comes next.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize, &str) + Sync);
+
+/// What a run found.
+#[derive(Debug, Clone, Default)]
+pub struct Report {
+    /// Tables in Markdown, for the terminal.
+    pub summary: String,
+    /// File names and contents.
+    pub files: Vec<(String, String)>,
+    /// Each bound that was missed.
+    pub misses: Vec<String>,
+}
+
+impl Report {
+    /// Writes the files into `folder`.
+    pub fn write(&self, folder: &Path) -> Result<(), Error> {
+        let write = || {
+            std::fs::create_dir_all(folder)?;
+            self.files.iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))
+        };
+        Ok(write().map_err(|error| format!("cannot write to {}: {error}", folder.display()))?)
+    }
+}
+
+/// A Markdown table whose columns also line up as plain text. The first row is the head.
+fn table(rows: &[Vec<String>]) -> String {
+    let width = |j: usize| rows.iter().map(|row| row[j].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        format!("| {} |\n", cells.join(" | "))
+    };
+    let rule = widths.iter().map(|&width| "-".repeat(width)).collect();
+    [&rows[0], &rule].into_iter().chain(&rows[1..]).map(line).collect()
+}
+
+/// Three digits and a two-digit exponent, as the paper prints them.
+fn scientific(value: f64) -> String {
+    let text = format!("{value:.2e}");
+    match text
+        .split_once('e')
+        .and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?)))
+    {
+        Some((digits, power)) => format!("{digits}e{power:+03}"),
+        None => text,
+    }
+}

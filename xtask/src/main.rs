@@ -1,0 +1,79 @@
+//! `cargo xtask`: flags in, a report out. The work is done in `blochscat-verification`.
+
+mod ci;
+mod reproduce;
+
+use blochscat_verification::{Error, Progress, Report};
+use clap::Parser;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// Reproduces, studies, times and checks blochscat.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Compute the paper's tables and compare them with the print
+    Reproduce(reproduce::Flags),
+    /// Run every check that CI runs
+    Ci,
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().map(Path::to_owned).unwrap_or_default()
+}
+
+/// Where a run writes. Only the `default` run may write over the committed results.
+fn folder(out: Option<PathBuf>, default: bool, task: &str) -> Result<PathBuf, Error> {
+    let committed = root().join("results");
+    match out {
+        Some(out)
+            if !default
+                && out
+                    .canonicalize()
+                    .is_ok_and(|out| committed.canonicalize().is_ok_and(|path| path == out)) =>
+        {
+            Err("only the default run writes to results/; choose another --out".into())
+        }
+        Some(out) => Ok(out),
+        None => Ok(if default { committed } else { root().join("target").join(task) }),
+    }
+}
+
+/// Runs `work` under a progress bar, prints its report and writes it to `folder`.
+fn publish(
+    folder: &Path,
+    work: impl FnOnce(Progress) -> Result<Report, Error>,
+) -> Result<(), Error> {
+    let bar = ProgressBar::new(1)
+        .with_style(ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {msg}")?);
+    let report = work(&|done, total, next| {
+        bar.set_length(total as u64);
+        bar.set_position(done as u64);
+        bar.set_message(next.to_owned());
+    });
+    bar.finish_and_clear();
+    let report = report?;
+    report.write(folder)?;
+    writeln!(std::io::stdout(), "{}Written to {}", report.summary, folder.display())?;
+    if report.misses.is_empty() {
+        Ok(())
+    } else {
+        Err(format!("out of bounds:\n{}", report.misses.join("\n")).into())
+    }
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Reproduce(flags) => flags.run(),
+        Task::Ci => ci::run(),
+    };
+    result.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
