@@ -1,4 +1,3 @@
-#![allow(dead_code)]
 //! The coupled Floquet-Bloch finite-element system.
 //!
 //! The plain cell is condensed to its rim once. Each α then costs one small dense solve, and the

@@ -137,6 +137,11 @@ impl<T: Scalar> Matrix<T> {
         self.accumulate(a.view(), b.view(), T::one());
     }
 
+    /// Adds `a · b` to as many of the first columns as it has.
+    pub fn add_leading_product(&mut self, a: &Self, b: &Self) {
+        T::add_product(self.view_mut().subcols_mut(0, b.cols), a.view(), b.view(), T::one());
+    }
+
     /// `self −= aᵀ · b`, without conjugation.
     pub fn sub_transpose_product(&mut self, a: &Self, b: &Self) {
         self.accumulate(a.view().transpose(), b.view(), -T::one());

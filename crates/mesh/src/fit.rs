@@ -7,7 +7,7 @@ use crate::piece::Piece;
 /// Every fit is checked at this many points per period; narrower features can go unseen.
 const CHECKS: f64 = 4096.0;
 /// The most fits tried for one function.
-const MOST_FITS: usize = 200_000;
+const MOST_FITS: usize = 30_000;
 /// A function that swings by this many periods is taken to have a pole.
 const TALLEST: f64 = 1e5;
 /// A function that is not smooth on this fraction of the period has a kink or a jump there.
