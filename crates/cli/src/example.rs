@@ -1,0 +1,61 @@
+//! `blochscat example`.
+
+use crate::console;
+use crate::failure::Failure;
+use crate::input::suggestion;
+use crate::output::Batch;
+use std::path::Path;
+
+/// Each scene's first line describes it.
+const SCENES: [(&str, &str); 6] = [
+    ("paper", include_str!("../scenes/paper.toml")),
+    ("lamellar", include_str!("../scenes/lamellar.toml")),
+    ("blazed", include_str!("../scenes/blazed.toml")),
+    ("measured", include_str!("../scenes/measured.toml")),
+    ("staircase", include_str!("../scenes/staircase.toml")),
+    ("metal", include_str!("../scenes/metal.toml")),
+];
+const PROFILE: (&str, &str) = ("measured.csv", include_str!("../scenes/measured.csv"));
+
+pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
+    let Some(name) = name else {
+        let line = |(name, text): (&str, &str)| {
+            format!("{name:10} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+        };
+        return console::print(&SCENES.map(line).concat());
+    };
+    let unknown = || {
+        Failure::BadInput(format!(
+            "there is no example `{name}`; {}",
+            suggestion(name, &SCENES.map(|scene| scene.0))
+        ))
+    };
+    let (name, text) = SCENES
+        .into_iter()
+        .find(|scene| scene.0.eq_ignore_ascii_case(name.trim_end_matches(".toml")))
+        .ok_or_else(unknown)?;
+    let reference = format!("file = \"{}\"", PROFILE.0);
+    let Some(folder) = out else {
+        // What is printed must run by itself, so the profile goes inline.
+        let rows = PROFILE.1.lines().filter(|line| line.starts_with(|c: char| c.is_ascii_digit()));
+        let points: String = rows.map(|row| format!("  [{}],\n", row.replace(',', ", "))).collect();
+        return console::print(&text.replace(&reference, &format!("# The samples of {}; --out DIR keeps them in that file.\njoin = \"spline\"\npoints = [\n{points}]", PROFILE.0)));
+    };
+    let scene = format!("{name}.toml");
+    let mut batch = Batch::new(folder)?;
+    for (name, text) in
+        [(&scene[..], text)].into_iter().chain(text.contains(&reference).then_some(PROFILE))
+    {
+        let path = folder.join(name);
+        if std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
+            return Err(Failure::BadInput(format!(
+                "{} exists and differs from the example; move it, or choose another --out",
+                path.display()
+            )));
+        }
+        batch.add(name, text.as_bytes())?;
+    }
+    batch.commit()?;
+    console::note(&format!("wrote {}", folder.join(scene).display()));
+    Ok(())
+}

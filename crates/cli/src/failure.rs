@@ -1,0 +1,32 @@
+//! The ways in which the command ends badly.
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("{0}")]
+    BadInput(String),
+    /// The results have been written all the same.
+    #[error("{0}")]
+    NotConverged(String),
+    #[error("{0}")]
+    Other(String),
+}
+
+impl Failure {
+    pub fn other(error: impl ToString) -> Self {
+        Self::Other(error.to_string())
+    }
+
+    pub fn status(&self) -> u8 {
+        match self {
+            Self::Other(_) => 1,
+            Self::BadInput(_) => 2,
+            Self::NotConverged(_) => 3,
+        }
+    }
+}
+
+impl From<blochscat_plot::Error> for Failure {
+    fn from(error: blochscat_plot::Error) -> Self {
+        Self::other(error)
+    }
+}

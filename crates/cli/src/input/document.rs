@@ -1,0 +1,242 @@
+//! Typed values from a TOML document, each with its place for error messages.
+
+use super::formula::{self, Formula};
+use super::{excerpt, suggestion};
+use std::ops::Range;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+/// Something wrong at a place in the scene file.
+#[derive(Debug, Clone)]
+pub struct Problem {
+    pub span: Range<usize>,
+    pub message: String,
+}
+
+impl Problem {
+    /// The message, the file and line, and that line with the place underlined.
+    pub fn render(&self, name: &str, text: &str) -> String {
+        let at = text.floor_char_boundary(self.span.start);
+        let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
+        let number = text[..start].matches('\n').count() + 1;
+        let column = text[start..at].chars().count();
+        let skipped = column.saturating_sub(50);
+        let line = text[start..].lines().next().unwrap_or("").chars().skip(skipped).take(110);
+        let line: String = line.map(|c| if c.is_control() { ' ' } else { c }).collect();
+        let marked = text[at..text.floor_char_boundary(self.span.end).max(at)].chars().count();
+        let marks =
+            "^".repeat(marked.min(line.chars().count().saturating_sub(column - skipped)).max(1));
+        let margin = " ".repeat(number.to_string().len());
+        let indent = " ".repeat(column - skipped);
+        format!(
+            "{}\n{margin}--> {name}:{number}:{} (line {number})\n{number} | {line}\n{margin} | {indent}{marks}",
+            self.message,
+            column + 1
+        )
+    }
+}
+
+pub fn parse(text: &str) -> Result<Spanned<DeValue<'_>>, Problem> {
+    let problem = |error: toml::de::Error| {
+        let span = error.span().unwrap_or(0..0);
+        let line = text[text.floor_char_boundary(span.start)..].lines().next().unwrap_or("");
+        let hint = match error.message() {
+            _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+            message if message.contains("escape") || message.contains("unicode") => {
+                "; write a path with / or in single quotes"
+            }
+            message if message.contains("number") || message.contains("float") => {
+                "; a formula needs quotes, and a decimal needs a digit on both sides of its point"
+            }
+            _ => "",
+        };
+        Problem { span, message: format!("this is not valid TOML: {}{hint}", error.message()) }
+    };
+    Ok(Spanned::new(0..0, DeValue::Table(DeTable::parse(text).map_err(problem)?.into_inner())))
+}
+
+/// A value, with the key that names it.
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    pub name: &'a str,
+    pub inner: &'a Spanned<DeValue<'a>>,
+}
+
+/// A table whose keys have been checked.
+pub struct Table<'a> {
+    pub value: Value<'a>,
+    entries: Vec<(String, &'a Spanned<DeValue<'a>>)>,
+}
+
+impl<'a> Value<'a> {
+    pub fn span(&self) -> Range<usize> {
+        self.inner.span()
+    }
+
+    pub fn problem(&self, message: impl ToString) -> Problem {
+        Problem { span: self.span(), message: message.to_string() }
+    }
+
+    fn expected(&self, what: &str) -> Problem {
+        self.problem(format!("`{}` must be {what}", self.name))
+    }
+
+    /// A finite number, or a constant formula in quotes.
+    pub fn real(&self) -> Result<f64, Problem> {
+        let value = match self.inner.get_ref() {
+            DeValue::Integer(whole) => {
+                i128::from_str_radix(whole.as_str(), whole.radix()).ok().map(|whole| whole as f64)
+            }
+            DeValue::Float(real) => real.as_str().parse().ok(),
+            DeValue::String(text) => {
+                Some(formula::constant(text).map_err(|message| self.problem(message))?)
+            }
+            _ => return Err(self.expected("a number, or a formula in quotes")),
+        };
+        value
+            .filter(|value: &f64| value.is_finite())
+            .ok_or_else(|| self.expected("a finite number"))
+    }
+
+    pub fn count(&self) -> Result<usize, Problem> {
+        let value = self.real()?;
+        if value >= 1.0 && value.fract() == 0.0 {
+            Ok(value as usize)
+        } else {
+            Err(self.expected("a positive whole number"))
+        }
+    }
+
+    pub fn formula(&self, variable: &[&str]) -> Result<Formula, Problem> {
+        let text = self
+            .text()
+            .map(str::to_owned)
+            .or_else(|_| self.real().map(|value| format!("{value:e}")))?;
+        Formula::parse(&text, variable).map_err(|message| self.problem(message))
+    }
+
+    pub fn text(&self) -> Result<&'a str, Problem> {
+        self.inner.get_ref().as_str().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    /// One of `words`, in any letter case.
+    pub fn word(&self, words: &[&'static str]) -> Result<&'static str, Problem> {
+        let text = self.text()?.trim();
+        let unknown = || {
+            self.problem(format!(
+                "`{}` cannot be \"{}\"; {}",
+                self.name,
+                excerpt(text),
+                suggestion(text, words)
+            ))
+        };
+        words.iter().copied().find(|word| word.eq_ignore_ascii_case(text)).ok_or_else(unknown)
+    }
+
+    /// The items of an array. Anything else is a list of one.
+    pub fn items(&self) -> Vec<Self> {
+        match self.inner.get_ref() {
+            DeValue::Array(items) => items.iter().map(|inner| Self { inner, ..*self }).collect(),
+            _ => vec![*self],
+        }
+    }
+
+    pub fn pair(&self, form: &str) -> Result<[f64; 2], Problem> {
+        match self.items()[..] {
+            [a, b] => Ok([a.real()?, b.real()?]),
+            _ => Err(self.expected(&format!("written as {form}"))),
+        }
+    }
+
+    pub fn points(&self) -> Result<Vec<[f64; 2]>, Problem> {
+        self.items().iter().map(|item| item.pair("[[x, y], [x, y], ...]")).collect()
+    }
+
+    /// The table, which may hold only `keys`, in any letter case.
+    pub fn table(&self, keys: &[&str]) -> Result<Table<'a>, Problem> {
+        let table = self
+            .inner
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.expected(&format!("a table, headed [{}]", self.name)))?;
+        let mut entries: Vec<(String, _)> = Vec::new();
+        for (key, value) in table {
+            let name = key.get_ref().to_lowercase();
+            let problem = |message: String| Problem { span: key.span(), message };
+            if !keys.contains(&&name[..]) {
+                let advice = super::scene::home_of(&name).filter(|home| !home.contains(self.name));
+                let advice = advice
+                    .map_or_else(|| suggestion(&name, keys), |home| format!("it belongs {home}"));
+                return Err(problem(format!(
+                    "unknown key `{}` in {}; {advice}",
+                    excerpt(key.get_ref()),
+                    self.name
+                )));
+            }
+            if entries.iter().any(|entry| entry.0 == name) {
+                return Err(problem(format!("`{name}` is given twice; remove one")));
+            }
+            entries.push((name, value));
+        }
+        Ok(Table { value: *self, entries })
+    }
+
+    /// The value in a form that depends neither on layout nor on comments, without the keys `except`.
+    pub fn canonical(&self, except: &[&str]) -> String {
+        let of = |inner| Value { inner, ..*self }.canonical(except);
+        match self.inner.get_ref() {
+            DeValue::Table(table) => {
+                let entries =
+                    table.iter().map(|(key, inner)| (key.get_ref().to_lowercase(), of(inner)));
+                let wanted =
+                    entries.filter(|(key, value)| !except.contains(&&key[..]) && value != "{}");
+                let mut entries: Vec<String> =
+                    wanted.map(|(key, value)| format!("{key}={value}")).collect();
+                entries.sort();
+                format!("{{{}}}", entries.join(","))
+            }
+            DeValue::Array(items) => {
+                format!("[{}]", items.iter().map(of).collect::<Vec<_>>().join(","))
+            }
+            DeValue::String(text) => text.to_lowercase().replace(char::is_whitespace, ""),
+            _ => self.real().map_or(String::new(), |value| format!("{:x}", value.to_bits())),
+        }
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&self, name: &'a str) -> Option<Value<'a>> {
+        self.entries
+            .iter()
+            .find(|entry| entry.0 == name)
+            .map(|entry| Value { name, inner: entry.1 })
+    }
+
+    pub fn require(&self, name: &'a str) -> Result<Value<'a>, Problem> {
+        self.one_of(&[name])
+    }
+
+    /// The one of `names` that is given.
+    pub fn one_of(&self, names: &[&'a str]) -> Result<Value<'a>, Problem> {
+        match names.iter().filter_map(|name| self.get(name)).collect::<Vec<_>>()[..] {
+            [only] => Ok(only),
+            [] => Err(self.value.problem(format!(
+                "{} needs `{}`; add it",
+                self.value.name,
+                names.join("` or `")
+            ))),
+            [first, second, ..] => Err(second.problem(format!(
+                "`{}` and `{}` exclude each other; remove one",
+                first.name, second.name
+            ))),
+        }
+    }
+
+    /// Refuses `names`, which have no meaning beside `other`.
+    pub fn forbid(&self, names: &[&'a str], other: &str) -> Result<(), Problem> {
+        let given = names.iter().find_map(|name| self.get(name));
+        given.map_or(Ok(()), |value| {
+            Err(value.problem(format!("`{}` has no meaning with {other}; remove it", value.name)))
+        })
+    }
+}

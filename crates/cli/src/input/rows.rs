@@ -1,0 +1,148 @@
+//! A profile file's text, split into its header and its rows of numbers.
+
+use super::{excerpt, number};
+
+const MOST_ROWS: usize = 500_000;
+/// Lines searched for the first row of numbers.
+const MOST_TITLES: usize = 10_000;
+/// In the order in which they are tried. A space stands for any run of white space.
+const SEPARATORS: [u8; 5] = *b"\t;|, ";
+
+pub struct Rows {
+    /// The lines above the numbers that have a cell for each column, in lower case.
+    pub headers: Vec<Vec<String>>,
+    /// Each row's line number and values.
+    pub rows: Vec<(usize, Vec<Option<f64>>)>,
+}
+
+/// The cells of a line, without the empty ones that spreadsheets add at its end.
+fn cells(line: &str, separator: u8) -> Vec<String> {
+    let tidy = |cell: &str| cell.trim().trim_matches(['"', '\'']).trim().to_owned();
+    let mut cells: Vec<String> = if separator == b' ' {
+        line.split_whitespace().map(tidy).collect()
+    } else if line.contains('"') {
+        let tight = line.replace(
+            &format!("{} \"", char::from(separator)),
+            &format!("{}\"", char::from(separator)),
+        );
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(separator)
+            .has_headers(false)
+            .buffer_capacity(256)
+            .from_reader(tight.trim_start_matches(' ').as_bytes());
+        reader
+            .records()
+            .next()
+            .and_then(Result::ok)
+            .map_or(Vec::new(), |record| record.iter().map(tidy).collect())
+    } else {
+        line.split(char::from(separator)).map(tidy).collect()
+    };
+    cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+    cells
+}
+
+fn is_comment(line: &str) -> bool {
+    let line = line.trim_start().trim_start_matches('"');
+    ["#", "%", "//"].iter().any(|mark| line.starts_with(mark)) && !number::is_gap(line)
+}
+
+fn without_remark(line: &str) -> &str {
+    line.split_once(" # ").map_or(line, |parts| parts.0)
+}
+
+/// The separator that makes `line` a row of data: two numbers or more, and no more words than that.
+fn separator_of(line: &str) -> Option<u8> {
+    SEPARATORS.into_iter().find(|&separator| {
+        let cells = cells(without_remark(line), separator);
+        let numbers = cells.iter().filter(|cell| number::parse(cell).is_some()).count();
+        let filled: Vec<&String> = cells.iter().filter(|cell| !cell.is_empty()).collect();
+        numbers >= 2
+            && (numbers == filled.len()
+                || separator != b' '
+                    && filled[..2].iter().all(|cell| number::parse(cell).is_some()))
+    })
+}
+
+pub fn split(text: &str) -> Result<Rows, String> {
+    let blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
+    let lines: Vec<(usize, &str)> = (1..)
+        .zip(text.lines())
+        .filter(|line| !blank(line.1))
+        .take(MOST_ROWS + MOST_TITLES)
+        .collect();
+    let starts = |(index, line): (usize, &(usize, &str))| {
+        Some((index, separator_of(line.1).filter(|_| !is_comment(line.1))?))
+    };
+    let Some((first, separator)) = lines.iter().take(MOST_TITLES).enumerate().find_map(starts)
+    else {
+        let example = lines.last().map_or(String::new(), |(number, line)| {
+            format!(" (line {number} is `{}`)", excerpt(line))
+        });
+        return Err(format!(
+            "no line holds two numbers{example}; write x and y on each line, with a comma, semicolon, tab or space between"
+        ));
+    };
+    if lines.len() - first > MOST_ROWS {
+        return Err(format!("there are more than the limit of {MOST_ROWS} rows; thin them out"));
+    }
+    let model = cells(without_remark(lines[first].1), separator);
+    let mut headers = Vec::new();
+    for (index, &(number, line)) in lines[..first].iter().enumerate() {
+        let cells = cells(line.trim_start_matches(['#', '%']).trim_start_matches(' '), separator);
+        let follows = lines[index + 1..first].iter().all(|later| is_comment(later.1));
+        // A title may hold a number, but just above the data that is more likely a damaged row.
+        let labelled =
+            line.contains([':', '=']) || cells.len() > model.len() + 1 || is_comment(line);
+        let numeric = cells.iter().filter(|cell| number::resembles(cell)).count();
+        if !labelled
+            && (follows && numeric > 0 && (2 * numeric >= cells.len())
+                || numeric >= 2 && numeric == cells.len())
+        {
+            return Err(format!(
+                "line {number}, `{}`, looks like a damaged row; mend it, or start it with # if it is a title",
+                excerpt(line)
+            ));
+        }
+        if cells.len() == model.len() && numeric == 0 {
+            headers.push(cells.iter().map(|cell| cell.to_lowercase()).collect());
+        } else if separator == b' '
+            && cells.len() == 2 * model.len()
+            && cells.iter().skip(1).step_by(2).all(|unit| unit.starts_with(['(', '[']))
+        {
+            headers.push(cells.chunks(2).map(|parts| parts.join(" ").to_lowercase()).collect());
+        }
+    }
+
+    let (mut rows, mut marks) = (Vec::new(), [None; 2]);
+    for &(number, line) in lines[first..].iter().filter(|line| !is_comment(line.1)) {
+        let cells = cells(without_remark(line), separator);
+        if cells.len() != model.len() {
+            let (count, expected, example) = (cells.len(), model.len(), lines[first].0);
+            let hint = if separator == b',' && count > expected {
+                "; with decimal commas, separate the columns by semicolons"
+            } else {
+                "; mend or remove it"
+            };
+            return Err(format!(
+                "line {number}, `{}`, has {count} values where line {example} has {expected}{hint}",
+                excerpt(line)
+            ));
+        }
+        let values: Vec<Option<f64>> = cells.iter().map(|cell| number::parse(cell)).collect();
+        for (seen, mark) in marks.iter_mut().zip(['.', ',']) {
+            *seen = seen.or(cells
+                .iter()
+                .zip(&values)
+                .any(|(cell, value)| value.is_some() && cell.contains(mark))
+                .then_some(number));
+        }
+        if let [Some(point), Some(comma)] = marks {
+            return Err(format!(
+                "line {point} has a decimal point and line {comma} a comma in a number, so one may mark thousands; use one decimal mark and no other"
+            ));
+        }
+        rows.push((number, values));
+    }
+    Ok(Rows { headers, rows })
+}

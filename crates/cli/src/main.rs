@@ -1,0 +1,110 @@
+//! The `blochscat` command.
+
+mod check;
+mod console;
+mod example;
+mod failure;
+mod input;
+mod output;
+mod solve;
+mod sweep;
+
+use clap::{Args, Parser, Subcommand};
+use failure::Failure;
+use input::SceneFile;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Start with:  blochscat example paper > scene.toml && blochscat solve scene.toml --out out
+
+Exit status: 0 done; 2 bad input; 3 the tolerance was not reached (the best result is still
+written); 1 anything else.";
+
+/// Waves scattered by an infinite periodic surface with local defects, to the tolerance you ask for.
+#[derive(Parser)]
+#[command(name = "blochscat", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Args)]
+struct SceneArguments {
+    /// The scene file, in TOML
+    scene: PathBuf,
+    /// The tolerance, in place of the scene's
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a scene and print a summary
+    Solve {
+        #[command(flatten)]
+        scene: SceneArguments,
+        /// Print the results as JSON, and nothing else
+        #[arg(long)]
+        json: bool,
+        /// Also write result.json, CSV tables, the field as .npy and .vtu, and pictures
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Validate a scene and state its expected size, without solving
+    Check {
+        #[command(flatten)]
+        scene: SceneArguments,
+        /// Draw the geometry and the meshes
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// List the built-in scenes, or print one
+    Example {
+        /// The scene to print
+        name: Option<String>,
+        /// Write the scene, and any file that it reads, instead of printing it
+        #[arg(long, value_name = "DIR", requires = "name")]
+        out: Option<PathBuf>,
+    },
+    /// Solve a scene over a range of wavenumbers, wavelengths or angles
+    ///
+    /// Each finished point is saved, and the same command resumes a sweep that was stopped. Under
+    /// mpirun or srun each rank takes its share; run the command once more to gather the table.
+    Sweep {
+        #[command(flatten)]
+        scene: SceneArguments,
+        /// KEY is wavenumber, wavelength or angle (in degrees); both ends are included
+        #[arg(long, value_name = "KEY=FROM:TO:COUNT")]
+        vary: sweep::Vary,
+        /// The folder for the points, sweep.csv and the plot
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Do only share I of N, for a job array; I may run from 0 to N-1 or from 1 to N
+        #[arg(long, value_name = "I/N")]
+        shard: Option<sweep::Shard>,
+    },
+}
+
+fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, usize::from))
+        .use_current_thread();
+    pool.build_global().map_err(Failure::other)?;
+    let read = |arguments: SceneArguments| SceneFile::read(&arguments.scene, arguments.tolerance);
+    match command {
+        Command::Solve { scene, json, out } => solve::run(&read(scene)?, json, out.as_deref()),
+        Command::Check { scene, out } => check::run(&read(scene)?, out.as_deref()),
+        Command::Example { name, out } => example::run(name.as_deref(), out.as_deref()),
+        Command::Sweep { scene, vary, out, shard } => sweep::run(&read(scene)?, &vary, &out, shard),
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(failure) = run(Arguments::parse()) else { return ExitCode::SUCCESS };
+    console::note(&format!("error: {failure}"));
+    ExitCode::from(failure.status())
+}

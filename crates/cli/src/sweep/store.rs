@@ -1,0 +1,141 @@
+//! A sweep's folder: `sweep.json` says what is being swept, and `points/` has a file for each point.
+
+use super::Vary;
+use crate::console;
+use crate::failure::Failure;
+use crate::input::SceneFile;
+use crate::output::{Batch, Record};
+use serde::{Deserialize, Serialize};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct Identity {
+    format: u32,
+    /// The scene's fingerprint.
+    scene: String,
+    tolerance: f64,
+    vary: Vary,
+}
+
+/// A finished point. It names its sweep, so that it cannot stray into another.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Point {
+    sweep: Identity,
+    pub value: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<Record>,
+    /// Why there is no result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<String>,
+}
+
+impl Point {
+    pub fn converged(&self) -> bool {
+        self.result.as_ref().is_some_and(|record| record.converged)
+    }
+}
+
+pub struct Store {
+    points: PathBuf,
+    identity: Identity,
+}
+
+impl Store {
+    /// Starts a sweep in `folder`, or joins the one that is there if it is the same.
+    pub fn open(folder: &Path, file: &SceneFile, vary: &Vary) -> Result<Self, Failure> {
+        let identity = Identity {
+            format: FORMAT,
+            scene: file.fingerprint.clone(),
+            tolerance: file.tolerance,
+            vary: vary.clone(),
+        };
+        let (store, path) =
+            (Self { points: folder.join("points"), identity }, folder.join("sweep.json"));
+        if !path.exists() {
+            store.load(0)?;
+            let mut batch = Batch::new(folder)?;
+            batch.add(
+                "sweep.json",
+                &serde_json::to_vec_pretty(&store.identity).map_err(Failure::other)?,
+            )?;
+            batch.commit_if_new()?;
+        }
+        let bytes = std::fs::read(&path)
+            .map_err(|error| Failure::Other(format!("cannot read {}: {error}", path.display())))?;
+        let damaged = |error| {
+            Failure::BadInput(format!(
+                "{} is not a sweep's record ({error}); remove it, or choose another --out",
+                path.display()
+            ))
+        };
+        store.check(&serde_json::from_slice(&bytes).map_err(damaged)?, &path)?;
+        Ok(store)
+    }
+
+    fn check(&self, found: &Identity, path: &Path) -> Result<(), Failure> {
+        let own = &self.identity;
+        let what = match found {
+            _ if found.format != FORMAT => "made by a newer blochscat",
+            _ if found.scene != own.scene => {
+                "of a different scene: the scene or its profile file has changed"
+            }
+            _ if found.tolerance != own.tolerance => "with a different tolerance",
+            _ if found.vary != own.vary => "with a different --vary",
+            _ => return Ok(()),
+        };
+        Err(Failure::BadInput(format!(
+            "{} belongs to a sweep {what}; choose another --out, or remove that folder",
+            path.display()
+        )))
+    }
+
+    fn name(index: usize) -> String {
+        format!("{index:06}.json")
+    }
+
+    /// A point whose file is damaged counts as not done.
+    pub fn load(&self, index: usize) -> Result<Option<Point>, Failure> {
+        let path = self.points.join(Self::name(index));
+        let bytes = match std::fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|error| {
+                Failure::Other(format!("cannot read {}: {error}", path.display()))
+            })?,
+        };
+        match serde_json::from_slice::<Point>(&bytes) {
+            Ok(point)
+                if point.sweep != self.identity
+                    || point.value == self.identity.vary.value(index) =>
+            {
+                self.check(&point.sweep, &path).map(|()| Some(point))
+            }
+            _ => {
+                console::note(&format!(
+                    "warning: {} is damaged, so that point is not done",
+                    path.display()
+                ));
+                Ok(None)
+            }
+        }
+    }
+
+    pub fn save(
+        &self,
+        index: usize,
+        value: f64,
+        outcome: Result<Record, String>,
+    ) -> Result<(), Failure> {
+        let point = Point {
+            sweep: self.identity.clone(),
+            value,
+            failure: outcome.as_ref().err().cloned(),
+            result: outcome.ok(),
+        };
+        let mut batch = Batch::new(&self.points)?;
+        batch.add(&Self::name(index), &serde_json::to_vec(&point).map_err(Failure::other)?)?;
+        batch.commit().map(drop)
+    }
+}
