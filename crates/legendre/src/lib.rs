@@ -27,19 +27,27 @@ pub fn gauss(count: usize) -> Cow<'static, [(f64, f64)]> {
 }
 
 /// P₀(t), P₁(t), … without end.
+#[inline]
 pub fn polynomials(t: f64) -> impl Iterator<Item = f64> {
-    let (mut degree, mut before, mut current) = (0.0, 0.0, 1.0);
-    std::iter::from_fn(move || {
-        let value = current;
-        // The quotient does not depend on the recurrence, so it does not stall it.
-        let ratio = degree / (degree + 1.0);
-        current = (1.0 + ratio) * t * value - ratio * before;
-        (degree, before) = (degree + 1.0, value);
-        Some(value)
+    // n/(n + 1), since a division would take longer than the rest of a step.
+    const RATIOS: [f64; 32] = {
+        let (mut ratios, mut n) = ([0.0; 32], 0);
+        while n < ratios.len() {
+            ratios[n] = n as f64 / (n + 1) as f64;
+            n += 1;
+        }
+        ratios
+    };
+    let (mut before, mut current) = (0.0, 1.0);
+    (0..).map(move |n: usize| {
+        let ratio = RATIOS.get(n).copied().unwrap_or_else(|| n as f64 / (n + 1) as f64);
+        (before, current) = (current, (1.0 + ratio) * t * current - ratio * before);
+        before
     })
 }
 
 /// The value and the derivative of Σ cₙ Pₙ at `t`.
+#[inline]
 pub fn series(coefficients: &[f64], t: f64) -> (f64, f64) {
     let (mut value, mut slope) = (0.0, 0.0);
     let mut derivative = 0.0;

@@ -1,6 +1,6 @@
 //! The paper's meshes: equal columns over a graph, and the map Φₚ.
 
-use crate::{Error, Mesh, Point, positive};
+use crate::{Error, HIGHEST_ORDER, Mesh, Point, positive};
 use blochscat_legendre::{bubble_coefficients, gauss, polynomials};
 
 const MOST_TRIANGLES: usize = 4_000_000;
@@ -15,6 +15,9 @@ impl Mesh {
         size: f64,
         order: usize,
     ) -> Result<Self, Error> {
+        if !(1..=HIGHEST_ORDER).contains(&order) {
+            return Err(Error::BadOrder(order));
+        }
         let columns = (positive("period", period)? / positive("mesh size", size)?).round().max(2.0);
         let too_fine = Err(Error::TooFine(MOST_TRIANGLES));
         if columns > MOST_TRIANGLES as f64 {
@@ -60,7 +63,7 @@ impl Mesh {
             top: (0..=columns).map(|column| index(column, rows)).collect(),
             right: (0..=rows).map(|row| index(columns, row)).collect(),
         };
-        mesh.bend_wall(height, order.saturating_sub(1));
+        mesh.bend_wall(height, order - 1);
         Ok(mesh)
     }
 

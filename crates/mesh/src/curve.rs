@@ -106,14 +106,17 @@ impl Curve {
 
     /// The parameter that is nearest to `point`, and the distance.
     pub(crate) fn nearest(&self, point: Point) -> (f64, f64) {
-        let under = self.crossings(point[0]).first().copied().unwrap_or(0.0);
-        let mut best = (under, distance(point, self.point(under)));
-        for (index, piece) in self.pieces.iter().enumerate() {
-            if piece.box_distance(point) < best.1 {
-                let (t, gap) = piece.nearest(point);
-                if gap < best.1 {
-                    best = (index as f64 + t, gap);
-                }
+        let gaps: Vec<f64> = self.pieces.iter().map(|piece| piece.box_distance(point)).collect();
+        let on_piece = |index: usize| {
+            let (t, gap) = self.pieces[index].nearest(point);
+            (index as f64 + t, gap)
+        };
+        // Starting from the likeliest piece leaves few others to search.
+        let mut best =
+            on_piece((0..gaps.len()).min_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0));
+        for (index, &gap) in gaps.iter().enumerate() {
+            if gap < best.1 {
+                best = Some(on_piece(index)).filter(|found| found.1 < best.1).unwrap_or(best);
             }
         }
         best

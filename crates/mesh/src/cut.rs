@@ -89,8 +89,10 @@ impl Profile {
         let extents: Vec<[f64; 2]> = self.extents().collect();
         let [low, high] = self.base.bounds();
         let cost = |x: f64| -> Option<(f64, f64)> {
-            let mut crossings =
-                (-2..=2).flat_map(|copy| self.base.crossings(x + f64::from(copy) * self.period));
+            let copies = (-2..=2)
+                .map(|copy| x + f64::from(copy) * self.period)
+                .filter(|x| (low[0]..=high[0]).contains(x));
+            let mut crossings = copies.flat_map(|x| self.base.crossings(x));
             let (Some(u), None) = (crossings.next(), crossings.next()) else { return None };
             let piece = &self.base.pieces[(u as usize).min(count - 1)];
             let ([x, y], tangent) = piece.at(u.fract());

@@ -16,6 +16,7 @@ mod columns;
 mod crossing;
 mod curve;
 mod cut;
+mod defect;
 mod fit;
 pub mod graded;
 mod mesh;
@@ -30,6 +31,9 @@ pub use profile::{Join, Profile};
 
 /// (x, y): along the surface, and away from it.
 pub type Point = [f64; 2];
+
+/// The highest degree of a curved edge.
+pub const HIGHEST_ORDER: usize = 20;
 
 /// The distance between two points.
 pub fn distance(a: Point, b: Point) -> f64 {
@@ -63,6 +67,8 @@ fn foot(point: Point, a: Point, b: Point) -> (f64, f64) {
 pub enum Error {
     #[error("the {name} must be positive and finite, not {value}")]
     NotPositive { name: &'static str, value: f64 },
+    #[error("the order must be between 1 (2 for a graded mesh) and {HIGHEST_ORDER}, not {0}")]
+    BadOrder(usize),
     #[error("the top, at height {top}, must lie above the surface, which reaches {surface}")]
     TopTooLow { top: f64, surface: f64 },
     #[error("the height is not finite near x = {0:.6e}; change the formula or its range")]
@@ -76,7 +82,9 @@ pub enum Error {
          {there:.6e} one period on; correct the period (it may be a formula, such as \"2*pi\")"
     )]
     NotPeriodic { period: f64, x: f64, here: f64, there: f64 },
-    #[error("a path needs at least two different points, all finite")]
+    #[error(
+        "a path needs at least two different points, all finite and within 1e12 periods of the origin"
+    )]
     BadPoints,
     #[error("the points span {span} in x, but the period is {period}; give exactly one period")]
     WrongSpan { span: f64, period: f64 },

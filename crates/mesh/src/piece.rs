@@ -27,6 +27,7 @@ impl Piece {
     }
 
     /// The point, and its derivative by t.
+    #[inline]
     pub fn at(&self, t: f64) -> (Point, Point) {
         let (y, slope) = series(&self.y, 2.0 * t - 1.0);
         ([self.x[0] * (1.0 - t) + self.x[1] * t, y], [self.x[1] - self.x[0], 2.0 * slope])
@@ -71,7 +72,7 @@ impl Piece {
     pub fn box_distance(&self, point: Point) -> f64 {
         let spread: f64 = self.y[1..].iter().map(|c| c.abs()).sum();
         let across = (self.x[0].min(self.x[1]) - point[0]).max(point[0] - self.x[0].max(self.x[1]));
-        across.max((point[1] - self.y[0]).abs() - spread)
+        distance([across.max(0.0), ((point[1] - self.y[0]).abs() - spread).max(0.0)], [0.0; 2])
     }
 
     /// The t that is nearest to `point`, and the distance.
@@ -88,6 +89,11 @@ impl Piece {
             t = on_chord((t - width).max(0.0), (t + width).min(1.0)).0;
             width /= 4.0;
         }
-        (t, distance(point, self.point(t)))
+        // A last step along the tangent puts a point that is on the piece there to rounding.
+        let (at, [dx, dy]) = self.at(t);
+        let step = ((point[0] - at[0]) * dx + (point[1] - at[1]) * dy) / (dx * dx + dy * dy);
+        let [found, closer] =
+            [t, (t + step).clamp(0.0, 1.0)].map(|t| (t, distance(point, self.point(t))));
+        if closer.1 < found.1 { closer } else { found }
     }
 }

@@ -43,17 +43,7 @@ fn check(mesh: &Mesh, width: f64) -> f64 {
 
 /// Checks the graded meshes and returns the area under the plain wall and that which defects add.
 fn areas(profile: &Profile) -> (f64, f64) {
-    let resolution = Resolution {
-        order: 8,
-        size: 1.5,
-        grading: 1.0,
-        tolerance: 1e-8,
-        wavenumber: 1.0,
-        admittance: 0.0,
-        sources: Vec::new(),
-        probes: Vec::new(),
-        everywhere: false,
-    };
+    let resolution = Resolution::new(8, 1.5, 1.0, 1e-8);
     let layout = profile.layout().unwrap();
     let meshes = meshes(&layout, profile.height_range()[1] + 1.0, &resolution).unwrap();
     assert!(meshes.omitted <= 1e-8);

@@ -2,6 +2,13 @@
 
 use crate::{Curve, Point, distance};
 use blochscat_legendre::{bubble_coefficients, bubble_scale, gauss, polynomials, series};
+use std::f64::consts::PI;
+
+/// The slope that an edge on a noisy wall may have.
+const GENTLE: f64 = 0.25;
+
+/// A quadrature point on the wall: position and velocity against the chord, and weight.
+type Sample = (Point, Point, f64);
 
 /// An end of an edge.
 #[derive(Debug, Clone, Copy)]
@@ -27,12 +34,18 @@ pub(super) struct Edge {
     pub misfit: f64,
     /// ∫ r′² along the wall.
     pub roughness: f64,
+    /// ‖r‖ ‖r′‖ for the edge's own last two bubbles. The field has as much detail as the wall,
+    /// and the elements miss about this much of it.
+    pub tail: f64,
+    /// Whether r is noise, far too fine for this edge or its halves to follow.
+    pub noisy: bool,
 }
 
 impl Edge {
     /// The edge has the wall's moments, so r averages out against smooth fields. Its effect at a
-    /// distance is of second order, even where r is noise.
-    pub fn new(curve: &Curve, ends: [Vertex; 2], order: usize) -> Self {
+    /// distance is of second order, even where r is noise. On a `rough` wall, all detail that
+    /// spans a few pieces counts as noise.
+    pub fn new(curve: &Curve, ends: [Vertex; 2], order: usize, rough: bool) -> Self {
         let [a, b] = ends.map(|end| end.at);
         let length = distance(a, b).max(f64::MIN_POSITIVE);
         let half = length / 2.0;
@@ -41,10 +54,12 @@ impl Edge {
         let local = |[x, y]: Point| {
             [(x * tangent[0] + y * tangent[1]) / half, (y * tangent[0] - x * tangent[1]) / half]
         };
-        let mut samples: Vec<(Point, Point, f64)> = Vec::new();
+        let mut samples: Vec<Sample> = Vec::new();
         for (piece, from, to) in curve.between(ends[0].u, ends[1].u) {
             let share = (piece.chord() * (to - from) / length).min(1.0);
-            let count = 2 + piece.y.len() / 2 + (share.sqrt() * (order + 8) as f64) as usize;
+            let spare =
+                if share < 2e-3 { 0 } else { 2 + (share.sqrt() * (order + 8) as f64) as usize };
+            let count = piece.y.len().div_ceil(2).max(2) + spare;
             for (t, weight) in gauss(count).iter() {
                 let (point, velocity) = piece.at(from + (to - from) * (1.0 + t) / 2.0);
                 let [along, across] = local([point[0] - a[0], point[1] - a[1]]);
@@ -63,22 +78,19 @@ impl Edge {
         }
         let rounding = 4.0 * f64::EPSILON * (1.0 + (a[0].abs() + a[1].abs()) / half);
         let straight = moments.iter().all(|moment| moment.abs() < rounding);
-        let bubbles = if straight { Vec::new() } else { bubble_coefficients(&moments) };
-        let mut legendre = vec![0.0; bubbles.len() + 2];
-        for (n, c) in bubbles.iter().enumerate() {
-            legendre[n + 2] += c * bubble_scale(n + 2);
-            legendre[n] -= c * bubble_scale(n + 2);
+        let mut bubbles = if straight { Vec::new() } else { bubble_coefficients(&moments) };
+        let (mut misfit, mut roughness) = residual(&samples, &legendre(&bubbles));
+        let pieces = ends[1].u - ends[0].u;
+        let noisy = pieces > 4.0 * order as f64
+            && roughness > (8.0 * order as f64 * misfit).powi(2)
+            || rough && pieces > 2.0;
+        // The ends lie on the noise, which makes a high degree swing wildly beside them.
+        if noisy && steepest(&bubbles) > GENTLE {
+            while steepest(&bubbles) > GENTLE {
+                bubbles.pop();
+            }
+            (misfit, roughness) = residual(&samples, &legendre(&bubbles));
         }
-
-        let (mut squares, mut roughness) = (0.0, 0.0);
-        for &([along, across], velocity, weight) in &samples {
-            let (value, slope) = series(&legendre, along);
-            let speed = distance(velocity, [0.0; 2]).max(f64::MIN_POSITIVE);
-            squares += weight * speed * (across - value).powi(2);
-            roughness += weight * (velocity[1] - slope * velocity[0]).powi(2) / speed;
-        }
-        let slope_at =
-            |i: usize| series(&legendre, (std::f64::consts::PI * i as f64 / 32.0).cos()).1.abs();
         Self {
             ends,
             length,
@@ -86,9 +98,43 @@ impl Edge {
                 .iter()
                 .map(|c| [-c * half * tangent[1], c * half * tangent[0]])
                 .collect(),
-            slope: (0..=32).map(slope_at).fold(0.0, f64::max),
-            misfit: half * (squares / 2.0).sqrt(),
+            slope: steepest(&bubbles),
+            misfit: half * misfit,
             roughness: half * roughness,
+            tail: half
+                * half
+                * bubbles.iter().skip(order.saturating_sub(3)).map(|c| c * c).sum::<f64>()
+                / order as f64,
+            noisy,
         }
     }
+}
+
+/// The Legendre coefficients of a sum of bubbles.
+fn legendre(bubbles: &[f64]) -> Vec<f64> {
+    let mut coefficients = vec![0.0; bubbles.len() + 2];
+    for (n, c) in bubbles.iter().enumerate() {
+        coefficients[n + 2] += c * bubble_scale(n + 2);
+        coefficients[n] -= c * bubble_scale(n + 2);
+    }
+    coefficients
+}
+
+fn steepest(bubbles: &[f64]) -> f64 {
+    let coefficients = legendre(bubbles);
+    (0..=24)
+        .map(|i| series(&coefficients, (PI * f64::from(i) / 24.0).cos()).1.abs())
+        .fold(0.0, f64::max)
+}
+
+/// The root mean square of r and ∫ r′², in half chords.
+fn residual(samples: &[Sample], fit: &[f64]) -> (f64, f64) {
+    let (mut squares, mut roughness) = (0.0, 0.0);
+    for &([along, across], velocity, weight) in samples {
+        let (value, slope) = series(fit, along);
+        let speed = distance(velocity, [0.0; 2]).max(f64::MIN_POSITIVE);
+        squares += weight * speed * (across - value).powi(2);
+        roughness += weight * (velocity[1] - slope * velocity[0]).powi(2) / speed;
+    }
+    ((squares / 2.0).sqrt(), roughness)
 }

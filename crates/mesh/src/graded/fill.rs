@@ -1,7 +1,7 @@
 //! Delaunay refinement inside a polygon whose own edges stay as they are.
 
 use super::Resolution;
-use crate::{Error, Point, angle, distance, orientation};
+use crate::{Error, Point, angle, distance, foot, orientation};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
 use std::collections::VecDeque;
@@ -23,11 +23,12 @@ pub(super) struct Filled {
     pub crossing: Vec<usize>,
 }
 
-/// Fills the anticlockwise `polygon`; edge i runs from point i to the next.
+/// Fills the anticlockwise `polygon`; edge i runs from point i to the next. Around each of
+/// `spots` the edges start at the given length.
 pub(super) fn fill(
     polygon: &[Point],
     resolution: &Resolution,
-    probes: &[Point],
+    spots: &[(Point, f64)],
 ) -> Result<Filled, Error> {
     let count = polygon.len();
     let points = polygon.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y))).collect();
@@ -49,7 +50,7 @@ pub(super) fn fill(
     if !crossing.is_empty() {
         return Ok(Filled { crossing, ..Filled::default() });
     }
-    let mut filler = Filler { cdt, count, resolution, probes };
+    let mut filler = Filler { cdt, count, resolution, spots };
     filler.refine()?;
     filler.finish()
 }
@@ -63,7 +64,7 @@ struct Filler<'a> {
     cdt: ConstrainedDelaunayTriangulation<Point2<f64>>,
     count: usize,
     resolution: &'a Resolution,
-    probes: &'a [Point],
+    spots: &'a [(Point, f64)],
 }
 
 /// A triangle's shape, and the point whose insertion would mend it.
@@ -71,7 +72,9 @@ struct Shape {
     /// Circumradius over shortest edge; 0 in the tip of a wedge, which nothing can mend.
     skinniness: f64,
     widest_angle: f64,
-    oversize: f64,
+    longest: f64,
+    /// The longest edge that is wanted here.
+    size: f64,
     remedy: Point,
 }
 
@@ -132,15 +135,20 @@ impl Filler<'_> {
             (a[1] + b[1]) / 2.0 + height * (b[0] - a[0]),
         ];
         let is_tip = shortest.next().is_constraint_edge() && shortest.prev().is_constraint_edge();
-        // The error at a point is that of its own element, which is therefore made smaller.
-        let holds = |&probe: &Point| {
-            [[a, b], [b, c], [c, a]].iter().all(|&[p, q]| orientation(p, q, probe) >= 0.0)
+        let sides = [[a, b], [b, c], [c, a]];
+        let gap = |point: Point| match sides.iter().all(|&[p, q]| orientation(p, q, point) >= 0.0) {
+            true => 0.0,
+            false => sides.iter().map(|&[p, q]| foot(point, p, q).1).fold(f64::MAX, f64::min),
         };
-        let size = self.resolution.size * if self.probes.iter().any(holds) { 0.7 } else { 1.0 };
+        let near = self.spots.iter().filter(|spot| distance(spot.0, a) < 4.0 * distance(a, c));
+        let size = near
+            .map(|&(at, size)| size + self.resolution.grading * gap(at))
+            .fold(self.resolution.size, f64::min);
         Shape {
             skinniness: if is_tip { 0.0 } else { radius / base },
             widest_angle: angle(c, a, b).max(angle(a, b, c)),
-            oversize: distance(a, c).max(distance(b, c)) / size,
+            longest: distance(a, c).max(distance(b, c)),
+            size,
             remedy,
         }
     }
@@ -178,7 +186,9 @@ impl Filler<'_> {
                 continue;
             }
             let shape = self.shape(face);
-            let poor = shape.skinniness > 1.25 || shape.widest_angle > 2.1 || shape.oversize > 1.3;
+            let poor = shape.skinniness > 1.25
+                || shape.widest_angle > 2.1
+                || shape.longest > 1.3 * shape.size;
             if !poor || !self.blockers(face, shape.remedy).is_empty() {
                 continue;
             }
@@ -203,7 +213,10 @@ impl Filler<'_> {
         let mut blocking = Vec::new();
         for &face in &faces {
             let shape = self.shape(face);
-            if shape.skinniness > 2.0 || shape.widest_angle > 2.25 {
+            // Deep in a cusp or a hairline crack no number of splits would help, and the field
+            // there is zero or constant across it.
+            let in_crack = shape.skinniness > 20.0 && shape.longest < 0.02 * self.resolution.size;
+            if (shape.skinniness > 2.0 || shape.widest_angle > 2.25) && !in_crack {
                 let length = |&edge: &usize| {
                     distance(self.position(edge), self.position((edge + 1) % self.count))
                 };

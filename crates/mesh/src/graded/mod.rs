@@ -9,7 +9,7 @@ mod fill;
 mod rim;
 mod wall;
 
-use crate::{Cells, Error, Layout, Mesh, Point, angle, positive};
+use crate::{Error, HIGHEST_ORDER, Layout, Mesh, Point, angle, positive};
 use rim::Rim;
 use wall::Wall;
 
@@ -19,6 +19,7 @@ const MOST_ROUNDS: usize = 45;
 
 /// How fine the meshes must be.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Resolution {
     /// The polynomial degree of the elements and of the wall's edges.
     pub order: usize,
@@ -36,8 +37,29 @@ pub struct Resolution {
     pub sources: Vec<Point>,
     /// Where the field is wanted.
     pub probes: Vec<Point>,
+    /// The size of the edges at a probe, over what it would be otherwise.
+    pub focus: f64,
     /// Whether the field is wanted all along the wall.
     pub everywhere: bool,
+}
+
+impl Resolution {
+    /// For a soft or hard wall, with no point that needs special care.
+    pub fn new(order: usize, size: f64, wavenumber: f64, tolerance: f64) -> Self {
+        let (sources, probes) = (Vec::new(), Vec::new());
+        Self {
+            order,
+            size,
+            grading: 1.0,
+            tolerance,
+            wavenumber,
+            admittance: 0.0,
+            sources,
+            probes,
+            focus: 0.5,
+            everywhere: false,
+        }
+    }
 }
 
 /// The meshes of a [`Layout`].
@@ -56,8 +78,12 @@ pub struct Meshes {
 pub fn meshes(layout: &Layout, top: f64, resolution: &Resolution) -> Result<Meshes, Error> {
     positive("mesh size", resolution.size)?;
     positive("grading", resolution.grading)?;
+    positive("focus", resolution.focus)?;
     positive("tolerance", resolution.tolerance)?;
     positive("wavenumber", resolution.wavenumber)?;
+    if !(2..=HIGHEST_ORDER).contains(&resolution.order) {
+        return Err(Error::BadOrder(resolution.order));
+    }
     let regions = || [&layout.plain].into_iter().chain(&layout.patches);
     let surface = regions().map(|cells| cells.wall.bounds()[1][1]).fold(f64::MIN, f64::max);
     if !(top > surface && top.is_finite()) {
@@ -65,11 +91,9 @@ pub fn meshes(layout: &Layout, top: f64, resolution: &Resolution) -> Result<Mesh
     }
     // Following noise can take more edges than there are. Less of it is then followed.
     let mut result = Err(Error::Unmeshable);
-    for budget in [1000, 200, 40] {
-        let divide = |(index, cells): (usize, &'_ Cells)| (index == 0, cells.count);
-        let walls = regions().zip(regions().enumerate().map(divide));
-        let walls = walls.map(|(cells, (plain, count))| {
-            Wall::new(layout, cells, plain, resolution, budget + 20 * count)
+    for budget in [1000, 100, 0] {
+        let walls = regions().enumerate().map(|(index, cells)| {
+            Wall::new(layout, cells, index == 0, resolution, budget + budget / 50 * cells.count)
         });
         result = walls
             .collect::<Result<Vec<_>, _>>()
@@ -94,7 +118,7 @@ fn settle(
         let mut rim_splits = Vec::new();
         for (wall, slot) in walls.iter_mut().zip(&mut meshes).filter(|(_, slot)| slot.is_none()) {
             let boundary = rim.around(wall);
-            let filled = fill::fill(&boundary, resolution, wall.probes())?;
+            let filled = fill::fill(&boundary, resolution, wall.spots())?;
             let mut splits = filled.crossing;
             let count = wall.edges().len();
             for (index, &apex) in filled.apexes.iter().enumerate().take(count) {

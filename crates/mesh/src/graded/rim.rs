@@ -41,6 +41,7 @@ impl Rim {
             });
             grown.fold(resolution.size, f64::min)
         };
+        seeds.extend(walls.iter().flat_map(Wall::spots).map(|&(at, size)| (at, 2.5 * size)));
         let walls_only = seeds.len();
         seeds.extend(walls.iter().flat_map(Wall::sources).map(|&source| (source, 0.0)));
         let xs = divide(left, left + period, |x| size(&seeds, [x, top]))?;

@@ -18,10 +18,14 @@ pub(super) struct Wall<'a> {
     resolution: &'a Resolution,
     period: f64,
     pub cells: usize,
+    /// Whether no detail at all is followed.
+    rough: bool,
     /// The turn at the start of each piece.
     turns: Vec<f64>,
     sources: Vec<Point>,
     probes: Vec<Point>,
+    /// The probes, each with the edge length wanted there.
+    spots: Vec<(Point, f64)>,
     edges: Vec<Edge>,
 }
 
@@ -59,11 +63,13 @@ impl<'a> Wall<'a> {
             resolution,
             period,
             cells: cells.count,
+            rough: budget == 0,
             turns: (0..curve.pieces.len())
                 .map(|index| if index == 0 { 0.0 } else { curve.turn(index) })
                 .collect(),
             sources: local(&resolution.sources, resolution.everywhere),
             probes: local(&resolution.probes, false),
+            spots: Vec::new(),
             edges: Vec::new(),
         };
         let mut vertices: Vec<Vertex> =
@@ -73,18 +79,50 @@ impl<'a> Wall<'a> {
         vertices[last].at = [layout.origin[0] + cells.count as f64 * period, layout.origin[1]];
         wall.edges = vertices.windows(2).map(|pair| wall.edge(pair[0], pair[1])).collect();
         wall.split(Vec::new())?;
-        let budget = budget + wall.edges.len();
-        while wall.omitted() > resolution.tolerance && wall.edges.len() < budget {
-            let before = wall.edges.len();
-            let mean = wall.omitted() / before as f64;
-            wall.split(
-                (0..before).filter(|&index| wall.effect(&wall.edges[index]) >= mean).collect(),
-            )?;
-            if wall.edges.len() == before {
-                break;
+        wall.follow_detail(budget);
+        wall.spots = wall.find_spots();
+        wall.split(Vec::new())?;
+        Ok(wall)
+    }
+
+    /// Splits the edges that miss most, for as long as that pays within `budget` more edges.
+    fn follow_detail(&mut self, budget: usize) {
+        let most = budget + self.edges.len();
+        let resolvable = self.curve.pieces.len() < 4 * most;
+        while self.omitted() > self.resolution.tolerance && self.edges.len() < most {
+            let (before, omitted) = (self.edges.clone(), self.omitted());
+            let chosen: Vec<usize> = (0..before.len())
+                .filter(|&i| self.effect(&before[i]) * before.len() as f64 >= 0.99 * omitted)
+                .collect();
+            let only_noise = chosen.iter().all(|&index| before[index].noisy);
+            let affordable = self.split(chosen).is_ok()
+                && (before.len() + 1..=3 * most).contains(&self.edges.len());
+            if !affordable || only_noise && !resolvable && self.omitted() > 0.8 * omitted {
+                self.edges = before;
+                return;
             }
         }
-        Ok(wall)
+    }
+
+    /// The error at a point is that of its own element, far above the error of the field as a
+    /// whole. So the mesh is made finer around each probe than it would be otherwise.
+    fn find_spots(&self) -> Vec<(Point, f64)> {
+        let Resolution { size, grading, .. } = *self.resolution;
+        let spot = |&probe: &Point| {
+            let grown = |edge: &Edge| {
+                edge.length + 0.5 * grading * foot(probe, edge.ends[0].at, edge.ends[1].at).1
+            };
+            (probe, self.resolution.focus * self.edges.iter().map(grown).fold(size, f64::min))
+        };
+        // Of many probes close together, one stands for all.
+        let key = |&(at, size): &(Point, f64)| {
+            let step = size.log2().floor();
+            (step as i64, at.map(|v| (2.0 * v / step.exp2()).floor() as i64))
+        };
+        let mut spots: Vec<(Point, f64)> = self.probes.iter().map(spot).collect();
+        spots.sort_by_key(key);
+        spots.dedup_by_key(|spot| key(spot));
+        spots
     }
 
     pub fn edges(&self) -> &[Edge] {
@@ -95,21 +133,32 @@ impl<'a> Wall<'a> {
         &self.sources
     }
 
-    pub fn probes(&self) -> &[Point] {
-        &self.probes
+    pub fn spots(&self) -> &[(Point, f64)] {
+        &self.spots
     }
 
     pub fn omitted(&self) -> f64 {
         self.edges.iter().map(|edge| self.effect(edge)).sum()
     }
 
-    /// The relative change in the field, to second order, from what `edge` misses of the wall.
-    /// Roughness r acts as a shift of at most ‖r‖ ‖r′‖, and lengthens the wall by ‖r′‖²/2.
+    /// The relative change in the field from what `edge` misses of the wall. Roughness r acts as
+    /// a shift of at most ‖r‖ ‖r′‖, and lengthens the wall by ‖r′‖²/2. On a point close by, it acts
+    /// directly; only noise is left to do so.
     fn effect(&self, edge: &Edge) -> f64 {
-        let area = edge.misfit * (edge.length * edge.roughness).sqrt();
-        (TAU * self.resolution.wavenumber * area
-            + 2.0 * self.resolution.admittance * edge.roughness)
-            / self.period
+        let Resolution { wavenumber, admittance, .. } = *self.resolution;
+        let area = edge.misfit * (edge.length * edge.roughness).sqrt() + edge.tail;
+        let afar = (TAU * wavenumber * area + 2.0 * admittance * edge.roughness) / self.period;
+        if !edge.noisy {
+            return afar;
+        }
+        // Noise of wavenumber q fades as exp(−q d), and its share below q = 1/d is about 1/(q d).
+        let fineness = (edge.roughness / edge.length).sqrt() / edge.misfit.max(f64::MIN_POSITIVE);
+        let gap = gap(&self.sources, edge).min(gap(&self.probes, edge));
+        afar + if gap < 0.2 * edge.length {
+            wavenumber * edge.misfit / (fineness * gap).max(1.0).sqrt()
+        } else {
+            0.0
+        }
     }
 
     /// Sharp corners, and equal steps between them.
@@ -190,24 +239,30 @@ impl<'a> Wall<'a> {
     }
 
     fn edge(&self, from: Vertex, to: Vertex) -> Edge {
-        Edge::new(self.curve, [from, to], self.resolution.order)
+        Edge::new(self.curve, [from, to], self.resolution.order, self.rough)
     }
 
     /// Whether `edge` is too long for its own shape, its corners, or the points near it.
     fn is_too_long(&self, edge: &Edge) -> bool {
         let Resolution { size, grading, tolerance, wavenumber, everywhere, .. } = *self.resolution;
         let [a, b] = edge.ends;
-        let gap = |points: &[Point]| {
-            points.iter().map(|&point| foot(point, a.at, b.at).1).fold(f64::INFINITY, f64::min)
-        };
-        let to_source = gap(&self.sources);
-        // Close to the wall the misfit acts at first order. Noise is followed only beside a point.
+        let to_source = gap(&self.sources, edge);
+        let around = |&(at, size): &(Point, f64)| 1.3 * size + grading * foot(at, a.at, b.at).1;
+        let longest = self
+            .spots
+            .iter()
+            .map(around)
+            .fold(1.01 * size, f64::min)
+            .min(a.limit)
+            .min(b.limit)
+            .min(grading * to_source);
+        // Close to the wall the misfit acts at first order.
         let watched =
-            to_source.min(gap(&self.probes)) < edge.length || everywhere && b.u - a.u < 8.0;
-        edge.length > (1.01 * size).min(a.limit).min(b.limit).min(grading * to_source)
-            || edge.slope > 0.3 * grading
+            to_source.min(gap(&self.probes, edge)) < edge.length || everywhere && b.u - a.u < 8.0;
+        let misshapen = edge.slope > 0.4 * grading
             || edge.misfit > 0.02 * edge.length
-            || watched && edge.misfit * wavenumber > 3.0 * tolerance + 1e-13
+            || watched && edge.misfit * wavenumber > 3.0 * tolerance + 1e-13;
+        edge.length > longest || misshapen && !edge.noisy
     }
 
     /// Splits the edges `chosen`, and then every edge that is too long or dwarfs a neighbour.
@@ -278,4 +333,12 @@ impl<'a> Wall<'a> {
         }
         (low + high) / 2.0
     }
+}
+
+/// The distance from an edge's chord to the nearest of `points`.
+fn gap(points: &[Point], edge: &Edge) -> f64 {
+    points
+        .iter()
+        .map(|&point| foot(point, edge.ends[0].at, edge.ends[1].at).1)
+        .fold(f64::INFINITY, f64::min)
 }
