@@ -7,14 +7,8 @@ use std::f64::consts::{PI, TAU};
 
 /// The mean of e^{iαx}/Z(α) for an even Z with period 1.
 fn mean(branch: f64, z: impl Fn(f64) -> Complex64 + Sync, rises: bool, x: f64) -> Complex64 {
-    let settings = Settings {
-        branch,
-        half_zone: 0.5,
-        nodes: 20,
-        tolerance: 1e-12,
-        reach: x,
-        most_nodes: 4000,
-    };
+    let mut settings = Settings::new(branch, 0.5, 1e-12);
+    settings.reach = x;
     let sample = |offset| Sample { values: vec![z(offset).inv()], determinant: (z(offset), 0) };
     let zone = HalfZone::sample(&settings, sample, |_| rises).unwrap();
     let parts = zone.panels().iter().map(|panel| panel.values().times(&panel.weights(&[x, -x])));

@@ -33,12 +33,17 @@ impl Trace {
     pub fn moments(&self, xi: Complex64) -> Vec<Complex64> {
         let mut result = vec![Complex64::ZERO; self.size()];
         let mut legendre = vec![Complex64::ZERO; self.order + 1];
-        let mut known_half = f64::NAN;
+        let (mut real, mut known_half) = (vec![0.0; self.order + 1], 0.0);
         for (element, ends) in self.breaks.windows(2).enumerate() {
             let (middle, half) = ((ends[0] + ends[1]) / 2.0, (ends[1] - ends[0]) / 2.0);
-            if half != known_half {
+            if (half - known_half).abs() > f64::EPSILON * (half + middle.abs()) {
                 // ∫ Pₙ(t) e^{−iωt} dt = 2 (−i)ⁿ jₙ(ω)
-                bessel::spherical(xi * half, &mut legendre);
+                if xi.im == 0.0 {
+                    bessel::spherical(xi.re * half, &mut real);
+                    legendre.iter_mut().zip(&real).for_each(|(value, &real)| *value = real.into());
+                } else {
+                    bessel::spherical(xi * half, &mut legendre);
+                }
                 let mut factor = Complex64::from(2.0 * half);
                 for value in &mut legendre {
                     *value *= factor;

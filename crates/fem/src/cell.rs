@@ -21,6 +21,18 @@ pub struct Cell {
     top: usize,
 }
 
+/// Loads that have been condensed, a column for each.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Load {
+    /// The equivalent load on the kept unknowns.
+    pub kept: Matrix<Complex64>,
+    /// What [`Cell::extend`] needs to find the field inside.
+    pub inside: Coefficients,
+    /// The load's product with the field that it gives when the kept unknowns are zero.
+    pub work: Vec<Complex64>,
+}
+
 impl Cell {
     /// Assembles and condenses.
     pub fn new(space: Space, wavenumber: f64, wall: Wall) -> Result<Self, Error> {
@@ -41,9 +53,9 @@ impl Cell {
         let rim = [&left[free..], &top[1..top.len() - 1], &right[free..]].concat();
         rim.iter().for_each(|&unknown| roles[unknown] = Role::Rim);
 
-        let (front, record) =
-            Dissection { space: &space, roles: &roles, wavenumber, admittance: wall.admittance() }
-                .run()?;
+        let (mut front, record) =
+            Dissection { space: &space, roles: &roles, wavenumber, wall }.run()?;
+        front.restore_sums(space.mesh().vertices().len());
         let mut ranks = vec![usize::MAX; space.size()];
         rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
         let mut order: Vec<usize> = (0..front.unknowns.len()).collect();
@@ -51,6 +63,7 @@ impl Cell {
         let kept = Front {
             unknowns: order.iter().map(|&position| front.unknowns[position]).collect(),
             matrix: symmetric(front.matrix.select(&order, &order)),
+            of_one: Vec::new(),
         };
         Ok(Self { space, wall, record, kept, side: left.len() - free, top: top.len() - 2 })
     }
@@ -114,18 +127,23 @@ impl Cell {
         self.kept.unknowns.iter().map(|entry| entry.0).collect()
     }
 
-    /// The equivalent load on the kept unknowns. `load` is left ready for [`Self::extend`].
-    pub fn condense(&self, load: &mut Coefficients) -> Matrix<Complex64> {
-        self.record.steps.iter().for_each(|step| step.forward(load));
-        load.get(&self.kept())
+    /// Condenses `load`.
+    pub fn condense(&self, mut load: Coefficients) -> Load {
+        if self.wall == Wall::Soft {
+            let fixed = self.space.along(Side::Wall);
+            load.set(&fixed, &Matrix::zeros(fixed.len(), load.width()));
+        }
+        let mut work = vec![Complex64::ZERO; load.width()];
+        self.record.steps.iter().for_each(|step| step.forward(&mut load, &mut work));
+        Load { kept: load.get(&self.kept()), inside: load, work }
     }
 
-    /// The field with the values `kept`, under a `load` that has been condensed or is zero.
+    /// The field with the values `kept`, given the `inside` of a condensed load, or zeros.
     ///
     /// Only the unknowns `wanted` are sure to be computed.
     pub fn extend(
         &self,
-        mut load: Coefficients,
+        mut inside: Coefficients,
         kept: &Matrix<Complex64>,
         wanted: impl IntoIterator<Item = usize>,
     ) -> Coefficients {
@@ -139,9 +157,9 @@ impl Cell {
                 steps.push(step);
             }
         }
-        load.set(&self.kept(), kept);
-        steps.iter().rev().for_each(|step| step.backward(&mut load));
-        load
+        inside.set(&self.kept(), kept);
+        steps.iter().rev().for_each(|step| step.backward(&mut inside));
+        inside
     }
 }
 

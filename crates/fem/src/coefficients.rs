@@ -73,10 +73,19 @@ impl Coefficients {
         self.update(unknowns, values, |entry, value| *entry -= value);
     }
 
+    fn present(&self) -> Vec<usize> {
+        (0..self.slots.len()).filter(|&unknown| self.slots[unknown] != ABSENT).collect()
+    }
+
+    /// The product of each column with the same column of `other`, without conjugation.
+    pub fn products(&self, other: &Self) -> Vec<Complex64> {
+        let present = self.present();
+        self.get(&present).column_products(&other.get(&present)).collect()
+    }
+
     /// Subtracts `other`, which has the same shape.
     pub fn subtract_all(&mut self, other: &Self) {
-        let present: Vec<usize> =
-            (0..other.slots.len()).filter(|&i| other.slots[i] != ABSENT).collect();
+        let present = other.present();
         self.subtract(&present, &other.get(&present));
     }
 

@@ -1,10 +1,9 @@
 //! Nested dissection: halve the triangles, condense each half, and join the two.
 
 use crate::front::{Front, Step};
-use crate::{Error, Space};
+use crate::{Error, Space, Wall};
 use blochscat_linalg::Dense;
 use blochscat_mesh::distance;
-use num_complex::Complex64;
 
 /// What becomes of an unknown.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,7 +35,7 @@ pub(crate) struct Dissection<'a> {
     pub space: &'a Space,
     pub roles: &'a [Role],
     pub wavenumber: f64,
-    pub admittance: Complex64,
+    pub wall: Wall,
 }
 
 /// A triangle, and the keys by which a set of them may be halved: x, y and size.
@@ -88,29 +87,38 @@ impl Dissection<'_> {
     }
 
     fn element(&self, triangle: usize, record: &mut Record) -> Result<Front, Error> {
-        let matrix = self.space.helmholtz_matrix(triangle, self.wavenumber, self.admittance)?;
+        let (matrix, of_one) =
+            self.space.helmholtz_matrix(triangle, self.wavenumber, self.wall.admittance())?;
+        // A soft wall admits no constant.
+        let of_one = if self.wall == Wall::Soft { Vec::new() } else { of_one };
         let unknowns = self.space.unknowns(triangle);
-        let those = |wanted: fn(Role) -> bool| -> Vec<usize> {
-            (0..unknowns.len()).filter(|&i| wanted(self.roles[unknowns[i]])).collect()
-        };
-        let columns = those(|role| !matches!(role, Role::Inner(_)));
-        if !columns.is_empty() {
-            let rows = those(|role| role != Role::Fixed);
-            let name = |local: &[usize]| local.iter().map(|&i| unknowns[i]).collect();
+        let local: Vec<usize> = (0..unknowns.len()).collect();
+        let on_border: Vec<usize> = local
+            .iter()
+            .copied()
+            .filter(|&i| !matches!(self.roles[unknowns[i]], Role::Inner(_)))
+            .collect();
+        if !on_border.is_empty() {
+            let columns = on_border.iter().map(|&i| unknowns[i]).collect();
             record.borders.push(Border {
-                rows: name(&rows),
-                columns: name(&columns),
-                matrix: matrix.select(&rows, &columns),
+                rows: unknowns.clone(),
+                columns,
+                matrix: matrix.select(&local, &on_border),
             });
         }
         Ok(self.reduce(
-            Front { unknowns: unknowns.into_iter().map(|unknown| (unknown, 1)).collect(), matrix },
+            Front {
+                unknowns: unknowns.into_iter().map(|unknown| (unknown, 1)).collect(),
+                matrix,
+                of_one,
+            },
             record,
         ))
     }
 
     /// Eliminates the unknowns that no other triangle will add to.
-    fn reduce(&self, front: Front, record: &mut Record) -> Front {
+    fn reduce(&self, mut front: Front, record: &mut Record) -> Front {
+        front.restore_sums(self.space.mesh().vertices().len());
         let (mut inner, mut outer) = (Vec::new(), Vec::new());
         for (position, &(unknown, count)) in front.unknowns.iter().enumerate() {
             match self.roles[unknown] {

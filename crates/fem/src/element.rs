@@ -53,13 +53,13 @@ impl Space {
         position
     }
 
-    /// ∫ stiffness · ∇φ·∇ψ + mass · φψ over a triangle, for its global functions.
+    /// ∫ stiffness · ∇φ·∇ψ + mass · φψ over a triangle, for its global functions; and mass · ∫ φ.
     pub(crate) fn volume_matrix(
         &self,
         triangle: usize,
         stiffness: f64,
         mass: f64,
-    ) -> Result<Matrix<f64>, Error> {
+    ) -> Result<(Matrix<f64>, Vec<f64>), Error> {
         let reference = self.reference;
         let factors = |point: [f64; 2]| match metric(self.map(triangle, point)) {
             (det, [ss, st, tt]) if det > 0.0 => {
@@ -68,7 +68,7 @@ impl Space {
             _ => Err(Error::Folded(self.corners(triangle)[0])),
         };
         let size = reference.basis.size();
-        let mut matrix = if self.bulges(triangle).next().is_none() {
+        let (mut matrix, mut means): (_, Vec<f64>) = if self.bulges(triangle).next().is_none() {
             let ([m, ss, st, tt], [a, b, c, d]) =
                 (factors([0.0; 2])?, reference.products.each_ref().map(Matrix::data));
             let entries = a
@@ -76,7 +76,10 @@ impl Space {
                 .zip(b)
                 .zip(c.iter().zip(d))
                 .map(|((a, b), (c, d))| m * a + ss * b + st * c + tt * d);
-            Matrix::from_vec(size, size, entries.collect())
+            // The three hats add up to 1.
+            let means =
+                (0..size).map(|i| m * reference.products[0].col(i)[..3].iter().sum::<f64>());
+            (Matrix::from_vec(size, size, entries.collect()), means.collect())
         } else {
             let weighted = |&(point, weight): &([f64; 2], f64)| {
                 Ok(factors(point)?.map(|factor| factor * weight))
@@ -92,25 +95,31 @@ impl Space {
                 fluxes.extend(slopes().map(|(f, (s, t))| f[1] * s + f[2] * t));
                 fluxes.extend(slopes().map(|(f, (s, t))| f[2] * s + f[3] * t));
             }
-            reference.table.transpose_times(&Matrix::from_vec(3 * factors.len(), size, fluxes))
+            let fluxes = Matrix::from_vec(3 * factors.len(), size, fluxes);
+            (
+                reference.table.transpose_times(&fluxes),
+                (0..size).map(|i| fluxes.col(i)[..factors.len()].iter().sum()).collect(),
+            )
         };
         for i in self.flipped(triangle) {
+            means[i] = -means[i];
             matrix.col_mut(i).iter_mut().for_each(|value| *value = -*value);
             (0..size).for_each(|j| matrix[(i, j)] = -matrix[(i, j)]);
         }
-        Ok(matrix)
+        Ok((matrix, means))
     }
 
-    /// ∫ ∇φ·∇ψ − k²φψ over a triangle, minus ikη ∫ φψ along its wall edges.
+    /// ∫ ∇φ·∇ψ − k²φψ over a triangle, minus ikη ∫ φψ along its wall edges; and the same for ψ = 1.
     pub(crate) fn helmholtz_matrix(
         &self,
         triangle: usize,
         wavenumber: f64,
         admittance: Complex64,
-    ) -> Result<Dense, Error> {
-        let mut matrix = self.volume_matrix(triangle, 1.0, -wavenumber * wavenumber)?;
+    ) -> Result<(Dense, Vec<Complex64>), Error> {
+        let (mut matrix, means) = self.volume_matrix(triangle, 1.0, -wavenumber * wavenumber)?;
+        let mut of_one: Vec<Complex64> = means.into_iter().map(Complex64::from).collect();
         if admittance == Complex64::ZERO || self.wall_edges(triangle).next().is_none() {
-            return Ok(Dense::Real(matrix));
+            return Ok((Dense::Real(matrix), of_one));
         }
         let (order, mut on_wall) = (self.order(), Matrix::zeros(matrix.rows(), matrix.rows()));
         for (local, edge) in self.wall_edges(triangle) {
@@ -131,11 +140,15 @@ impl Space {
             }
         }
         let factor = -Complex64::I * wavenumber * admittance;
+        of_one
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, sum)| *sum += factor * on_wall.col(i)[..3].iter().sum::<f64>());
         matrix.add_scaled(factor.re, &on_wall);
         if factor.im == 0.0 {
-            return Ok(Dense::Real(matrix));
+            return Ok((Dense::Real(matrix), of_one));
         }
         let entry = |i, j| Complex64::new(matrix[(i, j)], factor.im * on_wall[(i, j)]);
-        Ok(Dense::Complex(Matrix::from_fn(matrix.rows(), matrix.rows(), entry)))
+        Ok((Dense::Complex(Matrix::from_fn(matrix.rows(), matrix.rows(), entry)), of_one))
     }
 }

@@ -13,6 +13,8 @@ const GROWTH: f64 = 64.0;
 pub(crate) struct Front {
     pub unknowns: Vec<(usize, u32)>,
     pub matrix: Dense,
+    /// The matrix times the constant 1, computed without cancellation. Empty if not kept.
+    pub of_one: Vec<Complex64>,
 }
 
 /// One stage of a condensation.
@@ -47,9 +49,16 @@ impl Front {
         let size = unknowns.len();
         let mut real = Matrix::zeros(size, size);
         let mut complex = None;
+        let mut of_one = vec![
+            Complex64::ZERO;
+            if parts.iter().any(|part| part.of_one.is_empty()) { 0 } else { size }
+        ];
         for part in parts {
             let place = |entry: &(usize, u32)| unknowns.partition_point(|other| other.0 < entry.0);
             let places: Vec<usize> = part.unknowns.iter().map(place).collect();
+            if !of_one.is_empty() {
+                places.iter().zip(&part.of_one).for_each(|(&place, value)| of_one[place] += value);
+            }
             match &part.matrix {
                 Dense::Real(matrix) => real.add_at(&places, matrix),
                 Dense::Complex(matrix) => {
@@ -64,70 +73,107 @@ impl Front {
                 Dense::Complex(matrix)
             }
         };
-        Self { unknowns, matrix }
+        Self { unknowns, matrix, of_one }
+    }
+
+    /// Sets the diagonal of the vertices, the unknowns below `vertices`, so that their rows have
+    /// the sums `of_one`.
+    ///
+    /// A constant has no stiffness, but rounding gives it some in every triangle. Around a corner
+    /// that would add up to more than the thousands of tiny triangles there have mass.
+    pub fn restore_sums(&mut self, vertices: usize) {
+        let places: Vec<usize> =
+            (0..self.of_one.len()).filter(|&i| self.unknowns[i].0 < vertices).collect();
+        for &i in &places {
+            let others = places.iter().filter(|&&j| j != i);
+            match &mut self.matrix {
+                Dense::Real(matrix) => {
+                    matrix[(i, i)] =
+                        self.of_one[i].re - others.map(|&j| matrix[(j, i)]).sum::<f64>()
+                }
+                Dense::Complex(matrix) => {
+                    matrix[(i, i)] =
+                        self.of_one[i] - others.map(|&j| matrix[(j, i)]).sum::<Complex64>()
+                }
+            }
+        }
     }
 
     /// Eliminates the unknowns at the positions `inner`, keeps those at `outer`, and drops the rest.
     ///
     /// An inner unknown that carries a resonance is put off: it follows the outer ones.
     pub fn eliminate(self, inner: Vec<usize>, outer: Vec<usize>, steps: &mut Vec<Step>) -> Self {
-        let (outer, matrix) = match &self.matrix {
+        match &self.matrix {
             Dense::Real(matrix) => {
-                let (step, outer, schur) = Elimination::new(&self.unknowns, matrix, inner, outer);
-                steps.extend(step.map(Step::Real));
-                (outer, Dense::Real(schur))
+                self.eliminate_as(matrix, [inner, outer], steps, Step::Real, Dense::Real)
             }
             Dense::Complex(matrix) => {
-                let (step, outer, schur) = Elimination::new(&self.unknowns, matrix, inner, outer);
-                steps.extend(step.map(Step::Complex));
-                (outer, Dense::Complex(schur))
+                self.eliminate_as(matrix, [inner, outer], steps, Step::Complex, Dense::Complex)
             }
+        }
+    }
+
+    fn eliminate_as<T: RealLinear>(
+        &self,
+        matrix: &Matrix<T>,
+        [mut inner, mut outer]: [Vec<usize>; 2],
+        steps: &mut Vec<Step>,
+        step: fn(Elimination<T>) -> Step,
+        dense: fn(Matrix<T>) -> Dense,
+    ) -> Self {
+        let sums = |positions: &[usize]| {
+            Matrix::column(positions.iter().filter_map(|&i| self.of_one.get(i).copied()).collect())
         };
-        Self { unknowns: outer.iter().map(|&position| self.unknowns[position]).collect(), matrix }
+        let names = |positions: &[usize]| positions.iter().map(|&i| self.unknowns[i].0).collect();
+        let (schur, of_one) = loop {
+            if inner.is_empty() {
+                break (matrix.select(&outer, &outer), sums(&outer));
+            }
+            let (pivot, coupling) =
+                (Lu::new(matrix.select(&inner, &inner)), matrix.select(&inner, &outer));
+            let multipliers = pivot.solve(&coupling);
+            let growth = multipliers.max_norm();
+            if growth <= GROWTH {
+                let (mut schur, mut of_one) = (matrix.select(&outer, &outer), sums(&outer));
+                schur.sub_transpose_product(&coupling, &multipliers);
+                if !self.of_one.is_empty() {
+                    of_one -=
+                        &T::on_complex(&sums(&inner), |sums| multipliers.transpose_times(sums));
+                }
+                steps.push(step(Elimination {
+                    inner: names(&inner),
+                    outer: names(&outer),
+                    pivot,
+                    multipliers,
+                }));
+                break (schur, of_one);
+            }
+            let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
+            outer.push(inner.remove(
+                largest.map_or_else(|| pivot.weakest_column(), |entry| entry % inner.len()),
+            ));
+        };
+        Self {
+            unknowns: outer.iter().map(|&i| self.unknowns[i]).collect(),
+            matrix: dense(schur),
+            of_one: of_one.data().to_vec(),
+        }
     }
 }
 
 impl<T: RealLinear> Elimination<T> {
-    /// The step, the positions that remain, and the Schur complement on them.
-    fn new(
-        unknowns: &[(usize, u32)],
-        matrix: &Matrix<T>,
-        mut inner: Vec<usize>,
-        mut outer: Vec<usize>,
-    ) -> (Option<Self>, Vec<usize>, Matrix<T>) {
-        while !inner.is_empty() {
-            let pivot = Lu::new(matrix.select(&inner, &inner));
-            let coupling = matrix.select(&inner, &outer);
-            let multipliers = pivot.solve(&coupling);
-            let growth = multipliers.max_norm();
-            if growth <= GROWTH {
-                let mut schur = matrix.select(&outer, &outer);
-                schur.sub_transpose_product(&coupling, &multipliers);
-                let name = |positions: &[usize]| {
-                    positions.iter().map(|&position| unknowns[position].0).collect()
-                };
-                return (
-                    Some(Self { inner: name(&inner), outer: name(&outer), pivot, multipliers }),
-                    outer,
-                    schur,
-                );
-            }
-            let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
-            let worst = largest.map_or_else(|| pivot.weakest_column(), |entry| entry % inner.len());
-            outer.push(inner.remove(worst));
-        }
-        let rest = matrix.select(&outer, &outer);
-        (None, outer, rest)
-    }
-
-    fn forward(&self, load: &mut Coefficients) {
+    fn forward(&self, load: &mut Coefficients, work: &mut [Complex64]) {
         if load.touches(&self.inner) {
             let inner = load.get(&self.inner);
+            let response = T::on_complex(&inner, |f| self.pivot.solve(f));
             load.subtract(
                 &self.outer,
                 &T::on_complex(&inner, |f| self.multipliers.transpose_times(f)),
             );
-            load.set(&self.inner, &T::on_complex(&inner, |f| self.pivot.solve(f)));
+            load.set(&self.inner, &response);
+            work.iter_mut()
+                .zip(inner.column_products(&response))
+                .for_each(|(sum, part)| *sum += part);
         }
     }
 
@@ -141,10 +187,11 @@ impl<T: RealLinear> Elimination<T> {
 
 impl Step {
     /// Passes the inner load on to the outer unknowns, and leaves its own response in its place.
-    pub fn forward(&self, load: &mut Coefficients) {
+    /// Adds the product of the two to `work`.
+    pub fn forward(&self, load: &mut Coefficients, work: &mut [Complex64]) {
         match self {
-            Self::Real(step) => step.forward(load),
-            Self::Complex(step) => step.forward(load),
+            Self::Real(step) => step.forward(load, work),
+            Self::Complex(step) => step.forward(load, work),
             Self::Rotation(unknowns, basis) => load
                 .set(unknowns, &f64::on_complex(&load.get(unknowns), |f| basis.transpose_times(f))),
         }

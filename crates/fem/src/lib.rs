@@ -27,7 +27,7 @@ mod reference;
 mod space;
 
 pub use assembly::assemble;
-pub use cell::Cell;
+pub use cell::{Cell, Load};
 pub use chain::Chain;
 pub use coefficients::Coefficients;
 pub use locate::Location;

@@ -140,13 +140,7 @@ impl Space {
                 .iter()
                 .for_each(|&index| self.reference.basis.evaluate(locations[index].at, &mut shapes));
             let shapes = Matrix::from_vec(local.rows(), group.len(), shapes);
-            let values = f64::on_complex(&local, |local| shapes.transpose_times(local));
-            for j in 0..values.cols() {
-                group
-                    .iter()
-                    .zip(values.col(j))
-                    .for_each(|(&index, &value)| result[(index, j)] = value);
-            }
+            result.set_rows(group, &f64::on_complex(&local, |local| shapes.transpose_times(local)));
         }
         result
     }
@@ -156,7 +150,7 @@ impl Space {
         let mut sums = vec![0.0; field.width()];
         for triangle in 0..self.mesh().triangles().len() {
             let (mass, local) =
-                (self.volume_matrix(triangle, 0.0, 1.0)?, field.get(&self.unknowns(triangle)));
+                (self.volume_matrix(triangle, 0.0, 1.0)?.0, field.get(&self.unknowns(triangle)));
             let weighted = f64::on_complex(&local, |local| mass.times(local));
             for (j, sum) in sums.iter_mut().enumerate() {
                 *sum += local

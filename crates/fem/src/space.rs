@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 
 /// A part of a cell's boundary.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 #[allow(missing_docs, reason = "the names say it")]
 pub enum Side {
     Wall,
@@ -45,7 +46,7 @@ pub struct Space {
 
 impl Space {
     /// The highest polynomial degree.
-    pub const HIGHEST_ORDER: usize = 20;
+    pub const HIGHEST_ORDER: usize = blochscat_mesh::HIGHEST_ORDER;
 
     /// Polynomials of degree `order` on `mesh`.
     pub fn new(mesh: Mesh, order: usize) -> Result<Self, Error> {

@@ -25,12 +25,12 @@ fn error(amplitude: f64, size: f64, order: usize) -> f64 {
             &chain.project(&Matrix::column(chain.points.iter().map(|p| -wave(p)).collect())),
         );
     }
-    let mut load = cell.load_of(&lifting);
-    let rim = Matrix::zeros(cell.condense(&mut load).rows(), 1);
+    let load = cell.condense(cell.load_of(&lifting));
+    let rim = Matrix::zeros(load.kept.rows(), 1);
     let points: Vec<Point> =
         (0..200).map(|i| [f64::from(i) * 0.03 - 3.0, 1.8 + 1.3 * f64::from(i).sin()]).collect();
     let locations: Vec<_> = points.iter().map(|&point| space.locate(point)).collect();
-    let mut field = cell.extend(load, &rim, space.support(&locations));
+    let mut field = cell.extend(load.inside, &rim, space.support(&locations));
     field.subtract_all(&lifting);
     let values = space.evaluate(&field, &locations);
     largest(points.iter().zip(values.data()).map(|(point, value)| (wave(point) - value).norm()))

@@ -117,6 +117,10 @@ impl Descending for Herglotz {
         if self.sign < 0.0 { self.spectrum(mode, origin) } else { Complex64::ZERO }
     }
 
+    fn widest(&self, _y: f64, _tolerance: f64) -> f64 {
+        self.wavenumber
+    }
+
     fn centre(&self) -> Point {
         self.focus
     }
@@ -131,6 +135,9 @@ impl Descending for Herglotz {
             values.iter().fold(0.0, |far, v| (v - centre).abs().max(far))
         };
         let reach = furthest(xs, self.focus[0]).hypot(furthest(ys, self.focus[1]));
+        if !reach.is_finite() {
+            return vec![f64::NAN.into(); xs.len() * ys.len()];
+        }
         let mut field = Matrix::zeros(xs.len(), ys.len());
         for waves in self.plane_waves(reach).chunks(256) {
             let k = self.wavenumber;

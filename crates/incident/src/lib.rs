@@ -55,6 +55,9 @@ pub trait Descending: Send + Sync {
     /// The origin for which A oscillates least.
     fn centre(&self) -> Point;
 
+    /// The largest |ξ| that reaches the height `y` with a share `tolerance` of its amplitude.
+    fn widest(&self, y: f64, tolerance: f64) -> f64;
+
     /// The values of ξ between which A is smooth.
     fn breaks(&self) -> Vec<f64> {
         Vec::new()

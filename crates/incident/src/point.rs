@@ -54,6 +54,10 @@ impl Descending for PointSource {
         0.5 * Complex64::I * mode.at(origin[0] - self.at[0], origin[1] - self.at[1])
     }
 
+    fn widest(&self, y: f64, tolerance: f64) -> f64 {
+        self.wavenumber.hypot(tolerance.ln() / (self.at[1] - y))
+    }
+
     fn centre(&self) -> Point {
         self.at
     }

@@ -25,9 +25,10 @@ fn incident_contract(incident: &dyn Incident, lattice: &Lattice, [x, y]: Point) 
 
 /// The falling waves add up to the field below the sources.
 fn descending_contract(wave: &dyn Descending, lattice: &Lattice, point: Point) {
+    let highest = (wave.widest(point[1], 1e-13) / lattice.zone()) as usize + 2;
     let sum = |alpha: f64| -> Complex64 {
         lattice
-            .modes(alpha.into(), 60)
+            .modes(alpha.into(), highest)
             .iter()
             .map(|mode| wave.falling(mode, point) / mode.beta)
             .sum()

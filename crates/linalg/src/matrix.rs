@@ -94,6 +94,14 @@ impl<T: Scalar> Matrix<T> {
         Self { rows: rows.len(), cols: cols.len(), data }
     }
 
+    /// Replaces the given rows by those of `values`.
+    pub fn set_rows(&mut self, rows: &[usize], values: &Self) {
+        for j in 0..values.cols {
+            let column = self.col_mut(j);
+            rows.iter().zip(values.col(j)).for_each(|(&i, &value)| column[i] = value);
+        }
+    }
+
     /// The rows in `range`.
     pub fn row_block(&self, range: std::ops::Range<usize>) -> Self {
         Self::from_fn(range.len(), self.cols, |i, j| self[(range.start + i, j)])
@@ -116,6 +124,13 @@ impl<T: Scalar> Matrix<T> {
             let column = self.col_mut(place);
             places.iter().zip(part.col(j)).for_each(|(&i, &value)| column[i] += value);
         }
+    }
+
+    /// The product of each column with the same column of `other`, without conjugation.
+    pub fn column_products(&self, other: &Self) -> impl Iterator<Item = T> {
+        (0..self.cols).map(|j| {
+            self.col(j).iter().zip(other.col(j)).fold(T::zero(), |sum, (&a, &b)| sum + a * b)
+        })
     }
 
     /// `self · other`.

@@ -6,7 +6,7 @@ use crate::green::{Green, Loads, Target, with_mirror};
 use crate::period::Period;
 use crate::{Complexes, Error};
 use blochscat_contour::Rule;
-use blochscat_fem::{Cell, Chain, Coefficients, Side, Space, Wall};
+use blochscat_fem::{Cell, Chain, Coefficients, Load, Side, Space, Wall};
 use blochscat_incident::Incident;
 use blochscat_linalg::{Lu, Matrix};
 use blochscat_mesh::Mesh;
@@ -53,12 +53,11 @@ struct System<'a> {
     wall: Chain,
 }
 
-/// The load of the wall data −`data` on the kept unknowns, and what is left of it inside.
-fn wall_load(cell: &Cell, wall: &Chain, data: &Complexes) -> (Complexes, Coefficients) {
+/// The load of the wall data −`data`.
+fn wall_load(cell: &Cell, wall: &Chain, data: &Complexes) -> Load {
     let mut lifting = Coefficients::zeros(cell.space().size(), data.cols());
     lifting.set(&wall.unknowns, data);
-    let mut load = cell.load_of(&lifting);
-    (cell.condense(&mut load), load)
+    cell.condense(cell.load_of(&lifting))
 }
 
 impl System<'_> {
@@ -82,11 +81,11 @@ impl System<'_> {
         // Cell 0 swaps the plain wall's data, which the transform has brought in, for its own.
         let (mut loads, mut perturbed) = (Loads::default(), None);
         if let Some(patch) = &self.patch {
-            let [own, next] = period.fold(&plain_load(0).0.map(|v| -v));
+            let [own, next] = period.fold(&plain_load(0).kept.map(|v| -v));
             loads.add(0, &[0], &own);
             loads.add(1, &[0], &next);
             let wall = problem.wall(patch.cell.space());
-            let (direct, inside) =
+            let Load { kept: direct, inside, .. } =
                 wall_load(&patch.cell, &wall, &problem.data(&wall, self.incident, 0));
             let coupling = Coupling::new(period, std::slice::from_ref(patch), &nodes)?;
             let kept = coupling.solve(&fields(&[0, 1], &loads), &[direct], &mut loads).remove(0);
@@ -99,7 +98,7 @@ impl System<'_> {
                     let both = fields(&[index, index + 1], &loads);
                     (
                         &period.cell,
-                        plain_load(index).1,
+                        plain_load(index).inside,
                         period.unfold(&both[0], |i, j| both[1][(i, j)]),
                     )
                 });
@@ -128,7 +127,7 @@ impl System<'_> {
             }
             let data =
                 self.wall.project(&Matrix::from_vec(self.wall.points.len(), batch.len(), values));
-            let [own, next] = period.fold(&wall_load(&period.cell, &self.wall, &data).0);
+            let [own, next] = period.fold(&wall_load(&period.cell, &self.wall, &data).kept);
             let mut responses = Vec::new();
             for (m, (node, &(index, mirrored))) in batch.iter().zip(uses).enumerate() {
                 let phase = period.phase(node.alpha.into(), -1);

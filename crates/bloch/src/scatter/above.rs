@@ -69,9 +69,7 @@ impl Solution<'_> {
                     sum
                 },
             );
-            all.iter().for_each(|&j| {
-                group.iter().zip(values.col(j)).for_each(|(&i, &value)| total[(i, j)] = value)
-            });
+            total.set_rows(&group, &values);
         }
         for (i, &[x, y]) in points.iter().enumerate() {
             all.iter().for_each(|&j| total[(i, j)] += self.direct(j, &[x], &[y]).data()[0]);

@@ -1,6 +1,7 @@
 //! The far field and the diffraction orders.
 
 use super::Solution;
+use super::guided::dot;
 use crate::green::Loads;
 use blochscat_dtn::Mode;
 use blochscat_linalg::Matrix;
@@ -14,6 +15,8 @@ use std::f64::consts::{FRAC_PI_4, TAU};
 pub struct FarField {
     /// F in u ≈ F e^{ikr}/√r, for each source.
     pub amplitudes: Vec<Complex64>,
+    /// For each source, the rounding error that ΔS leaves in it. A hidden defect scatters less.
+    pub noise: Vec<f64>,
     /// The relative change that one rounding of k or of the angle may cause.
     pub rounding: f64,
 }
@@ -38,6 +41,9 @@ impl Solution<'_> {
     pub fn far_field(&self, angles: &[f64]) -> Vec<FarField> {
         let (period, lattice, all) = (&self.grating.period, self.grating.lattice(), self.all());
         let (loads, origin) = (self.loads.of(&all), period.top.origin);
+        let norm = |values: &[Complex64]| dot(values, values).re.sqrt();
+        let on_patches: Vec<f64> =
+            all.iter().map(|&j| self.kept.iter().map(|kept| norm(kept.col(j))).sum()).collect();
         let at = |&angle: &f64| {
             // By reciprocity, a load radiates towards θ as much as it picks up from there.
             let reverse = self.grating.response(-angle);
@@ -61,7 +67,17 @@ impl Solution<'_> {
                 }
                 factor * (lattice.period() * mode.beta * trace + direct)
             };
-            FarField { amplitudes: all.iter().map(amplitude).collect(), rounding: reverse.rounding }
+            let gain = 4.0
+                * f64::EPSILON
+                * lattice.period()
+                * (factor * mode.beta).norm()
+                * norm(reverse.field.data());
+            let noise = on_patches.iter().map(|size| gain * size).collect();
+            FarField {
+                amplitudes: all.iter().map(amplitude).collect(),
+                noise,
+                rounding: reverse.rounding,
+            }
         };
         angles.par_iter().map(at).collect()
     }

@@ -19,14 +19,10 @@ impl Solution<'_> {
         let (low, high): (Vec<usize>, Vec<usize>) =
             (0..points.len()).partition(|&i| points[i][1] <= top);
         let pick = |indices: &[usize]| indices.iter().map(|&i| points[i]).collect::<Vec<_>>();
-        let (below, above) =
-            rayon::join(|| self.below(&pick(&low), None), || self.above(&pick(&high)));
+        let (below, above) = rayon::join(|| self.below(&pick(&low)), || self.above(&pick(&high)));
         let mut total = Matrix::zeros(points.len(), self.sources.len());
-        for (indices, values) in [(low, below?), (high, above?)] {
-            for j in 0..values.cols() {
-                indices.iter().zip(values.col(j)).for_each(|(&i, &value)| total[(i, j)] = value);
-            }
-        }
+        total.set_rows(&low, &below?);
+        total.set_rows(&high, &above?);
         Ok(total)
     }
 
@@ -52,13 +48,8 @@ impl Solution<'_> {
         if let Source::Point(point) = &self.sources[source] { Some(point) } else { None }
     }
 
-    /// The total field of every source at points below the top. With `own`, one source for each
-    /// point, it is instead that source's scattered field, as a single column.
-    pub(super) fn below(
-        &self,
-        points: &[Point],
-        own: Option<&[usize]>,
-    ) -> Result<Complexes, Error> {
+    /// The total field at points below the top.
+    fn below(&self, points: &[Point]) -> Result<Complexes, Error> {
         let mut groups: BTreeMap<i64, Vec<usize>> = BTreeMap::new();
         for (index, point) in points.iter().enumerate() {
             groups
@@ -66,11 +57,7 @@ impl Solution<'_> {
                 .or_default()
                 .push(index);
         }
-        let sources = |indices: &[usize]| {
-            own.map_or_else(|| self.all(), |own| indices.iter().map(|&i| own[i]).collect())
-        };
-        let targets: Vec<Target> =
-            groups.iter().map(|(&start, indices)| (start, sources(indices))).collect();
+        let targets: Vec<Target> = groups.keys().map(|&start| (start, self.all())).collect();
         let groups: Vec<Vec<usize>> = groups.into_values().collect();
         let in_region = |((target, kept), indices): ((&Target, Complexes), &Vec<usize>)| {
             let (space, shift) =
@@ -82,13 +69,7 @@ impl Solution<'_> {
                 .collect();
             let mut values =
                 space.evaluate(&self.extend(target, &kept, space.support(&locations)), &locations);
-            for &source in self
-                .splits
-                .get(&target.0)
-                .iter()
-                .flat_map(|split| &split.sources)
-                .filter(|_| own.is_none())
-            {
+            for &source in self.splits.get(&target.0).iter().flat_map(|split| &split.sources) {
                 let incident = indices
                     .iter()
                     .filter_map(|&i| Some(self.point_source(source)?.value(points[i])));
@@ -102,14 +83,8 @@ impl Solution<'_> {
         };
         let values: Vec<Complexes> =
             targets.par_iter().zip(self.kept(&targets)?).zip(&groups).map(in_region).collect();
-        let mut result = Matrix::zeros(points.len(), own.map_or(self.sources.len(), |_| 1));
-        for (indices, values) in groups.iter().zip(&values) {
-            for j in 0..result.cols() {
-                indices.iter().enumerate().for_each(|(row, &i)| {
-                    result[(i, j)] = values[(row, if own.is_some() { row } else { j })]
-                });
-            }
-        }
+        let mut result = Matrix::zeros(points.len(), self.sources.len());
+        groups.iter().zip(&values).for_each(|(indices, values)| result.set_rows(indices, values));
         Ok(result)
     }
 
@@ -149,7 +124,7 @@ impl Solution<'_> {
             );
         };
         let positions = split.positions(sources);
-        let mut field = cell.extend(split.inside.columns(&positions), kept, wanted);
+        let mut field = cell.extend(split.load.inside.columns(&positions), kept, wanted);
         field.subtract_all(&split.lifting.columns(&positions));
         field
     }

@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 /// A grating's meshes, and the accuracy asked of everything else.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Discretisation {
     /// The period and the wavenumber. With Λ = 2π, anomalies that should coincide do so exactly.
     pub lattice: Lattice,
@@ -39,6 +40,24 @@ pub struct Discretisation {
     pub memory: usize,
 }
 
+impl Discretisation {
+    /// A perfect, soft grating, for sources and probes within one period.
+    pub fn new(lattice: Lattice, plain: Mesh, order: usize, gap: f64, tolerance: f64) -> Self {
+        let (patches, reach) = (Vec::new(), Some(lattice.period()));
+        Self {
+            lattice,
+            wall: Wall::Soft,
+            plain,
+            patches,
+            order,
+            gap,
+            tolerance,
+            reach,
+            memory: 1 << 31,
+        }
+    }
+}
+
 /// The condensed cells and the sampled zone.
 pub struct Grating {
     pub(super) period: Period,
@@ -58,16 +77,11 @@ impl Grating {
         let (top, plain) = rayon::join(|| top.narrowed(), || condense(plain));
         let period = Period::new(top.narrow(plain?), top, Arc::new(Modal));
         let sample = |reach: f64| {
-            let settings = Settings {
-                branch: lattice.branch_point(),
-                half_zone: lattice.zone() / 2.0,
-                nodes: (8.5 - tolerance.log10()).clamp(10.0, 26.0) as usize,
-                tolerance: 10.0 * tolerance,
-                reach: reach.max(lattice.period()),
-                most_nodes: (memory
-                    / (16 * period.size * (period.size + 2 * period.top.highest + 1)))
-                    .min(6000),
-            };
+            let mut settings =
+                Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
+            settings.reach = reach.max(lattice.period());
+            let node_bytes = 16 * period.size * (period.size + 2 * period.top.highest + 1);
+            settings.most_nodes = settings.most_nodes.min(memory / node_bytes);
             Zone::sample(&period, &settings)
         };
         let patch = |(cells, mesh): (Range<i64>, Mesh)| {
@@ -109,7 +123,7 @@ impl Grating {
             .collect()
     }
 
-    /// A cautious bound on the error of the rule in α, for a load of unit size.
+    /// An estimate of the error of the rule in α, for a load of unit size.
     pub fn rule_error(&self) -> f64 {
         self.zone.as_ref().map_or(0.0, |zone| zone.half.error())
     }

@@ -5,10 +5,9 @@
 //! solves the same equations with the load a(L, φ) − ∮ (∂uⁱ/∂n) φ.
 
 use crate::Complexes;
-use blochscat_fem::{Cell, Chain, Coefficients, Side, Wall};
+use blochscat_fem::{Cell, Chain, Coefficients, Load, Side, Wall};
 use blochscat_incident::PointSource;
 use blochscat_linalg::Matrix;
-use blochscat_mesh::Point;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -25,52 +24,68 @@ pub(super) struct Seen {
 pub(super) struct Split {
     pub sources: Vec<usize>,
     pub lifting: Coefficients,
-    /// The load, condensed: what is left inside, and what reaches the kept unknowns.
-    pub inside: Coefficients,
-    pub load: Complexes,
+    pub load: Load,
+    /// The part of [`Self::at_sources`] that does not depend on the field.
+    constant: Vec<Complex64>,
 }
 
 impl Split {
     pub fn new(cell: &Cell, wavenumber: f64, seen: &[Seen]) -> Self {
-        let (space, soft) = (cell.space(), cell.wall() == Wall::Soft);
-        let robin = Complex64::I * wavenumber * cell.wall().admittance();
-        let mut lifting = Coefficients::zeros(space.size(), seen.len());
-        let mut fluxes = Coefficients::zeros(space.size(), seen.len());
-        // Wall and top come last, so that they set the corners of a side that is shared.
-        for side in [Side::Left, Side::Right, Side::Wall, Side::Top] {
+        let space = cell.space();
+        let [mut lifting, mut fluxes] =
+            [0, 1].map(|_| Coefficients::zeros(space.size(), seen.len()));
+        let sample = |side: Side| {
             let chain = space.chain(side, space.order() + 3);
-            let hidden = |seen: &Seen| {
+            let shared = |seen: &Seen| {
                 side == Side::Left && seen.shared[0] || side == Side::Right && seen.shared[1]
             };
-            let sample = |f: &(dyn Fn(&PointSource, Point, Point) -> Complex64 + Sync)| {
-                on_chain(&chain, seen, &hidden, f)
-            };
-            if soft || side != Side::Wall {
-                lifting.set(
-                    &chain.unknowns,
-                    &chain.project(&sample(&|source, point, _| source.value(point))),
-                );
-            }
-            if !(soft && side == Side::Wall) {
-                let flux =
-                    chain.test(&sample(&|source, point, normal| match blochscat_mesh::distance(
-                        normal, [0.0; 2],
-                    ) {
-                        0.0 => Complex64::ZERO,
-                        weight if side == Side::Wall && robin != Complex64::ZERO => {
-                            source.slope(point, normal) - robin * weight * source.value(point)
-                        }
-                        _ => source.slope(point, normal),
-                    }));
-                // The foot of a side is not an unknown on a soft wall.
-                let first = usize::from(soft && side != Side::Top);
-                fluxes.add(&chain.unknowns[first..], &flux.row_block(first..flux.rows()));
-            }
+            let (values, slopes) = on_chain(&chain, seen, shared);
+            (chain, values, slopes)
+        };
+        // The top and a soft wall come after the sides, to set the corners of one that is shared.
+        for (chain, values, slopes) in [Side::Left, Side::Right, Side::Top].map(sample) {
+            lifting.set(&chain.unknowns, &chain.project(&values));
+            fluxes.add(&chain.unknowns, &chain.test(&slopes));
         }
-        let mut inside = cell.load_of(&lifting);
-        inside.subtract_all(&fluxes);
-        let load = cell.condense(&mut inside);
-        Self { sources: seen.iter().map(|seen| seen.index).collect(), lifting, inside, load }
+        let (wall, mut values, mut slopes) = sample(Side::Wall);
+        if cell.wall() == Wall::Soft {
+            lifting.set(&wall.unknowns, &wall.project(&values));
+        } else {
+            let robin: Vec<_> = wall
+                .weights()
+                .map(|weight| Complex64::I * wavenumber * cell.wall().admittance() * weight)
+                .collect();
+            slopes -= &Matrix::from_fn(robin.len(), seen.len(), |i, j| robin[i] * values[(i, j)]);
+            fluxes.add(&wall.unknowns, &wall.test(&slopes));
+            values = values.map(|value| -value);
+            values += &wall.evaluate(&lifting.get(&wall.unknowns));
+        }
+        let mut load = cell.load_of(&lifting);
+        load.subtract_all(&fluxes);
+        let (on_lifting, load) = (lifting.products(&load), cell.condense(load));
+        let constant = values
+            .column_products(&slopes)
+            .zip(on_lifting)
+            .zip(&load.work)
+            .map(|((wall, lifted), work)| wall - lifted + work);
+        Self {
+            sources: seen.iter().map(|seen| seen.index).collect(),
+            constant: constant.collect(),
+            lifting,
+            load,
+        }
+    }
+
+    /// This region's share of each source's scattered field at that source, from its `kept` values.
+    ///
+    /// Green's formula, v(source) = ∮ (uⁱ ∂v/∂n − v ∂uⁱ/∂n), is the load's product with v, but for
+    /// an integral of known terms along the wall. Its error is the square of that of a point value.
+    pub fn at_sources(&self, kept: &Complexes) -> impl Iterator<Item = Complex64> {
+        self.load
+            .kept
+            .column_products(kept)
+            .zip(&self.constant)
+            .map(|(product, constant)| product + constant)
     }
 
     /// Where each of `sources` is among this split's own.
@@ -79,26 +94,22 @@ impl Split {
     }
 }
 
-/// `f(source, point, normal)` along a chain, a column for each source.
+/// uⁱ along a chain, and ∂uⁱ/∂n times the weights: a column for each source, zero if it is `hidden`.
 fn on_chain(
     chain: &Chain,
     seen: &[Seen],
-    hidden: &(dyn Fn(&Seen) -> bool + Sync),
-    f: &(dyn Fn(&PointSource, Point, Point) -> Complex64 + Sync),
-) -> Complexes {
-    let count = chain.points.len();
-    let mut values = vec![Complex64::ZERO; count * seen.len()];
-    values
-        .par_chunks_mut(count)
-        .zip(seen)
-        .with_min_len(4)
-        .filter(|(_, seen)| !hidden(seen))
-        .for_each(|(column, seen)| {
-            for ((value, &point), &normal) in
-                column.iter_mut().zip(&chain.points).zip(&chain.normals)
-            {
-                *value = f(&seen.source, point, normal);
-            }
-        });
-    Matrix::from_vec(count, seen.len(), values)
+    hidden: impl Fn(&Seen) -> bool + Sync,
+) -> (Complexes, Complexes) {
+    let column = |seen: &Seen| {
+        let (source, hidden) = (seen.source, hidden(seen));
+        chain.points.iter().zip(&chain.normals).map(move |(&point, &normal)| match hidden {
+            true => (Complex64::ZERO, Complex64::ZERO),
+            false => (source.value(point), source.slope(point, normal)),
+        })
+    };
+    let (values, slopes) = seen.par_iter().with_min_len(4).flat_map_iter(column).unzip();
+    (
+        Matrix::from_vec(chain.points.len(), seen.len(), values),
+        Matrix::from_vec(chain.points.len(), seen.len(), slopes),
+    )
 }

@@ -19,7 +19,7 @@ pub(super) struct Response {
     pub field: Complexes,
     /// Each mode's amplitude on the top.
     pub amplitudes: Vec<Complex64>,
-    /// The relative change that one rounding of k or θ may cause. It is large beside an anomaly.
+    /// The relative change that rounding may cause. It is large beside an anomaly or a resonance.
     pub rounding: f64,
 }
 
@@ -50,17 +50,23 @@ impl Grating {
         let (alpha, order) = self.lattice().direction(angle);
         let mut ports = period.ports(alpha);
         let (modes, index) = (ports.modes.clone(), (order + period.top.highest as i64) as usize);
-        let field =
-            self.past_threshold(&mut ports, index).unwrap_or_else(|| self.solve(&ports, index));
+        let (field, conditioning) = self
+            .past_threshold(&mut ports, index)
+            .map_or_else(|| self.solve(&ports, index), |field| (field, 1.0));
         let amplitudes = ports.trial.transpose_times(&field).data().to_vec();
         let others = (0..modes.len()).filter(|&n| n != index && modes[n].beta != Complex64::ZERO);
         let shift = |n: usize| f64::EPSILON * k / modes[n].beta.norm() * amplitudes[n].norm();
-        let rounding = largest(others.map(shift)) / field.max_norm();
+        let rounding =
+            (largest(others.map(shift)) / field.max_norm()).max(f64::EPSILON * conditioning);
         Response { alpha, modes, index, field, amplitudes, rounding }
     }
 
-    fn solve(&self, ports: &Ports, index: usize) -> Complexes {
-        Lu::new(self.period.matrix(ports)).solve(&Matrix::column(ports.test.col(index).to_vec()))
+    /// The field, and the size of Z⁻¹ by one step of inverse iteration from it.
+    fn solve(&self, ports: &Ports, index: usize) -> (Complexes, f64) {
+        let factors = Lu::new(self.period.matrix(ports));
+        let field = factors.solve(&Matrix::column(ports.test.col(index).to_vec()));
+        let conditioning = factors.solve(&field).max_norm() / field.max_norm();
+        (field, conditioning)
     }
 
     /// The field when another mode grazes, by its mean over a circle in that mode's β.
@@ -84,7 +90,7 @@ impl Grating {
             (0..modes.len())
                 .filter(|&n| grazes(n))
                 .for_each(|n| ports.modes[n].beta = modes[n].beta + step);
-            let field = self.solve(ports, index).map(|v| v / f64::from(POINTS));
+            let field = self.solve(ports, index).0.map(|v| v / f64::from(POINTS));
             mean += &field;
             residue.add_scaled(step / radius, &field);
         }

@@ -8,7 +8,6 @@ use super::{Solution, SurfaceWave};
 use crate::green::{Loads, Target};
 use crate::{Complexes, Error};
 use blochscat_fem::Side;
-use blochscat_incident::Descending;
 use blochscat_linalg::{Matrix, RealLinear};
 use num_complex::Complex64;
 use std::f64::consts::PI;
@@ -75,18 +74,21 @@ impl Solution<'_> {
 
     /// 1 + 4 Im uˢ at the source.
     fn emitted(&self, sources: &[usize]) -> Result<Vec<f64>, Error> {
-        let (high, low): (Vec<usize>, Vec<usize>) =
-            sources.iter().partition(|&&source| self.descending(source).is_some());
-        let points = |sources: &[usize]| {
-            sources.iter().filter_map(|&s| Some(self.point_source(s)?.centre())).collect::<Vec<_>>()
-        };
         let mut scattered = vec![Complex64::ZERO; self.sources.len()];
-        low.iter()
-            .zip(self.below(&points(&low), Some(&low))?.data())
-            .for_each(|(&source, &value)| scattered[source] = value);
+        let targets: Vec<Target> =
+            self.splits.iter().map(|(&start, split)| (start, split.sources.clone())).collect();
+        for (split, kept) in self.splits.values().zip(self.kept(&targets)?) {
+            split
+                .sources
+                .iter()
+                .zip(split.at_sources(&kept))
+                .for_each(|(&source, part)| scattered[source] += part);
+        }
+        let above = |&source: &usize| Some((source, self.descending(source)?.centre()));
+        let (high, points): (Vec<usize>, Vec<_>) = sources.iter().filter_map(above).unzip();
         if !high.is_empty() {
             high.iter()
-                .zip(self.own_above(&high, &points(&high))?)
+                .zip(self.own_above(&high, &points)?)
                 .for_each(|(&source, value)| scattered[source] = value);
         }
         Ok(sources.iter().map(|&source| 1.0 + 4.0 * scattered[source].im).collect())

@@ -87,7 +87,7 @@ impl<'a> Solution<'a> {
             .iter()
             .filter(|(cell, _)| patches.iter().all(|patch| !patch.cells.contains(cell)))
         {
-            let [own, next] = grating.period.fold(&split.load);
+            let [own, next] = grating.period.fold(&split.load.kept);
             solution.loads.add(cell, &split.sources, &own);
             solution.loads.add(cell + 1, &split.sources, &next);
         }
@@ -97,7 +97,7 @@ impl<'a> Solution<'a> {
                 let mut load = Matrix::zeros(patch.cell.schur().rows(), all.len());
                 if let Some(split) = splits.get(&patch.cells.start) {
                     split.sources.iter().enumerate().for_each(|(j, &source)| {
-                        load.col_mut(source).copy_from_slice(split.load.col(j))
+                        load.col_mut(source).copy_from_slice(split.load.kept.col(j))
                     });
                 }
                 load

@@ -149,11 +149,17 @@ impl<'a> Sweep<'a> {
 
     /// The number of unknowns that take loads, and the number of modes that do.
     fn inputs(&self) -> [usize; 2] {
-        let period = &self.solution.grating.period;
-        [
-            if self.loads.is_empty() { 0 } else { period.size },
-            if self.falling.is_empty() { 0 } else { 2 * period.top.highest + 1 },
-        ]
+        let (grating, top) = (self.solution.grating, &self.solution.grating.period.top);
+        let highest = |(_, wave): &(usize, &dyn Descending)| {
+            (wave.widest(top.origin[1], grating.tolerance) / top.lattice.zone() + 0.5) as usize
+        };
+        let modes = self
+            .falling
+            .iter()
+            .map(highest)
+            .max()
+            .map_or(0, |highest| 2 * highest.min(top.highest) + 1);
+        [if self.loads.is_empty() { 0 } else { grating.period.size }, modes]
     }
 
     /// The matrix from all inputs to the rows: flattened, a column for each of the panel's nodes.
@@ -161,18 +167,15 @@ impl<'a> Sweep<'a> {
         let ([unknowns, modes], count) = (self.inputs(), panel.values().cols());
         let mut data = Vec::new();
         for node in 0..count {
-            let (inverse, trial) = self.zone.node(panel, node, mirrored);
-            let response = match rows {
-                Rows::Own => inverse,
-                Rows::Outgoing(highest) => {
-                    let first = trial.cols() / 2 - highest;
-                    Matrix::from_fn(trial.rows(), 2 * highest + 1, |i, n| trial[(i, first + n)])
-                        .transpose_times(&inverse)
-                }
-            };
+            let highest = if let Rows::Outgoing(highest) = rows { Some(highest) } else { None };
+            let response = self.zone.response(panel, node, mirrored, highest);
             data.extend_from_slice(&response.data()[..response.rows() * unknowns]);
             if modes > 0 {
-                data.extend_from_slice(response.times(&trial.map(|v| v.conj())).data());
+                data.extend_from_slice(
+                    response
+                        .times(&self.zone.trial(panel, node, mirrored, modes / 2).map(|v| v.conj()))
+                        .data(),
+                );
             }
         }
         Matrix::from_vec(data.len() / count, count, data)
@@ -202,7 +205,7 @@ impl<'a> Sweep<'a> {
             let mut input = Matrix::zeros(unknowns + modes, self.width);
             Loads::transform(&self.loads, alpha, lattice.period(), &mut input);
             if modes > 0 {
-                let all = lattice.modes(alpha, period.top.highest);
+                let all = lattice.modes(alpha, modes / 2);
                 for &(j, wave) in &self.falling {
                     let drive =
                         all.iter().map(|mode| -2.0 * Complex64::I * wave.falling(mode, origin));
@@ -216,12 +219,15 @@ impl<'a> Sweep<'a> {
                 Matrix::from_vec(height, input.rows(), responses.col(f).to_vec()).times(&input);
             let own_modes = highest.map_or(Vec::new(), |highest| lattice.modes(alpha, highest));
             // The incident wave is part of the trace, but has no pole.
-            for (n, mode) in own_modes.iter().enumerate().filter(|_| !node.is_pole && modes > 0) {
-                let (row, scale) = (
-                    unknowns + (modes - height) / 2 + n,
-                    (2.0 * Complex64::I * mode.beta * lattice.period()).inv(),
-                );
-                self.falling.iter().for_each(|&(j, _)| field[(n, j)] += input[(row, j)] * scale);
+            for (n, mode) in own_modes.iter().enumerate().filter(|_| !node.is_pole) {
+                let Some(row) = (n + modes / 2).checked_sub(height / 2).filter(|&row| row < modes)
+                else {
+                    continue;
+                };
+                let scale = (2.0 * Complex64::I * mode.beta * lattice.period()).inv();
+                self.falling
+                    .iter()
+                    .for_each(|&(j, _)| field[(n, j)] += input[(unknowns + row, j)] * scale);
             }
             values.extend_from_slice(field.data());
             nodes.push(Node {

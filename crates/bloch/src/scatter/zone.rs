@@ -43,20 +43,33 @@ impl Zone {
         Ok(Self { half, waves, size: period.size, period: period.top.lattice.period() })
     }
 
-    /// Z⁻¹ and the trial moments at a node of `panel`, or at minus that node.
-    pub fn node(&self, panel: &Panel, node: usize, mirrored: bool) -> (Complexes, Complexes) {
-        let (size, values) = (self.size, panel.values().col(node));
-        let (inverse, trial) = values.split_at(size * size);
-        let modes = trial.len() / size;
-        if mirrored {
-            let moments =
-                Matrix::from_fn(size, modes, |i, n| trial[(modes - 1 - n) * size + i].conj());
-            (Matrix::from_fn(size, size, |i, j| inverse[i * size + j]), moments)
-        } else {
-            (
-                Matrix::from_vec(size, size, inverse.to_vec()),
-                Matrix::from_vec(size, modes, trial.to_vec()),
-            )
+    /// The trial moments of the modes −`highest` to `highest` at a node of `panel`, or at minus it.
+    pub fn trial(&self, panel: &Panel, node: usize, mirrored: bool, highest: usize) -> Complexes {
+        let (size, all) = (self.size, &panel.values().col(node)[self.size * self.size..]);
+        let middle = all.len() / size / 2;
+        let entry = |i: usize, n: usize| match mirrored {
+            true => all[(middle + highest - n) * size + i].conj(),
+            false => all[(middle - highest + n) * size + i],
+        };
+        Matrix::from_fn(size, 2 * highest + 1, entry)
+    }
+
+    /// Z⁻¹ there; or with `highest`, the matrix from loads to those modes' amplitudes.
+    pub fn response(
+        &self,
+        panel: &Panel,
+        node: usize,
+        mirrored: bool,
+        highest: Option<usize>,
+    ) -> Complexes {
+        let size = self.size;
+        let inverse =
+            Matrix::from_vec(size, size, panel.values().col(node)[..size * size].to_vec());
+        match (highest.map(|highest| self.trial(panel, node, mirrored, highest)), mirrored) {
+            (None, false) => inverse,
+            (None, true) => inverse.transpose(),
+            (Some(trial), false) => trial.transpose_times(&inverse),
+            (Some(trial), true) => inverse.times(&trial).transpose(),
         }
     }
 }

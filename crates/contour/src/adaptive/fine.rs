@@ -51,7 +51,8 @@ impl Panel {
         // In units of what one rule resolves. The faster half counts twice.
         let turns = |from: f64, to: f64| {
             let [a, b, c] = [from, (from + to) / 2.0, to].map(|s| span.length * s * s);
-            2.0 * phase(a, b).max(phase(b, c)) / (1.2 * self.fine_count() as f64)
+            let turns = 2.0 * phase(a, b).max(phase(b, c)) / (1.2 * self.fine_count() as f64);
+            if turns.is_finite() { turns } else { 0.0 }
         };
         let mut cuts: Vec<f64> =
             breaks.iter().map(|offset| (offset / span.length).sqrt()).collect();

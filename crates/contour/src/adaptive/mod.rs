@@ -32,6 +32,7 @@ pub struct Sample {
 
 /// The half zone, and what is asked of the rule.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Settings {
     /// The branch point, in [0, `half_zone`].
     pub branch: f64,
@@ -45,6 +46,14 @@ pub struct Settings {
     pub reach: f64,
     /// Refinement stops before the panels hold more nodes than this.
     pub most_nodes: usize,
+}
+
+impl Settings {
+    /// Settings under which a smooth integrand takes one panel on each side of the branch point.
+    pub fn new(branch: f64, half_zone: f64, tolerance: f64) -> Self {
+        let nodes = (9.4 - 1.4 * tolerance.log10()).clamp(10.0, 30.0) as usize;
+        Self { branch, half_zone, nodes, tolerance, reach: 0.0, most_nodes: 6000 }
+    }
 }
 
 /// An integrand sampled over [0, π/Λ].
@@ -107,7 +116,7 @@ impl HalfZone {
         &self.panels
     }
 
-    /// A cautious bound on the error of the mean.
+    /// An estimate of the error of the mean.
     pub fn error(&self) -> f64 {
         self.panels.iter().map(Panel::error).sum()
     }

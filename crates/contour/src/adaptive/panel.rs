@@ -151,6 +151,12 @@ impl Panel {
             };
             error += node.weight.norm() * tails;
         }
+        // With no pole and little oscillation, the nodes integrate twice the degree that they
+        // interpolate, and the tails far overstate the error.
+        let width = (self.span.length * (self.span.to.powi(2) - self.span.from.powi(2))).abs();
+        if self.roots.is_empty() && width * self.settings.reach < count as f64 {
+            error *= 0.01;
+        }
         let numerator = largest((0..count).map(|m| (sketch[(0, m)] * self.determinants[m]).norm()));
         let denominator = largest(self.determinants.iter().map(|d| d.norm()));
         Quality {
