@@ -40,11 +40,10 @@ impl Answer {
                 )
             },
         );
-        let (total, powers, (far, far_rounding)) =
-            (total.map_err(failed)?, powers.map_err(failed)?, far);
+        let (total, powers) = (total.map_err(failed)?, powers.map_err(failed)?);
 
         let source =
-            |(index, (far_field, power)): (usize, (Vec<FarField>, Option<scatter::Power>))| {
+            |(index, ((far_field, far_rounding), power)): (usize, (_, Option<scatter::Power>))| {
                 let (at_probes, sample) = total.col(index).split_at(model.scene.probes.len());
                 let probe = |(i, (&at, &total)): (usize, (&[f64; 2], &Complex64))| {
                     let total = if model.silent.binary_search(&i).is_ok() {
@@ -86,7 +85,7 @@ impl Answer {
                 SourceAnswer {
                     result,
                     sample: sample.to_vec(),
-                    rounding: rounding.max(far_rounding),
+                    rounding: f64::max(rounding, far_rounding),
                 }
             };
         let sources: Vec<SourceAnswer> =
@@ -116,28 +115,42 @@ impl SourceAnswer {
     }
 }
 
-/// Each source's far field at `angles` in degrees, and its sensitivity to rounding.
+/// Each source's far field at `angles` in degrees, and the relative error that rounding may cause.
 pub(crate) fn far_field(
     model: &Model,
     solution: &scatter::Solution,
     angles: &[f64],
-) -> (Vec<Vec<FarField>>, f64) {
+) -> Vec<(Vec<FarField>, f64)> {
     let values =
         solution.far_field(&angles.iter().map(|angle| angle.to_radians()).collect::<Vec<_>>());
+    // Nothing radiates along a soft or an impedance wall.
+    let open =
+        || angles.iter().zip(&values).filter(|(angle, _)| angle.abs() < 90.0).map(|(_, far)| far);
     let of_source = |index: usize| {
-        // Nothing radiates along a soft or an impedance wall.
-        let factor = |angle: f64| if angle.abs() < 90.0 { model.scale.powf(-0.5) } else { 0.0 };
-        angles
-            .iter()
-            .zip(&values)
-            .map(|(&angle, far)| FarField {
-                angle,
-                amplitude: far.amplitudes[index] * factor(angle) + Complex64::ZERO,
-            })
-            .collect()
+        let amplitude = |angle: f64, far: &scatter::FarField| {
+            if angle.abs() < 90.0 {
+                far.amplitudes[index] / model.scale.sqrt()
+            } else {
+                Complex64::ZERO
+            }
+        };
+        let (noise, size) = (
+            largest(open().map(|far| far.noise[index])),
+            largest(open().map(|far| far.amplitudes[index].norm())),
+        );
+        let rounding = largest(open().map(|far| far.rounding)).max(if noise > 0.0 {
+            noise / size
+        } else {
+            0.0
+        });
+        (
+            angles
+                .iter()
+                .zip(&values)
+                .map(|(&angle, far)| FarField { angle, amplitude: amplitude(angle, far) })
+                .collect(),
+            rounding,
+        )
     };
-    (
-        (0..model.sources.len()).map(of_source).collect(),
-        largest(values.iter().map(|far| far.rounding)),
-    )
+    (0..model.sources.len()).map(of_source).collect()
 }

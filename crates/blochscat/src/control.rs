@@ -31,12 +31,12 @@ struct Judged {
 }
 
 impl Judged {
-    fn new(model: &Model, coarse: &Answer, earlier: Option<&[Estimate]>, answer: Answer) -> Self {
-        let mut estimates = estimate::estimates(model, coarse, &answer);
-        estimates
-            .iter_mut()
-            .zip(earlier.unwrap_or(&[]))
-            .for_each(|(estimate, earlier)| *estimate = estimate.after(earlier));
+    /// `earlier` is the change that led to `coarse`.
+    fn new(model: &Model, coarse: &Answer, earlier: Option<f64>, answer: Answer) -> Self {
+        let estimates = estimate::estimates(model, coarse, &answer).into_iter();
+        let estimates = estimates
+            .map(|estimate| earlier.map_or(estimate, |earlier| estimate.after(earlier)))
+            .collect();
         Self { guided_modes: estimate::guided_modes(model, coarse, &answer), estimates, answer }
     }
 
@@ -59,7 +59,7 @@ pub(crate) fn solve(
         tick();
         Answer::new(model, meshed, tick)
     };
-    let [first, second] = Level::first_two(tolerance);
+    let [first, second] = Level::first_two(model);
     let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
     let (second, first) = (second?, first?);
     let (fine, coarse) = rayon::join(|| run(second, 4, None), || run(first, 4, None));
@@ -68,7 +68,7 @@ pub(crate) fn solve(
     let mut noisy = last.answer.omitted > tolerance && last.answer.omitted > 0.1 * coarse.omitted;
     drop(coarse);
 
-    let (mut best, mut stalls, mut obstacle) = (None::<Judged>, 0, None);
+    let (mut stalls, mut obstacle) = (0, None);
     loop {
         let (worst, level) = (last.worst(), last.answer.level.next());
         let hopeless = worst.rounding > tolerance && worst.rounding >= worst.change;
@@ -83,7 +83,7 @@ pub(crate) fn solve(
         let total = done.load(Ordering::Relaxed) + 2;
         let next =
             match level.mesh(model).and_then(|meshed| run(meshed, total, Some(worst.total()))) {
-                Ok(answer) => Judged::new(model, &last.answer, Some(&last.estimates), answer),
+                Ok(answer) => Judged::new(model, &last.answer, Some(worst.change), answer),
                 Err(error) => {
                     obstacle = Some(format!("the next refinement is out of reach: {error}"));
                     break;
@@ -96,15 +96,9 @@ pub(crate) fn solve(
             0
         };
         noisy = next.answer.omitted > tolerance && next.answer.omitted > 0.1 * last.answer.omitted;
-        // An earlier result stays a candidate only as far as the later ones bear it out.
-        let earlier = std::mem::replace(&mut last, next);
-        best = [best, Some(earlier)].into_iter().flatten().rfind(|judged| {
-            judged.worst().total() >= last.worst().change
-                && judged.worst().total() < last.worst().total()
-        });
+        last = next;
     }
-    let judged = best.filter(|best| best.worst().total() < last.worst().total()).unwrap_or(last);
-    let worst = judged.worst();
+    let (worst, judged) = (last.worst(), last);
     let reason = (worst.total() > tolerance)
         .then(|| obstacle.unwrap_or_else(|| estimate::reason(model, &judged.answer, &worst)));
     let solution = finish(model, judged)?;

@@ -30,10 +30,9 @@ impl Estimate {
     }
 
     /// While the changes fall slowly, or not at all, the last one does not bound what is left.
-    pub fn after(mut self, earlier: &Self) -> Self {
-        if self.change > 0.2 * earlier.change {
-            self.floor =
-                self.floor.max(3.0 * self.change).max(earlier.change.min(self.change / 0.2));
+    pub fn after(mut self, earlier: f64) -> Self {
+        if self.change > 0.2 * earlier {
+            self.floor = self.floor.max(3.0 * self.change).max(earlier.min(self.change / 0.2));
         }
         self
     }
@@ -43,24 +42,29 @@ impl Estimate {
 pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Estimate> {
     let (k, waves) = (model.lattice.wavenumber(), wave_change(model, coarse, fine));
     // Where the rule in α stopped short, both levels may have the same error.
-    let rule = fine.grating.rule_error();
-    let floor = fine.level.error().max(ROUNDING).max(if rule > 100.0 * fine.level.error() {
-        0.01 * rule
-    } else {
-        0.0
-    });
-    let one = |((coarse, own), source): ((&SourceAnswer, &SourceAnswer), &Source)| {
-        let grazing = if let Source::Plane(angle) = source { 1.0 / angle.cos() } else { 0.0 };
-        let phases =
-            k.max(1.0) * model.radius + if model.scene.probes.is_empty() { 0.0 } else { grazing };
-        Estimate {
-            change: change(coarse, own).max(waves),
-            omitted: fine.omitted,
-            rounding: own.rounding.max(2.0 * f64::EPSILON * phases),
-            floor,
-        }
-    };
-    coarse.sources.iter().zip(&fine.sources).zip(&model.sources).map(one).collect()
+    let rule = if model.has_local_loads() { fine.grating.rule_error() } else { 0.0 };
+    let stopped_short = if rule > 100.0 * fine.level.error() { 0.01 * rule } else { 0.0 };
+    // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
+    let floor = (10.0 * fine.level.error()).max(ROUNDING).max(stopped_short);
+    let one =
+        |((coarse, own), (source, &blur)): ((&SourceAnswer, &SourceAnswer), (&Source, &f64))| {
+            let grazing = if let Source::Plane(angle) = source { 1.0 / angle.cos() } else { 0.0 };
+            let phases = k.max(1.0) * model.radius
+                + if model.scene.probes.is_empty() { 0.0 } else { grazing };
+            Estimate {
+                change: change(coarse, own).max(waves),
+                omitted: fine.omitted,
+                rounding: own.rounding.max(2.0 * f64::EPSILON * phases).max(blur),
+                floor,
+            }
+        };
+    coarse
+        .sources
+        .iter()
+        .zip(&fine.sources)
+        .zip(model.sources.iter().zip(&model.blur))
+        .map(one)
+        .collect()
 }
 
 /// The largest difference over the largest magnitude.
@@ -169,7 +173,7 @@ pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> Strin
             pole.re * model.scale
         )
     } else if estimate.rounding >= estimate.total() {
-        "rounding the input changes the result that much, as it does beside a Wood anomaly or far from the origin".to_owned()
+        "rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned()
     } else if poles.iter().any(|pole| (1e-14..1e-5).contains(&pole.im.abs())) {
         "a surface wave fades so slowly, by loss or by leakage, that rounding blurs where its power goes".to_owned()
     } else {

@@ -4,7 +4,7 @@
 use crate::error::failed;
 use crate::model::Model;
 use crate::{Error, Part, Size};
-use blochscat_bloch::scatter::Discretisation;
+use blochscat_bloch::scatter::{Discretisation, Source};
 use blochscat_mesh::graded::{self, Meshes, Resolution};
 use std::f64::consts::{E, TAU};
 
@@ -20,9 +20,13 @@ pub(crate) struct Meshed {
 }
 
 impl Level {
-    /// The first two levels for a tolerance. The first should meet it, so that the second proves it.
-    pub fn first_two(tolerance: f64) -> [Self; 2] {
-        let first = Self((0.3 - tolerance.log10()).max(2.5));
+    /// The first two levels. The first should meet the tolerance, so that the second proves it.
+    pub fn first_two(model: &Model) -> [Self; 2] {
+        // What a defect adds to a plane wave is small, and is wanted to its own size.
+        let faint = !model.geometry.layout.patches.is_empty()
+            && !model.scene.far_field.is_empty()
+            && model.sources.iter().any(|source| matches!(source, Source::Plane(_)));
+        let first = Self((if faint { 1.5 } else { 0.3 } - model.scene.tolerance.log10()).max(2.5));
         [first, first.next()]
     }
 
@@ -39,31 +43,29 @@ impl Level {
         10f64.powf(-self.0).max(1e-15)
     }
 
-    pub fn order(self) -> usize {
-        (self.0 + 1.9).min(17.0) as usize
+    /// Short waves are cheaper to resolve by order than by more triangles.
+    fn order(self, model: &Model) -> usize {
+        (0.75 * self.0 + 2.4 + (model.fastest() / 2.0).log2().clamp(0.0, 3.0)).min(17.0) as usize
     }
 
     fn resolution(self, model: &Model) -> Resolution {
-        let (order, fastest) = (self.order() as f64, model.fastest());
-        // A wave is approximated to about (e k h / 4p)ᵖ.
-        let share = 10f64.powf(-self.0 / order);
+        let (order, fastest) = (self.order(model) as f64, model.fastest());
+        // A wave is approximated to about (e k h / 4p)ᵖ. The results are better than that: away
+        // from the probes, whose elements are smaller, only the square of the error counts.
+        let share = 10f64.powf(-0.7 * self.0 / order);
         let grading = (1.3 - 0.045 * self.0).clamp(0.45, 1.0);
-        Resolution {
-            order: self.order(),
-            size: (4.0 * order / (E * fastest) * share).min(grading * TAU / 4.0),
-            grading,
-            tolerance: self.error(),
-            wavenumber: fastest.max(1.0),
-            admittance: model.wall.admittance().norm().min(1.0),
-            sources: model.emitters.clone(),
-            probes: model
-                .probes
-                .iter()
-                .copied()
-                .filter(|probe| probe[1] <= model.top.height)
-                .collect(),
-            everywhere: model.scene.grid.is_some(),
-        }
+        let size = (4.0 * order / (E * fastest) * share).min(grading * TAU / 4.0);
+        let mut resolution =
+            Resolution::new(self.order(model), size, fastest.max(1.0), self.error());
+        resolution.grading = grading;
+        resolution.admittance = model.wall.admittance().norm().min(1.0);
+        resolution.sources.clone_from(&model.emitters);
+        resolution.probes =
+            model.probes.iter().copied().filter(|probe| probe[1] <= model.top.height).collect();
+        // The worst of many sources is worse than one, and they make the mesh a small part of the cost.
+        resolution.focus *= (model.sources.len().min(100) as f64).powf(-0.08);
+        resolution.everywhere = model.scene.grid.is_some();
+        resolution
     }
 
     /// Meshes the scene, unless a forecast before or after says that it will not fit in memory.
@@ -94,7 +96,7 @@ impl Level {
 
     /// The size, from the number of triangles and of edges on a cell's top and side.
     fn forecast(self, model: &Model, triangles: f64, across: f64, up: f64) -> Result<Size, Error> {
-        let (p, scene) = (self.order() as f64, model.scene);
+        let (p, scene) = (self.order(model) as f64, model.scene);
         let modes = 2 * model
             .lattice
             .highest_mode(model.top.gap, self.error())
@@ -124,7 +126,7 @@ impl Level {
             format!("the solve would need about {memory:.1} GB of memory, and the limit is {} GB; {advice}, or raise memory in [solver]", scene.memory)
         })?;
         Ok(Size {
-            order: self.order(),
+            order: self.order(model),
             triangles: triangles as usize,
             unknowns: unknowns as usize,
             modes,
@@ -142,16 +144,17 @@ impl Meshed {
             .patches
             .iter()
             .map(|patch| patch.first..patch.first + patch.count as i64);
-        Discretisation {
-            lattice: model.lattice,
-            wall: model.wall,
-            plain: self.meshes.plain,
-            patches: cells.zip(self.meshes.patches).collect(),
-            order: self.level.order(),
-            gap: model.top.gap,
-            tolerance: self.level.error(),
-            reach: model.reach(),
-            memory: (0.4e9 * model.scene.memory) as usize,
-        }
+        let mut discretisation = Discretisation::new(
+            model.lattice,
+            self.meshes.plain,
+            self.size.order,
+            model.top.gap,
+            self.level.error(),
+        );
+        discretisation.wall = model.wall;
+        discretisation.patches = cells.zip(self.meshes.patches).collect();
+        discretisation.reach = model.reach();
+        discretisation.memory = (0.4e9 * model.scene.memory) as usize;
+        discretisation
     }
 }

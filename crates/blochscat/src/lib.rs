@@ -31,6 +31,7 @@ mod model;
 mod picture;
 mod preview;
 mod scene;
+mod settings;
 mod shape;
 mod solution;
 mod source;

@@ -1,9 +1,10 @@
 //! A scene, checked and scaled to the period 2π, so that no result depends on the unit of length.
 
 use crate::error::shown;
+use crate::settings::{check_requests, lattice, wall};
 use crate::shape::Geometry;
 use crate::top::Top;
-use crate::{Boundary, Complex64, Error, Grid, Part, Point, Scene, limits};
+use crate::{Error, Grid, Part, Point, Scene, limits};
 use blochscat_bloch::scatter::Source;
 use blochscat_dtn::Lattice;
 use blochscat_fem::Wall;
@@ -33,6 +34,9 @@ pub(crate) struct Model<'a> {
     pub span: [f64; 2],
     /// The greatest distance of any of them from the origin.
     pub radius: f64,
+    /// For each source, the relative change that rounding a position may cause. Beside a soft wall
+    /// the field is proportional to the distance from it.
+    pub blur: Vec<f64>,
 }
 
 impl<'a> Model<'a> {
@@ -61,7 +65,9 @@ impl<'a> Model<'a> {
             Ok(gap)
         };
 
-        let (mut sources, mut emitters) = (Vec::new(), Vec::new());
+        let rounding = |at: Point| 8.0 * f64::EPSILON * (1.0 + (at[0].abs() + at[1].abs()) / TAU);
+        let (mut sources, mut emitters, mut blur) =
+            (Vec::new(), Vec::new(), vec![0.0; scene.sources.len()]);
         for (index, source) in scene.sources.iter().enumerate() {
             let part = Part::Source(index);
             let source = source.scaled(part, lattice.wavenumber(), scale)?;
@@ -75,6 +81,8 @@ impl<'a> Model<'a> {
                         )
                     })?;
                     emitters.push(point.centre());
+                    blur[index] =
+                        if wall == Wall::Soft { 0.2 * rounding(point.centre()) / gap } else { 0.0 };
                 }
                 Source::Wave(wave) => extent.add(part, wave.centre())?,
                 _ => {}
@@ -84,20 +92,24 @@ impl<'a> Model<'a> {
 
         let on_source =
             |at: Point| emitters.iter().any(|&source| distance(source, at) <= TOUCH * TAU);
-        let (mut probes, mut silent) = (Vec::new(), Vec::new());
+        let (mut probes, mut silent, mut clearest) = (Vec::new(), Vec::new(), f64::INFINITY);
         for (index, at) in scene.probes.iter().map(|at| at.map(|v| v * scale)).enumerate() {
             let part = Part::Probe(index);
             extent.add(part, at)?;
-            let rounding = 8.0 * f64::EPSILON * (1.0 + (at[0].abs() + at[1].abs()) / TAU);
-            if at[1] <= geometry.heights[1] + 0.1
-                && clearance(part, "probe", at)? <= rounding
-                && wall == Wall::Soft
-            {
+            let gap = if at[1] <= geometry.heights[1] + 0.1 {
+                clearance(part, "probe", at)?
+            } else {
+                1.0
+            };
+            if wall == Wall::Soft && gap <= rounding(at) {
                 silent.push(index);
+            } else if wall == Wall::Soft {
+                clearest = f64::min(clearest, 0.2 * rounding(at) / gap);
             }
             part.require(!on_source(at), || "the probe lies on a point source, where the field is infinite; move it, or give that source a scene of its own".to_owned())?;
             probes.push(at);
         }
+        blur.iter_mut().filter(|_| clearest.is_finite()).for_each(|blur| *blur += clearest);
         if let Some(grid) = &scene.grid {
             (0..2).try_for_each(|i| {
                 extent.add(Part::Field, [grid.x[i] * scale, grid.y[i] * scale])
@@ -125,6 +137,7 @@ impl<'a> Model<'a> {
             top,
             span: extent.span,
             radius: extent.radius,
+            blur,
         })
     }
 
@@ -144,9 +157,17 @@ impl<'a> Model<'a> {
         } else {
             self.wall.admittance().re == 0.0
         };
-        let local = !layout.patches.is_empty()
-            || self.sources.iter().any(|source| !matches!(source, Source::Plane(_)));
-        if local { Some(self.span[1] - self.span[0]) } else { may_guide.then_some(0.0) }
+        if self.has_local_loads() {
+            Some(self.span[1] - self.span[0])
+        } else {
+            may_guide.then_some(0.0)
+        }
+    }
+
+    /// Whether the scene is more than plane waves on a perfect grating.
+    pub fn has_local_loads(&self) -> bool {
+        !self.geometry.layout.patches.is_empty()
+            || self.sources.iter().any(|source| !matches!(source, Source::Plane(_)))
     }
 }
 
@@ -170,102 +191,6 @@ impl Extent {
             format!("this is {far:.0} periods from the surface or the rest of the scene, and the limit is {distance}; move it nearer, or use the far field")
         })
     }
-}
-
-fn lattice(scene: &Scene) -> Result<Lattice, Error> {
-    let (period, range) = (scene.period, limits::WAVENUMBER_TIMES_PERIOD);
-    Part::Period.require((1e-100..=1e100).contains(&period), || {
-        format!("the period must be positive and finite, not {}", shown(period))
-    })?;
-    let product = scene.wavenumber * period;
-    Part::Wavenumber.require(range.contains(&product), || {
-        let (least, most) = (range.start(), range.end());
-        format!("the wavenumber times the period must lie between {least:e} and {most}, not {}; check that wavenumber or wavelength has the period's unit", shown(product))
-    })?;
-    Lattice::new(TAU, product / TAU).map_err(|error| Part::Wavenumber.invalid(error))
-}
-
-fn wall(boundary: Boundary) -> Result<Wall, Error> {
-    let eta = match boundary {
-        Boundary::Soft => return Ok(Wall::Soft),
-        Boundary::Hard => Complex64::ZERO,
-        Boundary::Impedance(eta) => eta,
-    };
-    Part::Boundary.require(eta.norm() <= limits::ADMITTANCE, || {
-        format!(
-            "the admittance must be finite and at most {:e}; beyond that, use a soft wall",
-            limits::ADMITTANCE
-        )
-    })?;
-    Part::Boundary.require(eta.re >= 0.0, || {
-        "the admittance has a negative real part, so the wall would give power; the sign convention is du/dn = i k eta u, \
-         with time as exp(-i omega t) and n pointing into the wall"
-            .to_owned()
-    })?;
-    Ok(Wall::Admittance(eta))
-}
-
-/// Checks the settings and the sizes of the results.
-fn check_requests(scene: &Scene) -> Result<(), Error> {
-    let (range, sources) = (limits::TOLERANCE, scene.sources.len());
-    Part::Tolerance.require(range.contains(&scene.tolerance), || {
-        format!(
-            "the tolerance must lie between {:e} and {}, not {}",
-            range.start(),
-            range.end(),
-            shown(scene.tolerance)
-        )
-    })?;
-    Part::Memory.require(scene.memory > 0.0, || {
-        format!("memory must be a positive number of gigabytes, not {}", shown(scene.memory))
-    })?;
-    Part::Source(0).require(sources > 0, || "the scene has no source; add one".to_owned())?;
-    Part::Source(limits::SOURCES).require(sources <= limits::SOURCES, || {
-        format!("a scene may have at most {} sources", limits::SOURCES)
-    })?;
-    for (part, name, count) in [
-        (Part::Probe(0), "probes", scene.probes.len()),
-        (Part::FarField(0), "far_field angles", scene.far_field.len()),
-    ] {
-        part.require(count * sources <= limits::VALUES, || {
-            format!(
-                "{count} {name} for {sources} sources exceed the limit of {} values; ask for fewer",
-                limits::VALUES
-            )
-        })?;
-    }
-    // Along a hard wall the far field jumps between zero and not, with any change of the surface.
-    let hard = wall(scene.boundary)? == Wall::Admittance(Complex64::ZERO);
-    for (index, &angle) in scene.far_field.iter().enumerate() {
-        let part = Part::FarField(index);
-        part.require(angle.abs() <= 90.0, || {
-            format!(
-                "a far_field angle must lie between -90 and 90 degrees from the normal, not {}",
-                shown(angle)
-            )
-        })?;
-        part.require(angle.abs() < 90.0 || !hard, || {
-            "along a hard wall the far field has no stable value; use 89.9 degrees in place of 90"
-                .to_owned()
-        })?;
-    }
-    let Some(Grid { x, y, columns, rows }) = scene.grid else { return Ok(()) };
-    let extents = [x, y].map(|[from, to]| (to - from) / scene.period);
-    Part::Field.require(
-        extents.iter().all(|&extent| extent > 1e-9 && extent <= limits::GRID_EXTENT),
-        || {
-            format!(
-                "the field's x and y must each be an ascending range of at most {} periods",
-                limits::GRID_EXTENT
-            )
-        },
-    )?;
-    Part::Field.require([columns, rows].iter().all(|side| (2..=limits::GRID_SIDE).contains(side)), || {
-        format!("the field would have {columns} by {rows} pixels; choose pixels so that each side has from 2 to {}", limits::GRID_SIDE)
-    })?;
-    Part::Field.require(columns * rows * sources <= limits::GRID_VALUES, || {
-        format!("{columns} by {rows} pixels for {sources} sources exceed the limit of {} values; lower pixels", limits::GRID_VALUES)
-    })
 }
 
 /// Points scattered over the grid's rectangle, more densely near its foot.

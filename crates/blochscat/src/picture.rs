@@ -23,7 +23,7 @@ pub(crate) fn add(
     }
     let solution = grating.solve_for(&model.sources)?;
     let (patterns, fields) = rayon::join(
-        || model.scene.pictures.then(|| far_field(model, &solution, &pattern_angles(model)).0),
+        || model.scene.pictures.then(|| far_field(model, &solution, &pattern_angles(model))),
         || {
             model
                 .scene
@@ -35,7 +35,7 @@ pub(crate) fn add(
     results
         .iter_mut()
         .zip(patterns.unwrap_or_default())
-        .for_each(|(result, pattern)| result.pattern = pattern);
+        .for_each(|(result, pattern)| result.pattern = pattern.0);
     results
         .iter_mut()
         .zip(fields.transpose()?.unwrap_or_default())
@@ -83,8 +83,16 @@ fn pattern_angles(model: &Model) -> Vec<f64> {
     let width = xs.clone().fold(f64::MIN, f64::max) - xs.fold(f64::MAX, f64::min);
     let height =
         model.emitters.iter().map(|at| at[1] - model.geometry.heights[0]).fold(0.0, f64::max);
-    let count =
-        (6.0 * model.lattice.wavenumber() * width.max(2.0 * height)).clamp(360.0, 3600.0).round();
+    // A wide beam's lobe is as narrow as the pieces of its spectrum.
+    let breaks = model.sources.iter().filter_map(|source| {
+        if let Source::Wave(wave) = source { Some(wave.breaks()) } else { None }
+    });
+    let beam = breaks
+        .filter_map(|breaks| Some(6.0 / (breaks.get(1)? - breaks[0]).abs()))
+        .fold(0.0, f64::max);
+    let count = (6.0 * model.lattice.wavenumber() * width.max(2.0 * height).max(beam))
+        .clamp(360.0, 3600.0)
+        .round();
     (0..count as usize).map(|i| 180.0 * (i as f64 + 0.5) / count - 90.0).collect()
 }
 

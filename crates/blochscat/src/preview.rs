@@ -33,7 +33,7 @@ pub struct MeshView {
 
 impl Preview {
     pub(crate) fn new(model: &Model) -> Result<Self, Error> {
-        let meshed = Level::first_two(model.scene.tolerance)[1].mesh(model)?;
+        let meshed = Level::first_two(model)[1].mesh(model)?;
         let (layout, meshes) = (&model.geometry.layout, &meshed.meshes);
         let patches = meshes
             .patches

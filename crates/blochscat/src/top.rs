@@ -43,8 +43,13 @@ impl Top {
             })?;
             return Ok(lowest(height, ample / 5.0));
         }
-        let edge = (TAU / 4.0).min(2.5 / wavenumber);
-        let rim = |top: &Self| 2.0 * (top.height - wall) / edge + TAU / edge.min(top.gap);
+        // The unknowns on a side and on the top, and the modes, for a typical level.
+        let edge = (TAU / 4.0).min(5.0 / wavenumber);
+        let rim = |top: &Self| {
+            18.0 * (top.height - wall) / edge
+                + 6.0 * TAU / edge.min(top.gap)
+                + wavenumber.hypot(18.0 / top.gap)
+        };
         let candidates = [1.0, 0.7, 0.5, 0.35, 0.25].map(|share| lowest(wall, share * ample));
         Ok(candidates
             .into_iter()

@@ -15,6 +15,11 @@ use input::SceneFile;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+// The system's allocator hands large blocks back at once, and a quarter of a short solve then goes
+// into page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 Start with:  blochscat example paper > scene.toml && blochscat solve scene.toml --out out
 

@@ -18,6 +18,7 @@ pub enum Scale {
 
 /// Values on an even grid, drawn at true aspect with a colour bar.
 #[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
 pub struct Map<'a> {
     /// The heading.
     pub title: &'a str,
@@ -39,7 +40,22 @@ pub struct Map<'a> {
     pub sources: &'a [[f64; 2]],
 }
 
-impl Map<'_> {
+impl<'a> Map<'a> {
+    /// A map on the diverging scale, without words or wall.
+    pub fn new(x: [f64; 2], y: [f64; 2], columns: usize, values: &'a [f64]) -> Self {
+        Self {
+            title: "",
+            label: "",
+            scale: Scale::Diverging,
+            x,
+            y,
+            columns,
+            values,
+            wall: &[],
+            sources: &[],
+        }
+    }
+
     /// The picture as a PNG file.
     pub fn png(&self) -> Result<Vec<u8>, Error> {
         let extent = [self.x[1] - self.x[0], self.y[1] - self.y[0]];
@@ -91,10 +107,11 @@ impl Map<'_> {
         };
         let wall: Vec<Xy> =
             self.wall.iter().map(|&[x, y]| [frame.x.fraction(x), frame.y.fraction(y)]).collect();
-        let crossings = crossings(&wall, size[0] as usize);
+        let (crossings, [low, high]) =
+            (crossings(&wall, size[0] as usize), bar.y.range.unwrap_or([0.0, 1.0]));
         fill(&frame, &|column, at| {
             let solid = crossings[column].iter().filter(|&&height| height > at[1]).count() % 2 == 1;
-            if solid { WALL } else { shade(bar.y.fraction(self.sample(at))) }
+            if solid { WALL } else { shade((self.sample(at) - low) / (high - low)) }
         });
         fill(&bar, &|_, at| shade(at[1]));
 

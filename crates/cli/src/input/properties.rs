@@ -52,11 +52,7 @@ fn formulas() -> impl Strategy<Value = (String, f64)> {
     ];
     leaves.prop_recursive(5, 30, 2, |inner| {
         (inner.clone(), inner, 0..4).prop_map(|((a, u), (b, v), kind)| match kind {
-            0 => (
-                format!("{a} + {b}*2 - 1")
-                    .replace(&format!("{a} + {b}"), &format!("({a}) + ({b})")),
-                u + v * 2.0 - 1.0,
-            ),
+            0 => (format!("({a}) + ({b})*2 - 1"), u + v * 2.0 - 1.0),
             1 => (format!("-({a})^2*({b})"), -(u * u) * v),
             2 => (format!("sin({a})/3/exp(cos({b}))"), u.sin() / 3.0 / v.cos().exp()),
             _ => (format!("max({a}, {b})"), u.max(v)),
@@ -73,7 +69,11 @@ proptest! {
     #[test]
     fn any_formula_parses_or_is_refused(text in prop_oneof![".{0,40}", words(&["x", "1", ".", "e", "-", "^", "*", "(", ")", ",", "max", "sin", "π", " "], 30)]) {
         match Formula::parse(&text, &["x"]) {
-            Ok(formula) => assert_eq!(formula.at(0.3).to_bits(), formula.at(0.3).to_bits()),
+            // Evaluation must find its stack in order, and brackets must change nothing.
+            Ok(formula) => {
+                let (plain, bracketed) = (formula.at(0.3), Formula::parse(&format!("({text})"), &["x"]).unwrap().at(0.3));
+                assert!(plain == bracketed || plain.is_nan() && bracketed.is_nan());
+            }
             Err(message) => assert!(message.contains("formula") || message.contains("number")),
         }
     }

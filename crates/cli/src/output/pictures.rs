@@ -26,17 +26,12 @@ pub fn maps(field: &Field, light: &Light) -> Result<Vec<(&'static str, Vec<u8>)>
         let part = |value: &Complex64| {
             if scale == Scale::Diverging { value.re } else { value.norm_sqr().sqrt() }
         };
-        let map = Map {
-            title: &format!("{title}: {}", describe(light)),
-            label,
-            scale,
-            x: ends(&field.x),
-            y: ends(&field.y),
-            columns: field.x.len(),
-            values: &values.iter().map(part).collect::<Vec<_>>(),
-            wall: &field.wall,
-            sources: &Vec::from_iter(light.position()),
-        };
+        let values: Vec<f64> = values.iter().map(part).collect();
+        let (title, sources) =
+            (format!("{title}: {}", describe(light)), Vec::from_iter(light.position()));
+        let mut map = Map::new(ends(&field.x), ends(&field.y), field.x.len(), &values);
+        (map.title, map.label, map.scale, map.wall, map.sources) =
+            (&title, label, scale, &field.wall, &sources);
         Ok((name, map.png()?))
     };
     views.into_par_iter().map(draw).collect()

@@ -1,11 +1,15 @@
 //! The results for a person to read, with no more digits than the estimate supports.
 
-use super::number;
 use crate::input::{Light, SceneFile};
 use blochscat::{Complex64, Solution, SourceResult};
 
 /// The most sources, and the most rows of a list, that are shown.
 const SHOWN: usize = 12;
+
+/// A number of the scene, to six digits.
+fn number(value: f64) -> String {
+    super::number(format!("{value:.5e}").parse().unwrap_or(value))
+}
 
 pub fn describe(light: &Light) -> String {
     match light {
