@@ -1,0 +1,99 @@
+//! Scenes that make no sense, and scenes beyond a limit.
+
+use crate::common::{Folder, SCENE};
+
+/// `SCENE` with `old` replaced by `new` must be refused at `line`, in a message with `words`.
+#[track_caller]
+fn refused(old: &str, new: &str, line: Option<usize>, words: &str) {
+    assert!(SCENE.contains(old));
+    let folder = Folder::new();
+    let run =
+        folder.write("scene.toml", SCENE.replacen(old, new, 1)).run("check scene.toml").expect(2);
+    assert!(run.out.is_empty() && run.err.contains(words), "{}", run.err);
+    assert!(
+        line.is_none_or(|line| run.err.contains(&format!("scene.toml:{line}:"))),
+        "{}",
+        run.err
+    );
+}
+
+const HEIGHT: &str = "height = \"0.1*cos(2*pi*x)\"";
+const PLANE: &str = "kind = \"plane\"\nangle = 10";
+
+fn with_defects(defects: &str, line: usize, words: &str) {
+    refused("[[source]]", &format!("[[defect]]\n{defects}\n[[source]]"), Some(line), words);
+}
+
+#[test]
+fn a_mistake_is_shown_on_its_line() {
+    refused("wavenumber", "wavenumbr", Some(2), "did you mean `wavenumber`?");
+    refused("angle = 10", "angle = 10\ntolerance = 1e-3", Some(10), "belongs under [solver]");
+    refused("\"plane\"", "\"plain\"", Some(8), "did you mean `plane`?");
+    refused("period = 1", "period = 2*pi", Some(1), "TOML");
+    refused("period = 1", "period = nan", Some(1), "finite");
+    refused("= 7", "= -7", Some(2), "positive");
+    refused("= 7", "= 7\nwavelength = 1", Some(3), "exclude each other");
+    refused("2*pi*x", "6*x", Some(5), "does not repeat");
+    refused("0.1*cos(2*pi*x)", "sqrt(cos(2*pi*x))", Some(5), "not finite");
+    refused(
+        HEIGHT,
+        "points = [[0, 0], [0.8, 1], [0.8, 0], [0.2, 1], [0.2, 2], [0.9, 2], [1, 0]]",
+        Some(5),
+        "crosses",
+    );
+    refused(
+        HEIGHT,
+        "points = [[0, 0], [0.5, 1], [0.9, 0]]",
+        Some(5),
+        "span 0.9 in x, but the period is 1",
+    );
+    refused(HEIGHT, "file = \"missing.csv\"", Some(5), "missing.csv");
+    refused(
+        HEIGHT,
+        "height = 0\nboundary = \"impedance\"\nadmittance = [-0.1, 1]",
+        Some(7),
+        "sign convention",
+    );
+    refused("angle = 10", "angle = 90", Some(9), "between -90 and 90");
+    refused(PLANE, "kind = \"point\"\nat = [0, 0.05]", Some(9), "inside the wall");
+    refused(PLANE, "kind = \"point\"\nat = [0, 0.5]", Some(12), "on a point source");
+    refused(PLANE, "kind = \"herglotz\"\ndensity = \"1/theta\"", Some(9), "density");
+    refused("[[0, 0.5]]", "[\n[0, 0.5],\n[7, 0]]", Some(14), "inside the wall");
+    refused("[output]", "[solver]\ntop = 0.05\n[output]", Some(12), "above the surface");
+    with_defects("from = 0\nto = 1\noffset = 0.2", 10, "does not meet the surface");
+    with_defects("points = [[0, 0.1], [0.5, 0.3]]", 8, "does not meet the surface");
+    with_defects(
+        "from = 0\nto = 1\noffset = \"x*(1 - x)\"\n[[defect]]\npoints = [[0.5, -0.1], [2, 0.1]]",
+        12,
+        "overlaps",
+    );
+    with_defects("points = [[0, 0.1], [-1.5, 0], [0.5, -0.1]]", 8, "crosses");
+}
+
+#[test]
+fn a_limit_names_its_setting() {
+    refused("= 7", "= 7e6", Some(2), "wavenumber times the period");
+    refused("= 7", "= 1900", None, "raise memory");
+    refused("0.1*cos(2*pi*x)", &"0+".repeat(6000), Some(5), "longer than the limit");
+    refused("0.1*cos(2*pi*x)", &"(".repeat(5000), Some(5), "nested deeper");
+    refused("[[0, 0.5]]", "[[0, 0.5], [1e6, 1]]", Some(12), "limit is 20000");
+    refused(
+        "probes = [[0, 0.5]]",
+        "field = { x = [0, 1], y = [0, 1], pixels = 1e9 }",
+        Some(12),
+        "pixels",
+    );
+    refused("[output]", "[solver]\ntolerance = 1e-20\n[output]", Some(12), "tolerance must lie");
+    refused("[output]", "[solver]\ntop = 1e5\n[output]", Some(12), "lower top");
+    refused("[output]", &"#".repeat(5 << 20), None, "larger than the limit");
+    with_defects("from = 0\nto = 1e4\noffset = \"0\"", 10, "periods wide");
+    let folder = Folder::new();
+    assert!(
+        folder
+            .write("scene.toml", SCENE)
+            .run("sweep scene.toml --vary angle=0:1:9999999 --out out")
+            .expect(2)
+            .err
+            .contains("COUNT")
+    );
+}

@@ -1,0 +1,82 @@
+//! Scenes and profiles as people save them.
+
+use crate::common::{Folder, SCENE, difference};
+use std::f64::consts::TAU;
+
+fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+fn profile(count: u32, noise: f64) -> String {
+    let row = |i: u32| {
+        let (x, scramble) =
+            (f64::from(i) / f64::from(count), (f64::from(i * i % 1009) * 12.9898).sin());
+        format!("{x:.9},{:.9}\n", 0.1 * (TAU * x).cos() + noise * scramble)
+    };
+    "x,y\n".to_owned() + &(0..count).map(row).collect::<String>()
+}
+
+fn from_file(name: &str) -> String {
+    SCENE.replace("height = \"0.1*cos(2*pi*x)\"", &format!("file = '{name}'"))
+}
+
+#[test]
+fn a_scene_may_come_from_any_editor() {
+    let folder = Folder::new();
+    let clean = folder.write("scene.toml", SCENE).run("solve scene.toml --json").expect(0).out;
+    let loose = SCENE
+        .replace("[surface]", "[Surface]\nboundary = \"Soft\"")
+        .replace("= 7", "= 7.0")
+        .replace("plane", "PLANE");
+    for bytes in [
+        utf16(&SCENE.replace('\n', "\r\n")),
+        format!("\u{feff}{loose}").into_bytes(),
+        [b"# 5 \xb5m\r", SCENE.as_bytes()].concat(),
+    ] {
+        assert_eq!(
+            folder.write("scene.toml", bytes).run("solve scene.toml --json").expect(0).out,
+            clean
+        );
+    }
+}
+
+#[test]
+fn a_sampled_profile_gives_its_formula_s_answer() {
+    let folder = Folder::new();
+    let exact = folder.write("scene.toml", SCENE).run("solve scene.toml --json").json(0);
+    std::fs::create_dir(folder.path("mesures d’été")).unwrap();
+    for count in [2000, 20_000] {
+        folder.write(
+            "mesures d’été/scan 1.csv",
+            utf16(&profile(count, 0.0).replace(',', ";").replace('.', ",")),
+        );
+        let found = folder
+            .write("scene.toml", from_file("mesures d’été\\scan 1.csv"))
+            .run("solve scene.toml --json")
+            .json(0);
+        assert!(
+            difference(&found["results"][0]["probes"], &exact["results"][0]["probes"], "total")
+                < 1e-7
+        );
+    }
+}
+
+#[test]
+fn a_noisy_profile_solves_or_says_what_it_can_reach() {
+    let folder = Folder::new();
+    folder.write("scene.toml", from_file("scan.csv"));
+    let loose = folder
+        .write("scan.csv", profile(500, 1e-4))
+        .run("solve scene.toml --json --tolerance 1e-3")
+        .json(0);
+    let tight = folder.run("solve scene.toml --json --tolerance 1e-6").json(0);
+    assert!(
+        difference(&loose["results"][0]["probes"], &tight["results"][0]["probes"], "total")
+            <= 3.0 * loose["error_estimate"].as_f64().unwrap()
+    );
+    let run = folder
+        .write("scan.csv", profile(20_000, 1e-4))
+        .run("solve scene.toml --json --tolerance 1e-5")
+        .expect(3);
+    assert!(run.err.contains("noise") && run.json(3)["error_estimate"].as_f64().unwrap() > 1e-5);
+}

@@ -1,0 +1,112 @@
+//! What `--out` writes, and what happens when it cannot.
+
+use crate::common::{Folder, SCENE, finish};
+use base64::Engine;
+use serde_json::Value;
+use std::process::Stdio;
+
+fn floats(bytes: &[u8]) -> Vec<f64> {
+    bytes.chunks(8).map(|chunk| f64::from_le_bytes(chunk.try_into().unwrap())).collect()
+}
+
+#[test]
+fn every_format_holds_the_same_field() {
+    let folder = Folder::new();
+    let extra = "far_field = [0]\nfield = { x = [-1, 1], y = [-0.5, 0.5], pixels = [5, 3] }\n[[defect]]\npoints = [[0, 0.1], [1, 0.1]]\n";
+    let printed = folder
+        .write("scene.toml", SCENE.to_owned() + extra)
+        .run("solve scene.toml --json --out out")
+        .json(0);
+    assert_eq!(printed, serde_json::from_slice::<Value>(&folder.read("out/result.json")).unwrap());
+    let probe: [f64; 2] =
+        serde_json::from_value(printed["results"][0]["probes"][0]["total"].clone()).unwrap();
+
+    let npy = folder.read("out/field.npy");
+    assert!(String::from_utf8_lossy(&npy[..128]).contains("'shape': (3, 5)"));
+    let values = floats(&npy[128..]);
+    assert!(
+        values.len() == 30
+            && values[0].is_nan()
+            && (values[24] - probe[0]).hypot(values[25] - probe[1]) < 1e-9
+    );
+
+    let vtu = String::from_utf8(folder.read("out/field.vtu")).unwrap();
+    let encoded = vtu
+        .split("Name=\"total_re\" format=\"binary\">")
+        .nth(1)
+        .unwrap()
+        .split('<')
+        .next()
+        .unwrap();
+    let real = floats(&base64::engine::general_purpose::STANDARD.decode(encoded).unwrap()[8..]);
+    assert_eq!(
+        real,
+        values.iter().step_by(2).copied().filter(|value| !value.is_nan()).collect::<Vec<_>>()
+    );
+
+    assert!(
+        String::from_utf8(folder.read("out/probes.csv"))
+            .unwrap()
+            .contains(&format!("1,0,0.5,{},{},", probe[0], probe[1]))
+    );
+    for name in ["field-real", "field-magnitude", "field-added", "far-field"] {
+        assert!(folder.read(&format!("out/{name}.png")).starts_with(b"\x89PNG"));
+    }
+    folder.run("check scene.toml --out out").expect(0);
+    assert!(
+        ["geometry", "mesh", "mesh-defect-1"]
+            .iter()
+            .all(|name| folder.read(&format!("out/{name}.svg")).starts_with(b"<svg"))
+    );
+}
+
+#[test]
+fn a_missed_tolerance_still_gives_the_best_result() {
+    let folder = Folder::new();
+    // On a flat wall this probe lies in a node of the standing wave, so it has no relative accuracy.
+    let scene = SCENE
+        .replace("0.1*cos(2*pi*x)", "0")
+        .replace("= 10", "= 0")
+        .replace("[0, 0.5]", "[0, \"pi/7\"]");
+    let result = folder.write("scene.toml", scene).run("solve scene.toml --json --out out").json(3);
+    assert!(result["error_estimate"].as_f64().unwrap() > 1e-6 && result["converged"] == false);
+    assert!(!folder.read("out/result.json").is_empty() && !folder.read("out/field.npy").is_empty());
+}
+
+#[test]
+fn a_failed_run_leaves_earlier_results_whole() {
+    let folder = Folder::new();
+    folder.write("scene.toml", SCENE).run("solve scene.toml --out out").expect(0);
+    let names = || std::fs::read_dir(folder.path("out")).unwrap().count();
+    let before = (folder.read("out/result.json"), folder.read("out/probes.csv"), names());
+    folder
+        .write("scene.toml", SCENE.replace("= 7", "= -7"))
+        .run("solve scene.toml --out out")
+        .expect(2);
+    std::fs::remove_file(folder.path("out/far-field.png")).unwrap();
+    std::fs::create_dir(folder.path("out/far-field.png")).unwrap();
+    let run = folder
+        .write("scene.toml", SCENE.replace("= 7", "= 8"))
+        .run("solve scene.toml --out out")
+        .expect(1);
+    assert!(run.err.contains("far-field.png") && run.out.contains("Efficiencies"));
+    assert_eq!(before, (folder.read("out/result.json"), folder.read("out/probes.csv"), names()));
+}
+
+#[test]
+fn a_closed_pipe_or_a_full_disk_gives_a_clean_exit() {
+    let folder = Folder::new();
+    folder.write("scene.toml", SCENE);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    assert_eq!(finish(folder.command("solve scene.toml --json").stdout(writer)).expect(0).err, "");
+    if cfg!(target_os = "linux") {
+        let full = Stdio::from(std::fs::File::options().write(true).open("/dev/full").unwrap());
+        assert!(
+            finish(folder.command("solve scene.toml").stdout(full))
+                .expect(1)
+                .err
+                .contains("standard output")
+        );
+    }
+}
