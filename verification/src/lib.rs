@@ -1,6 +1,8 @@
 //! The evidence for blochscat: the paper's tables, reference answers, a random study, benchmarks.
 
+pub mod bench;
 pub mod paper;
+pub mod study;
 
 use std::path::Path;
 

@@ -1,7 +1,9 @@
 //! `cargo xtask`: flags in, a report out. The work is done in `blochscat-verification`.
 
+mod bench;
 mod ci;
 mod reproduce;
+mod study;
 
 use blochscat_verification::{Error, Progress, Report};
 use clap::Parser;
@@ -16,6 +18,10 @@ use std::process::ExitCode;
 enum Task {
     /// Compute the paper's tables and compare them with the print
     Reproduce(reproduce::Flags),
+    /// Test the error estimate on random scenes, and check published values
+    Study(study::Flags),
+    /// Time the command against its targets and against NGSolve
+    Bench(bench::Flags),
     /// Run every check that CI runs
     Ci,
 }
@@ -67,6 +73,8 @@ fn publish(
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Reproduce(flags) => flags.run(),
+        Task::Study(flags) => flags.run(),
+        Task::Bench(flags) => flags.run(),
         Task::Ci => ci::run(),
     };
     result.map_or_else(

@@ -50,10 +50,6 @@ impl Method {
         let rules =
             runs.iter().map(|&(contour, count)| Rule::new(contour, &lattice.anomalies(), count));
         let rules = rules.collect::<Result<Vec<_>, _>>()?;
-        // Checked here because the mesh's curved edges are built before the elements are.
-        if !(1..=blochscat_fem::Space::HIGHEST_ORDER).contains(&self.order) {
-            return Err(blochscat_fem::Error::BadOrder(self.order).into());
-        }
         let plain = Mesh::columns(height, PERIOD, TOP, self.size(example.group), self.order)?;
         let mut problem = Problem::new(lattice, plain, self.order);
         problem.dtn = self.dtn.clone();

@@ -1,0 +1,89 @@
+//! The benchmarks' scenes, all variations of `paper-point`.
+
+use std::f64::consts::{PI, TAU};
+
+const SCENE: &str = include_str!("../../data/scenes/paper-point.toml");
+const SOURCE: &str = "[[source]]\nkind = \"point\"\nat = [0.5, 3]\n";
+const DEFECT: &str =
+    "[[defect]]\nfrom = -1\nto = 1\noffset = \"exp(1/(x^2 - 1)) * sin(pi*(x + 1))\"\n";
+const HEIGHT: &str = "height = \"1.9 + sin(x)/3 - cos(2*x)/4\"";
+
+pub(super) fn paper_point(tolerance: f64) -> String {
+    SCENE.replace("\r\n", "\n").replace("tolerance = 1e-8", &format!("tolerance = {tolerance:e}"))
+}
+
+/// The scene at 1e-6 with one passage replaced.
+fn with(old: &str, new: &str) -> String {
+    let scene = paper_point(1e-6);
+    assert!(scene.contains(old), "the benchmark's scene has changed");
+    scene.replace(old, new)
+}
+
+/// Each case with one source and with a hundred.
+pub(super) fn many_sources() -> [(&'static str, [String; 2]); 3] {
+    let point = |x: f64, y: f64| format!("[[source]]\nkind = \"point\"\nat = [{x}, {y}]\n");
+    let plane = |i: f64| format!("[[source]]\nkind = \"plane\"\nangle = {}\n", 1.6 * i - 79.0);
+    let hundred = |source: &dyn Fn(f64) -> String| {
+        with(SOURCE, &(0..100).map(f64::from).map(source).collect::<String>())
+    };
+    [
+        (
+            "100 point sources in one period",
+            [paper_point(1e-6), hundred(&|i| point(0.061 * i - 3.0, 3.0))],
+        ),
+        (
+            "100 point sources over 20 periods, at all heights",
+            [
+                paper_point(1e-6),
+                hundred(&|i| point(1.25 * i - 62.0, 2.7 + 3.0 * (0.618 * i).fract())),
+            ],
+        ),
+        ("100 plane waves", [with(SOURCE, &plane(62.0)), hundred(&plane)]),
+    ]
+}
+
+pub(super) fn picture() -> String {
+    paper_point(1e-6)
+        + &format!(
+            "field = {{ x = [{}, {}], y = [0, {}], pixels = 900 }}\n",
+            -10.0 * TAU,
+            10.0 * TAU,
+            20.0 * TAU / 3.0
+        )
+}
+
+pub(super) fn wavenumber(times_period: f64, tolerance: f64) -> String {
+    paper_point(tolerance).replace("1.4142135623730951", &(times_period / TAU).to_string())
+}
+
+pub(super) fn wide_defect(periods: u32) -> String {
+    let half = PI * f64::from(periods);
+    with(
+        DEFECT,
+        &format!(
+            "[[defect]]\nfrom = -{half}\nto = {half}\noffset = \"-0.4*(1 - (x/{half})^2)^4\"\n"
+        ),
+    )
+}
+
+pub(super) fn two_defects(apart: u32) -> String {
+    let x = TAU * f64::from(apart);
+    with(
+        DEFECT,
+        &format!(
+            "{DEFECT}[[defect]]\nfrom = {}\nto = {}\noffset = \"0.3*(1 - (x - {x})^2)^4\"\n",
+            x - 1.0,
+            x + 1.0
+        ),
+    )
+}
+
+/// The surface from `file`, or else from its formula.
+pub(super) fn sampled(file: Option<&str>) -> String {
+    with(HEIGHT, &file.map_or(HEIGHT.to_owned(), |file| format!("file = \"{file}\"")))
+}
+
+pub(super) fn samples(count: u32) -> String {
+    let row = |x: f64| format!("{x:.9},{:.9}\n", 1.9 + x.sin() / 3.0 - (2.0 * x).cos() / 4.0);
+    (0..count).map(|i| row(TAU * f64::from(i) / f64::from(count))).collect()
+}
