@@ -42,17 +42,24 @@ pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
 
 fn geometry(file: &SceneFile, preview: &Preview) -> Chart {
     let (left, right) = (preview.wall[0][0], preview.wall[preview.wall.len() - 1][0]);
-    let mut chart = Chart::new("Geometry", Axis::linear("x").range(left, right), Axis::linear("y"));
-    // A very long scene would be a hairline at true aspect.
-    if right - left < 30.0 * file.period {
-        chart = chart.true_aspect();
-    }
+    let sources: Vec<_> = file.lights.iter().filter_map(Light::position).collect();
+    let heights = preview.wall.iter().chain(&sources).chain(&file.probes).map(|point| point[1]);
+    let [low, high] =
+        heights.fold([preview.size.top; 2], |[low, high], y| [low.min(y), high.max(y)]);
+    // A very long or tall scene would be a hairline at true aspect.
+    let true_aspect = (0.01..3.0).contains(&((high - low) / (right - left)));
+    let margin = 0.05 * if true_aspect { right - left } else { high - low };
+    let chart = Chart::new(
+        "Geometry",
+        Axis::linear("x").range(left, right),
+        Axis::linear("y").range(low - margin, high + margin),
+    );
+    let mut chart = if true_aspect { chart.true_aspect() } else { chart };
     chart.add("wall", Mark::Line, 6, preview.wall.clone());
     chart.add("top", Mark::Hairline, 0, vec![[left, preview.size.top], [right, preview.size.top]]);
-    for (label, mark, colour, points) in [
-        ("sources", Mark::Dots, 1, file.lights.iter().filter_map(Light::position).collect()),
-        ("probes", Mark::Rings, 2, file.probes.clone()),
-    ] {
+    for (label, mark, colour, points) in
+        [("sources", Mark::Dots, 1, sources), ("probes", Mark::Rings, 2, file.probes.clone())]
+    {
         if !points.is_empty() {
             chart.add(label, mark, colour, points);
         }

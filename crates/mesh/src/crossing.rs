@@ -1,11 +1,19 @@
 //! Finds where a wall crosses or touches itself.
 
 use crate::curve::{Curve, SLIVER};
+use crate::piece::Piece;
 use crate::{Error, Point, foot, orientation};
 
 /// Checks the outline's chords against each other, in a sweep from left to right.
 pub(crate) fn check(curve: &Curve, period: f64) -> Result<(), Error> {
-    if curve.pieces.iter().all(|piece| piece.x[0] < piece.x[1]) {
+    // A curve that never runs backwards can meet itself only by doubling back on a vertical wall.
+    let vertical = |piece: &Piece| piece.x[0] == piece.x[1];
+    if !curve.overhangs()
+        && !curve
+            .pieces
+            .windows(2)
+            .any(|pair| pair.iter().all(vertical) && pair[0].y[1] * pair[1].y[1] < 0.0)
+    {
         return Ok(());
     }
     let points = curve.outline();

@@ -1,7 +1,7 @@
 //! A wall as a chain of polynomial pieces.
 
 use crate::piece::Piece;
-use crate::{Point, distance};
+use crate::{Point, distance, orientation};
 
 /// Gaps and pieces below this fraction of the period are rounding, not geometry.
 pub(crate) const SLIVER: f64 = 1e-11;
@@ -16,9 +16,20 @@ pub struct Curve {
 
 impl Curve {
     /// Appends `piece`, bridging a jump with a straight line.
-    pub(crate) fn push(&mut self, piece: Piece, period: f64) {
+    pub(crate) fn push(&mut self, mut piece: Piece, period: f64) {
         if !self.pieces.is_empty() {
-            self.line_to(piece.point(0.0), period);
+            // On a very steep piece, rounding x moves y along the curve. That is no jump, and
+            // the piece is stretched to close it.
+            let ((start, tangent), end) = (piece.at(0.0), self.point(self.end()));
+            let across = orientation([0.0; 2], tangent, [start[0] - end[0], start[1] - end[1]])
+                .abs()
+                / distance(tangent, [0.0; 2]);
+            if across > 0.1 * SLIVER * period || distance(start, end) > 0.1 * piece.chord() {
+                self.line_to(start, period);
+            } else if start[1] != end[1] {
+                piece.y[0] += (end[1] - start[1]) / 2.0;
+                piece.y[1] -= (end[1] - start[1]) / 2.0;
+            }
         }
         if piece.chord() > SLIVER * period || piece.x[0] != piece.x[1] && self.pieces.is_empty() {
             self.pieces.push(piece);

@@ -3,6 +3,7 @@
 use crate::curve::{Curve, SLIVER};
 use crate::profile::{Defect, Place, SLACK, distinct, moved, path};
 use crate::{Error, Join, Point, Profile, crossing, distance, fit};
+use std::cell::Cell;
 
 impl Profile {
     /// Adds `offset` to the height strictly between `from` and `to`.
@@ -28,7 +29,12 @@ impl Profile {
         }
         let (start, end) = (self.place_at(from, false), self.place_at(to, true));
         let origin = start.copy as f64 * self.period;
-        let added = |x: f64| offset((x + origin).clamp(from + inset(from), to - inset(to)));
+        let changes = Cell::new(false);
+        let added = |x: f64| {
+            let value = offset((x + origin).clamp(from + inset(from), to - inset(to)));
+            changes.set(changes.get() || value != 0.0);
+            value
+        };
         let old = self.plain_stretch(start, end, start.copy);
         let mut curve = Curve::default();
         for piece in &old.pieces {
@@ -53,7 +59,7 @@ impl Profile {
             }
             // Vertical walls come back as the jumps between their neighbours.
         }
-        self.insert(Defect { from: start, to: end, curve })
+        self.insert(Defect { from: start, to: end, curve: if changes.get() { curve } else { old } })
     }
 
     /// Replaces the surface between the ends of a path, which must lie on it.

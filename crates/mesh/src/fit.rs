@@ -80,7 +80,7 @@ impl Fitter<'_> {
         let inset = 8.0 * f64::EPSILON * (a.abs() + self.period);
         let at = |t: f64| (self.height)((a + t * width).max(a + inset).min(b - inset));
         let mut piece = Piece::through([a, b], self.terms, at);
-        let spread: f64 = piece.y[1..].iter().map(|c| c.abs()).sum();
+        let spread = piece.spread();
         let bounded = spread < TALLEST * self.period && piece.y[0].is_finite();
         if !bounded {
             return Err(Error::NotFinite(a + width / 2.0));

@@ -41,6 +41,16 @@ impl Piece {
         distance(self.point(0.0), self.point(1.0))
     }
 
+    /// About its length, also where it bends back on itself.
+    pub fn extent(&self) -> f64 {
+        distance([self.x[1] - self.x[0], 2.0 * self.spread()], [0.0; 2])
+    }
+
+    /// The most that y departs from its mean.
+    pub fn spread(&self) -> f64 {
+        self.y[1..].iter().map(|c| c.abs()).sum()
+    }
+
     /// The t at which a piece that is not vertical reaches `x`.
     pub fn parameter(&self, x: f64) -> f64 {
         (x - self.x[0]) / (self.x[1] - self.x[0])
@@ -70,9 +80,11 @@ impl Piece {
 
     /// A lower bound on the distance to `point`.
     pub fn box_distance(&self, point: Point) -> f64 {
-        let spread: f64 = self.y[1..].iter().map(|c| c.abs()).sum();
         let across = (self.x[0].min(self.x[1]) - point[0]).max(point[0] - self.x[0].max(self.x[1]));
-        distance([across.max(0.0), ((point[1] - self.y[0]).abs() - spread).max(0.0)], [0.0; 2])
+        distance(
+            [across.max(0.0), ((point[1] - self.y[0]).abs() - self.spread()).max(0.0)],
+            [0.0; 2],
+        )
     }
 
     /// The t that is nearest to `point`, and the distance.

@@ -149,3 +149,11 @@ fn bad_geometry_is_an_error() {
     flat.add_offset(PI, TAU, &f64::sin).unwrap();
     assert!(matches!(flat.add_offset(-1.0, 1.0, &|x| 1.0 - x * x), Err(Error::Overlaps { .. })));
 }
+
+#[test]
+fn steep_and_narrow_defects_are_meshed() {
+    let mut profile = Profile::from_height(TAU, &|x| 0.6 * x.cos().exp()).unwrap();
+    profile.add_offset(1.0, 1.06, &|x| (PI * (x - 1.03) / 0.03).sin()).unwrap();
+    profile.add_offset(14.1, 14.2, &|x| 3.0 * (1.0 - ((x - 14.15) / 0.05).powi(2)).sqrt()).unwrap();
+    assert!((areas(&profile).1 - 0.075 * PI).abs() < 1e-10);
+}

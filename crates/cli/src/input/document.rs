@@ -39,9 +39,14 @@ impl Problem {
 pub fn parse(text: &str) -> Result<Spanned<DeValue<'_>>, Problem> {
     let problem = |error: toml::de::Error| {
         let span = error.span().unwrap_or(0..0);
-        let line = text[text.floor_char_boundary(span.start)..].lines().next().unwrap_or("");
+        let start =
+            text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |end| end + 1);
+        let line = text[start..].lines().next().unwrap_or("");
         let hint = match error.message() {
             _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+            _ if line.contains('\u{a0}') => {
+                "; the line has a no-break space, so type its spaces again"
+            }
             message if message.contains("escape") || message.contains("unicode") => {
                 "; write a path with / or in single quotes"
             }

@@ -56,7 +56,7 @@ impl Edge {
         };
         let mut samples: Vec<Sample> = Vec::new();
         for (piece, from, to) in curve.between(ends[0].u, ends[1].u) {
-            let share = (piece.chord() * (to - from) / length).min(1.0);
+            let share = (piece.extent() * (to - from) / length).min(1.0);
             let spare =
                 if share < 2e-3 { 0 } else { 2 + (share.sqrt() * (order + 8) as f64) as usize };
             let count = piece.y.len().div_ceil(2).max(2) + spare;

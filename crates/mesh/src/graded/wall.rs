@@ -189,6 +189,7 @@ impl<'a> Wall<'a> {
                 (run, next) = (vec![(length, u)], next + 1);
             }
         }
+        division.sort_by(f64::total_cmp);
         division.dedup();
         Ok(division)
     }
@@ -201,8 +202,8 @@ impl<'a> Wall<'a> {
         match self.turns.get(joint as usize) {
             Some(turn) if turn.abs() > 1e-6 && gap < 0.3 * length => joint,
             Some(_) if gap < 0.02 * length && joint > 0.0 => {
-                let chord = self.curve.pieces[joint as usize].chord();
-                joint + (0.04 * length / chord).min(0.5)
+                let extent = self.curve.pieces[joint as usize].extent();
+                joint + (0.04 * length / extent).min(0.5)
             }
             _ => u,
         }
