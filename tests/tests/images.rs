@@ -206,3 +206,16 @@ fn the_field_on_a_grid_is_the_image_solution() {
         assert!(largest(points.zip(&field.total).map(error)) < TOLERANCE && field.added.is_none());
     }
 }
+
+#[test]
+fn images_hold_to_eleven_digits_where_two_orders_graze_at_once() {
+    for ((wall, sign), k) in [(MIRRORS[1], TAU), (MIRRORS[0], PI * (1.0 - 1e-13))] {
+        let scene = flat(k).boundary(wall).source(Source::point([0.1, 3.0])).tolerance(1e-11);
+        let solution = scene.probes(PROBES[..5].to_vec()).solve().unwrap();
+        assert_close(
+            totals(&solution, 0),
+            PROBES[..5].iter().copied().map(with_image(k, [0.1, 3.0], sign)),
+            solution.error_estimate,
+        );
+    }
+}

@@ -43,7 +43,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     let (k, waves) = (model.lattice.wavenumber(), wave_change(model, coarse, fine));
     // Where the rule in α stopped short, both levels may have the same error.
     let rule = if model.has_local_loads() { fine.grating.rule_error() } else { 0.0 };
-    let stopped_short = if rule > 100.0 * fine.level.error() { 0.01 * rule } else { 0.0 };
+    let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
     let floor = (10.0 * fine.level.error()).max(ROUNDING).max(stopped_short);
     let one =
@@ -174,7 +174,10 @@ pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> Strin
         )
     } else if estimate.rounding >= estimate.total() {
         "rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned()
-    } else if poles.iter().any(|pole| (1e-14..1e-5).contains(&pole.im.abs())) {
+    } else if poles
+        .iter()
+        .any(|pole| (1e-14..1e-5).contains(&pole.im.abs()) && (*pole - branch).norm() > 1e-7)
+    {
         "a surface wave fades so slowly, by loss or by leakage, that rounding blurs where its power goes".to_owned()
     } else {
         "refining no longer helps; the field asked for may be tiny against the incident one, or a defect may trap a wave at this wavenumber".to_owned()

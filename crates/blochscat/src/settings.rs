@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 pub(crate) fn lattice(scene: &Scene) -> Result<Lattice, Error> {
     let (period, range) = (scene.period, limits::WAVENUMBER_TIMES_PERIOD);
     Part::Period.require((1e-100..=1e100).contains(&period), || {
-        format!("the period must be positive and finite, not {}", shown(period))
+        format!("the period must lie between 1e-100 and 1e100, not {}", shown(period))
     })?;
     let product = scene.wavenumber * period;
     Part::Wavenumber.require(range.contains(&product), || {

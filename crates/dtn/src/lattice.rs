@@ -75,7 +75,14 @@ impl Lattice {
         let half_zone = TAU / period / 2.0;
         let multiple = (given / half_zone).round() * half_zone;
         let snaps = (given - multiple).abs() <= Self::ROUNDING * given;
-        Ok(Self { period, wavenumber: if snaps { multiple } else { given } })
+        // Just below π/Λ, k has one more digit than k − Λ* can hold. Without it the two branch
+        // points there are exact mirror images; with it a sliver of the integral would be lost.
+        let mirrored = if (0.5..1.0).contains(&(given / half_zone)) {
+            (given - 2.0 * half_zone) + 2.0 * half_zone
+        } else {
+            given
+        };
+        Ok(Self { period, wavenumber: if snaps { multiple } else { mirrored } })
     }
 
     /// The distance from an anomaly, relative to k, that counts as being on it.

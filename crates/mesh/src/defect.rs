@@ -23,7 +23,10 @@ impl Profile {
             if !limit.is_finite() {
                 return Err(Error::NotFinite(x));
             }
-            if limit.abs().min(value.abs()) > SLACK * self.period {
+            // A semicircle is the root of one rounding high there, so extrapolate as a root too.
+            let [near, further] = [1e3, 4e3].map(|steps| offset(x + steps * (inside - x)));
+            if limit.abs().min(value.abs()).min((2.0 * near - further).abs()) > SLACK * self.period
+            {
                 return Err(Error::OffsetAtEnd { x, offset: limit });
             }
         }
@@ -40,7 +43,7 @@ impl Profile {
         for piece in &old.pieces {
             if piece.x[1] - piece.x[0] > SLIVER * self.period {
                 let height = |x: f64| piece.point(piece.parameter(x))[1] + added(x);
-                fit::append_graph(&mut curve, &height, piece.x, self.period)
+                fit::append_graph(&mut curve, &height, piece.x, self.period, origin)
                     .map_err(|error| moved(error, origin))?;
             } else if piece.x[0] - piece.x[1] > SLIVER * self.period {
                 let height = |t: f64| piece.point(t)[1] + added(piece.point(t)[0]);
@@ -50,6 +53,7 @@ impl Profile {
                     &|x| height(piece.parameter(x)),
                     [piece.x[1], piece.x[0]],
                     self.period,
+                    origin,
                 )?;
                 forwards
                     .pieces

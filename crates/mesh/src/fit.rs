@@ -6,23 +6,34 @@ use crate::piece::Piece;
 
 /// Every fit is checked at this many points per period; narrower features can go unseen.
 const CHECKS: f64 = 4096.0;
-/// The most fits tried for one function.
-const MOST_FITS: usize = 30_000;
+/// The most fits tried for one function: so many at once, and so many over its whole range.
+const MOST_FITS: [f64; 2] = [1500.0, 30_000.0];
 /// A function that swings by this many periods is taken to have a pole.
 const TALLEST: f64 = 1e5;
 /// A function that is not smooth on this fraction of the period has a kink or a jump there.
 const KINK: f64 = 1e-7;
 
 /// Appends the graph of `height` over (`from`, `to`) to `curve`. The ends are never evaluated.
+///
+/// `height` may add as much as `shift` to its argument, which coarsens the rounding of x.
 pub(crate) fn append_graph(
     curve: &mut Curve,
     height: &dyn Fn(f64) -> f64,
     [from, to]: [f64; 2],
     period: f64,
+    shift: f64,
 ) -> Result<(), Error> {
     // A short stretch, such as one between two samples of a measured profile, needs few terms.
     let terms = if to - from < period / 200.0 { 8 } else { 24 };
-    let mut fitter = Fitter { height, period, terms, fits: 0 };
+    let mut fitter = Fitter {
+        height,
+        period,
+        shift: shift.abs(),
+        terms,
+        range: [from, to],
+        reached: 0.0,
+        fits: 0,
+    };
     let mut stretches = vec![[from, to]];
     while let Some([from, to]) = stretches.pop() {
         match fitter.cover(from, to)? {
@@ -41,7 +52,11 @@ enum Cover {
 struct Fitter<'a> {
     height: &'a dyn Fn(f64) -> f64,
     period: f64,
+    shift: f64,
     terms: usize,
+    range: [f64; 2],
+    /// The share of the range that has been begun.
+    reached: f64,
     fits: usize,
 }
 
@@ -49,7 +64,7 @@ impl Fitter<'_> {
     /// Bisects until every part is a polynomial, or a break turns up in the interior.
     fn cover(&mut self, from: f64, to: f64) -> Result<Cover, Error> {
         let (mut pieces, mut open) = (Vec::new(), vec![[from, to]]);
-        let resolution = self.period.max(1e-3 * from.abs());
+        let resolution = self.period.max(1e-2 * (from.abs() + self.shift));
         while let Some([a, b]) = open.pop() {
             let width = b - a;
             if let Some(piece) = self.fit(a, b)? {
@@ -73,11 +88,13 @@ impl Fitter<'_> {
 
     fn fit(&mut self, a: f64, b: f64) -> Result<Option<Piece>, Error> {
         self.fits += 1;
-        if self.fits > MOST_FITS {
+        // The work runs from left to right, so a hopeless function shows early.
+        self.reached = self.reached.max((a - self.range[0]) / (self.range[1] - self.range[0]));
+        if self.fits as f64 > MOST_FITS[0] + MOST_FITS[1] * self.reached {
             return Err(Error::TooRough(a));
         }
         let width = b - a;
-        let inset = 8.0 * f64::EPSILON * (a.abs() + self.period);
+        let inset = f64::EPSILON * (8.0 * (a.abs() + self.period) + 2.0 * self.shift);
         let at = |t: f64| (self.height)((a + t * width).max(a + inset).min(b - inset));
         let mut piece = Piece::through([a, b], self.terms, at);
         let spread = piece.spread();

@@ -73,9 +73,17 @@ impl Piece {
         Self { x: self.x.map(|x| x * factor), y: self.y.iter().map(|y| y * factor).collect() }
     }
 
-    /// How many chords follow the piece closely.
+    /// How many chords follow the piece to a thousandth of its extent, or better.
     pub fn steps(&self) -> usize {
-        if self.y.len() <= 2 { 1 } else { (self.y.len() * self.y.len() / 8).max(2) }
+        // |y″| is at most this, and a chord of width h misses by y″h²/8.
+        let bend: f64 = self
+            .y
+            .iter()
+            .enumerate()
+            .skip(2)
+            .map(|(n, c)| c.abs() * (n as f64 + 0.5).powi(4) / 2.0)
+            .sum();
+        ((bend / (8e-4 * self.extent())).sqrt().ceil() as usize).clamp(1, 400)
     }
 
     /// A lower bound on the distance to `point`.

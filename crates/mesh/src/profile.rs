@@ -60,7 +60,7 @@ impl Profile {
             }
         }
         let mut base = Curve::default();
-        fit::append_graph(&mut base, height, [-period / 2.0, period / 2.0], period)?;
+        fit::append_graph(&mut base, height, [-period / 2.0, period / 2.0], period, 0.0)?;
         base.line_to([period / 2.0, base.point(0.0)[1]], period);
         Ok(Self { period, base, defects: Vec::new() })
     }

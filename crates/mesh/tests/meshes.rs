@@ -157,3 +157,13 @@ fn steep_and_narrow_defects_are_meshed() {
     profile.add_offset(14.1, 14.2, &|x| 3.0 * (1.0 - ((x - 14.15) / 0.05).powi(2)).sqrt()).unwrap();
     assert!((areas(&profile).1 - 0.075 * PI).abs() < 1e-10);
 }
+
+#[test]
+fn the_height_range_holds_a_coarse_spline_s_overshoot() {
+    let profile =
+        Profile::from_points(TAU, &[[0.0, 0.0], [0.6, 1.0], [TAU, 0.0]], Join::Spline).unwrap();
+    let layout = profile.layout().unwrap();
+    let crest =
+        (0..1000).map(|i| layout.heights(f64::from(i) * TAU / 1000.0)[0]).fold(0.0, f64::max);
+    assert!(crest > 1.2 && (profile.height_range()[1] - crest).abs() < 1e-2);
+}

@@ -57,7 +57,10 @@ impl Quality {
     pub fn is_noise_in(&self, halves: &[Panel]) -> bool {
         let tail = largest(halves.iter().map(|half| half.quality.tail));
         let error: f64 = halves.iter().map(Panel::error).sum();
-        self.tail < 1e-9 && tail > 0.1 * self.tail && error > 0.5 * self.error
+        !halves[0].is_pinched()
+            && self.tail < 1e-9
+            && tail > 0.1 * self.tail
+            && error > 0.5 * self.error
     }
 }
 
@@ -165,17 +168,22 @@ impl Panel {
         }
     }
 
+    /// Whether poles crowd the branch point. Noise ε moves a double one by √ε times the panel's
+    /// width, so there a narrower panel helps even when the samples are no better.
+    fn is_pinched(&self) -> bool {
+        self.span.from == 0.0 && self.roots.iter().any(|root| root.s.norm() < 0.03 * self.span.to)
+    }
+
     /// Splits near the middle, away from any pole; or near the branch point, if a pole is there.
     pub(super) fn halves(&self) -> [Span; 2] {
         let (span, count) = (self.span, self.determinants.len());
-        let split =
-            if span.from == 0.0 && self.roots.iter().any(|root| root.s.norm() < 0.03 * span.to) {
-                span.to / 8.0
-            } else {
-                let size = |m: &usize| self.determinants[*m].norm();
-                let best = (count / 2 - 1..=count / 2).max_by(|a, b| size(a).total_cmp(&size(b)));
-                span.middle() + span.half() * gauss(count)[best.unwrap_or(0)].0
-            };
+        let split = if self.is_pinched() {
+            span.to / 8.0
+        } else {
+            let size = |m: &usize| self.determinants[*m].norm();
+            let best = (count / 2 - 1..=count / 2).max_by(|a, b| size(a).total_cmp(&size(b)));
+            span.middle() + span.half() * gauss(count)[best.unwrap_or(0)].0
+        };
         [Span { to: split, ..span }, Span { from: split, ..span }]
     }
 
