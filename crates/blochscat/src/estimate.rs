@@ -7,7 +7,7 @@ use blochscat_bloch::scatter::{Source, SurfaceWave};
 use blochscat_linalg::largest;
 
 /// The rounding error of a well-conditioned solve.
-const ROUNDING: f64 = 5e-14;
+const ROUNDING: f64 = 3e-13;
 /// An estimate is never larger: the result then has no digits at all.
 const HOPELESS: f64 = 1e6;
 
@@ -45,7 +45,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     let rule = if model.has_local_loads() { fine.grating.rule_error() } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
-    let floor = (10.0 * fine.level.error()).max(ROUNDING).max(stopped_short);
+    let floor = (10.0 * fine.level.error()).max(stopped_short);
     let one =
         |((coarse, own), (source, &blur)): ((&SourceAnswer, &SourceAnswer), (&Source, &f64))| {
             let grazing = if let Source::Plane(angle) = source { 1.0 / angle.cos() } else { 0.0 };
@@ -54,7 +54,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
             Estimate {
                 change: change(coarse, own).max(waves),
                 omitted: fine.omitted,
-                rounding: own.rounding.max(2.0 * f64::EPSILON * phases).max(blur),
+                rounding: own.rounding.max(2.0 * f64::EPSILON * phases).max(blur).max(ROUNDING),
                 floor,
             }
         };

@@ -145,7 +145,7 @@ impl Lattice {
 
     /// The α in the first zone, and the n, for which ξₙ = k sin `angle` (in radians).
     ///
-    /// β keeps its digits at grazing angles. An α within rounding of an anomaly is put on it.
+    /// β keeps its digits at grazing angles.
     pub fn direction(&self, angle: f64) -> (Alpha, i64) {
         let (k, sign) = (self.wavenumber, angle.signum());
         let xi = k * angle.sin();
@@ -155,9 +155,7 @@ impl Lattice {
             let offset = Complex64::from(-sign * short_of_k);
             return (Alpha { anchor: sign * k - n * self.zone(), offset }, n as i64);
         }
-        let alpha = xi - n * self.zone();
-        let snaps = (alpha.abs() - self.branch_point()).abs() <= Self::ROUNDING * k;
-        (if snaps { self.branch_point().copysign(alpha) } else { alpha }.into(), n as i64)
+        ((xi - n * self.zone()).into(), n as i64)
     }
 
     /// An n such that every mode with |ξ| > nΛ* falls by `tolerance` over the height `gap`.

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 /// The largest multiplier allowed. A larger one means that the region being eliminated is near a
 /// resonance with its border clamped, which would cost digits though the whole problem is sound.
-const GROWTH: f64 = 64.0;
+const GROWTH: f64 = 16.0;
 
 /// A symmetric matrix on some unknowns, each with the number of triangles that have added to it.
 #[derive(Debug)]
@@ -81,7 +81,13 @@ impl Front {
     ///
     /// A constant has no stiffness, but rounding gives it some in every triangle. Around a corner
     /// that would add up to more than the thousands of tiny triangles there have mass.
+    ///
+    /// Once a region is not small against the wavelength, its sums are no more accurate than its
+    /// matrix, and are dropped.
     pub fn restore_sums(&mut self, vertices: usize) {
+        if self.of_one.iter().any(|sum| sum.l1_norm() > 0.1) {
+            self.of_one.clear();
+        }
         let places: Vec<usize> =
             (0..self.of_one.len()).filter(|&i| self.unknowns[i].0 < vertices).collect();
         for &i in &places {

@@ -3,7 +3,7 @@
 use super::Grating;
 use crate::Complexes;
 use crate::period::Ports;
-use blochscat_dtn::{Alpha, Mode};
+use blochscat_dtn::{Alpha, Lattice, Mode};
 use blochscat_linalg::{Lu, Matrix, largest};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -49,13 +49,20 @@ impl Grating {
         let (period, k) = (&self.period, self.lattice().wavenumber());
         let (alpha, order) = self.lattice().direction(angle);
         let mut ports = period.ports(alpha);
-        let (modes, index) = (ports.modes.clone(), (order + period.top.highest as i64) as usize);
+        let index = (order + period.top.highest as i64) as usize;
+        // Another order within rounding of grazing is meant to graze.
+        for (_, mode) in ports.modes.iter_mut().enumerate().filter(|(n, _)| *n != index) {
+            if mode.beta.norm_sqr() <= 2.0 * Lattice::ROUNDING * k * k {
+                mode.beta = Complex64::ZERO;
+            }
+        }
+        let modes = ports.modes.clone();
         let (field, conditioning) = self
             .past_threshold(&mut ports, index)
             .map_or_else(|| self.solve(&ports, index), |field| (field, 1.0));
         let amplitudes = ports.trial.transpose_times(&field).data().to_vec();
         let others = (0..modes.len()).filter(|&n| n != index && modes[n].beta != Complex64::ZERO);
-        let shift = |n: usize| f64::EPSILON * k / modes[n].beta.norm() * amplitudes[n].norm();
+        let shift = |n: usize| 3.0 * f64::EPSILON * k / modes[n].beta.norm() * amplitudes[n].norm();
         let rounding =
             (largest(others.map(shift)) / field.max_norm()).max(f64::EPSILON * conditioning);
         Response { alpha, modes, index, field, amplitudes, rounding }
