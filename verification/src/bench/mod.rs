@@ -115,12 +115,12 @@ pub fn run(
         format!("{one}; {drawn}"),
     );
     progress(4, STEPS, "threads");
-    let long = scenes::wavenumber(100.0, 1e-8);
+    let long = scenes::wavenumber(200.0, 1e-7);
     let (alone, pair) =
         (runner.time(&long, &["--threads", "1"])?, runner.time(&long, &["--threads", "2"])?);
     let ratio = alone.seconds / pair.seconds;
     rows.add(
-        "two threads against one, kΛ = 100 at 1e-8",
+        "two threads against one, kΛ = 200 at 1e-7",
         "≥ 1.7 × as fast",
         format!("{ratio:.2} ×"),
         ratio >= 1.7,

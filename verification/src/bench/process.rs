@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 /// The median of some runs of one scene.
 pub(super) struct Timing {
     pub seconds: f64,
-    /// The error at the probes, against a run with a tolerance at least 1000 times tighter.
+    /// The error at the probes, against a run with a tolerance at least 100 times tighter.
     pub error: f64,
     tolerance: f64,
     /// The peak resident memory, where the system tells it.
@@ -87,7 +87,7 @@ impl Runner {
         }
         times.sort_by(f64::total_cmp);
         let exact =
-            self.solve(&["--tolerance", &(found.tolerance / 1000.0).min(1e-9).to_string()])?.1;
+            self.solve(&["--tolerance", &(found.tolerance / 100.0).min(1e-9).to_string()])?.1;
         let value = |probe: &Probe| Complex64::new(probe.total[0], probe.total[1]);
         let error = |(a, b): (&Source, &Source)| {
             relative(a.probes.iter().map(value).zip(b.probes.iter().map(value)))

@@ -63,7 +63,14 @@ impl<'a> Sweep<'a> {
     ) -> Result<Self, Error> {
         let (grating, lattice) = (solution.grating, solution.grating.lattice());
         let (zone, [middle, top]) = (grating.zone()?, grating.period.top.origin);
-        let loads = if with_loads { solution.loads.of(sources) } else { Vec::new() };
+        let mut loads = if with_loads { solution.loads.of(sources) } else { Vec::new() };
+        // A load that spills over from the cell before fills only a side, which comes first.
+        for (_, _, values) in &mut loads {
+            *values = &values[..values
+                .iter()
+                .rposition(|value| *value != Complex64::ZERO)
+                .map_or(0, |last| last + 1)];
+        }
         let falling: Vec<_> = sources
             .iter()
             .enumerate()
