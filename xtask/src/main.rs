@@ -26,8 +26,11 @@ enum Task {
     Ci,
 }
 
+/// Cargo's word at run time comes first, since one build may serve two checkouts.
 fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().map(Path::to_owned).unwrap_or_default()
+    let manifest =
+        std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&manifest).parent().map(Path::to_owned).unwrap_or_default()
 }
 
 /// Where a run writes. Only the `default` run may write over the committed results.
