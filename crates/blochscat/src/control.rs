@@ -28,6 +28,8 @@ struct Judged {
     answer: Answer,
     estimates: Vec<Estimate>,
     guided_modes: Vec<GuidedMode>,
+    /// What the level omits exceeds the tolerance, and refining hardly lowered it.
+    noisy: bool,
 }
 
 impl Judged {
@@ -37,7 +39,9 @@ impl Judged {
         let estimates = estimates
             .map(|estimate| earlier.map_or(estimate, |earlier| estimate.after(earlier)))
             .collect();
-        Self { guided_modes: estimate::guided_modes(model, coarse, &answer), estimates, answer }
+        let noisy = answer.omitted > model.scene.tolerance && answer.omitted > 0.1 * coarse.omitted;
+        let guided_modes = estimate::guided_modes(model, coarse, &answer);
+        Self { answer, estimates, guided_modes, noisy }
     }
 
     fn worst(&self) -> Estimate {
@@ -65,7 +69,6 @@ pub(crate) fn solve(
     let (fine, coarse) = rayon::join(|| run(second, 4, None), || run(first, 4, None));
     let coarse = coarse?;
     let mut last = Judged::new(model, &coarse, None, fine?);
-    let mut noisy = last.answer.omitted > tolerance && last.answer.omitted > 0.1 * coarse.omitted;
     drop(coarse);
 
     let (mut stalls, mut obstacle) = (0, None);
@@ -74,7 +77,7 @@ pub(crate) fn solve(
         let hopeless = worst.rounding > tolerance && worst.rounding >= worst.change;
         if worst.total() <= tolerance
             || hopeless
-            || noisy
+            || last.noisy
             || stalls >= 2
             || level.digits() > MOST_DIGITS
         {
@@ -95,13 +98,12 @@ pub(crate) fn solve(
         } else {
             0
         };
-        noisy = next.answer.omitted > tolerance && next.answer.omitted > 0.1 * last.answer.omitted;
         last = next;
     }
-    let (worst, judged) = (last.worst(), last);
+    let worst = last.worst();
     let reason = (worst.total() > tolerance)
-        .then(|| obstacle.unwrap_or_else(|| estimate::reason(model, &judged.answer, &worst)));
-    let solution = finish(model, judged)?;
+        .then(|| obstacle.unwrap_or_else(|| estimate::reason(model, &last.answer, &worst)));
+    let solution = finish(model, last)?;
     match reason {
         None => Ok(solution),
         Some(reason) => Err(Error::NotConverged { best: Box::new(solution), reason }),
@@ -110,7 +112,7 @@ pub(crate) fn solve(
 
 fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     let error_estimate = judged.worst().total();
-    let Judged { answer, estimates, guided_modes } = judged;
+    let Judged { answer, estimates, guided_modes, .. } = judged;
     let result = |(source, estimate): (crate::answer::SourceAnswer, Estimate)| SourceResult {
         error_estimate: estimate.total(),
         ..source.result

@@ -138,12 +138,7 @@ impl Level {
 
 impl Meshed {
     pub fn discretisation(self, model: &Model) -> Discretisation {
-        let cells = model
-            .geometry
-            .layout
-            .patches
-            .iter()
-            .map(|patch| patch.first..patch.first + patch.count as i64);
+        let cells = model.geometry.layout.patches.iter().map(|patch| patch.range());
         let mut discretisation = Discretisation::new(
             model.lattice,
             self.meshes.plain,

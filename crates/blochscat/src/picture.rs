@@ -43,17 +43,22 @@ pub(crate) fn add(
     Ok(())
 }
 
+/// The x of each patch's two ends.
+fn patch_ends(model: &Model) -> impl Iterator<Item = f64> + Clone {
+    let layout = &model.geometry.layout;
+    let cells = layout.patches.iter().flat_map(|patch| [patch.first, patch.range().end]);
+    cells.map(|cell| layout.origin[0] + TAU * cell as f64)
+}
+
 /// A grid around the first defect or source, with as much of the rest as a picture can show.
 fn window(model: &Model) -> Option<Grid> {
-    let (layout, [bottom, crest]) = (&model.geometry.layout, model.geometry.heights);
+    let [bottom, crest] = model.geometry.heights;
     let wavelength = (TAU / model.lattice.wavenumber()).min(2.0 * TAU);
-    let defects =
-        layout.patches.iter().flat_map(|patch| [patch.first, patch.first + patch.count as i64]);
     let waves = model.sources.iter().filter_map(|source| {
         if let Source::Wave(wave) = source { Some(wave.centre()) } else { None }
     });
-    let points: Vec<Point> = defects
-        .map(|cell| [layout.origin[0] + TAU * cell as f64, crest])
+    let points: Vec<Point> = patch_ends(model)
+        .map(|x| [x, crest])
         .chain(model.emitters.iter().copied())
         .chain(waves)
         .collect();
@@ -73,13 +78,7 @@ fn window(model: &Model) -> Option<Grid> {
 
 /// Enough angles for the fringes between the sources, their images and the defects.
 fn pattern_angles(model: &Model) -> Vec<f64> {
-    let layout = &model.geometry.layout;
-    let defects = layout
-        .patches
-        .iter()
-        .flat_map(|patch| [patch.first, patch.first + patch.count as i64])
-        .map(|cell| layout.origin[0] + TAU * cell as f64);
-    let xs = model.emitters.iter().map(|at| at[0]).chain(defects);
+    let xs = model.emitters.iter().map(|at| at[0]).chain(patch_ends(model));
     let width = xs.clone().fold(f64::MIN, f64::max) - xs.fold(f64::MAX, f64::min);
     let height =
         model.emitters.iter().map(|at| at[1] - model.geometry.heights[0]).fold(0.0, f64::max);

@@ -132,7 +132,7 @@ impl Geometry {
             let own = patch.map_or_else(|| plain.clone(), |patch| thinned(patch.wall.outline()));
             let shift = layout.wall(cell).1;
             points.extend(own.into_iter().map(|[x, y]| [x + shift, y]));
-            cell = patch.map_or(cell + 1, |patch| patch.first + patch.count as i64);
+            cell = patch.map_or(cell + 1, |patch| patch.range().end);
         }
         points
     }

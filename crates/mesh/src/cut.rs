@@ -19,6 +19,13 @@ pub struct Cells {
     pub wall: Curve,
 }
 
+impl Cells {
+    /// The indices of the cells.
+    pub fn range(&self) -> std::ops::Range<i64> {
+        self.first..self.first + self.count as i64
+    }
+}
+
 /// A profile cut into cells. Cell j runs from `origin[0]` + jΛ to `origin[0]` + (j + 1)Λ.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -41,9 +48,7 @@ impl Layout {
 
     /// The index of the patch that holds `cell`, if one does.
     pub fn patch(&self, cell: i64) -> Option<usize> {
-        self.patches
-            .iter()
-            .position(|patch| (0..patch.count as i64).contains(&(cell - patch.first)))
+        self.patches.iter().position(|patch| patch.range().contains(&cell))
     }
 
     /// The wall of the patch or plain cell that holds `cell`, and the shift from its x to the true x.

@@ -66,6 +66,18 @@ pub struct Power {
     pub absorbed: f64,
 }
 
+impl Power {
+    /// Each part with its name, in the order of tables and legends.
+    pub fn parts(&self) -> [(&'static str, f64); 4] {
+        [
+            ("emitted", self.emitted),
+            ("radiated", self.radiated),
+            ("guided", self.guided),
+            ("absorbed", self.absorbed),
+        ]
+    }
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 struct Grid {
     x: [f64; 2],

@@ -13,14 +13,9 @@ const MOST_ANOMALIES: usize = 200;
 
 /// What is plotted for one source, each with its rank and its name.
 fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
-    if let Some(p) = &source.power {
-        let parts = [
-            ("emitted", p.emitted),
-            ("radiated", p.radiated),
-            ("guided", p.guided),
-            ("absorbed", p.absorbed),
-        ];
-        return parts
+    if let Some(power) = &source.power {
+        return power
+            .parts()
             .into_iter()
             .zip(0..)
             .map(|((name, value), rank)| (rank, name.to_owned(), value))

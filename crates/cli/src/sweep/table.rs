@@ -22,14 +22,7 @@ fn cells(source: &SourceRecord) -> BTreeMap<Column, f64> {
             source.orders.iter().map(|order| order.efficiency).sum(),
         );
     }
-    let parts = source.power.iter().flat_map(|p| {
-        [
-            ("emitted", p.emitted),
-            ("radiated", p.radiated),
-            ("guided", p.guided),
-            ("absorbed", p.absorbed),
-        ]
-    });
+    let parts = source.power.iter().flat_map(|power| power.parts());
     cells.extend(parts.zip(0..).map(|((name, value), rank)| ((3, rank, name.to_owned()), value)));
     let probes = source.probes.iter().zip(1..).map(|(probe, rank)| (4, rank, "probe", probe.total));
     let far =

@@ -47,7 +47,7 @@ impl<'a> Wall<'a> {
                     if plain {
                         in_patches || layout.patch(cell).is_none()
                     } else {
-                        (0..cells.count as i64).contains(&(cell - cells.first))
+                        cells.range().contains(&cell)
                     }
                 };
                 near.filter(seen).map(move |cell| {
