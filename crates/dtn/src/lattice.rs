@@ -65,6 +65,8 @@ impl Mode {
 pub struct Lattice {
     period: f64,
     wavenumber: f64,
+    /// Im k.
+    damping: f64,
 }
 
 impl Lattice {
@@ -82,7 +84,30 @@ impl Lattice {
         } else {
             given
         };
-        Ok(Self { period, wavenumber: if snaps { multiple } else { mirrored } })
+        Ok(Self { period, wavenumber: if snaps { multiple } else { mirrored }, damping: 0.0 })
+    }
+
+    /// The same for a medium that may be lossy, or a metal: k has no negative part.
+    pub fn in_medium(period: f64, wavenumber: Complex64) -> Result<Self, Error> {
+        if wavenumber.im == 0.0 {
+            return Self::new(period, wavenumber.re);
+        }
+        let damping = positive("imaginary part of the wavenumber", wavenumber.im)?;
+        let real = if wavenumber.re == 0.0 { 0.0 } else { positive("wavenumber", wavenumber.re)? };
+        Ok(Self { period: positive("period", period)?, wavenumber: real, damping })
+    }
+
+    /// This lattice, with its anomalies exactly on those of a denser `other` if they are within
+    /// rounding of them. The smaller wavenumber has the digits to spare for that.
+    pub fn aligned_with(self, other: &Self) -> Self {
+        let (step, branch) = (self.reduce(self.wavenumber), other.branch_point());
+        let gap = (step.abs() - branch).abs();
+        let near = gap <= Self::ROUNDING * other.wavenumber && gap <= 1e-12 * self.wavenumber;
+        if near && self.wavenumber < other.wavenumber && self.damping + other.damping == 0.0 {
+            Self { wavenumber: self.wavenumber - step + branch.copysign(step), ..self }
+        } else {
+            self
+        }
     }
 
     /// The distance from an anomaly, relative to k, that counts as being on it.
@@ -93,9 +118,14 @@ impl Lattice {
         self.period
     }
 
-    /// k.
+    /// k, or its real part.
     pub fn wavenumber(&self) -> f64 {
         self.wavenumber
+    }
+
+    /// Im k.
+    pub fn damping(&self) -> f64 {
+        self.damping
     }
 
     /// The width of the Brillouin zone, Λ* = 2π/Λ.
@@ -128,8 +158,11 @@ impl Lattice {
         let shift = n as f64 * self.zone();
         let below = ((self.wavenumber - shift) - alpha.anchor) - alpha.offset;
         let above = ((self.wavenumber + shift) + alpha.anchor) + alpha.offset;
-        let beta = if alpha.offset.im != 0.0 {
-            Complex64::I * (-Complex64::I * below).sqrt() * (-Complex64::I * above).sqrt()
+        let beta = if self.wavenumber == 0.0 {
+            Complex64::I * (self.damping.powi(2) - below * above).sqrt()
+        } else if alpha.offset.im != 0.0 || self.damping != 0.0 {
+            let root = |gap: Complex64| (self.damping - Complex64::I * gap).sqrt();
+            Complex64::I * root(below) * root(above)
         } else if below.re * above.re >= 0.0 {
             Complex64::new((below.re * above.re).sqrt(), 0.0)
         } else {
@@ -147,15 +180,14 @@ impl Lattice {
     ///
     /// β keeps its digits at grazing angles.
     pub fn direction(&self, angle: f64) -> (Alpha, i64) {
-        let (k, sign) = (self.wavenumber, angle.signum());
-        let xi = k * angle.sin();
-        let n = (xi / self.zone()).round();
-        let short_of_k = k * angle.cos().powi(2) / (1.0 + angle.sin().abs());
+        let (k, sign, sine) = (self.wavenumber, angle.signum(), sine(angle));
+        let n = (k * sine / self.zone()).round();
+        let short_of_k = k * angle.cos().powi(2) / (1.0 + sine.abs());
         if short_of_k < 0.1 * k.min(self.zone()) {
             let offset = Complex64::from(-sign * short_of_k);
             return (Alpha { anchor: sign * k - n * self.zone(), offset }, n as i64);
         }
-        ((xi - n * self.zone()).into(), n as i64)
+        (k.mul_add(sine, -n * self.zone()).into(), n as i64)
     }
 
     /// An n such that every mode with |ξ| > nΛ* falls by `tolerance` over the height `gap`.
@@ -169,4 +201,10 @@ impl Lattice {
             Err(Error::TooManyModes(2.0 * highest))
         }
     }
+}
+
+/// sin `angle`. Among round angles only 30° has a rational sine besides 0° and 90°, so only there
+/// can round numbers put an order exactly on an anomaly. It must not miss by a rounding of π.
+fn sine(angle: f64) -> f64 {
+    if angle.abs() == 30f64.to_radians() { 0.5f64.copysign(angle) } else { angle.sin() }
 }

@@ -81,6 +81,18 @@ pub(crate) fn edge_bubbles<T: Number>(a: T, b: T) -> impl Iterator<Item = T> {
     })
 }
 
+/// The edge bubbles at `t` in [−1, 1], each over the product (1 − t²)/4 of the edge's two hats.
+pub(crate) fn kernels<T: Number>(t: T) -> impl Iterator<Item = T> {
+    // Pₘ − Pₘ₋₂ = −(1 − t²) P′ₘ₋₁ (2m − 1)/(m (m − 1)), and n P′ₙ₊₁ = (2n + 1) t P′ₙ − (n + 1) P′ₙ₋₁.
+    let (mut before, mut current) = (T::from(0.0), T::from(1.0));
+    (2..).map(move |degree: usize| {
+        let n = (degree - 1) as f64;
+        let next = t * current * ((2.0 * n + 1.0) / n) - before * ((n + 1.0) / n);
+        (before, current) = (current, next);
+        before * (-4.0 * bubble_scale(degree) * (2.0 * n + 1.0) / (n * (n + 1.0)))
+    })
+}
+
 #[derive(Debug)]
 pub(crate) struct Basis {
     order: usize,

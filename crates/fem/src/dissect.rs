@@ -1,7 +1,7 @@
 //! Nested dissection: halve the triangles, condense each half, and join the two.
 
 use crate::front::{Front, Step};
-use crate::{Error, Space, Wall};
+use crate::{Error, Filling, Space};
 use blochscat_linalg::Dense;
 use blochscat_mesh::distance;
 
@@ -10,16 +10,17 @@ use blochscat_mesh::distance;
 pub(crate) enum Role {
     /// It is eliminated once this many triangles have added to it.
     Inner(u32),
-    /// As `Inner`, but on a wall where data may be lifted.
-    Wall(u32),
+    /// As `Inner`, but on a wall or an interface, where data may be lifted.
+    Marked(u32),
     Rim,
     /// It is zero.
     Fixed,
 }
 
-/// The columns of an element matrix that belong to unknowns on the boundary.
+/// The columns of an element matrix that belong to unknowns on marked edges.
 #[derive(Debug)]
 pub(crate) struct Border {
+    pub region: usize,
     pub rows: Vec<usize>,
     pub columns: Vec<usize>,
     pub matrix: Dense,
@@ -35,7 +36,7 @@ pub(crate) struct Dissection<'a> {
     pub space: &'a Space,
     pub roles: &'a [Role],
     pub wavenumber: f64,
-    pub wall: Wall,
+    pub fillings: &'a [Filling],
 }
 
 /// A triangle, and the keys by which a set of them may be halved: x, y and size.
@@ -88,10 +89,11 @@ impl Dissection<'_> {
 
     fn element(&self, triangle: usize, record: &mut Record) -> Result<Front, Error> {
         let (matrix, of_one) =
-            self.space.helmholtz_matrix(triangle, self.wavenumber, self.wall.admittance())?;
-        // A soft wall admits no constant.
-        let of_one = if self.wall == Wall::Soft { Vec::new() } else { of_one };
+            self.space.helmholtz_matrix(triangle, self.wavenumber, self.fillings)?;
         let unknowns = self.space.unknowns(triangle);
+        // A soft wall admits no constant.
+        let held = unknowns[..3].iter().any(|&vertex| self.roles[vertex] == Role::Fixed);
+        let of_one = if held { Vec::new() } else { of_one };
         let local: Vec<usize> = (0..unknowns.len()).collect();
         let on_border: Vec<usize> = local
             .iter()
@@ -101,6 +103,7 @@ impl Dissection<'_> {
         if !on_border.is_empty() {
             let columns = on_border.iter().map(|&i| unknowns[i]).collect();
             record.borders.push(Border {
+                region: self.space.mesh().regions()[triangle],
                 rows: unknowns.clone(),
                 columns,
                 matrix: matrix.select(&local, &on_border),
@@ -122,7 +125,7 @@ impl Dissection<'_> {
         let (mut inner, mut outer) = (Vec::new(), Vec::new());
         for (position, &(unknown, count)) in front.unknowns.iter().enumerate() {
             match self.roles[unknown] {
-                Role::Inner(all) | Role::Wall(all) if count == all => inner.push(position),
+                Role::Inner(all) | Role::Marked(all) if count == all => inner.push(position),
                 Role::Fixed => {}
                 _ => outer.push(position),
             }

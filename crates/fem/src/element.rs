@@ -1,14 +1,14 @@
 //! One triangle: its map from the reference triangle, and its matrix.
 
-use crate::basis::{Graded, edge_bubbles, hats};
-use crate::{Error, Space};
+use crate::basis::{Graded, edge_bubbles, hats, kernels};
+use crate::{Error, Filling, Space, Wall};
 use blochscat_legendre::{bubbles, gauss};
 use blochscat_linalg::{Dense, Matrix};
 use blochscat_mesh::Point;
 use num_complex::Complex64;
 
 /// The determinant of the map whose x and y are given, and det · J⁻¹J⁻ᵀ as (ss, st, tt).
-fn metric([Graded(x), Graded(y)]: [Graded; 2]) -> (f64, [f64; 3]) {
+pub(crate) fn metric([Graded(x), Graded(y)]: [Graded; 2]) -> (f64, [f64; 3]) {
     let det = x[1] * y[2] - x[2] * y[1];
     (
         det,
@@ -18,20 +18,16 @@ fn metric([Graded(x), Graded(y)]: [Graded; 2]) -> (f64, [f64; 3]) {
 }
 
 impl Space {
-    /// A triangle's edges on the wall: the local index, and the index along the wall.
-    fn wall_edges(&self, triangle: usize) -> impl Iterator<Item = (usize, usize)> {
-        let edges = self.edges[triangle].into_iter().map(|edge| edge.0).enumerate();
-        edges.filter(|&(_, edge)| edge + 1 < self.mesh().wall().len())
-    }
-
-    /// The curved edges, with as many bubbles as the element's order can hold.
-    pub(crate) fn bulges(&self, triangle: usize) -> impl Iterator<Item = (usize, &[Point])> {
-        let bulges = self.wall_edges(triangle).map(|(local, edge)| (local, self.bulge(edge)));
-        bulges.filter(|(_, bulge)| !bulge.is_empty())
+    /// The curved edges, with as many bubbles as the element's order can hold. Each comes with its
+    /// local index, and whether the triangle runs against it.
+    pub(crate) fn bulges(&self, triangle: usize) -> impl Iterator<Item = (usize, bool, &[Point])> {
+        let edges = self.edges[triangle].into_iter().enumerate();
+        let bulges = edges.map(|(local, (edge, reversed))| (local, reversed, self.bulge(edge)));
+        bulges.filter(|edge| !edge.2.is_empty())
     }
 
     pub(crate) fn bulge(&self, edge: usize) -> &[Point] {
-        let bulge = self.mesh().bulge(edge);
+        let bulge = self.mesh().curves().get(edge).map_or(&[][..], |curve| &curve.bulge);
         &bulge[..bulge.len().min(self.order() - 1)]
     }
 
@@ -44,11 +40,22 @@ impl Space {
     pub(crate) fn map(&self, triangle: usize, point: [f64; 2]) -> [Graded; 2] {
         let ([a, b, c], hats) = (self.corners(triangle), hats(Graded::coordinates(point)));
         let mut position = [0, 1].map(|i| hats[1] * (b[i] - a[i]) + hats[2] * (c[i] - a[i]));
-        for (edge, bulge) in self.bulges(triangle) {
-            for (shift, bubble) in bulge.iter().zip(edge_bubbles(hats[edge], hats[(edge + 1) % 3]))
-            {
+        for (edge, reversed, bulge) in self.bulges(triangle) {
+            let [from, to] = if reversed { [(edge + 1) % 3, edge] } else { [edge, (edge + 1) % 3] };
+            let mut add = |(shift, bubble): (&Point, Graded)| {
                 position = [0, 1].map(|i| position[i] + bubble * shift[i]);
-            }
+            };
+            // In a thin triangle a long edge's bend must not change across the width.
+            let along = match self.mesh().apex(triangle) {
+                Some(apex) if apex == from => Graded::from(1.0) - hats[from] * 2.0,
+                Some(apex) if apex == to => hats[to] * 2.0 - Graded::from(1.0),
+                _ => {
+                    bulge.iter().zip(edge_bubbles(hats[from], hats[to])).for_each(add);
+                    continue;
+                }
+            };
+            let weight = hats[from] * hats[to];
+            bulge.iter().zip(kernels(along)).for_each(|(shift, k)| add((shift, weight * k)));
         }
         position
     }
@@ -109,46 +116,61 @@ impl Space {
         Ok((matrix, means))
     }
 
-    /// ∫ ∇φ·∇ψ − k²φψ over a triangle, minus ikη ∫ φψ along its wall edges; and the same for ψ = 1.
+    /// ∫ a ∇φ·∇ψ − k²b φψ over a triangle, minus ikη ∫ φψ along its walls; and the same for ψ = 1.
     pub(crate) fn helmholtz_matrix(
         &self,
         triangle: usize,
         wavenumber: f64,
-        admittance: Complex64,
+        fillings: &[Filling],
     ) -> Result<(Dense, Vec<Complex64>), Error> {
-        let (mut matrix, means) = self.volume_matrix(triangle, 1.0, -wavenumber * wavenumber)?;
+        let region = self.mesh().regions()[triangle];
+        let medium = fillings[region].medium().ok_or(Error::BadRegion(region))?;
+        let (stiffness, mass) = (medium.stiffness, -wavenumber * wavenumber * medium.mass);
+        let (mut real, means) = self.volume_matrix(triangle, stiffness.re, mass.re)?;
         let mut of_one: Vec<Complex64> = means.into_iter().map(Complex64::from).collect();
-        if admittance == Complex64::ZERO || self.wall_edges(triangle).next().is_none() {
-            return Ok((Dense::Real(matrix), of_one));
+        let mut imaginary = None;
+        if fillings[region].is_lossy() {
+            let (matrix, means) = self.volume_matrix(triangle, stiffness.im, mass.im)?;
+            of_one.iter_mut().zip(means).for_each(|(sum, mean)| sum.im = mean);
+            imaginary = Some(matrix);
         }
-        let (order, mut on_wall) = (self.order(), Matrix::zeros(matrix.rows(), matrix.rows()));
-        for (local, edge) in self.wall_edges(triangle) {
-            let indices = [local, (local + 1) % 3]
-                .into_iter()
-                .chain((0..order - 1).map(|n| 3 + local * (order - 1) + n));
-            let ends = [self.mesh().wall()[edge], self.mesh().wall()[edge + 1]];
-            for &(t, weight) in gauss(order + 4).iter() {
-                let [dx, dy] = self.mesh().on_edge(ends, self.bulge(edge), t).1;
-                let shapes = [(1.0 - t) / 2.0, (1.0 + t) / 2.0]
-                    .into_iter()
-                    .chain(bubbles(t).map(|bubble| bubble.0));
-                let shapes: Vec<(usize, f64)> = indices.clone().zip(shapes).collect();
-                let length = weight * dx.hypot(dy);
-                for &(j, psi) in &shapes {
-                    shapes.iter().for_each(|&(i, phi)| on_wall[(i, j)] += length * phi * psi);
-                }
+        for (local, &(edge, _)) in self.edges[triangle].iter().enumerate() {
+            let wall = self.wall_beyond(edge).and_then(|region| fillings[region].wall());
+            let factor = -Complex64::I * wavenumber * wall.map_or(Complex64::ZERO, Wall::admittance);
+            if factor == Complex64::ZERO {
+                continue;
+            }
+            let on_wall = self.wall_matrix(local, edge);
+            for (i, sum) in of_one.iter_mut().enumerate() {
+                *sum += factor * on_wall.col(i)[..3].iter().sum::<f64>();
+            }
+            real.add_scaled(factor.re, &on_wall);
+            if factor.im != 0.0 {
+                let zeros = || Matrix::zeros(real.rows(), real.rows());
+                imaginary.get_or_insert_with(zeros).add_scaled(factor.im, &on_wall);
             }
         }
-        let factor = -Complex64::I * wavenumber * admittance;
-        of_one
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, sum)| *sum += factor * on_wall.col(i)[..3].iter().sum::<f64>());
-        matrix.add_scaled(factor.re, &on_wall);
-        if factor.im == 0.0 {
-            return Ok((Dense::Real(matrix), of_one));
+        let Some(imaginary) = imaginary else { return Ok((Dense::Real(real), of_one)) };
+        let entries = real.data().iter().zip(imaginary.data()).map(|(&re, &im)| Complex64::new(re, im));
+        Ok((Dense::Complex(Matrix::from_vec(real.rows(), real.rows(), entries.collect())), of_one))
+    }
+
+    /// ∫ φψ along a wall's `edge`, for the functions of the triangle that has it as edge `local`.
+    fn wall_matrix(&self, local: usize, edge: usize) -> Matrix<f64> {
+        let (order, size) = (self.order(), self.reference.basis.size());
+        let inner = (0..order - 1).map(|n| 3 + local * (order - 1) + n);
+        let indices = [local, (local + 1) % 3].into_iter().chain(inner);
+        let mut matrix = Matrix::zeros(size, size);
+        for &(t, weight) in gauss(order + 4).iter() {
+            let [dx, dy] = self.mesh().on_edge(self.marked[edge].ends, self.bulge(edge), t).1;
+            let hats = [(1.0 - t) / 2.0, (1.0 + t) / 2.0].into_iter();
+            let shapes = hats.chain(bubbles(t).map(|bubble| bubble.0));
+            let shapes: Vec<(usize, f64)> = indices.clone().zip(shapes).collect();
+            let length = weight * dx.hypot(dy);
+            for &(j, psi) in &shapes {
+                shapes.iter().for_each(|&(i, phi)| matrix[(i, j)] += length * phi * psi);
+            }
         }
-        let entry = |i, j| Complex64::new(matrix[(i, j)], factor.im * on_wall[(i, j)]);
-        Ok((Dense::Complex(Matrix::from_fn(matrix.rows(), matrix.rows(), entry)), of_one))
+        matrix
     }
 }

@@ -1,7 +1,7 @@
-//! One cell's finite elements: curved triangles of any order for Δu + k²u = 0.
+//! One cell's finite elements: curved triangles of any order for ∇·(a∇u) + k²bu = 0.
 //!
 //! A [`Space`] numbers the unknowns of a mesh. A [`Cell`] eliminates all of them but those on the
-//! rim. Nothing here knows of periodicity, of α, or of what lies above the top.
+//! rim. Nothing here knows of periodicity, of α, or of what lies beyond the rim.
 //!
 //! ```
 //! use blochscat_fem::{Cell, Space, Wall};
@@ -21,39 +21,21 @@ mod chain;
 mod coefficients;
 mod dissect;
 mod element;
+mod evaluate;
+mod filling;
 mod front;
 mod locate;
 mod reference;
+mod run;
 mod space;
 
 pub use assembly::assemble;
 pub use cell::{Cell, Load};
-pub use chain::Chain;
+pub use chain::{Across, Chain};
 pub use coefficients::Coefficients;
+pub use filling::{Filling, Medium, Wall};
 pub use locate::Location;
 pub use space::{Side, Space};
-
-use num_complex::Complex64;
-
-/// The condition on the wall.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Wall {
-    /// u = 0.
-    Soft,
-    /// ∂u/∂n = ikηu for the admittance η, with n pointing into the wall. η = 0 is a hard wall.
-    Admittance(Complex64),
-}
-
-impl Wall {
-    /// η, or zero for a soft wall, which absorbs nothing either.
-    pub fn admittance(self) -> Complex64 {
-        match self {
-            Self::Soft => Complex64::ZERO,
-            Self::Admittance(eta) => eta,
-        }
-    }
-}
 
 /// Elements that cannot be built.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -68,4 +50,7 @@ pub enum Error {
     /// The wavenumber or the admittance is not finite.
     #[error("the wavenumber and the admittance must be finite")]
     NotFinite,
+    /// A triangle's region is not given as a medium, or a wall's as a wall.
+    #[error("region {0} of the mesh has no filling of the right kind")]
+    BadRegion(usize),
 }

@@ -1,16 +1,14 @@
-//! Evaluating and integrating a field inside a cell.
+//! Finding points and lines in a mesh.
 
 use crate::basis::Graded;
-use crate::{Coefficients, Error, Space};
-use blochscat_linalg::{Matrix, RealLinear};
+use crate::Space;
 use blochscat_mesh::{Point, distance};
-use num_complex::Complex64;
 
 /// A point, as a triangle and coordinates on the reference triangle.
 #[derive(Debug, Clone, Copy)]
 pub struct Location {
-    triangle: usize,
-    at: [f64; 2],
+    pub(crate) triangle: usize,
+    pub(crate) at: [f64; 2],
 }
 
 /// A grid of boxes, each with the triangles that may reach into it.
@@ -41,7 +39,7 @@ impl Buckets {
         for triangle in 0..count {
             let bulge: f64 = space
                 .bulges(triangle)
-                .flat_map(|edge| edge.1)
+                .flat_map(|edge| edge.2)
                 .map(|&shift| distance(shift, [0.0; 2]))
                 .sum();
             let [low, high] =
@@ -101,7 +99,22 @@ impl Space {
             triangle,
             at: solve([0.0, b[0] - a[0], c[0] - a[0]], [0.0, b[1] - a[1], c[1] - a[1]]),
         };
-        if location.depth() < -0.6 || self.bulges(triangle).next().is_none() {
+        if self.bulges(triangle).next().is_none() {
+            return location;
+        }
+        // A thin triangle bends by many widths, so only the place along it says anything yet.
+        if let Some(apex) = self.mesh().apex(triangle) {
+            let [tip, p, q] = [0, 1, 2].map(|i| [a, b, c][(apex + i) % 3]);
+            let axis = [0, 1].map(|i| (p[i] + q[i]) / 2.0 - tip[i]);
+            let along = ((point[0] - tip[0]) * axis[0] + (point[1] - tip[1]) * axis[1])
+                / (axis[0] * axis[0] + axis[1] * axis[1]);
+            let mut hats = [along.clamp(1e-3, 1.0) / 2.0; 3];
+            hats[apex] = 1.0 - 2.0 * hats[apex];
+            location.at = [hats[1], hats[2]];
+            if !(-0.6..1.6).contains(&along) {
+                return Location { triangle, at: [f64::NAN; 2] };
+            }
+        } else if location.depth() < -0.6 {
             return location;
         }
         for _ in 0..20 {
@@ -115,52 +128,42 @@ impl Space {
         Location { triangle, at: [f64::NAN; 2] }
     }
 
-    /// The unknowns on which the values at `locations` depend.
-    pub fn support(&self, locations: &[Location]) -> impl Iterator<Item = usize> {
-        let mut triangles: Vec<usize> =
-            locations.iter().map(|location| location.triangle).collect();
-        triangles.sort_unstable();
-        triangles.dedup();
-        triangles.into_iter().flat_map(|triangle| self.unknowns(triangle))
+    /// The region that `location` lies in.
+    pub fn region(&self, location: Location) -> usize {
+        self.mesh().regions()[location.triangle]
     }
 
-    /// The fields' values, a row for each location.
-    pub fn evaluate(&self, field: &Coefficients, locations: &[Location]) -> Matrix<Complex64> {
-        let mut order: Vec<usize> = (0..locations.len()).collect();
-        order.sort_unstable_by_key(|&index| locations[index].triangle);
-        let mut result = Matrix::zeros(locations.len(), field.width());
-        for group in order.chunk_by(|&a, &b| locations[a].triangle == locations[b].triangle) {
-            let triangle = locations[group[0]].triangle;
-            let mut local = field.get(&self.unknowns(triangle));
-            for i in self.flipped(triangle) {
-                (0..local.cols()).for_each(|j| local[(i, j)] = -local[(i, j)]);
-            }
-            let mut shapes = Vec::with_capacity(local.rows() * group.len());
-            group
-                .iter()
-                .for_each(|&index| self.reference.basis.evaluate(locations[index].at, &mut shapes));
-            let shapes = Matrix::from_vec(local.rows(), group.len(), shapes);
-            result.set_rows(group, &f64::on_complex(&local, |local| shapes.transpose_times(local)));
-        }
-        result
-    }
-
-    /// ∫ |u|² over the mesh, for each field.
-    pub fn energies(&self, field: &Coefficients) -> Result<Vec<f64>, Error> {
-        let mut sums = vec![0.0; field.width()];
-        for triangle in 0..self.mesh().triangles().len() {
-            let (mass, local) =
-                (self.volume_matrix(triangle, 0.0, 1.0)?.0, field.get(&self.unknowns(triangle)));
-            let weighted = f64::on_complex(&local, |local| mass.times(local));
-            for (j, sum) in sums.iter_mut().enumerate() {
-                *sum += local
-                    .col(j)
-                    .iter()
-                    .zip(weighted.col(j))
-                    .map(|(a, b)| (a.conj() * b).re)
-                    .sum::<f64>();
+    /// The shares of the way from `a` to `b` at which that line meets an edge, in no order.
+    pub fn crossings(&self, a: Point, b: Point) -> Vec<f64> {
+        // A curved edge turns little, so it crosses a line at most once in each of these steps.
+        const STEPS: u8 = 8;
+        let (step, square) = ([b[0] - a[0], b[1] - a[1]], distance(a, b).powi(2));
+        let local = |[x, y]: Point| {
+            let (x, y) = ((x - a[0]) / square, (y - a[1]) / square);
+            [x * step[0] + y * step[1], y * step[0] - x * step[1]]
+        };
+        let vertices = self.mesh().vertices().iter().map(|&vertex| local(vertex));
+        let mut shares: Vec<f64> = vertices.filter(|at| at[1].abs() < 1e-13).map(|at| at[0]).collect();
+        for (corners, edges) in self.mesh().triangles().iter().zip(&self.edges) {
+            for (i, &(edge, _)) in edges.iter().enumerate() {
+                let ends = self.marked.get(edge).map_or([corners[i], corners[(i + 1) % 3]], |e| e.ends);
+                let at = |t: f64| local(self.mesh().on_edge(ends, self.bulge(edge), t).0);
+                let steps = if self.bulge(edge).is_empty() { 1 } else { STEPS };
+                for part in 0..steps {
+                    let [mut low, mut high] = [part, part + 1].map(|n| 2.0 * f64::from(n) / f64::from(steps) - 1.0);
+                    let (before, after) = (at(low)[1], at(high)[1]);
+                    if before * after > 0.0 || (before - after).abs() < 1e-13 {
+                        continue;
+                    }
+                    for _ in 0..52 {
+                        let middle = (low + high) / 2.0;
+                        if at(middle)[1] * before > 0.0 { low = middle } else { high = middle }
+                    }
+                    shares.push(at(low)[0]);
+                }
             }
         }
-        Ok(sums)
+        shares.retain(|share| (0.0..=1.0).contains(share));
+        shares
     }
 }

@@ -4,10 +4,10 @@ use crate::Error;
 use crate::locate::Buckets;
 use crate::reference::Reference;
 use blochscat_mesh::Mesh;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
-/// A part of a cell's boundary.
+/// A part of a cell's boundary. `Wall` is all its walls.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the names say it")]
@@ -16,19 +16,31 @@ pub enum Side {
     Left,
     Top,
     Right,
+    Bottom,
 }
 
 impl Side {
-    const ALL: [Self; 4] = [Self::Wall, Self::Left, Self::Top, Self::Right];
+    pub(crate) const RIM: [Self; 4] = [Self::Left, Self::Top, Self::Right, Self::Bottom];
 
-    pub(crate) fn vertices(self, mesh: &Mesh) -> &[usize] {
+    fn vertices(self, mesh: &Mesh) -> &[usize] {
         match self {
             Self::Wall => mesh.wall(),
             Self::Left => mesh.left(),
             Self::Top => mesh.top(),
             Self::Right => mesh.right(),
+            Self::Bottom => mesh.bottom(),
         }
     }
+}
+
+/// An edge on the rim, a wall or an interface.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Marked {
+    pub ends: [usize; 2],
+    /// The part of the boundary that it belongs to, if any.
+    pub side: Option<Side>,
+    /// The regions of the triangles on its left and on its right.
+    pub regions: [Option<usize>; 2],
 }
 
 /// Continuous piecewise polynomials on a mesh.
@@ -37,9 +49,10 @@ pub struct Space {
     mesh: Mesh,
     order: usize,
     pub(crate) reference: &'static Reference,
-    /// Each triangle's edges, and whether it runs against them. The wall's edges come first, in
-    /// their order; then the left side's, the top's and the right side's.
+    /// Each triangle's edges, and whether it runs against them. The marked edges come first.
     pub(crate) edges: Vec<[(usize, bool); 3]>,
+    /// The mesh's curved edges, in their order, and then those of the rim.
+    pub(crate) marked: Vec<Marked>,
     edge_count: usize,
     pub(crate) buckets: OnceLock<Buckets>,
 }
@@ -54,25 +67,46 @@ impl Space {
             return Err(Error::BadOrder(order));
         }
         // Each edge is filed under the direction in which it was first seen.
-        let boundary = Side::ALL.iter().flat_map(|side| side.vertices(&mesh).windows(2));
+        let curved = mesh.curves().iter().map(|curve| (curve.ends, curve.wall.map(|_| Side::Wall)));
+        let rim = Side::RIM.into_iter().flat_map(|side| {
+            side.vertices(&mesh).windows(2).map(move |ends| ([ends[0], ends[1]], Some(side)))
+        });
+        // A side has no edge where it passes through a wall: there, one wall edge ends and one begins.
+        let walls = mesh.curves().iter().filter(|curve| curve.wall.is_some());
+        let [starts, ends] = [0, 1].map(|i| walls.clone().map(|c| c.ends[i]).collect::<HashSet<_>>());
+        let rim = rim.filter(|([low, _], side)| match side {
+            Some(Side::Left) => !ends.contains(low),
+            Some(Side::Right) => !starts.contains(low),
+            _ => true,
+        });
+        let mut marked: Vec<Marked> =
+            curved.chain(rim).map(|(ends, side)| Marked { ends, side, regions: [None; 2] }).collect();
         let mut known: HashMap<(usize, usize), usize> =
-            boundary.map(|ends| (ends[0], ends[1])).zip(0..).collect();
+            marked.iter().map(|edge| (edge.ends[0], edge.ends[1])).zip(0..).collect();
         let mut edge_count = known.len();
-        let mut edge = |a: usize, b: usize| match (known.remove(&(b, a)), known.get(&(a, b))) {
-            (Some(index), _) => (index, true),
-            (None, Some(&index)) => (index, false),
+        let mut edge = |a: usize, b: usize| match (known.get(&(a, b)), known.get(&(b, a))) {
+            (Some(&index), _) => (index, false),
+            (None, Some(&index)) => (index, true),
             (None, None) => {
                 known.insert((a, b), edge_count);
                 edge_count += 1;
                 (edge_count - 1, false)
             }
         };
-        let edges = mesh
+        let edges: Vec<[(usize, bool); 3]> = mesh
             .triangles()
             .iter()
             .map(|&[a, b, c]| [edge(a, b), edge(b, c), edge(c, a)])
             .collect();
+        for (own, &region) in edges.iter().zip(mesh.regions()) {
+            for &(edge, reversed) in own {
+                if let Some(edge) = marked.get_mut(edge) {
+                    edge.regions[usize::from(reversed)] = Some(region);
+                }
+            }
+        }
         Ok(Self {
+            marked,
             mesh,
             order,
             reference: Reference::of(order),
@@ -128,13 +162,21 @@ impl Space {
 
     /// The unknowns along a side, rightwards or upwards: a vertex, an edge's bubbles, a vertex, …
     pub fn along(&self, side: Side) -> Vec<usize> {
-        let earlier = Side::ALL.iter().take_while(|&&other| other != side);
-        let first: usize = earlier.map(|other| other.vertices(&self.mesh).len() - 1).sum();
-        let vertices = side.vertices(&self.mesh);
-        let edges = vertices[1..]
-            .iter()
-            .enumerate()
-            .flat_map(|(edge, &end)| self.bubbles(first + edge).chain([end]));
-        [vertices[0]].into_iter().chain(edges).collect()
+        self.on_edges(self.edges_of(side))
+    }
+
+    pub(crate) fn edges_of(&self, side: Side) -> impl Iterator<Item = usize> {
+        (0..self.marked.len()).filter(move |&edge| self.marked[edge].side == Some(side))
+    }
+
+    /// The unknowns along marked `edges`. One that begins where the last ended shares that vertex.
+    pub(crate) fn on_edges(&self, edges: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut unknowns = Vec::new();
+        for edge in edges {
+            let [start, end] = self.marked[edge].ends;
+            unknowns.extend((unknowns.last() != Some(&start)).then_some(start));
+            unknowns.extend(self.bubbles(edge).chain([end]));
+        }
+        unknowns
     }
 }

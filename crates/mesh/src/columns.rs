@@ -1,6 +1,6 @@
 //! The paper's meshes: equal columns over a graph, and the map Φₚ.
 
-use crate::{Error, HIGHEST_ORDER, Mesh, Point, positive};
+use crate::{CurvedEdge, Error, HIGHEST_ORDER, Mesh, Point, positive};
 use blochscat_legendre::{bubble_coefficients, gauss, polynomials};
 
 const MOST_TRIANGLES: usize = 4_000_000;
@@ -56,9 +56,12 @@ impl Mesh {
         }
         let mut mesh = Self {
             vertices,
+            regions: vec![Self::OPEN; triangles.len()],
+            apexes: vec![None; triangles.len()],
             triangles,
             wall: (0..=columns).map(|column| index(column, 0)).collect(),
-            bulges: Vec::new(),
+            curves: Vec::new(),
+            bottom: Vec::new(),
             left: (0..=rows).map(|row| index(0, row)).collect(),
             top: (0..=columns).map(|column| index(column, rows)).collect(),
             right: (0..=rows).map(|row| index(columns, row)).collect(),
@@ -91,7 +94,7 @@ impl Mesh {
         for [x, y] in &mut mesh.vertices {
             *y += offset(*x) * ((*y - top) / (height(*x) - top)).powi(3);
         }
-        mesh.bend_wall(new_height, self.bulges[0].len());
+        mesh.bend_wall(new_height, self.bulge(0).len());
         Ok(mesh)
     }
 
@@ -105,7 +108,12 @@ impl Mesh {
             }
             bubble_coefficients(&moments).into_iter().map(|y| [0.0, y]).collect()
         };
-        self.bulges = self.wall.windows(2).map(bulge).collect();
+        let curve = |edge: &[usize]| CurvedEdge {
+            ends: [edge[0], edge[1]],
+            bulge: bulge(edge),
+            wall: Some(Self::WALL),
+        };
+        self.curves = self.wall.windows(2).map(curve).collect();
     }
 }
 

@@ -1,4 +1,4 @@
-//! Finds where a wall crosses or touches itself.
+//! Finds where a curve crosses or touches itself.
 
 use crate::curve::{Curve, SLIVER};
 use crate::piece::Piece;
@@ -16,7 +16,12 @@ pub(crate) fn check(curve: &Curve, period: f64) -> Result<(), Error> {
     {
         return Ok(());
     }
-    let points = curve.outline();
+    check_path(&curve.outline(), period)
+}
+
+/// The same for straight lines through `points`. A path that ends where it starts is closed.
+pub(crate) fn check_path(points: &[Point], period: f64) -> Result<(), Error> {
+    let closed = points[0] == points[points.len() - 1];
     let touch = 0.1 * SLIVER * period;
     let left = |i: usize| points[i][0].min(points[i + 1][0]);
     let mut order: Vec<usize> = (0..points.len() - 1).collect();
@@ -28,7 +33,11 @@ pub(crate) fn check(curve: &Curve, period: f64) -> Result<(), Error> {
             let [a, b, c, d] = [first, first + 1, second, second + 1].map(|index| points[index]);
             // Neighbours share b = c, and meet elsewhere only by doubling back.
             let ends: &[[Point; 3]] = &[[a, c, d], [d, a, b], [b, c, d], [c, a, b]];
-            let ends = if second == first + 1 { &ends[..2] } else { ends };
+            let ends = match second - first {
+                1 => &ends[..2],
+                apart if closed && apart == points.len() - 2 => &ends[2..],
+                _ => ends,
+            };
             if let Some([point, ..]) =
                 ends.iter().find(|[point, from, to]| foot(*point, *from, *to).1 < touch)
             {

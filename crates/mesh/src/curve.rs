@@ -1,4 +1,4 @@
-//! A wall as a chain of polynomial pieces.
+//! A curve as a chain of polynomial pieces.
 
 use crate::piece::Piece;
 use crate::{Point, distance, orientation};
@@ -6,7 +6,7 @@ use crate::{Point, distance, orientation};
 /// Gaps and pieces below this fraction of the period are rounding, not geometry.
 pub(crate) const SLIVER: f64 = 1e-11;
 
-/// A stretch of wall, with the open space on its left-hand side.
+/// A stretch of wall, with the open space on its left-hand side; or any other boundary.
 ///
 /// Its parameter u runs from 0 to the number of pieces, by one on each piece.
 #[derive(Debug, Clone, Default)]
@@ -51,6 +51,37 @@ impl Curve {
     pub(crate) fn point(&self, u: f64) -> Point {
         let index = (u as usize).min(self.pieces.len() - 1);
         self.pieces[index].point(u - index as f64)
+    }
+
+    /// The derivative by u. At a joint it is that of the piece after it.
+    pub(crate) fn tangent(&self, u: f64) -> Point {
+        let index = (u as usize).min(self.pieces.len() - 1);
+        self.pieces[index].at(u - index as f64).1
+    }
+
+    /// The curve between two parameters.
+    pub(crate) fn part(&self, from: f64, to: f64) -> Self {
+        Self { pieces: self.between(from, to).map(|(piece, a, b)| piece.part(a, b)).collect() }
+    }
+
+    /// The same curve, with a joint wherever it passes one of `xs`.
+    pub(crate) fn cut_at(&self, xs: [f64; 2]) -> Self {
+        let mut cuts: Vec<f64> = xs.into_iter().flat_map(|x| self.crossings(x)).collect();
+        cuts.extend([0.0, self.end()]);
+        cuts.sort_by(f64::total_cmp);
+        Self { pieces: cuts.windows(2).flat_map(|ends| self.part(ends[0], ends[1]).pieces).collect() }
+    }
+
+    /// The curve moved by `step`.
+    pub(crate) fn moved(&self, step: Point) -> Self {
+        let moved = |piece: &Piece| piece.clone().shifted(step[0]).lifted(step[1]);
+        Self { pieces: self.pieces.iter().map(moved).collect() }
+    }
+
+    /// Whether the curve is a horizontal line, to within `rounding`.
+    pub(crate) fn is_level(&self, rounding: f64) -> bool {
+        let level = self.pieces[0].y[0];
+        self.pieces.iter().all(|piece| (piece.y[0] - level).abs() + piece.spread() <= rounding)
     }
 
     /// The pieces between two parameters, each with the range of t that lies between them.
@@ -113,6 +144,11 @@ impl Curve {
     pub fn heights(&self, x: f64) -> Vec<f64> {
         let x = x.min(self.point(self.end())[0].next_down()).max(self.point(0.0)[0]);
         self.crossings(x).into_iter().map(|u| self.point(u)[1]).collect()
+    }
+
+    /// Whether the curve passes an odd number of times above `point`.
+    pub(crate) fn covers(&self, [x, y]: Point) -> bool {
+        self.crossings(x).into_iter().filter(|&u| self.point(u)[1] > y).count() % 2 == 1
     }
 
     /// The parameter that is nearest to `point`, and the distance.

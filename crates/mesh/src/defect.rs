@@ -31,6 +31,8 @@ impl Profile {
             }
         }
         let (start, end) = (self.place_at(from, false), self.place_at(to, true));
+        let widened = self.widened(start, end);
+        let [start, end] = widened.unwrap_or([start, end]);
         let origin = start.copy as f64 * self.period;
         let changes = Cell::new(false);
         let added = |x: f64| {
@@ -38,10 +40,15 @@ impl Profile {
             changes.set(changes.get() || value != 0.0);
             value
         };
-        let old = self.plain_stretch(start, end, start.copy);
+        let old = match widened {
+            Some(_) => self.stretch(start, end, start.copy).cut_at([from - origin, to - origin]),
+            None => self.plain_stretch(start, end, start.copy),
+        };
         let mut curve = Curve::default();
         for piece in &old.pieces {
-            if piece.x[1] - piece.x[0] > SLIVER * self.period {
+            if widened.is_some() && !(from..=to).contains(&(piece.point(0.5)[0] + origin)) {
+                curve.push(piece.clone(), self.period);
+            } else if piece.x[1] - piece.x[0] > SLIVER * self.period {
                 let height = |x: f64| piece.point(piece.parameter(x))[1] + added(x);
                 fit::append_graph(&mut curve, &height, piece.x, self.period, origin)
                     .map_err(|error| moved(error, origin))?;
@@ -63,7 +70,8 @@ impl Profile {
             }
             // Vertical walls come back as the jumps between their neighbours.
         }
-        self.insert(Defect { from: start, to: end, curve: if changes.get() { curve } else { old } })
+        let curve = if changes.get() { curve } else { old };
+        self.insert(Defect { from: start, to: end, curve, inherited: false })
     }
 
     /// Replaces the surface between the ends of a path, which must lie on it.
@@ -72,6 +80,11 @@ impl Profile {
         let xs = || points.iter().map(|point| point[0]);
         self.check_width(xs().fold(f64::MIN, f64::max) - xs().fold(f64::MAX, f64::min))?;
         let last = points.len() - 1;
+        let ends = [points[0][0], points[last][0]];
+        let start = self.place_at(ends[0].min(ends[1]), false);
+        if let Some(places) = self.widened(start, self.place_at(ends[0].max(ends[1]), true)) {
+            return self.splice(places, &points, join);
+        }
         let (mut from, mut to) = (self.place_of(points[0])?, self.place_of(points[last])?);
         if to < from {
             (from, to) = (to, from);
@@ -81,7 +94,7 @@ impl Profile {
         points.iter_mut().for_each(|point| point[0] -= origin);
         (points[0], points[last]) = (self.point(from, from.copy), self.point(to, from.copy));
         let curve = path(&points, join, false).map_err(|error| moved(error, origin))?;
-        self.insert(Defect { from, to, curve })
+        self.insert(Defect { from, to, curve, inherited: false })
     }
 
     fn check_width(&self, width: f64) -> Result<(), Error> {
@@ -90,6 +103,8 @@ impl Profile {
     }
 
     fn insert(&mut self, defect: Defect) -> Result<(), Error> {
+        // A defect that was drawn over inherited ones holds their shape.
+        self.defects.retain(|old| !(old.inherited && defect.from <= old.from && old.to <= defect.to));
         let x = |place: Place| self.point(place, 0)[0];
         let clear = |a: &Defect, b: &Defect| {
             a.to <= b.from
@@ -127,23 +142,44 @@ impl Profile {
         })
     }
 
-    /// The copies of the period that can reach `x`.
-    fn copies_near(&self, x: f64) -> std::ops::RangeInclusive<i64> {
-        let copy = ((x - self.base.point(0.0)[0]) / self.period).floor() as i64;
-        copy.saturating_sub(1)..=copy.saturating_add(1)
+    /// The inherited defects that reach between two places, and those places moved to hold them.
+    fn widened(&self, from: Place, to: Place) -> Option<[Place; 2]> {
+        let mut reached = self
+            .defects
+            .iter()
+            .filter(|defect| defect.inherited && from < defect.to && defect.from < to);
+        let first = reached.next()?;
+        let last = reached.next_back().unwrap_or(first);
+        Some([
+            if first.from < from { first.from } else { from },
+            if last.to > to { last.to } else { to },
+        ])
     }
 
-    /// The first or the `last` place where the surface passes `x`.
-    fn place_at(&self, x: f64, last: bool) -> Place {
-        let on_copy = |copy: i64| {
-            let crossings = self.base.crossings(x - copy as f64 * self.period);
-            crossings.into_iter().map(move |u| Place { copy, u })
-        };
-        let mut places = self.copies_near(x).flat_map(on_copy);
-        // Rounding can put x in the seam between two copies.
-        let seam =
-            Place { copy: ((x - self.base.point(0.0)[0]) / self.period).round() as i64, u: 0.0 };
-        if last { places.next_back() } else { places.next() }.unwrap_or(seam)
+    /// Replaces a part of the surface between two places, defects included, by a path.
+    fn splice(&mut self, [from, to]: [Place; 2], points: &[Point], join: Join) -> Result<(), Error> {
+        let (old, origin) = (self.stretch(from, to, from.copy), from.copy as f64 * self.period);
+        let mut points: Vec<Point> = points.iter().map(|&[x, y]| [x - origin, y]).collect();
+        let last = points.len() - 1;
+        let mut joints = [0.0; 2];
+        for (joint, end) in joints.iter_mut().zip([0, last]) {
+            let (u, gap) = old.nearest(points[end]);
+            let [end_at, nearest] = [points[end], old.point(u)].map(|[x, y]| [x + origin, y]);
+            if gap > SLACK * self.period {
+                return Err(Error::EndOffSurface { end: end_at, nearest });
+            }
+            (*joint, points[end]) = (u, old.point(u));
+        }
+        if joints[1] < joints[0] {
+            joints.reverse();
+            points.reverse();
+        }
+        let new = path(&points, join, false).map_err(|error| moved(error, origin))?;
+        let mut curve = Curve::default();
+        for part in [old.part(0.0, joints[0]), new, old.part(joints[1], old.end())] {
+            part.pieces.into_iter().for_each(|piece| curve.push(piece, self.period));
+        }
+        self.insert(Defect { from, to, curve, inherited: false })
     }
 
     /// The place on the surface at `end`. A corner that is as near as typed numbers get wins.

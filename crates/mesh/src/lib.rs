@@ -1,7 +1,8 @@
 //! Periodic surface profiles with local defects, and curved triangle meshes above them.
 //!
-//! A [`Mesh`] fills whole periods between the wall and a horizontal top. [`Mesh::columns`] and
-//! [`Mesh::perturbed`] make the paper's meshes; [`graded`] meshes any [`Profile`] to a tolerance.
+//! A [`Structure`] paints regions with [`Profile`]s and [`Shape`]s. Its [`Tiling`] is what remains
+//! visible, cut into cells, and [`graded`] meshes that to a tolerance. [`Mesh::columns`] and
+//! [`Mesh::perturbed`] make the paper's meshes.
 //!
 //! ```
 //! use blochscat_mesh::Mesh;
@@ -12,6 +13,7 @@
 //! # Ok::<(), blochscat_mesh::Error>(())
 //! ```
 
+mod arrangement;
 mod columns;
 mod crossing;
 mod curve;
@@ -19,15 +21,23 @@ mod cut;
 mod defect;
 mod fit;
 pub mod graded;
+mod layout;
 mod mesh;
 mod piece;
 mod profile;
+mod shape;
 mod spline;
+mod structure;
+mod tiling;
+mod unweld;
 
 pub use curve::Curve;
-pub use cut::{Cells, Layout};
-pub use mesh::Mesh;
+pub use layout::{Cells, Layout};
+pub use mesh::{CurvedEdge, Mesh};
 pub use profile::{Join, Profile};
+pub use shape::Shape;
+pub use structure::Structure;
+pub use tiling::{Interface, Tile, Tiling};
 
 /// (x, y): along the surface, and away from it.
 pub type Point = [f64; 2];
@@ -58,6 +68,22 @@ fn foot(point: Point, a: Point, b: Point) -> (f64, f64) {
     let t =
         (along / (step[0] * step[0] + step[1] * step[1]).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     (t, distance(point, [a[0] + t * step[0], a[1] + t * step[1]]))
+}
+
+/// Where in `range` the condition `before` stops holding, to rounding.
+fn bisect([mut low, mut high]: [f64; 2], before: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..56 {
+        let middle = (low + high) / 2.0;
+        if before(middle) { low = middle } else { high = middle }
+    }
+    (low + high) / 2.0
+}
+
+/// Linear interpolation in a table whose first column ascends.
+fn invert(table: &[(f64, f64)], key: f64) -> f64 {
+    let index = table.partition_point(|row| row.0 < key).clamp(1, table.len() - 1);
+    let (before, after) = (table[index - 1], table[index]);
+    before.1 + (after.1 - before.1) * (key - before.0) / (after.0 - before.0)
 }
 
 /// A geometry that makes no sense, or cannot be meshed.
@@ -122,6 +148,12 @@ pub enum Error {
     TooFine(usize),
     #[error("no valid mesh was found; look for walls that almost touch")]
     Unmeshable,
+    #[error("the polygon crosses or touches itself near ({:.6e}, {:.6e}); list its corners in order around it", .0[0], .0[1])]
+    PolygonCrosses(Point),
+    #[error("a polygon needs at least three different corners, all finite")]
+    BadPolygon,
+    #[error("no field of finite energy exists at the corner at ({:.6e}, {:.6e})", .0[0], .0[1])]
+    Critical(Point),
 }
 
 fn positive(name: &'static str, value: f64) -> Result<f64, Error> {

@@ -1,36 +1,52 @@
-//! One polynomial piece of a wall.
+//! One polynomial piece of a curve.
 
 use crate::{Point, distance, foot};
 use blochscat_legendre::{coefficients, gauss, series};
 
-/// A curve over t in [0, 1] with x linear in t. It may be vertical, or run backwards.
+/// A curve over t in [0, 1] on which x is monotonic. It may be vertical, or run backwards.
 #[derive(Debug, Clone)]
 pub(crate) struct Piece {
     pub x: [f64; 2],
     /// The Legendre coefficients of y.
     pub y: Vec<f64>,
+    /// Those of what x adds to a linear function of t. Only an arc has any.
+    pub sway: Vec<f64>,
+}
+
+/// The Legendre coefficients over [0, 1] of the polynomial through `f` at `count` Gauss nodes.
+fn fitted(count: usize, f: impl Fn(f64) -> f64) -> Vec<f64> {
+    let values: Vec<f64> = gauss(count).iter().map(|(t, _)| f((1.0 + t) / 2.0)).collect();
+    // Taking a constant out first keeps its rounding out of the higher coefficients.
+    let level = values[count / 2];
+    let mut series = coefficients(&values.iter().map(|value| value - level).collect::<Vec<_>>());
+    series[0] += level;
+    series
 }
 
 impl Piece {
     pub fn line(a: Point, b: Point) -> Self {
-        Self { x: [a[0], b[0]], y: vec![(a[1] + b[1]) / 2.0, (b[1] - a[1]) / 2.0] }
+        Self { x: [a[0], b[0]], y: vec![(a[1] + b[1]) / 2.0, (b[1] - a[1]) / 2.0], sway: Vec::new() }
     }
 
     /// The polynomial through `height(t)` at `count` Gauss nodes.
     pub fn through(x: [f64; 2], count: usize, height: impl Fn(f64) -> f64) -> Self {
-        let values: Vec<f64> = gauss(count).iter().map(|(t, _)| height((1.0 + t) / 2.0)).collect();
-        // Taking a constant out first keeps its rounding out of the higher coefficients.
-        let level = values[count / 2];
-        let mut y = coefficients(&values.iter().map(|value| value - level).collect::<Vec<_>>());
-        y[0] += level;
-        Self { x, y }
+        Self { x, y: fitted(count, height), sway: Vec::new() }
+    }
+
+    /// The same for a curve that need not be a graph over x.
+    pub fn arc(count: usize, point: impl Fn(f64) -> Point) -> Self {
+        let x = [0.0, 1.0].map(|t| point(t)[0]);
+        let sway = fitted(count, |t| point(t)[0] - (x[0] * (1.0 - t) + x[1] * t));
+        Self { x, y: fitted(count, |t| point(t)[1]), sway }
     }
 
     /// The point, and its derivative by t.
     #[inline]
     pub fn at(&self, t: f64) -> (Point, Point) {
         let (y, slope) = series(&self.y, 2.0 * t - 1.0);
-        ([self.x[0] * (1.0 - t) + self.x[1] * t, y], [self.x[1] - self.x[0], 2.0 * slope])
+        let (sway, rate) = series(&self.sway, 2.0 * t - 1.0);
+        let x = self.x[0] * (1.0 - t) + self.x[1] * t + sway;
+        ([x, y], [self.x[1] - self.x[0] + 2.0 * rate, 2.0 * slope])
     }
 
     pub fn point(&self, t: f64) -> Point {
@@ -53,15 +69,27 @@ impl Piece {
 
     /// The t at which a piece that is not vertical reaches `x`.
     pub fn parameter(&self, x: f64) -> f64 {
-        (x - self.x[0]) / (self.x[1] - self.x[0])
+        if self.sway.is_empty() {
+            return (x - self.x[0]) / (self.x[1] - self.x[0]);
+        }
+        crate::bisect([0.0, 1.0], |t| (self.point(t)[0] < x) == (self.x[0] < self.x[1]))
     }
 
     pub fn part(&self, from: f64, to: f64) -> Self {
         if (from, to) == (0.0, 1.0) {
             return self.clone();
         }
-        let x = [from, to].map(|t| self.point(t)[0]);
-        Self::through(x, self.y.len(), |t| self.point(from + t * (to - from))[1])
+        let point = |t: f64| self.point(from + t * (to - from));
+        if !self.sway.is_empty() {
+            return Self::arc(self.y.len(), point);
+        }
+        Self::through([from, to].map(|t| self.point(t)[0]), self.y.len(), |t| point(t)[1])
+    }
+
+    /// The piece moved up by `rise`.
+    pub fn lifted(mut self, rise: f64) -> Self {
+        self.y[0] += rise;
+        self
     }
 
     pub fn shifted(mut self, shift: f64) -> Self {
@@ -70,20 +98,25 @@ impl Piece {
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        Self { x: self.x.map(|x| x * factor), y: self.y.iter().map(|y| y * factor).collect() }
+        let [y, sway] = [&self.y, &self.sway].map(|terms| terms.iter().map(|c| c * factor).collect());
+        Self { x: self.x.map(|x| x * factor), y, sway }
     }
 
     /// How many chords follow the piece to a thousandth of its extent, or better.
     pub fn steps(&self) -> usize {
         // |y″| is at most this, and a chord of width h misses by y″h²/8.
-        let bend: f64 = self
-            .y
-            .iter()
-            .enumerate()
-            .skip(2)
+        let bend: f64 = [&self.y, &self.sway]
+            .into_iter()
+            .flat_map(|terms| terms.iter().enumerate().skip(2))
             .map(|(n, c)| c.abs() * (n as f64 + 0.5).powi(4) / 2.0)
             .sum();
         ((bend / (8e-4 * self.extent())).sqrt().ceil() as usize).clamp(1, 400)
+    }
+
+    /// The lower left and the upper right corner of a box that holds the piece.
+    pub fn bounds(&self) -> [Point; 2] {
+        let ([a, b], spread) = (self.x, self.spread());
+        [[a.min(b), self.y[0] - spread], [a.max(b), self.y[0] + spread]]
     }
 
     /// A lower bound on the distance to `point`.

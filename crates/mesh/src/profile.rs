@@ -30,6 +30,8 @@ pub(crate) struct Defect {
     pub from: Place,
     pub to: Place,
     pub curve: Curve,
+    /// Whether it came with the boundary below, so that this one's own defects may change it.
+    pub inherited: bool,
 }
 
 /// An infinite periodic surface with local defects.
@@ -88,7 +90,11 @@ impl Profile {
         points.iter_mut().for_each(|point| point[0] += shift);
         let mut profile = Self { period, base: path(&points, join, true)?, defects: Vec::new() };
         profile.base = without_fin(profile.base, period);
-        let [from, to] = [-1, 2].map(|copy| Place { copy, u: 0.0 });
+        let reach = profile.reach();
+        if reach as f64 > Self::WIDEST_DEFECT {
+            return Err(Error::BadPoints);
+        }
+        let [from, to] = [-reach, reach + 1].map(|copy| Place { copy, u: 0.0 });
         crossing::check(&profile.stretch(from, to, 0), period)
             .map_err(|error| moved(error, -shift))?;
         Ok(profile)
@@ -118,6 +124,61 @@ impl Profile {
         }
     }
 
+    /// The same shape and defects, moved up by `rise`. Further defects may overlap those.
+    pub fn lifted(&self, rise: f64) -> Self {
+        let lift = |defect: &Defect| Defect {
+            curve: defect.curve.moved([0.0, rise]),
+            inherited: true,
+            ..*defect
+        };
+        Self {
+            period: self.period,
+            base: self.base.moved([0.0, rise]),
+            defects: self.defects.iter().map(lift).collect(),
+        }
+    }
+
+    /// The height of the surface without its defects, if that is flat.
+    pub fn level(&self) -> Option<f64> {
+        let level = self.base.pieces[0].y[0];
+        self.base.is_level(1e-14 * (self.period + level.abs())).then_some(level)
+    }
+
+    /// How many copies of the period, to either side, can pass over one of them.
+    pub(crate) fn reach(&self) -> i64 {
+        let xs = || self.base.pieces.iter().flat_map(|piece| piece.x);
+        let width = xs().fold(f64::MIN, f64::max) - xs().fold(f64::MAX, f64::min);
+        (width / self.period - SLACK).ceil().max(1.0) as i64
+    }
+
+    /// The first or the `last` place where the surface passes `x`.
+    pub(crate) fn place_at(&self, x: f64, last: bool) -> Place {
+        let on_copy = |copy: i64| {
+            let crossings = self.base.crossings(x - copy as f64 * self.period);
+            crossings.into_iter().map(move |u| Place { copy, u })
+        };
+        let mut places = self.copies_near(x).flat_map(on_copy);
+        // Rounding can put x in the seam between two copies.
+        let seam =
+            Place { copy: ((x - self.base.point(0.0)[0]) / self.period).round() as i64, u: 0.0 };
+        if last { places.next_back() } else { places.next() }.unwrap_or(seam)
+    }
+
+    /// The copies of the period that can reach `x`.
+    pub(crate) fn copies_near(&self, x: f64) -> std::ops::RangeInclusive<i64> {
+        let copy = ((x - self.base.point(0.0)[0]) / self.period).floor() as i64;
+        copy.saturating_sub(self.reach())..=copy.saturating_add(self.reach())
+    }
+
+    /// A defect's range in x, which covers the surface that it replaces.
+    pub(crate) fn extent(&self, defect: &Defect) -> [f64; 2] {
+        let [low, high] = defect.curve.bounds();
+        let old = self.plain_stretch(defect.from, defect.to, defect.from.copy);
+        let xs = old.pieces.iter().flat_map(|piece| piece.x);
+        let range = xs.fold([low[0], high[0]], |[low, high], x| [low.min(x), high.max(x)]);
+        range.map(|x| x + defect.from.copy as f64 * self.period)
+    }
+
     /// A place's position, with x measured in copy `origin`.
     pub(crate) fn point(&self, place: Place, origin: i64) -> Point {
         let [x, y] = self.base.point(place.u);
@@ -129,6 +190,19 @@ impl Profile {
         let mut curve = Curve::default();
         self.append_plain(&mut curve, from, to, origin);
         curve
+    }
+
+    /// The surface across some `cells`, of which cell 0 begins at x = `left`. It is moved to begin
+    /// there too, and may pass beyond the cells' sides under an overhang.
+    pub(crate) fn across(&self, left: f64, cells: &std::ops::Range<i64>, defects: bool) -> Curve {
+        let [from, to] = [(false, cells.start), (true, cells.end)].map(|(last, cell)| {
+            let place = self.place_at(left, last);
+            Place { copy: place.copy + cell, ..place }
+        });
+        match defects {
+            true => self.stretch(from, to, cells.start),
+            false => self.plain_stretch(from, to, cells.start),
+        }
     }
 
     fn append_plain(&self, curve: &mut Curve, from: Place, to: Place, origin: i64) {

@@ -20,7 +20,7 @@ pub struct Stretch {
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct FineNode {
-    /// α minus the branch point.
+    /// α minus the panel's branch point.
     pub offset: Complex64,
     /// The weight in the mean over the whole zone.
     pub weight: Complex64,
@@ -59,9 +59,7 @@ impl Panel {
         cuts.retain(|&s| span.from < s && s < span.to);
         cuts.extend([span.from, span.to]);
         let mut singular: Vec<Complex64> = self.roots.iter().map(|root| root.s).collect();
-        if span.neighbour > 0.0 {
-            singular.push(Complex64::new(0.0, span.neighbour));
-        }
+        singular.extend((span.neighbour != Complex64::ZERO).then_some(span.neighbour));
 
         let mut done = Vec::new();
         for (index, root) in self.roots.iter().enumerate().filter(|(_, root)| root.side.is_some()) {
@@ -149,7 +147,7 @@ impl Panel {
         for stretches in self.stretches(|a, b| reach * (b - a).abs(), &[]).chunks(16) {
             let Fine { nodes, mix } = self.fine(stretches);
             let waves = Matrix::from_fn(nodes.len(), distances.len(), |f, j| {
-                let alpha = self.settings.branch + nodes[f].offset;
+                let alpha = self.span.branch + nodes[f].offset;
                 nodes[f].weight * (Complex64::I * alpha * distances[j]).exp()
             });
             weights.add_product(&mix, &waves);

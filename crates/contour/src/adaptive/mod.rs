@@ -1,13 +1,13 @@
 //! A rule that chooses its own nodes, for integrands with poles on or near the real axis.
 //!
 //! The integrand is the inverse of a matrix Z(α), or anything else whose poles are the zeros of
-//! det Z. Half the zone, [0, π/Λ], holds one branch point; on either side of it
+//! det Z. Half the zone, [0, π/Λ], holds a branch point for each open medium; on either side of one
 //! α = branch ± length · s² makes the root analytic in s. Both det Z and det Z · Z⁻¹ are then free
 //! of poles, so panels in s interpolate each by a polynomial. Their quotient has the poles in the
 //! right places, and is integrated against any oscillation without further samples. Every sample is
 //! taken at a real α, so nothing grows with distance.
 //!
-//! Positions are given as offsets from the branch point.
+//! Positions are given as offsets from a branch point.
 
 mod fine;
 mod panel;
@@ -72,21 +72,33 @@ impl HalfZone {
         integrand: impl Fn(f64) -> Sample + Sync,
         mut rises: impl FnMut(f64) -> bool,
     ) -> Result<Self, Error> {
+        Self::sample_with(settings, &[], |_, offset| integrand(offset), |_, offset| rises(offset))
+    }
+
+    /// The same with `others` besides the branch point of the settings. Those of a lossy medium lie
+    /// off the axis. Both functions take the real part of a branch point, and the offset from it.
+    pub fn sample_with(
+        settings: &Settings,
+        others: &[Complex64],
+        integrand: impl Fn(f64, f64) -> Sample + Sync,
+        mut rises: impl FnMut(f64, f64) -> bool,
+    ) -> Result<Self, Error> {
+        let branches = [&[settings.branch.into()], others].concat();
         if !(6..=40).contains(&settings.nodes) {
             return Err(Error::BadCount(settings.nodes));
         }
-        if !(0.0..=settings.half_zone).contains(&settings.branch) {
+        if !branches.iter().all(|branch| (0.0..=settings.half_zone).contains(&branch.re)) {
             return Err(Error::BadAnomalies);
         }
         let build = |spans: Vec<Span>| -> Result<Vec<Panel>, Error> {
             let one = |span: Span| {
-                let samples =
-                    span.offsets(settings.nodes).into_par_iter().map(&integrand).collect();
+                let offsets = span.offsets(settings.nodes).into_par_iter();
+                let samples = offsets.map(|offset| integrand(span.branch, offset)).collect();
                 Panel::new(span, samples, settings)
             };
             spans.into_par_iter().map(one).collect()
         };
-        let mut open = build(first_spans(settings))?;
+        let mut open = build(first_spans(settings, &branches))?;
         let mut panels = Vec::new();
         loop {
             let (rough, smooth): (Vec<_>, Vec<_>) =
@@ -122,23 +134,40 @@ impl HalfZone {
     }
 }
 
-/// Each leg, graded towards the branch point until it resolves the next one behind it.
+/// A leg to either side of each branch point, as far as the zone's end or half-way to the next.
+/// Each is graded towards its branch point until it resolves the nearest other one.
 ///
 /// The samples alone would not show a neighbour that is very close.
-fn first_spans(settings: &Settings) -> Vec<Span> {
-    let (down, up) = (settings.branch, settings.half_zone - settings.branch);
+fn first_spans(settings: &Settings, branches: &[Complex64]) -> Vec<Span> {
+    let mut anchors: Vec<f64> = branches.iter().map(|branch| branch.re).collect();
+    anchors.sort_by(f64::total_cmp);
+    anchors.dedup();
     let mut spans = Vec::new();
-    for (length, other) in [(-down, up), (up, down)] {
-        if length == 0.0 {
-            continue;
+    for (index, &branch) in anchors.iter().enumerate() {
+        let towards = |other: Option<usize>, end: f64| {
+            other.and_then(|i| anchors.get(i)).map_or(end - branch, |next| (next - branch) / 2.0)
+        };
+        // The steps to all branch points, and to their mirror images in the half zone's ends.
+        let steps = branches.iter().flat_map(|&other| {
+            let beyond = (settings.half_zone - other) + (settings.half_zone - branch);
+            [other - branch, -other - branch, beyond]
+        });
+        let lengths = [(index.checked_sub(1), 0.0), (Some(index + 1), settings.half_zone)];
+        for length in lengths.map(|(other, end)| towards(other, end)) {
+            if length == 0.0 {
+                continue;
+            }
+            // Those ahead are twice the leg's length away, or more.
+            let behind = steps.clone().filter(|step| step.im != 0.0 || step.re * length < 0.0);
+            let nearest = behind.min_by(|a, b| a.norm().total_cmp(&b.norm()));
+            let neighbour = nearest.map_or(Complex64::ZERO, |step| (step / length).sqrt());
+            let mut to = 1.0;
+            while neighbour.norm() > 0.01 * settings.tolerance && to > 2.0 * neighbour.norm() {
+                spans.push(Span { branch, length, neighbour, from: to / 3.0, to });
+                to /= 3.0;
+            }
+            spans.push(Span { branch, length, neighbour, from: 0.0, to });
         }
-        let neighbour = (2.0 * other / length.abs()).sqrt();
-        let mut to = 1.0;
-        while neighbour > 0.01 * settings.tolerance && to > 2.0 * neighbour {
-            spans.push(Span { length, neighbour, from: to / 3.0, to });
-            to /= 3.0;
-        }
-        spans.push(Span { length, neighbour, from: 0.0, to });
     }
     spans
 }

@@ -9,12 +9,13 @@ use num_complex::Complex64;
 /// Below this relative distance from the axis a pole counts as real: noise would hide its side.
 const REAL: f64 = 1e-8;
 
-/// An interval in s on the leg α = branch + `length` · s².
+/// An interval in s on the leg α = `branch` + `length` · s².
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Span {
+    pub branch: f64,
     pub length: f64,
-    /// The next branch point is at s = ±i · `neighbour`.
-    pub neighbour: f64,
+    /// The s of the nearest other branch point, or zero if none is near.
+    pub neighbour: Complex64,
     pub from: f64,
     pub to: f64,
 }
@@ -187,10 +188,10 @@ impl Panel {
         [Span { to: split, ..span }, Span { from: split, ..span }]
     }
 
-    pub(super) fn orient(&mut self, rises: &mut impl FnMut(f64) -> bool) {
-        let length = self.span.length;
+    pub(super) fn orient(&mut self, rises: &mut impl FnMut(f64, f64) -> bool) {
+        let Span { branch, length, .. } = self.span;
         for root in self.roots.iter_mut().filter(|root| root.side.is_some()) {
-            let above = rises(length * root.s.re * root.s.re) == (length > 0.0);
+            let above = rises(branch, length * root.s.re * root.s.re) == (length > 0.0);
             root.side = Some(if above { 1.0 } else { -1.0 });
         }
     }
@@ -201,6 +202,11 @@ impl Panel {
 
     pub(super) fn error(&self) -> f64 {
         self.quality.error
+    }
+
+    /// The branch point from which this panel's offsets are measured.
+    pub fn branch(&self) -> f64 {
+        self.span.branch
     }
 
     /// The nodes.

@@ -1,6 +1,6 @@
-//! One curved edge: the wall's distance from a chord, as a polynomial along that chord.
+//! One curved edge: a curve's distance from a chord, as a polynomial along that chord.
 
-use crate::{Curve, Point, distance};
+use crate::{Curve, Point, distance, foot};
 use blochscat_legendre::{bubble_coefficients, bubble_scale, gauss, polynomials, series};
 use std::f64::consts::PI;
 
@@ -18,7 +18,7 @@ pub(super) struct Vertex {
     pub at: Point,
     /// The longest edge that may end here.
     pub limit: f64,
-    /// Whether the open space is a sharp wedge here.
+    /// Whether a medium is a sharp wedge here.
     pub wedge: bool,
 }
 
@@ -107,6 +107,12 @@ impl Edge {
                 / order as f64,
             noisy,
         }
+    }
+
+    /// The distance from the chord to the nearest of `points`.
+    pub fn gap(&self, points: &[Point]) -> f64 {
+        let gaps = points.iter().map(|&point| foot(point, self.ends[0].at, self.ends[1].at).1);
+        gaps.fold(f64::INFINITY, f64::min)
     }
 }
 

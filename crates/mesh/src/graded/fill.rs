@@ -1,69 +1,90 @@
-//! Delaunay refinement inside a polygon whose own edges stay as they are.
+//! Delaunay refinement between segments that stay as they are.
 
-use super::Resolution;
+use super::resolution::Resolution;
+use super::sizing::Sizing;
+use super::thin::is_slender;
 use crate::{Error, Point, angle, distance, foot, orientation};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 const MOST_TRIANGLES: usize = 150_000;
+/// The skinniness and the widest angle above which a triangle gets a new point, if one fits.
+const POOR: [f64; 2] = [1.25, 2.1];
+/// Those above which the segment in the way of that point is split. The gap between the two pairs
+/// is what makes the splitting end.
+const BAD: [f64; 2] = [2.0, 2.25];
+/// A new point may see no segment under a wider angle than this.
+const ENCROACHING: f64 = 1.9;
 
 type Face = FixedFaceHandle<InnerTag>;
 
+/// A straight line that must be an edge.
+pub(super) struct Segment {
+    pub ends: [usize; 2],
+    /// The regions to be filled on its left and on its right.
+    pub sides: [Option<usize>; 2],
+}
+
 #[derive(Default)]
 pub(super) struct Filled {
-    /// The polygon's points, then the new ones.
+    /// The given points, then the new ones.
     pub vertices: Vec<Point>,
     pub triangles: Vec<[usize; 3]>,
-    /// The third vertex of each polygon edge's triangle.
-    pub apexes: Vec<usize>,
-    /// Polygon edges that keep a poor triangle from being mended.
+    pub regions: Vec<usize>,
+    /// For each triangle of a thin layer or in a tip: which vertex its long edges share.
+    pub apexes: Vec<Option<u8>>,
+    /// Segments that keep a poor triangle from being mended.
     pub blocking: Vec<usize>,
-    /// Polygon edges that cross others. If there are any, nothing else is filled in.
+    /// Segments that cross others. If there are any, nothing else is filled in.
     pub crossing: Vec<usize>,
 }
 
-/// Fills the anticlockwise `polygon`; edge i runs from point i to the next. Around each of
-/// `spots` the edges start at the given length.
+/// Fills the regions beside `segments`. Around each of `spots` the edges start at the given length.
 pub(super) fn fill(
-    polygon: &[Point],
+    points: &[Point],
+    segments: &[Segment],
     resolution: &Resolution,
+    sizing: &Sizing,
     spots: &[(Point, f64)],
 ) -> Result<Filled, Error> {
-    let count = polygon.len();
-    let points = polygon.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y))).collect();
-    let mut cdt = ConstrainedDelaunayTriangulation::bulk_load_cdt(points, Vec::new())
+    let given = points.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y))).collect();
+    let mut cdt = ConstrainedDelaunayTriangulation::bulk_load_cdt(given, Vec::new())
         .map_err(|_| Error::Unmeshable)?;
-    if cdt.num_vertices() != count {
+    if cdt.num_vertices() != points.len() {
         return Err(Error::Unmeshable);
     }
-    let mut crossing = Vec::new();
-    for index in 0..count {
-        let [from, to] = [index, (index + 1) % count].map(FixedVertexHandle::from_index);
-        if cdt.try_add_constraint(from, to).len() != 1 {
+    let (mut crossing, mut by_ends) = (Vec::new(), HashMap::new());
+    for (index, segment) in segments.iter().enumerate() {
+        let [from, to] = segment.ends.map(FixedVertexHandle::from_index);
+        if let Some(twin) = by_ends.insert(key(from, to), index) {
+            crossing.extend([twin, index]);
+        } else if cdt.try_add_constraint(from, to).len() != 1 {
             let others = cdt.get_conflicting_edges_between_vertices(from, to);
-            crossing
-                .extend(others.map(|edge| polygon_edge(edge.from().index(), edge.to().index())));
+            crossing.extend(others.filter_map(|e| by_ends.get(&key(e.from().fix(), e.to().fix()))));
             crossing.push(index);
         }
     }
-    if !crossing.is_empty() {
-        return Ok(Filled { crossing, ..Filled::default() });
+    let mut filler = Filler { cdt, segments, by_ends, resolution, sizing, spots };
+    if crossing.is_empty() {
+        match filler.faces() {
+            Ok(faces) => filler.refine(faces)?,
+            Err(doubtful) => crossing = doubtful,
+        }
     }
-    let mut filler = Filler { cdt, count, resolution, spots };
-    filler.refine()?;
-    filler.finish()
+    if crossing.is_empty() { filler.finish() } else { Ok(Filled { crossing, ..Filled::default() }) }
 }
 
-/// The index of the polygon edge between two neighbouring points.
-fn polygon_edge(a: usize, b: usize) -> usize {
-    if a.abs_diff(b) == 1 { a.min(b) } else { a.max(b) }
+fn key(a: FixedVertexHandle, b: FixedVertexHandle) -> [usize; 2] {
+    [a.index().min(b.index()), a.index().max(b.index())]
 }
 
 struct Filler<'a> {
     cdt: ConstrainedDelaunayTriangulation<Point2<f64>>,
-    count: usize,
+    segments: &'a [Segment],
+    by_ends: HashMap<[usize; 2], usize>,
     resolution: &'a Resolution,
+    sizing: &'a Sizing<'a>,
     spots: &'a [(Point, f64)],
 }
 
@@ -87,37 +108,67 @@ impl Filler<'_> {
         self.cdt.face(face).vertices().map(|vertex| vertex.index())
     }
 
-    fn face_on(&self, edge: usize) -> Result<Face, Error> {
-        let [from, to] = [edge, (edge + 1) % self.count].map(FixedVertexHandle::from_index);
-        let face =
-            self.cdt.get_edge_from_neighbors(from, to).and_then(|edge| edge.face().as_inner());
-        face.map(|face| face.fix()).ok_or(Error::Unmeshable)
-    }
-
-    fn inner_faces(&self) -> Result<Vec<Face>, Error> {
-        let mut faces = vec![self.face_on(0)?];
-        let mut seen = vec![false; self.cdt.num_all_faces()];
-        seen[faces[0].index()] = true;
-        let mut next = 0;
-        while let Some(&face) = faces.get(next) {
-            for edge in self
-                .cdt
-                .face(face)
-                .adjacent_edges()
-                .into_iter()
-                .filter(|edge| !edge.is_constraint_edge())
-            {
-                let beyond = edge.rev().face().as_inner().ok_or(Error::Unmeshable)?.fix();
-                if !std::mem::replace(&mut seen[beyond.index()], true) {
-                    faces.push(beyond);
+    /// The faces to be filled, each with its region. If a chord has cut off something that its
+    /// curve goes around, the regions contradict each other, and the segments in doubt are returned.
+    fn faces(&self) -> Result<Vec<(Face, usize)>, Vec<usize>> {
+        let (mut faces, mut seen) = (Vec::new(), vec![false; self.cdt.num_all_faces()]);
+        let sides = self.segments.iter().enumerate().flat_map(|(index, Segment { ends, sides })| {
+            [(index, *ends, sides[0]), (index, [ends[1], ends[0]], sides[1])]
+        });
+        for (first, ends, region) in sides {
+            let (Some(region), [from, to]) = (region, ends.map(FixedVertexHandle::from_index)) else {
+                continue;
+            };
+            let face = self.cdt.get_edge_from_neighbors(from, to).and_then(|e| e.face().as_inner());
+            let (mut open, mut border, mut sound) = (vec![face.ok_or(vec![first])?], Vec::new(), true);
+            while let Some(face) = open.pop() {
+                if std::mem::replace(&mut seen[face.index()], true) {
+                    continue;
+                }
+                faces.push((face.fix(), region));
+                for edge in face.adjacent_edges() {
+                    if let Some(&index) = self.by_ends.get(&key(edge.from().fix(), edge.to().fix())) {
+                        let Segment { ends, sides } = &self.segments[index];
+                        sound &= sides[usize::from(ends[0] != edge.from().index())] == Some(region);
+                        border.push(index);
+                    } else if let Some(beyond) = edge.rev().face().as_inner() {
+                        open.push(beyond);
+                    } else {
+                        sound = false;
+                    }
                 }
             }
-            next += 1;
+            if !sound {
+                return Err(border);
+            }
         }
         Ok(faces)
     }
 
-    fn shape(&self, face: Face) -> Shape {
+    /// The apex of a slender triangle that lies between two segments, or shares a quadrilateral
+    /// between two with another.
+    fn apex(&self, face: Face) -> Option<usize> {
+        // The apex, and the long edges that are no segments.
+        let slender = |face: Face| {
+            let edges = self.cdt.face(face).adjacent_edges().into_iter();
+            let base = edges.min_by(|a, b| a.length_2().total_cmp(&b.length_2()))?;
+            let [a, b, apex] = [base.from(), base.to(), base.next().to()].map(|v| v.index());
+            let free = [base.next(), base.prev()].map(|e| (!e.is_constraint_edge()).then_some(e));
+            is_slender(self.position(a), self.position(b), self.position(apex)).then_some((apex, free))
+        };
+        match slender(face)? {
+            (apex, [None, None]) => Some(apex),
+            (apex, [Some(diagonal), None] | [None, Some(diagonal)]) => {
+                let (other, free) = slender(diagonal.rev().face().as_inner()?.fix())?;
+                let mut free = free.into_iter().flatten();
+                let pairs = free.next() == Some(diagonal.rev()) && free.next().is_none();
+                (pairs && other != apex).then_some(apex)
+            }
+            _ => None,
+        }
+    }
+
+    fn shape(&self, face: Face, region: usize) -> Shape {
         let handle = self.cdt.face(face);
         let edges = handle.adjacent_edges();
         let shortest = edges
@@ -141,9 +192,10 @@ impl Filler<'_> {
             false => sides.iter().map(|&[p, q]| foot(point, p, q).1).fold(f64::MAX, f64::min),
         };
         let near = self.spots.iter().filter(|spot| distance(spot.0, a) < 4.0 * distance(a, c));
+        let centre = [0, 1].map(|i| (a[i] + b[i] + c[i]) / 3.0);
         let size = near
             .map(|&(at, size)| size + self.resolution.grading * gap(at))
-            .fold(self.resolution.size, f64::min);
+            .fold(self.sizing.at(centre, region), f64::min);
         Shape {
             skinniness: if is_tip { 0.0 } else { radius / base },
             widest_angle: angle(c, a, b).max(angle(a, b, c)),
@@ -153,16 +205,15 @@ impl Filler<'_> {
         }
     }
 
-    /// The polygon edges that `point`, inserted from `face`, would come too close to or lie behind.
+    /// The segments that `point`, inserted from `face`, would come too close to or lie behind.
     fn blockers(&self, face: Face, point: Point) -> Vec<usize> {
         let (mut cavity, mut blockers, mut next) = (vec![face], Vec::new(), 0);
         while let Some(&face) = cavity.get(next) {
             for edge in self.cdt.face(face).adjacent_edges() {
-                let (from, to) = (edge.from().index(), edge.to().index());
-                let (a, b) = (self.position(from), self.position(to));
+                let (a, b) = (self.position(edge.from().index()), self.position(edge.to().index()));
                 if edge.is_constraint_edge() {
-                    if orientation(a, b, point) <= 0.0 || angle(a, point, b) > 1.9 {
-                        blockers.push(polygon_edge(from, to));
+                    if orientation(a, b, point) <= 0.0 || angle(a, point, b) > ENCROACHING {
+                        blockers.extend(self.by_ends.get(&key(edge.from().fix(), edge.to().fix())));
                     }
                 } else if let Some(beyond) = edge.rev().face().as_inner() {
                     let (centre, square) = beyond.circumcircle();
@@ -178,18 +229,18 @@ impl Filler<'_> {
         blockers
     }
 
-    fn refine(&mut self) -> Result<(), Error> {
+    fn refine(&mut self, faces: Vec<(Face, usize)>) -> Result<(), Error> {
         let mut queue: VecDeque<_> =
-            self.inner_faces()?.into_iter().map(|face| (face, self.corners(face))).collect();
-        while let Some((face, corners)) = queue.pop_front() {
+            faces.into_iter().map(|(face, region)| (face, self.corners(face), region)).collect();
+        while let Some((face, corners, region)) = queue.pop_front() {
             if self.corners(face) != corners {
                 continue;
             }
-            let shape = self.shape(face);
-            let poor = shape.skinniness > 1.25
-                || shape.widest_angle > 2.1
+            let shape = self.shape(face, region);
+            let poor = shape.skinniness > POOR[0]
+                || shape.widest_angle > POOR[1]
                 || shape.longest > 1.3 * shape.size;
-            if !poor || !self.blockers(face, shape.remedy).is_empty() {
+            if !poor || self.apex(face).is_some() || !self.blockers(face, shape.remedy).is_empty() {
                 continue;
             }
             let before = self.cdt.num_vertices();
@@ -202,43 +253,33 @@ impl Filler<'_> {
             if self.cdt.num_vertices() > before {
                 let around =
                     self.cdt.vertex(vertex).out_edges().filter_map(|edge| edge.face().as_inner());
-                queue.extend(around.map(|face| (face.fix(), self.corners(face.fix()))));
+                queue.extend(around.map(|face| (face.fix(), self.corners(face.fix()), region)));
             }
         }
         Ok(())
     }
 
     fn finish(&self) -> Result<Filled, Error> {
-        let faces = self.inner_faces()?;
-        let mut blocking = Vec::new();
-        for &face in &faces {
-            let shape = self.shape(face);
+        let vertices = (0..self.cdt.num_vertices()).map(|vertex| self.position(vertex));
+        let mut filled = Filled { vertices: vertices.collect(), ..Filled::default() };
+        let length = |&index: &usize| {
+            let [a, b] = self.segments[index].ends;
+            distance(self.position(a), self.position(b))
+        };
+        for (face, region) in self.faces().map_err(|_| Error::Unmeshable)? {
+            let (shape, corners, apex) = (self.shape(face, region), self.corners(face), self.apex(face));
             // Deep in a cusp or a hairline crack no number of splits would help, and the field
             // there is zero or constant across it.
             let in_crack = shape.skinniness > 20.0 && shape.longest < 0.02 * self.resolution.size;
-            if (shape.skinniness > 2.0 || shape.widest_angle > 2.25) && !in_crack {
-                let length = |&edge: &usize| {
-                    distance(self.position(edge), self.position((edge + 1) % self.count))
-                };
-                blocking.extend(
-                    self.blockers(face, shape.remedy)
-                        .into_iter()
-                        .max_by(|a, b| length(a).total_cmp(&length(b))),
-                );
+            let bad = shape.skinniness > BAD[0] || shape.widest_angle > BAD[1];
+            if bad && !in_crack && apex.is_none() {
+                let blockers = self.blockers(face, shape.remedy).into_iter();
+                filled.blocking.extend(blockers.max_by(|a, b| length(a).total_cmp(&length(b))));
             }
+            filled.triangles.push(corners);
+            filled.regions.push(region);
+            filled.apexes.push((0..3).find(|&i| Some(corners[usize::from(i)]) == apex));
         }
-        let apex = |edge: usize| {
-            let mut corners = self.corners(self.face_on(edge)?).into_iter();
-            corners
-                .find(|&vertex| vertex != edge && vertex != (edge + 1) % self.count)
-                .ok_or(Error::Unmeshable)
-        };
-        Ok(Filled {
-            vertices: (0..self.cdt.num_vertices()).map(|vertex| self.position(vertex)).collect(),
-            triangles: faces.into_iter().map(|face| self.corners(face)).collect(),
-            apexes: (0..self.count).map(apex).collect::<Result<_, _>>()?,
-            blocking,
-            crossing: Vec::new(),
-        })
+        Ok(filled)
     }
 }

@@ -1,68 +1,35 @@
-//! Meshes for any profile, graded towards corners, fine detail, sources and probes.
+//! Meshes for any structure, graded towards corners, fine detail, sources and probes.
 //!
-//! The wall is divided first, then the rim, and the inside is filled by Delaunay refinement.
-//! Where that leaves a poor triangle, the boundary edge in its way is split and the filling is
+//! The interfaces are divided first, then the rim, and the regions between are filled by Delaunay
+//! refinement. Where that leaves a poor triangle, the edge in its way is split and the filling is
 //! repeated. All cells share one rim, so that their condensed matrices can be compared.
 
+mod corner;
+mod division;
 mod edge;
 mod fill;
+mod resolution;
 mod rim;
-mod wall;
+mod sizing;
+mod skeleton;
+mod strand;
+mod thin;
+mod watch;
 
-use crate::{Error, HIGHEST_ORDER, Layout, Mesh, Point, angle, positive};
+pub use resolution::{Region, Resolution};
+
+use crate::{Error, HIGHEST_ORDER, Layout, Mesh, Point, Tiling, positive};
+use division::Division;
 use rim::Rim;
-use wall::Wall;
+use skeleton::{Outcome, Skeleton};
 
 /// Rounds in which a poor triangle still splits the boundary; a sharp wedge would never stop.
 const QUALITY_ROUNDS: usize = 14;
 const MOST_ROUNDS: usize = 45;
+/// The edges that may be spent on following noise, in the attempts that are made.
+const BUDGETS: [usize; 3] = [1000, 100, 0];
 
-/// How fine the meshes must be.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Resolution {
-    /// The polynomial degree of the elements and of the wall's edges.
-    pub order: usize,
-    /// The longest edge.
-    pub size: f64,
-    /// An edge's greatest length over its distance from a source or a smaller edge.
-    pub grading: f64,
-    /// The relative error in the field that corners and the wall's shape may cause.
-    pub tolerance: f64,
-    /// The field's greatest rate of change, away from corners.
-    pub wavenumber: f64,
-    /// |η|, for an impedance wall, whose length matters as well as its position.
-    pub admittance: f64,
-    /// Where the incident field is singular.
-    pub sources: Vec<Point>,
-    /// Where the field is wanted.
-    pub probes: Vec<Point>,
-    /// The size of the edges at a probe, over what it would be otherwise.
-    pub focus: f64,
-    /// Whether the field is wanted all along the wall.
-    pub everywhere: bool,
-}
-
-impl Resolution {
-    /// For a soft or hard wall, with no point that needs special care.
-    pub fn new(order: usize, size: f64, wavenumber: f64, tolerance: f64) -> Self {
-        let (sources, probes) = (Vec::new(), Vec::new());
-        Self {
-            order,
-            size,
-            grading: 1.0,
-            tolerance,
-            wavenumber,
-            admittance: 0.0,
-            sources,
-            probes,
-            focus: 0.5,
-            everywhere: false,
-        }
-    }
-}
-
-/// The meshes of a [`Layout`].
+/// The meshes of a [`Tiling`] or a [`Layout`].
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Meshes {
@@ -72,32 +39,53 @@ pub struct Meshes {
     pub patches: Vec<Mesh>,
     /// The relative error in the field expected from detail of the wall that was left out.
     pub omitted: f64,
+    /// The corner that is furthest from being resolved by the shortest edge allowed, and the
+    /// relative error in the field expected from that.
+    pub unresolved: Option<(Point, f64)>,
 }
 
 /// Meshes the plain cell and the patches up to the height `top`.
 pub fn meshes(layout: &Layout, top: f64, resolution: &Resolution) -> Result<Meshes, Error> {
+    let runs = [&layout.plain].into_iter().chain(&layout.patches);
+    let surface = runs.map(|cells| cells.wall.bounds()[1][1]).fold(f64::MIN, f64::max);
+    if !(top > surface && top.is_finite()) {
+        return Err(Error::TopTooLow { top, surface });
+    }
+    meshes_between(&layout.tiling()?, None, top, resolution)
+}
+
+/// Meshes the plain cell and the patches from the height `bottom`, or else from the wall, up to
+/// `top`. Only flat layers may lie beyond those two.
+pub fn meshes_between(
+    tiling: &Tiling,
+    bottom: Option<f64>,
+    top: f64,
+    resolution: &Resolution,
+) -> Result<Meshes, Error> {
     positive("mesh size", resolution.size)?;
     positive("grading", resolution.grading)?;
     positive("focus", resolution.focus)?;
     positive("tolerance", resolution.tolerance)?;
     positive("wavenumber", resolution.wavenumber)?;
+    positive("height of the mesh", top - bottom.unwrap_or(f64::MIN / 2.0))?;
     if !(2..=HIGHEST_ORDER).contains(&resolution.order) {
         return Err(Error::BadOrder(resolution.order));
     }
-    let regions = || [&layout.plain].into_iter().chain(&layout.patches);
-    let surface = regions().map(|cells| cells.wall.bounds()[1][1]).fold(f64::MIN, f64::max);
-    if !(top > surface && top.is_finite()) {
-        return Err(Error::TopTooLow { top, surface });
+    let known = tiling.regions.iter().all(|&region| region < resolution.regions.len());
+    if !known || bottom.is_none() && resolution.is_open(tiling.lowest) {
+        return Err(Error::Unmeshable);
     }
     // Following noise can take more edges than there are. Less of it is then followed.
-    let mut result = Err(Error::Unmeshable);
-    for budget in [1000, 100, 0] {
-        let walls = regions().enumerate().map(|(index, cells)| {
-            Wall::new(layout, cells, index == 0, resolution, budget + budget / 50 * cells.count)
+    let (band, mut result) = ([bottom.unwrap_or(f64::MIN), top], Err(Error::Unmeshable));
+    for budget in BUDGETS {
+        let divisions = tiling.tiles().enumerate().map(|(index, tile)| {
+            let budget = budget + budget / 50 * tile.count();
+            Division::new(tiling, index.checked_sub(1), band, resolution, budget)
         });
-        result = walls
-            .collect::<Result<Vec<_>, _>>()
-            .and_then(|walls| settle(layout, walls, top, resolution));
+        result = divisions.collect::<Result<Vec<_>, _>>().and_then(|divisions| {
+            let rim = Rim::new(tiling, &divisions, bottom, top, resolution)?;
+            settle(rim, divisions, resolution)
+        });
         if !matches!(result, Err(Error::TooFine(_))) {
             break;
         }
@@ -105,44 +93,26 @@ pub fn meshes(layout: &Layout, top: f64, resolution: &Resolution) -> Result<Mesh
     result
 }
 
-/// Fills every region and splits boundary edges until all triangles are good.
+/// Fills every tile and splits edges until all triangles are good.
 fn settle(
-    layout: &Layout,
-    mut walls: Vec<Wall>,
-    top: f64,
+    mut rim: Rim,
+    mut divisions: Vec<Division>,
     resolution: &Resolution,
 ) -> Result<Meshes, Error> {
-    let mut rim = Rim::new(layout, &walls, top, resolution)?;
-    let mut meshes: Vec<Option<Mesh>> = vec![None; walls.len()];
+    let mut meshes: Vec<Option<Mesh>> = vec![None; divisions.len()];
     for round in 0..MOST_ROUNDS {
         let mut rim_splits = Vec::new();
-        for (wall, slot) in walls.iter_mut().zip(&mut meshes).filter(|(_, slot)| slot.is_none()) {
-            let boundary = rim.around(wall);
-            let filled = fill::fill(&boundary, resolution, wall.spots())?;
-            let mut splits = filled.crossing;
-            let count = wall.edges().len();
-            for (index, &apex) in filled.apexes.iter().enumerate().take(count) {
-                let [a, b, c] = [index, index + 1, apex].map(|vertex| filled.vertices[vertex]);
-                // A curved edge must stay well inside the angles at its ends.
-                let narrowest = angle(c, a, b).min(angle(a, b, c)).min(1.0);
-                if wall.edges()[index].slope > 0.7 * narrowest.tan() {
-                    splits.push(index);
+        for (division, slot) in divisions.iter_mut().zip(&mut meshes) {
+            if slot.is_some() {
+                continue;
+            }
+            match Skeleton::new(division, &rim, resolution).fill(round < QUALITY_ROUNDS)? {
+                Outcome::Meshed(mesh) => *slot = Some(*mesh),
+                Outcome::Split { edges, on_rim } => {
+                    rim_splits.extend(on_rim);
+                    division.split(edges)?;
                 }
             }
-            if round < QUALITY_ROUNDS {
-                splits.extend(filled.blocking);
-            }
-            if splits.is_empty() {
-                *slot = Some(rim.mesh(wall, filled.vertices, filled.triangles));
-            }
-            rim_splits.extend(
-                splits
-                    .iter()
-                    .filter(|&&index| index >= count)
-                    .map(|index| rim.edge(index - count, wall)),
-            );
-            splits.retain(|&index| index < count);
-            wall.split(splits)?;
         }
         if !rim_splits.is_empty() {
             rim.split(rim_splits);
@@ -150,8 +120,13 @@ fn settle(
         } else if meshes.iter().all(Option::is_some) {
             let mut meshes = meshes.into_iter().flatten();
             let plain = meshes.next().ok_or(Error::Unmeshable)?;
-            let omitted = walls.iter().map(Wall::omitted).fold(0.0, f64::max);
-            return Ok(Meshes { plain, patches: meshes.collect(), omitted });
+            let corners = divisions.iter().filter_map(|division| division.unresolved);
+            return Ok(Meshes {
+                plain,
+                patches: meshes.collect(),
+                omitted: divisions.iter().map(Division::omitted).fold(0.0, f64::max),
+                unresolved: corners.max_by(|a, b| a.1.total_cmp(&b.1)),
+            });
         }
     }
     Err(Error::Unmeshable)

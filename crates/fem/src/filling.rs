@@ -1,0 +1,81 @@
+//! What a region is made of.
+
+use num_complex::Complex64;
+
+/// The condition on a wall.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Wall {
+    /// u = 0.
+    Soft,
+    /// a ∂u/∂n = ikηu for the admittance η, with n pointing into the wall. η = 0 is a hard wall.
+    Admittance(Complex64),
+}
+
+impl Wall {
+    /// η, or zero for a soft wall, which absorbs nothing either.
+    pub fn admittance(self) -> Complex64 {
+        match self {
+            Self::Soft => Complex64::ZERO,
+            Self::Admittance(eta) => eta,
+        }
+    }
+}
+
+/// A medium in which ∇·(a∇u) + k² a n² u = 0. Both u and a ∂u/∂n are continuous at its border.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Medium {
+    /// a: 1 with E along the grooves, 1/n² with H, and 1/ρ in a fluid.
+    pub stiffness: Complex64,
+    /// n, by which the wavenumber is multiplied.
+    pub index: Complex64,
+    /// b = a n². It is kept by itself, so that rounding gives it no loss.
+    pub mass: Complex64,
+}
+
+impl Medium {
+    /// The medium in which Δu + k²u = 0.
+    pub const VACUUM: Self =
+        Self { stiffness: Complex64::ONE, index: Complex64::ONE, mass: Complex64::ONE };
+
+    /// The power lost by a field with the given [∫ |u|², ∫ |∇u|²], in units of Im ∮ ū a ∂u/∂n.
+    pub fn loss(&self, wavenumber: f64, [value, gradient]: [f64; 2]) -> f64 {
+        wavenumber * wavenumber * self.mass.im * value - self.stiffness.im * gradient
+    }
+}
+
+/// A medium, or a wall that no field enters.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Filling {
+    Medium(Medium),
+    Wall(Wall),
+}
+
+impl Filling {
+    /// The medium, if it is one.
+    pub fn medium(&self) -> Option<Medium> {
+        if let Self::Medium(medium) = self { Some(*medium) } else { None }
+    }
+
+    /// The wall, if it is one.
+    pub fn wall(&self) -> Option<Wall> {
+        if let Self::Wall(wall) = self { Some(*wall) } else { None }
+    }
+
+    /// Whether it takes up power.
+    pub fn is_lossy(&self) -> bool {
+        match self {
+            Self::Medium(medium) => medium.stiffness.im != 0.0 || medium.mass.im != 0.0,
+            Self::Wall(wall) => wall.admittance().re != 0.0,
+        }
+    }
+
+    /// The power that it takes up, given the region's [squares](crate::Space::squares).
+    pub fn loss(&self, wavenumber: f64, squares: [f64; 2]) -> f64 {
+        match self {
+            Self::Medium(medium) => medium.loss(wavenumber, squares),
+            Self::Wall(wall) => wavenumber * wall.admittance().re * squares[0],
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Several copies of a cell side by side, condensed to their common rim.
+
+use crate::Cell;
+use crate::cell::symmetric;
+use crate::front::Front;
+use blochscat_linalg::Dense;
+
+impl Cell {
+    /// The Schur complement of `count` copies of this cell in a row, and its unknowns.
+    ///
+    /// A copy *owns* all its kept unknowns but the right side. Unknown i of those that copy j owns
+    /// has the number j · (their count) + i. The sides between copies are eliminated where that is
+    /// safe, except for their ends on the top and the bottom.
+    pub fn in_a_row(&self, count: usize) -> (Vec<usize>, Dense) {
+        let front = self.joined(count.max(1));
+        (front.unknowns.iter().map(|entry| entry.0).collect(), symmetric(front.matrix))
+    }
+
+    fn joined(&self, count: usize) -> Front {
+        let [side, top, spares] = self.counts();
+        let ends = side + top + self.count_on_bottom();
+        let owned = ends + spares;
+        if count == 1 {
+            let numbers = (0..ends).chain(owned..owned + side).chain(ends..owned);
+            let unknowns = numbers.map(|number| (number, 0)).collect();
+            return Front { unknowns, matrix: self.schur().clone(), of_one: Vec::new() };
+        }
+        let (first, mut second) = rayon::join(|| self.joined(count / 2), || self.joined(count - count / 2));
+        second.unknowns.iter_mut().for_each(|entry| entry.0 += count / 2 * owned);
+        let front = Front::sum(&[first, second]);
+        let lowest = usize::from(!self.space().mesh().bottom().is_empty());
+        let is_inner = |&position: &usize| {
+            let (copy, own) = (front.unknowns[position].0 / owned, front.unknowns[position].0 % owned);
+            own >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&own)
+        };
+        let (inner, outer) = (0..front.unknowns.len()).partition(is_inner);
+        front.eliminate(inner, outer, &mut Vec::new())
+    }
+}

@@ -1,0 +1,126 @@
+//! Cutting outlines into arcs that meet only at their ends.
+
+use super::contact::Pieces;
+use crate::tiling::Outline;
+use crate::{Point, distance};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+use std::collections::HashMap;
+
+/// A part of an outline between two nodes.
+pub(super) struct Arc {
+    pub outline: usize,
+    /// Its parameters on that outline.
+    pub range: [f64; 2],
+    pub ends: [usize; 2],
+    /// A point on it, and the direction there.
+    inner: (Point, Point),
+    /// The outlines that run along it, its own included, and whether they run the same way.
+    owners: Vec<(usize, bool)>,
+}
+
+impl Arc {
+    /// The item that is painted on the arc's `left`, or else on its right.
+    pub fn item(&self, outlines: &[Outline], left: bool) -> usize {
+        let covers = |(index, outline): &(usize, &Outline)| {
+            match self.owners.iter().find(|owner| owner.0 == *index) {
+                Some(&(_, same_way)) => outline.closed == (same_way == left),
+                None => outline.covers(self.inner.0),
+            }
+        };
+        outlines.iter().enumerate().find(covers).map_or(0, |(_, outline)| outline.item)
+    }
+}
+
+/// The arcs between two sides, in the order of the outlines and along each.
+pub(super) struct Arcs {
+    pub nodes: Vec<Point>,
+    pub arcs: Vec<Arc>,
+}
+
+/// Nodes, of which no two are nearer than `reach`.
+struct Nodes {
+    points: Vec<Point>,
+    tree: RTree<GeomWithData<Point, usize>>,
+    reach: f64,
+}
+
+impl Nodes {
+    fn at(&mut self, point: Point) -> usize {
+        match self.tree.nearest_neighbor(point) {
+            Some(node) if distance(*node.geom(), point) <= self.reach => node.data,
+            _ => {
+                self.tree.insert(GeomWithData::new(point, self.points.len()));
+                self.points.push(point);
+                self.points.len() - 1
+            }
+        }
+    }
+}
+
+impl Arcs {
+    /// Each stage merges a little more readily than the one before, so that none undoes another:
+    /// curves meet within `snap`, nodes merge within twice that, and cut curves within four times.
+    pub fn new(outlines: &[Outline], sides: [f64; 2], snap: f64) -> Self {
+        let mut nodes = Nodes { points: Vec::new(), tree: RTree::new(), reach: 2.0 * snap };
+        // For each outline, the parameters at which it is cut, with their nodes.
+        let mut cuts: Vec<Vec<(f64, usize)>> = vec![Vec::new(); outlines.len()];
+        for (Outline { curve, closed, .. }, cuts) in outlines.iter().zip(&mut cuts) {
+            for x in sides {
+                let ends = [0.0, curve.end()].into_iter();
+                let ends = ends.filter(|&u| !closed && (curve.point(u)[0] - x).abs() <= snap);
+                for u in ends.chain(curve.crossings(x)) {
+                    cuts.push((u, nodes.at([x, curve.point(u)[1]])));
+                }
+            }
+        }
+        if outlines.len() > 1 {
+            let pieces = Pieces::new(outlines, snap);
+            let starts = outlines.iter().filter(|o| o.closed).map(|o| o.curve.point(0.0));
+            for point in pieces.meetings().into_iter().chain(starts) {
+                nodes.at(point);
+            }
+            for (node, &point) in nodes.points.iter().enumerate() {
+                pieces.through(point, 4.0 * snap).for_each(|(outline, u)| cuts[outline].push((u, node)));
+            }
+        }
+
+        let mut arcs: Vec<Arc> = Vec::new();
+        let mut between: HashMap<[usize; 2], Vec<usize>> = HashMap::new();
+        for (outline, (Outline { curve, .. }, mut cuts)) in outlines.iter().zip(cuts).enumerate() {
+            cuts.extend([0.0, curve.end()].map(|u| (u, nodes.at(curve.point(u)))));
+            // A cut within rounding of a joint is at the joint.
+            for (u, node) in &mut cuts {
+                let joint = u.round();
+                let near = distance(curve.point(joint), nodes.points[*node]) <= 4.0 * snap;
+                *u = if near { joint } else { *u };
+            }
+            cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for pair in cuts.windows(2) {
+                let (range, ends) = ([pair[0].0, pair[1].0], [pair[0].1, pair[1].1]);
+                // Off the middle, where a symmetric shape has a joint.
+                let u = 0.5381 * range[0] + 0.4619 * range[1];
+                let inner = (curve.point(u), curve.tangent(u));
+                let empty = range[0] == range[1]
+                    || ends[0] == ends[1] && distance(inner.0, nodes.points[ends[0]]) <= 8.0 * snap;
+                if empty || !(sides[0]..=sides[1]).contains(&inner.0[0]) {
+                    continue;
+                }
+                let alike = between.entry([ends[0].min(ends[1]), ends[0].max(ends[1])]).or_default();
+                let twin = alike.iter().find_map(|&index| {
+                    let (own, (point, [dx, dy])) = (curve.part(range[0], range[1]), arcs[index].inner);
+                    let (u, gap) = own.nearest(point);
+                    let [along, across] = own.tangent(u);
+                    (gap <= 4.0 * snap).then_some((index, dx * along + dy * across > 0.0))
+                });
+                if let Some((index, same_way)) = twin {
+                    arcs[index].owners.push((outline, same_way));
+                } else {
+                    alike.push(arcs.len());
+                    arcs.push(Arc { outline, range, ends, inner, owners: vec![(outline, true)] });
+                }
+            }
+        }
+        Self { nodes: nodes.points, arcs }
+    }
+}

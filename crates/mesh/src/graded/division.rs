@@ -1,0 +1,236 @@
+//! All interfaces of a tile, divided so that they agree at their nodes and across thin layers.
+
+use super::corner::{Corner, Sector};
+use super::edge::{Edge, Vertex};
+use super::resolution::Resolution;
+use super::sizing::Sizing;
+use super::strand::{BALANCE, MOST_EDGES, Strand, WEDGE};
+use super::thin::THIN;
+use super::watch::Watch;
+use crate::{Error, Interface, Point, Tile, Tiling, distance, foot};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+use std::f64::consts::TAU;
+
+/// An edge: its strand, and its range of the parameter there.
+pub(super) type EdgeName = (usize, [f64; 2]);
+/// A strand, and 0 for its start or 1 for its end.
+type End = (usize, usize);
+
+pub(super) struct Division<'a> {
+    pub tile: &'a Tile,
+    pub strands: Vec<Strand<'a>>,
+    pub watch: Watch<'a>,
+    pub sizing: Sizing<'a>,
+    /// The worst corner that the shortest edge cannot resolve, and the error that it leaves.
+    pub unresolved: Option<(Point, f64)>,
+    /// The strands that meet at each node. A node on the right side is that on the left.
+    meetings: Vec<Vec<End>>,
+    boxes: RTree<GeomWithData<Rectangle<Point>, usize>>,
+}
+
+impl<'a> Division<'a> {
+    /// Divides a `patch`, or else the plain cell, between the heights `band`. Detail of the shapes
+    /// is followed until the tolerance is met or there are `budget` more edges.
+    pub fn new(
+        tiling: &'a Tiling,
+        patch: Option<usize>,
+        band: [f64; 2],
+        resolution: &'a Resolution,
+        budget: usize,
+    ) -> Result<Self, Error> {
+        let tile = patch.map_or(&tiling.plain, |index| &tiling.patches[index]);
+        let meshed = |interface: &&Interface| {
+            let height = tile.nodes[interface.ends[0]][1];
+            band[0] < height
+                && height < band[1]
+                && interface.sides.iter().any(|&side| resolution.is_open(side))
+        };
+        let interfaces: Vec<&Interface> = tile.interfaces.iter().filter(meshed).collect();
+        let boxes = interfaces.iter().enumerate().map(|(index, interface)| {
+            let [low, high] = interface.curve.bounds();
+            GeomWithData::new(Rectangle::from_corners(low, high), index)
+        });
+        let mut division = Self {
+            tile,
+            strands: Vec::new(),
+            watch: Watch::new(tiling, patch, resolution, budget == 0),
+            sizing: Sizing::new(tile, resolution),
+            unresolved: None,
+            meetings: vec![Vec::new(); tile.nodes.len()],
+            boxes: RTree::bulk_load(boxes.collect()),
+        };
+        division.start_strands(tiling, &interfaces)?;
+        division.refine(&[], true)?;
+        division.follow_detail(budget);
+        division.watch.spots = division.watch.find_spots(|probe| {
+            let grown = |edge: &Edge| {
+                let gap = foot(probe, edge.ends[0].at, edge.ends[1].at).1;
+                edge.length + 0.5 * resolution.grading * gap
+            };
+            let inside = [probe[0].clamp(tiling.left, tiling.right(tile)), probe[1]];
+            let size = division.sizing.at(probe, tiling.regions[tile.item_at(inside)]);
+            division.edges().map(grown).fold(size, f64::min)
+        });
+        division.refine(&[], true)?;
+        Ok(division)
+    }
+
+    /// One strand for each interface, with the grading that each node needs.
+    fn start_strands(&mut self, tiling: &Tiling, interfaces: &[&'a Interface]) -> Result<(), Error> {
+        let (tile, resolution) = (self.tile, self.watch.resolution);
+        let mut ends: Vec<Vec<(&Interface, usize)>> = vec![Vec::new(); tile.nodes.len()];
+        for interface in &tile.interfaces {
+            (0..2).for_each(|end| ends[interface.ends[end]].push((interface, end)));
+        }
+        let (sides, shift) = ([tiling.left, tiling.right(tile)], tile.cells.start as f64 * tiling.period);
+        let mut vertices = Vec::new();
+        for (&at, ends) in tile.nodes.iter().zip(&ends) {
+            let mut vertex = Vertex { u: 0.0, at, limit: f64::INFINITY, wedge: false };
+            if ends.len() > 1 && !sides.contains(&at[0]) {
+                let (regions, sectors): (Vec<usize>, Vec<Sector>) = sectors(ends)
+                    .into_iter()
+                    .map(|(angle, region)| (region, (angle, resolution.regions[region])))
+                    .unzip();
+                let (corner, place) = (Corner::new(&sectors), [at[0] + shift, at[1]]);
+                if corner.is_critical() {
+                    return Err(Error::Critical(place));
+                }
+                let (limit, error) = corner.size(resolution, self.watch.nearest(at), tiling.period);
+                if error > self.unresolved.map_or(0.0, |worst| worst.1) {
+                    self.unresolved = Some((place, error));
+                }
+                let narrow = |(sector, &region): (&Sector, &usize)| {
+                    sector.0 < WEDGE && resolution.is_open(region)
+                };
+                (vertex.limit, vertex.wedge) = (limit, sectors.iter().zip(&regions).any(narrow));
+            }
+            vertices.push(vertex);
+        }
+        for (index, &interface) in interfaces.iter().enumerate() {
+            let [first, last] = interface.ends.map(|node| vertices[node]);
+            let ends = [first, Vertex { u: interface.curve.end(), ..last }];
+            self.strands.push(Strand::new(interface, ends, resolution));
+            for (end, node) in interface.ends.into_iter().enumerate() {
+                let [x, y] = tile.nodes[node];
+                let twin = (x == sides[1]).then(|| tile.nodes.iter().position(|&at| at == [sides[0], y]));
+                self.meetings[twin.flatten().unwrap_or(node)].push((index, end));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        self.strands.iter().flat_map(|strand| &strand.edges)
+    }
+
+    /// The relative change in the field from what the edges miss of the curves.
+    pub fn omitted(&self) -> f64 {
+        self.edges().map(|edge| Strand::effect(edge, &self.watch)).sum()
+    }
+
+    /// Splits the edges that miss most, for as long as that pays within `budget` more edges.
+    fn follow_detail(&mut self, budget: usize) {
+        let most = budget + self.edges().count();
+        let pieces: usize = self.strands.iter().map(|strand| strand.interface.curve.pieces.len()).sum();
+        while self.omitted() > self.watch.resolution.tolerance && self.edges().count() < most {
+            let (before, omitted, count) = (self.strands.clone(), self.omitted(), self.edges().count());
+            let all = before.iter().enumerate().flat_map(|(i, own)| own.edges.iter().map(move |e| (i, e)));
+            let chosen: Vec<(usize, &Edge)> = all
+                .filter(|(_, edge)| Strand::effect(edge, &self.watch) * count as f64 >= 0.99 * omitted)
+                .collect();
+            let only_noise = chosen.iter().all(|(_, edge)| edge.noisy);
+            let names = chosen.iter().map(|(i, edge)| (*i, edge.ends.map(|end| end.u))).collect();
+            let affordable =
+                self.split(names).is_ok() && (count + 1..=3 * most).contains(&self.edges().count());
+            if !affordable || only_noise && pieces >= 4 * most && self.omitted() > 0.8 * omitted {
+                self.strands = before;
+                return;
+            }
+        }
+    }
+
+    /// Splits the edges `chosen`, and all others that must follow.
+    pub fn split(&mut self, mut chosen: Vec<EdgeName>) -> Result<(), Error> {
+        chosen.sort_by_key(|name| name.0);
+        self.refine(&chosen, false)
+    }
+
+    /// Each strand is finished before the next begins, and its vertices are mirrored at once. Two
+    /// sides of a thin layer would otherwise each pick their own, and end up with both.
+    fn refine(&mut self, chosen: &[EdgeName], mut all: bool) -> Result<(), Error> {
+        let mut stale = vec![all; self.strands.len()];
+        chosen.iter().for_each(|name| stale[name.0] = true);
+        (0..self.strands.len()).for_each(|index| self.mirror(index, &mut stale));
+        while stale.contains(&true) {
+            for index in 0..self.strands.len() {
+                if std::mem::take(&mut stale[index]) {
+                    let own = chosen[chosen.partition_point(|name| name.0 < index)..].iter();
+                    let own: Vec<_> = own.take_while(|name| name.0 == index).map(|name| name.1).collect();
+                    self.strands[index].split(&own, all, &self.watch)?;
+                    self.mirror(index, &mut stale);
+                }
+            }
+            if self.edges().count() > MOST_EDGES {
+                return Err(Error::TooFine(MOST_EDGES));
+            }
+            self.balance(&mut stale);
+            all = false;
+        }
+        Ok(())
+    }
+
+    /// Tells the strands near strand `from` of its fresh vertices.
+    fn mirror(&mut self, from: usize, stale: &mut [bool]) {
+        let reach = THIN * self.watch.resolution.size;
+        for point in std::mem::take(&mut self.strands[from].fresh) {
+            let around = AABB::from_corners(point.map(|v| v - reach), point.map(|v| v + reach));
+            for other in self.boxes.locate_in_envelope_intersecting(around).map(|found| found.data) {
+                stale[other] |= other != from && self.strands[other].mirror(point, &self.watch);
+            }
+        }
+    }
+
+    /// Caps the edges at each node by the shortest there.
+    fn balance(&mut self, stale: &mut [bool]) {
+        for ends in &self.meetings {
+            let length = |strands: &[Strand], (strand, end): End| {
+                let edges = &strands[strand].edges;
+                edges[end * (edges.len() - 1)].length
+            };
+            let lengths = ends.iter().map(|&end| length(&self.strands, end));
+            let cap = BALANCE * lengths.fold(f64::INFINITY, f64::min);
+            for &(strand, end) in ends {
+                if cap < self.strands[strand].caps[end] {
+                    self.strands[strand].caps[end] = cap;
+                    stale[strand] |= length(&self.strands, (strand, end)) > cap;
+                }
+            }
+        }
+    }
+}
+
+/// The angle and the region of each sector between the interfaces that end at a node.
+fn sectors(ends: &[(&Interface, usize)]) -> Vec<(f64, usize)> {
+    let chord = |(interface, _): &(&Interface, usize)| {
+        let curve = &interface.curve;
+        distance(curve.point(0.0), curve.point(curve.end() / 2.0))
+    };
+    // In a cusp the tangents agree, so the order comes from points a little way out.
+    let reach = 0.05 * ends.iter().map(chord).fold(f64::MAX, f64::min);
+    let ray = |&(Interface { curve, sides, .. }, end): &(&Interface, usize)| {
+        let (from, sign) = if end == 0 { (0.0, 1.0) } else { (curve.end(), -1.0) };
+        let (node, [dx, dy]) = (curve.point(from), curve.tangent(from).map(|v| sign * v));
+        let out = |share: f64| curve.point(from + sign * share * curve.end());
+        let [x, y] = out(crate::bisect([0.0, 0.5], |share| distance(out(share), node) < reach));
+        let (secant, tangent) = ((y - node[1]).atan2(x - node[0]), dy.atan2(dx));
+        (secant, tangent + TAU * ((secant - tangent) / TAU).round(), sides[end])
+    };
+    let mut rays: Vec<(f64, f64, usize)> = ends.iter().map(ray).collect();
+    rays.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let sector = |(index, &(_, tangent, region)): (usize, &(f64, f64, usize))| {
+        let next = rays.get(index + 1).map_or(rays[0].1 + TAU, |next| next.1);
+        ((next - tangent).max(0.0), region)
+    };
+    rays.iter().enumerate().map(sector).collect()
+}

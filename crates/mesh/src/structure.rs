@@ -1,0 +1,132 @@
+//! A periodic structure with local defects, as a list of things that are painted in order.
+
+use crate::arrangement::{self, Outline};
+use crate::cut::{self, Features};
+use crate::{Error, Profile, Shape, Tiling};
+use std::ops::Range;
+
+/// A shape, and the item that it paints.
+#[derive(Debug, Clone)]
+struct Painted {
+    shape: Shape,
+    item: usize,
+    /// For a shape that repeats: the copies that are missing.
+    skipped: Option<Vec<i64>>,
+}
+
+/// Boundaries one above the other, and shapes painted over them.
+///
+/// Each thing is an *item*, and belongs to a *region*. Items count from 1 in the order in which
+/// they are added, and item 0 is the cover. Items of one region have no interface between them.
+#[derive(Debug, Clone)]
+pub struct Structure {
+    period: f64,
+    /// Each item's region.
+    regions: Vec<usize>,
+    boundaries: Vec<(Profile, usize)>,
+    shapes: Vec<Painted>,
+    on_wall: bool,
+}
+
+impl Structure {
+    /// The plane, filled with the region `cover`.
+    pub fn new(period: f64, cover: usize) -> Self {
+        let (boundaries, shapes) = (Vec::new(), Vec::new());
+        Self { period, regions: vec![cover], boundaries, shapes, on_wall: false }
+    }
+
+    fn item(&mut self, region: usize) -> usize {
+        self.regions.push(region);
+        self.regions.len() - 1
+    }
+
+    /// Fills what lies under `top`, and above all earlier boundaries, with `region`.
+    pub fn add_boundary(&mut self, top: Profile, region: usize) {
+        let item = self.item(region);
+        self.boundaries.push((top.scaled_to(self.period), item));
+    }
+
+    /// Says that nothing under the first boundary will be meshed, which makes some cuts cheaper.
+    pub fn stands_on_wall(&mut self) {
+        self.on_wall = true;
+    }
+
+    /// Paints `shape` in every period, but for the copies `skipped`, counted from the one given.
+    pub fn add_periodic_shape(&mut self, shape: Shape, region: usize, skipped: &[i64]) {
+        let item = self.item(region);
+        self.shapes.push(Painted { shape, item, skipped: Some(skipped.to_vec()) });
+    }
+
+    /// Paints `shapes` once, as one item.
+    pub fn add_shapes(&mut self, shapes: impl IntoIterator<Item = Shape>, region: usize) {
+        let item = self.item(region);
+        self.shapes.extend(shapes.into_iter().map(|shape| Painted { shape, item, skipped: None }));
+    }
+
+    /// Cuts the structure into cells, and finds the interfaces that stay visible in each.
+    pub fn tiling(&self) -> Result<Tiling, Error> {
+        crate::positive("period", self.period)?;
+        let left = self.cut(usize::MAX)?;
+        let plain = (0..1, self.outlines(left, &(0..1), false));
+        let patch = |cells: Range<i64>| (cells.clone(), self.outlines(left, &cells, true));
+        let runs = [plain].into_iter().chain(self.runs(left).into_iter().map(patch));
+        arrangement::tiling(self.period, left, &self.regions, runs)
+    }
+
+    /// The x of cell 0's left side, which meets at most `crossings` curves.
+    pub(crate) fn cut(&self, crossings: usize) -> Result<f64, Error> {
+        let periodic = self.shapes.iter().filter(|painted| painted.skipped.is_some());
+        let curves = self.boundaries.iter().map(|(profile, _)| &profile.base);
+        let curves: Vec<_> = curves.chain(periodic.map(|painted| &painted.shape.curve)).collect();
+        // Where curves meet is the same in every period, so any one will do.
+        let meetings = match self.boundaries.len() < 2 && curves.len() == self.boundaries.len() {
+            true => Vec::new(),
+            false => arrangement::meetings(&self.outlines(0.0, &(-1..1), false), self.period),
+        };
+        let (period, extents, on_wall) = (self.period, self.extents(), self.on_wall);
+        cut::choose(&Features { period, curves, meetings, extents, on_wall }, crossings)
+    }
+
+    /// The runs of cells that hold defects, for a cut at x = `left`.
+    pub(crate) fn runs(&self, left: f64) -> Vec<Range<i64>> {
+        cut::runs(left, self.period, &self.extents())
+    }
+
+    /// The range in x of each departure from the periodic structure.
+    fn extents(&self) -> Vec<[f64; 2]> {
+        let in_boundaries = self.boundaries.iter().flat_map(|(profile, _)| {
+            profile.defects.iter().map(|defect| profile.extent(defect))
+        });
+        let of_shapes = self.shapes.iter().flat_map(|painted| {
+            let bounds = painted.shape.bounds();
+            let copies = painted.skipped.as_deref().unwrap_or(&[0]).iter();
+            copies.map(move |&copy| bounds.map(|corner| corner[0] + copy as f64 * self.period))
+        });
+        in_boundaries.chain(of_shapes).collect()
+    }
+
+    /// The curves that reach into `cells`, moved to begin in cell 0. The first that covers a point
+    /// paints it.
+    fn outlines(&self, left: f64, cells: &Range<i64>, defects: bool) -> Vec<Outline> {
+        let mut outlines = Vec::new();
+        for Painted { shape, item, skipped } in self.shapes.iter().rev() {
+            let [low, high] = shape.bounds().map(|corner| (corner[0] - left) / self.period);
+            // Copy j reaches from `low` + j to `high` + j, in cells.
+            let copies =
+                (cells.start as f64 - high).ceil() as i64..=(cells.end as f64 - low).floor() as i64;
+            let present = |copy: &i64| match skipped {
+                Some(skipped) => !(defects && skipped.contains(copy)),
+                None => defects && *copy == 0,
+            };
+            outlines.extend(copies.filter(present).map(|copy| {
+                let shift = (copy - cells.start) as f64 * self.period;
+                Outline::shape(shape.curve.moved([shift, 0.0]), *item)
+            }));
+        }
+        let boundary = |(profile, item): &(Profile, usize)| {
+            Outline::boundary(profile.across(left, cells, defects), *item)
+        };
+        outlines.extend(self.boundaries.iter().map(boundary));
+        outlines
+    }
+}

@@ -1,0 +1,213 @@
+//! A structure cut into cells, as the interfaces between its regions.
+
+use crate::{Curve, Point};
+use std::ops::Range;
+
+/// A curve between two regions. It has no sharp corner, and meets others only at its ends.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Interface {
+    /// The curve.
+    pub curve: Curve,
+    /// The regions on its left-hand and its right-hand side.
+    pub sides: [usize; 2],
+    /// The nodes at its ends.
+    pub(crate) ends: [usize; 2],
+}
+
+/// A curve that paints an item: all that is under a boundary, or inside a shape.
+#[derive(Debug, Clone)]
+pub(crate) struct Outline {
+    pub curve: Curve,
+    pub item: usize,
+    /// A closed curve has its item on the left, and a boundary on the right.
+    pub closed: bool,
+    /// A box that holds the curve.
+    pub bounds: [Point; 2],
+}
+
+impl Outline {
+    pub fn boundary(curve: Curve, item: usize) -> Self {
+        let join = |[low, high]: [Point; 2], [a, b]: [Point; 2]| {
+            [[0, 1].map(|i| low[i].min(a[i])), [0, 1].map(|i| high[i].max(b[i]))]
+        };
+        let boxes = curve.pieces.iter().map(|piece| piece.bounds());
+        Self { bounds: boxes.fold([[f64::MAX; 2], [f64::MIN; 2]], join), curve, item, closed: false }
+    }
+
+    pub fn shape(curve: Curve, item: usize) -> Self {
+        Self { closed: true, ..Self::boundary(curve, item) }
+    }
+
+    pub fn covers(&self, [x, y]: Point) -> bool {
+        let [low, high] = self.bounds;
+        match self.closed {
+            _ if y > high[1] => false,
+            true => x >= low[0] && x <= high[0] && y >= low[1] && self.curve.covers([x, y]),
+            false => y < low[1] || self.curve.heights(x).iter().filter(|&&h| h > y).count() % 2 == 1,
+        }
+    }
+}
+
+/// A run of cells, with x measured as if the first of them were cell 0.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Tile {
+    /// The indices of the cells.
+    pub cells: Range<i64>,
+    /// The interfaces.
+    pub interfaces: Vec<Interface>,
+    pub(crate) nodes: Vec<Point>,
+    /// The first that covers a point paints it.
+    pub(crate) outlines: Vec<Outline>,
+}
+
+impl Tile {
+    /// The number of cells.
+    pub fn count(&self) -> usize {
+        (self.cells.end - self.cells.start) as usize
+    }
+
+    pub(crate) fn item_at(&self, point: Point) -> usize {
+        self.outlines.iter().find(|outline| outline.covers(point)).map_or(0, |outline| outline.item)
+    }
+}
+
+/// A structure cut into cells. Cell j runs from `left` + jΛ to `left` + (j + 1)Λ.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Tiling {
+    /// Λ.
+    pub period: f64,
+    /// The x of cell 0's left side.
+    pub left: f64,
+    /// A cell without defects.
+    pub plain: Tile,
+    /// The runs of cells that hold defects, from left to right.
+    pub patches: Vec<Tile>,
+    /// The region under everything.
+    pub lowest: usize,
+    /// Where a side meets an interface, upwards: the height, and the region above it.
+    pub crossings: Vec<(f64, usize)>,
+    /// Each item's region.
+    pub(crate) regions: Vec<usize>,
+}
+
+impl Tiling {
+    /// The index of the cell that holds `x`.
+    pub fn cell(&self, x: f64) -> i64 {
+        ((x - self.left) / self.period).floor() as i64
+    }
+
+    /// The plain cell, and then the patches.
+    pub fn tiles(&self) -> impl Iterator<Item = &Tile> + Clone {
+        [&self.plain].into_iter().chain(&self.patches)
+    }
+
+    /// The patch that holds `cell`, if one does.
+    pub fn patch(&self, cell: i64) -> Option<&Tile> {
+        let index = self.patches.partition_point(|patch| patch.cells.end <= cell);
+        self.patches.get(index).filter(|patch| patch.cells.contains(&cell))
+    }
+
+    /// The patch or plain cell that holds `cell`, and the shift from its x to the true x.
+    pub fn tile(&self, cell: i64) -> (&Tile, f64) {
+        let (tile, first) = self.patch(cell).map_or((&self.plain, cell), |p| (p, p.cells.start));
+        (tile, first as f64 * self.period)
+    }
+
+    /// The item that is painted at `point`.
+    pub fn item_at(&self, [x, y]: Point) -> usize {
+        let (tile, shift) = self.tile(self.cell(x));
+        tile.item_at([x - shift, y])
+    }
+
+    /// The region at `point`.
+    pub fn region_at(&self, point: Point) -> usize {
+        self.regions[self.item_at(point)]
+    }
+
+    /// Where the vertical line at `x` meets an interface, upwards: the height, and the region above.
+    pub fn column(&self, x: f64) -> Vec<(f64, usize)> {
+        let (tile, shift) = self.tile(self.cell(x));
+        let across = |outline: &Outline| match outline.closed {
+            true => {
+                let crossings = outline.curve.crossings(x - shift);
+                crossings.into_iter().map(|u| outline.curve.point(u)[1]).collect()
+            }
+            false => outline.curve.heights(x - shift),
+        };
+        let mut heights: Vec<f64> = tile.outlines.iter().flat_map(across).collect();
+        heights.sort_by(f64::total_cmp);
+        heights.dedup();
+        let above = |(index, &y): (usize, &f64)| {
+            let next = heights.get(index + 1).copied().unwrap_or(y + self.period);
+            (y, self.regions[tile.item_at([x - shift, (y + next) / 2.0])])
+        };
+        heights.iter().enumerate().map(above).collect()
+    }
+
+    /// The interface nearest to `point` in its own and the next cells, among those that `counts`
+    /// accepts, and the distance to it.
+    pub fn nearest(
+        &self,
+        [x, y]: Point,
+        counts: impl Fn(&Interface) -> bool,
+    ) -> Option<(&Interface, f64)> {
+        let tiles = (-1..=1).map(|step| self.tile(self.cell(x) + step));
+        let near = tiles.flat_map(|(tile, shift)| {
+            let counted = tile.interfaces.iter().filter(|interface| counts(interface));
+            counted.map(move |interface| (interface, interface.curve.distance([x - shift, y])))
+        });
+        near.min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The lowest and the highest y of the interfaces that are not horizontal lines right across
+    /// the structure. Outside that range there are only flat layers.
+    pub fn relief(&self) -> Option<[f64; 2]> {
+        let mut range: Option<[f64; 2]> = None;
+        for tile in self.tiles() {
+            let on_side = |node: usize| {
+                let x = tile.nodes[node][0];
+                x == self.left || x == self.right(tile)
+            };
+            for Interface { curve, ends, .. } in &tile.interfaces {
+                let [low, high] = curve.bounds().map(|corner| corner[1]);
+                let rounding = 1e-14 * (self.period + high.abs());
+                if !(ends.iter().copied().all(on_side) && curve.is_level(rounding)) {
+                    range = Some(range.map_or([low, high], |[a, b]| [a.min(low), b.max(high)]));
+                }
+            }
+        }
+        range
+    }
+
+    /// Whether the structure without defects may also repeat `times` in each period. This looks
+    /// at a sample of points, so it can err towards yes.
+    pub fn may_repeat(&self, times: u32) -> bool {
+        let perfect = self.without_defects();
+        self.plain.interfaces.iter().take(16).all(|interface| {
+            [0.13, 0.57].into_iter().all(|share| {
+                let [x, y] = interface.curve.point(share * interface.curve.end());
+                let found = perfect.nearest([x + self.period / f64::from(times), y], |_| true);
+                found.is_some_and(|(_, gap)| gap < 1e-7 * self.period)
+            })
+        })
+    }
+
+    /// The x of a tile's right side.
+    pub(crate) fn right(&self, tile: &Tile) -> f64 {
+        self.left + tile.count() as f64 * self.period
+    }
+
+    /// The same cut through the structure without its defects.
+    pub fn without_defects(&self) -> Self {
+        Self {
+            plain: self.plain.clone(),
+            patches: Vec::new(),
+            crossings: self.crossings.clone(),
+            regions: self.regions.clone(),
+            ..*self
+        }
+    }
+}
