@@ -1,8 +1,9 @@
 //! The defects, as loads on the perfect grating.
 //!
 //! With ΔS the change in the cells' matrices, a defect acts as the load f = ℓ − ΔS u, where
-//! u = u₀ + G f. Unknowns of the plain cells that a patch lacks (the sides inside it, their spares)
-//! are cut loose, with a 1 on the diagonal. The patch's own spares see a background with G = I.
+//! u = u₀ + G f. Only a patch's own rim takes part: the plain cells that it replaces are first
+//! condensed to that rim too. What cannot be eliminated from them (their spares) is cut loose, with
+//! a 1 on the diagonal. The patch's own spares see a background with G = I.
 
 use crate::green::{Green, Loads};
 use crate::period::Period;
@@ -21,69 +22,73 @@ pub(crate) struct Patch {
 }
 
 impl Patch {
-    /// The cells whose own unknowns the patch touches: its own, and the left side of the next.
-    pub fn touched(&self) -> Range<i64> {
-        self.cells.start..self.cells.end + 1
-    }
-
-    fn count(&self) -> usize {
-        (self.cells.end - self.cells.start) as usize
-    }
-
-    /// How many unknowns the patch shares with the perfect grating. Its spares follow them.
-    fn shared(&self, period: &Period) -> usize {
-        self.count() * period.size + period.side
-    }
-
-    /// Where each kept unknown lies among the shared ones and the spares.
-    fn places(&self, period: &Period) -> Result<Vec<usize>, Error> {
-        let ([side, top, spares], plain_top) = (self.cell.counts(), period.cell.counts()[1]);
-        if side != period.side || top + 1 != self.count() * (plain_top + 1) {
+    /// The number of each unknown on the patch's rim among those that its cells own. Unknown i of
+    /// the j-th cell has the number j · size + i, and the cells' corners lie on their left sides:
+    ///
+    /// ```text
+    ///   side − 1 ─── top ─── size + side − 1 ─── top ─── 2 size + side − 1
+    ///      │                        ┆                           │
+    ///      0 ────── bottom ─────── size ────── bottom ────── 2 size
+    /// ```
+    fn numbers(&self, period: &Period) -> Result<Vec<usize>, Error> {
+        let (count, side) = ((self.cells.end - self.cells.start) as usize, period.side);
+        let along = |rows: &Vec<usize>| -> Vec<usize> {
+            let cells = (0..count).flat_map(|cell| rows.iter().map(move |i| cell * period.size + i));
+            cells.skip(1).collect()
+        };
+        let ends = period.rows.iter().flat_map(along);
+        let numbers: Vec<usize> = (0..side).chain(ends).chain((0..side).map(|i| count * period.size + i)).collect();
+        let [own_side, _, spares] = self.cell.counts();
+        if own_side != side || numbers.len() + spares != self.cell.schur().rows() {
             return Err(Error::Mismatch("a perturbed mesh must have the plain mesh's rim"));
         }
-        let tops = (0..self.count())
-            .flat_map(|cell| (side - 1..side + plain_top).map(move |i| cell * period.size + i));
-        Ok((0..side - 1)
-            .chain(tops)
-            .chain(self.count() * period.size..self.shared(period) + spares)
-            .collect())
-    }
-
-    /// ΔS.
-    fn change(&self, period: &Period, places: &[usize]) -> Dense {
-        let (shared, size) = (self.shared(period), self.shared(period) + self.cell.counts()[2]);
-        let mut change = Matrix::zeros(size, size);
-        (0..shared).for_each(|i| change[(i, i)] = Complex64::ONE);
-        places.iter().for_each(|&i| change[(i, i)] -= 1.0);
-        change.add_at(places, &self.cell.schur().to_complex());
-        let removed = period.cell.schur().to_complex().map(|v| -v);
-        for cell in 0..self.count() {
-            let owners = (0..removed.rows()).map(|kept| period.owner(kept));
-            change.add_at(
-                &owners.map(|(next, i)| (cell + next) * period.size + i).collect::<Vec<_>>(),
-                &removed,
-            );
-        }
-        if change.data().iter().all(|v| v.im == 0.0) {
-            Dense::Real(change.map(|v| v.re))
-        } else {
-            Dense::Complex(change)
-        }
+        Ok(numbers)
     }
 }
 
-/// A patch's part of the coupled system.
+/// A patch's part of the coupled system. Its rows hold the unknowns that it shares with the perfect
+/// grating, by their numbers, and then its spares.
 struct Member {
     rows: Range<usize>,
+    shared: Vec<usize>,
+    /// The row of each of the patch's kept unknowns, counted from the first.
     places: Vec<usize>,
+    /// ΔS.
     change: Dense,
+}
+
+impl Member {
+    fn new(period: &Period, patch: &Patch) -> Result<Self, Error> {
+        let on_rim = patch.numbers(period)?;
+        let (numbers, removed) = period.cell.in_a_row((patch.cells.end - patch.cells.start) as usize);
+        let mut shared = numbers.clone();
+        shared.sort_unstable();
+        let row = |number: &usize| shared.partition_point(|other| other < number);
+        let size = shared.len() + patch.cell.counts()[2];
+        let places: Vec<usize> = on_rim.iter().map(row).chain(shared.len()..size).collect();
+
+        let mut change = Matrix::zeros(size, size);
+        (0..shared.len()).for_each(|i| change[(i, i)] = Complex64::ONE);
+        places.iter().for_each(|&i| change[(i, i)] -= 1.0);
+        change.add_at(&places, &patch.cell.schur().to_complex());
+        change.add_at(&numbers.iter().map(row).collect::<Vec<_>>(), &removed.to_complex().map(|v| -v));
+        let is_real = change.data().iter().all(|v| v.im == 0.0);
+        let change = if is_real { Dense::Real(change.map(|v| v.re)) } else { Dense::Complex(change) };
+        Ok(Self { rows: 0..size, shared, places, change })
+    }
+}
+
+/// Some own unknowns of one cell, which follow each other in the coupled system.
+struct Slot {
+    cell: i64,
+    first_row: usize,
+    own: Vec<usize>,
 }
 
 /// I + ΔS G, factored.
 pub(crate) struct Coupling {
     members: Vec<Member>,
-    /// Each touched cell, and the rows that its own unknowns take.
-    slots: Vec<(i64, Range<usize>)>,
+    slots: Vec<Slot>,
     size: usize,
     green: Complexes,
     factors: Lu<Complex64>,
@@ -91,40 +96,40 @@ pub(crate) struct Coupling {
 
 impl Coupling {
     pub fn new(period: &Period, patches: &[Patch], green: &dyn Green) -> Result<Self, Error> {
-        let (mut members, mut slots, mut total) = (Vec::new(), Vec::new(), 0);
-        for patch in patches {
-            let places = patch.places(period)?;
-            let change = patch.change(period, &places);
-            for (index, cell) in patch.touched().enumerate() {
-                let start = total + index * period.size;
-                slots.push((cell, start..(start + period.size).min(total + patch.shared(period))));
+        let members = patches.par_iter().map(|patch| Member::new(period, patch));
+        let mut members = members.collect::<Result<Vec<_>, _>>()?;
+        let (mut slots, mut total, size) = (Vec::new(), 0, period.size);
+        for (member, patch) in members.iter_mut().zip(patches) {
+            member.rows = total..total + member.rows.len();
+            for numbers in member.shared.chunk_by(|a, b| a / size == b / size) {
+                let own = numbers.iter().map(|number| number % size).collect();
+                slots.push(Slot { cell: patch.cells.start + (numbers[0] / size) as i64, first_row: total, own });
+                total += numbers.len();
             }
-            members.push(Member { rows: total..total + change.rows(), places, change });
-            total = members[members.len() - 1].rows.end;
+            total = member.rows.end;
         }
         let mut offsets: Vec<i64> =
-            slots.iter().flat_map(|a| slots.iter().map(move |b| a.0 - b.0)).collect();
+            slots.iter().flat_map(|a| slots.iter().map(move |b| a.cell - b.cell)).collect();
         offsets.sort_unstable();
         offsets.dedup();
         let blocks: BTreeMap<i64, Complexes> =
             offsets.iter().copied().zip(green.blocks(&offsets)).collect();
         let mut matrix = Matrix::identity(total);
-        for (from, columns) in &slots {
-            for (to, rows) in &slots {
-                for (j, column) in columns.clone().enumerate() {
-                    matrix.col_mut(column)[rows.clone()]
-                        .copy_from_slice(&blocks[&(to - from)].col(j)[..rows.len()]);
-                }
+        for (from, to) in slots.iter().flat_map(|from| slots.iter().map(move |to| (from, to))) {
+            let block = &blocks[&(to.cell - from.cell)];
+            for (column, &j) in (from.first_row..).zip(&from.own) {
+                let entries = matrix.col_mut(column)[to.first_row..].iter_mut();
+                entries.zip(&to.own).for_each(|(entry, &i)| *entry = block[(i, j)]);
             }
         }
         let mut system = changed(&members, &matrix);
         (0..total).for_each(|i| system[(i, i)] += 1.0);
-        Ok(Self { members, slots, size: period.size, green: matrix, factors: Lu::new(system) })
+        Ok(Self { members, slots, size, green: matrix, factors: Lu::new(system) })
     }
 
     /// The cells in which [`Self::solve`] needs the background.
     pub fn cells(&self) -> impl Iterator<Item = i64> {
-        self.slots.iter().map(|slot| slot.0)
+        self.slots.iter().map(|slot| slot.cell)
     }
 
     /// From the perfect grating's field in [`Self::cells`], and the load on each patch's kept
@@ -135,38 +140,23 @@ impl Coupling {
         direct: &[Complexes],
         loads: &mut Loads,
     ) -> Vec<Complexes> {
-        let width = direct.first().map_or(0, Matrix::cols);
-        let mut field = Matrix::zeros(self.green.rows(), width);
-        for ((_, rows), values) in self.slots.iter().zip(background) {
-            (0..width).for_each(|j| {
-                field.col_mut(j)[rows.clone()].copy_from_slice(&values.col(j)[..rows.len()])
-            });
+        let sources: Vec<usize> = (0..direct.first().map_or(0, Matrix::cols)).collect();
+        let rows = |slot: &Slot| (slot.first_row..slot.first_row + slot.own.len()).collect::<Vec<_>>();
+        let places = |member: &Member| member.places.iter().map(|i| member.rows.start + i).collect::<Vec<_>>();
+        let [mut field, mut right] = [0, 1].map(|_| Matrix::zeros(self.green.rows(), sources.len()));
+        for (slot, values) in self.slots.iter().zip(background) {
+            field.set_rows(&rows(slot), &values.select(&slot.own, &sources));
         }
-        let mut right = changed(&self.members, &field).map(|v| -v);
-        for (member, load) in self.members.iter().zip(direct) {
-            for j in 0..width {
-                member
-                    .places
-                    .iter()
-                    .zip(load.col(j))
-                    .for_each(|(place, value)| right[(member.rows.start + place, j)] += value);
-            }
-        }
+        self.members.iter().zip(direct).for_each(|(member, load)| right.set_rows(&places(member), load));
+        right -= &changed(&self.members, &field);
         let load = self.factors.solve(&right);
         field.add_product(&self.green, &load);
-        let sources: Vec<usize> = (0..width).collect();
-        for (cell, rows) in &self.slots {
-            let padded = |i: usize, j| {
-                if i < rows.len() { load[(rows.start + i, j)] } else { Complex64::ZERO }
-            };
-            loads.add(*cell, &sources, &Matrix::from_fn(self.size, width, padded));
+        for slot in &self.slots {
+            let mut own = Matrix::zeros(self.size, sources.len());
+            own.set_rows(&slot.own, &load.select(&rows(slot), &sources));
+            loads.add(slot.cell, &sources, &own);
         }
-        let kept = |member: &Member| {
-            Matrix::from_fn(member.places.len(), width, |i, j| {
-                field[(member.rows.start + member.places[i], j)]
-            })
-        };
-        self.members.iter().map(kept).collect()
+        self.members.iter().map(|member| field.select(&places(member), &sources)).collect()
     }
 }
 

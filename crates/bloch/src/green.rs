@@ -42,6 +42,10 @@ impl Loads {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Each load of the given sources: its cell, its source's position in the list, and its values.
     pub fn of(&self, sources: &[usize]) -> Vec<(i64, usize, &[Complex64])> {
         let mut loads = Vec::new();

@@ -4,8 +4,9 @@
 //! mean of those over the zone is the Green's matrix G of the perfect grating between rims. A
 //! defect changes a cell's matrix by ΔS, and one more dense solve, with I + ΔS G, accounts for it.
 //!
-//! [`paper`] runs this with a fixed rule, beside two solvers of the paper's own block system.
-//! [`scatter`] runs it with the adaptive rule, for any wall, defects and sources.
+//! [`scatter`] runs this with the adaptive rule, for any materials, defects and sources. The module
+//! `paper`, behind the default feature of that name, runs it with a fixed rule, beside two solvers
+//! of the paper's own block system.
 //!
 //! ```
 //! use blochscat_bloch::paper::{Condensed, Problem, Solver};
@@ -26,11 +27,14 @@
 //! ```
 
 mod coupling;
+mod end;
 mod green;
+#[cfg(feature = "paper")]
 pub mod paper;
 mod period;
+mod rims;
 pub mod scatter;
-mod top;
+mod stack;
 
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
@@ -48,6 +52,7 @@ pub enum Error {
     Dtn(#[from] blochscat_dtn::Error),
     #[error(transparent)]
     Elements(#[from] blochscat_fem::Error),
+    #[cfg(feature = "paper")]
     #[error(transparent)]
     Fourier(#[from] blochscat_fourier::Error),
     #[error(transparent)]

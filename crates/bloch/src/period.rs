@@ -1,46 +1,49 @@
 //! The quasi-periodic problem on the rim of the plain cell.
 //!
-//! A cell *owns* its left side, its top and its spares, in that order. Its right side is the left
-//! side of the next cell, or e^{iαΛ} times its own.
+//! A cell *owns* its left side, its top, its bottom and its spares, in that order. Its right side
+//! is the left side of the next cell, or e^{iαΛ} times its own.
 
 use crate::Complexes;
-use crate::top::Top;
-use blochscat_dtn::{Alpha, Dtn, Mode};
+use crate::end::End;
+use crate::stack::Channel;
+use blochscat_dtn::{Alpha, Lattice};
 use blochscat_fem::Cell;
-use blochscat_linalg::Matrix;
+use blochscat_linalg::{Dense, Matrix};
 use num_complex::Complex64;
-use std::sync::Arc;
 
 pub(crate) struct Period {
     pub cell: Cell,
-    pub top: Top,
+    /// The top, and the bottom unless a wall closes the cell.
+    pub ends: Vec<End>,
+    /// The own unknowns along each end: its left corner, and those up to the right corner.
+    pub rows: Vec<Vec<usize>>,
     /// The number of unknowns on a side, and of those that a cell owns.
     pub side: usize,
     pub size: usize,
-    dtn: Arc<dyn Dtn>,
     /// The part of S within one cell's own unknowns, and from the next cell's side to them.
     within: Complexes,
     across: Complexes,
 }
 
-/// The modes at one α and their integrals against the owned unknowns, a column for each mode.
-pub(crate) struct Ports {
-    pub alpha: Alpha,
-    pub modes: Vec<Mode>,
-    /// Transposed, it gives the modes' amplitudes on the top.
+/// The modes of one end at one α, and their integrals against its unknowns, a column for each mode.
+#[derive(Clone)]
+pub(crate) struct Port {
+    pub channels: Vec<Channel>,
+    /// Transposed, it gives the modes' amplitudes on the end.
     pub trial: Complexes,
     /// It gives the load of a flux. For complex α this is not the conjugate of `trial`.
     pub test: Complexes,
 }
 
 impl Period {
-    /// `cell` must have been narrowed by `top`.
-    pub fn new(cell: Cell, top: Top, dtn: Arc<dyn Dtn>) -> Self {
-        let [side, along, spares] = cell.counts();
-        let size = side + along + spares;
-        let empty = |cols| Matrix::zeros(size, cols);
-        let mut period =
-            Self { cell, top, side, size, dtn, within: empty(size), across: empty(side) };
+    /// `cell` must have been narrowed by its `ends`.
+    pub fn new(cell: Cell, ends: Vec<End>) -> Self {
+        let ([side, top, spares], bottom) = (cell.counts(), cell.count_on_bottom());
+        let size = side + top + bottom + spares;
+        let rows = [(side - 1, side..side + top), (0, side + top..side + top + bottom)];
+        let rows = rows.into_iter().map(|(corner, inner)| [corner].into_iter().chain(inner).collect());
+        let (rows, empty) = (rows.take(ends.len()).collect(), |cols| Matrix::zeros(size, cols));
+        let mut period = Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
         let schur = period.cell.schur().to_complex();
         for j in 0..schur.cols() {
             for i in 0..schur.rows() {
@@ -56,9 +59,29 @@ impl Period {
         period
     }
 
+    /// The modes of the cover.
+    pub fn lattice(&self) -> &Lattice {
+        &self.ends[0].lattice
+    }
+
+    /// Λ.
+    pub fn length(&self) -> f64 {
+        self.lattice().period()
+    }
+
+    /// k in vacuum.
+    pub fn wavenumber(&self) -> f64 {
+        self.ends[0].stack.wavenumber
+    }
+
+    /// Whether the perfect grating takes up power, in its cell or beyond.
+    pub fn is_lossy(&self) -> bool {
+        matches!(self.cell.schur(), Dense::Complex(_)) || self.ends.iter().any(|end| end.stack.is_lossy())
+    }
+
     /// For a kept unknown of the cell: 1 if the next cell owns it, else 0; and its index there.
     pub fn owner(&self, kept: usize) -> (usize, usize) {
-        let right = self.side + self.cell.counts()[1];
+        let right = self.size - self.cell.counts()[2];
         match kept.checked_sub(right) {
             None => (0, kept),
             Some(index) if index < self.side => (1, index),
@@ -92,38 +115,46 @@ impl Period {
 
     /// e^{iαΛ · cells}.
     pub fn phase(&self, alpha: Alpha, cells: i64) -> Complex64 {
-        (Complex64::I * alpha.value() * (self.top.lattice.period() * cells as f64)).exp()
+        (Complex64::I * alpha.value() * (self.length() * cells as f64)).exp()
     }
 
-    /// `alpha` must lie in the first zone, or just beside it.
-    pub fn ports(&self, alpha: Alpha) -> Ports {
-        let modes = self.top.lattice.modes(alpha, self.top.highest);
-        let owned = |sign: i64| {
-            let (moments, phase) = (self.top.moments(&modes, sign as f64), self.phase(alpha, sign));
-            let (corner, last) = (self.side - 1, moments.rows() - 1);
-            let mut columns = Matrix::zeros(self.size, modes.len());
-            for n in 0..modes.len() {
-                columns.col_mut(n)[corner..corner + last].copy_from_slice(&moments.col(n)[..last]);
-                columns[(corner, n)] += phase * moments[(last, n)];
-            }
-            columns
+    /// One for each end. `alpha` must lie in the first zone, or just beside it.
+    pub fn ports(&self, alpha: Alpha) -> Vec<Port> {
+        let port = |end: &End| {
+            let channels = end.channels(alpha, end.highest);
+            let owned = |sign: i64| {
+                let (moments, phase) = (end.moments(&channels, sign as f64), self.phase(alpha, sign));
+                let (last, mut columns) = (moments.rows() - 1, moments.row_block(0..moments.rows() - 1));
+                (0..channels.len()).for_each(|n| columns[(0, n)] += phase * moments[(last, n)]);
+                columns
+            };
+            let trial = owned(1);
+            let test = if alpha.offset.im == 0.0 { trial.map(|v| v.conj()) } else { owned(-1) };
+            Port { channels, trial, test }
         };
-        let trial = owned(1);
-        let test = if alpha.offset.im == 0.0 { trial.map(|v| v.conj()) } else { owned(-1) };
-        Ports { alpha, modes, trial, test }
+        self.ends.iter().map(port).collect()
     }
 
-    /// Z(α) = P(−α)ᵀ (S − T(α)) P(α).
-    pub fn matrix(&self, ports: &Ports) -> Complexes {
-        let mut matrix = self.within.clone();
-        let [forwards, backwards] = [1, -1].map(|cells| self.phase(ports.alpha, cells));
+    /// P(−α)ᵀ S P(α), in the corner of a matrix of the given `size`.
+    pub fn inside(&self, alpha: Alpha, size: usize) -> Complexes {
+        let mut matrix = Matrix::zeros(size, size);
+        (0..self.size).for_each(|j| matrix.col_mut(j)[..self.size].copy_from_slice(self.within.col(j)));
+        let [forwards, backwards] = [1, -1].map(|cells| self.phase(alpha, cells));
         for j in 0..self.side {
             for (i, entry) in self.across.col(j).iter().enumerate() {
                 matrix[(i, j)] += forwards * entry;
                 matrix[(j, i)] += backwards * entry;
             }
         }
-        self.top.add_dtn(&*self.dtn, &ports.modes, [&ports.trial, &ports.test], &mut matrix);
+        matrix
+    }
+
+    /// Z(α) = P(−α)ᵀ (S − T(α)) P(α).
+    pub fn matrix(&self, alpha: Alpha, ports: &[Port]) -> Complexes {
+        let mut matrix = self.inside(alpha, self.size);
+        for ((end, rows), port) in self.ends.iter().zip(&self.rows).zip(ports) {
+            matrix.add_at(rows, &end.dtn(&port.channels, [&port.trial, &port.test]));
+        }
         matrix
     }
 }

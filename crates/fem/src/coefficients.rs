@@ -83,6 +83,12 @@ impl Coefficients {
         self.get(&present).column_products(&other.get(&present)).collect()
     }
 
+    /// Adds `other`, which has the same shape.
+    pub fn add_all(&mut self, other: &Self) {
+        let present = other.present();
+        self.add(&present, &other.get(&present));
+    }
+
     /// Subtracts `other`, which has the same shape.
     pub fn subtract_all(&mut self, other: &Self) {
         let present = other.present();

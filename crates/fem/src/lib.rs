@@ -14,6 +14,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "sparse")]
 mod assembly;
 mod basis;
 mod cell;
@@ -29,6 +30,7 @@ mod reference;
 mod run;
 mod space;
 
+#[cfg(feature = "sparse")]
 pub use assembly::assemble;
 pub use cell::{Cell, Load};
 pub use chain::{Across, Chain};

@@ -62,6 +62,11 @@ impl Buckets {
 }
 
 impl Location {
+    /// Whether the point lies in the mesh, or as near to its border as the true curve does.
+    pub fn is_inside(&self) -> bool {
+        self.depth() > -1e-6
+    }
+
     /// The smallest barycentric coordinate: negative outside the triangle.
     fn depth(&self) -> f64 {
         let [s, t] = self.at;

@@ -9,7 +9,7 @@
 
 use super::{Problem, TopField, weights};
 use crate::Error;
-use crate::top::Top;
+use crate::end::End;
 use blochscat_contour::Rule;
 use blochscat_fem::{Chain, Side, Space, assemble};
 use blochscat_incident::Incident;
@@ -23,7 +23,7 @@ pub(super) struct Arrow<'a> {
     problem: &'a Problem,
     incident: &'a dyn Incident,
     space: Space,
-    top: Top,
+    top: End,
     wall: Chain,
     matrix: CsrMatrix<f64>,
     /// ΔA.
@@ -131,10 +131,9 @@ impl<'a> Arrow<'a> {
     /// Aₘ.
     pub fn node_matrix(&self, alpha: f64) -> Entries {
         let lattice = &self.problem.lattice;
-        let modes = lattice.modes(lattice.reduce(alpha).into(), self.top.highest);
-        let (trial, test) = (self.top.moments(&modes, 1.0), self.top.moments(&modes, -1.0));
-        let mut dtn = Matrix::zeros(trial.rows(), trial.rows());
-        self.top.add_dtn(&*self.problem.dtn, &modes, [&trial, &test], &mut dtn);
+        let channels = self.top.channels(lattice.reduce(alpha).into(), self.top.highest);
+        let [trial, test] = [1.0, -1.0].map(|sign| self.top.moments(&channels, sign));
+        let dtn = self.top.dtn(&channels, [&trial, &test]);
         let top = self.space.along(Side::Top);
         let on_top = (0..top.len())
             .flat_map(|j| (0..top.len()).map(move |i| (i, j)))

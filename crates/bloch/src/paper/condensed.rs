@@ -2,8 +2,9 @@
 
 use super::{Problem, Solver, TopField, weights};
 use crate::coupling::{Coupling, Patch};
-use crate::green::{Green, Loads, Target, with_mirror};
+use crate::green::{Green, Target, with_mirror};
 use crate::period::Period;
+use crate::rims::{Background, Rims};
 use crate::{Complexes, Error};
 use blochscat_contour::Rule;
 use blochscat_fem::{Cell, Chain, Coefficients, Load, Side, Space, Wall};
@@ -38,7 +39,7 @@ impl Solver for Condensed {
             rayon::join(|| condense(&problem.plain), || problem.perturbed.as_ref().map(condense));
         let patch =
             perturbed.transpose()?.map(|cell| Patch { cells: 0..1, cell: top.narrow(cell) });
-        let period = Period::new(top.narrow(plain?), top, problem.dtn.clone());
+        let period = Period::new(top.narrow(plain?), vec![top]);
         let system =
             System { problem, incident, wall: problem.wall(period.cell.space()), period, patch };
         rules.iter().map(|rule| system.solve(rule, cells)).collect()
@@ -65,51 +66,26 @@ impl System<'_> {
         let (problem, period) = (self.problem, &self.period);
         let near = cells.iter().flat_map(|&cell| [cell, cell.saturating_add(1)]).chain([0, 1]);
         let nodes = Nodes::new(period, rule, near.flat_map(|cell| [cell, cell.saturating_sub(1)]))?;
-        let responses = self.responses(rule, &nodes)?;
-        let fields = |cells: &[i64], loads: &Loads| {
-            let in_cell =
-                |cell: &i64| responses.times(&Matrix::column(nodes.weights[cell].clone()));
-            let mut fields: Vec<Complexes> = cells.iter().map(in_cell).collect();
-            let targets: Vec<Target> = cells.iter().map(|&cell| (cell, vec![0])).collect();
-            loads.add_response(&nodes, &targets, &mut fields);
-            fields
+        let background = Transformed { responses: self.responses(rule, &nodes)?, nodes: &nodes };
+        let mut rims = Rims::new(period, self.patch.as_slice(), background, 1);
+        let load = |cell: &Cell, index: i64| {
+            let wall = problem.wall(cell.space());
+            wall_load(cell, &wall, &problem.data(&wall, self.incident, index))
         };
-        let plain_load = |cell: i64| {
-            wall_load(&period.cell, &self.wall, &problem.data(&self.wall, self.incident, cell))
-        };
-
         // Cell 0 swaps the plain wall's data, which the transform has brought in, for its own.
-        let (mut loads, mut perturbed) = (Loads::default(), None);
         if let Some(patch) = &self.patch {
-            let [own, next] = period.fold(&plain_load(0).kept.map(|v| -v));
-            loads.add(0, &[0], &own);
-            loads.add(1, &[0], &next);
-            let wall = problem.wall(patch.cell.space());
-            let Load { kept: direct, inside, .. } =
-                wall_load(&patch.cell, &wall, &problem.data(&wall, self.incident, 0));
-            let coupling = Coupling::new(period, std::slice::from_ref(patch), &nodes)?;
-            let kept = coupling.solve(&fields(&[0, 1], &loads), &[direct], &mut loads).remove(0);
-            perturbed = Some((&patch.cell, inside, kept));
+            rims.load_plain(&(0, vec![0]), &load(&period.cell, 0).kept.map(|v| -v));
+            rims.load(&(0, vec![0]), &load(&patch.cell, 0).kept);
+            rims.couple(&Coupling::new(period, rims.patches, &nodes)?)?;
         }
-
-        let on_top = |&index: &i64| {
-            let (cell, inside, kept) =
-                perturbed.as_ref().filter(|_| index == 0).cloned().unwrap_or_else(|| {
-                    let both = fields(&[index, index + 1], &loads);
-                    (
-                        &period.cell,
-                        plain_load(index).inside,
-                        period.unfold(&both[0], |i, j| both[1][(i, j)]),
-                    )
-                });
+        let targets: Vec<Target> = cells.iter().map(|&cell| (cell, vec![0])).collect();
+        let on_top = |(&index, kept): (&i64, Complexes)| {
+            let cell = rims.cell(index);
             let top = cell.space().along(Side::Top);
-            problem.top_field(
-                cell.space(),
-                index,
-                &cell.extend(inside, &kept, top.iter().copied()).get(&top),
-            )
+            let field = cell.extend(load(cell, index).inside, &kept, top.iter().copied());
+            problem.top_field(cell.space(), index, &field.get(&top))
         };
-        cells.iter().map(on_top).collect()
+        cells.iter().zip(rims.kept(&targets)?).map(on_top).collect()
     }
 
     /// Z(α)⁻¹ b(α), a column for each node.
@@ -147,6 +123,24 @@ impl System<'_> {
     }
 }
 
+/// The perfect grating under the Bloch transform of the wall's data.
+struct Transformed<'a> {
+    nodes: &'a Nodes,
+    /// A column for each node.
+    responses: Complexes,
+}
+
+impl Background for Transformed<'_> {
+    fn green(&self) -> Result<&dyn Green, Error> {
+        Ok(self.nodes)
+    }
+
+    fn field(&self, targets: &[Target]) -> Result<Vec<Complexes>, Error> {
+        let weights = |target: &Target| Matrix::column(self.nodes.weights[&target.0].clone());
+        Ok(targets.iter().map(|target| self.responses.times(&weights(target))).collect())
+    }
+}
+
 /// Z(α)⁻¹ at the nodes of a rule. The nodes α and −α share one matrix.
 struct Nodes {
     inverses: Vec<Complexes>,
@@ -165,7 +159,7 @@ impl Nodes {
         rule: &Rule,
         offsets: impl Iterator<Item = i64>,
     ) -> Result<Self, Error> {
-        let lattice = &period.top.lattice;
+        let lattice = period.lattice();
         let (unknowns, limit) =
             (period.size * rule.nodes().len(), Self::MEMORY / (8 * period.size));
         if unknowns > limit {
@@ -184,7 +178,7 @@ impl Nodes {
         for offset in offsets {
             weights.insert(offset, weights::in_cell(rule, lattice.period(), offset)?);
         }
-        let inverse = |&alpha: &f64| Lu::new(period.matrix(&period.ports(alpha.into()))).inverse();
+        let inverse = |&alpha: &f64| Lu::new(period.matrix(alpha.into(), &period.ports(alpha.into()))).inverse();
         Ok(Self { inverses: distinct.par_iter().map(inverse).collect(), uses, weights })
     }
 }

@@ -12,11 +12,12 @@ pub use block::Block;
 pub use condensed::Condensed;
 pub use sparse21::Sparse21;
 
-use crate::top::Top;
+use crate::end::{End, Reach};
+use crate::stack::Stack;
 use crate::{Complexes, Error};
 use blochscat_contour::Rule;
 use blochscat_dtn::{Dtn, Lattice, Modal};
-use blochscat_fem::{Chain, Side, Space};
+use blochscat_fem::{Chain, Filling, Medium, Side, Space};
 use blochscat_incident::Incident;
 use blochscat_linalg::Matrix;
 use blochscat_mesh::{Mesh, Point};
@@ -70,13 +71,16 @@ impl Problem {
     }
 
     /// The top, with every mode that reaches it from the wall above rounding.
-    fn top(&self) -> Result<Top, Error> {
+    fn top(&self) -> Result<End, Error> {
         let walls = [&self.plain].into_iter().chain(&self.perturbed);
         let highest = walls
             .flat_map(|mesh| mesh.wall().iter().map(|&v| mesh.vertices()[v][1]))
             .fold(f64::MIN, f64::max);
         let gap = self.plain.vertices()[self.plain.top()[0]][1] - highest;
-        Top::new(self.lattice, &self.plain, self.order, gap, 1e-15)
+        let (lattice, behind) = (self.lattice, (Mesh::OPEN, Filling::Medium(Medium::VACUUM)));
+        let stack = Stack { wavenumber: lattice.wavenumber(), layers: Vec::new(), behind, dtn: self.dtn.clone() };
+        let reach = Reach { fastest: lattice, gap, tolerance: 1e-15, branch: lattice.branch_point() };
+        End::new(Side::Top, &self.plain, self.order, lattice, stack, reach)
     }
 
     /// The points at which the wall's data are taken.

@@ -1,7 +1,7 @@
 //! The far field and the diffraction orders.
 
-use super::Solution;
-use super::guided::dot;
+use super::lighting::Drive;
+use super::{Half, Solution, dot};
 use crate::green::Loads;
 use blochscat_dtn::Mode;
 use blochscat_linalg::Matrix;
@@ -37,62 +37,70 @@ pub struct Order {
 
 impl Solution<'_> {
     /// The far field at `angles`, in radians from the normal: of the total field for a point
-    /// source, the scattered field for a wave, and what the defects add for a plane wave.
+    /// source, the scattered field for a wave, and what the defects add for a plane or guided wave.
     pub fn far_field(&self, angles: &[f64]) -> Vec<FarField> {
-        let (period, lattice, all) = (&self.grating.period, self.grating.lattice(), self.all());
-        let (loads, origin) = (self.loads.of(&all), period.top.origin);
+        self.far_field_in(Half::Above, angles)
+    }
+
+    /// The same in either half-space. There is none in a wall or a lossy substrate.
+    pub fn far_field_in(&self, half: Half, angles: &[f64]) -> Vec<FarField> {
+        let Some(index) = self.grating.open_end(half) else { return Vec::new() };
+        let (period, all) = (&self.grating.period, self.all());
+        let (end, loads) = (&period.ends[index], self.rims.loads.of(&all));
         let norm = |values: &[Complex64]| dot(values, values).re.sqrt();
         let on_patches: Vec<f64> =
-            all.iter().map(|&j| self.kept.iter().map(|kept| norm(kept.col(j))).sum()).collect();
+            all.iter().map(|&j| self.rims.on_patches.iter().map(|kept| norm(kept.col(j))).sum()).collect();
+        let spreading = Complex64::cis(-FRAC_PI_4) / (TAU * end.lattice.wavenumber()).sqrt();
+        let factor = spreading / (-2.0 * Complex64::I * end.stack.stiffness());
+        let mirror = |mode: &Mode| Mode { xi: -mode.xi, ..*mode };
         let at = |&angle: &f64| {
             // By reciprocity, a load radiates towards θ as much as it picks up from there.
-            let reverse = self.grating.response(-angle);
-            let mirror = |mode: &Mode| Mode { xi: -mode.xi, ..*mode };
+            let reverse = self.grating.response(index, -angle);
             let mut load = Matrix::zeros(period.size, all.len());
-            Loads::transform(&loads, -reverse.alpha, lattice.period(), &mut load);
-            let (traces, mode) =
-                (load.transpose_times(&reverse.field), mirror(&reverse.modes[reverse.index]));
-            let factor = Complex64::cis(-FRAC_PI_4) * mode.at(-origin[0], -origin[1])
-                / (TAU * lattice.wavenumber()).sqrt();
+            Loads::transform(&loads, -reverse.wave.alpha, period.length(), &mut load);
+            let picked = load.transpose_times(&reverse.wave.own);
             let amplitude = |&source: &usize| {
-                let (mut trace, mut direct) = (traces[(source, 0)], Complex64::ZERO);
-                if let Some(wave) = self.descending(source) {
-                    let picked = reverse
-                        .modes
-                        .iter()
-                        .zip(&reverse.amplitudes)
-                        .map(|(mode, a)| a * wave.falling(&mirror(mode), origin));
-                    trace -= 2.0 * Complex64::I * picked.sum::<Complex64>();
-                    direct = wave.rising(&mode, origin) - wave.falling(&mode, origin);
+                let mut amplitude = factor * picked[(source, 0)];
+                if let Some((lit, wave)) = self.lighting().spectrum(source) {
+                    let own = &period.ends[lit];
+                    let channels = reverse.wave.channels[lit].iter();
+                    let sum: Complex64 = channels.map(|c| c.exit * wave.falling(&mirror(&c.mode), own.origin)).sum();
+                    amplitude += spreading * sum * own.stack.stiffness() / end.stack.stiffness();
+                    if lit == index {
+                        amplitude += spreading * wave.rising(&mirror(&reverse.incoming()), [0.0; 2]);
+                    }
                 }
-                factor * (lattice.period() * mode.beta * trace + direct)
+                amplitude
             };
-            let gain = 4.0
-                * f64::EPSILON
-                * lattice.period()
-                * (factor * mode.beta).norm()
-                * norm(reverse.field.data());
-            let noise = on_patches.iter().map(|size| gain * size).collect();
+            let gain = 4.0 * f64::EPSILON * factor.norm() * norm(reverse.wave.own.data());
             FarField {
                 amplitudes: all.iter().map(amplitude).collect(),
-                noise,
+                noise: on_patches.iter().map(|size| gain * size).collect(),
                 rounding: reverse.rounding,
             }
         };
         angles.par_iter().map(at).collect()
     }
 
-    /// For a plane wave: the propagating orders, and the change that rounding may cause in them.
+    /// For a plane wave: the orders that go up, and the change that rounding may cause in them.
     pub fn orders(&self, source: usize) -> Option<(Vec<Order>, f64)> {
-        let (plane, [x, y]) = (self.planes[source].as_ref()?, self.grating.period.top.origin);
-        let order = |(n, (mode, amplitude)): (usize, (Mode, Complex64))| Order {
-            order: n as i64 - plane.index as i64,
-            angle: mode.xi.re.atan2(mode.beta.re),
-            amplitude: amplitude * mode.at(-x, -y),
-            efficiency: amplitude.norm_sqr() * mode.beta.re / plane.modes[plane.index].beta.re,
-        };
-        let propagating =
-            plane.outgoing(self.grating).enumerate().filter(|(_, (mode, _))| mode.propagates());
-        Some((propagating.map(order).collect(), plane.rounding))
+        self.orders_in(Half::Above, source)
+    }
+
+    /// The same for the orders that leave into either half-space.
+    pub fn orders_in(&self, half: Half, source: usize) -> Option<(Vec<Order>, f64)> {
+        let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
+        let Some(index) = self.grating.open_end(half) else { return Some((Vec::new(), plane.rounding)) };
+        let (end, lit) = (&self.grating.period.ends[index], &self.grating.period.ends[plane.lit.0]);
+        let (incoming, [x, y]) = (lit.stack.carried_off(&plane.incoming()), end.exit());
+        let first = lit.highest as i64 - plane.lit.1 as i64 - end.highest as i64;
+        let channels = (first..).zip(&plane.wave.channels[index]);
+        let orders = channels.filter(|(_, channel)| channel.mode.propagates()).map(|(order, channel)| Order {
+            order,
+            angle: channel.mode.xi.re.atan2(channel.mode.beta.re),
+            amplitude: channel.exit * channel.mode.at(-x, -y),
+            efficiency: channel.exit.norm_sqr() * end.stack.carried_off(&channel.mode) / incoming,
+        });
+        Some((orders.collect(), plane.rounding))
     }
 }

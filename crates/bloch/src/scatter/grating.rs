@@ -1,97 +1,45 @@
 //! Everything that does not depend on the sources.
 
-use super::SurfaceWave;
 use super::zone::Zone;
+use super::{Discretisation, Half, SurfaceWave};
 use crate::Error;
-use crate::coupling::Patch;
+use crate::coupling::{Coupling, Patch};
+use crate::end::End;
 use crate::period::Period;
-use crate::top::Top;
-use blochscat_contour::adaptive::Settings;
-use blochscat_dtn::{Lattice, Modal};
-use blochscat_fem::{Cell, Space, Wall};
+use blochscat_fem::{Cell, Space};
 use blochscat_mesh::Mesh;
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::Arc;
-
-/// A grating's meshes, and the accuracy asked of everything else.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Discretisation {
-    /// The period and the wavenumber. With Λ = 2π, anomalies that should coincide do so exactly.
-    pub lattice: Lattice,
-    /// The condition on the wall.
-    pub wall: Wall,
-    /// The mesh of cell 0 without defects.
-    pub plain: Mesh,
-    /// Runs of cells with defects, from left to right, each meshed as if it began in cell 0.
-    pub patches: Vec<(Range<i64>, Mesh)>,
-    /// The polynomial degree of the elements.
-    pub order: usize,
-    /// The least height between the top and the wall or a source.
-    pub gap: f64,
-    /// The error allowed in the modes and in the rule in α.
-    pub tolerance: f64,
-    /// The greatest distance along the surface between sources, defects and probes.
-    /// `None` leaves the zone unsampled, which does for plane waves on a perfect grating.
-    pub reach: Option<f64>,
-    /// The bytes that the samples of the zone may take.
-    pub memory: usize,
-}
-
-impl Discretisation {
-    /// A perfect, soft grating, for sources and probes within one period.
-    pub fn new(lattice: Lattice, plain: Mesh, order: usize, gap: f64, tolerance: f64) -> Self {
-        let (patches, reach) = (Vec::new(), Some(lattice.period()));
-        Self {
-            lattice,
-            wall: Wall::Soft,
-            plain,
-            patches,
-            order,
-            gap,
-            tolerance,
-            reach,
-            memory: 1 << 31,
-        }
-    }
-}
+use std::sync::OnceLock;
 
 /// The condensed cells and the sampled zone.
 pub struct Grating {
     pub(super) period: Period,
     pub(super) patches: Vec<Patch>,
     pub(super) tolerance: f64,
-    pub(super) gap: f64,
     zone: Option<Zone>,
+    coupling: OnceLock<Coupling>,
 }
 
 impl Grating {
     /// Condenses the cells and samples the zone.
     pub fn new(discretisation: Discretisation) -> Result<Self, Error> {
-        let Discretisation { lattice, wall, plain, patches, order, gap, tolerance, reach, memory } =
-            discretisation;
-        let top = Top::new(lattice, &plain, order, gap, tolerance)?;
-        let condense = |mesh: Mesh| Cell::new(Space::new(mesh, order)?, lattice.wavenumber(), wall);
-        let (top, plain) = rayon::join(|| top.narrowed(), || condense(plain));
-        let period = Period::new(top.narrow(plain?), top, Arc::new(Modal));
-        let sample = |reach: f64| {
-            let mut settings =
-                Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
-            settings.reach = reach.max(lattice.period());
-            let node_bytes = 16 * period.size * (period.size + 2 * period.top.highest + 1);
-            settings.most_nodes = settings.most_nodes.min(memory / node_bytes);
-            Zone::sample(&period, &settings)
-        };
+        let (ends, fillings) = (discretisation.ends()?, discretisation.fillings());
+        let Discretisation { lattice, plain, patches, order, tolerance, reach, memory, .. } = discretisation;
+        let condense = |mesh: Mesh| Cell::filled(Space::new(mesh, order)?, lattice.wavenumber(), &fillings);
+        let (ends, plain): (Vec<End>, _) =
+            rayon::join(|| ends.into_iter().map(End::narrowed).collect(), || condense(plain));
+        let narrow = |ends: &[End], cell: Cell| ends.iter().fold(cell, |cell, end| end.narrow(cell));
+        let period = Period::new(narrow(&ends, plain?), ends);
         let patch = |(cells, mesh): (Range<i64>, Mesh)| {
-            Ok(Patch { cells, cell: period.top.narrow(condense(mesh)?) })
+            Ok(Patch { cells, cell: narrow(&period.ends, condense(mesh)?) })
         };
         let (zone, patches) = rayon::join(
-            || reach.map(sample).transpose(),
+            || reach.map(|reach| Zone::sample(&period, tolerance, reach, memory)).transpose(),
             || patches.into_par_iter().map(patch).collect::<Result<_, Error>>(),
         );
-        Ok(Self { patches: patches?, zone: zone?, period, tolerance, gap })
+        Ok(Self { patches: patches?, zone: zone?, period, tolerance, coupling: OnceLock::new() })
     }
 
     pub(super) fn zone(&self) -> Result<&Zone, Error> {
@@ -100,13 +48,30 @@ impl Grating {
             .ok_or(Error::Mismatch("defects and sources other than plane waves need a reach"))
     }
 
-    pub(super) fn lattice(&self) -> &Lattice {
-        &self.period.top.lattice
+    /// The defects' system. It is factored once, for every solution that needs it.
+    pub(super) fn coupling(&self) -> Result<&Coupling, Error> {
+        if let Some(coupling) = self.coupling.get() {
+            return Ok(coupling);
+        }
+        // Built outside the lock: a thread that waits in a product may take up a task that needs it.
+        let built = Coupling::new(&self.period, &self.patches, self.zone()?)?;
+        Ok(self.coupling.get_or_init(|| built))
+    }
+
+    /// The index of the end through which waves can leave for `half`, or come from there.
+    pub(super) fn open_end(&self, half: Half) -> Option<usize> {
+        let index = half as usize;
+        self.period.ends.get(index).is_some_and(|end| end.stack.radiates()).then_some(index)
+    }
+
+    /// The index of the end beyond which the height `y` lies.
+    pub(super) fn end_beyond(&self, y: f64) -> Option<usize> {
+        self.period.ends.iter().position(|end| end.depth(y) > 0.0)
     }
 
     /// The index of the cell that holds `x`.
     pub(super) fn cell_of(&self, x: f64) -> i64 {
-        ((x - self.period.top.origin[0]) / self.lattice().period()).round() as i64
+        ((x - self.period.ends[0].origin[0]) / self.period.length()).round() as i64
     }
 
     /// The waves whose poles lie on the real axis, or within noise of it, in 0 < α < π/Λ.
@@ -117,10 +82,12 @@ impl Grating {
     /// Every pole near [0, π/Λ]. Some may be listed twice.
     pub fn poles(&self) -> Vec<Complex64> {
         let panels = self.zone.iter().flat_map(|zone| zone.half.panels());
-        panels
-            .flat_map(|panel| panel.poles())
-            .map(|offset| self.lattice().branch_point() + offset)
-            .collect()
+        panels.flat_map(|panel| panel.poles().map(|offset| panel.branch() + offset)).collect()
+    }
+
+    /// The Wood anomalies in [0, π/Λ]: that of the cover, and that of the substrate.
+    pub fn branch_points(&self) -> Vec<f64> {
+        self.period.ends.iter().map(|end| end.lattice.branch_point()).collect()
     }
 
     /// An estimate of the error of the rule in α, for a load of unit size.

@@ -1,12 +1,19 @@
 //! The surface wave behind a pole on the real axis.
 
+use super::bordered::{BlochWave, Bordered};
+use super::dot;
 use crate::period::Period;
-use crate::{Complexes, Error};
 use blochscat_dtn::Alpha;
-use blochscat_fem::{Coefficients, Side};
-use blochscat_linalg::{Lu, Matrix};
+use blochscat_fem::{Filling, Wall};
+use blochscat_linalg::largest;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
+
+/// The circle for Cauchy's formula: its radius in zones, and its points. The error is about
+/// (2π · radius)¹⁰/10!.
+const CIRCLE: (f64, u8) = (0.02, 10);
+/// An order this far below the strongest is taken to be absent, as symmetry often makes it.
+const ABSENT: f64 = 1e-4;
 
 /// A wave that runs along the perfect grating and loses nothing, or next to nothing.
 #[derive(Debug, Clone)]
@@ -14,85 +21,106 @@ use std::f64::consts::TAU;
 pub struct SurfaceWave {
     /// κ.
     pub wavenumber: f64,
-    /// dk/dκ, at a fixed admittance.
+    /// dk/dκ, at fixed admittances and indices.
     pub group_velocity: f64,
     /// The rate at which it falls off with height.
     pub decay: f64,
     /// The part of |Im κ| that is due to radiation.
     pub leak: f64,
-    /// The part of |Im κ| that is due to the wall's loss.
+    /// The part of |Im κ| that is due to loss.
     pub loss: f64,
-    pub(super) alpha: Alpha,
-    /// The null vector φ of Z(κ), scaled so that φᴴ Z′ φ = ±1.
-    pub(super) shape: Complexes,
-}
-
-/// Σ conj(aᵢ) bᵢ.
-pub(super) fn dot(a: &[Complex64], b: &[Complex64]) -> Complex64 {
-    a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
+    /// Whether the wave with +κ carries its power towards +x. A little loss then lifts its pole.
+    pub forwards: bool,
+    /// The part of the leak through each end.
+    pub(super) leaks: [f64; 2],
+    /// The waves with +κ and −κ, which are each other's conjugates and carry the power 1/(2Λ).
+    pub(super) shapes: [BlochWave; 2],
 }
 
 impl SurfaceWave {
     /// The eigenvalue λ(α, k) of Z that vanishes here gives dk/dκ = −λ_α/λ_k.
-    pub(super) fn at(period: &Period, alpha: Alpha) -> Result<Self, Error> {
-        let (lattice, ports) = (&period.top.lattice, period.ports(alpha));
-        let mut matrix = period.matrix(&ports);
+    pub(super) fn at(period: &Period, alpha: Alpha) -> Self {
         // A shift at the level of rounding keeps the pivots from being exactly zero.
-        (0..period.size).for_each(|i| matrix[(i, i)] += Complex64::new(0.0, 1e-15));
-        let factors = Lu::new(matrix);
-        let start = Matrix::from_fn(period.size, 1, |i, _| Complex64::cis((i * i) as f64));
-        let shape = (0..3).fold(start, |shape, _| {
-            let next = factors.solve(&shape);
-            let size = next.max_norm();
-            next.map(|v| v / size)
-        });
+        let system = Bordered::new(period, alpha, period.ports(alpha), Complex64::new(0.0, 1e-15));
+        let wave = system.null_wave();
+        let (k, length, cell) = (period.wavenumber(), period.length(), &period.cell);
+        let inside = wave.inside(period);
+        let in_cell = |(region, &filling): (usize, &Filling)| (filling, cell.space().squares(&inside, region)[0]);
+        let mut parts: Vec<(Filling, [f64; 2])> = cell.fillings().iter().enumerate().map(in_cell).collect();
 
-        // λ_α by Cauchy's formula, on a circle that stays clear of the branch point.
-        let radius = 0.05 * alpha.offset.norm().min(0.4 * lattice.zone());
-        let on_circle = |turn: Complex64| {
-            let ports = period.ports(Alpha { offset: alpha.offset + radius * turn, ..alpha });
-            dot(shape.data(), period.matrix(&ports).times(&shape).data()) / turn
-        };
-        let slope = (0..10)
-            .map(|i| on_circle(Complex64::cis(TAU * (f64::from(i) + 0.5) / 10.0)).re)
-            .sum::<f64>()
-            / (10.0 * radius);
-
-        let (cell, space) = (&period.cell, period.cell.space());
-        let field = cell.extend(
-            Coefficients::zeros(space.size(), 1),
-            &period.unfold_at(alpha, &shape),
-            0..space.size(),
-        );
-        let wall = space.chain(Side::Wall, space.order() + 4);
-        let on_wall = wall.evaluate(&field.get(&wall.unknowns));
-        let on_wall: f64 =
-            wall.weights().zip(on_wall.data()).map(|(weight, u)| weight * u.norm_sqr()).sum();
-        let (mut energy, mut leak, mut decay) = (space.energies(&field)?[0], 0.0, f64::INFINITY);
-        for (mode, amplitude) in ports.modes.iter().zip(ports.trial.transpose_times(&shape).data())
-        {
-            let strength = lattice.period() * amplitude.norm_sqr();
-            if mode.propagates() {
-                leak += strength * mode.beta.re;
-            } else {
-                energy += strength / (2.0 * mode.beta.im);
-                decay = decay.min(mode.beta.im);
+        let (mut slope, mut leaks, mut decay) = (slope_on_rim(period, &wave), [0.0; 2], f64::INFINITY);
+        for ((end, channels), leak) in period.ends.iter().zip(&wave.channels).zip(&mut leaks) {
+            for channel in channels {
+                *leak += length * end.stack.carried_off(&channel.mode) * channel.exit.norm_sqr();
+                if !channel.mode.propagates() && end.stack.radiates() {
+                    decay = decay.min(channel.mode.beta.im);
+                }
+                for (_, filling, squares) in end.stack.squares(channel) {
+                    let stiffness = filling.medium().map_or(0.0, |medium| medium.stiffness.re);
+                    slope += 2.0 * length * channel.mode.xi.re * stiffness * squares[0];
+                    parts.push((filling, squares.map(|square| length * square)));
+                }
             }
         }
-        let (k, admittance) = (lattice.wavenumber(), cell.wall().admittance());
-        Ok(Self {
+        let energy = |&(filling, [square, _]): &(Filling, [f64; 2])| match filling {
+            Filling::Medium(medium) => 2.0 * k * medium.mass.re * square,
+            Filling::Wall(wall) => -Wall::admittance(wall).im * square,
+        };
+        let loss: f64 = parts.iter().map(|(filling, squares)| filling.loss(k, *squares)).sum();
+        let factor = phase(period, &wave).conj() / slope.abs().sqrt();
+        let wave = wave.scaled(factor);
+        let leaks = leaks.map(|leak| leak / slope.abs());
+        Self {
             wavenumber: alpha.value().re,
-            group_velocity: slope / (2.0 * k * energy - admittance.im * on_wall),
+            group_velocity: slope / parts.iter().map(energy).sum::<f64>(),
             decay,
-            leak: leak / slope.abs(),
-            loss: k * admittance.re * on_wall / slope.abs(),
-            alpha,
-            shape: shape.map(|v| v / slope.abs().sqrt()),
-        })
+            leak: leaks[0] + leaks[1],
+            loss: loss / slope.abs(),
+            forwards: slope > 0.0,
+            leaks,
+            shapes: [wave.clone(), wave.conjugate()],
+        }
     }
 
     /// Whether it keeps all its power, as far as rounding can tell.
     pub fn is_guided(&self) -> bool {
         self.loss == 0.0 && self.leak <= 1e-19 * self.decay
     }
+
+    /// The wave that carries its power towards +x, or else towards −x.
+    pub(super) fn towards(&self, positive: bool) -> &BlochWave {
+        &self.shapes[usize::from(positive != self.forwards)]
+    }
+}
+
+/// The part of λ_α that does not come from the symbols, by Cauchy's formula. With the modes' fluxes
+/// held fixed, what is differentiated has no branch point and no pole.
+fn slope_on_rim(period: &Period, wave: &BlochWave) -> f64 {
+    let radius = CIRCLE.0 * period.lattice().zone();
+    let on_circle = |turn: Complex64| {
+        let alpha = Alpha { offset: wave.alpha.offset + radius * turn, ..wave.alpha };
+        let mut sum = dot(wave.own.data(), period.inside(alpha, period.size).times(&wave.own).data());
+        for ((port, rows), channels) in period.ports(alpha).iter().zip(&period.rows).zip(&wave.channels) {
+            let on_end = wave.own.select(rows, &[0]);
+            let traces = port.trial.transpose_times(&on_end);
+            for (n, channel) in channels.iter().enumerate() {
+                let (flux, tested) = (channel.edge[1], dot(on_end.data(), port.test.col(n)));
+                sum -= period.length() * (tested * flux + flux.conj() * traces[(n, 0)]);
+            }
+        }
+        (sum / turn).re
+    };
+    let count = f64::from(CIRCLE.1);
+    let turns = (0..CIRCLE.1).map(|i| Complex64::cis(TAU * (f64::from(i) + 0.5) / count));
+    turns.map(on_circle).sum::<f64>() / (count * radius)
+}
+
+/// The phase, at x = 0, of the order that reaches furthest into the cover.
+fn phase(period: &Period, wave: &BlochWave) -> Complex64 {
+    let strongest = largest(wave.channels[0].iter().map(|channel| channel.exit.norm()));
+    let present = wave.channels[0].iter().filter(|channel| channel.exit.norm() > ABSENT * strongest);
+    let furthest = present.min_by(|a, b| a.mode.xi.re.abs().total_cmp(&b.mode.xi.re.abs()));
+    furthest.map_or(Complex64::ONE, |channel| {
+        channel.exit / channel.exit.norm() * channel.mode.at(-period.ends[0].origin[0], 0.0)
+    })
 }

@@ -1,22 +1,47 @@
-//! Any wall, any defects and any sources, with the adaptive rule in α.
+//! Any materials, any defects and any sources, with the adaptive rule in α.
 //!
 //! A [`Grating`] holds what does not depend on the sources, and a [`Solution`] the rest. Both belong
 //! to one discretisation, and say nothing of its error: that takes a comparison of two.
+//!
+//! Power is measured as Im ∫ ū a ∂u/∂n, unless a function says otherwise.
 
-mod above;
+mod absorption;
+mod beyond;
+mod bordered;
+mod discretisation;
 mod far;
 mod field;
+mod flux;
 mod grating;
 mod guided;
 mod inside;
+mod integral;
+mod lighting;
 mod plane;
 mod power;
 mod solution;
-mod sweep;
 mod zone;
 
+pub use discretisation::{Discretisation, Exterior};
 pub use far::{FarField, Order};
-pub use grating::{Discretisation, Grating};
+pub use grating::Grating;
 pub use guided::SurfaceWave;
+pub use lighting::Source;
 pub use power::Power;
-pub use solution::{Solution, Source};
+pub use solution::Solution;
+
+use num_complex::Complex64;
+
+/// One of the two half-spaces around a grating.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Half {
+    /// The cover.
+    Above,
+    /// The substrate. Angles there are measured from the downward normal, positive towards +x.
+    Below,
+}
+
+/// Σ conj(aᵢ) bᵢ.
+fn dot(a: &[Complex64], b: &[Complex64]) -> Complex64 {
+    a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
+}

@@ -1,222 +1,185 @@
-//! Where a point source's power goes. Each part is computed by itself, so their sum is a check.
-//!
-//! Flux is Im ∮ ū ∂u/∂n, which for a source in free space is ¼.
+//! Where a local source's power goes. Each part is computed by itself, so their sum is a check.
 
-use super::guided::dot;
-use super::sweep::{Rows, Sweep};
-use super::{Solution, SurfaceWave};
+use super::integral::{Integral, Rows};
+use super::{Solution, Source, SurfaceWave, dot};
+use crate::Error;
 use crate::green::{Loads, Target};
-use crate::{Complexes, Error};
-use blochscat_fem::Side;
-use blochscat_linalg::{Matrix, RealLinear};
+use blochscat_dtn::Mode;
+use blochscat_fem::Filling;
+use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
-/// Powers, in units of what the source emits in free space.
+/// Powers, in units of what a point source emits in its own medium alone, or of what a guided wave
+/// brings.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Power {
-    /// From the field at the source.
+    /// From the field at the source. For a guided wave it is 1.
     pub emitted: f64,
     /// From the upward spectrum.
     pub radiated: f64,
+    /// From the downward spectrum, in a lossless substrate.
+    pub radiated_below: f64,
     /// From the residues of the guided waves.
     pub guided: f64,
-    /// From |u|² on the wall.
+    /// From the integral of the loss.
     pub absorbed: f64,
 }
 
 impl Solution<'_> {
-    /// The powers of each source that is a point source.
+    /// The power that a source's [`Power`] is measured in, if it has any.
+    pub fn unit_of_power(&self, source: usize) -> Option<f64> {
+        if let Source::Guided { power, .. } = self.sources[source] {
+            return Some(power);
+        }
+        let clear = |medium| !Filling::Medium(medium).is_lossy() && medium.index.im == 0.0;
+        self.medium_of(source).filter(|&medium| clear(medium)).map(|medium| medium.stiffness.re / 4.0)
+    }
+
+    /// The powers of each guided wave, and of each point source in a lossless medium.
     pub fn powers(&self) -> Result<Vec<Option<Power>>, Error> {
-        let sources: Vec<usize> =
-            self.all().into_iter().filter(|&source| self.point_source(source).is_some()).collect();
+        let units = self.all().into_iter().filter_map(|j| Some((j, self.unit_of_power(j)?)));
+        let (sources, units): (Vec<usize>, Vec<f64>) = units.unzip();
         let mut result = vec![None; self.sources.len()];
         if sources.is_empty() {
             return Ok(result);
         }
-        let sweep = Sweep::new(self, &sources, true, &[])?;
-        let (emitted, (radiated, absorbed)) = rayon::join(
-            || self.emitted(&sources),
-            || rayon::join(|| self.radiated(&sources, &sweep), || self.absorbed(&sources, &sweep)),
+        let integral = self.integral(&sources, &[])?;
+        let (emitted, (leaving, inside)) = rayon::join(
+            || self.emitted(),
+            || rayon::join(|| self.leaving(&sources, &integral, true), || self.absorbed_inside(&sources, &integral)),
         );
-        let parts = emitted?.into_iter().zip(radiated).zip(absorbed?);
-        let mut powers: Vec<Power> = parts
-            .map(|((emitted, radiated), absorbed)| Power {
-                emitted,
-                radiated,
-                guided: 0.0,
-                absorbed,
-            })
-            .collect();
-        for wave in self.grating.surface_waves() {
-            // A wave that fades very slowly is a Lorentzian in α too narrow for the nodes. What
-            // they miss of it is radiated and absorbed in the ratio of its two rates.
-            let width = wave.leak + wave.loss;
-            let lorentzian = |(weight, offset): (f64, f64)| {
-                weight * width / (PI * ((offset - wave.alpha.offset.re).powi(2) + width * width))
-            };
-            let missed = if wave.is_guided() {
-                0.0
-            } else {
-                (1.0 - self.grating.lattice().zone() * sweep.nodes().map(lorentzian).sum::<f64>())
-                    / width
-            };
-            for (power, launched) in powers.iter_mut().zip(self.launched(&sources, wave)) {
-                power.guided += if wave.is_guided() { launched } else { 0.0 };
-                power.radiated += launched * missed * wave.leak;
-                power.absorbed += launched * missed * wave.loss;
-            }
+        let (emitted, inside) = (emitted?, inside?);
+        let mut guided = vec![0.0; sources.len()];
+        for index in (0..self.grating.surface_waves().len()).filter(|&i| self.grating.surface_waves()[i].is_guided()) {
+            let amplitudes = self.guided_amplitudes(index);
+            let power = |&source: &usize| amplitudes[source].iter().map(Complex64::norm_sqr).sum::<f64>();
+            guided.iter_mut().zip(sources.iter().map(power)).for_each(|(sum, power)| *sum += power);
         }
-        sources.iter().zip(powers).for_each(|(&source, power)| result[source] = Some(power));
+        for (j, (&source, unit)) in sources.iter().zip(units).enumerate() {
+            let [radiated, radiated_below, outside] = leaving[j].map(|power| power / unit);
+            let (guided, absorbed) = (guided[j] / unit, outside + inside[j] / unit);
+            result[source] = Some(Power { emitted: emitted[source], radiated, radiated_below, guided, absorbed });
+        }
         Ok(result)
     }
 
-    /// 1 + 4 Im uˢ at the source.
-    fn emitted(&self, sources: &[usize]) -> Result<Vec<f64>, Error> {
+    /// The power that the defects send into the cover and into the substrate, for some `sources`
+    /// that are plane waves.
+    pub fn scattered_power(&self, sources: &[usize]) -> Result<Vec<[f64; 2]>, Error> {
+        if self.rims.patches.is_empty() || sources.is_empty() {
+            return Ok(vec![[0.0; 2]; sources.len()]);
+        }
+        let leaving = self.leaving(sources, &self.integral(sources, &[])?, false);
+        Ok(leaving.into_iter().map(|[up, down, _]| [up, down]).collect())
+    }
+
+    /// For each source, the amplitudes with which the surface wave with this `index` leaves towards
+    /// +x and towards −x. The wave of amplitude 1 carries the power 1.
+    pub fn guided_amplitudes(&self, index: usize) -> Vec<[Complex64; 2]> {
+        let mut amplitudes = self.launched(&self.all(), &self.grating.surface_waves()[index]);
+        for (amplitudes, source) in amplitudes.iter_mut().zip(self.sources) {
+            match *source {
+                Source::Guided { wave, positive, power } if wave == index => {
+                    amplitudes[usize::from(!positive)] += power.sqrt();
+                }
+                _ => {}
+            }
+        }
+        amplitudes
+    }
+
+    /// For every source, 1 + 4 Im uˢ at it.
+    fn emitted(&self) -> Result<Vec<f64>, Error> {
         let mut scattered = vec![Complex64::ZERO; self.sources.len()];
         let targets: Vec<Target> =
             self.splits.iter().map(|(&start, split)| (start, split.sources.clone())).collect();
-        for (split, kept) in self.splits.values().zip(self.kept(&targets)?) {
-            split
-                .sources
-                .iter()
-                .zip(split.at_sources(&kept))
-                .for_each(|(&source, part)| scattered[source] += part);
+        for (split, kept) in self.splits.values().zip(self.rims.kept(&targets)?) {
+            let parts = split.sources.iter().zip(split.at_sources(&kept));
+            parts.for_each(|(&source, part)| scattered[source] += part);
         }
-        let above = |&source: &usize| Some((source, self.descending(source)?.centre()));
-        let (high, points): (Vec<usize>, Vec<_>) = sources.iter().filter_map(above).unzip();
-        if !high.is_empty() {
-            high.iter()
-                .zip(self.own_above(&high, &points)?)
-                .for_each(|(&source, value)| scattered[source] = value);
+        for end in 0..self.grating.period.ends.len() {
+            let mut beyond = self.all();
+            beyond.retain(|&j| matches!(self.sources[j], Source::Point(_)) && self.lighting().lit_end(j) == Some(end));
+            if !beyond.is_empty() {
+                beyond.iter().zip(self.own_beyond(end, &beyond)?).for_each(|(&j, value)| scattered[j] = value);
+            }
         }
-        Ok(sources.iter().map(|&source| 1.0 + 4.0 * scattered[source].im).collect())
+        Ok(scattered.iter().map(|value| 1.0 + 4.0 * value.im).collect())
     }
 
-    /// 4Λ times the mean over the zone of Σ β |amplitude|².
-    fn radiated(&self, sources: &[usize], sweep: &Sweep) -> Vec<f64> {
-        let (top, period) = (&self.grating.period.top, self.grating.lattice().period());
-        let highest =
-            ((top.lattice.wavenumber() / top.lattice.zone() + 0.5) as usize).min(top.highest);
-        let sums = sweep.sum(Rows::Outgoing(highest), |batch| {
-            let mut sums = vec![Complex64::ZERO; sources.len()];
-            for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
-                for ((sum, &source), values) in
-                    sums.iter_mut().zip(sources).zip(batch.values.col(f).chunks(node.modes.len()))
-                {
-                    for (mode, value) in
-                        node.modes.iter().zip(values).filter(|(mode, _)| mode.propagates())
-                    {
-                        let direct = self.descending(source).map_or(Complex64::ZERO, |wave| {
-                            wave.rising(mode, top.origin) / (period * mode.beta.re)
-                        });
-                        *sum += node.weight * mode.beta.re * (value + direct).norm_sqr();
+    /// What `sources` radiate through the top and through the bottom, and `with_loss` what they
+    /// lose beyond the two: Λ times the mean over the zone of each channel's power.
+    fn leaving(&self, sources: &[usize], integral: &Integral, with_loss: bool) -> Vec<[f64; 3]> {
+        let (period, k) = (&self.grating.period, self.grating.period.wavenumber());
+        let mut powers = vec![[0.0; 3]; sources.len()];
+        for (index, end) in period.ends.iter().enumerate() {
+            let lossy = with_loss && end.stack.is_lossy();
+            if !lossy && !end.stack.radiates() {
+                continue;
+            }
+            let open = (end.lattice.wavenumber() / end.lattice.zone() + 0.5) as usize;
+            let highest = if lossy { end.highest } else { open.min(end.highest) };
+            let sums = integral.sum(Rows::Outgoing { end: index, highest }, |batch| {
+                let mut sums = Matrix::zeros(2, sources.len());
+                for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
+                    for (n, channel) in node.channels.iter().enumerate() {
+                        let squares = if lossy { end.stack.squares(channel) } else { Vec::new() };
+                        let loss: f64 = squares.iter().map(|(_, filling, own)| filling.loss(k, *own)).sum();
+                        let carried = end.stack.carried_off(&channel.mode);
+                        for (j, &source) in sources.iter().enumerate() {
+                            let amplitude = batch.values[(j * node.channels.len() + n, f)];
+                            let own = self.lighting().spectrum(source).filter(|own| own.0 == index && carried > 0.0);
+                            let direct = own.map_or(Complex64::ZERO, |(_, wave)| {
+                                wave.rising(&channel.mode, end.origin) / (period.length() * channel.mode.beta.re)
+                            });
+                            sums[(0, j)] += node.weight * carried * (amplitude * channel.exit + direct).norm_sqr();
+                            sums[(1, j)] += node.weight * loss * amplitude.norm_sqr();
+                        }
                     }
                 }
+                sums
+            });
+            for (power, sums) in powers.iter_mut().zip(sums.data().chunks(2)) {
+                power[index] += period.length() * sums[0].re;
+                power[2] += period.length() * sums[1].re;
             }
-            Matrix::column(sums)
-        });
-        sums.data().iter().map(|sum| 4.0 * period * sum.re).collect()
-    }
-
-    /// The power that each source puts into `wave` and into its mirror image: 2Λ |φᴴ b|² for each.
-    fn launched(&self, sources: &[usize], wave: &SurfaceWave) -> Vec<f64> {
-        let (period, loads) = (&self.grating.period, self.loads.of(sources));
-        let mut powers = vec![0.0; sources.len()];
-        for (alpha, shape) in
-            [(wave.alpha, wave.shape.clone()), (-wave.alpha, wave.shape.map(|v| v.conj()))]
-        {
-            let ports = period.ports(alpha);
-            let falling = |n: usize, j: usize| {
-                self.descending(sources[j]).map_or(Complex64::ZERO, |wave| {
-                    wave.falling(&ports.modes[n], period.top.origin)
-                })
-            };
-            let mut load =
-                ports.test.times(&Matrix::from_fn(ports.modes.len(), sources.len(), |n, j| {
-                    -2.0 * Complex64::I * falling(n, j)
-                }));
-            Loads::transform(&loads, alpha, period.top.lattice.period(), &mut load);
-            for (j, power) in powers.iter_mut().enumerate() {
-                *power +=
-                    2.0 * period.top.lattice.period() * dot(shape.data(), load.col(j)).norm_sqr();
+        }
+        // A wave that fades very slowly is a Lorentzian in α too narrow for the nodes. What they
+        // miss of it is radiated and absorbed in the ratio of its rates.
+        for wave in self.grating.surface_waves().iter().filter(|wave| !wave.is_guided()) {
+            let width = wave.leak + wave.loss;
+            let lorentzian = |(weight, step): (f64, f64)| weight * width / (PI * (step * step + width * width));
+            let seen: f64 = integral.nodes_around(wave.shapes[0].alpha).map(lorentzian).sum();
+            let missed = (1.0 - period.lattice().zone() * seen) / width;
+            for (power, [a, b]) in powers.iter_mut().zip(self.launched(sources, wave)) {
+                let rates = power.iter_mut().zip([wave.leaks[0], wave.leaks[1], wave.loss]);
+                rates.for_each(|(part, rate)| *part += (a.norm_sqr() + b.norm_sqr()) * missed * rate);
             }
         }
         powers
     }
 
-    /// 4k Re η ∫ |u|² along the whole wall.
+    /// The amplitudes that the loads b of `sources` give `wave`, towards +x and towards −x.
     ///
-    /// In a plain cell that integral is −Im uᴴSu, and Parseval's identity sums it over all cells.
-    /// Cells with a defect or a source are then taken out, and integrated directly.
-    fn absorbed(&self, sources: &[usize], sweep: &Sweep) -> Result<Vec<f64>, Error> {
-        let period = &self.grating.period;
-        let rate = period.top.lattice.wavenumber() * period.cell.wall().admittance().re;
-        if rate == 0.0 {
-            return Ok(vec![0.0; sources.len()]);
-        }
-        let form = period.cell.schur().to_complex().map(|v| -v.im);
-        let losses = |kept: &Complexes| {
-            let weighted = f64::on_complex(kept, |kept| form.times(kept));
-            (0..kept.cols()).map(|j| dot(kept.col(j), weighted.col(j))).collect::<Vec<_>>()
-        };
-        let everywhere = sweep.sum(Rows::Own, |batch| {
-            let mut sums = Matrix::zeros(sources.len(), 1);
-            for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
-                let own =
-                    Matrix::from_vec(period.size, sources.len(), batch.values.col(f).to_vec());
-                sums.add_scaled(
-                    node.weight,
-                    &Matrix::column(losses(&period.unfold_at(node.alpha, &own))),
-                );
-            }
-            sums
+    /// The residue of Z⁻¹ is φφᴴ, so the field far along is iΛ (φᴴb) φ, and φ carries 1/(2Λ).
+    fn launched(&self, sources: &[usize], wave: &SurfaceWave) -> Vec<[Complex64; 2]> {
+        let (period, loads) = (&self.grating.period, self.rims.loads.of(sources));
+        let [positive, negative] = [true, false].map(|positive| {
+            let (shape, mut load) = (wave.towards(positive), Matrix::zeros(period.size, sources.len()));
+            Loads::transform(&loads, shape.alpha, period.length(), &mut load);
+            let amplitude = |(j, &source): (usize, &usize)| {
+                let mut product = dot(shape.own.data(), load.col(j));
+                if let Some((index, wave)) = self.lighting().spectrum(source) {
+                    let end = &period.ends[index];
+                    let falling = |mode: &Mode| -2.0 * Complex64::I * end.stack.stiffness() * wave.falling(mode, end.origin);
+                    product += shape.channels[index].iter().map(|c| c.exit.conj() * falling(&c.mode)).sum::<Complex64>();
+                }
+                Complex64::I * (period.length() / 2.0).sqrt() * product
+            };
+            sources.iter().enumerate().map(amplitude).collect::<Vec<_>>()
         });
-        let mut sums = vec![0.0; self.sources.len()];
-        sources.iter().zip(everywhere.data()).for_each(|(&source, sum)| sums[source] = sum.re);
-
-        let patches = self.patches.iter().map(|patch| (patch.cells.start, sources.to_vec()));
-        let splits = self.splits.iter().filter(|(start, _)| self.region(**start).1.is_none());
-        let special: Vec<Target> =
-            patches.chain(splits.map(|(&start, split)| (start, split.sources.clone()))).collect();
-        let cells = special.iter().flat_map(|(start, sources)| {
-            self.region(*start)
-                .0
-                .flat_map(|cell| [cell, cell + 1])
-                .map(|cell| (cell, sources.clone()))
-        });
-        let cells: Vec<Target> = cells.collect();
-        for (pair, targets) in self.owned(&cells)?.chunks(2).zip(cells.chunks(2)) {
-            let kept = period.unfold(&pair[0], |i, j| pair[1][(i, j)]);
-            targets[0]
-                .1
-                .iter()
-                .zip(losses(&kept))
-                .for_each(|(&source, loss)| sums[source] -= loss.re);
-        }
-        for (target, kept) in special.iter().zip(self.kept(&special)?) {
-            let space = self.cell(target.0).space();
-            let wall = space.chain(Side::Wall, space.order() + 4);
-            let values = wall.evaluate(
-                &self.extend(target, &kept, wall.unknowns.iter().copied()).get(&wall.unknowns),
-            );
-            let shift = target.0 as f64 * period.top.lattice.period();
-            for (j, &source) in target.1.iter().enumerate() {
-                let split =
-                    self.splits.get(&target.0).is_some_and(|split| split.sources.contains(&source));
-                let incident =
-                    self.point_source(source).filter(|_| split).map(|point| point.seen_from(shift));
-                let total = wall.points.iter().zip(values.col(j)).map(|(&at, value)| {
-                    value + incident.map_or(Complex64::ZERO, |point| point.value(at))
-                });
-                sums[source] += rate
-                    * total
-                        .zip(wall.weights())
-                        .map(|(u, weight)| weight * u.norm_sqr())
-                        .sum::<f64>();
-            }
-        }
-        Ok(sources.iter().map(|&source| 4.0 * sums[source]).collect())
+        positive.into_iter().zip(negative).map(<[Complex64; 2]>::from).collect()
     }
 }

@@ -1,48 +1,30 @@
 //! The sources' loads, and the defects' response to them.
 
-use super::Grating;
 use super::inside::{Seen, Split};
-use super::plane::Response;
-use super::sweep::{Rows, Sweep};
-use crate::coupling::{Coupling, Patch};
-use crate::green::{Loads, Target};
+use super::integral::Integral;
+use super::lighting::{Drive, Lighting};
+use super::{Grating, Source};
+use crate::coupling::Patch;
+use crate::green::Target;
+use crate::rims::Rims;
 use crate::{Complexes, Error};
-use blochscat_fem::Cell;
-use blochscat_incident::{Descending, PointSource};
-use blochscat_linalg::Matrix;
+use blochscat_fem::{Coefficients, Medium};
+use blochscat_incident::Descending;
+use blochscat_mesh::Point;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Arc;
 
-/// A source's own field is taken out to this many periods on either side of it.
+/// A source's own field is taken out to this many periods on either side of it. Just under a half
+/// keeps it far from every side that is loaded, with two cells at most.
 const SPLIT: f64 = 0.45;
-
-/// What lights the grating.
-#[derive(Clone)]
-#[non_exhaustive]
-pub enum Source {
-    /// A point source, above the top or below it, but clear of it.
-    Point(PointSource),
-    /// A beam, or another wave from above.
-    Wave(Arc<dyn Descending>),
-    /// A plane wave, at an angle in radians from the normal.
-    Plane(f64),
-}
 
 /// The fields of some sources on a grating.
 pub struct Solution<'a> {
     pub(super) grating: &'a Grating,
-    pub(super) patches: &'a [Patch],
     pub(super) sources: &'a [Source],
-    /// For each plane wave, the perfect grating's response.
-    pub(super) planes: Vec<Option<Response>>,
-    /// By the first cell of their region.
+    pub(super) rims: Rims<'a, Lighting<'a>>,
+    /// By the first cell of their tile.
     pub(super) splits: BTreeMap<i64, Split>,
-    /// The loads of the point sources inside and of the defects.
-    pub(super) loads: Loads,
-    /// The field on each patch's kept unknowns.
-    pub(super) kept: Vec<Complexes>,
 }
 
 impl Grating {
@@ -66,151 +48,79 @@ impl<'a> Solution<'a> {
         patches: &'a [Patch],
         sources: &'a [Source],
     ) -> Result<Self, Error> {
-        let plane = |source: &Source| {
-            if let Source::Plane(angle) = source { Some(grating.response(*angle)) } else { None }
-        };
-        let planes = sources.par_iter().map(plane).collect();
-        let mut solution = Self {
-            grating,
-            patches,
-            sources,
-            planes,
-            splits: BTreeMap::new(),
-            loads: Loads::default(),
-            kept: Vec::new(),
-        };
-        let couple = || {
-            (!patches.is_empty()).then(|| Coupling::new(&grating.period, patches, grating.zone()?))
-        };
+        let rims = Rims::new(&grating.period, patches, Lighting::new(grating, sources)?, sources.len());
+        let mut solution = Self { grating, sources, rims, splits: BTreeMap::new() };
+        let couple = || (!patches.is_empty()).then(|| grating.coupling()).transpose();
         let (coupling, splits) = rayon::join(couple, || solution.split());
-        for (&cell, split) in splits
-            .iter()
-            .filter(|(cell, _)| patches.iter().all(|patch| !patch.cells.contains(cell)))
-        {
-            let [own, next] = grating.period.fold(&split.load.kept);
-            solution.loads.add(cell, &split.sources, &own);
-            solution.loads.add(cell + 1, &split.sources, &next);
+        for (&cell, split) in &splits {
+            solution.rims.load(&(cell, split.sources.clone()), &split.load.kept);
         }
-        if let Some(coupling) = coupling.transpose()? {
-            let all = solution.all();
-            let direct = |patch: &Patch| {
-                let mut load = Matrix::zeros(patch.cell.schur().rows(), all.len());
-                if let Some(split) = splits.get(&patch.cells.start) {
-                    split.sources.iter().enumerate().for_each(|(j, &source)| {
-                        load.col_mut(source).copy_from_slice(split.load.kept.col(j))
-                    });
-                }
-                load
-            };
-            let background = solution
-                .owned(&coupling.cells().map(|cell| (cell, all.clone())).collect::<Vec<_>>())?;
-            solution.kept = coupling.solve(
-                &background,
-                &patches.iter().map(direct).collect::<Vec<_>>(),
-                &mut solution.loads,
-            );
+        if let Some(coupling) = coupling? {
+            solution.rims.couple(coupling)?;
         }
-        solution.splits = splits;
-        Ok(solution)
+        Ok(Self { splits, ..solution })
     }
 
     pub(super) fn all(&self) -> Vec<usize> {
         (0..self.sources.len()).collect()
     }
 
-    /// The source, if it comes down on the top.
-    pub(super) fn descending(&self, source: usize) -> Option<&dyn Descending> {
-        match &self.sources[source] {
-            Source::Point(point) if point.centre()[1] > self.grating.period.top.origin[1] => {
-                Some(point)
-            }
-            Source::Wave(wave) => Some(&**wave),
-            _ => None,
+    pub(super) fn lighting(&self) -> &Lighting<'a> {
+        &self.rims.background
+    }
+
+    /// Prepares to integrate all that `sources` send out, for `places` or else for its square.
+    pub(super) fn integral(&self, sources: &[usize], places: &[Point]) -> Result<Integral<'_>, Error> {
+        Integral::new(self.lighting(), &self.rims.loads, sources, places)
+    }
+
+    /// The first cell of the tile that holds `x`, and the shift from that tile's x to the true x.
+    pub(super) fn tile_at(&self, x: f64) -> (i64, f64) {
+        let start = self.rims.tile(self.grating.cell_of(x)).start;
+        (start, start as f64 * self.grating.period.length())
+    }
+
+    /// The medium that a point source lies in.
+    pub(super) fn medium_of(&self, source: usize) -> Option<Medium> {
+        let Source::Point(point) = &self.sources[source] else { return None };
+        if let Some((end, _)) = self.lighting().spectrum(source) {
+            return self.grating.period.ends[end].stack.behind.1.medium();
         }
-    }
-
-    /// The patch that holds `cell`, or else that cell alone: its cells, and its index if a patch.
-    pub(super) fn region(&self, cell: i64) -> (Range<i64>, Option<usize>) {
-        let patch = self.patches.iter().position(|patch| patch.cells.contains(&cell));
-        (patch.map_or(cell..cell + 1, |patch| self.patches[patch].cells.clone()), patch)
-    }
-
-    pub(super) fn cell(&self, cell: i64) -> &Cell {
-        self.region(cell).1.map_or(&self.grating.period.cell, |patch| &self.patches[patch].cell)
+        let [x, y] = point.centre();
+        let (start, shift) = self.tile_at(x);
+        let cell = self.rims.cell(start);
+        cell.fillings()[cell.space().region(cell.space().locate([x - shift, y]))].medium()
     }
 
     fn split(&self) -> BTreeMap<i64, Split> {
-        let (grating, lattice) = (self.grating, self.grating.lattice());
-        let mut regions: BTreeMap<i64, Vec<Seen>> = BTreeMap::new();
-        for (index, source) in
-            self.sources.iter().enumerate().filter(|(index, _)| self.descending(*index).is_none())
-        {
-            let Source::Point(source) = source else { continue };
-            let [first, last] = [-SPLIT, SPLIT].map(|step| {
-                self.region(grating.cell_of(source.centre()[0] + step * lattice.period())).0.start
-            });
-            for start in [first].into_iter().chain((last != first).then_some(last)) {
-                let source = source.seen_from(start as f64 * lattice.period());
-                regions.entry(start).or_default().push(Seen {
-                    index,
-                    source,
-                    shared: [start != first, start != last],
-                });
+        let period = &self.grating.period;
+        let mut tiles: BTreeMap<i64, Vec<Seen>> = BTreeMap::new();
+        for (index, drive) in self.lighting().drives.iter().enumerate() {
+            let (Drive::Inside(source), Some(medium)) = (drive, self.medium_of(index)) else { continue };
+            let [first, last] =
+                [-SPLIT, SPLIT].map(|step| self.tile_at(source.centre()[0] + step * period.length()));
+            for tile in [first].into_iter().chain((last != first).then_some(last)) {
+                let (source, shared) = (source.seen_from(tile.1), [tile != first, tile != last]);
+                tiles.entry(tile.0).or_default().push(Seen { index, source, medium, shared });
             }
         }
-        regions
-            .into_par_iter()
-            .map(|(start, seen)| (start, Split::new(self.cell(start), lattice.wavenumber(), &seen)))
-            .collect()
+        let split = |(start, seen)| (start, Split::new(self.rims.cell(start), period.wavenumber(), seen));
+        tiles.into_par_iter().map(split).collect()
     }
 
-    /// The field of the perfect grating under all loads so far, on the targets' own unknowns.
-    pub(super) fn owned(&self, targets: &[Target]) -> Result<Vec<Complexes>, Error> {
-        let (grating, period) = (self.grating, &self.grating.period);
-        let mut fields: Vec<Complexes> =
-            targets.iter().map(|target| Matrix::zeros(period.size, target.1.len())).collect();
-        let mut falling: Vec<usize> =
-            targets.iter().flat_map(|target| &target.1).copied().collect();
-        falling.sort_unstable();
-        falling.dedup();
-        if !self.loads.of(&falling).is_empty() {
-            self.loads.add_response(grating.zone()?, targets, &mut fields);
-        }
-        falling.retain(|&source| self.descending(source).is_some());
-        let mut from_above = Matrix::zeros(0, 0);
-        if !falling.is_empty() {
-            let [x, y] = period.top.origin;
-            let points: Vec<_> = targets
-                .iter()
-                .map(|target| [x + target.0 as f64 * grating.lattice().period(), y])
-                .collect();
-            from_above = Sweep::new(self, &falling, false, &points)?.sum(Rows::Own, |batch| {
-                let phase = |f: usize, t: usize| {
-                    batch.nodes[f].weight * period.phase(batch.nodes[f].alpha, targets[t].0)
-                };
-                batch.values.times(&Matrix::from_fn(batch.nodes.len(), targets.len(), phase))
-            });
-        }
-        for (t, ((cell, sources), field)) in targets.iter().zip(&mut fields).enumerate() {
-            for (j, &source) in sources.iter().enumerate() {
-                let (factor, values) = match (&self.planes[source], falling.binary_search(&source))
-                {
-                    (Some(plane), _) => (
-                        plane.incoming(grating)[0] * period.phase(plane.alpha, *cell),
-                        plane.field.data(),
-                    ),
-                    (None, Ok(position)) => {
-                        (1.0.into(), &from_above.col(t)[position * period.size..][..period.size])
-                    }
-                    _ => continue,
-                };
-                field
-                    .col_mut(j)
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(sum, value)| *sum += factor * value);
-            }
-        }
-        Ok(fields)
+    /// The unknowns inside a tile. For a source that is split off there, they hold v + L in its
+    /// own medium.
+    pub(super) fn extend(
+        &self,
+        (start, sources): &Target,
+        kept: &Complexes,
+        wanted: impl Iterator<Item = usize>,
+    ) -> Coefficients {
+        let cell = self.rims.cell(*start);
+        let inside = match self.splits.get(start) {
+            Some(split) => split.load.inside.columns(&split.positions(sources)),
+            None => Coefficients::zeros(cell.space().size(), sources.len()),
+        };
+        cell.extend(inside, kept, wanted)
     }
 }

@@ -5,11 +5,17 @@ use crate::green::{Green, with_mirror};
 use crate::period::Period;
 use crate::{Complexes, Error};
 use blochscat_contour::adaptive::{HalfZone, Panel, Sample, Settings};
-use blochscat_dtn::{Alpha, Mode};
+use blochscat_dtn::Alpha;
 use blochscat_linalg::{Lu, Matrix};
+use num_complex::Complex64;
 use rayon::prelude::*;
+use std::f64::consts::LN_2;
 
-/// Each sample holds Z(α)⁻¹ and then the trial moments of the modes.
+/// A lossy substrate's branch point counts up to this far from the axis, in zones. Beyond that, a
+/// panel over the whole half zone converges as fast as it does on anything else.
+const NEAR_AXIS: f64 = 0.25;
+
+/// Each sample holds Z(α)⁻¹ and then the trial moments of each end's modes.
 pub(super) struct Zone {
     pub half: HalfZone,
     pub waves: Vec<SurfaceWave>,
@@ -18,35 +24,42 @@ pub(super) struct Zone {
 }
 
 impl Zone {
-    pub fn sample(period: &Period, settings: &Settings) -> Result<Self, Error> {
-        let at = |offset: f64| Alpha { anchor: settings.branch, offset: offset.into() };
-        let lossless = period.cell.wall().admittance().re == 0.0;
-        let sample = |offset: f64| {
-            let ports = period.ports(at(offset));
-            let factors = Lu::new(period.matrix(&ports));
-            let mut determinant = factors.determinant();
-            // Z is then Hermitian, and rounding must not push its poles off the axis.
-            if lossless && !ports.modes.iter().any(Mode::propagates) {
-                determinant.0.im = 0.0;
-            }
-            Sample { values: [factors.inverse().data(), ports.trial.data()].concat(), determinant }
-        };
+    /// For distances up to `reach`, in at most `memory` bytes.
+    pub fn sample(period: &Period, tolerance: f64, reach: f64, memory: usize) -> Result<Self, Error> {
+        let lattice = period.lattice();
+        // The rule's own estimate is high, by about this factor.
+        let mut settings = Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
+        settings.reach = reach.max(lattice.period());
+        let node_bytes = 16 * Self::start(period, period.ends.len());
+        settings.most_nodes = settings.most_nodes.min(memory / node_bytes);
+        let below = period.ends[1..].iter().map(|end| end.lattice);
+        let others: Vec<Complex64> = below
+            .filter(|own| own.wavenumber() > 0.0 && own.damping() < NEAR_AXIS * own.zone())
+            .map(|own| Complex64::new(own.branch_point(), own.damping()))
+            .collect();
+
+        let at = |anchor: f64, offset: f64| Alpha { anchor, offset: offset.into() };
         let mut waves = Vec::new();
-        let half = HalfZone::sample(settings, sample, |offset| {
-            let wave = SurfaceWave::at(period, at(offset));
-            let rises = wave.as_ref().is_ok_and(|wave| wave.group_velocity > 0.0);
-            waves.push(wave);
-            rises
+        let sample = |anchor: f64, offset: f64| sample(period, at(anchor, offset));
+        let half = HalfZone::sample_with(&settings, &others, sample, |anchor, offset| {
+            waves.push(SurfaceWave::at(period, at(anchor, offset)));
+            waves[waves.len() - 1].forwards
         })?;
-        let mut waves = waves.into_iter().collect::<Result<Vec<_>, _>>()?;
         waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
-        Ok(Self { half, waves, size: period.size, period: period.top.lattice.period() })
+        Ok(Self { half, waves, size: period.size, period: period.length() })
     }
 
-    /// The trial moments of the modes −`highest` to `highest` at a node of `panel`, or at minus it.
-    pub fn trial(&self, panel: &Panel, node: usize, mirrored: bool, highest: usize) -> Complexes {
-        let (size, all) = (self.size, &panel.values().col(node)[self.size * self.size..]);
-        let middle = all.len() / size / 2;
+    /// Where the moments of `end` begin in a sample.
+    fn start(period: &Period, end: usize) -> usize {
+        let moments = (0..end).map(|i| period.rows[i].len() * (2 * period.ends[i].highest + 1));
+        period.size * period.size + moments.sum::<usize>()
+    }
+
+    /// The trial moments of an end's modes −`highest` to `highest` at a node of `panel`, or at
+    /// minus it.
+    pub fn trial(period: &Period, (panel, node, mirrored): Node, end: usize, highest: usize) -> Complexes {
+        let all = &panel.values().col(node)[Self::start(period, end)..];
+        let (size, middle) = (period.rows[end].len(), period.ends[end].highest);
         let entry = |i: usize, n: usize| match mirrored {
             true => all[(middle + highest - n) * size + i].conj(),
             false => all[(middle - highest + n) * size + i],
@@ -54,24 +67,40 @@ impl Zone {
         Matrix::from_fn(size, 2 * highest + 1, entry)
     }
 
-    /// Z⁻¹ there; or with `highest`, the matrix from loads to those modes' amplitudes.
-    pub fn response(
-        &self,
-        panel: &Panel,
-        node: usize,
-        mirrored: bool,
-        highest: Option<usize>,
-    ) -> Complexes {
-        let size = self.size;
-        let inverse =
-            Matrix::from_vec(size, size, panel.values().col(node)[..size * size].to_vec());
-        match (highest.map(|highest| self.trial(panel, node, mirrored, highest)), mirrored) {
-            (None, false) => inverse,
-            (None, true) => inverse.transpose(),
-            (Some(trial), false) => trial.transpose_times(&inverse),
-            (Some(trial), true) => inverse.times(&trial).transpose(),
+    /// The given `rows` of Z⁻¹ there.
+    pub fn inverse(&self, (panel, node, mirrored): Node, rows: &[usize]) -> Complexes {
+        let (size, all) = (self.size, panel.values().col(node));
+        let steps = if mirrored { [size, 1] } else { [1, size] };
+        Matrix::from_fn(rows.len(), size, |i, j| all[rows[i] * steps[0] + j * steps[1]])
+    }
+}
+
+/// A panel, one of its nodes, and whether minus that α is meant.
+pub(super) type Node<'a> = (&'a Panel, usize, bool);
+
+fn sample(period: &Period, alpha: Alpha) -> Sample {
+    let ports = period.ports(alpha);
+    let factors = Lu::new(period.matrix(alpha, &ports));
+    let (mut determinant, mut exponent) = factors.determinant();
+    // Flat layers give the symbols poles. With their denominators, the determinant has none.
+    let (mut log, mut escapes) = (Complex64::ZERO, false);
+    for (end, port) in period.ends.iter().zip(&ports) {
+        escapes |= port.channels.iter().any(|channel| end.stack.carried_off(&channel.mode) > 0.0);
+        for channel in port.channels.iter().filter(|_| !end.stack.is_bare()) {
+            let size = channel.edge[0].norm();
+            (determinant, log) = (determinant * channel.edge[0] / size, log + channel.log + size.ln());
         }
     }
+    let doublings = (log.re / LN_2).round();
+    determinant *= (log - doublings * LN_2).exp();
+    exponent += doublings as i32;
+    // Z is then Hermitian, and rounding must not push its poles off the axis.
+    if !escapes && !period.is_lossy() {
+        determinant.im = 0.0;
+    }
+    let mut values = factors.inverse().data().to_vec();
+    ports.iter().for_each(|port| values.extend_from_slice(port.trial.data()));
+    Sample { values, determinant: (determinant, exponent) }
 }
 
 impl Green for Zone {

@@ -1,0 +1,105 @@
+//! The power that lossy media and walls take up, as integrals of the loss.
+
+use super::integral::{Integral, Rows};
+use super::lighting::Drive;
+use super::{Solution, dot};
+use crate::green::Target;
+use crate::{Complexes, Error};
+use blochscat_fem::{Across, Filling, Side};
+use blochscat_linalg::{Dense, Matrix, RealLinear};
+use num_complex::Complex64;
+
+impl Solution<'_> {
+    /// For a plane wave: the share of its power that each region of the perfect grating takes up.
+    pub fn absorbed_by(&self, source: usize) -> Option<Vec<f64>> {
+        let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
+        let (period, k) = (&self.grating.period, self.grating.period.wavenumber());
+        let mut losses = vec![0.0; period.cell.fillings().len()];
+        if matches!(period.cell.schur(), Dense::Complex(_)) {
+            let inside = plane.wave.inside(period);
+            for (region, filling) in period.cell.fillings().iter().enumerate().filter(|own| own.1.is_lossy()) {
+                losses[region] = filling.loss(k, period.cell.space().squares(&inside, region)[0]) / period.length();
+            }
+        }
+        for (end, channels) in period.ends.iter().zip(&plane.wave.channels).filter(|own| own.0.stack.is_lossy()) {
+            for (region, filling, squares) in channels.iter().flat_map(|channel| end.stack.squares(channel)) {
+                losses[region] += filling.loss(k, squares);
+            }
+        }
+        let incoming = period.ends[plane.lit.0].stack.carried_off(&plane.incoming());
+        Some(losses.into_iter().map(|loss| loss / incoming).collect())
+    }
+
+    /// What `sources` lose between the top and the bottom, in all cells.
+    ///
+    /// In a plain cell that is −Im uᴴSu, and Parseval's identity sums it over all cells. Cells with
+    /// a defect or a source are then taken out, and integrated directly.
+    pub(super) fn absorbed_inside(&self, sources: &[usize], integral: &Integral) -> Result<Vec<f64>, Error> {
+        let (period, mut sums) = (&self.grating.period, vec![0.0; self.sources.len()]);
+        if !period.cell.fillings().iter().any(Filling::is_lossy) {
+            return Ok(vec![0.0; sources.len()]);
+        }
+        let patches = self.rims.patches.iter().map(|patch| (patch.cells.start, sources.to_vec()));
+        let splits = self.splits.iter().filter(|(start, _)| self.rims.patch(**start).is_none());
+        let special: Vec<Target> =
+            patches.chain(splits.map(|(&start, split)| (start, split.sources.clone()))).collect();
+        for (target, kept) in special.iter().zip(self.rims.kept(&special)?) {
+            target.1.iter().zip(self.absorbed_in(target, &kept)).for_each(|(&j, loss)| sums[j] += loss);
+        }
+        if let Dense::Complex(schur) = period.cell.schur() {
+            let form = schur.map(|v| -v.im);
+            let losses = |kept: &Complexes| {
+                let weighted = f64::on_complex(kept, |kept| form.times(kept));
+                (0..kept.cols()).map(|j| dot(kept.col(j), weighted.col(j))).collect::<Vec<_>>()
+            };
+            let everywhere = integral.sum(Rows::Own, |batch| {
+                let mut sums = Matrix::zeros(sources.len(), 1);
+                for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
+                    let own = Matrix::from_vec(period.size, sources.len(), batch.values.col(f).to_vec());
+                    sums.add_scaled(node.weight, &Matrix::column(losses(&period.unfold_at(node.alpha, &own))));
+                }
+                sums
+            });
+            sources.iter().zip(everywhere.data()).for_each(|(&j, sum)| sums[j] += sum.re);
+            let cells = special.iter().flat_map(|(start, own)| self.rims.tile(*start).map(|cell| (cell, own.clone())));
+            let cells: Vec<Target> = cells.collect();
+            for (target, kept) in cells.iter().zip(self.rims.kept_plain(&cells)?) {
+                target.1.iter().zip(losses(&kept)).for_each(|(&j, loss)| sums[j] -= loss.re);
+            }
+        }
+        Ok(sources.iter().map(|&source| sums[source]).collect())
+    }
+
+    /// What the target's sources lose in its tile. Those that lie in a lossy medium are not served.
+    fn absorbed_in(&self, target: &Target, kept: &Complexes) -> Vec<f64> {
+        let (cell, k) = (self.rims.cell(target.0), self.grating.period.wavenumber());
+        let (space, fillings) = (cell.space(), cell.fillings());
+        let lossy = || fillings.iter().enumerate().filter(|own| own.1.is_lossy());
+        let in_media = lossy().any(|own| own.1.medium().is_some());
+        let wanted = if in_media { (0..space.size()).collect() } else { space.along(Side::Wall) };
+        let (field, mut sums) = (self.extend(target, kept, wanted.into_iter()), vec![0.0; target.1.len()]);
+        for (region, filling) in lossy() {
+            sums.iter_mut().zip(space.squares(&field, region)).for_each(|(sum, own)| *sum += filling.loss(k, own));
+        }
+        // On a wall beside a source's own medium, the unknowns hold v + L in the place of u.
+        let Some(split) = self.splits.get(&target.0).filter(|_| lossy().any(|own| own.1.wall().is_some())) else {
+            return sums;
+        };
+        for (j, position) in split.positions(&target.1).into_iter().enumerate() {
+            let Some(seen) = position.map(|position| &split.seen[position]) else { continue };
+            let inside = |region: usize| fillings[region].medium() == Some(seen.medium);
+            for (across, wall) in space.border(inside, space.order() + 4) {
+                let Across::Wall(region) = across else { continue };
+                let [held, lifted] = [(&field, j), (&split.lifting, position.unwrap_or(0))].map(|(all, j)| {
+                    wall.evaluate(&Matrix::column(all.get(&wall.unknowns).col(j).to_vec()))
+                });
+                let change = wall.points.iter().zip(wall.weights()).enumerate().map(|(i, (&at, weight))| {
+                    let total: Complex64 = held[(i, 0)] - lifted[(i, 0)] + seen.source.value(at);
+                    weight * (total.norm_sqr() - held[(i, 0)].norm_sqr())
+                });
+                sums[j] += fillings[region].loss(k, [change.sum(), 0.0]);
+            }
+        }
+        sums
+    }
+}
