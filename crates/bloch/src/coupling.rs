@@ -33,11 +33,13 @@ impl Patch {
     fn numbers(&self, period: &Period) -> Result<Vec<usize>, Error> {
         let (count, side) = ((self.cells.end - self.cells.start) as usize, period.side);
         let along = |rows: &Vec<usize>| -> Vec<usize> {
-            let cells = (0..count).flat_map(|cell| rows.iter().map(move |i| cell * period.size + i));
+            let cells =
+                (0..count).flat_map(|cell| rows.iter().map(move |i| cell * period.size + i));
             cells.skip(1).collect()
         };
         let ends = period.rows.iter().flat_map(along);
-        let numbers: Vec<usize> = (0..side).chain(ends).chain((0..side).map(|i| count * period.size + i)).collect();
+        let numbers: Vec<usize> =
+            (0..side).chain(ends).chain((0..side).map(|i| count * period.size + i)).collect();
         let [own_side, _, spares] = self.cell.counts();
         if own_side != side || numbers.len() + spares != self.cell.schur().rows() {
             return Err(Error::Mismatch("a perturbed mesh must have the plain mesh's rim"));
@@ -60,7 +62,8 @@ struct Member {
 impl Member {
     fn new(period: &Period, patch: &Patch) -> Result<Self, Error> {
         let on_rim = patch.numbers(period)?;
-        let (numbers, removed) = period.cell.in_a_row((patch.cells.end - patch.cells.start) as usize);
+        let (numbers, removed) =
+            period.cell.in_a_row((patch.cells.end - patch.cells.start) as usize);
         let mut shared = numbers.clone();
         shared.sort_unstable();
         let row = |number: &usize| shared.partition_point(|other| other < number);
@@ -71,9 +74,13 @@ impl Member {
         (0..shared.len()).for_each(|i| change[(i, i)] = Complex64::ONE);
         places.iter().for_each(|&i| change[(i, i)] -= 1.0);
         change.add_at(&places, &patch.cell.schur().to_complex());
-        change.add_at(&numbers.iter().map(row).collect::<Vec<_>>(), &removed.to_complex().map(|v| -v));
+        change.add_at(
+            &numbers.iter().map(row).collect::<Vec<_>>(),
+            &removed.to_complex().map(|v| -v),
+        );
         let is_real = change.data().iter().all(|v| v.im == 0.0);
-        let change = if is_real { Dense::Real(change.map(|v| v.re)) } else { Dense::Complex(change) };
+        let change =
+            if is_real { Dense::Real(change.map(|v| v.re)) } else { Dense::Complex(change) };
         Ok(Self { rows: 0..size, shared, places, change })
     }
 }
@@ -103,7 +110,11 @@ impl Coupling {
             member.rows = total..total + member.rows.len();
             for numbers in member.shared.chunk_by(|a, b| a / size == b / size) {
                 let own = numbers.iter().map(|number| number % size).collect();
-                slots.push(Slot { cell: patch.cells.start + (numbers[0] / size) as i64, first_row: total, own });
+                slots.push(Slot {
+                    cell: patch.cells.start + (numbers[0] / size) as i64,
+                    first_row: total,
+                    own,
+                });
                 total += numbers.len();
             }
             total = member.rows.end;
@@ -141,13 +152,20 @@ impl Coupling {
         loads: &mut Loads,
     ) -> Vec<Complexes> {
         let sources: Vec<usize> = (0..direct.first().map_or(0, Matrix::cols)).collect();
-        let rows = |slot: &Slot| (slot.first_row..slot.first_row + slot.own.len()).collect::<Vec<_>>();
-        let places = |member: &Member| member.places.iter().map(|i| member.rows.start + i).collect::<Vec<_>>();
-        let [mut field, mut right] = [0, 1].map(|_| Matrix::zeros(self.green.rows(), sources.len()));
+        let rows =
+            |slot: &Slot| (slot.first_row..slot.first_row + slot.own.len()).collect::<Vec<_>>();
+        let places = |member: &Member| {
+            member.places.iter().map(|i| member.rows.start + i).collect::<Vec<_>>()
+        };
+        let [mut field, mut right] =
+            [0, 1].map(|_| Matrix::zeros(self.green.rows(), sources.len()));
         for (slot, values) in self.slots.iter().zip(background) {
             field.set_rows(&rows(slot), &values.select(&slot.own, &sources));
         }
-        self.members.iter().zip(direct).for_each(|(member, load)| right.set_rows(&places(member), load));
+        self.members
+            .iter()
+            .zip(direct)
+            .for_each(|(member, load)| right.set_rows(&places(member), load));
         right -= &changed(&self.members, &field);
         let load = self.factors.solve(&right);
         field.add_product(&self.green, &load);

@@ -51,7 +51,8 @@ impl End {
         stack: Stack,
         reach: Reach,
     ) -> Result<Self, Error> {
-        let (vertices, sign) = if side == Side::Top { (plain.top(), 1.0) } else { (plain.bottom(), -1.0) };
+        let (vertices, sign) =
+            if side == Side::Top { (plain.top(), 1.0) } else { (plain.bottom(), -1.0) };
         let points: Vec<Point> = vertices.iter().map(|&vertex| plain.vertices()[vertex]).collect();
         let [[left, height], .., [right, _]] = points[..] else {
             return Err(Error::Mismatch("a half-space below needs a mesh with a bottom"));
@@ -134,7 +135,9 @@ impl End {
     pub fn dtn(&self, channels: &[Channel], [trial, test]: [&Complexes; 2]) -> Complexes {
         let symbol = |channel: &Channel| -self.lattice.period() * channel.edge[1] / channel.edge[0];
         let symbols: Vec<_> = channels.iter().map(symbol).collect();
-        test.times(&Matrix::from_fn(channels.len(), trial.rows(), |n, j| symbols[n] * trial[(j, n)]))
+        test.times(&Matrix::from_fn(channels.len(), trial.rows(), |n, j| {
+            symbols[n] * trial[(j, n)]
+        }))
     }
 
     /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each mode, and rows from corner to corner.
@@ -164,6 +167,10 @@ impl End {
             let [dx, dy] = self.local(direction);
             a * along * u * dx + flux * dy
         });
-        if value == Complex64::ZERO { value } else { value * (along * (point[0] - self.origin[0])).exp() }
+        if value == Complex64::ZERO {
+            value
+        } else {
+            value * (along * (point[0] - self.origin[0])).exp()
+        }
     }
 }

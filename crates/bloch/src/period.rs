@@ -41,9 +41,11 @@ impl Period {
         let ([side, top, spares], bottom) = (cell.counts(), cell.count_on_bottom());
         let size = side + top + bottom + spares;
         let rows = [(side - 1, side..side + top), (0, side + top..side + top + bottom)];
-        let rows = rows.into_iter().map(|(corner, inner)| [corner].into_iter().chain(inner).collect());
+        let rows =
+            rows.into_iter().map(|(corner, inner)| [corner].into_iter().chain(inner).collect());
         let (rows, empty) = (rows.take(ends.len()).collect(), |cols| Matrix::zeros(size, cols));
-        let mut period = Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
+        let mut period =
+            Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
         let schur = period.cell.schur().to_complex();
         for j in 0..schur.cols() {
             for i in 0..schur.rows() {
@@ -76,7 +78,8 @@ impl Period {
 
     /// Whether the perfect grating takes up power, in its cell or beyond.
     pub fn is_lossy(&self) -> bool {
-        matches!(self.cell.schur(), Dense::Complex(_)) || self.ends.iter().any(|end| end.stack.is_lossy())
+        matches!(self.cell.schur(), Dense::Complex(_))
+            || self.ends.iter().any(|end| end.stack.is_lossy())
     }
 
     /// For a kept unknown of the cell: 1 if the next cell owns it, else 0; and its index there.
@@ -123,8 +126,10 @@ impl Period {
         let port = |end: &End| {
             let channels = end.channels(alpha, end.highest);
             let owned = |sign: i64| {
-                let (moments, phase) = (end.moments(&channels, sign as f64), self.phase(alpha, sign));
-                let (last, mut columns) = (moments.rows() - 1, moments.row_block(0..moments.rows() - 1));
+                let (moments, phase) =
+                    (end.moments(&channels, sign as f64), self.phase(alpha, sign));
+                let (last, mut columns) =
+                    (moments.rows() - 1, moments.row_block(0..moments.rows() - 1));
                 (0..channels.len()).for_each(|n| columns[(0, n)] += phase * moments[(last, n)]);
                 columns
             };
@@ -138,7 +143,8 @@ impl Period {
     /// P(−α)ᵀ S P(α), in the corner of a matrix of the given `size`.
     pub fn inside(&self, alpha: Alpha, size: usize) -> Complexes {
         let mut matrix = Matrix::zeros(size, size);
-        (0..self.size).for_each(|j| matrix.col_mut(j)[..self.size].copy_from_slice(self.within.col(j)));
+        (0..self.size)
+            .for_each(|j| matrix.col_mut(j)[..self.size].copy_from_slice(self.within.col(j)));
         let [forwards, backwards] = [1, -1].map(|cells| self.phase(alpha, cells));
         for j in 0..self.side {
             for (i, entry) in self.across.col(j).iter().enumerate() {

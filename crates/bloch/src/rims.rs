@@ -72,7 +72,8 @@ impl<'a, B: Background> Rims<'a, B> {
     /// Lets the defects respond to the background and to all loads so far.
     pub fn couple(&mut self, coupling: &Coupling) -> Result<(), Error> {
         let all: Vec<usize> = (0..self.on_patches.first().map_or(0, Matrix::cols)).collect();
-        let field = self.owned(&coupling.cells().map(|cell| (cell, all.clone())).collect::<Vec<_>>())?;
+        let field =
+            self.owned(&coupling.cells().map(|cell| (cell, all.clone())).collect::<Vec<_>>())?;
         self.on_patches = coupling.solve(&field, &self.on_patches, &mut self.loads);
         Ok(())
     }
@@ -88,9 +89,14 @@ impl<'a, B: Background> Rims<'a, B> {
 
     /// That field on the kept unknowns of the targets' cells, even if a patch takes their place.
     pub fn kept_plain(&self, targets: &[Target]) -> Result<Vec<Complexes>, Error> {
-        let both = targets.iter().flat_map(|(cell, sources)| [*cell, cell + 1].map(|c| (c, sources.clone())));
+        let both = targets
+            .iter()
+            .flat_map(|(cell, sources)| [*cell, cell + 1].map(|c| (c, sources.clone())));
         let owned = self.owned(&both.collect::<Vec<_>>())?;
-        Ok(owned.chunks(2).map(|pair| self.period.unfold(&pair[0], |i, j| pair[1][(i, j)])).collect())
+        Ok(owned
+            .chunks(2)
+            .map(|pair| self.period.unfold(&pair[0], |i, j| pair[1][(i, j)]))
+            .collect())
     }
 
     /// The field on the kept unknowns of the tiles that begin at the targets' cells.
@@ -98,7 +104,9 @@ impl<'a, B: Background> Rims<'a, B> {
         let plain = targets.iter().filter(|target| self.patch(target.0).is_none());
         let mut plain = self.kept_plain(&plain.cloned().collect::<Vec<_>>())?.into_iter();
         let one = |(cell, sources): &Target| match self.patch(*cell).map(|i| &self.on_patches[i]) {
-            Some(kept) => Some(Matrix::from_fn(kept.rows(), sources.len(), |i, j| kept[(i, sources[j])])),
+            Some(kept) => {
+                Some(Matrix::from_fn(kept.rows(), sources.len(), |i, j| kept[(i, sources[j])]))
+            }
             None => plain.next(),
         };
         Ok(targets.iter().filter_map(one).collect())

@@ -106,7 +106,8 @@ impl Layer {
             return self.carry(beta, faces[0], depth).map(|v| v * (beta.im * depth).exp());
         }
         let [out, back] = self.waves(beta, faces);
-        let [out, back] = [out * (I * beta * depth).exp(), back * (I * beta * (self.thickness - depth)).exp()];
+        let [out, back] =
+            [out * (I * beta * depth).exp(), back * (I * beta * (self.thickness - depth)).exp()];
         [out + back, I * self.medium.stiffness * beta * (out - back)]
     }
 
@@ -120,10 +121,12 @@ impl Layer {
                 [0, 1].map(|i| sums[i] + weight * width / 2.0 * squares[i])
             });
         }
-        let ([out, back], decay, turn) = (self.waves(beta, faces), beta.im * width, beta.re * width);
+        let ([out, back], decay, turn) =
+            (self.waves(beta, faces), beta.im * width, beta.re * width);
         let each = if decay > 0.0 { -(-2.0 * decay).exp_m1() / (2.0 * decay) } else { 1.0 };
         let both = (-decay).exp() * if turn == 0.0 { 1.0 } else { turn.sin() / turn };
-        let (apart, crossed) = ((out.norm_sqr() + back.norm_sqr()) * each, 2.0 * (out * back.conj()).re * both);
+        let (apart, crossed) =
+            ((out.norm_sqr() + back.norm_sqr()) * each, 2.0 * (out * back.conj()).re * both);
         [width * (apart + crossed), width * beta.norm_sqr() * (apart - crossed)]
     }
 }
@@ -145,7 +148,8 @@ impl Stack {
 
     /// Whether waves can leave for infinity behind the layers.
     pub fn radiates(&self) -> bool {
-        self.behind.1.medium().is_some_and(|medium| medium.index.im == 0.0) && !self.behind.1.is_lossy()
+        self.behind.1.medium().is_some_and(|medium| medium.index.im == 0.0)
+            && !self.behind.1.is_lossy()
     }
 
     pub fn is_lossy(&self) -> bool {
@@ -154,7 +158,9 @@ impl Stack {
 
     fn last_state(&self, mode: &Mode) -> State {
         match self.behind.1 {
-            Filling::Medium(medium) => [Complex64::ONE, medium.stiffness * self.dtn.symbol(mode.beta)],
+            Filling::Medium(medium) => {
+                [Complex64::ONE, medium.stiffness * self.dtn.symbol(mode.beta)]
+            }
             Filling::Wall(Wall::Soft) => [Complex64::ZERO, Complex64::ONE],
             Filling::Wall(wall) => [Complex64::ONE, I * self.wavenumber * wall.admittance()],
         }
@@ -167,7 +173,8 @@ impl Stack {
         for count in 0..self.layers.len() {
             let layer = &self.layers[if outwards { count } else { self.layers.len() - 1 - count }];
             let (beta, (state, log)) = (layer.beta(self.wavenumber, xi), states[count]);
-            let next = layer.carry(beta, state, if outwards { layer.thickness } else { -layer.thickness });
+            let next =
+                layer.carry(beta, state, if outwards { layer.thickness } else { -layer.thickness });
             let size = next[0].norm().hypot(next[1].norm());
             states.push((next.map(|v| v / size), log + beta.im * layer.thickness + size.ln()));
         }
@@ -178,19 +185,33 @@ impl Stack {
     pub fn outgoing(&self, mode: Mode, least: f64) -> Channel {
         let last = self.last_state(&mode);
         if self.layers.is_empty() {
-            return Channel { mode, edge: last, faces: Vec::new(), exit: last[0], log: Complex64::ZERO };
+            return Channel {
+                mode,
+                edge: last,
+                faces: Vec::new(),
+                exit: last[0],
+                log: Complex64::ZERO,
+            };
         }
         let states = self.sweep(mode.xi, last, false);
         let (edge, log) = states[self.layers.len()];
-        let faces = states.iter().rev().skip(1).map(|(state, own)| state.map(|v| v * (own - log).exp()));
+        let faces =
+            states.iter().rev().skip(1).map(|(state, own)| state.map(|v| v * (own - log).exp()));
         let faces: Vec<State> = faces.collect();
         // Where the mode never comes near a layer's own branch point, β is analytic too. Taking its
         // growth out leaves a determinant that is far easier to interpolate.
         let growth = self.layers.iter().filter_map(|layer| {
             let k = self.wavenumber * layer.medium.index;
-            (k.re < least || k.im > k.re).then(|| I * layer.beta(self.wavenumber, mode.xi) * layer.thickness)
+            (k.re < least || k.im > k.re)
+                .then(|| I * layer.beta(self.wavenumber, mode.xi) * layer.thickness)
         });
-        Channel { mode, edge, exit: faces[faces.len() - 1][0], faces, log: log + growth.sum::<Complex64>() }
+        Channel {
+            mode,
+            edge,
+            exit: faces[faces.len() - 1][0],
+            faces,
+            log: log + growth.sum::<Complex64>(),
+        }
     }
 
     /// A field that a unit flux on the last face drives: there, a ∂u/∂z − iaβu = 1.
@@ -198,7 +219,11 @@ impl Stack {
     /// It starts across the `outgoing` state, so that it grows outwards and the two never merge.
     pub fn driven(&self, outgoing: &Channel) -> Channel {
         let (mode, [u, flux]) = (outgoing.mode, outgoing.edge);
-        let start = if self.is_bare() { [Complex64::ZERO, Complex64::ONE] } else { [flux.conj(), -u.conj()] };
+        let start = if self.is_bare() {
+            [Complex64::ZERO, Complex64::ONE]
+        } else {
+            [flux.conj(), -u.conj()]
+        };
         let states = self.sweep(mode.xi, start, true);
         let (last, log) = states[self.layers.len()];
         let load = last[1] - self.last_state(&mode)[1] * last[0];
@@ -208,10 +233,15 @@ impl Stack {
     }
 
     /// Each layer, with β there and the states on its two faces.
-    fn passages<'a>(&'a self, channel: &'a Channel) -> impl Iterator<Item = (&'a Layer, Complex64, [State; 2])> {
+    fn passages<'a>(
+        &'a self,
+        channel: &'a Channel,
+    ) -> impl Iterator<Item = (&'a Layer, Complex64, [State; 2])> {
         let near = [&channel.edge].into_iter().chain(&channel.faces);
         let layers = self.layers.iter().zip(near.zip(&channel.faces));
-        layers.map(|(layer, (near, far))| (layer, layer.beta(self.wavenumber, channel.mode.xi), [*near, *far]))
+        layers.map(|(layer, (near, far))| {
+            (layer, layer.beta(self.wavenumber, channel.mode.xi), [*near, *far])
+        })
     }
 
     /// The state at `depth` beyond the cell's edge, and a there. Behind the layers it is that of
@@ -220,9 +250,13 @@ impl Stack {
         for (index, layer) in self.layers.iter().enumerate() {
             let on_wall = index + 1 == self.layers.len() && self.behind.1.wall().is_some();
             if depth <= layer.thickness * if on_wall { 1.0 + 1e-6 } else { 1.0 } {
-                let near = index.checked_sub(1).map_or(channel.edge, |before| channel.faces[before]);
+                let near =
+                    index.checked_sub(1).map_or(channel.edge, |before| channel.faces[before]);
                 let beta = layer.beta(self.wavenumber, channel.mode.xi);
-                return (layer.at(beta, [near, channel.faces[index]], depth), layer.medium.stiffness);
+                return (
+                    layer.at(beta, [near, channel.faces[index]], depth),
+                    layer.medium.stiffness,
+                );
             }
             depth -= layer.thickness;
         }

@@ -1,156 +1,269 @@
 //! The results of one level.
 
 use crate::error::failed;
+use crate::far::{Pattern, far_field};
 use crate::level::{Level, Meshed};
 use crate::model::Model;
-use crate::{Complex64, Error, FarField, Order, Power, Probe, Size, SourceResult};
-use blochscat_bloch::scatter::{self, Grating};
-use blochscat_linalg::largest;
+use crate::{
+    Absorption, Complex64, Error, Flux, List, Order, Point, Power, Probe, ScatteringWidth, Size,
+    SourceResult, waves,
+};
+use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source};
+use blochscat_linalg::{Matrix, largest};
+use blochscat_mesh::distance;
+use rayon::prelude::*;
 
 pub(crate) struct Answer {
     pub level: Level,
     pub size: Size,
     pub grating: Grating,
-    /// The error expected from detail of the wall that the meshes leave out.
+    /// The sources as this grating knows them.
+    pub lights: Vec<Source>,
+    /// The error expected from detail of the shapes that the meshes leave out.
     pub omitted: f64,
+    /// The corner that the meshes resolve least, and the error expected from it.
+    pub unresolved: Option<(Point, f64)>,
     pub sources: Vec<SourceAnswer>,
 }
 
 pub(crate) struct SourceAnswer {
     pub result: SourceResult,
-    /// The total field at the sample of the grid.
-    pub sample: Vec<Complex64>,
+    pub lists: Vec<Values>,
+    /// For each surface wave, the amplitudes towards +x and −x, over the root of the source's power.
+    pub amplitudes: Vec<[Complex64; 2]>,
+    /// Whether the source is a guided wave.
+    pub is_guided: bool,
     /// The relative change that one rounding of k or of an angle may cause.
     pub rounding: f64,
+}
+
+/// Results whose errors are measured against the largest of them.
+pub(crate) struct Values {
+    pub list: List,
+    pub values: Vec<Complex64>,
+    /// The size that the incident wave would give them.
+    pub scale: f64,
+    /// Their rounding error.
+    pub noise: f64,
+    /// They are never measured against less than this.
+    pub least: f64,
+}
+
+/// What is computed for all sources together.
+struct Gathered {
+    total: Matrix<Complex64>,
+    powers: Vec<Option<scatter::Power>>,
+    far: [Vec<Pattern>; 2],
+    /// By line, and then by source.
+    flux: Vec<Vec<[f64; 2]>>,
+    /// By source: the power that the defects send up and down, for a plane wave.
+    scattered: Vec<Option<[f64; 2]>>,
+    /// By surface wave, and then by source.
+    amplitudes: Vec<Vec<[Complex64; 2]>>,
+}
+
+impl Gathered {
+    fn new(
+        model: &Model,
+        grating: &Grating,
+        solution: &Solution,
+    ) -> Result<Self, blochscat_bloch::Error> {
+        let scene = model.scene;
+        let is_scattered =
+            |&index: &usize| model.has_defects() && scene.sources[index].plane_angle().is_some();
+        let planes: Vec<usize> = (0..scene.sources.len()).filter(is_scattered).collect();
+        let far = || {
+            [(Half::Above, &scene.far_field), (Half::Below, &scene.far_field_below)]
+                .map(|(half, angles)| far_field(model, solution, half, angles))
+        };
+        let flux =
+            || model.lines.par_iter().map(|&line| solution.flux(line)).collect::<Result<_, _>>();
+        let ((total, flux), ((powers, leaving), far)) = rayon::join(
+            || rayon::join(|| solution.total(&model.probes), flux),
+            || {
+                rayon::join(
+                    || rayon::join(|| solution.powers(), || solution.scattered_power(&planes)),
+                    far,
+                )
+            },
+        );
+        let mut scattered = vec![None; scene.sources.len()];
+        planes.iter().zip(leaving?).for_each(|(&index, power)| scattered[index] = Some(power));
+        let amplitudes = (0..grating.surface_waves().len())
+            .map(|wave| solution.guided_amplitudes(wave))
+            .collect();
+        Ok(Self { total: total?, powers: powers?, far, flux: flux?, scattered, amplitudes })
+    }
 }
 
 impl Answer {
     /// `condensed` is called between the two halves of the work.
     pub fn new(model: &Model, meshed: Meshed, condensed: impl FnOnce()) -> Result<Self, Error> {
-        let (level, size, omitted) = (meshed.level, meshed.size, meshed.meshes.omitted);
+        let (level, size) = (meshed.level, meshed.size);
+        let (omitted, unresolved) = (meshed.meshes.omitted, meshed.meshes.unresolved);
         let grating = Grating::new(meshed.discretisation(model)).map_err(failed)?;
         condensed();
-        let solution = grating.solve_for(&model.sources).map_err(failed)?;
-        let (total, (powers, far)) = rayon::join(
-            || solution.total(&model.probes),
-            || {
-                rayon::join(
-                    || solution.powers(),
-                    || far_field(model, &solution, &model.scene.far_field),
-                )
-            },
-        );
-        let (total, powers) = (total.map_err(failed)?, powers.map_err(failed)?);
-
-        let source =
-            |(index, ((far_field, far_rounding), power)): (usize, (_, Option<scatter::Power>))| {
-                let (at_probes, sample) = total.col(index).split_at(model.scene.probes.len());
-                let probe = |(i, (&at, &total)): (usize, (&[f64; 2], &Complex64))| {
-                    let total = if model.silent.binary_search(&i).is_ok() {
-                        Complex64::ZERO
-                    } else {
-                        total
-                    };
-                    let [x, y] = model.probes[i];
-                    Probe { at, total, scattered: total - solution.incident(index, &[x], &[y])[0] }
-                };
-                let (orders, rounding) = solution.orders(index).unwrap_or_default();
-                let order = |o: scatter::Order| Order {
-                    order: o.order,
-                    angle: o.angle.to_degrees(),
-                    amplitude: o.amplitude,
-                    efficiency: o.efficiency,
-                };
-                let result = SourceResult {
-                    error_estimate: f64::INFINITY,
-                    probes: model
-                        .scene
-                        .probes
-                        .iter()
-                        .zip(at_probes)
-                        .enumerate()
-                        .map(probe)
-                        .collect(),
-                    far_field,
-                    pattern: Vec::new(),
-                    orders: orders.into_iter().map(order).collect(),
-                    power: power.map(|p| Power {
-                        emitted: p.emitted,
-                        radiated: p.radiated,
-                        guided: p.guided,
-                        absorbed: p.absorbed,
-                    }),
-                    field: None,
-                };
-                SourceAnswer {
-                    result,
-                    sample: sample.to_vec(),
-                    rounding: f64::max(rounding, far_rounding),
-                }
-            };
-        let sources: Vec<SourceAnswer> =
-            far.into_iter().zip(powers).enumerate().map(source).collect();
+        let lights = waves::sources(model, &grating, level)?;
+        let solution = grating.solve_for(&lights).map_err(failed)?;
+        let gathered = Gathered::new(model, &grating, &solution).map_err(failed)?;
+        let sources = (0..lights.len())
+            .into_par_iter()
+            .map(|index| SourceAnswer::new(model, &solution, &gathered, index));
+        let sources: Vec<SourceAnswer> = sources.collect();
         if !sources.iter().all(SourceAnswer::is_finite) {
             return Err(failed("the system is singular"));
         }
-        Ok(Self {
-            level,
-            size: Size { unknowns: grating.unknowns(), ..size },
-            grating,
-            omitted,
-            sources,
-        })
+        let size = Size { unknowns: grating.unknowns(), ..size };
+        Ok(Self { level, size, grating, lights, omitted, unresolved, sources })
     }
 }
 
 impl SourceAnswer {
+    fn new(model: &Model, solution: &Solution, all: &Gathered, index: usize) -> Self {
+        let (scene, light, tiling) = (model.scene, &model.lights[index], &model.geometry.tiling);
+        let (at_probes, sample) = all.total.col(index).split_at(scene.probes.len());
+        let incident = |[x, y]: Point| solution.incident(index, &[x], &[y])[0];
+        let probe = |(i, (&at, &total)): (usize, (&Point, &Complex64))| {
+            let total =
+                if model.silent.binary_search(&i).is_ok() { Complex64::ZERO } else { total };
+            let own = if light.item == Some(model.open_item_at(model.probes[i])) {
+                incident(model.probes[i])
+            } else {
+                Complex64::ZERO
+            };
+            Probe { at, total, scattered: total - own }
+        };
+        let [(orders, rounding), (orders_below, _)] = [Half::Above, Half::Below].map(|half| {
+            let (orders, rounding) = solution.orders_in(half, index).unwrap_or_default();
+            let order = |o: scatter::Order| Order {
+                order: o.order,
+                angle: o.angle.to_degrees(),
+                amplitude: o.amplitude,
+                efficiency: o.efficiency,
+            };
+            (orders.into_iter().map(order).collect(), rounding)
+        });
+        let shares = solution.absorbed_by(index);
+        let lossy = shares
+            .iter()
+            .flatten()
+            .zip(model.media.periodic())
+            .filter(|own| model.media.fillings[own.1].is_lossy());
+        let flux = scene.flux.iter().zip(&all.flux);
+        // ∫ |F|² dθ is the power over a k.
+        let width = |power: f64, item: usize| {
+            let rate = model
+                .media
+                .medium(item)
+                .map_or(0.0, |own| (own.stiffness * own.index).re * scene.wavenumber);
+            if power == 0.0 { 0.0 } else { power / rate }
+        };
+        let result = SourceResult {
+            error_estimate: f64::INFINITY,
+            probes: scene.probes.iter().zip(at_probes).enumerate().map(probe).collect(),
+            far_field: all.far[0][index].values.clone(),
+            far_field_below: all.far[1][index].values.clone(),
+            orders,
+            orders_below,
+            absorbed: shares.as_ref().map(|shares| shares.iter().sum()),
+            absorbed_by: lossy
+                .map(|(&share, item)| Absorption { region: model.geometry.names[item], share })
+                .collect(),
+            power: all.powers[index].map(|p| Power {
+                emitted: p.emitted,
+                radiated: p.radiated,
+                radiated_below: p.radiated_below,
+                guided: p.guided,
+                absorbed: p.absorbed,
+            }),
+            flux: flux
+                .map(|(&[from, to], own)| Flux {
+                    from,
+                    to,
+                    power: own[index][0] / scene.wavenumber,
+                })
+                .collect(),
+            scattering_width: all.scattered[index].map(|[up, down]| ScatteringWidth {
+                above: width(up, 0),
+                below: width(down, tiling.lowest),
+            }),
+            ..SourceResult::default()
+        };
+
+        // The incident wave's amplitude: at its focus, a wavelength from a point, or across a guide.
+        let amplitude = match (&light.source, scene.sources[index].focus()) {
+            (_, Some(focus)) => incident(focus.map(|v| v * model.scale)).norm(),
+            (Source::Point(_), _) => 0.1,
+            (Source::Guided { .. }, _) => scene.wavenumber.sqrt(),
+            _ => 1.0,
+        };
+        let unit = light.power.or(solution.unit_of_power(index)).filter(|&unit| unit > 0.0);
+        let amplitudes = unit.into_iter().flat_map(|unit| {
+            all.amplitudes.iter().map(move |own| own[index].map(|v| v / unit.sqrt()))
+        });
+        Self {
+            lists: lists(model, all, index, &result, sample, amplitude),
+            amplitudes: amplitudes.collect(),
+            is_guided: scene.sources[index].is_guided(),
+            rounding: largest([rounding, all.far[0][index].rounding, all.far[1][index].rounding]),
+            result,
+        }
+    }
+
     fn is_finite(&self) -> bool {
-        let SourceResult { probes, far_field, orders, power, .. } = &self.result;
+        let SourceResult { probes, orders, orders_below, power, absorbed, .. } = &self.result;
         probes.iter().all(|probe| probe.scattered.is_finite())
-            && far_field.iter().all(|far| far.amplitude.is_finite())
+            && self.lists.iter().flat_map(|list| &list.values).all(|value| value.is_finite())
             && orders
                 .iter()
-                .all(|order| order.amplitude.is_finite() && order.efficiency.is_finite())
-            && power.iter().all(|p| (p.emitted + p.radiated + p.guided + p.absorbed).is_finite())
+                .chain(orders_below)
+                .all(|o| o.amplitude.is_finite() && o.efficiency.is_finite())
+            && absorbed.is_none_or(f64::is_finite)
+            && power.iter().all(|p| {
+                (p.emitted + p.radiated + p.radiated_below + p.guided + p.absorbed).is_finite()
+            })
     }
 }
 
-/// Each source's far field at `angles` in degrees, and the relative error that rounding may cause.
-pub(crate) fn far_field(
+/// One source's lists, for an incident wave of the given `amplitude`.
+fn lists(
     model: &Model,
-    solution: &scatter::Solution,
-    angles: &[f64],
-) -> Vec<(Vec<FarField>, f64)> {
-    let values =
-        solution.far_field(&angles.iter().map(|angle| angle.to_radians()).collect::<Vec<_>>());
-    // Nothing radiates along a soft or an impedance wall.
-    let open =
-        || angles.iter().zip(&values).filter(|(angle, _)| angle.abs() < 90.0).map(|(_, far)| far);
-    let of_source = |index: usize| {
-        let amplitude = |angle: f64, far: &scatter::FarField| {
-            if angle.abs() < 90.0 {
-                far.amplitudes[index] / model.scale.sqrt()
-            } else {
-                Complex64::ZERO
-            }
-        };
-        let (noise, size) = (
-            largest(open().map(|far| far.noise[index])),
-            largest(open().map(|far| far.amplitudes[index].norm())),
-        );
-        let rounding = largest(open().map(|far| far.rounding)).max(if noise > 0.0 {
-            noise / size
-        } else {
-            0.0
-        });
-        (
-            angles
-                .iter()
-                .zip(&values)
-                .map(|(&angle, far)| FarField { angle, amplitude: amplitude(angle, far) })
-                .collect(),
-            rounding,
-        )
+    all: &Gathered,
+    index: usize,
+    result: &SourceResult,
+    sample: &[Complex64],
+    amplitude: f64,
+) -> Vec<Values> {
+    let (scene, k) = (model.scene, model.scene.wavenumber);
+    let plain = |list: List, values: Vec<Complex64>, scale: f64| Values {
+        list,
+        values,
+        scale,
+        noise: 0.0,
+        least: 0.0,
     };
-    (0..model.sources.len()).map(of_source).collect()
+    let far = |list: List, pattern: &Pattern| {
+        let values = pattern.values.iter().map(|far| far.amplitude).collect();
+        Values { noise: pattern.noise, ..plain(list, values, amplitude / k.sqrt()) }
+    };
+    let lengths = largest(scene.flux.iter().map(|&[a, b]| distance(a, b)));
+    let gross = largest(all.flux.iter().map(|own| own[index][1])) / k;
+    let flux = plain(
+        List::Flux,
+        result.flux.iter().map(|own| own.power.into()).collect(),
+        gross.max(lengths * amplitude * amplitude),
+    );
+    let widths =
+        result.scattering_width.iter().flat_map(|own| [own.above.into(), own.below.into()]);
+    // A scene that asks for no far field does not pay for the digits of a faint one.
+    let least =
+        if scene.far_field.is_empty() && scene.far_field_below.is_empty() { 1.0 / k } else { 0.0 };
+    vec![
+        plain(List::Probes, result.probes.iter().map(|probe| probe.total).collect(), amplitude),
+        plain(List::Field, sample.to_vec(), amplitude),
+        far(List::FarField, &all.far[0][index]),
+        far(List::FarFieldBelow, &all.far[1][index]),
+        Values { noise: 100.0 * f64::EPSILON * gross, ..flux },
+        Values { least, ..plain(List::ScatteringWidth, widths.collect(), 1.0 / k) },
+    ]
 }

@@ -1,15 +1,20 @@
 //! Climbs the levels until the estimate meets the tolerance, or stops falling.
 
-use crate::answer::Answer;
+use crate::answer::{Answer, SourceAnswer};
 use crate::error::{failed, shown};
-use crate::estimate::{self, Estimate};
+use crate::estimate::{self, Estimate, SLOW};
 use crate::level::{Level, Meshed};
 use crate::model::Model;
-use crate::{Error, GuidedMode, Solution, SourceResult, picture};
+use crate::{
+    Error, GuidedMode, Launched, ModeShare, Solution, SourceResult, picture, reason, waves,
+};
+use blochscat_bloch::scatter::Source;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// No level aims at more digits than this.
 const MOST_DIGITS: f64 = 20.0;
+/// Up to this many digits a level may be too far off to show any progress, so none counts as a stall.
+const COARSE_DIGITS: f64 = 11.0;
 
 /// How far a solve has come.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +32,8 @@ pub struct Progress {
 struct Judged {
     answer: Answer,
     estimates: Vec<Estimate>,
-    guided_modes: Vec<GuidedMode>,
+    /// The indices of the surface waves that are guided on both levels.
+    modes: Vec<usize>,
     /// What the level omits exceeds the tolerance, and refining hardly lowered it.
     noisy: bool,
 }
@@ -36,19 +42,41 @@ impl Judged {
     /// `earlier` is the change that led to `coarse`.
     fn new(model: &Model, coarse: &Answer, earlier: Option<f64>, answer: Answer) -> Self {
         let estimates = estimate::estimates(model, coarse, &answer).into_iter();
-        let estimates = estimates
-            .map(|estimate| earlier.map_or(estimate, |earlier| estimate.after(earlier)))
-            .collect();
+        let estimates =
+            estimates.map(|estimate| estimate.after(earlier.unwrap_or(f64::INFINITY))).collect();
         let noisy = answer.omitted > model.scene.tolerance && answer.omitted > 0.1 * coarse.omitted;
-        let guided_modes = estimate::guided_modes(model, coarse, &answer);
-        Self { answer, estimates, guided_modes, noisy }
+        let modes = waves::confirmed(&coarse.grating, &answer.grating)
+            .into_iter()
+            .map(|pair| pair[1])
+            .collect();
+        Self { answer, estimates, modes, noisy }
     }
 
-    fn worst(&self) -> Estimate {
+    fn worst(&self) -> &Estimate {
         self.estimates
             .iter()
-            .copied()
-            .fold(self.estimates[0], |a, b| if b.total() > a.total() { b } else { a })
+            .fold(&self.estimates[0], |a, b| if b.total() > a.total() { b } else { a })
+    }
+
+    /// Whether no finer level can help.
+    fn is_final(&self, tolerance: f64) -> bool {
+        let (worst, corner) = (self.worst(), self.answer.unresolved.map_or(0.0, |corner| corner.1));
+        worst.total() <= tolerance
+            || self.noisy
+            || worst.rounding.max(corner) > tolerance
+                && worst.rounding.max(10.0 * corner) >= worst.unsettled()
+            || self.answer.level.next().digits() > MOST_DIGITS
+    }
+
+    /// This level, once a `finer` one has turned out worse. Unless that one shows its own fault,
+    /// either could be the wrong one, so their distance counts against this one too.
+    fn despite(mut self, finer: &Self) -> Self {
+        for (own, other) in self.estimates.iter_mut().zip(&finer.estimates) {
+            if other.balance.max(other.rounding) < SLOW * other.change {
+                own.floor = own.floor.max(other.change);
+            }
+        }
+        self
     }
 }
 
@@ -63,46 +91,47 @@ pub(crate) fn solve(
         tick();
         Answer::new(model, meshed, tick)
     };
+    let refined = |level: Level, estimate: Option<f64>| {
+        level
+            .next()
+            .mesh(model)
+            .and_then(|meshed| run(meshed, done.load(Ordering::Relaxed) + 2, estimate))
+    };
     let [first, second] = Level::first_two(model);
     let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
     let (second, first) = (second?, first?);
-    let (fine, coarse) = rayon::join(|| run(second, 4, None), || run(first, 4, None));
-    let coarse = coarse?;
-    let mut last = Judged::new(model, &coarse, None, fine?);
-    drop(coarse);
-
-    let (mut stalls, mut obstacle) = (0, None);
-    loop {
-        let (worst, level) = (last.worst(), last.answer.level.next());
-        let hopeless = worst.rounding > tolerance && worst.rounding >= worst.change;
-        if worst.total() <= tolerance
-            || hopeless
-            || last.noisy
-            || stalls >= 2
-            || level.digits() > MOST_DIGITS
-        {
-            break;
+    let mut last = match rayon::join(|| run(second, 4, None), || run(first, 4, None)) {
+        (fine, Ok(coarse)) => Judged::new(model, &coarse, None, fine?),
+        // The first level may be too coarse to find a weakly bound mode.
+        (fine, Err(_)) => {
+            let fine = fine?;
+            Judged::new(model, &fine, None, refined(fine.level, None)?)
         }
-        let total = done.load(Ordering::Relaxed) + 2;
-        let next =
-            match level.mesh(model).and_then(|meshed| run(meshed, total, Some(worst.total()))) {
-                Ok(answer) => Judged::new(model, &last.answer, Some(worst.change), answer),
-                Err(error) => {
-                    obstacle = Some(format!("the next refinement is out of reach: {error}"));
-                    break;
-                }
-            };
-        // A coarse level may be too far off to show any progress.
-        stalls = if next.worst().change > 0.2 * worst.change && level.digits() > 11.0 {
-            stalls + 1
-        } else {
-            0
+    };
+
+    let (mut stalls, mut obstacle, mut best) = (0, None, None::<Judged>);
+    while !last.is_final(tolerance) && stalls < 2 {
+        let (estimate, change) = (last.worst().total(), last.worst().unsettled());
+        let next = match refined(last.answer.level, Some(estimate)) {
+            Ok(answer) => Judged::new(model, &last.answer, Some(change), answer),
+            Err(error) => {
+                obstacle = Some(format!("the next refinement is out of reach: {error}"));
+                break;
+            }
         };
-        last = next;
+        let is_slow =
+            next.worst().unsettled() > SLOW * change && next.answer.level.digits() > COARSE_DIGITS;
+        stalls = if is_slow { stalls + 1 } else { 0 };
+        let before = std::mem::replace(&mut last, next).despite(&last);
+        let earlier = best
+            .into_iter()
+            .chain([before])
+            .filter(|own| own.worst().total() < last.worst().total());
+        best = earlier.min_by(|a, b| a.worst().total().total_cmp(&b.worst().total()));
     }
-    let worst = last.worst();
-    let reason = (worst.total() > tolerance)
-        .then(|| obstacle.unwrap_or_else(|| estimate::reason(model, &last.answer, &worst)));
+    let last = best.unwrap_or(last);
+    let reason = (last.worst().total() > tolerance)
+        .then(|| obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, last.worst())));
     let solution = finish(model, last)?;
     match reason {
         None => Ok(solution),
@@ -112,26 +141,60 @@ pub(crate) fn solve(
 
 fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     let error_estimate = judged.worst().total();
-    let Judged { answer, estimates, guided_modes, .. } = judged;
-    let result = |(source, estimate): (crate::answer::SourceAnswer, Estimate)| SourceResult {
-        error_estimate: estimate.total(),
-        ..source.result
+    let Judged { answer, estimates, modes, .. } = judged;
+    let result = |((source, estimate), light): ((SourceAnswer, Estimate), &Source)| {
+        let mut result =
+            SourceResult { error_estimate: estimate.total(), tiny: estimate.tiny, ..source.result };
+        for &[plus, minus] in modes.iter().filter_map(|&wave| source.amplitudes.get(wave)) {
+            match *light {
+                Source::Guided { positive: true, .. } => {
+                    result.modes.push(ModeShare { reflection: minus, transmission: plus })
+                }
+                Source::Guided { .. } => {
+                    result.modes.push(ModeShare { reflection: plus, transmission: minus })
+                }
+                _ => result
+                    .launched
+                    .push(Launched { plus_x: plus.norm_sqr(), minus_x: minus.norm_sqr() }),
+            }
+        }
+        result
     };
     let mut results: Vec<SourceResult> =
-        answer.sources.into_iter().zip(estimates).map(result).collect();
-    picture::add(model, &answer.grating, &mut results).map_err(failed)?;
-    let raised = model.scene.top.filter(|top| top * model.scale != model.top.height);
-    let warning = |_| {
-        format!(
-            "top was raised to {}, to keep clear of the wall and the sources",
+        answer.sources.into_iter().zip(estimates).zip(&answer.lights).map(result).collect();
+    picture::add(model, &answer.grating, &answer.lights, &mut results).map_err(failed)?;
+
+    let mut warnings = Vec::new();
+    if model.scene.top.is_some_and(|top| top * model.scale != model.top.height) {
+        let verb = if model.scene.top < Some(answer.size.top) { "raised" } else { "lowered" };
+        warnings.push(format!(
+            "top was {verb} to {}, to keep clear of the interfaces and the sources",
             shown(answer.size.top)
-        )
+        ));
+    }
+    for (list, _) in results.iter().flat_map(|result| &result.tiny) {
+        let warning = format!(
+            "`{list}` is zero within the tolerance, on the scale of the incident wave, so its error is judged against that scale"
+        );
+        warnings.extend((!warnings.contains(&warning)).then_some(warning));
+    }
+    let mode = |&index: &usize| {
+        let wave = &answer.grating.surface_waves()[index];
+        GuidedMode {
+            wavenumber: wave.wavenumber * model.scale,
+            group_velocity: wave.group_velocity,
+        }
     };
+    let half_spaces =
+        [0].into_iter().chain(model.is_open_below().then_some(model.geometry.tiling.lowest));
     Ok(Solution {
         error_estimate,
-        guided_modes,
+        guided_modes: modes.iter().map(mode).collect(),
+        light_lines: half_spaces
+            .map(|item| model.scene.wavenumber * model.media.bulk(item))
+            .collect(),
         results,
         size: answer.size,
-        warnings: raised.map(warning).into_iter().collect(),
+        warnings,
     })
 }

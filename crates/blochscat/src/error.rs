@@ -1,6 +1,6 @@
 //! What can go wrong.
 
-use crate::Solution;
+use crate::{Region, Solution};
 
 /// A part of a [`Scene`](crate::Scene). Indices count from 0, in the order given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,6 +30,16 @@ pub enum Part {
     Top,
     /// The memory allowed.
     Memory,
+    /// What a region is made of.
+    Material(Region),
+    /// A layer's thickness or top.
+    Layer(usize),
+    /// An inclusion's shape.
+    Inclusion(usize),
+    /// An angle of the far field below.
+    FarFieldBelow(usize),
+    /// A line for the flux.
+    Flux(usize),
 }
 
 /// Why there is no solution to the tolerance.

@@ -1,38 +1,50 @@
 //! The error of a level, from its distance to the one before and from what that cannot show.
 
-use crate::answer::{Answer, SourceAnswer};
+use crate::answer::{Answer, SourceAnswer, Values};
 use crate::model::Model;
-use crate::{Complex64, GuidedMode};
-use blochscat_bloch::scatter::{Source, SurfaceWave};
+use crate::{List, Order, Power, waves};
+use blochscat_bloch::scatter::Source;
 use blochscat_linalg::largest;
 
 /// The rounding error of a well-conditioned solve.
 const ROUNDING: f64 = 3e-13;
 /// An estimate is never larger: the result then has no digits at all.
 const HOPELESS: f64 = 1e6;
+/// Changes that fall by less than this from level to level fall slowly. The plan is a hundredth.
+pub(crate) const SLOW: f64 = 0.2;
 
 /// The parts of one source's estimate.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Estimate {
-    /// The change from the coarser level, or the gap in the power balance.
+    /// The change from the coarser level.
     pub change: f64,
-    /// What both levels leave out of the wall.
+    /// The gap in this level's own power balance.
+    pub balance: f64,
+    /// What both levels leave out of the shapes, or cannot resolve at a corner.
     pub omitted: f64,
     /// What rounding the input may cause.
     pub rounding: f64,
     /// The least error that the level can be trusted to have.
-    floor: f64,
+    pub floor: f64,
+    /// The lists that were judged against the incident wave's scale, each with that scale.
+    pub tiny: Vec<(List, f64)>,
 }
 
 impl Estimate {
     pub fn total(&self) -> f64 {
-        largest([self.change, self.omitted, self.rounding, self.floor]).min(HOPELESS)
+        largest([self.change, self.balance, self.omitted, self.rounding, self.floor]).min(HOPELESS)
+    }
+
+    /// The part that refining should lower.
+    pub fn unsettled(&self) -> f64 {
+        self.change.max(self.balance)
     }
 
     /// While the changes fall slowly, or not at all, the last one does not bound what is left.
     pub fn after(mut self, earlier: f64) -> Self {
-        if self.change > 0.2 * earlier {
-            self.floor = self.floor.max(3.0 * self.change).max(earlier.min(self.change / 0.2));
+        let change = self.unsettled();
+        if change > SLOW * earlier {
+            self.floor = self.floor.max(3.0 * change).max(earlier.min(change / SLOW));
         }
         self
     }
@@ -40,146 +52,100 @@ impl Estimate {
 
 /// An estimate for each source.
 pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Estimate> {
-    let (k, waves) = (model.lattice.wavenumber(), wave_change(model, coarse, fine));
+    let moved = waves::change(model, &coarse.grating, &fine.grating);
+    let modes = waves::confirmed(&coarse.grating, &fine.grating);
     // Where the rule in α stopped short, both levels may have the same error.
     let rule = if model.has_local_loads() { fine.grating.rule_error() } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
     let floor = (10.0 * fine.level.error()).max(stopped_short);
-    let one =
-        |((coarse, own), (source, &blur)): ((&SourceAnswer, &SourceAnswer), (&Source, &f64))| {
-            let grazing = if let Source::Plane(angle) = source { 1.0 / angle.cos() } else { 0.0 };
-            let phases = k.max(1.0) * model.radius
-                + if model.scene.probes.is_empty() { 0.0 } else { grazing };
-            Estimate {
-                change: change(coarse, own).max(waves),
-                omitted: fine.omitted,
-                rounding: own.rounding.max(2.0 * f64::EPSILON * phases).max(blur).max(ROUNDING),
-                floor,
-            }
+    let one = |index: usize| {
+        let (before, own, light) =
+            (&coarse.sources[index], &fine.sources[index], &model.lights[index]);
+        let angle =
+            model.scene.sources[index].plane_angle().filter(|_| !model.scene.probes.is_empty());
+        let phases = model.fastest.max(1.0) * model.radius
+            + angle.map_or(0.0, |a| 1.0 / a.to_radians().cos());
+        let mut estimate = Estimate {
+            change: largest([moved, shares(before, own), guided(before, own, &modes)]),
+            balance: own
+                .result
+                .power
+                .map_or(0.0, |p| (p.emitted - parts(&p)[1..].iter().sum::<f64>()).abs()),
+            omitted: fine.omitted.max(fine.unresolved.map_or(0.0, |corner| corner.1)),
+            rounding: largest([own.rounding, 2.0 * f64::EPSILON * phases, light.blur, ROUNDING]),
+            floor,
+            tiny: Vec::new(),
         };
-    coarse
-        .sources
-        .iter()
-        .zip(&fine.sources)
-        .zip(model.sources.iter().zip(&model.blur))
-        .map(one)
-        .collect()
-}
-
-/// The largest difference over the largest magnitude.
-fn relative(pairs: impl Iterator<Item = (Complex64, Complex64)> + Clone) -> f64 {
-    let difference = largest(pairs.clone().map(|(a, b)| (a - b).norm()));
-    if difference == 0.0 { 0.0 } else { difference / largest(pairs.map(|(_, b)| b.norm())) }
-}
-
-fn change(coarse: &SourceAnswer, fine: &SourceAnswer) -> f64 {
-    let (a, b) = (&coarse.result, &fine.result);
-    let mut changes = vec![
-        relative(a.probes.iter().zip(&b.probes).map(|(a, b)| (a.total, b.total))),
-        relative(a.far_field.iter().zip(&b.far_field).map(|(a, b)| (a.amplitude, b.amplitude))),
-        relative(coarse.sample.iter().copied().zip(fine.sample.iter().copied())),
-    ];
-    // Two efficiencies can agree by chance far more easily than two complex amplitudes.
-    let cosine = |degrees: f64| degrees.to_radians().cos().max(f64::EPSILON);
-    let incident =
-        b.orders.iter().find(|order| order.order == 0).map_or(1.0, |order| cosine(order.angle));
-    changes.extend(a.orders.iter().zip(&b.orders).map(|(a, b)| {
-        2.0 * (a.amplitude - b.amplitude).norm() * (cosine(b.angle) / incident).sqrt()
-    }));
-    if let (Some(a), Some(b)) = (a.power, b.power) {
-        let balance = b.emitted - b.radiated - b.guided - b.absorbed;
-        changes.extend(
-            [
-                a.emitted - b.emitted,
-                a.radiated - b.radiated,
-                a.guided - b.guided,
-                a.absorbed - b.absorbed,
-                balance,
-            ]
-            .map(f64::abs),
-        );
-    }
-    largest(changes)
-}
-
-/// The same wave on another level.
-fn partner<'a>(wave: &SurfaceWave, other: &'a Answer) -> Option<&'a SurfaceWave> {
-    let gap = |other: &SurfaceWave| {
-        (other.wavenumber - wave.wavenumber).abs() + (other.decay - wave.decay).abs()
-    };
-    let alike = |other: &&SurfaceWave| {
-        (other.decay - wave.decay).abs() < 0.1 * wave.decay
-            && other.group_velocity * wave.group_velocity > 0.0
-    };
-    other.grating.surface_waves().iter().filter(alike).min_by(|a, b| gap(a).total_cmp(&gap(b)))
-}
-
-/// How far the surface waves are from settled. One that barely decays with height barely matters.
-fn wave_change(model: &Model, coarse: &Answer, fine: &Answer) -> f64 {
-    let weight = |wave: &SurfaceWave| (wave.decay / model.lattice.wavenumber()).min(1.0);
-    let lossless = |wave: &&SurfaceWave| wave.loss == 0.0;
-    let moved = fine.grating.surface_waves().iter().filter(lossless).map(|wave| {
-        match partner(wave, coarse) {
-            Some(before) if wave.is_guided() => (wave.wavenumber - before.wavenumber)
-                .abs()
-                .max(weight(wave) * (wave.group_velocity - before.group_velocity).abs()),
-            // A leak that does not settle is an error of the mesh, and the wave may be guided after all.
-            Some(before) if (wave.leak - before.leak).abs() < 0.3 * wave.leak => 0.0,
-            _ => weight(wave),
+        // Both levels must have launched the mode that is reported in the place asked for.
+        let launched = [&light.source, &coarse.lights[index], &fine.lights[index]];
+        if let [Some(asked), Some(a), Some(b)] = launched
+            .map(|own| if let Source::Guided { wave, .. } = own { Some(*wave) } else { None })
+            && modes.get(asked) != Some(&[a, b])
+        {
+            estimate.change = 1.0;
         }
-    });
-    let lost = coarse
-        .grating
-        .surface_waves()
-        .iter()
-        .filter(|wave| wave.is_guided() && partner(wave, fine).is_none());
-    largest(moved.chain(lost.map(weight)))
-}
-
-/// The guided waves that both levels find.
-pub(crate) fn guided_modes(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<GuidedMode> {
-    let confirmed = fine
-        .grating
-        .surface_waves()
-        .iter()
-        .filter(|wave| wave.is_guided() && partner(wave, coarse).is_some());
-    confirmed
-        .map(|wave| GuidedMode {
-            wavenumber: wave.wavenumber * model.scale,
-            group_velocity: wave.group_velocity,
-        })
-        .collect()
-}
-
-/// The likeliest cause of `estimate` staying above the tolerance.
-pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> String {
-    let poles = fine.grating.poles();
-    let meets_mirror = |pole: &Complex64| pole.norm().min((pole - 0.5).norm()) < 2e-3;
-    let meets_other = |pole: &Complex64| {
-        pole.im.abs() < 1e-3
-            && poles.iter().any(|other| (1e-9..2e-3).contains(&(pole - other).norm()))
+        before
+            .lists
+            .iter()
+            .zip(&own.lists)
+            .for_each(|(a, b)| estimate.judge(a, b, model.scene.tolerance));
+        estimate
     };
-    let branch = model.lattice.branch_point();
-    if estimate.omitted >= estimate.total() {
-        "the profile has noise or detail finer than the mesh can follow; smooth it, or ask for that tolerance".to_owned()
-    } else if let Some(pole) = poles
-        .iter()
-        .find(|pole| (*pole - branch).norm() > 1e-7 && (meets_mirror(pole) || meets_other(pole)))
-    {
-        format!(
-            "the wavenumber is at or beside a band edge of a surface wave (near kappa = {:.6e}), where the group velocity vanishes and \
-             the field of a local source is infinite; move the wavenumber, or add some loss",
-            pole.re * model.scale
-        )
-    } else if estimate.rounding >= estimate.total() {
-        "rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned()
-    } else if poles
-        .iter()
-        .any(|pole| (1e-14..1e-5).contains(&pole.im.abs()) && (*pole - branch).norm() > 1e-7)
-    {
-        "a surface wave fades so slowly, by loss or by leakage, that rounding blurs where its power goes".to_owned()
-    } else {
-        "refining no longer helps; the field asked for may be tiny against the incident one, or a defect may trap a wave at this wavenumber".to_owned()
+    (0..model.lights.len()).map(one).collect()
+}
+
+impl Estimate {
+    /// Adds the largest difference of a list over its largest magnitude.
+    ///
+    /// A list is *tiny* if that fails, though on the incident wave's scale it is zero within the
+    /// tolerance, and it has no digit that is settled or above rounding.
+    fn judge(&mut self, coarse: &Values, fine: &Values, tolerance: f64) {
+        let difference =
+            largest(coarse.values.iter().zip(&fine.values).map(|(a, b)| (a - b).norm()));
+        let size = largest(fine.values.iter().map(|value| value.norm())).max(fine.least);
+        let has_digits = size > largest([difference, fine.noise, ROUNDING * fine.scale]);
+        let is_tiny = !has_digits
+            && size <= tolerance * fine.scale
+            && difference.max(fine.noise) > tolerance * size;
+        let over = |error: f64| {
+            if error == 0.0 { 0.0 } else { error / if is_tiny { fine.scale } else { size } }
+        };
+        self.change = largest([self.change, over(difference)]);
+        self.rounding = largest([self.rounding, over(fine.noise)]);
+        self.tiny.extend(is_tiny.then_some((fine.list, fine.scale)));
     }
+}
+
+fn parts(power: &Power) -> [f64; 5] {
+    [power.emitted, power.radiated, power.radiated_below, power.guided, power.absorbed]
+}
+
+/// The largest change in an efficiency or a power.
+fn shares(coarse: &SourceAnswer, fine: &SourceAnswer) -> f64 {
+    let (a, b) = (&coarse.result, &fine.result);
+    // Two efficiencies can agree by chance far more easily than two complex amplitudes.
+    let order = |(a, b): (&Order, &Order)| {
+        let weight = b.efficiency / b.amplitude.norm_sqr().max(f64::MIN_POSITIVE);
+        2.0 * (a.amplitude - b.amplitude).norm() * weight.sqrt()
+    };
+    let orders =
+        a.orders.iter().zip(&b.orders).chain(a.orders_below.iter().zip(&b.orders_below)).map(order);
+    let absorbed = a.absorbed_by.iter().zip(&b.absorbed_by).map(|(a, b)| (a.share - b.share).abs());
+    let powers = a.power.iter().zip(&b.power).flat_map(|(a, b)| parts(a).into_iter().zip(parts(b)));
+    largest(
+        orders
+            .chain(absorbed)
+            .chain(powers.chain(a.absorbed.zip(b.absorbed)).map(|(a, b)| (a - b).abs())),
+    )
+}
+
+/// The same for what goes into each of the guided `modes`. Only a guided source reports phases.
+fn guided(coarse: &SourceAnswer, fine: &SourceAnswer, modes: &[[usize; 2]]) -> f64 {
+    let pairs = modes
+        .iter()
+        .filter_map(|&[a, b]| Some(coarse.amplitudes.get(a)?.iter().zip(fine.amplitudes.get(b)?)));
+    largest(pairs.flatten().map(|(a, b)| {
+        if fine.is_guided { 2.0 * (a - b).norm() } else { (a.norm_sqr() - b.norm_sqr()).abs() }
+    }))
 }

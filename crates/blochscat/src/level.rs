@@ -1,12 +1,41 @@
 //! One rung of the ladder of discretisations. A single number sets every part of it, so that the
 //! difference between two rungs shows the error of each.
+//!
+//! The constants here decide only how soon the ladder reaches a tolerance, since the estimate comes
+//! from comparing rungs. With them, the first two suffice for most scenes of the random study.
 
-use crate::error::failed;
+use crate::error::{failed, shown};
 use crate::model::Model;
-use crate::{Error, Part, Size};
-use blochscat_bloch::scatter::{Discretisation, Source};
-use blochscat_mesh::graded::{self, Meshes, Resolution};
+use crate::{Error, Part, Point, Size, picture};
+use blochscat_bloch::scatter::Discretisation;
+use blochscat_fem::{Filling, Wall};
+use blochscat_mesh::distance;
+use blochscat_mesh::graded::{self, Meshes, Region, Resolution};
 use std::f64::consts::{E, TAU};
+
+/// The digits between two rungs. The finer one's error is then a hundredth of their difference, so
+/// that difference still bounds it where convergence is far slower than planned.
+const STEP: f64 = 2.0;
+/// The first rung aims at half the tolerance, so that its distance from the second is within it.
+const MARGIN: f64 = 0.3;
+/// What a defect adds to a plane or guided wave is commonly a tenth of that wave or less, and is
+/// wanted to its own size. A flux needs the gradient, which is about as much less accurate.
+const FAINT_MARGIN: f64 = 1.5;
+/// Below this the elements are too coarse for two rungs to differ as their errors do.
+const FEWEST_DIGITS: f64 = 2.5;
+/// The order is the first of these plus the second for each digit. On the fixed grading of the
+/// meshes, each order gains a little over one digit.
+const ORDER: [f64; 2] = [2.4, 0.75];
+/// Beyond this the hierarchical basis loses more to rounding than it gains.
+const HIGHEST_ORDER: f64 = 17.0;
+/// The share of the digits to which an element must approximate a wave. Away from the probes, whose
+/// elements are smaller, the square of that error counts, for which a half would just do.
+const LOCAL_DIGITS: f64 = 0.7;
+/// An edge's length over its distance from a singularity is the first of these, less the second for
+/// each digit, and not below the third. The order alone would gain too slowly there.
+const GRADING: [f64; 3] = [1.3, 0.045, 0.45];
+/// A medium in which Im n is this share of Re n has no waves deep inside, only a skin.
+const SKIN: f64 = 0.7;
 
 /// The digits that a discretisation aims at.
 #[derive(Debug, Clone, Copy)]
@@ -19,19 +48,30 @@ pub(crate) struct Meshed {
     pub size: Size,
 }
 
+/// What decides the memory: the triangles, and the edges on a cell's top, bottom and side.
+struct Counts {
+    triangles: f64,
+    ends: [f64; 2],
+    side: f64,
+}
+
 impl Level {
     /// The first two levels. The first should meet the tolerance, so that the second proves it.
     pub fn first_two(model: &Model) -> [Self; 2] {
-        // What a defect adds to a plane wave is small, and is wanted to its own size.
-        let faint = !model.geometry.layout.patches.is_empty()
-            && !model.scene.far_field.is_empty()
-            && model.sources.iter().any(|source| matches!(source, Source::Plane(_)));
-        let first = Self((if faint { 1.5 } else { 0.3 } - model.scene.tolerance.log10()).max(2.5));
+        let scene = model.scene;
+        let faint = model.has_defects()
+            && scene.far_field.len() + scene.far_field_below.len() > 0
+            && scene
+                .sources
+                .iter()
+                .any(|source| source.plane_angle().is_some() || source.is_guided());
+        let margin = if faint || !scene.flux.is_empty() { FAINT_MARGIN } else { MARGIN };
+        let first = Self((margin - scene.tolerance.log10()).max(FEWEST_DIGITS));
         [first, first.next()]
     }
 
     pub fn next(self) -> Self {
-        Self(self.0 + 2.0)
+        Self(self.0 + STEP)
     }
 
     pub fn digits(self) -> f64 {
@@ -43,86 +83,138 @@ impl Level {
         10f64.powf(-self.0).max(1e-15)
     }
 
-    /// Short waves are cheaper to resolve by order than by more triangles.
+    /// Short waves are cheaper to resolve by order than by more triangles: one more for each
+    /// doubling beyond two wavelengths in a period, up to three.
     fn order(self, model: &Model) -> usize {
-        (0.75 * self.0 + 2.4 + (model.fastest() / 2.0).log2().clamp(0.0, 3.0)).min(17.0) as usize
+        let short = (model.fastest / 2.0).log2().clamp(0.0, 3.0);
+        (ORDER[0] + ORDER[1] * self.0 + short).min(HIGHEST_ORDER) as usize
     }
 
     fn resolution(self, model: &Model) -> Resolution {
-        let (order, fastest) = (self.order(model) as f64, model.fastest());
-        // A wave is approximated to about (e k h / 4p)ᵖ. The results are better than that: away
-        // from the probes, whose elements are smaller, only the square of the error counts.
-        let share = 10f64.powf(-0.7 * self.0 / order);
-        let grading = (1.3 - 0.045 * self.0).clamp(0.45, 1.0);
-        let size = (4.0 * order / (E * fastest) * share).min(grading * TAU / 4.0);
+        let (order, media, k) =
+            (self.order(model) as f64, &model.media, model.lattice.wavenumber());
+        // A wave of rate κ is approximated to about (e κ h / 4p)ᵖ.
+        let length =
+            |rate: f64| 4.0 * order / (E * k * rate) * 10f64.powf(-LOCAL_DIGITS * self.0 / order);
+        let grading = (GRADING[0] - GRADING[1] * self.0).clamp(GRADING[2], 1.0);
+        let clinging = |item: usize| media.clinging(item, media.all());
+        let is_wall = |item: &usize| media.medium(*item).is_none();
+        let slowest = media.all().filter(|&item| media.is_clear(item)).map(|item| media.bulk(item));
+        let rate = media
+            .all()
+            .filter(is_wall)
+            .map(clinging)
+            .fold(slowest.fold(media.bulk(0), f64::min), f64::max);
+        let size = length(rate).min(grading * model.grain / 4.0).min(TAU / 2.0);
+        let region = |item: usize| match media.fillings[item] {
+            Filling::Wall(Wall::Soft) => Region::Soft,
+            Filling::Wall(_) => Region::Hard,
+            Filling::Medium(medium) => {
+                let own = length(medium.index.norm().max(clinging(item)));
+                Region::medium(
+                    medium.stiffness,
+                    own,
+                    if medium.index.im > SKIN * medium.index.re { size } else { own },
+                )
+            }
+        };
+
         let mut resolution =
-            Resolution::new(self.order(model), size, fastest.max(1.0), self.error());
+            Resolution::new(self.order(model), size, model.fastest.max(1.0), self.error());
         resolution.grading = grading;
-        resolution.admittance = model.wall.admittance().norm().min(1.0);
+        resolution.regions = media.all().map(region).collect();
+        let admittances =
+            media.fillings.iter().filter_map(|own| Some(own.wall()?.admittance().norm()));
+        resolution.admittance = admittances.fold(0.0, f64::max).min(1.0);
         resolution.sources.clone_from(&model.emitters);
-        resolution.probes =
-            model.probes.iter().copied().filter(|probe| probe[1] <= model.top.height).collect();
+        resolution.segments.clone_from(&model.lines);
+        let along = |&[a, b]: &[Point; 2]| {
+            let steps = (2.0 * distance(a, b) / length(model.fastest / k).min(size)).ceil();
+            (0..=steps as usize)
+                .map(move |i| [0, 1].map(|j| a[j] + (b[j] - a[j]) * i as f64 / steps))
+        };
+        let probes = model.probes.iter().copied().chain(model.lines.iter().flat_map(along));
+        resolution.probes = probes.filter(|probe| model.is_meshed(probe[1])).collect();
         // The worst of many sources is worse than one, and they make the mesh a small part of the cost.
-        resolution.focus *= (model.sources.len().min(100) as f64).powf(-0.08);
+        resolution.focus *= (model.lights.len().min(100) as f64).powf(-0.08);
         resolution.everywhere = model.scene.grid.is_some();
         resolution
     }
 
     /// Meshes the scene, unless a forecast before or after says that it will not fit in memory.
     pub fn mesh(self, model: &Model) -> Result<Meshed, Error> {
-        let (layout, resolution) = (&model.geometry.layout, self.resolution(model));
-        let (height, cells) = (
-            model.top.height - layout.origin[1],
-            1 + layout.patches.iter().map(|patch| patch.count).sum::<usize>(),
-        );
-        let [across, up] = [TAU, height].map(|length| (length / resolution.size).ceil());
-        self.forecast(model, 2.0 * across * up * cells as f64, across, up)?;
+        let (tiling, resolution) = (&model.geometry.tiling, self.resolution(model));
+        let bottom = model.bottom.as_ref().map(|bottom| bottom.height);
+        let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0)).unwrap_or(0.0);
+        let [across, side] =
+            [TAU, model.top.height - floor].map(|length| (length / resolution.size).ceil());
+        let cells: usize = tiling.tiles().map(|tile| tile.count()).sum();
+        self.forecast(
+            model,
+            &Counts { triangles: 2.0 * across * side * cells as f64, ends: [across; 2], side },
+        )?;
 
-        let meshes =
-            graded::meshes(layout, model.top.height, &resolution).map_err(|error| match error {
-                blochscat_mesh::Error::TooFine(_) => Part::Surface.invalid(error),
-                _ => failed(error),
-            })?;
+        let meshes = graded::meshes_between(tiling, bottom, model.top.height, &resolution);
+        let meshes = meshes.map_err(|error| refusal(model, error))?;
         let triangles: usize =
             meshes.patches.iter().chain([&meshes.plain]).map(|mesh| mesh.triangles().len()).sum();
-        let [across, up] =
-            [meshes.plain.top(), meshes.plain.left()].map(|chain| (chain.len() - 1) as f64);
-        Ok(Meshed {
-            level: self,
-            size: self.forecast(model, triangles as f64, across, up)?,
-            meshes,
-        })
+        let chains = [meshes.plain.top(), meshes.plain.bottom(), meshes.plain.left()];
+        let [top, bottom, side] = chains.map(|chain| chain.len().saturating_sub(1) as f64);
+        let size = self
+            .forecast(model, &Counts { triangles: triangles as f64, ends: [top, bottom], side })?;
+        Ok(Meshed { level: self, size, meshes })
     }
 
-    /// The size, from the number of triangles and of edges on a cell's top and side.
-    fn forecast(self, model: &Model, triangles: f64, across: f64, up: f64) -> Result<Size, Error> {
-        let (p, scene) = (self.order(model) as f64, model.scene);
-        let modes = 2 * model
-            .lattice
-            .highest_mode(model.top.gap, self.error())
-            .map_err(|error| Part::Top.invalid(error))?
-            + 1;
-        let (top, side, unknowns) = (across * p, up * p, triangles * p * p / 2.0);
-        let own = side + top.min(1.25 * (modes as f64 + 30.0));
-        let patches = || model.geometry.layout.patches.iter().map(|patch| patch.count as f64);
-        let coupled: f64 = patches().map(|count| count * own + side).sum();
+    fn forecast(self, model: &Model, counts: &Counts) -> Result<Size, Error> {
+        let (p, scene, triangles) = (self.order(model) as f64, model.scene, counts.triangles);
+        let (mut modes, mut ends, mut seen) = (0, 0.0, 0.0);
+        for (limit, edges) in model.limits().zip(counts.ends) {
+            let fastest = blochscat_dtn::Lattice::new(TAU, limit.exterior.fastest.max(1e-9));
+            let highest =
+                fastest.and_then(|own| own.highest_mode(limit.exterior.gap, self.error()));
+            let own = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
+            (modes, ends, seen) =
+                (modes + own, ends + edges * p, seen + (edges * p).min(1.25 * (own as f64 + 30.0)));
+        }
+        let (side, unknowns) = (counts.side * p, triangles * p * p / 2.0);
+        let own = side + seen;
+        let widths = || model.geometry.tiling.patches.iter().map(|patch| patch.count() as f64);
+        let coupled: f64 = widths().map(|count| count * seen + 2.0 * side).sum();
         let rims: f64 =
-            patches().chain([1.0]).map(|count| (count * top + 2.0 * side).powi(2)).sum();
-        let complex = if model.wall.admittance().re > 0.0 { 1.5 } else { 1.0 };
-        let factors = 8.0
-            * complex
+            widths().chain([1.0]).map(|count| (count * ends + 2.0 * side).powi(2)).sum();
+        let lossy = |own: &Filling| {
+            if !own.is_lossy() {
+                1.0
+            } else if own.wall().is_some() {
+                1.5
+            } else {
+                2.0
+            }
+        };
+        let bytes = 8.0 * model.media.fillings.iter().map(lossy).fold(1.0, f64::max);
+        let factors = bytes
             * (triangles * p * p * (p * p / 4.0 + 2.0 * p + 5.0 * triangles.log2()) + 4.0 * rims);
         let nodes = if model.reach().is_some() { 100.0 } else { 4.0 };
         let per_source = 4.0 * coupled + 2.0 * unknowns + 200.0 * own;
         let dense = 16.0
             * (nodes * own * (own + modes as f64)
                 + 3.5 * coupled * coupled
-                + per_source * model.sources.len() as f64);
+                + per_source * model.lights.len() as f64);
+        let pictures = picture::memory(model);
         // The level before this one is held at the same time, and is about half as large.
-        let memory = 1.5 * (factors + dense) / 1e9;
-        let tall = scene.top.is_some() && up > 2.0 * across;
-        if tall { Part::Top } else { Part::Memory }.require(memory <= scene.memory, || {
-            let advice = if tall { "lower top" } else { "lower the wavenumber, the defects' width or the grooves' depth, loosen the tolerance" };
+        let memory = (1.5 * (factors + dense) + pictures) / 1e9;
+        let tall = scene.top.is_some() && counts.side > 2.0 * counts.ends[0];
+        let (part, advice) = match () {
+            _ if tall => (Part::Top, "lower top"),
+            _ if pictures > 0.5e9 * memory && scene.grid.is_some() => {
+                (Part::Field, "lower the field's pixels")
+            }
+            _ => (
+                Part::Memory,
+                "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance",
+            ),
+        };
+        part.require(memory <= scene.memory, || {
             format!("the solve would need about {memory:.1} GB of memory, and the limit is {} GB; {advice}, or raise memory in [solver]", scene.memory)
         })?;
         Ok(Size {
@@ -131,22 +223,41 @@ impl Level {
             unknowns: unknowns as usize,
             modes,
             top: model.top.height / model.scale,
+            bottom: model.bottom.as_ref().map(|bottom| bottom.height / model.scale),
             memory,
         })
     }
 }
 
+/// Why there is no mesh, in the scene's terms.
+fn refusal(model: &Model, error: blochscat_mesh::Error) -> Error {
+    let media = &model.media;
+    let metal =
+        media.all().find(|&item| media.medium(item).is_some_and(|own| own.index.im > own.index.re));
+    let part = metal.map_or(Part::Surface, |item| media.parts[item]);
+    match error {
+        blochscat_mesh::Error::Critical(at) => {
+            let [x, y] = at.map(|v| shown(v / model.scale));
+            part.invalid(format!(
+                "the problem has no solution: at the corner at ({x}, {y}) the permittivities have opposite signs and a critical ratio (from -3 to -1/3 at a right angle), where the field has infinite energy; round the corner, or give the metal its loss"
+            ))
+        }
+        blochscat_mesh::Error::TooFine(_) if metal.is_some() => part.invalid(format!(
+            "{error}; if the skin depth is tiny against the shape, use boundary = \"impedance\" for the metal"
+        )),
+        blochscat_mesh::Error::TooFine(_) => part.invalid(error),
+        _ => failed(error),
+    }
+}
+
 impl Meshed {
     pub fn discretisation(self, model: &Model) -> Discretisation {
-        let cells = model.geometry.layout.patches.iter().map(|patch| patch.range());
-        let mut discretisation = Discretisation::new(
-            model.lattice,
-            self.meshes.plain,
-            self.size.order,
-            model.top.gap,
-            self.level.error(),
-        );
-        discretisation.wall = model.wall;
+        let cells = model.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
+        let (gap, error) = (model.top.exterior.gap, self.level.error());
+        let mut discretisation =
+            Discretisation::new(model.lattice, self.meshes.plain, self.size.order, gap, error);
+        discretisation.fillings.clone_from(&model.media.fillings);
+        discretisation.exteriors = model.limits().map(|limit| limit.exterior.clone()).collect();
         discretisation.patches = cells.zip(self.meshes.patches).collect();
         discretisation.reach = model.reach();
         discretisation.memory = (0.4e9 * model.scene.memory) as usize;

@@ -1,4 +1,4 @@
-//! Waves scattered by an infinite periodic surface with local defects, in two dimensions.
+//! Waves scattered by an infinite periodic structure with local defects, in two dimensions.
 //!
 //! Describe a [`Scene`] and ask for a tolerance. Mesh, element order, modes and the rule in the
 //! Bloch parameter are chosen for you, and the [`Solution`] carries an estimate of its error.
@@ -18,35 +18,65 @@
 //! # Ok::<(), blochscat::Error>(())
 //! ```
 //!
+//! Any stack of materials works the same way. This is a slit in a silver film on glass:
+//!
+//! ```
+//! use blochscat::{Complex64, Defect, Layer, Material, Polarisation, Scene, Shape, Source, Surface};
+//!
+//! let solution = Scene::open(std::f64::consts::TAU / 0.85)
+//!     .polarisation(Polarisation::H)
+//!     .surface(Surface::flat(0.0))
+//!     .substrate(Material::index(1.5))
+//!     .layer(Layer::conformal(0.2, Material::index(Complex64::new(0.18, 5.4))))
+//!     .defect(Defect::shape(Shape::rectangle([-0.05, 0.05], [0.0, 0.2]), Material::index(1.0)))
+//!     .source(Source::plane(0.0))
+//!     .far_field_below([0.0])
+//!     .tolerance(1e-4)
+//!     .solve()?;
+//! assert!((solution.results[0].far_field_below[0].amplitude.re - 0.246_527).abs() < 3e-5);
+//! # Ok::<(), blochscat::Error>(())
+//! ```
+//!
 //! Time goes as e^{−iωt}. Angles are in degrees from the normal, positive towards +x. Lengths may
 //! be in any one unit. The work runs on the current `rayon` thread pool.
 
 mod answer;
+mod band;
 mod control;
+mod design;
 mod error;
 mod estimate;
+mod far;
+mod geometry;
 mod level;
 pub mod limits;
+mod material;
+mod media;
 mod model;
 mod picture;
+mod placement;
 mod preview;
+mod reason;
 mod scene;
 mod settings;
 mod shape;
 mod solution;
 mod source;
-mod top;
+mod waves;
 
 pub use control::Progress;
+pub use design::Region;
 pub use error::{Error, Part};
+pub use material::{Boundary, Fill, Material, Polarisation};
 pub use num_complex::Complex64;
-pub use preview::{MeshView, Preview};
-pub use scene::{Boundary, Grid, Scene};
-pub use shape::{Defect, Join, Surface};
+pub use preview::{Area, MeshView, Preview};
+pub use scene::{Grid, Scene};
+pub use shape::{Defect, Inclusion, Join, Layer, Shape, Surface};
 pub use solution::{
-    FarField, Field, GuidedMode, Order, Power, Probe, Size, Solution, SourceResult,
+    Absorption, FarField, Field, Flux, GuidedMode, Launched, List, ModeShare, Order, Power, Probe,
+    ScatteringWidth, Size, Solution, SourceResult,
 };
-pub use source::Source;
+pub use source::{Source, Towards};
 
-/// (x, y): along the surface, and away from it into the open.
+/// (x, y): along the surface, and up into the cover.
 pub type Point = [f64; 2];

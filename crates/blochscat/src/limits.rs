@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 /// The tolerances that can be asked for.
 pub const TOLERANCE: RangeInclusive<f64> = 1e-13..=1e-1;
-/// The wavenumber times the period. At the high end, memory usually sets the limit first.
+/// The wavenumber times the period, in vacuum and in the densest medium. At the high end, memory usually sets the limit first.
 pub const WAVENUMBER_TIMES_PERIOD: RangeInclusive<f64> = 1e-5..=2000.0;
 /// The width of one defect, in periods.
 pub const DEFECT_WIDTH: f64 = blochscat_mesh::Profile::WIDEST_DEFECT;
-/// The number of defects.
+/// The number of defects, with their repeats and the missing copies of inclusions.
 pub const DEFECTS: usize = 1000;
 /// The distance between any two of the sources, defects and probes, and their height above the
 /// surface, in periods.
@@ -29,3 +29,21 @@ pub const GRID_VALUES: usize = 32_000_000;
 pub const GRID_EXTENT: f64 = 2000.0;
 /// The memory that a solve may plan for, in gigabytes, unless the scene says otherwise.
 pub const MEMORY: f64 = 4.0;
+/// The number of layers.
+pub const LAYERS: usize = 1000;
+/// The number of inclusions in a period.
+pub const INCLUSIONS: usize = 1000;
+/// The width of an inclusion, in periods.
+pub const INCLUSION_WIDTH: f64 = 20.0;
+/// The corners of a polygon.
+pub const CORNERS: usize = 10_000;
+/// The least thickness of a layer, and the least width and height of a shape, in periods.
+pub const SMALLEST: f64 = 1e-8;
+/// The magnitude of a refractive index.
+pub const INDEX: RangeInclusive<f64> = 1e-3..=1e4;
+/// The magnitudes of a fluid's density and speed.
+pub const FLUID: RangeInclusive<f64> = 1e-5..=1e5;
+/// The number of lines for the flux.
+pub const FLUX_LINES: usize = 1000;
+/// The length of one, in periods.
+pub const FLUX_LENGTH: f64 = 500.0;

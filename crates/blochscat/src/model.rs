@@ -1,205 +1,250 @@
 //! A scene, checked and scaled to the period 2π, so that no result depends on the unit of length.
 
-use crate::error::shown;
-use crate::settings::{check_requests, lattice, wall};
-use crate::shape::Geometry;
-use crate::top::Top;
-use crate::{Error, Grid, Part, Point, Scene, limits};
+use crate::band::{Band, Limit};
+use crate::geometry::{Geometry, Period};
+use crate::media::Media;
+use crate::placement::{Placement, TOUCH};
+use crate::settings::{check_requests, lattice, period};
+use crate::{Error, Part, Point, Scene};
 use blochscat_bloch::scatter::Source;
 use blochscat_dtn::Lattice;
-use blochscat_fem::Wall;
-use blochscat_incident::Descending;
-use blochscat_mesh::distance;
+use blochscat_fem::{Filling, Wall};
+use blochscat_mesh::Interface;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
-/// Points this near, in periods, count as touching.
-pub(crate) const TOUCH: f64 = 1e-9;
+/// Where nothing repeats, the structure counts as varying over this many cells. Two edges then span
+/// a cell, which is under half a wavelength.
+const APERIODIC_GRAIN: f64 = 2.5;
+
+/// A source, ready for the solver.
+pub(crate) struct Lit {
+    /// A guided wave has its index among the guided modes.
+    pub source: Source,
+    /// The item in which its incident field is given. A guided wave has none.
+    pub item: Option<usize>,
+    /// The power of a beam or a Herglotz wave.
+    pub power: Option<f64>,
+    /// The relative change that rounding a position may cause.
+    pub blur: f64,
+}
 
 pub(crate) struct Model<'a> {
     pub scene: &'a Scene,
-    pub geometry: &'a Geometry,
+    pub geometry: Arc<Geometry>,
+    pub media: Media,
+    pub period: Period,
     /// The scaled length of one of the scene's units.
     pub scale: f64,
+    /// The length on which the structure varies along x.
+    pub grain: f64,
+    /// That of the vacuum.
     pub lattice: Lattice,
-    pub wall: Wall,
-    pub sources: Vec<Source>,
+    pub lights: Vec<Lit>,
     /// The point sources' positions.
     pub emitters: Vec<Point>,
     /// The scene's probes, and then a sample of the field's grid.
     pub probes: Vec<Point>,
     /// The probes that lie on a soft wall, where the field is exactly zero.
     pub silent: Vec<usize>,
-    pub top: Top,
+    /// The lines through which the flux is wanted.
+    pub lines: Vec<[Point; 2]>,
+    pub top: Limit,
+    pub bottom: Option<Limit>,
     /// The least and the greatest x of sources, defects, probes and grid.
     pub span: [f64; 2],
     /// The greatest distance of any of them from the origin.
     pub radius: f64,
-    /// For each source, the relative change that rounding a position may cause. Beside a soft wall
-    /// the field is proportional to the distance from it.
-    pub blur: Vec<f64>,
+    /// The largest wavenumber of a wave that runs anywhere in the scene.
+    pub fastest: f64,
+    may_guide: bool,
 }
 
 impl<'a> Model<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, Error> {
-        let (lattice, wall) = (lattice(scene)?, wall(scene.boundary)?);
-        check_requests(scene)?;
-        let (geometry, scale) = (scene.geometry()?, TAU / scene.period);
-        let mut extent = Extent {
-            floor: geometry.heights[1],
-            span: [f64::INFINITY, f64::NEG_INFINITY],
-            radius: TAU,
-        };
-        for patch in &geometry.layout.patches {
-            let x = geometry.layout.origin[0] + TAU * patch.first as f64;
-            [x, x + TAU * patch.count as f64]
-                .into_iter()
-                .try_for_each(|x| extent.add(Part::Defect(0), [x, extent.floor]))?;
-        }
-        let clearance = |part: Part, name: &str, at: Point| {
-            let gap = geometry.layout.clearance(at) / TAU;
-            part.require(gap >= -TOUCH, || {
-                let wall = geometry.layout.heights(at[0]).into_iter().fold(f64::MIN, f64::max);
-                let [x, y, wall] = [at[0], at[1], wall].map(|value| shown(value / scale));
-                format!("the {name} at ({x}, {y}) is inside the wall; the surface there is at y = {wall}, so move it up")
-            })?;
-            Ok(gap)
-        };
-
-        let rounding = |at: Point| 8.0 * f64::EPSILON * (1.0 + (at[0].abs() + at[1].abs()) / TAU);
-        let (mut sources, mut emitters, mut blur) =
-            (Vec::new(), Vec::new(), vec![0.0; scene.sources.len()]);
-        for (index, source) in scene.sources.iter().enumerate() {
-            let part = Part::Source(index);
-            let source = source.scaled(part, lattice.wavenumber(), scale)?;
-            match &source {
-                Source::Point(point) => {
-                    extent.add(part, point.centre())?;
-                    let gap = clearance(part, "source", point.centre())?;
-                    part.require(gap > TOUCH, || {
-                        format!(
-                            "the source lies on the wall; lift it by more than {TOUCH:e} periods"
-                        )
-                    })?;
-                    emitters.push(point.centre());
-                    blur[index] =
-                        if wall == Wall::Soft { 0.2 * rounding(point.centre()) / gap } else { 0.0 };
-                }
-                Source::Wave(wave) => extent.add(part, wave.centre())?,
-                _ => {}
-            }
-            sources.push(source);
-        }
-
-        let on_source =
-            |at: Point| emitters.iter().any(|&source| distance(source, at) <= TOUCH * TAU);
-        let (mut probes, mut silent, mut clearest) = (Vec::new(), Vec::new(), f64::INFINITY);
-        for (index, at) in scene.probes.iter().map(|at| at.map(|v| v * scale)).enumerate() {
-            let part = Part::Probe(index);
-            extent.add(part, at)?;
-            let gap = if at[1] <= geometry.heights[1] + 0.1 {
-                clearance(part, "probe", at)?
-            } else {
-                1.0
-            };
-            if wall == Wall::Soft && gap <= rounding(at) {
-                silent.push(index);
-            } else if wall == Wall::Soft {
-                clearest = f64::min(clearest, 0.2 * rounding(at) / gap);
-            }
-            part.require(!on_source(at), || "the probe lies on a point source, where the field is infinite; move it, or give that source a scene of its own".to_owned())?;
-            probes.push(at);
-        }
-        blur.iter_mut().filter(|_| clearest.is_finite()).for_each(|blur| *blur += clearest);
-        if let Some(grid) = &scene.grid {
-            (0..2).try_for_each(|i| {
-                extent.add(Part::Field, [grid.x[i] * scale, grid.y[i] * scale])
-            })?;
-            let clear = |at: &Point| geometry.layout.clearance(*at) > 1e-3 * TAU && !on_source(*at);
-            probes.extend(sample(grid).map(|at| at.map(|v| v * scale)).filter(clear));
-        }
-        let top = Top::choose(
-            geometry,
-            lattice.wavenumber(),
-            &emitters,
-            scene.top.map(|top| top * scale),
-            scale,
+        Part::Wavenumber.require(
+            scene.wavenumber > 0.0 && scene.wavenumber.is_finite() || scene.period.is_some(),
+            || "the wavenumber must be positive and finite".to_owned(),
         )?;
+        let media = Media::new(&scene.design, scene.wavenumber, scene.polarisation)?;
+        let period = period(scene, &media);
+        let (lattice, scale) =
+            (lattice(scene.wavenumber, period.length, &media)?, TAU / period.length);
+        check_requests(scene, period)?;
+        let (geometry, k) = (scene.geometry(period)?, lattice.wavenumber());
+        let (tiling, scaled) = (&geometry.tiling, |at: Point| at.map(|v| v * scale));
+        let open_below = |part: Part, what: &str| {
+            part.require(media.is_clear(tiling.lowest), || {
+                let (is, cure) = match media.medium(tiling.lowest) {
+                    Some(_) => (
+                        "a lossy substrate or a metal",
+                        "give it a real index, or make it a layer on a lossless one",
+                    ),
+                    None => ("a wall", "give [surface] a material in place of its boundary"),
+                };
+                format!("{what} needs a lossless substrate, but below is {is}; {cure}")
+            })
+        };
+        if !scene.far_field_below.is_empty() {
+            open_below(Part::FarFieldBelow(0), "a far field below")?;
+        }
+
+        let (mut placement, mut lights) = (Placement::new(&geometry, &media, period)?, Vec::new());
+        for (index, source) in scene.sources.iter().enumerate() {
+            let (part, mut blur) = (Part::Source(index), 0.0);
+            let item = if let Some(at) = source.position().map(scaled) {
+                blur = placement.source(part, at)?;
+                tiling.item_at(at)
+            } else if source.is_from_below() {
+                open_below(part, "light from below")?;
+                tiling.item_at([tiling.left, f64::MIN])
+            } else {
+                0
+            };
+            source.focus().map(|focus| placement.add(part, scaled(focus))).transpose()?;
+            let medium = media.medium(item).unwrap_or(blochscat_fem::Medium::VACUUM);
+            let (own, power) = source.scaled(part, k * medium.index, scale, scene.wavenumber)?;
+            let (item, power) = (
+                (!source.is_guided()).then_some(item),
+                power.map(|power| power * medium.stiffness.re),
+            );
+            lights.push(Lit { source: own, item, power, blur });
+        }
+        let mut probes: Vec<Point> = scene.probes.iter().copied().map(scaled).collect();
+        let blurs =
+            probes.iter().enumerate().map(|(index, &at)| placement.probe(Part::Probe(index), at));
+        let blurs = blurs.collect::<Result<Vec<_>, _>>()?;
+        // The probes are judged by the largest, so the one furthest from a soft wall counts.
+        let clearest = blurs.iter().flatten().copied().reduce(f64::min).unwrap_or(0.0);
+        lights.iter_mut().for_each(|light| light.blur += clearest);
+        let lines: Vec<[Point; 2]> = scene.flux.iter().map(|line| line.map(scaled)).collect();
+        lines
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, &line)| placement.line(Part::Flux(index), line))?;
+        if let Some(grid) = &scene.grid {
+            probes.extend(placement.grid(grid, scale)?);
+        }
+
+        let Placement { span, radius, emitters, .. } = placement;
+        let (grain, may_guide) = (
+            if period.given { TAU } else { APERIODIC_GRAIN * TAU },
+            may_guide(&geometry, &media, k),
+        );
+        let beams = [false, true].map(|below| {
+            scene.sources.iter().any(|own| own.focus().is_some() && own.is_from_below() == below)
+        });
+        let band = Band {
+            geometry: &geometry,
+            media: &media,
+            wavenumber: k,
+            grain,
+            emitters: &emitters,
+            beams,
+            may_guide,
+        };
+        let (top, bottom) = band.choose(scene.top.map(|top| top * scale), scale)?;
+        let silent = (0..blurs.len()).filter(|&index| blurs[index].is_none()).collect();
+        let fastest = k * media.fastest(media.all());
         Ok(Self {
             scene,
             geometry,
+            media,
+            period,
             scale,
+            grain,
             lattice,
-            wall,
-            sources,
+            lights,
             emitters,
             probes,
             silent,
+            lines,
             top,
-            span: extent.span,
-            radius: extent.radius,
-            blur,
+            bottom,
+            span,
+            radius,
+            fastest,
+            may_guide,
         })
-    }
-
-    /// The largest wavenumber along the wall. A reactive wall carries a wave shorter than λ.
-    pub fn fastest(&self) -> f64 {
-        let eta = self.wall.admittance();
-        self.lattice.wavenumber()
-            * if eta.re < -0.7 * eta.im { (1.0 - eta * eta).sqrt().re.max(1.0) } else { 1.0 }
     }
 
     /// The distance over which the rule in α must hold, if a rule is needed at all.
     pub fn reach(&self) -> Option<f64> {
-        let layout = &self.geometry.layout;
-        // A soft wall guides no wave unless it overhangs.
-        let may_guide = if self.wall == Wall::Soft {
-            layout.plain.wall.overhangs()
-        } else {
-            self.wall.admittance().re == 0.0
-        };
         if self.has_local_loads() {
             Some(self.span[1] - self.span[0])
         } else {
-            may_guide.then_some(0.0)
+            self.may_guide.then_some(0.0)
         }
+    }
+
+    pub fn has_defects(&self) -> bool {
+        !self.geometry.tiling.patches.is_empty()
     }
 
     /// Whether the scene is more than plane waves on a perfect grating.
     pub fn has_local_loads(&self) -> bool {
-        !self.geometry.layout.patches.is_empty()
-            || self.sources.iter().any(|source| !matches!(source, Source::Plane(_)))
+        self.has_defects() || self.scene.sources.iter().any(|source| source.plane_angle().is_none())
     }
-}
 
-/// Where everything in the scene lies.
-struct Extent {
-    floor: f64,
-    span: [f64; 2],
-    radius: f64,
-}
+    /// The top, and the bottom if there is one.
+    pub fn limits(&self) -> impl Iterator<Item = &Limit> + Clone {
+        [&self.top].into_iter().chain(&self.bottom)
+    }
 
-impl Extent {
-    fn add(&mut self, part: Part, [x, y]: Point) -> Result<(), Error> {
-        let (position, distance) = (limits::POSITION, limits::DISTANCE);
-        part.require(x.hypot(y) <= position * TAU, || {
-            format!("the position must be finite, and within {position:e} periods of the origin")
-        })?;
-        self.span = [self.span[0].min(x), self.span[1].max(x)];
-        self.radius = self.radius.max(x.hypot(y));
-        let far = (self.span[1] - self.span[0]).max((y - self.floor).abs()) / TAU;
-        part.require(far <= distance, || {
-            format!("this is {far:.0} periods from the surface or the rest of the scene, and the limit is {distance}; move it nearer, or use the far field")
+    /// Whether the height `y` lies within the meshes.
+    pub fn is_meshed(&self, y: f64) -> bool {
+        y <= self.top.height && self.bottom.as_ref().is_none_or(|bottom| y >= bottom.height)
+    }
+
+    /// The item at a point. One on a wall belongs to the medium beside it.
+    pub fn open_item_at(&self, [x, y]: Point) -> usize {
+        let step = 10.0 * TOUCH * TAU;
+        let around = [[x, y], [x, y + step], [x - step, y], [x + step, y], [x, y - step]];
+        let mut items = around.into_iter().map(|at| self.geometry.tiling.item_at(at));
+        items.find(|&item| self.media.medium(item).is_some()).unwrap_or(0)
+    }
+
+    /// The interfaces across a `range` of x, in the scene's units; and the wall, if it is the only one.
+    pub fn outlines(&self, range: [f64; 2]) -> (Vec<Vec<Point>>, Vec<Point>) {
+        let mut lines = self.geometry.outlines(range, (range[1] - range[0]) / 4000.0);
+        lines.iter_mut().flatten().for_each(|point| *point = point.map(|v| v / self.scale));
+        let is_lone = lines.len() == 1 && self.media.medium(self.geometry.tiling.lowest).is_none();
+        let wall = if is_lone { lines[0].clone() } else { Vec::new() };
+        (lines, wall)
+    }
+
+    /// Whether waves can leave downwards.
+    pub fn is_open_below(&self) -> bool {
+        self.media.is_clear(self.geometry.tiling.lowest)
+    }
+
+    /// Whether a plane wave can run along the perfect grating undisturbed: through a uniform
+    /// medium, or over a flat hard wall. Everywhere else the far field vanishes at ±90°.
+    pub fn lets_waves_graze(&self) -> bool {
+        let (fillings, hard) = (&self.media.fillings, Filling::Wall(Wall::Admittance(0.0.into())));
+        self.geometry.tiling.plain.interfaces.iter().all(|Interface { curve, sides, .. }| {
+            let ([low, high], [a, b]) = (curve.bounds(), sides.map(|side| fillings[side]));
+            a == b || (a == hard || b == hard) && high[1] - low[1] < 1e-13
         })
     }
 }
 
-/// Points scattered over the grid's rectangle, more densely near its foot.
-fn sample(grid: &Grid) -> impl Iterator<Item = Point> {
-    let between = |[from, to]: [f64; 2], share: f64| from + share * (to - from);
-    (0..24).map(f64::from).map(move |i| {
-        [
-            between(grid.x, (0.3 + 0.618_034 * i).fract()),
-            between(grid.y, ((i + 1.0) / 25.0).powi(2)),
-        ]
-    })
+/// Whether the perfect grating may have guided modes. It has none if it is lossy or uniform, nor
+/// above a soft graph. Otherwise some α must have no order that propagates, in the true period,
+/// which may be a fraction of the one given.
+fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> bool {
+    let tiling = &geometry.tiling;
+    let mut regions = tiling.plain.interfaces.iter().flat_map(|interface| interface.sides);
+    let is_soft_graph = |own: &Interface| {
+        media.fillings[own.sides[1]] == Filling::Wall(Wall::Soft)
+            && own.sides[0] == 0
+            && !own.curve.overhangs()
+    };
+    if regions.any(|region| media.fillings[region].is_lossy())
+        || tiling.plain.interfaces.iter().all(is_soft_graph)
+    {
+        return false;
+    }
+    let least = (2.0 * wavenumber * media.bulk(0).max(media.bulk(tiling.lowest))) as u32 + 1;
+    least == 1 || tiling.may_repeat(least..2 * least + 16)
 }

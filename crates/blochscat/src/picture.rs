@@ -1,41 +1,62 @@
 //! The results that are for drawing: the field on a grid, and the far field all round.
 
-use crate::answer::far_field;
-use crate::model::{Model, TOUCH};
-use crate::{Complex64, Field, Grid, Point, SourceResult};
+use crate::far::far_field;
+use crate::model::Model;
+use crate::placement::{TOUCH, gap, patch_ends};
+use crate::{Complex64, FarField, Field, Grid, Point, SourceResult};
 use blochscat_bloch::Error;
-use blochscat_bloch::scatter::{Grating, Solution, Source};
+use blochscat_bloch::scatter::{Grating, Half, Solution, Source};
 use blochscat_incident::Descending;
-use blochscat_mesh::Layout;
+use blochscat_linalg::largest;
+use blochscat_mesh::Tiling;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 const MISSING: Complex64 = Complex64::new(f64::NAN, f64::NAN);
+/// The pattern gets more angles where a straight line misses it by this share of its peak.
+const SAG: f64 = 0.002;
+/// An angle's step is halved at most so often, which finds a lobe a millionth of a step wide.
+const HALVINGS: usize = 20;
 
-/// Fills in `pattern` and `field`, where the scene asks for them.
+/// The values that are computed at one time, which bounds the memory beside the fields themselves.
+const STRIP: usize = 500_000;
+
+/// The bytes that the fields will take, while they are computed and while one of them is drawn.
+pub(crate) fn memory(model: &Model) -> f64 {
+    let grid = model.scene.grid.or_else(|| window(model).filter(|_| model.scene.pictures));
+    let pixels = grid.map_or(0, |grid| grid.columns * grid.rows);
+    let values = (pixels * model.lights.len()) as f64;
+    // A strip is held about 30 times over, as the terms of two sums. A picture needs its real
+    // values, its colours twice, and its text.
+    let arrays = if model.has_defects() { 2.0 } else { 1.0 };
+    16.0 * (arrays * values + 30.0 * values.min(STRIP as f64)) + 24.0 * pixels as f64
+}
+
+/// Fills in the patterns and `field`, where the scene asks for them.
 pub(crate) fn add(
     model: &Model,
     grating: &Grating,
+    sources: &[Source],
     results: &mut [SourceResult],
 ) -> Result<(), Error> {
     if !model.scene.pictures && model.scene.grid.is_none() {
         return Ok(());
     }
-    let solution = grating.solve_for(&model.sources)?;
-    let (patterns, fields) = rayon::join(
-        || model.scene.pictures.then(|| far_field(model, &solution, &pattern_angles(model))),
-        || {
-            model
-                .scene
-                .grid
-                .or_else(|| window(model))
-                .map(|grid| fields(model, grating, &solution, &grid))
-        },
+    let solution = grating.solve_for(sources)?;
+    let pattern = |half: Half, wanted: bool| {
+        if wanted && model.scene.pictures {
+            pattern(model, grating, &solution, half)
+        } else {
+            Vec::new()
+        }
+    };
+    let grid = model.scene.grid.or_else(|| window(model));
+    let ((above, below), fields) = rayon::join(
+        || (pattern(Half::Above, true), pattern(Half::Below, model.is_open_below())),
+        || grid.map(|grid| fields(model, grating, sources, &solution, &grid)),
     );
-    results
-        .iter_mut()
-        .zip(patterns.unwrap_or_default())
-        .for_each(|(result, pattern)| result.pattern = pattern.0);
+    results.iter_mut().zip(above).for_each(|(result, pattern)| result.pattern = pattern);
+    results.iter_mut().zip(below).for_each(|(result, pattern)| result.pattern_below = pattern);
     results
         .iter_mut()
         .zip(fields.transpose()?.unwrap_or_default())
@@ -43,61 +64,118 @@ pub(crate) fn add(
     Ok(())
 }
 
-/// The x of each patch's two ends.
-fn patch_ends(model: &Model) -> impl Iterator<Item = f64> + Clone {
-    let layout = &model.geometry.layout;
-    let cells = layout.patches.iter().flat_map(|patch| [patch.first, patch.range().end]);
-    cells.map(|cell| layout.origin[0] + TAU * cell as f64)
-}
-
 /// A grid around the first defect or source, with as much of the rest as a picture can show.
 fn window(model: &Model) -> Option<Grid> {
     let [bottom, crest] = model.geometry.heights;
-    let wavelength = (TAU / model.lattice.wavenumber()).min(2.0 * TAU);
-    let waves = model.sources.iter().filter_map(|source| {
-        if let Source::Wave(wave) = source { Some(wave.centre()) } else { None }
-    });
-    let points: Vec<Point> = patch_ends(model)
-        .map(|x| [x, crest])
-        .chain(model.emitters.iter().copied())
-        .chain(waves)
-        .collect();
+    let wavelength = TAU / (model.lattice.wavenumber() * model.media.bulk(0));
+    let wavelength = if model.period.given { wavelength.min(2.0 * TAU) } else { wavelength };
+    let foci = model
+        .scene
+        .sources
+        .iter()
+        .filter_map(|source| Some(source.focus()?.map(|v| v * model.scale)));
+    let ends = patch_ends(&model.geometry.tiling).map(|x| [x, crest]);
+    let points: Vec<Point> = ends.chain(model.emitters.iter().copied()).chain(foci).collect();
     let first = points.first().map_or(0.0, |point| point[0]);
+    let furthest = 25.0 * model.grain.max(wavelength);
     let near =
-        points.iter().filter(|point| (point[0] - first).abs().max(point[1] - crest) < 25.0 * TAU);
-    let [left, right, high] = near.fold([first, first, crest], |[l, r, h], point| {
-        [l.min(point[0]), r.max(point[0]), h.max(point[1])]
-    });
+        points.iter().filter(|[x, y]| (x - first).abs().max(y - crest).max(bottom - y) < furthest);
+    let [left, right, low, high] = near
+        .fold([first, first, bottom, crest], |[l, r, low, high], &[x, y]| {
+            [l.min(x), r.max(x), low.min(y), high.max(y)]
+        });
     let margin = (2.0 * wavelength).max(if wavelength < TAU / 4.0 { TAU } else { 2.0 * TAU });
     let (x, width) = ([left - margin, right + margin], right - left + 2.0 * margin);
-    let y = [bottom - 0.02 * width, (high + 0.1 * width).max(crest + 0.4 * width)];
+    let [below, above] =
+        if model.is_open_below() { [0.25; 2] } else { [0.02, 0.4] }.map(|share| share * width);
+    let y = [(low - 0.02 * width).min(bottom - below), (high + 0.1 * width).max(crest + above)];
     let columns = (900.0 * (width / (y[1] - y[0])).min(1.0)).max(2.0) as usize;
-    (model.sources.len() <= 8)
+    (model.lights.len() <= 8)
         .then(|| Grid::new(x.map(|v| v / model.scale), y.map(|v| v / model.scale), columns))
 }
 
-/// Enough angles for the fringes between the sources, their images and the defects.
-fn pattern_angles(model: &Model) -> Vec<f64> {
-    let xs = model.emitters.iter().map(|at| at[0]).chain(patch_ends(model));
+/// Enough even angles for the fringes between the sources, their images and the defects; and the
+/// directions of the narrow lobes and kinks that poles and anomalies make.
+fn first_angles(model: &Model, grating: &Grating, wavenumber: f64) -> Vec<f64> {
+    let xs = model.emitters.iter().map(|at| at[0]).chain(patch_ends(&model.geometry.tiling));
     let width = xs.clone().fold(f64::MIN, f64::max) - xs.fold(f64::MAX, f64::min);
+    let [low, high] = model.geometry.heights;
     let height =
-        model.emitters.iter().map(|at| at[1] - model.geometry.heights[0]).fold(0.0, f64::max);
+        model.emitters.iter().map(|at| (at[1] - low).max(high - at[1])).fold(high - low, f64::max);
     // A wide beam's lobe is as narrow as the pieces of its spectrum.
-    let breaks = model.sources.iter().filter_map(|source| {
-        if let Source::Wave(wave) = source { Some(wave.breaks()) } else { None }
+    let breaks = model.lights.iter().filter_map(|light| match &light.source {
+        Source::Wave(wave) | Source::WaveFromBelow(wave) => Some(wave.breaks()),
+        _ => None,
     });
     let beam = breaks
         .filter_map(|breaks| Some(6.0 / (breaks.get(1)? - breaks[0]).abs()))
         .fold(0.0, f64::max);
-    let count = (6.0 * model.lattice.wavenumber() * width.max(2.0 * height).max(beam))
-        .clamp(360.0, 3600.0)
-        .round();
-    (0..count as usize).map(|i| 180.0 * (i as f64 + 0.5) / count - 90.0).collect()
+    let count = (6.0 * wavenumber * width.max(2.0 * height).max(beam)).clamp(360.0, 3600.0).round();
+    let mut angles: Vec<f64> =
+        (0..count as usize).map(|i| 180.0 * (i as f64 + 0.5) / count - 90.0).collect();
+    let is_narrow = |pole: &Complex64| (1e-12..4.0 * wavenumber / count).contains(&pole.im.abs());
+    let marks = grating
+        .poles()
+        .into_iter()
+        .filter(is_narrow)
+        .map(|pole| pole.re)
+        .chain(grating.branch_points());
+    if model.has_local_loads() && wavenumber < 20.0 {
+        let orders = || (-21..=21).map(f64::from);
+        let sines = marks
+            .flat_map(|alpha| orders().flat_map(move |n| [n + alpha, n - alpha]))
+            .map(|xi| xi / wavenumber);
+        angles.extend(
+            sines.filter(|sine| sine.abs() < 0.999).map(|sine| sine.asin().to_degrees() + 1e-9),
+        );
+    }
+    angles.sort_by(f64::total_cmp);
+    angles.dedup_by(|next, kept| *next - *kept < 1e-7);
+    angles
+}
+
+/// Each source's far field over one half-space, with more angles wherever it bends sharply.
+fn pattern(
+    model: &Model,
+    grating: &Grating,
+    solution: &Solution,
+    half: Half,
+) -> Vec<Vec<FarField>> {
+    let item = if half == Half::Above { 0 } else { model.geometry.tiling.lowest };
+    let mut angles =
+        first_angles(model, grating, model.lattice.wavenumber() * model.media.bulk(item));
+    let (mut patterns, most) = (vec![Vec::<FarField>::new(); model.lights.len()], 4 * angles.len());
+    for _ in 0..HALVINGS {
+        for (pattern, more) in patterns.iter_mut().zip(far_field(model, solution, half, &angles)) {
+            pattern.extend(more.values);
+            pattern.sort_by(|a, b| a.angle.total_cmp(&b.angle));
+        }
+        angles.clear();
+        for pattern in patterns.iter().take(8) {
+            let peak = largest(pattern.iter().map(|far| far.amplitude.norm()));
+            for run in pattern.windows(3) {
+                let [(a, p), (b, q), (c, r)] =
+                    [0, 1, 2].map(|i| (run[i].angle, run[i].amplitude.norm()));
+                if (q - p - (r - p) * (b - a) / (c - a)).abs() > SAG * peak
+                    && peak > 1e-9 / model.scene.wavenumber.sqrt()
+                {
+                    angles.extend([(a + b) / 2.0, (b + c) / 2.0]);
+                }
+            }
+        }
+        angles.sort_by(f64::total_cmp);
+        angles.dedup();
+        if angles.is_empty() || patterns[0].len() + angles.len() > most {
+            break;
+        }
+    }
+    patterns
 }
 
 fn fields(
     model: &Model,
     grating: &Grating,
+    sources: &[Source],
     solution: &Solution,
     grid: &Grid,
 ) -> Result<Vec<Field>, Error> {
@@ -107,77 +185,83 @@ fn fields(
     let (x, y) = (spaced(grid.x, grid.columns), spaced(grid.y, grid.rows));
     let [xs, ys] =
         [&x, &y].map(|values| values.iter().map(|v| v * model.scale).collect::<Vec<_>>());
-    let (layout, perfect_layout) =
-        (&model.geometry.layout, model.geometry.layout.without_defects());
+    let (tiling, perfect_tiling) =
+        (&model.geometry.tiling, model.geometry.tiling.without_defects());
 
-    let stands_clear = |source: &Source| !matches!(source, Source::Point(point) if perfect_layout.clearance(point.centre()) <= TOUCH * TAU);
-    let compared: Vec<usize> = (0..model.sources.len())
-        .filter(|&i| !layout.patches.is_empty() && stands_clear(&model.sources[i]))
-        .collect();
-    let sources: Vec<Source> = compared.iter().map(|&i| model.sources[i].clone()).collect();
-    let (totals, perfect) = rayon::join(
-        || on_grid(model, layout, solution, &xs, &ys, MISSING),
-        || {
-            (!sources.is_empty()).then(|| {
-                on_grid(
-                    model,
-                    &perfect_layout,
-                    &grating.solve_without_defects(&sources)?,
-                    &xs,
-                    &ys,
-                    Complex64::ZERO,
-                )
-            })
-        },
-    );
-    let mut perfect = compared.into_iter().zip(perfect.transpose()?.unwrap_or_default()).peekable();
-
-    let outline =
-        model.geometry.outline([xs[0], xs[xs.len() - 1]], (xs[xs.len() - 1] - xs[0]) / 4000.0);
-    let wall: Vec<Point> =
-        outline.into_iter().map(|point| point.map(|v| v / model.scale)).collect();
-    let known = |value: Complex64| if value.is_finite() { value } else { MISSING };
-    let field = |(index, total): (usize, Vec<Complex64>)| {
-        let added = perfect
-            .next_if(|(source, _)| *source == index)
-            .map(|(_, perfect)| total.iter().zip(perfect).map(|(a, b)| known(a - b)).collect());
-        Field {
-            x: x.clone(),
-            y: y.clone(),
-            total: total.into_iter().map(known).collect(),
-            added,
-            wall: wall.clone(),
-        }
+    // A point source can be compared only if the perfect grating has it in the same medium.
+    let stands_clear = |source: &Source| {
+        let Source::Point(point) = source else { return true };
+        let [own, perfect] =
+            [tiling, &perfect_tiling].map(|t| model.media.fillings[t.region_at(point.centre())]);
+        own == perfect && gap(&perfect_tiling, &model.media, point.centre(), |_| true) > TOUCH
     };
-    Ok(totals?.into_iter().enumerate().map(field).collect())
+    let compared: Vec<usize> =
+        (0..sources.len()).filter(|&i| model.has_defects() && stands_clear(&sources[i])).collect();
+    let some: Vec<Source> = compared.iter().map(|&i| sources[i].clone()).collect();
+    let perfect = (!some.is_empty()).then(|| grating.solve_without_defects(&some)).transpose()?;
+    let (interfaces, wall) = model.outlines([xs[0], xs[xs.len() - 1]]);
+    let empty = |index: usize| {
+        let room = || Vec::with_capacity(xs.len() * ys.len());
+        let (added, wall, interfaces) =
+            (compared.contains(&index).then(room), wall.clone(), interfaces.clone());
+        Field { x: x.clone(), y: y.clone(), total: room(), added, wall, interfaces }
+    };
+    let mut fields: Vec<Field> = (0..sources.len()).map(empty).collect();
+    let known = |value: Complex64| if value.is_finite() { value } else { MISSING };
+    for ys in ys.chunks((STRIP / (xs.len() * sources.len())).max(1)) {
+        let (totals, without) = rayon::join(
+            || on_grid(model, tiling, solution, &xs, ys, MISSING),
+            || {
+                perfect.as_ref().map(|perfect| {
+                    on_grid(model, &perfect_tiling, perfect, &xs, ys, Complex64::ZERO)
+                })
+            },
+        );
+        let mut without = without.transpose()?.into_iter().flatten();
+        for (field, total) in fields.iter_mut().zip(totals?) {
+            if let Some(added) = &mut field.added {
+                added.extend(
+                    total.iter().zip(without.next().unwrap_or_default()).map(|(a, b)| known(a - b)),
+                );
+            }
+            field.total.extend(total.into_iter().map(known));
+        }
+    }
+    Ok(fields)
 }
 
-/// Each source's total field, with `in_wall` under the wall of `layout`.
+/// Each source's total field, with `in_wall` inside the walls of `tiling`.
 fn on_grid(
     model: &Model,
-    layout: &Layout,
+    tiling: &Tiling,
     solution: &Solution,
     xs: &[f64],
     ys: &[f64],
     in_wall: Complex64,
 ) -> Result<Vec<Vec<Complex64>>, Error> {
-    let (low, high) = ys.split_at(ys.partition_point(|&y| y <= model.top.height));
-    let walls: Vec<Vec<f64>> = xs.par_iter().map(|&x| layout.heights(x)).collect();
-    let at = |pixel: usize| [xs[pixel % xs.len()], low[pixel / xs.len()]];
-    let open = |&pixel: &usize| {
-        walls[pixel % xs.len()].iter().filter(|&&wall| wall > at(pixel)[1]).count() % 2 == 0
+    let (rest, high) = ys.split_at(ys.partition_point(|&y| y <= model.top.height));
+    let (low, middle) = rest.split_at(rest.partition_point(|&y| !model.is_meshed(y)));
+    let columns: Vec<Vec<(f64, usize)>> = xs.par_iter().map(|&x| tiling.column(x)).collect();
+    let at = |pixel: usize| [xs[pixel % xs.len()], ys[pixel / xs.len()]];
+    let is_open = |pixel: usize| {
+        let below = columns[pixel % xs.len()].iter().take_while(|own| own.0 <= at(pixel)[1]);
+        model.media.medium(below.last().map_or(tiling.lowest, |own| own.1)).is_some()
     };
-    let pixels: Vec<usize> = (0..xs.len() * low.len()).filter(open).collect();
-    let (below, above) = rayon::join(
+    let [first, last] = [low.len(), low.len() + middle.len()].map(|rows| rows * xs.len());
+    let pixels: Vec<usize> = (first..last).filter(|&pixel| is_open(pixel)).collect();
+    let (inside, (below, above)) = rayon::join(
         || solution.total(&pixels.iter().map(|&pixel| at(pixel)).collect::<Vec<_>>()),
-        || solution.total_on_grid(xs, high),
+        || (solution.total_on_grid(xs, low), solution.total_on_grid(xs, high)),
     );
-    let (below, above) = (below?, above?);
+    let (inside, below, above) = (inside?, below?, above?);
     let of_source = |source: usize| {
-        let mut values = vec![in_wall; xs.len() * low.len()];
-        pixels.iter().zip(below.col(source)).for_each(|(&pixel, &value)| values[pixel] = value);
+        let lowest = below.col(source).iter().enumerate();
+        let mut values: Vec<Complex64> =
+            lowest.map(|(pixel, &value)| if is_open(pixel) { value } else { in_wall }).collect();
+        values.resize(last, in_wall);
+        pixels.iter().zip(inside.col(source)).for_each(|(&pixel, &value)| values[pixel] = value);
         values.extend_from_slice(above.col(source));
         values
     };
-    Ok((0..below.cols()).map(of_source).collect())
+    Ok((0..inside.cols()).map(of_source).collect())
 }

@@ -2,12 +2,14 @@
 
 use crate::level::Level;
 use crate::model::Model;
-use crate::{Error, Point, Size};
-use blochscat_mesh::Mesh;
+use crate::{Error, Point, Region, Size};
+use blochscat_mesh::{CurvedEdge, Mesh};
 use std::f64::consts::TAU;
 
-/// The widest stretch of wall that is outlined, in periods.
+/// The widest part of the scene that is outlined, in periods.
 const OUTLINE: f64 = 400.0;
+/// The vertical lines along which the areas are traced: about one for each pixel of a picture.
+const COLUMNS: usize = 1500;
 
 /// A valid scene's geometry and expected size.
 #[derive(Debug, Clone)]
@@ -15,64 +17,123 @@ const OUTLINE: f64 = 400.0;
 pub struct Preview {
     /// The discretisation that will give the results, unless it needs refining.
     pub size: Size,
-    /// The wall, around the defects, sources and probes.
+    /// The wall, around the defects, sources and probes, if that is the only interface.
     pub wall: Vec<Point>,
     /// The mesh of a plain cell, and then that of each run of cells with defects.
     pub meshes: Vec<MeshView>,
+    /// The range of x that is outlined.
+    pub x: [f64; 2],
+    /// Every wall and interface there.
+    pub interfaces: Vec<Vec<Point>>,
+    /// The regions between them.
+    pub areas: Vec<Area>,
+}
+
+/// A part of a region, for drawing.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Area {
+    /// The region.
+    pub region: Region,
+    /// From left to right: x, and the lowest and the highest y there. Those may be infinite.
+    pub columns: Vec<[f64; 3]>,
 }
 
 /// A mesh, for drawing.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct MeshView {
-    /// The edges that are not on the wall.
+    /// The edges that are straight, and on no wall or interface.
     pub edges: Vec<[Point; 2]>,
-    /// Points along the wall's curved edges.
+    /// Points along the curved edges of the lowest wall.
     pub wall: Vec<Point>,
+    /// Points along each edge that is on a wall or an interface, or that bends with one.
+    pub curves: Vec<Vec<Point>>,
 }
 
 impl Preview {
     pub(crate) fn new(model: &Model) -> Result<Self, Error> {
         let meshed = Level::first_two(model)[1].mesh(model)?;
-        let (layout, meshes) = (&model.geometry.layout, &meshed.meshes);
-        let patches = meshes
-            .patches
-            .iter()
-            .zip(&layout.patches)
-            .map(|(mesh, patch)| (mesh, TAU * patch.first as f64));
+        let (tiling, meshes) = (&model.geometry.tiling, &meshed.meshes);
         let [left, right] = if model.span[0] <= model.span[1] { model.span } else { [0.0; 2] };
-        let centre =
-            layout.patches.first().map_or((left + right) / 2.0, |patch| TAU * patch.first as f64);
+        let centre = tiling
+            .patches
+            .first()
+            .map_or((left + right) / 2.0, |patch| TAU * patch.cells.start as f64);
         let range = [
             (left - TAU).max(centre - OUTLINE * TAU / 2.0),
             (right + TAU).min(centre + OUTLINE * TAU / 2.0),
         ];
-        let wall = model.geometry.outline(range, (range[1] - range[0]) / 4000.0);
+        let (interfaces, wall) = model.outlines(range);
+        let views = [&meshes.plain].into_iter().chain(&meshes.patches).zip(tiling.tiles());
         Ok(Self {
             size: meshed.size,
-            wall: wall.into_iter().map(|point| point.map(|v| v / model.scale)).collect(),
-            meshes: [(&meshes.plain, 0.0)]
-                .into_iter()
-                .chain(patches)
-                .map(|(mesh, shift)| view(mesh, shift, model.scale))
+            wall,
+            meshes: views
+                .map(|(mesh, tile)| view(mesh, TAU * tile.cells.start as f64, model.scale))
                 .collect(),
+            x: range.map(|x| x / model.scale),
+            interfaces,
+            areas: areas(model, range),
         })
     }
 }
 
+/// Each area goes on for as long as the same items lie on top of each other.
+fn areas(model: &Model, [left, right]: [f64; 2]) -> Vec<Area> {
+    let (tiling, step) = (&model.geometry.tiling, (right - left) / COLUMNS as f64);
+    let lowest = (f64::NEG_INFINITY, tiling.item_at([tiling.left, f64::MIN]));
+    let column = |index: usize| {
+        let x = left + step * (index as f64 + 0.5);
+        let mut stack: Vec<(f64, usize)> = [lowest].into_iter().chain(tiling.column(x)).collect();
+        stack.dedup_by_key(|own| own.1);
+        (x, stack)
+    };
+    let columns: Vec<_> = (0..COLUMNS).map(column).collect();
+    let mut areas = Vec::new();
+    for run in columns.chunk_by(|a, b| a.1.iter().map(|own| own.1).eq(b.1.iter().map(|own| own.1)))
+    {
+        for (index, &(_, item)) in run[0].1.iter().enumerate() {
+            let at = |(x, stack): &(f64, Vec<(f64, usize)>), shift: f64| {
+                [
+                    x + shift,
+                    stack[index].0,
+                    stack.get(index + 1).map_or(f64::INFINITY, |next| next.0),
+                ]
+                .map(|v| v / model.scale)
+            };
+            let (first, last) = (at(&run[0], -step / 2.0), at(&run[run.len() - 1], step / 2.0));
+            let mut columns: Vec<[f64; 3]> =
+                [first].into_iter().chain(run.iter().map(|own| at(own, 0.0))).collect();
+            // A flat layer needs only its two ends.
+            if columns.iter().all(|own| own[1..] == first[1..]) {
+                columns.truncate(1);
+            }
+            columns.push(last);
+            areas.push(Area { region: model.geometry.names[item], columns });
+        }
+    }
+    areas
+}
+
 fn view(mesh: &Mesh, shift: f64, scale: f64) -> MeshView {
     let place = |[x, y]: Point| [(x + shift) / scale, y / scale];
-    let mut on_wall: Vec<[usize; 2]> =
-        mesh.wall().windows(2).map(|ends| [ends[0], ends[1]]).collect();
-    let curve = |(edge, &ends): (usize, &[usize; 2])| {
-        (0..=8).map(move |i| mesh.on_edge(ends, mesh.bulge(edge), f64::from(i) / 4.0 - 1.0).0)
+    let along = |curve: &CurvedEdge| -> Vec<Point> {
+        (0..=8)
+            .map(|i| place(mesh.on_edge(curve.ends, &curve.bulge, f64::from(i) / 4.0 - 1.0).0))
+            .collect()
     };
-    let wall = on_wall.iter().enumerate().flat_map(curve).map(place).collect();
-    on_wall.sort_unstable();
-    let mut edges: Vec<[usize; 2]> =
-        mesh.triangles().iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
-    edges.retain(|edge| on_wall.binary_search(edge).is_err());
-    edges.iter_mut().for_each(|edge| edge.sort_unstable());
+    let curves: Vec<Vec<Point>> = mesh.curves().iter().map(along).collect();
+    let sorted = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
+    let mut curved: Vec<[usize; 2]> =
+        mesh.curves().iter().map(|curve| sorted(curve.ends)).collect();
+    curved.sort_unstable();
+    let mut edges: Vec<[usize; 2]> = mesh
+        .triangles()
+        .iter()
+        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(sorted))
+        .collect();
+    edges.retain(|edge| curved.binary_search(edge).is_err());
     edges.sort_unstable();
     edges.dedup();
     MeshView {
@@ -80,6 +141,7 @@ fn view(mesh: &Mesh, shift: f64, scale: f64) -> MeshView {
             .into_iter()
             .map(|ends| ends.map(|vertex| place(mesh.vertices()[vertex])))
             .collect(),
-        wall,
+        wall: curves[..mesh.wall().len() - 1].concat(),
+        curves,
     }
 }

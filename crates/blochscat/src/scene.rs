@@ -1,24 +1,13 @@
 //! A problem, and what is wanted of it.
 
+use crate::design::Design;
+use crate::geometry::{Geometry, Period};
 use crate::model::Model;
-use crate::shape::Geometry;
 use crate::{
-    Complex64, Defect, Error, Point, Preview, Progress, Solution, Source, Surface, control, limits,
+    Boundary, Defect, Error, Fill, Inclusion, Layer, Material, Point, Polarisation, Preview,
+    Progress, Solution, Source, Surface, control, limits,
 };
 use std::sync::{Arc, OnceLock};
-
-/// The condition on the wall.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Boundary {
-    /// u = 0: pressure release, or a perfect conductor with E along the grooves.
-    #[default]
-    Soft,
-    /// ∂u/∂n = 0: a rigid wall, or a perfect conductor with H along the grooves.
-    Hard,
-    /// ∂u/∂n = ikηu for this admittance η, with n pointing into the wall and Re η ≥ 0.
-    Impedance(Complex64),
-}
 
 /// An even grid of points, ends included, on which the field is wanted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,15 +39,17 @@ impl Grid {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Scene {
-    pub(crate) period: f64,
+    pub(crate) period: Option<f64>,
     pub(crate) wavenumber: f64,
-    surface: Surface,
-    defects: Vec<Defect>,
-    geometry: Arc<OnceLock<Result<Geometry, Error>>>,
-    pub(crate) boundary: Boundary,
+    pub(crate) design: Design,
+    /// For a period that is given.
+    geometry: Arc<OnceLock<Result<Arc<Geometry>, Error>>>,
+    pub(crate) polarisation: Option<Polarisation>,
     pub(crate) sources: Vec<Source>,
     pub(crate) probes: Vec<Point>,
     pub(crate) far_field: Vec<f64>,
+    pub(crate) far_field_below: Vec<f64>,
+    pub(crate) flux: Vec<[Point; 2]>,
     pub(crate) pictures: bool,
     pub(crate) grid: Option<Grid>,
     pub(crate) tolerance: f64,
@@ -69,16 +60,23 @@ pub struct Scene {
 impl Scene {
     /// A perfect, soft grating without sources, at the tolerance 1e-6.
     pub fn new(period: f64, wavenumber: f64, surface: Surface) -> Self {
+        Self::open(wavenumber).period(period).surface(surface)
+    }
+
+    /// The empty plane, in which nothing repeats, at the tolerance 1e-6. `wavenumber` is that in
+    /// vacuum, or in the fluid that the others are relative to.
+    pub fn open(wavenumber: f64) -> Self {
         Self {
-            period,
+            period: None,
             wavenumber,
-            surface,
-            defects: Vec::new(),
+            design: Design::default(),
             geometry: Arc::default(),
-            boundary: Boundary::Soft,
+            polarisation: None,
             sources: Vec::new(),
             probes: Vec::new(),
             far_field: Vec::new(),
+            far_field_below: Vec::new(),
+            flux: Vec::new(),
             pictures: false,
             grid: None,
             tolerance: 1e-6,
@@ -92,15 +90,54 @@ impl Scene {
         Self { wavenumber, ..self }
     }
 
-    /// Sets the condition on the wall.
+    /// Sets the period. Without one, all boundaries must be flat, and only the order 0 exists.
+    pub fn period(self, period: f64) -> Self {
+        Self { period: Some(period), geometry: Arc::default(), ..self }
+    }
+
+    /// Says which field lies along the grooves. Every index needs that, and so does a conductor.
+    pub fn polarisation(self, polarisation: Polarisation) -> Self {
+        Self { polarisation: Some(polarisation), ..self }
+    }
+
+    fn changed(mut self, change: impl FnOnce(&mut Design)) -> Self {
+        change(&mut self.design);
+        Self { geometry: Arc::default(), ..self }
+    }
+
+    /// Sets the lossless medium above everything.
+    pub fn cover(self, material: Material) -> Self {
+        self.changed(|design| design.cover = Some(material))
+    }
+
+    /// Sets the lowest boundary. Under it lies a soft wall, until something else is set.
+    pub fn surface(self, surface: Surface) -> Self {
+        self.changed(|design| design.surface = Some(surface))
+    }
+
+    /// Makes the surface a wall with this condition.
     pub fn boundary(self, boundary: Boundary) -> Self {
-        Self { boundary, ..self }
+        self.changed(|design| design.substrate = Some(Fill::Wall(boundary)))
+    }
+
+    /// Fills all that is below the surface with a material.
+    pub fn substrate(self, material: Material) -> Self {
+        self.changed(|design| design.substrate = Some(Fill::Material(material)))
+    }
+
+    /// Adds a layer on top of those so far. With no surface, the first begins at y = 0.
+    pub fn layer(self, layer: Layer) -> Self {
+        self.changed(|design| design.layers.push(layer))
+    }
+
+    /// Adds a shape that repeats with the period.
+    pub fn inclusion(self, inclusion: Inclusion) -> Self {
+        self.changed(|design| design.inclusions.push(inclusion))
     }
 
     /// Adds a defect.
-    pub fn defect(mut self, defect: Defect) -> Self {
-        self.defects.push(defect);
-        Self { geometry: Arc::default(), ..self }
+    pub fn defect(self, defect: Defect) -> Self {
+        self.changed(|design| design.defects.push(defect))
     }
 
     /// Adds a source. Each gets its own result, and all share one factorisation.
@@ -114,7 +151,7 @@ impl Scene {
         Self { sources: sources.into_iter().collect(), ..self }
     }
 
-    /// Sets the points at which the field is wanted. They may lie on the wall, but not in it.
+    /// Sets the points at which the field is wanted. They may lie on a wall, but not in it.
     pub fn probes(self, probes: impl IntoIterator<Item = Point>) -> Self {
         Self { probes: probes.into_iter().collect(), ..self }
     }
@@ -122,6 +159,16 @@ impl Scene {
     /// Sets the angles, in degrees, at which the far field is wanted.
     pub fn far_field(self, angles: impl IntoIterator<Item = f64>) -> Self {
         Self { far_field: angles.into_iter().collect(), ..self }
+    }
+
+    /// Sets those in a lossless substrate: from the downward normal, positive towards +x.
+    pub fn far_field_below(self, angles: impl IntoIterator<Item = f64>) -> Self {
+        Self { far_field_below: angles.into_iter().collect(), ..self }
+    }
+
+    /// Sets the straight lines, each given by its ends, through which the flux is wanted.
+    pub fn flux(self, lines: impl IntoIterator<Item = [Point; 2]>) -> Self {
+        Self { flux: lines.into_iter().collect(), ..self }
     }
 
     /// Sets whether to compute what pictures need: the far field all round and, for up to eight
@@ -136,14 +183,14 @@ impl Scene {
         Self { grid: Some(grid), ..self }
     }
 
-    /// Sets the tolerance. For the probes, and for the far field, it bounds the largest error over
+    /// Sets the tolerance. For the probes, each far field and the flux, it bounds the largest error over
     /// the largest magnitude; for efficiencies and powers, the absolute error.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
 
-    /// Pins the height of the artificial boundary. The results do not depend on it. It is raised,
-    /// with a warning, if it almost touches the wall or a point source.
+    /// Pins the height of the artificial boundary. The results do not depend on it. It is moved,
+    /// with a warning, if it almost touches an interface or a point source.
     pub fn top(self, height: f64) -> Self {
         Self { top: Some(height), ..self }
     }
@@ -171,10 +218,8 @@ impl Scene {
         Preview::new(&Model::new(self)?)
     }
 
-    pub(crate) fn geometry(&self) -> Result<&Geometry, Error> {
-        self.geometry
-            .get_or_init(|| Geometry::new(self.period, &self.surface, &self.defects))
-            .as_ref()
-            .map_err(Error::clone)
+    pub(crate) fn geometry(&self, period: Period) -> Result<Arc<Geometry>, Error> {
+        let build = || Geometry::new(period, &self.design).map(Arc::new);
+        if period.given { self.geometry.get_or_init(build).clone() } else { build() }
     }
 }

@@ -1,46 +1,39 @@
 //! The checks of a scene that need no geometry.
 
 use crate::error::shown;
-use crate::{Boundary, Complex64, Error, Grid, Part, Scene, limits};
+use crate::geometry::Period;
+use crate::media::Media;
+use crate::{Error, Grid, Part, Scene, limits};
 use blochscat_dtn::Lattice;
-use blochscat_fem::Wall;
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
-pub(crate) fn lattice(scene: &Scene) -> Result<Lattice, Error> {
-    let (period, range) = (scene.period, limits::WAVENUMBER_TIMES_PERIOD);
+/// Where nothing repeats, the fastest wave of the flat structure comes to this share of the zone's
+/// edge. No wave is then folded back, so each guided mode keeps its own wavenumber.
+const UNFOLDED: f64 = 0.9;
+
+pub(crate) fn period(scene: &Scene, media: &Media) -> Period {
+    let chosen = || UNFOLDED * PI / (scene.wavenumber * media.fastest(media.periodic()));
+    Period { length: scene.period.unwrap_or_else(chosen), given: scene.period.is_some() }
+}
+
+pub(crate) fn lattice(wavenumber: f64, period: f64, media: &Media) -> Result<Lattice, Error> {
+    let range = limits::WAVENUMBER_TIMES_PERIOD;
     Part::Period.require((1e-100..=1e100).contains(&period), || {
         format!("the period must lie between 1e-100 and 1e100, not {}", shown(period))
     })?;
-    let product = scene.wavenumber * period;
-    Part::Wavenumber.require(range.contains(&product), || {
-        let (least, most) = (range.start(), range.end());
-        format!("the wavenumber times the period must lie between {least:e} and {most}, not {}; check that wavenumber or wavelength has the period's unit", shown(product))
-    })?;
+    let product = wavenumber * period;
+    for product in [product, product * media.all().map(|item| media.bulk(item)).fold(1.0, f64::max)]
+    {
+        Part::Wavenumber.require(range.contains(&product), || {
+            let (least, most) = (range.start(), range.end());
+            format!("the wavenumber times the period must lie between {least:e} and {most} in every medium, not {}; check that wavenumber or wavelength has the period's unit", shown(product))
+        })?;
+    }
     Lattice::new(TAU, product / TAU).map_err(|error| Part::Wavenumber.invalid(error))
 }
 
-pub(crate) fn wall(boundary: Boundary) -> Result<Wall, Error> {
-    let eta = match boundary {
-        Boundary::Soft => return Ok(Wall::Soft),
-        Boundary::Hard => Complex64::ZERO,
-        Boundary::Impedance(eta) => eta,
-    };
-    Part::Boundary.require(eta.norm() <= limits::ADMITTANCE, || {
-        format!(
-            "the admittance must be finite and at most {:e}; beyond that, use a soft wall",
-            limits::ADMITTANCE
-        )
-    })?;
-    Part::Boundary.require(eta.re >= 0.0, || {
-        "the admittance has a negative real part, so the wall would give power; the sign convention is du/dn = i k eta u, \
-         with time as exp(-i omega t) and n pointing into the wall"
-            .to_owned()
-    })?;
-    Ok(Wall::Admittance(eta))
-}
-
 /// Checks the settings and the sizes of the results.
-pub(crate) fn check_requests(scene: &Scene) -> Result<(), Error> {
+pub(crate) fn check_requests(scene: &Scene, period: Period) -> Result<(), Error> {
     let (range, sources) = (limits::TOLERANCE, scene.sources.len());
     Part::Tolerance.require(range.contains(&scene.tolerance), || {
         format!(
@@ -60,6 +53,7 @@ pub(crate) fn check_requests(scene: &Scene) -> Result<(), Error> {
     for (part, name, count) in [
         (Part::Probe(0), "probes", scene.probes.len()),
         (Part::FarField(0), "far_field angles", scene.far_field.len()),
+        (Part::FarFieldBelow(0), "far_field_below angles", scene.far_field_below.len()),
     ] {
         part.require(count * sources <= limits::VALUES, || {
             format!(
@@ -68,29 +62,27 @@ pub(crate) fn check_requests(scene: &Scene) -> Result<(), Error> {
             )
         })?;
     }
-    // Along a hard wall the far field jumps between zero and not, with any change of the surface.
-    let hard = wall(scene.boundary)? == Wall::Admittance(Complex64::ZERO);
-    for (index, &angle) in scene.far_field.iter().enumerate() {
-        let part = Part::FarField(index);
+    Part::Flux(limits::FLUX_LINES).require(scene.flux.len() <= limits::FLUX_LINES, || {
+        format!("a scene may have at most {} flux lines", limits::FLUX_LINES)
+    })?;
+    let above = (0..).map(Part::FarField).zip(&scene.far_field);
+    for (part, &angle) in above.chain((0..).map(Part::FarFieldBelow).zip(&scene.far_field_below)) {
         part.require(angle.abs() <= 90.0, || {
             format!(
                 "a far_field angle must lie between -90 and 90 degrees from the normal, not {}",
                 shown(angle)
             )
         })?;
-        part.require(angle.abs() < 90.0 || !hard, || {
-            "along a hard wall the far field has no stable value; use 89.9 degrees in place of 90"
-                .to_owned()
-        })?;
     }
     let Some(Grid { x, y, columns, rows }) = scene.grid else { return Ok(()) };
-    let extents = [x, y].map(|[from, to]| (to - from) / scene.period);
+    let extents = [x, y].map(|[from, to]| (to - from) / period.length);
     Part::Field.require(
         extents.iter().all(|&extent| extent > 1e-9 && extent <= limits::GRID_EXTENT),
         || {
             format!(
-                "the field's x and y must each be an ascending range of at most {} periods",
-                limits::GRID_EXTENT
+                "the field's x and y must each be an ascending range of at most {} periods{}",
+                limits::GRID_EXTENT,
+                period.note()
             )
         },
     )?;

@@ -1,8 +1,6 @@
-//! The periodic surface and its defects.
+//! The things that a scene is built from: boundaries, layers, shapes and defects.
 
-use crate::{Error, Part, Point, limits};
-use blochscat_mesh::{Layout, Profile};
-use std::f64::consts::TAU;
+use crate::{Fill, Material, Point};
 use std::sync::Arc;
 
 /// A function of one number, shared between threads.
@@ -26,7 +24,7 @@ pub enum Join {
 }
 
 #[derive(Debug, Clone)]
-enum Outline {
+pub(crate) enum Outline {
     Formula(Function<f64>),
     Path(Arc<[Point]>, blochscat_mesh::Join),
 }
@@ -39,9 +37,9 @@ fn path(points: impl IntoIterator<Item = Point>, join: Join) -> Outline {
     Outline::Path(points.into_iter().collect(), join)
 }
 
-/// The periodic surface. The wall is below it.
+/// A periodic boundary: the lowest one, or the top of a layer.
 #[derive(Debug, Clone)]
-pub struct Surface(Outline);
+pub struct Surface(pub(crate) Outline);
 
 impl Surface {
     /// The graph of a periodic function. It may have kinks, and a jump is a vertical wall.
@@ -49,91 +47,158 @@ impl Surface {
         Self(Outline::Formula(Function(Arc::new(height))))
     }
 
+    /// The horizontal line at height `y`.
+    pub fn flat(y: f64) -> Self {
+        Self::height(move |_| y)
+    }
+
     /// One period from left to right. The last point lies one period on from the first.
     pub fn points(points: impl IntoIterator<Item = Point>, join: Join) -> Self {
         Self(path(points, join))
     }
+
+    /// Its height at some place.
+    pub(crate) fn any_height(&self) -> f64 {
+        match &self.0 {
+            Outline::Formula(height) => height.0(0.0),
+            Outline::Path(points, _) => points.first().map_or(0.0, |point| point[1]),
+        }
+    }
 }
 
-/// A local change of the surface.
+#[derive(Debug, Clone)]
+pub(crate) enum Top {
+    Lifted(f64),
+    Own(Surface),
+}
+
+/// A layer. It fills only what lies above all earlier boundaries, so tops may touch and cross.
+#[derive(Debug, Clone)]
+pub struct Layer {
+    pub(crate) top: Top,
+    pub(crate) material: Material,
+}
+
+impl Layer {
+    /// The layer whose top is the boundary before it, defects included, moved up by `thickness`.
+    pub fn conformal(thickness: f64, material: Material) -> Self {
+        Self { top: Top::Lifted(thickness), material }
+    }
+
+    /// The layer with a `top` of its own.
+    pub fn under(top: Surface, material: Material) -> Self {
+        Self { top: Top::Own(top), material }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Figure {
+    Ellipse { centre: Point, radii: [f64; 2], angle: f64 },
+    Rectangle([[f64; 2]; 2]),
+    Polygon(Arc<[Point]>),
+}
+
+/// A closed shape. Shapes may touch, coincide with or cross each other and the boundaries.
+#[derive(Debug, Clone)]
+pub struct Shape(pub(crate) Figure);
+
+impl Shape {
+    /// A circle.
+    pub fn circle(centre: Point, radius: f64) -> Self {
+        Self::ellipse(centre, [radius; 2], 0.0)
+    }
+
+    /// The ellipse whose first axis is turned anticlockwise from +x by `angle`, in degrees.
+    pub fn ellipse(centre: Point, radii: [f64; 2], angle: f64) -> Self {
+        Self(Figure::Ellipse { centre, radii, angle })
+    }
+
+    /// The rectangle over two ascending ranges.
+    pub fn rectangle(x: [f64; 2], y: [f64; 2]) -> Self {
+        Self(Figure::Rectangle([x, y]))
+    }
+
+    /// The polygon through `corners`, either way round.
+    pub fn polygon(corners: impl IntoIterator<Item = Point>) -> Self {
+        Self(Figure::Polygon(corners.into_iter().collect()))
+    }
+}
+
+/// A shape that repeats with the period. Inclusions are painted over the layers, in order.
+#[derive(Debug, Clone)]
+pub struct Inclusion {
+    pub(crate) shape: Shape,
+    pub(crate) fill: Fill,
+    pub(crate) skipped: Vec<i64>,
+}
+
+impl Inclusion {
+    /// A rod of a material, or an obstacle with a boundary.
+    pub fn new(shape: Shape, fill: impl Into<Fill>) -> Self {
+        Self { shape, fill: fill.into(), skipped: Vec::new() }
+    }
+
+    /// Leaves out some `copies`, counted along +x from the one given, which is 0.
+    #[must_use]
+    pub fn skip(self, copies: impl IntoIterator<Item = i64>) -> Self {
+        Self { skipped: copies.into_iter().collect(), ..self }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Change {
+    /// An offset comes with its range.
+    Boundary(Outline, [f64; 2]),
+    Shape(Shape, Fill),
+}
+
+/// A local change: of a boundary, or a shape that is painted over everything else.
 #[derive(Debug, Clone)]
 pub struct Defect {
-    outline: Outline,
-    /// The range of an offset.
-    range: [f64; 2],
+    pub(crate) change: Change,
+    pub(crate) layer: Option<usize>,
+    pub(crate) count: usize,
+    pub(crate) pitch: f64,
 }
 
 impl Defect {
+    fn new(change: Change) -> Self {
+        Self { change, layer: None, count: 1, pitch: 0.0 }
+    }
+
     /// Adds `offset` to the height strictly between `from` and `to`. It must vanish at both.
     pub fn offset(from: f64, to: f64, offset: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self { outline: Outline::Formula(Function(Arc::new(offset))), range: [from, to] }
+        Self::new(Change::Boundary(Outline::Formula(Function(Arc::new(offset))), [from, to]))
     }
 
     /// Replaces the surface between the ends of a path. Both must lie on the surface.
     pub fn path(points: impl IntoIterator<Item = Point>, join: Join) -> Self {
-        Self { outline: path(points, join), range: [0.0; 2] }
-    }
-}
-
-/// The checked geometry, scaled to the period 2π.
-#[derive(Debug)]
-pub(crate) struct Geometry {
-    pub layout: Layout,
-    /// The lowest and the highest y of the wall.
-    pub heights: [f64; 2],
-}
-
-impl Geometry {
-    pub fn new(period: f64, surface: &Surface, defects: &[Defect]) -> Result<Self, Error> {
-        let profile = match &surface.0 {
-            Outline::Formula(height) => Profile::from_height(period, &*height.0),
-            Outline::Path(points, join) => Profile::from_points(period, points, *join),
-        };
-        let mut profile = profile.map_err(|error| Part::Surface.invalid(error))?;
-        let near = |value: f64| (value / period).abs() <= limits::POSITION;
-        let too_far =
-            || format!("this must lie within {:e} periods of the origin", limits::POSITION);
-        Part::Surface.require(profile.height_range().into_iter().all(near), too_far)?;
-        Part::Defect(limits::DEFECTS).require(defects.len() <= limits::DEFECTS, || {
-            format!("a scene may have at most {} defects", limits::DEFECTS)
-        })?;
-        for (index, Defect { outline, range }) in defects.iter().enumerate() {
-            let part = Part::Defect(index);
-            let added = match outline {
-                Outline::Formula(offset) => {
-                    part.require(range.iter().copied().all(near), too_far)?;
-                    profile.add_offset(range[0], range[1], &*offset.0)
-                }
-                Outline::Path(points, join) => {
-                    part.require(points.as_flattened().iter().copied().all(near), too_far)?;
-                    profile.add_path(points, *join)
-                }
-            };
-            added.map_err(|error| part.invalid(error))?;
-        }
-        let profile = profile.scaled_to(TAU);
-        Ok(Self {
-            layout: profile.layout().map_err(|error| Part::Surface.invalid(error))?,
-            heights: profile.height_range(),
-        })
+        Self::new(Change::Boundary(path(points, join), [0.0; 2]))
     }
 
-    /// The wall between two values of x and a little beyond, in steps of at least `step`.
-    pub fn outline(&self, [from, to]: [f64; 2], step: f64) -> Vec<Point> {
-        let (layout, mut points) = (&self.layout, Vec::<Point>::new());
-        let thinned = |mut points: Vec<Point>| {
-            let last = points.last().copied();
-            points.dedup_by(|next, kept| blochscat_mesh::distance(*next, *kept) < step);
-            points.into_iter().chain(last).collect::<Vec<_>>()
-        };
-        let (plain, mut cell) = (thinned(layout.plain.wall.outline()), layout.cell(from));
-        while cell <= layout.cell(to) {
-            let patch = layout.patch(cell).map(|index| &layout.patches[index]);
-            let own = patch.map_or_else(|| plain.clone(), |patch| thinned(patch.wall.outline()));
-            let shift = layout.wall(cell).1;
-            points.extend(own.into_iter().map(|[x, y]| [x + shift, y]));
-            cell = patch.map_or(cell + 1, |patch| patch.range().end);
-        }
-        points
+    /// Paints one shape: a particle, a void, a slit or an obstacle.
+    pub fn shape(shape: Shape, fill: impl Into<Fill>) -> Self {
+        Self::new(Change::Shape(shape, fill.into()))
+    }
+
+    /// Makes an offset or a path change the top of the layer with this `index`, counted from 0.
+    #[must_use]
+    pub fn in_layer(self, index: usize) -> Self {
+        Self { layer: Some(index), ..self }
+    }
+
+    /// Makes `count` of this defect, each `pitch` further along x than the one before.
+    #[must_use]
+    pub fn repeat(self, count: usize, pitch: f64) -> Self {
+        Self { count, pitch, ..self }
+    }
+
+    pub(crate) fn fill(&self) -> Option<&Fill> {
+        if let Change::Shape(_, fill) = &self.change { Some(fill) } else { None }
+    }
+
+    /// The shift of each copy.
+    pub(crate) fn shifts(&self) -> impl Iterator<Item = f64> {
+        (0..self.count).map(|copy| if copy == 0 { 0.0 } else { copy as f64 * self.pitch })
     }
 }

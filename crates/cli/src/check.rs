@@ -2,37 +2,54 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::input::{Light, SceneFile};
-use crate::output::Batch;
-use blochscat::{MeshView, Preview};
+use crate::output::{Batch, with_unit};
+use blochscat::{MeshView, Preview, Region};
+use blochscat_io::{Light, SceneFile, brief};
 use blochscat_plot::{Axis, Chart, Mark};
 use std::path::Path;
 
+/// The palette's colours for materials, in the order in which they are met, and that for walls.
+const COLOURS: ([usize; 7], usize) = ([5, 4, 2, 3, 1, 0, 7], 6);
+
 pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
+    // What was read may explain why the scene is refused.
+    console::print(
+        &file.readings.iter().map(|reading| format!("{reading}\n")).collect::<String>(),
+    )?;
     let scene = file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field);
     let preview = scene.check().map_err(|error| file.explain(error))?;
-    let size = preview.size;
+    let (size, unit) = (preview.size, file.unit.map_or(String::new(), |unit| format!(" {unit}")));
+    let period = file.period.map_or("nothing repeats".to_owned(), |period| {
+        format!("k * period = {:.4}", file.wavenumber * period)
+    });
+    let materials: String = materials(file)
+        .into_iter()
+        .map(|(label, regions)| format!("  {}: {label}\n", named(&regions)))
+        .collect();
+    let bottom = size
+        .bottom
+        .map_or(String::new(), |bottom| format!(", bottom at y = {}{unit}", brief(bottom)));
     console::print(&format!(
-        "The scene is valid: k * period = {:.4}, tolerance {:e}.\n\
-         Expected size: about {} unknowns on {} triangles of order {}, {} modes, top at y = {:.4e}, {:.0} MB.\n",
-        file.wavenumber * file.period,
+        "The scene is valid: {period}, tolerance {:e}.\n{materials}\
+         Expected size: about {} unknowns on {} triangles of order {}, {} modes, top at y = {}{unit}{bottom}, {:.0} MB.\n",
         file.tolerance,
         size.unknowns,
         size.triangles,
         size.order,
         size.modes,
-        size.top,
+        brief(size.top),
         (size.memory * 1e3).ceil(),
     ))?;
     let Some(folder) = out else { return Ok(()) };
+    Batch::tidy(folder, false);
     let mut batch = Batch::new(folder)?;
     batch.figure("geometry", &geometry(file, &preview))?;
     for (index, view) in preview.meshes.iter().enumerate() {
         match index {
-            0 => batch.figure("mesh", &mesh("Mesh of a plain cell", view))?,
+            0 => batch.figure("mesh", &mesh(file, "Mesh of a plain cell", view))?,
             _ => batch.figure(
                 &format!("mesh-defect-{index}"),
-                &mesh("Mesh of cells with defects", view),
+                &mesh(file, "Mesh of cells with defects", view),
             )?,
         }
     }
@@ -40,36 +57,80 @@ pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Each material, with the regions that it fills.
+fn materials(file: &SceneFile) -> Vec<(&str, Vec<Region>)> {
+    let mut materials: Vec<(&str, Vec<Region>)> = Vec::new();
+    for (region, label) in &file.labels {
+        match materials.iter_mut().find(|own| own.0 == label) {
+            Some(own) => own.1.push(*region),
+            None => materials.push((label, vec![*region])),
+        }
+    }
+    materials
+}
+
+fn named(regions: &[Region]) -> String {
+    match regions {
+        [first, second] => format!("{first}, {second}"),
+        [first, _, ..] => format!("{first} and {} more", regions.len() - 1),
+        _ => regions.iter().map(Region::to_string).collect(),
+    }
+}
+
 fn geometry(file: &SceneFile, preview: &Preview) -> Chart {
-    let (left, right) = (preview.wall[0][0], preview.wall[preview.wall.len() - 1][0]);
+    let ([left, right], size) = (preview.x, preview.size);
     let sources: Vec<_> = file.lights.iter().filter_map(Light::position).collect();
-    let heights = preview.wall.iter().chain(&sources).chain(&file.probes).map(|point| point[1]);
-    let [low, high] =
-        heights.fold([preview.size.top; 2], |[low, high], y| [low.min(y), high.max(y)]);
+    let points = preview
+        .interfaces
+        .iter()
+        .flatten()
+        .chain(&sources)
+        .chain(&file.probes)
+        .chain(file.flux.as_flattened());
+    let [low, high] = points
+        .map(|point| point[1])
+        .chain(size.bottom)
+        .fold([size.top; 2], |[low, high], y| [low.min(y), high.max(y)]);
     // A very long or tall scene would be a hairline at true aspect.
     let true_aspect = (0.01..3.0).contains(&((high - low) / (right - left)));
     let margin = 0.05 * if true_aspect { right - left } else { high - low };
-    let chart = Chart::new(
-        "Geometry",
-        Axis::linear("x").range(left, right),
-        Axis::linear("y").range(low - margin, high + margin),
-    );
+    let [x, y] = ["x", "y"].map(|axis| Axis::linear(&with_unit(axis, file, "")));
+    let chart = Chart::new("Geometry", x.range(left, right), y.range(low - margin, high + margin));
     let mut chart = if true_aspect { chart.true_aspect() } else { chart };
-    chart.add("wall", Mark::Line, 6, preview.wall.clone());
-    chart.add("top", Mark::Hairline, 0, vec![[left, preview.size.top], [right, preview.size.top]]);
-    for (label, mark, colour, points) in
-        [("sources", Mark::Dots, 1, sources), ("probes", Mark::Rings, 2, file.probes.clone())]
-    {
-        if !points.is_empty() {
-            chart.add(label, mark, colour, points);
+    for (index, (label, regions)) in materials(file).into_iter().enumerate() {
+        let colour =
+            if label.ends_with(" wall") { COLOURS.1 } else { COLOURS.0[index % COLOURS.0.len()] };
+        let mut label = format!("{}: {label}", named(&regions));
+        for area in preview.areas.iter().filter(|area| regions.contains(&area.region)) {
+            let edges = area.columns.iter().flat_map(|&[x, low, high]| [[x, low], [x, high]]);
+            chart.add(&std::mem::take(&mut label), Mark::Area, colour, edges.collect());
         }
+    }
+    preview.interfaces.iter().for_each(|line| chart.add("", Mark::Line, 6, line.clone()));
+    let broken = |lines: &mut dyn Iterator<Item = [[f64; 2]; 2]>| {
+        lines.flat_map(|[a, b]| [a, b, [f64::NAN; 2]]).collect::<Vec<_>>()
+    };
+    let series = [
+        (
+            "limits of the mesh",
+            Mark::Hairline,
+            0,
+            broken(&mut [size.top].into_iter().chain(size.bottom).map(|y| [[left, y], [right, y]])),
+        ),
+        ("flux", Mark::Line, 3, broken(&mut file.flux.iter().copied())),
+        ("sources", Mark::Dots, 1, sources),
+        ("probes", Mark::Rings, 2, file.probes.clone()),
+    ];
+    for (label, mark, colour, points) in series.into_iter().filter(|own| !own.3.is_empty()) {
+        chart.add(label, mark, colour, points);
     }
     chart
 }
 
-fn mesh(title: &str, view: &MeshView) -> Chart {
-    let mut chart = Chart::new(title, Axis::linear("x"), Axis::linear("y")).true_aspect();
+fn mesh(file: &SceneFile, title: &str, view: &MeshView) -> Chart {
+    let [x, y] = ["x", "y"].map(|axis| Axis::linear(&with_unit(axis, file, "")));
+    let mut chart = Chart::new(title, x, y).true_aspect();
     view.edges.iter().for_each(|edge| chart.add("", Mark::Hairline, 0, edge.to_vec()));
-    chart.add("", Mark::Line, 6, view.wall.clone());
+    view.curves.iter().for_each(|curve| chart.add("", Mark::Line, 6, curve.clone()));
     chart
 }

@@ -21,6 +21,10 @@ pub fn note(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
+pub fn warn(text: &str) {
+    note(&format!("warning: {text}"));
+}
+
 /// A bar on standard error, shown only on a terminal. It clears itself when dropped.
 pub fn progress_bar(length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {msg}")

@@ -2,8 +2,8 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::input::suggestion;
 use crate::output::Batch;
+use blochscat_io::suggestion;
 use std::path::Path;
 
 /// Each scene's first line describes it.

@@ -30,3 +30,12 @@ impl From<blochscat_plot::Error> for Failure {
         Self::other(error)
     }
 }
+
+impl From<blochscat_io::Error> for Failure {
+    fn from(error: blochscat_io::Error) -> Self {
+        match error {
+            blochscat_io::Error::Solver(error) => Self::other(error),
+            other => Self::BadInput(other.to_string()),
+        }
+    }
+}

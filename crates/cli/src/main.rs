@@ -4,14 +4,14 @@ mod check;
 mod console;
 mod example;
 mod failure;
-mod input;
 mod output;
+mod profile;
 mod solve;
 mod sweep;
 
+use blochscat_io::SceneFile;
 use clap::{Args, Parser, Subcommand};
 use failure::Failure;
-use input::SceneFile;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -26,7 +26,7 @@ Start with:  blochscat example paper > scene.toml && blochscat solve scene.toml 
 Exit status: 0 done; 2 bad input; 3 the tolerance was not reached (the best result is still
 written); 1 anything else.";
 
-/// Waves scattered by an infinite periodic surface with local defects, to the tolerance you ask for.
+/// Waves scattered by an infinite periodic structure with local defects, to the tolerance you ask for.
 #[derive(Parser)]
 #[command(name = "blochscat", version, after_help = AFTER_HELP)]
 struct Arguments {
@@ -58,6 +58,15 @@ enum Command {
         /// Also write result.json, CSV tables, the field as .npy and .vtu, and pictures
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// The kinds of file that --out writes
+        #[arg(
+            long,
+            requires = "out",
+            value_name = "KIND,KIND",
+            value_delimiter = ',',
+            default_value = "json,csv,npy,vtu,png,svg"
+        )]
+        files: Vec<output::Kind>,
     },
     /// Validate a scene and state its expected size, without solving
     Check {
@@ -67,6 +76,8 @@ enum Command {
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
     },
+    /// Read a raw scan, level it and average its periods, with no scene
+    Profile(profile::Arguments),
     /// List the built-in scenes, or print one
     Example {
         /// The scene to print
@@ -88,9 +99,10 @@ enum Command {
         /// The folder for the points, sweep.csv and the plot
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
-        /// Do only share I of N, for a job array; I may run from 0 to N-1 or from 1 to N
+        /// Do only share I of N, for a job array; I may run from 0 to N-1 or from 1 to N. 0/1
+        /// does everything, whatever rank the environment gives
         #[arg(long, value_name = "I/N")]
-        shard: Option<sweep::Shard>,
+        shard: Option<sweep::Share>,
     },
 }
 
@@ -99,9 +111,19 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
         .num_threads(threads.map_or(0, usize::from))
         .use_current_thread();
     pool.build_global().map_err(Failure::other)?;
-    let read = |arguments: SceneArguments| SceneFile::read(&arguments.scene, arguments.tolerance);
+    let read = |arguments: SceneArguments| {
+        let file = SceneFile::read(&arguments.scene, arguments.tolerance)?;
+        file.readings
+            .iter()
+            .flat_map(|reading| &reading.warnings)
+            .for_each(|warning| console::warn(warning));
+        Ok::<_, Failure>(file)
+    };
     match command {
-        Command::Solve { scene, json, out } => solve::run(&read(scene)?, json, out.as_deref()),
+        Command::Solve { scene, json, out, files } => {
+            solve::run(&read(scene)?, json, out.as_deref(), &files)
+        }
+        Command::Profile(arguments) => profile::run(&arguments),
         Command::Check { scene, out } => check::run(&read(scene)?, out.as_deref()),
         Command::Example { name, out } => example::run(name.as_deref(), out.as_deref()),
         Command::Sweep { scene, vary, out, shard } => sweep::run(&read(scene)?, &vary, &out, shard),

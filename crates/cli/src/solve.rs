@@ -2,16 +2,20 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::input::SceneFile;
-use crate::output::{self, Batch, Record};
+use crate::output::{self, Batch, Kind};
 use blochscat::Error;
+use blochscat_io::{Record, SceneFile};
 use std::path::Path;
 
-pub fn run(file: &SceneFile, json: bool, out: Option<&Path>) -> Result<(), Failure> {
-    let mut scene = file.scene.clone().pictures(out.is_some());
-    if let (Some(grid), Some(_)) = (file.grid, out) {
-        scene = scene.field(grid);
-    }
+pub fn run(
+    file: &SceneFile,
+    json: bool,
+    out: Option<&Path>,
+    files: &[Kind],
+) -> Result<(), Failure> {
+    let draws = out.is_some() && files.iter().any(|&kind| kind != Kind::Json);
+    let grid = file.grid.filter(|_| draws && files.iter().any(|kind| kind.holds_the_field()));
+    let scene = grid.into_iter().fold(file.scene.clone().pictures(draws), blochscat::Scene::field);
     // A folder that cannot be written should not cost a solve.
     out.map(Batch::probe).transpose()?;
     let bar = console::progress_bar(4);
@@ -25,23 +29,21 @@ pub fn run(file: &SceneFile, json: bool, out: Option<&Path>) -> Result<(), Failu
         );
     });
     bar.finish_and_clear();
-    let (solution, shortfall) = match solved {
-        Ok(solution) => (solution, None),
-        Err(ref error @ Error::NotConverged { ref best, .. }) => {
-            ((**best).clone(), Some(error.to_string()))
-        }
-        Err(error) => return Err(file.explain(error)),
+    let shortfall = solved.as_ref().err().map(Error::to_string);
+    let solution = match solved {
+        Ok(solution) => solution,
+        Err(Error::NotConverged { best, .. }) => *best,
+        Err(error) => return Err(file.explain(error).into()),
     };
-    solution.warnings.iter().for_each(|warning| console::note(&format!("warning: {warning}")));
+    solution.warnings.iter().for_each(|warning| console::warn(warning));
 
-    let record =
-        Record::new(&solution.results, &solution.guided_modes, file.tolerance, shortfall.clone());
+    let record = Record::new(&solution, &solution.results, file.tolerance, shortfall.clone());
     let printed =
-        console::print(&if json { record.to_json()? } else { output::summary(file, &solution) });
+        console::print(&if json { record.to_json() } else { output::summary(file, &solution) });
     if let Some(folder) = out {
-        let count = output::write_all(folder, file, &solution, &record)?;
+        let count = output::write_all(folder, file, &solution, &record, files)?;
         console::note(&format!("wrote {count} files to {}", folder.display()));
-        if solution.results.iter().all(|result| result.field.is_none()) {
+        if draws && solution.results.iter().all(|result| result.field.is_none()) {
             console::note(
                 "note: with this many sources the field is written only if [output] sets `field`",
             );

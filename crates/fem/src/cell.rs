@@ -75,7 +75,8 @@ impl Cell {
             unknowns.retain(|&unknown| roles[unknown] != Role::Fixed);
             unknowns
         });
-        let [top, bottom] = [&top, &bottom].map(|end| end.get(1..end.len().max(1) - 1).unwrap_or(&[]));
+        let [top, bottom] =
+            [&top, &bottom].map(|end| end.get(1..end.len().max(1) - 1).unwrap_or(&[]));
         let rim = [&left, top, bottom, &right].concat();
         rim.iter().for_each(|&unknown| roles[unknown] = Role::Rim);
 
@@ -165,7 +166,11 @@ impl Cell {
     }
 
     /// The same for the triangles of the regions that are `inside`, and a `lifting` of their border.
-    pub fn load_inside(&self, inside: impl Fn(usize) -> bool, lifting: &Coefficients) -> Coefficients {
+    pub fn load_inside(
+        &self,
+        inside: impl Fn(usize) -> bool,
+        lifting: &Coefficients,
+    ) -> Coefficients {
         let mut load = Coefficients::zeros(self.space.size(), lifting.width());
         let borders = self.record.borders.iter().filter(|border| inside(border.region));
         for border in borders.filter(|border| lifting.touches(&border.columns)) {

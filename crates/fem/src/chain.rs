@@ -134,7 +134,12 @@ impl Chain {
     }
 
     /// Applies `local` on each edge. Joined ones share a row, where results add or overwrite.
-    fn edge_by_edge(&self, local: &Matrix<f64>, input: &Matrix<Complex64>, add: bool) -> Matrix<Complex64> {
+    fn edge_by_edge(
+        &self,
+        local: &Matrix<f64>,
+        input: &Matrix<Complex64>,
+        add: bool,
+    ) -> Matrix<Complex64> {
         let (out_size, in_size) = (local.rows(), local.cols());
         let shared = self.joined.iter().filter(|&&joined| joined).count();
         let mut output = Matrix::zeros(self.joined.len() * out_size - shared, input.cols());
@@ -146,8 +151,12 @@ impl Chain {
                 if !add {
                     into[0] = Complex64::ZERO;
                 }
-                for (q, value) in input.col(j)[edge * in_size - shared..][..in_size].iter().enumerate() {
-                    into.iter_mut().zip(local.col(q)).for_each(|(sum, factor)| *sum += value * factor);
+                for (q, value) in
+                    input.col(j)[edge * in_size - shared..][..in_size].iter().enumerate()
+                {
+                    into.iter_mut()
+                        .zip(local.col(q))
+                        .for_each(|(sum, factor)| *sum += value * factor);
                 }
             }
         }

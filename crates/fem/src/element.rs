@@ -136,7 +136,8 @@ impl Space {
         }
         for (local, &(edge, _)) in self.edges[triangle].iter().enumerate() {
             let wall = self.wall_beyond(edge).and_then(|region| fillings[region].wall());
-            let factor = -Complex64::I * wavenumber * wall.map_or(Complex64::ZERO, Wall::admittance);
+            let factor =
+                -Complex64::I * wavenumber * wall.map_or(Complex64::ZERO, Wall::admittance);
             if factor == Complex64::ZERO {
                 continue;
             }
@@ -151,7 +152,8 @@ impl Space {
             }
         }
         let Some(imaginary) = imaginary else { return Ok((Dense::Real(real), of_one)) };
-        let entries = real.data().iter().zip(imaginary.data()).map(|(&re, &im)| Complex64::new(re, im));
+        let entries =
+            real.data().iter().zip(imaginary.data()).map(|(&re, &im)| Complex64::new(re, im));
         Ok((Dense::Complex(Matrix::from_vec(real.rows(), real.rows(), entries.collect())), of_one))
     }
 

@@ -68,7 +68,9 @@ impl Space {
     pub fn energies(&self, field: &Coefficients) -> Result<Vec<f64>, Error> {
         let mut sums = vec![0.0; field.width()];
         for triangle in 0..self.mesh().triangles().len() {
-            sums.iter_mut().zip(self.on_triangle(field, triangle)).for_each(|(sum, own)| *sum += own[0]);
+            sums.iter_mut()
+                .zip(self.on_triangle(field, triangle))
+                .for_each(|(sum, own)| *sum += own[0]);
         }
         Ok(sums)
     }
@@ -92,15 +94,18 @@ impl Space {
 
     fn on_triangle(&self, field: &Coefficients, triangle: usize) -> Vec<[f64; 2]> {
         let (reference, count) = (self.reference, self.reference.points.len());
-        let values = f64::on_complex(&self.local(field, triangle), |local| reference.table.times(local));
-        let straight = self.bulges(triangle).next().is_none().then(|| metric(self.map(triangle, [0.0; 2])));
+        let values =
+            f64::on_complex(&self.local(field, triangle), |local| reference.table.times(local));
+        let straight =
+            self.bulges(triangle).next().is_none().then(|| metric(self.map(triangle, [0.0; 2])));
         let mut sums = vec![[0.0; 2]; field.width()];
         for (q, &(point, weight)) in reference.points.iter().enumerate() {
             let (det, [ss, st, tt]) = straight.unwrap_or_else(|| metric(self.map(triangle, point)));
             for (j, sum) in sums.iter_mut().enumerate() {
                 let [u, s, t] = [0, 1, 2].map(|part| values[(part * count + q, j)]);
                 sum[0] += weight * det * u.norm_sqr();
-                sum[1] += weight * (ss * s.norm_sqr() + 2.0 * st * (s * t.conj()).re + tt * t.norm_sqr());
+                sum[1] +=
+                    weight * (ss * s.norm_sqr() + 2.0 * st * (s * t.conj()).re + tt * t.norm_sqr());
             }
         }
         sums

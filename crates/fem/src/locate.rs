@@ -1,7 +1,7 @@
 //! Finding points and lines in a mesh.
 
-use crate::basis::Graded;
 use crate::Space;
+use crate::basis::Graded;
 use blochscat_mesh::{Point, distance};
 
 /// A point, as a triangle and coordinates on the reference triangle.
@@ -148,14 +148,17 @@ impl Space {
             [x * step[0] + y * step[1], y * step[0] - x * step[1]]
         };
         let vertices = self.mesh().vertices().iter().map(|&vertex| local(vertex));
-        let mut shares: Vec<f64> = vertices.filter(|at| at[1].abs() < 1e-13).map(|at| at[0]).collect();
+        let mut shares: Vec<f64> =
+            vertices.filter(|at| at[1].abs() < 1e-13).map(|at| at[0]).collect();
         for (corners, edges) in self.mesh().triangles().iter().zip(&self.edges) {
             for (i, &(edge, _)) in edges.iter().enumerate() {
-                let ends = self.marked.get(edge).map_or([corners[i], corners[(i + 1) % 3]], |e| e.ends);
+                let ends =
+                    self.marked.get(edge).map_or([corners[i], corners[(i + 1) % 3]], |e| e.ends);
                 let at = |t: f64| local(self.mesh().on_edge(ends, self.bulge(edge), t).0);
                 let steps = if self.bulge(edge).is_empty() { 1 } else { STEPS };
                 for part in 0..steps {
-                    let [mut low, mut high] = [part, part + 1].map(|n| 2.0 * f64::from(n) / f64::from(steps) - 1.0);
+                    let [mut low, mut high] =
+                        [part, part + 1].map(|n| 2.0 * f64::from(n) / f64::from(steps) - 1.0);
                     let (before, after) = (at(low)[1], at(high)[1]);
                     if before * after > 0.0 || (before - after).abs() < 1e-13 {
                         continue;

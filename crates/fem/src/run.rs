@@ -25,12 +25,14 @@ impl Cell {
             let unknowns = numbers.map(|number| (number, 0)).collect();
             return Front { unknowns, matrix: self.schur().clone(), of_one: Vec::new() };
         }
-        let (first, mut second) = rayon::join(|| self.joined(count / 2), || self.joined(count - count / 2));
+        let (first, mut second) =
+            rayon::join(|| self.joined(count / 2), || self.joined(count - count / 2));
         second.unknowns.iter_mut().for_each(|entry| entry.0 += count / 2 * owned);
         let front = Front::sum(&[first, second]);
         let lowest = usize::from(!self.space().mesh().bottom().is_empty());
         let is_inner = |&position: &usize| {
-            let (copy, own) = (front.unknowns[position].0 / owned, front.unknowns[position].0 % owned);
+            let (copy, own) =
+                (front.unknowns[position].0 / owned, front.unknowns[position].0 % owned);
             own >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&own)
         };
         let (inner, outer) = (0..front.unknowns.len()).partition(is_inner);

@@ -73,14 +73,17 @@ impl Space {
         });
         // A side has no edge where it passes through a wall: there, one wall edge ends and one begins.
         let walls = mesh.curves().iter().filter(|curve| curve.wall.is_some());
-        let [starts, ends] = [0, 1].map(|i| walls.clone().map(|c| c.ends[i]).collect::<HashSet<_>>());
+        let [starts, ends] =
+            [0, 1].map(|i| walls.clone().map(|c| c.ends[i]).collect::<HashSet<_>>());
         let rim = rim.filter(|([low, _], side)| match side {
             Some(Side::Left) => !ends.contains(low),
             Some(Side::Right) => !starts.contains(low),
             _ => true,
         });
-        let mut marked: Vec<Marked> =
-            curved.chain(rim).map(|(ends, side)| Marked { ends, side, regions: [None; 2] }).collect();
+        let mut marked: Vec<Marked> = curved
+            .chain(rim)
+            .map(|(ends, side)| Marked { ends, side, regions: [None; 2] })
+            .collect();
         let mut known: HashMap<(usize, usize), usize> =
             marked.iter().map(|edge| (edge.ends[0], edge.ends[1])).zip(0..).collect();
         let mut edge_count = known.len();

@@ -64,6 +64,12 @@ impl Herglotz {
         })
     }
 
+    /// Im ∫ ū ∂u/∂n through any horizontal line, which is 2π ∫ |φ|² dθ.
+    pub fn power(&self) -> f64 {
+        let terms = self.plane_waves(0.0).into_iter();
+        TAU * terms.map(|(theta, weight)| (weight.conj() * (self.density)(theta)).re).sum::<f64>()
+    }
+
     /// 2π φ(θ) times the plane wave at `point`, for a mode that propagates.
     fn spectrum(&self, mode: &Mode, point: Point) -> Complex64 {
         if !mode.propagates() {

@@ -73,7 +73,8 @@ pub trait Descending: Send + Sync {
         const WEIGHTS: [f64; 4] = [4.0 / 5.0, -1.0 / 5.0, 4.0 / 105.0, -1.0 / 280.0];
         let step = 0.05 / self.widest(y, 1e-16);
         let steps = [1.0, 2.0, 3.0, 4.0, -1.0, -2.0, -3.0, -4.0].map(|n| n * step);
-        let lines = [self.on_grid(&steps.map(|s| x + s), &[y]), self.on_grid(&[x], &steps.map(|s| y + s))];
+        let lines =
+            [self.on_grid(&steps.map(|s| x + s), &[y]), self.on_grid(&[x], &steps.map(|s| y + s))];
         let along = |(line, share): (&Vec<Complex64>, f64)| -> Complex64 {
             (0..4).map(|i| (line[i] - line[i + 4]) * (WEIGHTS[i] * share / step)).sum()
         };

@@ -78,7 +78,8 @@ impl PointSource {
 
     /// The weight of the plane wave with the wave vector (`along`, `up`).
     fn weight(&self, along: Complex64, up: Complex64) -> Complex64 {
-        self.axis.map_or(0.5 * Complex64::I, |[x, y]| (along * x + up * y) / (SQRT_2 * self.wavenumber))
+        self.axis
+            .map_or(0.5 * Complex64::I, |[x, y]| (along * x + up * y) / (SQRT_2 * self.wavenumber))
     }
 }
 
@@ -87,9 +88,8 @@ fn wave(order: u8, z: Complex64) -> Complex64 {
     match order {
         // Beyond this it underflows.
         _ if z.im > 600.0 => Complex64::ZERO,
-        _ if z.im != 0.0 => {
-            complex_bessel::hankel1(f64::from(order), z).map_or(f64::NAN.into(), |h| Complex64::I * h / 4.0)
-        }
+        _ if z.im != 0.0 => complex_bessel::hankel1(f64::from(order), z)
+            .map_or(f64::NAN.into(), |h| Complex64::I * h / 4.0),
         0 => Complex64::new(-libm::y0(z.re), libm::j0(z.re)) / 4.0,
         _ => Complex64::new(-libm::y1(z.re), libm::j1(z.re)) / 4.0,
     }

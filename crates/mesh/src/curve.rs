@@ -69,7 +69,9 @@ impl Curve {
         let mut cuts: Vec<f64> = xs.into_iter().flat_map(|x| self.crossings(x)).collect();
         cuts.extend([0.0, self.end()]);
         cuts.sort_by(f64::total_cmp);
-        Self { pieces: cuts.windows(2).flat_map(|ends| self.part(ends[0], ends[1]).pieces).collect() }
+        Self {
+            pieces: cuts.windows(2).flat_map(|ends| self.part(ends[0], ends[1]).pieces).collect(),
+        }
     }
 
     /// The curve moved by `step`.

@@ -63,8 +63,10 @@ pub(crate) fn choose(features: &Features, crossings: usize) -> Result<f64, Error
             let gap = ((other - x) / period + 0.5).rem_euclid(1.0) - 0.5;
             (0.25 / gap.abs().max(1e-12)).log2().max(0.0)
         };
-        let grading =
-            corners.iter().map(|&(turn, at)| levels(at) * (0.2 + turn).min(1.0)).fold(0.0, f64::max);
+        let grading = corners
+            .iter()
+            .map(|&(turn, at)| levels(at) * (0.2 + turn).min(1.0))
+            .fold(0.0, f64::max);
         let crowding =
             extents.as_flattened().iter().map(|&end| levels(end) / 4.0).fold(0.0, f64::max);
         let side = 1.0 + count as f64 + grading + crowding + steepness + 6.0 * depth;

@@ -104,7 +104,8 @@ impl Profile {
 
     fn insert(&mut self, defect: Defect) -> Result<(), Error> {
         // A defect that was drawn over inherited ones holds their shape.
-        self.defects.retain(|old| !(old.inherited && defect.from <= old.from && old.to <= defect.to));
+        self.defects
+            .retain(|old| !(old.inherited && defect.from <= old.from && old.to <= defect.to));
         let x = |place: Place| self.point(place, 0)[0];
         let clear = |a: &Defect, b: &Defect| {
             a.to <= b.from
@@ -157,7 +158,12 @@ impl Profile {
     }
 
     /// Replaces a part of the surface between two places, defects included, by a path.
-    fn splice(&mut self, [from, to]: [Place; 2], points: &[Point], join: Join) -> Result<(), Error> {
+    fn splice(
+        &mut self,
+        [from, to]: [Place; 2],
+        points: &[Point],
+        join: Join,
+    ) -> Result<(), Error> {
         let (old, origin) = (self.stretch(from, to, from.copy), from.copy as f64 * self.period);
         let mut points: Vec<Point> = points.iter().map(|&[x, y]| [x - origin, y]).collect();
         let last = points.len() - 1;

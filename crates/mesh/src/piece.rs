@@ -25,7 +25,11 @@ fn fitted(count: usize, f: impl Fn(f64) -> f64) -> Vec<f64> {
 
 impl Piece {
     pub fn line(a: Point, b: Point) -> Self {
-        Self { x: [a[0], b[0]], y: vec![(a[1] + b[1]) / 2.0, (b[1] - a[1]) / 2.0], sway: Vec::new() }
+        Self {
+            x: [a[0], b[0]],
+            y: vec![(a[1] + b[1]) / 2.0, (b[1] - a[1]) / 2.0],
+            sway: Vec::new(),
+        }
     }
 
     /// The polynomial through `height(t)` at `count` Gauss nodes.
@@ -98,7 +102,8 @@ impl Piece {
     }
 
     pub fn scaled(&self, factor: f64) -> Self {
-        let [y, sway] = [&self.y, &self.sway].map(|terms| terms.iter().map(|c| c * factor).collect());
+        let [y, sway] =
+            [&self.y, &self.sway].map(|terms| terms.iter().map(|c| c * factor).collect());
         Self { x: self.x.map(|x| x * factor), y, sway }
     }
 

@@ -94,9 +94,10 @@ impl Structure {
 
     /// The range in x of each departure from the periodic structure.
     fn extents(&self) -> Vec<[f64; 2]> {
-        let in_boundaries = self.boundaries.iter().flat_map(|(profile, _)| {
-            profile.defects.iter().map(|defect| profile.extent(defect))
-        });
+        let in_boundaries = self
+            .boundaries
+            .iter()
+            .flat_map(|(profile, _)| profile.defects.iter().map(|defect| profile.extent(defect)));
         let of_shapes = self.shapes.iter().flat_map(|painted| {
             let bounds = painted.shape.bounds();
             let copies = painted.skipped.as_deref().unwrap_or(&[0]).iter();

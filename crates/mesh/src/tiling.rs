@@ -32,7 +32,12 @@ impl Outline {
             [[0, 1].map(|i| low[i].min(a[i])), [0, 1].map(|i| high[i].max(b[i]))]
         };
         let boxes = curve.pieces.iter().map(|piece| piece.bounds());
-        Self { bounds: boxes.fold([[f64::MAX; 2], [f64::MIN; 2]], join), curve, item, closed: false }
+        Self {
+            bounds: boxes.fold([[f64::MAX; 2], [f64::MIN; 2]], join),
+            curve,
+            item,
+            closed: false,
+        }
     }
 
     pub fn shape(curve: Curve, item: usize) -> Self {
@@ -44,7 +49,9 @@ impl Outline {
         match self.closed {
             _ if y > high[1] => false,
             true => x >= low[0] && x <= high[0] && y >= low[1] && self.curve.covers([x, y]),
-            false => y < low[1] || self.curve.heights(x).iter().filter(|&&h| h > y).count() % 2 == 1,
+            false => {
+                y < low[1] || self.curve.heights(x).iter().filter(|&&h| h > y).count() % 2 == 1
+            }
         }
     }
 }
@@ -127,7 +134,7 @@ impl Tiling {
         self.regions[self.item_at(point)]
     }
 
-    /// Where the vertical line at `x` meets an interface, upwards: the height, and the region above.
+    /// Where the vertical line at `x` meets an outline, upwards: the height, and the item above.
     pub fn column(&self, x: f64) -> Vec<(f64, usize)> {
         let (tile, shift) = self.tile(self.cell(x));
         let across = |outline: &Outline| match outline.closed {
@@ -142,7 +149,7 @@ impl Tiling {
         heights.dedup();
         let above = |(index, &y): (usize, &f64)| {
             let next = heights.get(index + 1).copied().unwrap_or(y + self.period);
-            (y, self.regions[tile.item_at([x - shift, (y + next) / 2.0])])
+            (y, tile.item_at([x - shift, (y + next) / 2.0]))
         };
         heights.iter().enumerate().map(above).collect()
     }
@@ -182,15 +189,17 @@ impl Tiling {
         range
     }
 
-    /// Whether the structure without defects may also repeat `times` in each period. This looks
-    /// at a sample of points, so it can err towards yes.
-    pub fn may_repeat(&self, times: u32) -> bool {
-        let perfect = self.without_defects();
-        self.plain.interfaces.iter().take(16).all(|interface| {
-            [0.13, 0.57].into_iter().all(|share| {
-                let [x, y] = interface.curve.point(share * interface.curve.end());
-                let found = perfect.nearest([x + self.period / f64::from(times), y], |_| true);
-                found.is_some_and(|(_, gap)| gap < 1e-7 * self.period)
+    /// Whether the structure without defects may also repeat some of these `times` in each period.
+    /// This looks at a sample of points, so it can err towards yes.
+    pub fn may_repeat(&self, mut times: Range<u32>) -> bool {
+        let interfaces = &self.plain.interfaces;
+        let on_each =
+            |own: &Interface| [0.13, 0.57].map(|share| own.curve.point(share * own.curve.end()));
+        let samples: Vec<Point> = interfaces.iter().take(16).flat_map(on_each).collect();
+        times.any(|times| {
+            samples.iter().all(|&[x, y]| {
+                let x = self.left + (x - self.left + self.period / f64::from(times)) % self.period;
+                interfaces.iter().any(|own| own.curve.distance([x, y]) < 1e-7 * self.period)
             })
         })
     }

@@ -47,7 +47,8 @@ impl Mesh {
         });
 
         let walls = curves.iter().enumerate().filter(|(_, curve)| curve.wall.is_some());
-        let mut starting: HashMap<usize, usize> = walls.map(|(i, curve)| (curve.ends[0], i)).collect();
+        let mut starting: HashMap<usize, usize> =
+            walls.map(|(i, curve)| (curve.ends[0], i)).collect();
         let (mut wall, mut ranks) = (vec![left[0]], vec![usize::MAX; curves.len()]);
         while let Some(index) = starting.remove(&wall[wall.len() - 1]) {
             ranks[index] = wall.len();

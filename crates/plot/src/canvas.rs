@@ -34,6 +34,8 @@ enum Shape {
     Line(Vec<Xy>, RGBColor, u32),
     Disc(Xy, f64, RGBColor, bool),
     Text(String, Xy, Align),
+    /// From left to right: x, and the upper and the lower edge there.
+    Band(Vec<[f64; 3]>, RGBColor),
 }
 
 /// Shapes in pixel coordinates, from the top left.
@@ -49,6 +51,10 @@ impl Canvas {
 
     pub(crate) fn line(&mut self, points: Vec<Xy>, colour: RGBColor, width: u32) {
         self.shapes.push(Shape::Line(points, colour, width));
+    }
+
+    pub(crate) fn band(&mut self, columns: Vec<[f64; 3]>, colour: RGBColor) {
+        self.shapes.push(Shape::Band(columns, colour));
     }
 
     pub(crate) fn outline(&mut self, [x, y]: Xy, [width, height]: Xy) {
@@ -88,6 +94,13 @@ impl Canvas {
                     let style =
                         ShapeStyle { color: colour.to_rgba(), filled: *filled, stroke_width: 2 };
                     area.draw(&Circle::new(pixel(*centre), *radius, style))
+                }
+                Shape::Band(columns, colour) if all => {
+                    let upper = columns.iter().map(|&[x, y, _]| pixel([x, y]));
+                    let mut points: Vec<_> =
+                        upper.chain(columns.iter().rev().map(|&[x, _, y]| pixel([x, y]))).collect();
+                    points.dedup();
+                    area.draw(&Polygon::new(points, colour.filled()))
                 }
                 Shape::Text(text, at, align) => {
                     let (anchor, turn) = match align {
@@ -161,6 +174,19 @@ impl Canvas {
                         if filled { inside } else { 1.0 - inside.abs() }
                     })
                 }
+                Shape::Band(ref columns, colour) => {
+                    for (a, b) in columns.windows(2).map(|pair| (pair[0], pair[1])) {
+                        let bounds = [[a[0], a[1].min(b[1])], [b[0], a[2].max(b[2])]];
+                        self.paint(&mut pixels, bounds, colour, |[x, y]| {
+                            let edge = |i: usize| a[i] + (b[i] - a[i]) * (x - a[0]) / (b[0] - a[0]);
+                            if (a[0]..b[0]).contains(&x) {
+                                (y - edge(1)).min(edge(2) - y) + 0.5
+                            } else {
+                                -1.0
+                            }
+                        });
+                    }
+                }
                 Shape::Text(..) => {}
             }
         }
@@ -169,16 +195,36 @@ impl Canvas {
             &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
             false,
         )?;
-        let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, width, height);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_compression(png::Compression::Fast);
-        encoder
-            .write_header()
-            .and_then(|mut writer| writer.write_image_data(&pixels))
-            .map_err(failed)?;
-        Ok(bytes)
+        encoded(self.size, &pixels)
     }
+
+    /// The shapes over `images`, which are SVG elements.
+    pub(crate) fn svg(&self, images: &str) -> Result<String, Error> {
+        let mut text = String::new();
+        let area = SVGBackend::with_string(&mut text, self.size.into()).into_drawing_area();
+        area.fill(&WHITE).map_err(failed)?;
+        self.draw(&area, true)?;
+        drop(area);
+        // The first element is the white background.
+        text.insert_str(text.find("/>\n").map_or(0, |end| end + 3), images);
+        Ok(text.replace(
+            &format!("font-family=\"{FONT}\""),
+            &format!("font-family=\"{FONT}, sans-serif\""),
+        ))
+    }
+}
+
+/// `pixels`, three bytes each, as a PNG file.
+pub(crate) fn encoded([width, height]: [u32; 2], pixels: &[u8]) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Fast);
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(pixels))
+        .map_err(failed)?;
+    Ok(bytes)
 }
 
 /// A line drawing.
@@ -189,15 +235,7 @@ pub trait Figure {
 
     /// The drawing as an SVG document.
     fn svg(&self) -> Result<String, Error> {
-        let (canvas, mut text) = (self.canvas(), String::new());
-        let area = SVGBackend::with_string(&mut text, canvas.size.into()).into_drawing_area();
-        area.fill(&WHITE).map_err(failed)?;
-        canvas.draw(&area, true)?;
-        drop(area);
-        Ok(text.replace(
-            &format!("font-family=\"{FONT}\""),
-            &format!("font-family=\"{FONT}, sans-serif\""),
-        ))
+        self.canvas().svg("")
     }
 
     /// The drawing as a PNG file.

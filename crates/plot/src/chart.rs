@@ -2,6 +2,7 @@
 
 use crate::axis::{Axis, Frame};
 use crate::canvas::{Align, Canvas, Figure, Xy, colour};
+use plotters::style::RGBColor;
 
 /// The most entries in a legend.
 const LEGEND: usize = 16;
@@ -20,6 +21,8 @@ pub enum Mark {
     Dots,
     /// Rings, large enough to hold a dot.
     Rings,
+    /// A pale area. The points come in pairs, from left to right: its lower edge, then its upper.
+    Area,
 }
 
 #[derive(Debug, Clone)]
@@ -34,18 +37,24 @@ impl Series {
     /// Draws the series as it would look at the canvas positions `points`.
     pub fn draw(&self, canvas: &mut Canvas, points: &[Xy]) {
         let ink = colour(self.colour);
+        if self.mark == Mark::Area {
+            let pale = |part: u8| 255 - (255 - part) / 5 * 2;
+            let columns = points.chunks_exact(2).map(|pair| [pair[0][0], pair[1][1], pair[0][1]]);
+            return canvas.band(columns.collect(), RGBColor(pale(ink.0), pale(ink.1), pale(ink.2)));
+        }
         for run in points.split(|point| !(point[0] + point[1]).is_finite()) {
             match self.mark {
+                _ if run.len() < 2 => {}
                 Mark::Line | Mark::LineDots => canvas.line(run.to_vec(), ink, 3),
                 Mark::Hairline => canvas.line(run.to_vec(), ink, 1),
-                Mark::Dots | Mark::Rings => {}
+                Mark::Dots | Mark::Rings | Mark::Area => {}
             }
             match self.mark {
                 Mark::Dots | Mark::LineDots => {
                     run.iter().for_each(|&at| canvas.disc(at, 6.0, ink, true))
                 }
                 Mark::Rings => run.iter().for_each(|&at| canvas.disc(at, 12.0, ink, false)),
-                Mark::Line | Mark::Hairline => {}
+                Mark::Line | Mark::Hairline | Mark::Area => {}
             }
         }
     }
@@ -57,10 +66,12 @@ pub(crate) fn legend(canvas: &mut Canvas, series: &[Series], [x, top]: Xy) {
         series.iter().filter(|series| !series.label.is_empty()).take(LEGEND).enumerate()
     {
         let y = top + 20.0 + 42.0 * row as f64;
-        let ends = if matches!(series.mark, Mark::Dots | Mark::Rings) {
-            vec![[x + 22.0, y]]
-        } else {
-            vec![[x, y], [x + 44.0, y]]
+        let ends = match series.mark {
+            Mark::Dots | Mark::Rings => vec![[x + 22.0, y]],
+            Mark::Area => {
+                vec![[x, y + 14.0], [x, y - 14.0], [x + 44.0, y + 14.0], [x + 44.0, y - 14.0]]
+            }
+            _ => vec![[x, y], [x + 44.0, y]],
         };
         series.draw(canvas, &ends);
         canvas.text(&series.label, [x + 60.0, y], Align::Left);
@@ -104,6 +115,47 @@ impl Chart {
     }
 }
 
+impl Frame {
+    /// The canvas positions of `points`. An area is squeezed into the frame, a line ends at it, and
+    /// other marks outside it are left out.
+    pub(crate) fn visible(&self, points: &[Xy], mark: Mark) -> Vec<Xy> {
+        const GAP: Xy = [f64::NAN; 2];
+        let shares = points.iter().map(|&[x, y]| [self.x.fraction(x), self.y.fraction(y)]);
+        let is_inside = |share: &Xy| share.iter().all(|part| (-1e-9..=1.0 + 1e-9).contains(part));
+        let shares: Vec<Xy> = match mark {
+            Mark::Area => shares.map(|share| share.map(|part| part.clamp(0.0, 1.0))).collect(),
+            Mark::Line | Mark::Hairline => {
+                let (shares, mut line) = (shares.collect::<Vec<_>>(), Vec::new());
+                for pair in shares.windows(2) {
+                    let Some([from, to]) = clip(pair[0], pair[1]) else { continue };
+                    line.extend(if line.last() == Some(&from) {
+                        vec![to]
+                    } else {
+                        vec![GAP, from, to]
+                    });
+                }
+                line
+            }
+            _ => shares.map(|share| if is_inside(&share) { share } else { GAP }).collect(),
+        };
+        let place = |[x, y]: Xy| {
+            [self.corner[0] + self.size[0] * x, self.corner[1] + self.size[1] * (1.0 - y)]
+        };
+        shares.into_iter().map(place).collect()
+    }
+}
+
+/// The part of a segment inside the unit square.
+fn clip(a: Xy, b: Xy) -> Option<[Xy; 2]> {
+    let (mut from, mut to) = (0.0_f64, 1.0_f64);
+    for i in 0..2 {
+        let [p, q] = [-1e-9, 1.0 + 1e-9].map(|edge| (edge - a[i]) / (b[i] - a[i]));
+        (from, to) = (from.max(p.min(q)), to.min(p.max(q)));
+    }
+    let at = |t: f64| [0, 1].map(|i| a[i] * (1.0 - t) + b[i] * t);
+    (from <= to && (a[0] + a[1] + b[0] + b[1]).is_finite()).then(|| [at(from), at(to)])
+}
+
 impl Figure for Chart {
     fn canvas(&self) -> Canvas {
         let values = |axis: usize| {
@@ -128,18 +180,9 @@ impl Figure for Chart {
             Canvas::new([220.0 + width, 180.0 + size[1].max(42.0 * labelled as f64 - 80.0)]);
         frame.draw(&mut canvas, &self.title, !self.true_aspect);
         for series in &self.series {
-            let inside = |&[x, y]: &Xy| {
-                [frame.x.fraction(x), frame.y.fraction(y)]
-                    .iter()
-                    .all(|f| (-1e-9..=1.0 + 1e-9).contains(f))
-            };
-            let points: Vec<Xy> = series
-                .points
-                .iter()
-                .map(|p| if inside(p) { frame.place(*p) } else { [f64::NAN; 2] })
-                .collect();
-            series.draw(&mut canvas, &points);
+            series.draw(&mut canvas, &frame.visible(&series.points, series.mark));
         }
+        canvas.outline(frame.corner, frame.size);
         legend(&mut canvas, &self.series, [200.0 + size[0], 70.0]);
         canvas
     }

@@ -1,4 +1,4 @@
-//! A pattern over the upper half-plane.
+//! A pattern over the upper half-plane, or over the whole plane.
 
 use crate::axis::Axis;
 use crate::canvas::{Align, Canvas, Figure, GRID, INK, Xy};
@@ -18,7 +18,8 @@ impl Polar {
         Self { title: title.to_owned(), label: label.to_owned(), series: Vec::new() }
     }
 
-    /// Adds points given as [degrees from the normal towards +x, magnitude].
+    /// Adds points given as [degrees from the normal towards +x, magnitude]. Any beyond ±90°
+    /// make the plot a whole circle, whose lower half is labelled from the downward normal.
     pub fn add(&mut self, label: &str, mark: Mark, colour: usize, points: Vec<[f64; 2]>) {
         self.series.push(Series { label: label.to_owned(), mark, colour, points });
     }
@@ -38,12 +39,18 @@ impl Figure for Polar {
             let (sin, cos) = degrees.to_radians().sin_cos();
             [centre[0] + radius * fraction * sin, centre[1] - radius * fraction * cos]
         };
-        let arc =
-            |fraction: f64| (-45..=45).map(|step| at(2.0 * f64::from(step), fraction)).collect();
-        let mut canvas = Canvas::new([1360.0 + legend_width(&self.series), 800.0]);
-        for degrees in (-6..=6).map(|step| 15.0 * f64::from(step)) {
+        let is_whole =
+            self.series.iter().flat_map(|own| &own.points).any(|point| point[0].abs() > 90.0);
+        let (halves, foot) = if is_whole { (2, centre[1] + radius + 30.0) } else { (1, centre[1]) };
+        let arc = |fraction: f64| {
+            (-45 * halves..=45 * halves).map(|step| at(2.0 * f64::from(step), fraction)).collect()
+        };
+        let mut canvas = Canvas::new([1360.0 + legend_width(&self.series), foot + 110.0]);
+        for degrees in (-6 * halves + halves / 2..=6 * halves).map(|step| 15.0 * f64::from(step)) {
+            let shown =
+                if degrees.abs() > 90.0 { 180_f64.copysign(degrees) - degrees } else { degrees };
             canvas.line(vec![centre, at(degrees, 1.0)], GRID, 1);
-            canvas.text(&format!("{degrees}°").replace('-', "−"), at(degrees, 1.08), Align::Centre);
+            canvas.text(&format!("{shown}°").replace('-', "−"), at(degrees, 1.08), Align::Centre);
         }
         for (tick, label) in axis.labels(5.0) {
             canvas.line(arc(axis.fraction(tick)), GRID, 1);
@@ -55,8 +62,9 @@ impl Figure for Polar {
                 );
             }
         }
-        canvas.line([arc(1.0), vec![at(-90.0, 1.0)]].concat(), INK, 2);
-        canvas.text(&self.label, [centre[0], centre[1] + 74.0], Align::Centre);
+        canvas.line(arc(1.0), INK, 2);
+        canvas.line(vec![at(-90.0, 1.0), at(90.0, 1.0)], INK, 2);
+        canvas.text(&self.label, [centre[0], foot + 74.0], Align::Centre);
         canvas.text(&self.title, [40.0, 36.0], Align::Left);
         for series in &self.series {
             let points: Vec<Xy> = series

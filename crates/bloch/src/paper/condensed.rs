@@ -178,7 +178,9 @@ impl Nodes {
         for offset in offsets {
             weights.insert(offset, weights::in_cell(rule, lattice.period(), offset)?);
         }
-        let inverse = |&alpha: &f64| Lu::new(period.matrix(alpha.into(), &period.ports(alpha.into()))).inverse();
+        let inverse = |&alpha: &f64| {
+            Lu::new(period.matrix(alpha.into(), &period.ports(alpha.into()))).inverse()
+        };
         Ok(Self { inverses: distinct.par_iter().map(inverse).collect(), uses, weights })
     }
 }

@@ -78,8 +78,14 @@ impl Problem {
             .fold(f64::MIN, f64::max);
         let gap = self.plain.vertices()[self.plain.top()[0]][1] - highest;
         let (lattice, behind) = (self.lattice, (Mesh::OPEN, Filling::Medium(Medium::VACUUM)));
-        let stack = Stack { wavenumber: lattice.wavenumber(), layers: Vec::new(), behind, dtn: self.dtn.clone() };
-        let reach = Reach { fastest: lattice, gap, tolerance: 1e-15, branch: lattice.branch_point() };
+        let stack = Stack {
+            wavenumber: lattice.wavenumber(),
+            layers: Vec::new(),
+            behind,
+            dtn: self.dtn.clone(),
+        };
+        let reach =
+            Reach { fastest: lattice, gap, tolerance: 1e-15, branch: lattice.branch_point() };
         End::new(Side::Top, &self.plain, self.order, lattice, stack, reach)
     }
 

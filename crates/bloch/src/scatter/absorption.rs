@@ -17,12 +17,19 @@ impl Solution<'_> {
         let mut losses = vec![0.0; period.cell.fillings().len()];
         if matches!(period.cell.schur(), Dense::Complex(_)) {
             let inside = plane.wave.inside(period);
-            for (region, filling) in period.cell.fillings().iter().enumerate().filter(|own| own.1.is_lossy()) {
-                losses[region] = filling.loss(k, period.cell.space().squares(&inside, region)[0]) / period.length();
+            for (region, filling) in
+                period.cell.fillings().iter().enumerate().filter(|own| own.1.is_lossy())
+            {
+                losses[region] = filling.loss(k, period.cell.space().squares(&inside, region)[0])
+                    / period.length();
             }
         }
-        for (end, channels) in period.ends.iter().zip(&plane.wave.channels).filter(|own| own.0.stack.is_lossy()) {
-            for (region, filling, squares) in channels.iter().flat_map(|channel| end.stack.squares(channel)) {
+        for (end, channels) in
+            period.ends.iter().zip(&plane.wave.channels).filter(|own| own.0.stack.is_lossy())
+        {
+            for (region, filling, squares) in
+                channels.iter().flat_map(|channel| end.stack.squares(channel))
+            {
                 losses[region] += filling.loss(k, squares);
             }
         }
@@ -34,7 +41,11 @@ impl Solution<'_> {
     ///
     /// In a plain cell that is −Im uᴴSu, and Parseval's identity sums it over all cells. Cells with
     /// a defect or a source are then taken out, and integrated directly.
-    pub(super) fn absorbed_inside(&self, sources: &[usize], integral: &Integral) -> Result<Vec<f64>, Error> {
+    pub(super) fn absorbed_inside(
+        &self,
+        sources: &[usize],
+        integral: &Integral,
+    ) -> Result<Vec<f64>, Error> {
         let (period, mut sums) = (&self.grating.period, vec![0.0; self.sources.len()]);
         if !period.cell.fillings().iter().any(Filling::is_lossy) {
             return Ok(vec![0.0; sources.len()]);
@@ -44,7 +55,11 @@ impl Solution<'_> {
         let special: Vec<Target> =
             patches.chain(splits.map(|(&start, split)| (start, split.sources.clone()))).collect();
         for (target, kept) in special.iter().zip(self.rims.kept(&special)?) {
-            target.1.iter().zip(self.absorbed_in(target, &kept)).for_each(|(&j, loss)| sums[j] += loss);
+            target
+                .1
+                .iter()
+                .zip(self.absorbed_in(target, &kept))
+                .for_each(|(&j, loss)| sums[j] += loss);
         }
         if let Dense::Complex(schur) = period.cell.schur() {
             let form = schur.map(|v| -v.im);
@@ -55,13 +70,19 @@ impl Solution<'_> {
             let everywhere = integral.sum(Rows::Own, |batch| {
                 let mut sums = Matrix::zeros(sources.len(), 1);
                 for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
-                    let own = Matrix::from_vec(period.size, sources.len(), batch.values.col(f).to_vec());
-                    sums.add_scaled(node.weight, &Matrix::column(losses(&period.unfold_at(node.alpha, &own))));
+                    let own =
+                        Matrix::from_vec(period.size, sources.len(), batch.values.col(f).to_vec());
+                    sums.add_scaled(
+                        node.weight,
+                        &Matrix::column(losses(&period.unfold_at(node.alpha, &own))),
+                    );
                 }
                 sums
             });
             sources.iter().zip(everywhere.data()).for_each(|(&j, sum)| sums[j] += sum.re);
-            let cells = special.iter().flat_map(|(start, own)| self.rims.tile(*start).map(|cell| (cell, own.clone())));
+            let cells = special
+                .iter()
+                .flat_map(|(start, own)| self.rims.tile(*start).map(|cell| (cell, own.clone())));
             let cells: Vec<Target> = cells.collect();
             for (target, kept) in cells.iter().zip(self.rims.kept_plain(&cells)?) {
                 target.1.iter().zip(losses(&kept)).for_each(|(&j, loss)| sums[j] -= loss.re);
@@ -77,12 +98,17 @@ impl Solution<'_> {
         let lossy = || fillings.iter().enumerate().filter(|own| own.1.is_lossy());
         let in_media = lossy().any(|own| own.1.medium().is_some());
         let wanted = if in_media { (0..space.size()).collect() } else { space.along(Side::Wall) };
-        let (field, mut sums) = (self.extend(target, kept, wanted.into_iter()), vec![0.0; target.1.len()]);
+        let (field, mut sums) =
+            (self.extend(target, kept, wanted.into_iter()), vec![0.0; target.1.len()]);
         for (region, filling) in lossy() {
-            sums.iter_mut().zip(space.squares(&field, region)).for_each(|(sum, own)| *sum += filling.loss(k, own));
+            sums.iter_mut()
+                .zip(space.squares(&field, region))
+                .for_each(|(sum, own)| *sum += filling.loss(k, own));
         }
         // On a wall beside a source's own medium, the unknowns hold v + L in the place of u.
-        let Some(split) = self.splits.get(&target.0).filter(|_| lossy().any(|own| own.1.wall().is_some())) else {
+        let Some(split) =
+            self.splits.get(&target.0).filter(|_| lossy().any(|own| own.1.wall().is_some()))
+        else {
             return sums;
         };
         for (j, position) in split.positions(&target.1).into_iter().enumerate() {
@@ -90,13 +116,16 @@ impl Solution<'_> {
             let inside = |region: usize| fillings[region].medium() == Some(seen.medium);
             for (across, wall) in space.border(inside, space.order() + 4) {
                 let Across::Wall(region) = across else { continue };
-                let [held, lifted] = [(&field, j), (&split.lifting, position.unwrap_or(0))].map(|(all, j)| {
-                    wall.evaluate(&Matrix::column(all.get(&wall.unknowns).col(j).to_vec()))
-                });
-                let change = wall.points.iter().zip(wall.weights()).enumerate().map(|(i, (&at, weight))| {
-                    let total: Complex64 = held[(i, 0)] - lifted[(i, 0)] + seen.source.value(at);
-                    weight * (total.norm_sqr() - held[(i, 0)].norm_sqr())
-                });
+                let [held, lifted] =
+                    [(&field, j), (&split.lifting, position.unwrap_or(0))].map(|(all, j)| {
+                        wall.evaluate(&Matrix::column(all.get(&wall.unknowns).col(j).to_vec()))
+                    });
+                let change =
+                    wall.points.iter().zip(wall.weights()).enumerate().map(|(i, (&at, weight))| {
+                        let total: Complex64 =
+                            held[(i, 0)] - lifted[(i, 0)] + seen.source.value(at);
+                        weight * (total.norm_sqr() - held[(i, 0)].norm_sqr())
+                    });
                 sums[j] += fillings[region].loss(k, [change.sum(), 0.0]);
             }
         }

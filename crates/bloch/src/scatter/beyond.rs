@@ -20,7 +20,8 @@ impl Solution<'_> {
 
     /// Whether anything but the Bloch waves of a perfect grating goes out.
     pub(super) fn has_spectrum(&self) -> bool {
-        !self.rims.patches.is_empty() || self.all().into_iter().any(|j| self.lighting().bloch_wave(j).is_none())
+        !self.rims.patches.is_empty()
+            || self.all().into_iter().any(|j| self.lighting().bloch_wave(j).is_none())
     }
 
     /// Groups places by distance, so that a far one does not make the near ones costly.
@@ -44,9 +45,15 @@ impl Solution<'_> {
                 let mut sum = Matrix::zeros(group.len(), all.len());
                 for (f, node) in batch.nodes.iter().enumerate() {
                     let waves = Matrix::from_fn(group.len(), node.channels.len(), |i, n| {
-                        node.weight * end.read(&node.channels[n], readings[group[i]].0, readings[group[i]].1)
+                        node.weight
+                            * end.read(
+                                &node.channels[n],
+                                readings[group[i]].0,
+                                readings[group[i]].1,
+                            )
                     });
-                    let amplitudes = Matrix::from_vec(waves.cols(), all.len(), batch.values.col(f).to_vec());
+                    let amplitudes =
+                        Matrix::from_vec(waves.cols(), all.len(), batch.values.col(f).to_vec());
                     sum.add_product(&waves, &amplitudes);
                 }
                 sum
@@ -60,20 +67,30 @@ impl Solution<'_> {
             if lighting.lit_end(j) == Some(index) && places[i][1] > layers {
                 total[(i, j)] += match direction {
                     None => lighting.incident(j, &[point[0]], &[point[1]])[0],
-                    Some(direction) => end.stack.stiffness() * lighting.incident_slope(j, point, direction),
+                    Some(direction) => {
+                        end.stack.stiffness() * lighting.incident_slope(j, point, direction)
+                    }
                 };
             }
-            let channels = lighting.bloch_wave(j).into_iter().flat_map(|wave| &wave.channels[index]);
-            total[(i, j)] += channels.map(|channel| end.read(channel, point, direction)).sum::<Complex64>();
+            let channels =
+                lighting.bloch_wave(j).into_iter().flat_map(|wave| &wave.channels[index]);
+            total[(i, j)] +=
+                channels.map(|channel| end.read(channel, point, direction)).sum::<Complex64>();
         }
         Ok(total)
     }
 
     /// What each point source beyond the end with this `index` reads of its own scattered field.
-    pub(super) fn own_beyond(&self, index: usize, sources: &[usize]) -> Result<Vec<Complex64>, Error> {
+    pub(super) fn own_beyond(
+        &self,
+        index: usize,
+        sources: &[usize],
+    ) -> Result<Vec<Complex64>, Error> {
         let origin = self.grating.period.ends[index].origin;
-        let waves: Vec<_> = sources.iter().filter_map(|&j| Some(self.lighting().spectrum(j)?.1)).collect();
-        let places: Vec<Point> = waves.iter().map(|wave| [wave.centre()[0], wave.centre()[1] - origin[1]]).collect();
+        let waves: Vec<_> =
+            sources.iter().filter_map(|&j| Some(self.lighting().spectrum(j)?.1)).collect();
+        let places: Vec<Point> =
+            waves.iter().map(|wave| [wave.centre()[0], wave.centre()[1] - origin[1]]).collect();
         let values = self.integral(sources, &places)?.sum(self.rows(index, &places)?, |batch| {
             let mut sums = vec![Complex64::ZERO; sources.len()];
             for (f, node) in batch.nodes.iter().enumerate() {
@@ -100,26 +117,33 @@ impl Solution<'_> {
         let index = self.grating.end_beyond(lowest).unwrap_or(0);
         let (end, lighting) = (&self.grating.period.ends[index], self.lighting());
         // The rows are taken outwards, so that each mode reaches the first few of them.
-        let outwards: Vec<f64> = if index == 0 { ys.to_vec() } else { ys.iter().rev().copied().collect() };
+        let outwards: Vec<f64> =
+            if index == 0 { ys.to_vec() } else { ys.iter().rev().copied().collect() };
         let depths: Vec<f64> = outwards.iter().map(|&y| end.depth(y)).collect();
         let corners = [[first, depths[0]], [last, depths[ys.len() - 1]]];
         let mut data = Vec::with_capacity(xs.len() * ys.len() * self.sources.len());
         for source in self.all() {
             let mut field = Matrix::zeros(xs.len(), ys.len());
             if lighting.lit_end(source) == Some(index) {
-                field = Matrix::from_vec(xs.len(), ys.len(), lighting.incident(source, xs, &outwards));
+                field =
+                    Matrix::from_vec(xs.len(), ys.len(), lighting.incident(source, xs, &outwards));
                 let in_layers = depths.partition_point(|&depth| depth <= end.stack.thickness());
                 (0..in_layers).for_each(|row| field.col_mut(row).fill(Complex64::ZERO));
             }
             if let Some(channels) = lighting.bloch_wave(source).map(|wave| &wave.channels[index]) {
                 field.add_product(
-                    &Matrix::from_fn(xs.len(), channels.len(), |i, n| channels[n].mode.at(xs[i] - end.origin[0], 0.0)),
-                    &Matrix::from_fn(channels.len(), ys.len(), |n, j| end.stack.at(&channels[n], depths[j]).0[0]),
+                    &Matrix::from_fn(xs.len(), channels.len(), |i, n| {
+                        channels[n].mode.at(xs[i] - end.origin[0], 0.0)
+                    }),
+                    &Matrix::from_fn(channels.len(), ys.len(), |n, j| {
+                        end.stack.at(&channels[n], depths[j]).0[0]
+                    }),
                 );
             }
             if self.has_spectrum() {
                 let integral = self.integral(&[source], &corners)?;
-                field += &integral.sum(self.rows(index, &corners)?, |batch| spread(end, batch, xs, &depths));
+                field += &integral
+                    .sum(self.rows(index, &corners)?, |batch| spread(end, batch, xs, &depths));
             }
             let rows = (0..ys.len()).map(|row| if index == 0 { row } else { ys.len() - 1 - row });
             rows.for_each(|row| data.extend_from_slice(field.col(row)));
@@ -132,15 +156,22 @@ impl Solution<'_> {
 /// so that one mode's sum over the nodes is a matrix product, on the rows that the mode reaches.
 fn spread(end: &End, batch: &Batch, xs: &[f64], depths: &[f64]) -> Complexes {
     let (middle, nodes) = (end.origin[0], &batch.nodes);
-    let mut along = Matrix::from_fn(xs.len(), nodes.len(), |i, f| nodes[f].channels[0].mode.at(xs[i] - middle, 0.0));
-    let step: Vec<_> = xs.iter().map(|x| Complex64::cis(end.lattice.zone() * (x - middle))).collect();
-    let (mut field, faded) = (Matrix::zeros(xs.len(), depths.len()), 3.0 - end.reach.tolerance.ln());
+    let mut along = Matrix::from_fn(xs.len(), nodes.len(), |i, f| {
+        nodes[f].channels[0].mode.at(xs[i] - middle, 0.0)
+    });
+    let step: Vec<_> =
+        xs.iter().map(|x| Complex64::cis(end.lattice.zone() * (x - middle))).collect();
+    let (mut field, faded) =
+        (Matrix::zeros(xs.len(), depths.len()), 3.0 - end.reach.tolerance.ln());
     for n in 0..batch.values.rows() {
-        let least = nodes.iter().map(|node| node.channels[n].mode.xi.re.abs()).fold(f64::MAX, f64::min);
+        let least =
+            nodes.iter().map(|node| node.channels[n].mode.xi.re.abs()).fold(f64::MAX, f64::min);
         let decay = (least.powi(2) - end.reach.fastest.wavenumber().powi(2)).max(0.0).sqrt();
         let reached = depths.partition_point(|depth| decay * (depth + end.reach.gap) < faded);
         let across = |f: usize, j: usize| {
-            nodes[f].weight * batch.values[(n, f)] * end.stack.at(&nodes[f].channels[n], depths[j]).0[0]
+            nodes[f].weight
+                * batch.values[(n, f)]
+                * end.stack.at(&nodes[f].channels[n], depths[j]).0[0]
         };
         field.add_leading_product(&along, &Matrix::from_fn(nodes.len(), reached, across));
         (0..nodes.len()).for_each(|f| {

@@ -29,7 +29,8 @@ pub(super) struct BlochWave {
 
 impl BlochWave {
     pub fn scaled(self, factor: Complex64) -> Self {
-        let end = |end: Vec<Channel>| end.into_iter().map(|channel| channel.scaled(factor)).collect();
+        let end =
+            |end: Vec<Channel>| end.into_iter().map(|channel| channel.scaled(factor)).collect();
         let channels = self.channels.into_iter().map(end).collect();
         Self { alpha: self.alpha, own: self.own.map(|v| v * factor), channels }
     }
@@ -49,7 +50,11 @@ impl BlochWave {
     /// The field all over cell 0.
     pub fn inside(&self, period: &Period) -> Coefficients {
         let size = period.cell.space().size();
-        period.cell.extend(Coefficients::zeros(size, 1), &period.unfold_at(self.alpha, &self.own), 0..size)
+        period.cell.extend(
+            Coefficients::zeros(size, 1),
+            &period.unfold_at(self.alpha, &self.own),
+            0..size,
+        )
     }
 }
 
@@ -72,7 +77,9 @@ impl<'a> Bordered<'a> {
             size += if end.stack.is_bare() { 0 } else { port.channels.len() };
         }
         let mut matrix = period.inside(alpha, size);
-        for (index, (Port { channels, trial, test }, rows)) in ports.iter().zip(&period.rows).enumerate() {
+        for (index, (Port { channels, trial, test }, rows)) in
+            ports.iter().zip(&period.rows).enumerate()
+        {
             let Some(start) = starts[index] else {
                 matrix.add_at(rows, &period.ends[index].dtn(channels, [trial, test]));
                 continue;
@@ -93,7 +100,9 @@ impl<'a> Bordered<'a> {
         let on_end = |(index, port): (usize, &Port)| {
             let amplitudes = match self.starts[index] {
                 Some(start) => unknowns.row_block(start..start + port.channels.len()),
-                None => port.trial.transpose_times(&unknowns.select(&self.period.rows[index], &[0])),
+                None => {
+                    port.trial.transpose_times(&unknowns.select(&self.period.rows[index], &[0]))
+                }
             };
             let channels = port.channels.iter().cloned().zip(amplitudes.data());
             channels.map(|(channel, &amplitude)| channel.scaled(amplitude)).collect()

@@ -103,7 +103,8 @@ impl Discretisation {
             let behind = (exterior.behind, *fillings.get(exterior.behind)?);
             Some(Stack { wavenumber, layers, behind, dtn: Arc::new(Modal) })
         };
-        let stacks: Vec<Stack> = exteriors.iter().map(stack).collect::<Option<_>>().ok_or(unknown)?;
+        let stacks: Vec<Stack> =
+            exteriors.iter().map(stack).collect::<Option<_>>().ok_or(unknown)?;
         if !stacks[0].radiates() {
             return Err(Error::Mismatch("the cover must be a lossless medium"));
         }
@@ -115,14 +116,25 @@ impl Discretisation {
         let lattices = stacks.iter().map(lattice).collect::<Result<Vec<_>, _>>()?;
         let aligned = |own: &Lattice| lattices.iter().fold(*own, Lattice::aligned_with);
         let end = |(index, stack): (usize, &Stack)| {
-            let (Exterior { gap, fastest, .. }, lattice) = (&exteriors[index], aligned(&lattices[index]));
+            let (Exterior { gap, fastest, .. }, lattice) =
+                (&exteriors[index], aligned(&lattices[index]));
             let reach = Reach {
-                fastest: Lattice::new(period, fastest.max(lattice.wavenumber()))?,
+                fastest: Lattice::new(
+                    period,
+                    fastest.max(if stack.radiates() { lattice.wavenumber() } else { 1e-9 }),
+                )?,
                 gap: *gap,
                 tolerance: self.tolerance,
                 branch: aligned(&lattices[0]).branch_point(),
             };
-            End::new([Side::Top, Side::Bottom][index], &self.plain, self.order, lattice, stack.clone(), reach)
+            End::new(
+                [Side::Top, Side::Bottom][index],
+                &self.plain,
+                self.order,
+                lattice,
+                stack.clone(),
+                reach,
+            )
         };
         stacks.iter().enumerate().map(end).collect()
     }

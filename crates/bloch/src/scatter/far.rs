@@ -48,8 +48,10 @@ impl Solution<'_> {
         let (period, all) = (&self.grating.period, self.all());
         let (end, loads) = (&period.ends[index], self.rims.loads.of(&all));
         let norm = |values: &[Complex64]| dot(values, values).re.sqrt();
-        let on_patches: Vec<f64> =
-            all.iter().map(|&j| self.rims.on_patches.iter().map(|kept| norm(kept.col(j))).sum()).collect();
+        let on_patches: Vec<f64> = all
+            .iter()
+            .map(|&j| self.rims.on_patches.iter().map(|kept| norm(kept.col(j))).sum())
+            .collect();
         let spreading = Complex64::cis(-FRAC_PI_4) / (TAU * end.lattice.wavenumber()).sqrt();
         let factor = spreading / (-2.0 * Complex64::I * end.stack.stiffness());
         let mirror = |mode: &Mode| Mode { xi: -mode.xi, ..*mode };
@@ -64,10 +66,12 @@ impl Solution<'_> {
                 if let Some((lit, wave)) = self.lighting().spectrum(source) {
                     let own = &period.ends[lit];
                     let channels = reverse.wave.channels[lit].iter();
-                    let sum: Complex64 = channels.map(|c| c.exit * wave.falling(&mirror(&c.mode), own.origin)).sum();
+                    let sum: Complex64 =
+                        channels.map(|c| c.exit * wave.falling(&mirror(&c.mode), own.origin)).sum();
                     amplitude += spreading * sum * own.stack.stiffness() / end.stack.stiffness();
                     if lit == index {
-                        amplitude += spreading * wave.rising(&mirror(&reverse.incoming()), [0.0; 2]);
+                        amplitude +=
+                            spreading * wave.rising(&mirror(&reverse.incoming()), [0.0; 2]);
                     }
                 }
                 amplitude
@@ -90,17 +94,23 @@ impl Solution<'_> {
     /// The same for the orders that leave into either half-space.
     pub fn orders_in(&self, half: Half, source: usize) -> Option<(Vec<Order>, f64)> {
         let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
-        let Some(index) = self.grating.open_end(half) else { return Some((Vec::new(), plane.rounding)) };
+        let Some(index) = self.grating.open_end(half) else {
+            return Some((Vec::new(), plane.rounding));
+        };
         let (end, lit) = (&self.grating.period.ends[index], &self.grating.period.ends[plane.lit.0]);
         let (incoming, [x, y]) = (lit.stack.carried_off(&plane.incoming()), end.exit());
         let first = lit.highest as i64 - plane.lit.1 as i64 - end.highest as i64;
         let channels = (first..).zip(&plane.wave.channels[index]);
-        let orders = channels.filter(|(_, channel)| channel.mode.propagates()).map(|(order, channel)| Order {
-            order,
-            angle: channel.mode.xi.re.atan2(channel.mode.beta.re),
-            amplitude: channel.exit * channel.mode.at(-x, -y),
-            efficiency: channel.exit.norm_sqr() * end.stack.carried_off(&channel.mode) / incoming,
-        });
+        let orders =
+            channels.filter(|(_, channel)| channel.mode.propagates()).map(|(order, channel)| {
+                Order {
+                    order,
+                    angle: channel.mode.xi.re.atan2(channel.mode.beta.re),
+                    amplitude: channel.exit * channel.mode.at(-x, -y),
+                    efficiency: channel.exit.norm_sqr() * end.stack.carried_off(&channel.mode)
+                        / incoming,
+                }
+            });
         Some((orders.collect(), plane.rounding))
     }
 }

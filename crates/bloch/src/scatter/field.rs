@@ -65,9 +65,11 @@ impl Solution<'_> {
     fn in_tile(&self, target: &Target, kept: &Complexes, readings: &[Reading]) -> Complexes {
         let cell = self.rims.cell(target.0);
         let space = cell.space();
-        let locations: Vec<_> = readings.par_iter().with_min_len(256).map(|r| space.locate(r.0)).collect();
+        let locations: Vec<_> =
+            readings.par_iter().with_min_len(256).map(|r| space.locate(r.0)).collect();
         let directions: Vec<Option<Point>> = readings.iter().map(|reading| reading.1).collect();
-        let media: Vec<_> = locations.iter().map(|&at| cell.fillings()[space.region(at)].medium()).collect();
+        let media: Vec<_> =
+            locations.iter().map(|&at| cell.fillings()[space.region(at)].medium()).collect();
         let field = self.extend(target, kept, space.support(&locations));
         let mut values = space.evaluate_along(&field, &locations, &directions);
         if let Some(split) = self.splits.get(&target.0) {
@@ -75,7 +77,8 @@ impl Solution<'_> {
             for (j, seen) in split.seen.iter().enumerate() {
                 for (i, &(at, direction)) in readings.iter().enumerate() {
                     if media[i] == Some(seen.medium) {
-                        let own = direction.map_or_else(|| seen.source.value(at), |d| seen.source.slope(at, d));
+                        let own = direction
+                            .map_or_else(|| seen.source.value(at), |d| seen.source.slope(at, d));
                         values[(i, seen.index)] += own - lifted[(i, j)];
                     }
                 }

@@ -16,7 +16,8 @@ impl Solution<'_> {
     /// integral of |u| |a ∂u/∂n| along it, against which that power's rounding must be measured.
     /// No point source may lie on the line.
     pub fn flux(&self, [a, b]: [Point; 2]) -> Result<Vec<[f64; 2]>, Error> {
-        let (length, at) = (distance(a, b), |share: f64| [0, 1].map(|i| a[i] + share * (b[i] - a[i])));
+        let (length, at) =
+            (distance(a, b), |share: f64| [0, 1].map(|i| a[i] + share * (b[i] - a[i])));
         let normal = [(a[1] - b[1]) / length, (b[0] - a[0]) / length];
         let breaks = self.breaks(a, b);
         let mut open: Vec<[f64; 2]> = breaks.windows(2).map(|pair| [pair[0], pair[1]]).collect();
@@ -29,7 +30,9 @@ impl Solution<'_> {
                 continue;
             }
             for &(t, weight) in gauss(count).iter() {
-                readings.extend([None, Some(normal)].map(|direction| (at(middle + half * t), direction)));
+                readings.extend(
+                    [None, Some(normal)].map(|direction| (at(middle + half * t), direction)),
+                );
                 weights.push(weight * half * length);
             }
         }
@@ -76,7 +79,12 @@ impl Solution<'_> {
         });
         let longest = to_source.fold(f64::INFINITY, f64::min);
         if let Some(end) = self.grating.end_beyond(point[1]).map(|end| &period.ends[end]) {
-            let indices = end.stack.layers.iter().map(|layer| layer.medium).chain(end.stack.behind.1.medium());
+            let indices = end
+                .stack
+                .layers
+                .iter()
+                .map(|layer| layer.medium)
+                .chain(end.stack.behind.1.medium());
             let rates = indices.map(|medium| period.wavenumber() * medium.index.norm());
             let rate = rates.fold(end.reach.fastest.wavenumber(), f64::max);
             let fine = end.reach.gap + end.depth(point[1]);
@@ -84,6 +92,9 @@ impl Solution<'_> {
         }
         let (start, shift) = self.tile_at(point[0]);
         let space = self.rims.cell(start).space();
-        space.locate([point[0] - shift, point[1]]).is_inside().then_some((space.order() + 4, longest))
+        space
+            .locate([point[0] - shift, point[1]])
+            .is_inside()
+            .then_some((space.order() + 4, longest))
     }
 }

@@ -26,11 +26,14 @@ impl Grating {
     /// Condenses the cells and samples the zone.
     pub fn new(discretisation: Discretisation) -> Result<Self, Error> {
         let (ends, fillings) = (discretisation.ends()?, discretisation.fillings());
-        let Discretisation { lattice, plain, patches, order, tolerance, reach, memory, .. } = discretisation;
-        let condense = |mesh: Mesh| Cell::filled(Space::new(mesh, order)?, lattice.wavenumber(), &fillings);
+        let Discretisation { lattice, plain, patches, order, tolerance, reach, memory, .. } =
+            discretisation;
+        let condense =
+            |mesh: Mesh| Cell::filled(Space::new(mesh, order)?, lattice.wavenumber(), &fillings);
         let (ends, plain): (Vec<End>, _) =
             rayon::join(|| ends.into_iter().map(End::narrowed).collect(), || condense(plain));
-        let narrow = |ends: &[End], cell: Cell| ends.iter().fold(cell, |cell, end| end.narrow(cell));
+        let narrow =
+            |ends: &[End], cell: Cell| ends.iter().fold(cell, |cell, end| end.narrow(cell));
         let period = Period::new(narrow(&ends, plain?), ends);
         let patch = |(cells, mesh): (Range<i64>, Mesh)| {
             Ok(Patch { cells, cell: narrow(&period.ends, condense(mesh)?) })

@@ -45,10 +45,14 @@ impl SurfaceWave {
         let wave = system.null_wave();
         let (k, length, cell) = (period.wavenumber(), period.length(), &period.cell);
         let inside = wave.inside(period);
-        let in_cell = |(region, &filling): (usize, &Filling)| (filling, cell.space().squares(&inside, region)[0]);
-        let mut parts: Vec<(Filling, [f64; 2])> = cell.fillings().iter().enumerate().map(in_cell).collect();
+        let in_cell = |(region, &filling): (usize, &Filling)| {
+            (filling, cell.space().squares(&inside, region)[0])
+        };
+        let mut parts: Vec<(Filling, [f64; 2])> =
+            cell.fillings().iter().enumerate().map(in_cell).collect();
 
-        let (mut slope, mut leaks, mut decay) = (slope_on_rim(period, &wave), [0.0; 2], f64::INFINITY);
+        let (mut slope, mut leaks, mut decay) =
+            (slope_on_rim(period, &wave), [0.0; 2], f64::INFINITY);
         for ((end, channels), leak) in period.ends.iter().zip(&wave.channels).zip(&mut leaks) {
             for channel in channels {
                 *leak += length * end.stack.carried_off(&channel.mode) * channel.exit.norm_sqr();
@@ -99,8 +103,11 @@ fn slope_on_rim(period: &Period, wave: &BlochWave) -> f64 {
     let radius = CIRCLE.0 * period.lattice().zone();
     let on_circle = |turn: Complex64| {
         let alpha = Alpha { offset: wave.alpha.offset + radius * turn, ..wave.alpha };
-        let mut sum = dot(wave.own.data(), period.inside(alpha, period.size).times(&wave.own).data());
-        for ((port, rows), channels) in period.ports(alpha).iter().zip(&period.rows).zip(&wave.channels) {
+        let mut sum =
+            dot(wave.own.data(), period.inside(alpha, period.size).times(&wave.own).data());
+        for ((port, rows), channels) in
+            period.ports(alpha).iter().zip(&period.rows).zip(&wave.channels)
+        {
             let on_end = wave.own.select(rows, &[0]);
             let traces = port.trial.transpose_times(&on_end);
             for (n, channel) in channels.iter().enumerate() {
@@ -118,7 +125,8 @@ fn slope_on_rim(period: &Period, wave: &BlochWave) -> f64 {
 /// The phase, at x = 0, of the order that reaches furthest into the cover.
 fn phase(period: &Period, wave: &BlochWave) -> Complex64 {
     let strongest = largest(wave.channels[0].iter().map(|channel| channel.exit.norm()));
-    let present = wave.channels[0].iter().filter(|channel| channel.exit.norm() > ABSENT * strongest);
+    let present =
+        wave.channels[0].iter().filter(|channel| channel.exit.norm() > ABSENT * strongest);
     let furthest = present.min_by(|a, b| a.mode.xi.re.abs().total_cmp(&b.mode.xi.re.abs()));
     furthest.map_or(Complex64::ONE, |channel| {
         channel.exit / channel.exit.norm() * channel.mode.at(-period.ends[0].origin[0], 0.0)

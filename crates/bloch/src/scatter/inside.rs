@@ -34,7 +34,8 @@ pub(super) struct Split {
 
 impl Split {
     pub fn new(cell: &Cell, wavenumber: f64, seen: Vec<Seen>) -> Self {
-        let [mut lifting, mut load] = [0, 1].map(|_| Coefficients::zeros(cell.space().size(), seen.len()));
+        let [mut lifting, mut load] =
+            [0, 1].map(|_| Coefficients::zeros(cell.space().size(), seen.len()));
         let mut constant = vec![Complex64::ZERO; seen.len()];
         for (index, Seen { medium, .. }) in seen.iter().enumerate() {
             if seen[..index].iter().all(|other| other.medium != *medium) {
@@ -46,7 +47,13 @@ impl Split {
         let (on_lifting, load) = (lifting.products(&load), cell.condense(load));
         let terms = on_lifting.into_iter().zip(&load.work);
         constant.iter_mut().zip(terms).for_each(|(sum, (lifted, work))| *sum += work - lifted);
-        Self { sources: seen.iter().map(|seen| seen.index).collect(), seen, constant, lifting, load }
+        Self {
+            sources: seen.iter().map(|seen| seen.index).collect(),
+            seen,
+            constant,
+            lifting,
+            load,
+        }
     }
 
     /// This tile's share of each source's scattered field at that source, from its `kept` values.
@@ -67,8 +74,15 @@ impl Split {
 
 /// The lifting and the load for the sources in `medium`; the other columns are zero. The integrals
 /// along the walls are added to `constant`.
-fn lift(cell: &Cell, wavenumber: f64, seen: &[Seen], medium: Medium, constant: &mut [Complex64]) -> [Coefficients; 2] {
-    let (space, inside) = (cell.space(), |region: usize| cell.fillings()[region].medium() == Some(medium));
+fn lift(
+    cell: &Cell,
+    wavenumber: f64,
+    seen: &[Seen],
+    medium: Medium,
+    constant: &mut [Complex64],
+) -> [Coefficients; 2] {
+    let (space, inside) =
+        (cell.space(), |region: usize| cell.fillings()[region].medium() == Some(medium));
     let [mut lifting, mut fluxes] = [0, 1].map(|_| Coefficients::zeros(space.size(), seen.len()));
     let mut walls = Vec::new();
     // The sides come first, so that the other parts set the corners of one that is shared.
@@ -79,9 +93,11 @@ fn lift(cell: &Cell, wavenumber: f64, seen: &[Seen], medium: Medium, constant: &
                 || across == Across::Right && seen.shared[1]
         };
         let (values, mut slopes) = on_chain(&chain, seen, hidden);
-        let wall = if let Across::Wall(region) = across { cell.fillings()[region].wall() } else { None };
+        let wall =
+            if let Across::Wall(region) = across { cell.fillings()[region].wall() } else { None };
         if let Some(Wall::Admittance(eta)) = wall {
-            let robin: Vec<_> = chain.weights().map(|weight| Complex64::I * wavenumber * eta * weight).collect();
+            let robin: Vec<_> =
+                chain.weights().map(|weight| Complex64::I * wavenumber * eta * weight).collect();
             slopes -= &Matrix::from_fn(robin.len(), seen.len(), |i, j| robin[i] * values[(i, j)]);
         } else {
             lifting.set(&chain.unknowns, &chain.project(&values));
@@ -96,7 +112,10 @@ fn lift(cell: &Cell, wavenumber: f64, seen: &[Seen], medium: Medium, constant: &
             values = values.map(|value| -value);
             values += &chain.evaluate(&lifting.get(&chain.unknowns));
         }
-        constant.iter_mut().zip(values.column_products(&slopes)).for_each(|(sum, part)| *sum += part);
+        constant
+            .iter_mut()
+            .zip(values.column_products(&slopes))
+            .for_each(|(sum, part)| *sum += part);
     }
     let mut load = cell.load_inside(inside, &lifting);
     load.subtract_all(&fluxes);

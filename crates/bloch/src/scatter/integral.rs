@@ -68,7 +68,12 @@ pub(super) struct Integral<'a> {
 impl<'a> Integral<'a> {
     /// Prepares to integrate the field of `sources` and their `loads` for some `places`, each an x
     /// and a depth beyond an end; or the field's square, if there are none.
-    pub fn new(lighting: &'a Lighting, loads: &'a Loads, sources: &[usize], places: &[Point]) -> Result<Self, Error> {
+    pub fn new(
+        lighting: &'a Lighting,
+        loads: &'a Loads,
+        sources: &[usize],
+        places: &[Point],
+    ) -> Result<Self, Error> {
         let (period, zone) = (&lighting.grating.period, lighting.grating.zone()?);
         let mut loads = loads.of(sources);
         // A load that spills over from the cell before fills only a side, which comes first.
@@ -76,20 +81,33 @@ impl<'a> Integral<'a> {
             let last = values.iter().rposition(|value| *value != Complex64::ZERO);
             *values = &values[..last.map_or(0, |last| last + 1)];
         }
-        let (mut falling, mut inputs) = (Vec::new(), if loads.is_empty() { 0 } else { period.size });
+        let (mut falling, mut inputs) =
+            (Vec::new(), if loads.is_empty() { 0 } else { period.size });
         for (index, end) in period.ends.iter().enumerate() {
-            let spectra = sources.iter().enumerate().filter_map(|(j, &s)| Some((j, lighting.spectrum(s)?)));
-            let waves: Vec<_> = spectra.filter(|own| own.1.0 == index).map(|(j, own)| (j, own.1)).collect();
-            let widest = waves.iter().map(|(_, wave)| wave.widest(end.origin[1], end.reach.tolerance));
+            let spectra =
+                sources.iter().enumerate().filter_map(|(j, &s)| Some((j, lighting.spectrum(s)?)));
+            let waves: Vec<_> =
+                spectra.filter(|own| own.1.0 == index).map(|(j, own)| (j, own.1)).collect();
+            let widest =
+                waves.iter().map(|(_, wave)| wave.widest(end.origin[1], end.reach.tolerance));
             if let Some(widest) = widest.reduce(f64::max) {
                 let highest = ((widest / end.lattice.zone() + 0.5) as usize).min(end.highest);
                 falling.push(Falling { end: index, waves, highest, first: inputs });
                 inputs += 2 * highest + 1;
             }
         }
-        let mut integral = Self { period, zone, width: sources.len(), loads, falling, inputs, stretches: Vec::new() };
+        let mut integral = Self {
+            period,
+            zone,
+            width: sources.len(),
+            loads,
+            falling,
+            inputs,
+            stretches: Vec::new(),
+        };
         let travel = integral.travel(places);
-        integral.stretches = zone.half.panels().iter().map(|panel| integral.divide(panel, travel)).collect();
+        integral.stretches =
+            zone.half.panels().iter().map(|panel| integral.divide(panel, travel)).collect();
         Ok(integral)
     }
 
@@ -101,17 +119,28 @@ impl<'a> Integral<'a> {
     fn travel(&self, places: &[Point]) -> [f64; 2] {
         let (period, none) = (self.period, [f64::INFINITY, f64::NEG_INFINITY]);
         let mut spans = vec![none; self.width];
-        let loaded = self.loads.iter().map(|load| (load.1, period.ends[0].origin[0] + load.0 as f64 * period.length()));
+        let loaded = self
+            .loads
+            .iter()
+            .map(|load| (load.1, period.ends[0].origin[0] + load.0 as f64 * period.length()));
         for (j, x) in loaded.chain(self.waves().map(|(_, j, wave)| (j, wave.centre()[0]))) {
             spans[j] = [spans[j][0].min(x), spans[j][1].max(x)];
         }
         let most = |values: &mut dyn Iterator<Item = f64>| values.fold(0.0, f64::max);
-        let drop = most(&mut self.waves().map(|(end, _, wave)| (wave.centre()[1] - period.ends[end].origin[1]).abs()));
+        let drop = most(
+            &mut self
+                .waves()
+                .map(|(end, _, wave)| (wave.centre()[1] - period.ends[end].origin[1]).abs()),
+        );
         if places.is_empty() {
             return [most(&mut spans.iter().map(|[left, right]| right - left)), 2.0 * drop];
         }
-        let [left, right] = spans.iter().fold(none, |all, one| [all[0].min(one[0]), all[1].max(one[1])]);
-        [most(&mut places.iter().map(|p| (p[0] - left).max(right - p[0]))), drop + most(&mut places.iter().map(|p| p[1]))]
+        let [left, right] =
+            spans.iter().fold(none, |all, one| [all[0].min(one[0]), all[1].max(one[1])]);
+        [
+            most(&mut places.iter().map(|p| (p[0] - left).max(right - p[0]))),
+            drop + most(&mut places.iter().map(|p| p[1])),
+        ]
     }
 
     /// The stretches on which one Gauss rule follows waves that run so far.
@@ -125,12 +154,17 @@ impl<'a> Integral<'a> {
                     let beta = |gap: f64| (gap * (2.0 * k + gap)).sqrt();
                     (beta((anchor - image + a).abs()) - beta((anchor - image + b).abs())).abs()
                 });
-                images.into_iter().fold(((k / lattice.zone()).sqrt() + 1.0) * (a - b).abs(), f64::max)
+                images
+                    .into_iter()
+                    .fold(((k / lattice.zone()).sqrt() + 1.0) * (a - b).abs(), f64::max)
             });
             (along + lattice.period()) * (a - b).abs() + across * of_end.fold(0.0, f64::max)
         };
         let breaks = self.waves().flat_map(|(_, _, wave)| wave.breaks());
-        panel.stretches(change, &breaks.map(|xi| lattice.reduce(xi).abs() - anchor).collect::<Vec<_>>())
+        panel.stretches(
+            change,
+            &breaks.map(|xi| lattice.reduce(xi).abs() - anchor).collect::<Vec<_>>(),
+        )
     }
 
     /// The sum of `term` over all batches. The order of the sum does not depend on the threads.
@@ -180,7 +214,8 @@ impl<'a> Integral<'a> {
                     let mut trial = Zone::trial(period, node, end, highest);
                     // A trace over its D is an amplitude with no poles but those of the determinant.
                     if !period.ends[end].stack.is_bare() {
-                        let channels = period.ends[end].channels(alpha(panel, offset.into(), mirrored), highest);
+                        let channels = period.ends[end]
+                            .channels(alpha(panel, offset.into(), mirrored), highest);
                         for (n, channel) in channels.iter().enumerate() {
                             let factor = (-channel.log).exp() / channel.edge[0];
                             trial.col_mut(n).iter_mut().for_each(|value| *value *= factor);
@@ -193,7 +228,8 @@ impl<'a> Integral<'a> {
                 data.extend_from_slice(response.data());
             }
             for &Falling { end, highest, .. } in &self.falling {
-                let on_end = response.select(&(0..response.rows()).collect::<Vec<_>>(), &period.rows[end]);
+                let on_end =
+                    response.select(&(0..response.rows()).collect::<Vec<_>>(), &period.rows[end]);
                 let test = Zone::trial(period, node, end, highest).map(|v| v.conj());
                 data.extend_from_slice(on_end.times(&test).data());
             }
@@ -201,9 +237,17 @@ impl<'a> Integral<'a> {
         Matrix::from_vec(data.len() / offsets.len(), offsets.len(), data)
     }
 
-    fn batch(&self, panel: &Panel, mirrored: bool, rows: Rows, responses: &Complexes, stretches: &[Stretch]) -> Batch {
+    fn batch(
+        &self,
+        panel: &Panel,
+        mirrored: bool,
+        rows: Rows,
+        responses: &Complexes,
+        stretches: &[Stretch],
+    ) -> Batch {
         let period = self.period;
-        let height = if let Rows::Outgoing { highest, .. } = rows { 2 * highest + 1 } else { period.size };
+        let height =
+            if let Rows::Outgoing { highest, .. } = rows { 2 * highest + 1 } else { period.size };
         let fine = panel.fine(stretches);
         let responses = responses.times(&fine.mix);
         let (mut nodes, mut values) =
@@ -214,13 +258,17 @@ impl<'a> Integral<'a> {
             Loads::transform(&self.loads, alpha, period.length(), &mut input);
             for Falling { end, waves, highest, first } in &self.falling {
                 let end = &period.ends[*end];
-                let (modes, factor) = (end.lattice.modes(alpha, *highest), -2.0 * Complex64::I * end.stack.stiffness());
+                let (modes, factor) = (
+                    end.lattice.modes(alpha, *highest),
+                    -2.0 * Complex64::I * end.stack.stiffness(),
+                );
                 for &(j, wave) in waves {
                     let slots = input.col_mut(j)[*first..].iter_mut().zip(&modes);
                     slots.for_each(|(slot, mode)| *slot = factor * wave.falling(mode, end.origin));
                 }
             }
-            let mut field = Matrix::from_vec(height, self.inputs, responses.col(f).to_vec()).times(&input);
+            let mut field =
+                Matrix::from_vec(height, self.inputs, responses.col(f).to_vec()).times(&input);
             let mut channels = Vec::new();
             if let Rows::Outgoing { end, highest } = rows {
                 channels = period.ends[end].channels(alpha, highest);
@@ -231,9 +279,13 @@ impl<'a> Integral<'a> {
                         let factor = channel.log.exp();
                         (0..self.width).for_each(|j| field[(n, j)] *= factor);
                     }
-                    let Some(own) = falling.filter(|own| n.abs_diff(highest) <= own.highest) else { continue };
-                    let load = 2.0 * Complex64::I * period.ends[end].stack.stiffness() * channel.mode.beta;
-                    let (row, scale) = (own.first + n + own.highest - highest, (load * period.length()).inv());
+                    let Some(own) = falling.filter(|own| n.abs_diff(highest) <= own.highest) else {
+                        continue;
+                    };
+                    let load =
+                        2.0 * Complex64::I * period.ends[end].stack.stiffness() * channel.mode.beta;
+                    let (row, scale) =
+                        (own.first + n + own.highest - highest, (load * period.length()).inv());
                     own.waves.iter().for_each(|&(j, _)| field[(n, j)] += input[(row, j)] * scale);
                 }
             }

@@ -58,10 +58,20 @@ pub(super) struct Lighting<'a> {
 
 impl<'a> Lighting<'a> {
     pub fn new(grating: &'a Grating, sources: &[Source]) -> Result<Self, Error> {
-        let open = |half: Half| grating.open_end(half).ok_or(Error::Mismatch("light needs a lossless half-space to come from"));
-        let spectrum = |half: Half, wave: Arc<dyn Descending>| match grating.period.ends[open(half)?].stack.is_bare() {
+        let open = |half: Half| {
+            grating
+                .open_end(half)
+                .ok_or(Error::Mismatch("light needs a lossless half-space to come from"))
+        };
+        let spectrum = |half: Half, wave: Arc<dyn Descending>| match grating.period.ends
+            [open(half)?]
+        .stack
+        .is_bare()
+        {
             true => Ok(Drive::Spectrum(half as usize, wave)),
-            false => Err(Error::Mismatch("layers that a beam or a point source shines through must be meshed")),
+            false => Err(Error::Mismatch(
+                "layers that a beam or a point source shines through must be meshed",
+            )),
         };
         let drive = |source: &Source| match source {
             Source::Point(point) => match grating.end_beyond(point.centre()[1]) {
@@ -72,9 +82,14 @@ impl<'a> Lighting<'a> {
             Source::Wave(wave) => spectrum(Half::Above, wave.clone()),
             Source::WaveFromBelow(wave) => spectrum(Half::Below, wave.clone()),
             Source::Plane(angle) => Ok(Drive::Plane(grating.response(open(Half::Above)?, *angle))),
-            Source::PlaneFromBelow(angle) => Ok(Drive::Plane(grating.response(open(Half::Below)?, *angle))),
+            Source::PlaneFromBelow(angle) => {
+                Ok(Drive::Plane(grating.response(open(Half::Below)?, *angle)))
+            }
             Source::Guided { wave, positive, power } => {
-                let wave = grating.surface_waves().get(*wave).ok_or(Error::Mismatch("there is no such guided wave"))?;
+                let wave = grating
+                    .surface_waves()
+                    .get(*wave)
+                    .ok_or(Error::Mismatch("there is no such guided wave"))?;
                 let factor = (2.0 * grating.period.length() * power).sqrt();
                 Ok(Drive::Guided(wave.towards(*positive).clone().scaled(factor.into())))
             }
@@ -84,7 +99,11 @@ impl<'a> Lighting<'a> {
 
     /// The end and the spectrum of a source that has one.
     pub fn spectrum(&self, source: usize) -> Option<(usize, &dyn Descending)> {
-        if let Drive::Spectrum(end, wave) = &self.drives[source] { Some((*end, &**wave)) } else { None }
+        if let Drive::Spectrum(end, wave) = &self.drives[source] {
+            Some((*end, &**wave))
+        } else {
+            None
+        }
     }
 
     /// The perfect grating's field, for a source that has only one α.
@@ -106,7 +125,8 @@ impl<'a> Lighting<'a> {
 
     /// The incident field of one source at every (x, y), row after row. A guided wave has none.
     pub fn incident(&self, source: usize, xs: &[f64], ys: &[f64]) -> Vec<Complex64> {
-        let local = |end: usize| ys.iter().map(move |&y| self.grating.period.ends[end].local([0.0, y])[1]);
+        let local =
+            |end: usize| ys.iter().map(move |&y| self.grating.period.ends[end].local([0.0, y])[1]);
         match &self.drives[source] {
             Drive::Inside(point) => point.on_grid(xs, ys),
             Drive::Spectrum(end, wave) => {
@@ -116,7 +136,8 @@ impl<'a> Lighting<'a> {
             Drive::Plane(response) => {
                 let mode = response.incoming();
                 let along: Vec<_> = xs.iter().map(|&x| mode.at(x, 0.0)).collect();
-                let row = |y: f64| std::iter::repeat(mode.at(0.0, -y)).zip(&along).map(|(a, b)| a * b);
+                let row =
+                    |y: f64| std::iter::repeat(mode.at(0.0, -y)).zip(&along).map(|(a, b)| a * b);
                 local(response.lit.0).flat_map(row).collect()
             }
             Drive::Guided(_) => vec![Complex64::ZERO; xs.len() * ys.len()],
@@ -145,20 +166,25 @@ impl Background for Lighting<'_> {
 
     fn field(&self, targets: &[Target]) -> Result<Vec<Complexes>, Error> {
         let period = &self.grating.period;
-        let mut spectral: Vec<usize> = targets.iter().flat_map(|target| &target.1).copied().collect();
+        let mut spectral: Vec<usize> =
+            targets.iter().flat_map(|target| &target.1).copied().collect();
         spectral.sort_unstable();
         spectral.dedup();
         spectral.retain(|&source| self.spectrum(source).is_some());
         let mut integrated = Matrix::zeros(0, 0);
         if !spectral.is_empty() {
             let middle = period.ends[0].origin[0];
-            let places: Vec<Point> = targets.iter().map(|t| [middle + t.0 as f64 * period.length(), 0.0]).collect();
-            integrated = Integral::new(self, &Loads::default(), &spectral, &places)?.sum(Rows::Own, |batch| {
-                let phase = |f: usize, t: usize| {
-                    batch.nodes[f].weight * period.phase(batch.nodes[f].alpha, targets[t].0)
-                };
-                batch.values.times(&Matrix::from_fn(batch.nodes.len(), targets.len(), phase))
-            });
+            let places: Vec<Point> =
+                targets.iter().map(|t| [middle + t.0 as f64 * period.length(), 0.0]).collect();
+            integrated = Integral::new(self, &Loads::default(), &spectral, &places)?.sum(
+                Rows::Own,
+                |batch| {
+                    let phase = |f: usize, t: usize| {
+                        batch.nodes[f].weight * period.phase(batch.nodes[f].alpha, targets[t].0)
+                    };
+                    batch.values.times(&Matrix::from_fn(batch.nodes.len(), targets.len(), phase))
+                },
+            );
         }
         let field = |(t, (cell, sources)): (usize, &Target)| {
             let mut field = Matrix::zeros(period.size, sources.len());
@@ -167,7 +193,9 @@ impl Background for Lighting<'_> {
                     let phase = period.phase(wave.alpha, *cell);
                     field.col_mut(j).copy_from_slice(wave.own.map(|v| v * phase).data());
                 } else if let Ok(position) = spectral.binary_search(&source) {
-                    field.col_mut(j).copy_from_slice(&integrated.col(t)[position * period.size..][..period.size]);
+                    field.col_mut(j).copy_from_slice(
+                        &integrated.col(t)[position * period.size..][..period.size],
+                    );
                 }
             }
             field

@@ -52,7 +52,9 @@ impl Grating {
         let beta = |ports: &[Port], (end, n): Name| ports[end].channels[n].mode.beta;
         // Another order within rounding of grazing is meant to graze.
         for &name in &others {
-            if beta(&ports, name).norm_sqr() <= 2.0 * Lattice::ROUNDING * lattice(name).wavenumber().powi(2) {
+            if beta(&ports, name).norm_sqr()
+                <= 2.0 * Lattice::ROUNDING * lattice(name).wavenumber().powi(2)
+            {
                 self.set_beta(&mut ports, name, Complex64::ZERO);
             }
         }
@@ -66,15 +68,22 @@ impl Grating {
             let (wave, a) = (system.driven(name.0, name.1), period.ends[name.0].stack.stiffness());
             a.norm() * largest([wave.own.max_norm(), wave.channels[name.0][name.1].exit.norm()])
         };
-        let grazing: Vec<Name> =
-            others.iter().copied().filter(|&name| beta(ports, name).norm() < 0.1 * radius).collect();
-        let near_pole = incoming.beta.norm() > 3.0 * radius && grazing.iter().any(|&name| gain(name) * radius > 1.0);
-        let mean = near_pole.then(|| self.past_threshold(alpha, ports, lit, &grazing, radius)).flatten();
+        let grazing: Vec<Name> = others
+            .iter()
+            .copied()
+            .filter(|&name| beta(ports, name).norm() < 0.1 * radius)
+            .collect();
+        let near_pole = incoming.beta.norm() > 3.0 * radius
+            && grazing.iter().any(|&name| gain(name) * radius > 1.0);
+        let mean =
+            near_pole.then(|| self.past_threshold(alpha, ports, lit, &grazing, radius)).flatten();
         let (wave, is_direct) = mean.map_or((direct, true), |mean| (mean, false));
         let shift = |&name: &Name| {
             let (k, beta) = (lattice(name).wavenumber(), beta(ports, name).norm());
             let gain = if is_direct && beta < radius { gain(name) } else { 1.0 / k };
-            ROUNDINGS * f64::EPSILON * k * k / beta * gain * wave.channels[name.0][name.1].exit.norm()
+            ROUNDINGS * f64::EPSILON * k * k / beta
+                * gain
+                * wave.channels[name.0][name.1].exit.norm()
         };
         let moving = others.iter().filter(|&&name| beta(ports, name) != Complex64::ZERO);
         let size = wave.own.max_norm().max(wave.channels[lit.0][lit.1].exit.norm());
@@ -83,7 +92,8 @@ impl Grating {
 
         let [x, y] = own.exit();
         let amplitude = incoming.at(x, -y);
-        let mut wave = wave.scaled(-2.0 * Complex64::I * own.stack.stiffness() * incoming.beta * amplitude);
+        let mut wave =
+            wave.scaled(-2.0 * Complex64::I * own.stack.stiffness() * incoming.beta * amplitude);
         wave.channels[lit.0][lit.1].exit -= amplitude;
         Response { wave, lit, rounding }
     }
@@ -99,13 +109,26 @@ impl Grating {
     /// the problem without any load. Z is then singular, and a direct solve adds any amount of that
     /// wave. The mean is the limit from either side. It holds unless the circle has a true pole
     /// inside, which the first moment shows; the direct solve is then sound.
-    fn past_threshold(&self, alpha: Alpha, ports: &[Port], lit: Name, grazing: &[Name], radius: f64) -> Option<BlochWave> {
+    fn past_threshold(
+        &self,
+        alpha: Alpha,
+        ports: &[Port],
+        lit: Name,
+        grazing: &[Name],
+        radius: f64,
+    ) -> Option<BlochWave> {
         let on_circle = |i: u32| {
-            let (turn, mut moved) = (Complex64::cis(TAU * f64::from(i) / f64::from(POINTS)), ports.to_vec());
+            let (turn, mut moved) =
+                (Complex64::cis(TAU * f64::from(i) / f64::from(POINTS)), ports.to_vec());
             for &(end, n) in grazing {
-                self.set_beta(&mut moved, (end, n), ports[end].channels[n].mode.beta + radius * turn);
+                self.set_beta(
+                    &mut moved,
+                    (end, n),
+                    ports[end].channels[n].mode.beta + radius * turn,
+                );
             }
-            let wave = Bordered::new(&self.period, alpha, moved, Complex64::ZERO).driven(lit.0, lit.1);
+            let wave =
+                Bordered::new(&self.period, alpha, moved, Complex64::ZERO).driven(lit.0, lit.1);
             let wave = wave.scaled(f64::from(POINTS).recip().into());
             (wave.own.map(|v| v * turn), wave)
         };
@@ -114,7 +137,10 @@ impl Grating {
             residue += &moment;
             mean.add(&wave);
         }
-        grazing.iter().for_each(|&(end, n)| mean.channels[end][n].mode = ports[end].channels[n].mode);
-        (residue.max_norm() <= self.tolerance.clamp(1e-11, 1e-7) * mean.own.max_norm()).then_some(mean)
+        grazing
+            .iter()
+            .for_each(|&(end, n)| mean.channels[end][n].mode = ports[end].channels[n].mode);
+        (residue.max_norm() <= self.tolerance.clamp(1e-11, 1e-7) * mean.own.max_norm())
+            .then_some(mean)
     }
 }

@@ -34,7 +34,9 @@ impl Solution<'_> {
             return Some(power);
         }
         let clear = |medium| !Filling::Medium(medium).is_lossy() && medium.index.im == 0.0;
-        self.medium_of(source).filter(|&medium| clear(medium)).map(|medium| medium.stiffness.re / 4.0)
+        self.medium_of(source)
+            .filter(|&medium| clear(medium))
+            .map(|medium| medium.stiffness.re / 4.0)
     }
 
     /// The powers of each guided wave, and of each point source in a lossless medium.
@@ -48,19 +50,33 @@ impl Solution<'_> {
         let integral = self.integral(&sources, &[])?;
         let (emitted, (leaving, inside)) = rayon::join(
             || self.emitted(),
-            || rayon::join(|| self.leaving(&sources, &integral, true), || self.absorbed_inside(&sources, &integral)),
+            || {
+                rayon::join(
+                    || self.leaving(&sources, &integral, true),
+                    || self.absorbed_inside(&sources, &integral),
+                )
+            },
         );
         let (emitted, inside) = (emitted?, inside?);
         let mut guided = vec![0.0; sources.len()];
-        for index in (0..self.grating.surface_waves().len()).filter(|&i| self.grating.surface_waves()[i].is_guided()) {
+        for index in (0..self.grating.surface_waves().len())
+            .filter(|&i| self.grating.surface_waves()[i].is_guided())
+        {
             let amplitudes = self.guided_amplitudes(index);
-            let power = |&source: &usize| amplitudes[source].iter().map(Complex64::norm_sqr).sum::<f64>();
+            let power =
+                |&source: &usize| amplitudes[source].iter().map(Complex64::norm_sqr).sum::<f64>();
             guided.iter_mut().zip(sources.iter().map(power)).for_each(|(sum, power)| *sum += power);
         }
         for (j, (&source, unit)) in sources.iter().zip(units).enumerate() {
             let [radiated, radiated_below, outside] = leaving[j].map(|power| power / unit);
             let (guided, absorbed) = (guided[j] / unit, outside + inside[j] / unit);
-            result[source] = Some(Power { emitted: emitted[source], radiated, radiated_below, guided, absorbed });
+            result[source] = Some(Power {
+                emitted: emitted[source],
+                radiated,
+                radiated_below,
+                guided,
+                absorbed,
+            });
         }
         Ok(result)
     }
@@ -101,9 +117,15 @@ impl Solution<'_> {
         }
         for end in 0..self.grating.period.ends.len() {
             let mut beyond = self.all();
-            beyond.retain(|&j| matches!(self.sources[j], Source::Point(_)) && self.lighting().lit_end(j) == Some(end));
+            beyond.retain(|&j| {
+                matches!(self.sources[j], Source::Point(_))
+                    && self.lighting().lit_end(j) == Some(end)
+            });
             if !beyond.is_empty() {
-                beyond.iter().zip(self.own_beyond(end, &beyond)?).for_each(|(&j, value)| scattered[j] = value);
+                beyond
+                    .iter()
+                    .zip(self.own_beyond(end, &beyond)?)
+                    .for_each(|(&j, value)| scattered[j] = value);
             }
         }
         Ok(scattered.iter().map(|value| 1.0 + 4.0 * value.im).collect())
@@ -126,15 +148,22 @@ impl Solution<'_> {
                 for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
                     for (n, channel) in node.channels.iter().enumerate() {
                         let squares = if lossy { end.stack.squares(channel) } else { Vec::new() };
-                        let loss: f64 = squares.iter().map(|(_, filling, own)| filling.loss(k, *own)).sum();
+                        let loss: f64 =
+                            squares.iter().map(|(_, filling, own)| filling.loss(k, *own)).sum();
                         let carried = end.stack.carried_off(&channel.mode);
                         for (j, &source) in sources.iter().enumerate() {
                             let amplitude = batch.values[(j * node.channels.len() + n, f)];
-                            let own = self.lighting().spectrum(source).filter(|own| own.0 == index && carried > 0.0);
+                            let own = self
+                                .lighting()
+                                .spectrum(source)
+                                .filter(|own| own.0 == index && carried > 0.0);
                             let direct = own.map_or(Complex64::ZERO, |(_, wave)| {
-                                wave.rising(&channel.mode, end.origin) / (period.length() * channel.mode.beta.re)
+                                wave.rising(&channel.mode, end.origin)
+                                    / (period.length() * channel.mode.beta.re)
                             });
-                            sums[(0, j)] += node.weight * carried * (amplitude * channel.exit + direct).norm_sqr();
+                            sums[(0, j)] += node.weight
+                                * carried
+                                * (amplitude * channel.exit + direct).norm_sqr();
                             sums[(1, j)] += node.weight * loss * amplitude.norm_sqr();
                         }
                     }
@@ -150,12 +179,15 @@ impl Solution<'_> {
         // miss of it is radiated and absorbed in the ratio of its rates.
         for wave in self.grating.surface_waves().iter().filter(|wave| !wave.is_guided()) {
             let width = wave.leak + wave.loss;
-            let lorentzian = |(weight, step): (f64, f64)| weight * width / (PI * (step * step + width * width));
+            let lorentzian =
+                |(weight, step): (f64, f64)| weight * width / (PI * (step * step + width * width));
             let seen: f64 = integral.nodes_around(wave.shapes[0].alpha).map(lorentzian).sum();
             let missed = (1.0 - period.lattice().zone() * seen) / width;
             for (power, [a, b]) in powers.iter_mut().zip(self.launched(sources, wave)) {
                 let rates = power.iter_mut().zip([wave.leaks[0], wave.leaks[1], wave.loss]);
-                rates.for_each(|(part, rate)| *part += (a.norm_sqr() + b.norm_sqr()) * missed * rate);
+                rates.for_each(|(part, rate)| {
+                    *part += (a.norm_sqr() + b.norm_sqr()) * missed * rate
+                });
             }
         }
         powers
@@ -167,14 +199,20 @@ impl Solution<'_> {
     fn launched(&self, sources: &[usize], wave: &SurfaceWave) -> Vec<[Complex64; 2]> {
         let (period, loads) = (&self.grating.period, self.rims.loads.of(sources));
         let [positive, negative] = [true, false].map(|positive| {
-            let (shape, mut load) = (wave.towards(positive), Matrix::zeros(period.size, sources.len()));
+            let (shape, mut load) =
+                (wave.towards(positive), Matrix::zeros(period.size, sources.len()));
             Loads::transform(&loads, shape.alpha, period.length(), &mut load);
             let amplitude = |(j, &source): (usize, &usize)| {
                 let mut product = dot(shape.own.data(), load.col(j));
                 if let Some((index, wave)) = self.lighting().spectrum(source) {
                     let end = &period.ends[index];
-                    let falling = |mode: &Mode| -2.0 * Complex64::I * end.stack.stiffness() * wave.falling(mode, end.origin);
-                    product += shape.channels[index].iter().map(|c| c.exit.conj() * falling(&c.mode)).sum::<Complex64>();
+                    let falling = |mode: &Mode| {
+                        -2.0 * Complex64::I * end.stack.stiffness() * wave.falling(mode, end.origin)
+                    };
+                    product += shape.channels[index]
+                        .iter()
+                        .map(|c| c.exit.conj() * falling(&c.mode))
+                        .sum::<Complex64>();
                 }
                 Complex64::I * (period.length() / 2.0).sqrt() * product
             };

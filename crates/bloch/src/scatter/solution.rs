@@ -48,7 +48,8 @@ impl<'a> Solution<'a> {
         patches: &'a [Patch],
         sources: &'a [Source],
     ) -> Result<Self, Error> {
-        let rims = Rims::new(&grating.period, patches, Lighting::new(grating, sources)?, sources.len());
+        let rims =
+            Rims::new(&grating.period, patches, Lighting::new(grating, sources)?, sources.len());
         let mut solution = Self { grating, sources, rims, splits: BTreeMap::new() };
         let couple = || (!patches.is_empty()).then(|| grating.coupling()).transpose();
         let (coupling, splits) = rayon::join(couple, || solution.split());
@@ -70,7 +71,11 @@ impl<'a> Solution<'a> {
     }
 
     /// Prepares to integrate all that `sources` send out, for `places` or else for its square.
-    pub(super) fn integral(&self, sources: &[usize], places: &[Point]) -> Result<Integral<'_>, Error> {
+    pub(super) fn integral(
+        &self,
+        sources: &[usize],
+        places: &[Point],
+    ) -> Result<Integral<'_>, Error> {
         Integral::new(self.lighting(), &self.rims.loads, sources, places)
     }
 
@@ -96,15 +101,18 @@ impl<'a> Solution<'a> {
         let period = &self.grating.period;
         let mut tiles: BTreeMap<i64, Vec<Seen>> = BTreeMap::new();
         for (index, drive) in self.lighting().drives.iter().enumerate() {
-            let (Drive::Inside(source), Some(medium)) = (drive, self.medium_of(index)) else { continue };
-            let [first, last] =
-                [-SPLIT, SPLIT].map(|step| self.tile_at(source.centre()[0] + step * period.length()));
+            let (Drive::Inside(source), Some(medium)) = (drive, self.medium_of(index)) else {
+                continue;
+            };
+            let [first, last] = [-SPLIT, SPLIT]
+                .map(|step| self.tile_at(source.centre()[0] + step * period.length()));
             for tile in [first].into_iter().chain((last != first).then_some(last)) {
                 let (source, shared) = (source.seen_from(tile.1), [tile != first, tile != last]);
                 tiles.entry(tile.0).or_default().push(Seen { index, source, medium, shared });
             }
         }
-        let split = |(start, seen)| (start, Split::new(self.rims.cell(start), period.wavenumber(), seen));
+        let split =
+            |(start, seen)| (start, Split::new(self.rims.cell(start), period.wavenumber(), seen));
         tiles.into_par_iter().map(split).collect()
     }
 

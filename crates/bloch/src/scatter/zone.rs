@@ -25,10 +25,16 @@ pub(super) struct Zone {
 
 impl Zone {
     /// For distances up to `reach`, in at most `memory` bytes.
-    pub fn sample(period: &Period, tolerance: f64, reach: f64, memory: usize) -> Result<Self, Error> {
+    pub fn sample(
+        period: &Period,
+        tolerance: f64,
+        reach: f64,
+        memory: usize,
+    ) -> Result<Self, Error> {
         let lattice = period.lattice();
         // The rule's own estimate is high, by about this factor.
-        let mut settings = Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
+        let mut settings =
+            Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
         settings.reach = reach.max(lattice.period());
         let node_bytes = 16 * Self::start(period, period.ends.len());
         settings.most_nodes = settings.most_nodes.min(memory / node_bytes);
@@ -57,7 +63,12 @@ impl Zone {
 
     /// The trial moments of an end's modes −`highest` to `highest` at a node of `panel`, or at
     /// minus it.
-    pub fn trial(period: &Period, (panel, node, mirrored): Node, end: usize, highest: usize) -> Complexes {
+    pub fn trial(
+        period: &Period,
+        (panel, node, mirrored): Node,
+        end: usize,
+        highest: usize,
+    ) -> Complexes {
         let all = &panel.values().col(node)[Self::start(period, end)..];
         let (size, middle) = (period.rows[end].len(), period.ends[end].highest);
         let entry = |i: usize, n: usize| match mirrored {
@@ -88,7 +99,8 @@ fn sample(period: &Period, alpha: Alpha) -> Sample {
         escapes |= port.channels.iter().any(|channel| end.stack.carried_off(&channel.mode) > 0.0);
         for channel in port.channels.iter().filter(|_| !end.stack.is_bare()) {
             let size = channel.edge[0].norm();
-            (determinant, log) = (determinant * channel.edge[0] / size, log + channel.log + size.ln());
+            (determinant, log) =
+                (determinant * channel.edge[0] / size, log + channel.log + size.ln());
         }
     }
     let doublings = (log.re / LN_2).round();

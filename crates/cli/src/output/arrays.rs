@@ -1,11 +1,12 @@
-//! The field for numpy and for ParaView.
+//! The field for numpy and for ParaView. Nothing here holds a copy of it.
 
-use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
 use blochscat::{Complex64, Field};
+use std::io::{Result, Write};
 
 /// A `complex128` array of shape (rows, columns), in version 1.0 of the `.npy` format.
-pub fn npy(field: &Field, values: &[Complex64]) -> Vec<u8> {
+pub fn npy(file: &mut dyn Write, field: &Field, values: &[Complex64]) -> Result<()> {
     let header = format!(
         "{{'descr': '<c16', 'fortran_order': False, 'shape': ({}, {}), }}",
         field.y.len(),
@@ -13,96 +14,136 @@ pub fn npy(field: &Field, values: &[Complex64]) -> Vec<u8> {
     );
     // Magic, version and length take 10 bytes, and the data must begin at a multiple of 64.
     let header = format!("{header:117}\n");
-    let mut bytes =
-        [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
-            .concat();
-    bytes.reserve(16 * values.len());
-    values
-        .iter()
-        .flat_map(|value| [value.re, value.im])
-        .for_each(|part| bytes.extend(part.to_le_bytes()));
-    bytes
+    file.write_all(
+        &[b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
+            .concat(),
+    )?;
+    in_blocks(file, values.iter().flat_map(|value| [value.re, value.im]).map(f64::to_le_bytes))
 }
 
-/// The grid's points and squares outside the wall, as an unstructured grid in VTK's XML format.
-pub fn vtu(field: &Field) -> String {
-    let columns = field.x.len();
-    let open: Vec<usize> =
-        (0..field.total.len()).filter(|&pixel| field.total[pixel].is_finite()).collect();
-    let mut numbers = vec![-1; field.total.len()];
-    open.iter().zip(0..).for_each(|(&pixel, number)| numbers[pixel] = number);
-    let corners = open
-        .iter()
-        .filter(|&&pixel| pixel % columns + 1 < columns && pixel + columns < numbers.len());
-    let squares = corners.map(|&pixel| {
-        [pixel, pixel + 1, pixel + columns + 1, pixel + columns].map(|corner| numbers[corner])
-    });
-    let squares: Vec<[i32; 4]> =
-        squares.filter(|square| square.iter().all(|&corner| corner >= 0)).collect();
+fn in_blocks<const N: usize>(
+    file: &mut dyn Write,
+    mut items: impl Iterator<Item = [u8; N]>,
+) -> Result<()> {
+    let mut block = Vec::new();
+    loop {
+        block.clear();
+        block.extend(items.by_ref().take(3 << 12));
+        if block.is_empty() {
+            return Ok(());
+        }
+        file.write_all(block.as_flattened())?;
+    }
+}
 
-    let mut text = format!(
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
-         <UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-        open.len(),
-        squares.len()
-    );
-    let points =
-        open.iter().flat_map(|pixel| [field.x[pixel % columns], field.y[pixel / columns], 0.0]);
-    array(&mut text, "Float64", "Points\" NumberOfComponents=\"3", points.map(f64::to_le_bytes));
-    text += "</Points>\n<Cells>\n";
+fn begin(file: &mut dyn Write, kind: &str) -> Result<()> {
+    writeln!(
+        file,
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">"
+    )
+}
+
+/// The grid's points and squares outside the walls, as an unstructured grid in VTK's XML format.
+pub fn vtu(file: &mut dyn Write, field: &Field) -> Result<()> {
+    let (columns, mut points) = (field.x.len(), 0);
+    let number = |value: &Complex64| if value.is_finite() { (points, points += 1).0 } else { -1 };
+    let numbers: Vec<i32> = field.total.iter().map(number).collect();
+    let open = || (0..numbers.len()).filter(|&pixel| numbers[pixel] >= 0);
+    let squares = || {
+        let corners = open()
+            .filter(|&pixel| pixel % columns + 1 < columns && pixel + columns < numbers.len());
+        let all = corners.map(|pixel| {
+            [pixel, pixel + 1, pixel + columns + 1, pixel + columns].map(|corner| numbers[corner])
+        });
+        all.filter(|square| square.iter().all(|&corner| corner >= 0))
+    };
+    let (points, cells) = (points as usize, squares().count());
+    begin(file, "UnstructuredGrid")?;
+    writeln!(
+        file,
+        "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n<Points>"
+    )?;
+    let places = open().flat_map(|pixel| [field.x[pixel % columns], field.y[pixel / columns], 0.0]);
     array(
-        &mut text,
-        "Int32",
-        "connectivity",
-        squares.as_flattened().iter().map(|corner| corner.to_le_bytes()),
-    );
+        file,
+        "Float64",
+        "Points\" NumberOfComponents=\"3",
+        3 * points,
+        places.map(f64::to_le_bytes),
+    )?;
+    writeln!(file, "</Points>\n<Cells>")?;
+    array(file, "Int32", "connectivity", 4 * cells, squares().flatten().map(i32::to_le_bytes))?;
     array(
-        &mut text,
+        file,
         "Int32",
         "offsets",
-        (1..=squares.len() as i32).map(|count| (4 * count).to_le_bytes()),
-    );
+        cells,
+        (1..=cells as i32).map(|count| (4 * count).to_le_bytes()),
+    )?;
     // 9 is VTK's code for a quadrilateral.
-    array(&mut text, "UInt8", "types", squares.iter().map(|_| [9]));
-    text += "</Cells>\n<PointData Scalars=\"total_re\">\n";
+    array(file, "UInt8", "types", cells, (0..cells).map(|_| [9]))?;
+    writeln!(file, "</Cells>")?;
+    point_data(file, field, points, open())?;
+    writeln!(file, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
+}
+
+/// The whole grid as VTK image data, which needs no points and cells. It has NaN in the walls.
+pub fn vti(file: &mut dyn Write, field: &Field) -> Result<()> {
+    let step = |values: &[f64]| (values[values.len() - 1] - values[0]) / (values.len() - 1) as f64;
+    let (extent, [dx, dy]) = (
+        format!("0 {} 0 {} 0 0", field.x.len() - 1, field.y.len() - 1),
+        [step(&field.x), step(&field.y)],
+    );
+    begin(file, "ImageData")?;
+    writeln!(
+        file,
+        "<ImageData WholeExtent=\"{extent}\" Origin=\"{:e} {:e} 0\" Spacing=\"{dx:e} {dy:e} {dx:e}\">",
+        field.x[0], field.y[0]
+    )?;
+    writeln!(file, "<Piece Extent=\"{extent}\">")?;
+    point_data(file, field, field.total.len(), 0..field.total.len())?;
+    writeln!(file, "</Piece>\n</ImageData>\n</VTKFile>")
+}
+
+/// The values at `count` `pixels`.
+fn point_data(
+    file: &mut dyn Write,
+    field: &Field,
+    count: usize,
+    pixels: impl Iterator<Item = usize> + Clone,
+) -> Result<()> {
+    writeln!(file, "<PointData Scalars=\"total_re\">")?;
+    let mut part = |name: &str, values: &[Complex64], part: fn(Complex64) -> f64| {
+        array(
+            file,
+            "Float64",
+            name,
+            count,
+            pixels.clone().map(|pixel| part(values[pixel]).to_le_bytes()),
+        )
+    };
     for (name, values) in [("total", &field.total)]
         .into_iter()
         .chain(field.added.iter().map(|added| ("added", added)))
     {
-        array(
-            &mut text,
-            "Float64",
-            &format!("{name}_re"),
-            open.iter().map(|&pixel| values[pixel].re.to_le_bytes()),
-        );
-        array(
-            &mut text,
-            "Float64",
-            &format!("{name}_im"),
-            open.iter().map(|&pixel| values[pixel].im.to_le_bytes()),
-        );
+        part(&format!("{name}_re"), values, |value| value.re)?;
+        part(&format!("{name}_im"), values, |value| value.im)?;
     }
-    array(
-        &mut text,
-        "Float64",
-        "total_abs",
-        open.iter().map(|&pixel| field.total[pixel].norm_sqr().sqrt().to_le_bytes()),
-    );
-    text + "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"
+    part("total_abs", &field.total, |value| value.norm_sqr().sqrt())?;
+    writeln!(file, "</PointData>")
 }
 
-/// Appends one array: its length in bytes and its data, together in Base64.
+/// One array of `count` items: its length in bytes and its data, together in Base64.
 fn array<const N: usize>(
-    text: &mut String,
+    file: &mut dyn Write,
     kind: &str,
     name: &str,
+    count: usize,
     items: impl Iterator<Item = [u8; N]>,
-) {
-    let mut bytes = vec![0; 8];
-    items.for_each(|item| bytes.extend(item));
-    let length = bytes.len() as u64 - 8;
-    bytes[..8].copy_from_slice(&length.to_le_bytes());
-    *text += &format!("<DataArray type=\"{kind}\" Name=\"{name}\" format=\"binary\">");
-    STANDARD.encode_string(bytes, text);
-    *text += "</DataArray>\n";
+) -> Result<()> {
+    write!(file, "<DataArray type=\"{kind}\" Name=\"{name}\" format=\"binary\">")?;
+    let mut encoder = EncoderWriter::new(file, &STANDARD);
+    encoder.write_all(&((N * count) as u64).to_le_bytes())?;
+    in_blocks(&mut encoder, items)?;
+    writeln!(encoder.finish()?, "</DataArray>")
 }

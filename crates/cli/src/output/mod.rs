@@ -3,29 +3,53 @@
 mod arrays;
 mod batch;
 mod pictures;
-mod record;
 mod summary;
 mod tables;
+mod words;
 
 pub use batch::Batch;
-pub use record::{Record, SourceRecord};
 pub use summary::summary;
 pub use tables::number;
+pub use words::with_unit;
 
 use crate::failure::Failure;
-use crate::input::SceneFile;
-use blochscat::Solution;
+use blochscat::{Field, Solution};
+use blochscat_io::{Record, SceneFile};
+use blochscat_plot::Figure;
+use rayon::prelude::*;
 use std::path::Path;
 
-/// Writes all of a solve's files, or none, and returns their number.
+/// The pictures of a field with more pixels than this are drawn one after the other, to save memory.
+const SIDE_BY_SIDE: usize = 1_000_000;
+
+/// A kind of file that `--out` can write.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Kind {
+    Json,
+    Csv,
+    Npy,
+    Vtu,
+    Vti,
+    Png,
+    Svg,
+}
+
+impl Kind {
+    pub fn holds_the_field(self) -> bool {
+        !matches!(self, Self::Json | Self::Csv)
+    }
+}
+
+/// Writes all of a solve's files of the given `kinds`, or none, and returns their number.
 pub fn write_all(
     folder: &Path,
     file: &SceneFile,
     solution: &Solution,
     record: &Record,
+    kinds: &[Kind],
 ) -> Result<usize, Failure> {
     let mut batch = Batch::new(folder)?;
-    for (name, text) in tables::all(solution) {
+    for (name, text) in tables::all(solution).into_iter().filter(|_| kinds.contains(&Kind::Csv)) {
         batch.add(name, text.as_bytes())?;
     }
     for (index, (result, light)) in solution.results.iter().zip(&file.lights).enumerate() {
@@ -35,22 +59,57 @@ pub fn write_all(
         } else {
             format!("field-{}", index + 1)
         };
-        let (maps, written) = rayon::join(
-            || pictures::maps(field, light),
-            || {
-                batch.add(&format!("{stem}.npy"), &arrays::npy(field, &field.total))?;
-                field.added.iter().try_for_each(|added| {
-                    batch.add(&format!("{stem}-added.npy"), &arrays::npy(field, added))
-                })?;
-                batch.add(&format!("{stem}.vtu"), arrays::vtu(field).as_bytes())
-            },
-        );
-        written?;
-        maps?
-            .into_iter()
-            .try_for_each(|(name, bytes)| batch.add(&format!("{stem}-{name}.png"), &bytes))?;
+        let views = pictures::views(field);
+        let at_once = if field.total.len() > SIDE_BY_SIDE { 1 } else { views.len() };
+        for (round, views) in views.chunks(at_once).enumerate() {
+            let (maps, written) = rayon::join(
+                || {
+                    views
+                        .par_iter()
+                        .map(|view| view.draw(file, field, light, kinds))
+                        .collect::<Result<Vec<_>, _>>()
+                },
+                || if round == 0 { write_arrays(&mut batch, &stem, field, kinds) } else { Ok(()) },
+            );
+            written?;
+            maps?
+                .into_iter()
+                .flatten()
+                .try_for_each(|(name, bytes)| batch.add(&format!("{stem}-{name}"), &bytes))?;
+        }
     }
-    batch.figure("far-field", &pictures::polar(file, solution))?;
-    batch.add("result.json", record.to_json()?.as_bytes())?;
+    let polar = pictures::polar(file, solution);
+    if kinds.contains(&Kind::Svg) {
+        batch.add("far-field.svg", polar.svg()?.as_bytes())?;
+    }
+    if kinds.contains(&Kind::Png) {
+        batch.add("far-field.png", &polar.png()?)?;
+    }
+    if kinds.contains(&Kind::Json) {
+        batch.add("result.json", record.to_json().as_bytes())?;
+    }
     batch.commit()
+}
+
+fn write_arrays(
+    batch: &mut Batch,
+    stem: &str,
+    field: &Field,
+    kinds: &[Kind],
+) -> Result<(), Failure> {
+    if kinds.contains(&Kind::Npy) {
+        for (name, values) in [("", &field.total)]
+            .into_iter()
+            .chain(field.added.iter().map(|added| ("-added", added)))
+        {
+            batch.stream(&format!("{stem}{name}.npy"), |file| arrays::npy(file, field, values))?;
+        }
+    }
+    if kinds.contains(&Kind::Vtu) {
+        batch.stream(&format!("{stem}.vtu"), |file| arrays::vtu(file, field))?;
+    }
+    if kinds.contains(&Kind::Vti) {
+        batch.stream(&format!("{stem}.vti"), |file| arrays::vti(file, field))?;
+    }
+    Ok(())
 }

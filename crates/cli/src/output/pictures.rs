@@ -1,85 +1,124 @@
 //! Pictures of the field and of the far field.
 
-use super::summary::describe;
-use crate::input::{Light, SceneFile};
-use blochscat::{Complex64, FarField, Field, Solution};
+use super::Kind;
+use super::words::{describe, with_unit};
+use blochscat::{Complex64, FarField, Field, Order, Solution};
+use blochscat_io::{Light, LightKind, SceneFile};
 use blochscat_plot::{Error, Map, Mark, Polar, Scale};
-use rayon::prelude::*;
 
 /// The most sources in the polar plot.
 const CURVES: usize = 8;
 
-/// The real part, the magnitude and what the defects add: names and PNG files.
-pub fn maps(field: &Field, light: &Light) -> Result<Vec<(&'static str, Vec<u8>)>, Error> {
+/// One picture of a field.
+pub struct View<'a> {
+    name: &'static str,
+    title: &'static str,
+    label: &'static str,
+    scale: Scale,
+    values: &'a [Complex64],
+}
+
+/// The real part, the magnitude and what the defects add.
+pub fn views(field: &Field) -> Vec<View<'_>> {
+    let view = |name, title, label, scale, values| View { name, title, label, scale, values };
     let mut views = vec![
-        ("real", "Total field", "Re u", Scale::Diverging, &field.total),
-        ("magnitude", "Total field", "|u|", Scale::Magnitude, &field.total),
+        view("real", "Total field", "Re u", Scale::Diverging, &field.total),
+        view("magnitude", "Total field", "|u|", Scale::Magnitude, &field.total),
     ];
-    views.extend(
-        field
-            .added
-            .iter()
-            .map(|added| ("added", "What the defects add", "Re (u − u₀)", Scale::Diverging, added)),
-    );
-    let ends = |values: &[f64]| [values[0], values[values.len() - 1]];
-    let draw = |(name, title, label, scale, values): (_, &str, _, _, &Vec<Complex64>)| {
+    views.extend(field.added.iter().map(|added| {
+        view("added", "What the defects add", "Re (u − u₀)", Scale::Diverging, added)
+    }));
+    views
+}
+
+impl View<'_> {
+    /// The ends of the files' names, and their contents.
+    pub fn draw(
+        &self,
+        file: &SceneFile,
+        field: &Field,
+        light: &Light,
+        kinds: &[Kind],
+    ) -> Result<Vec<(String, Vec<u8>)>, Error> {
+        let kinds = [Kind::Png, Kind::Svg].into_iter().filter(|kind| kinds.contains(kind));
+        if kinds.clone().next().is_none() {
+            return Ok(Vec::new());
+        }
         let part = |value: &Complex64| {
-            if scale == Scale::Diverging { value.re } else { value.norm_sqr().sqrt() }
+            if self.scale == Scale::Diverging { value.re } else { value.norm_sqr().sqrt() }
         };
-        let values: Vec<f64> = values.iter().map(part).collect();
-        let (title, sources) =
-            (format!("{title}: {}", describe(light)), Vec::from_iter(light.position()));
+        let values: Vec<f64> = self.values.iter().map(part).collect();
+        let (title, sources) = (
+            format!("{}: {}", self.title, describe(file, light)),
+            Vec::from_iter(light.position()),
+        );
+        let (ends, axes) = (
+            |values: &[f64]| [values[0], values[values.len() - 1]],
+            ["x", "y"].map(|axis| with_unit(axis, file, "")),
+        );
         let mut map = Map::new(ends(&field.x), ends(&field.y), field.x.len(), &values);
-        (map.title, map.label, map.scale, map.wall, map.sources) =
-            (&title, label, scale, &field.wall, &sources);
-        Ok((name, map.png()?))
-    };
-    views.into_par_iter().map(draw).collect()
+        (map.title, map.label, map.scale, map.axes) =
+            (&title, self.label, self.scale, axes.each_ref().map(String::as_str));
+        (map.wall, map.sources) = (&field.wall, &sources);
+        map.interfaces = if field.wall.is_empty() { &field.interfaces } else { &[] };
+        let draw = |kind: Kind| match kind {
+            Kind::Png => Ok((format!("{}.png", self.name), map.png()?)),
+            _ => Ok((format!("{}.svg", self.name), map.svg()?.into_bytes())),
+        };
+        kinds.map(draw).collect()
+    }
 }
 
 pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
-    let points = |values: &[FarField]| {
-        values.iter().map(|far| [far.angle, far.amplitude.norm()]).collect::<Vec<_>>()
-    };
+    // The plot counts all angles from the upward normal.
+    let turned =
+        |angle: f64, below: bool| if below { 180_f64.copysign(angle) - angle } else { angle };
     // A plane wave on a perfect grating has orders, and no other far field.
-    let silent = solution
+    let mut patterns = solution
         .results
         .iter()
-        .all(|result| result.pattern.iter().all(|far| far.amplitude == Complex64::ZERO));
+        .flat_map(|result| result.pattern.iter().chain(&result.pattern_below));
+    let silent = patterns.all(|far| far.amplitude == Complex64::ZERO);
     let subject = match (&file.lights[..], silent) {
         (_, true) => "Diffraction orders",
-        ([Light::Plane(_)], _) => "Far field of the defects",
+        ([only], _) if matches!(only.kind, LightKind::Plane(_) | LightKind::Guided { .. }) => {
+            "Far field of the defects"
+        }
         _ => "Far field",
     };
     let title = if let [only] = &file.lights[..] {
-        format!("{subject}: {}", describe(only))
+        format!("{subject}: {}", describe(file, only))
     } else {
         subject.to_owned()
     };
-    let mut polar = Polar::new(&title, if silent { "efficiency" } else { "|F(θ)|" });
+    let mut polar = Polar::new(
+        &title,
+        &if silent { "efficiency".to_owned() } else { with_unit("|F(θ)|", file, "√") },
+    );
     for (index, result) in solution.results.iter().take(CURVES).enumerate() {
-        let label =
-            if file.lights.len() == 1 { String::new() } else { format!("source {}", index + 1) };
-        if silent {
-            polar.add(
-                &label,
-                Mark::Dots,
-                index,
-                result.orders.iter().map(|order| [order.angle, order.efficiency]).collect(),
-            );
-            polar.add(
-                "",
-                Mark::Line,
-                index,
-                result
-                    .orders
-                    .iter()
-                    .flat_map(|order| [[0.0; 2], [order.angle, order.efficiency]])
-                    .collect(),
-            );
-        } else {
-            polar.add(&label, Mark::Line, index, points(&result.pattern));
-            polar.add("", Mark::Dots, index, points(&result.far_field));
+        let halves = [
+            (&result.orders, &result.pattern, &result.far_field),
+            (&result.orders_below, &result.pattern_below, &result.far_field_below),
+        ];
+        for ((orders, pattern, asked), below) in halves.into_iter().zip([false, true]) {
+            let label = if file.lights.len() == 1 || below {
+                String::new()
+            } else {
+                format!("source {}", index + 1)
+            };
+            let tip = |order: &Order| [turned(order.angle, below), order.efficiency];
+            let points = |values: &[FarField]| {
+                values.iter().map(|far| [turned(far.angle, below), far.amplitude.norm()]).collect()
+            };
+            let (line, dots) = match silent {
+                true => (
+                    orders.iter().flat_map(|order| [[0.0; 2], tip(order)]).collect(),
+                    orders.iter().map(tip).collect(),
+                ),
+                false => (points(pattern), points(asked)),
+            };
+            polar.add(&label, Mark::Line, index, line);
+            polar.add("", Mark::Dots, index, dots);
         }
     }
     polar

@@ -1,31 +1,17 @@
 //! The results for a person to read, with no more digits than the estimate supports.
 
-use crate::input::{Light, SceneFile};
-use blochscat::{Complex64, Solution, SourceResult};
+use super::words::{describe, point, unit};
+use blochscat::{Complex64, FarField, Order, Solution, SourceResult};
+use blochscat_io::{SceneFile, brief};
 
-/// The most sources, and the most rows of a list, that are shown.
+/// The most sources that are shown. A list shows three times as many rows.
 const SHOWN: usize = 12;
-
-/// A number of the scene, to six digits.
-fn number(value: f64) -> String {
-    super::number(format!("{value:.5e}").parse().unwrap_or(value))
-}
-
-pub fn describe(light: &Light) -> String {
-    match light {
-        Light::Point([x, y]) => format!("point source at ({}, {})", number(*x), number(*y)),
-        Light::Plane(angle) => format!("plane wave at {}°", number(*angle)),
-        Light::Beam { angle, waist, .. } => {
-            format!("beam at {}°, waist {}", number(*angle), number(*waist))
-        }
-        Light::Herglotz(_) => "Herglotz wave".to_owned(),
-    }
-}
 
 pub fn summary(file: &SceneFile, solution: &Solution) -> String {
     let (size, estimate) = (solution.size, solution.error_estimate);
     let digits = (-estimate.log10()).clamp(2.0, 12.0) as usize;
-    let mut text = format!(
+    let mut text: String = file.readings.iter().map(|reading| format!("{reading}\n")).collect();
+    text += &format!(
         "Error estimate {estimate:.1e} for the tolerance {:e}{} (order {}, {} unknowns, {} modes)\n",
         file.tolerance,
         if estimate <= file.tolerance { "" } else { ": NOT REACHED" },
@@ -33,17 +19,20 @@ pub fn summary(file: &SceneFile, solution: &Solution) -> String {
         size.unknowns,
         size.modes,
     );
-    let modes = solution.guided_modes.iter().map(|mode| {
+    let per_unit = file.unit.map_or(String::new(), |unit| format!("/{unit}"));
+    let modes = solution.guided_modes.iter().zip(1..).map(|(mode, number)| {
         format!(
-            "wavenumber {:.digits$e}, group velocity {:.digits$}",
+            "{number}: wavenumber {:.digits$e}{per_unit}, group velocity {:.digits$}",
             mode.wavenumber, mode.group_velocity
         )
     });
-    text += &list("Guided modes", modes.collect());
+    text += &list("Guided modes", modes);
+    let open_below = solution.light_lines.len() > 1;
     for (index, (result, light)) in
         solution.results.iter().zip(&file.lights).take(SHOWN).enumerate()
     {
-        text += &format!("\nSource {}: {}\n{}", index + 1, describe(light), source(result, digits));
+        text += &format!("\nSource {}: {}\n", index + 1, describe(file, light));
+        text += &(fields(file, result, digits) + &shares(file, result, digits, open_below));
     }
     if solution.results.len() > SHOWN {
         text += &format!(
@@ -54,66 +43,86 @@ pub fn summary(file: &SceneFile, solution: &Solution) -> String {
     text
 }
 
-fn source(result: &SourceResult, digits: usize) -> String {
-    let complex = |value: Complex64| {
+fn fields(file: &SceneFile, result: &SourceResult, digits: usize) -> String {
+    let row = |name: String, value: Complex64| {
         format!(
-            "{:>+width$.digits$e} {:>+width$.digits$e} i",
+            "{name:20} {:>+width$.digits$e} {:>+width$.digits$e} i",
             value.re,
             value.im,
             width = digits + 6
         )
     };
-    let probes = result.probes.iter().map(|probe| {
-        format!(
-            "{:20} {}",
-            format!("({}, {})", number(probe.at[0]), number(probe.at[1])),
-            complex(probe.total)
-        )
+    let far = |far: &FarField| row(brief(far.angle) + "°", far.amplitude);
+    let root = file.unit.map_or(String::new(), |unit| format!(", in √{unit}"));
+    let flux = result.flux.iter().map(|own| {
+        format!("{} to {}   {:+.digits$e}", point(file, own.from), point(file, own.to), own.power)
     });
-    let far = result
-        .far_field
-        .iter()
-        .map(|far| format!("{:20} {}", number(far.angle) + "°", complex(far.amplitude)));
-    let mut orders: Vec<String> = result
-        .orders
-        .iter()
-        .map(|o| format!("{:>+4} at {:>6.2}°      {:.digits$}", o.order, o.angle, o.efficiency))
-        .collect();
-    if orders.len() > 1 {
-        orders.insert(
-            0,
-            format!(
-                "{:20} {:.digits$}",
-                "all orders",
-                result.orders.iter().map(|order| order.efficiency).sum::<f64>()
-            ),
-        );
-    }
-    let parts = result.power.iter().flat_map(|p| {
-        [
-            ("emitted", p.emitted),
-            ("radiated", p.radiated),
-            ("guided", p.guided),
-            ("absorbed", p.absorbed),
-        ]
-    });
-    list("Total field", probes.collect())
-        + &list("Far field", far.collect())
-        + &list("Efficiencies of the perfect grating", orders)
-        + &list(
-            "Power, over that in free space",
-            parts.map(|(name, value)| format!("{name:20} {value:.digits$}")).collect(),
-        )
+    list("Total field", result.probes.iter().map(|probe| row(point(file, probe.at), probe.total)))
+        + &list(&format!("Far field{root}"), result.far_field.iter().map(far))
+        + &list(&format!("Far field below{root}"), result.far_field_below.iter().map(far))
+        + &list("Flux", flux)
 }
 
-fn list(heading: &str, rows: Vec<String>) -> String {
-    let shown: String = rows.iter().take(3 * SHOWN).map(|row| format!("    {row}\n")).collect();
-    match rows.len() {
-        0 => shown,
-        count if count <= 3 * SHOWN => format!("  {heading}\n{shown}"),
-        count => format!(
-            "  {heading}\n{shown}    ... and {} more; use --json or --out\n",
-            count - 3 * SHOWN
-        ),
+fn shares(file: &SceneFile, result: &SourceResult, digits: usize, open_below: bool) -> String {
+    let row = |(name, value): (&str, f64)| format!("{name:20} {value:.digits$}");
+    let orders = |orders: &[Order]| {
+        let sum = (orders.len() > 1)
+            .then(|| row(("all orders", orders.iter().map(|order| order.efficiency).sum())));
+        let each = orders.iter().map(|o| {
+            format!("{:>+4} at {:>6.2}°      {:.digits$}", o.order, o.angle, o.efficiency)
+        });
+        sum.into_iter().chain(each).collect::<Vec<_>>()
+    };
+    let parts = result.power.iter().flat_map(|p| {
+        let below = open_below.then_some(("radiated below", p.radiated_below));
+        let emitted = result.modes.is_empty().then_some(("emitted", p.emitted));
+        emitted
+            .into_iter()
+            .chain([("radiated", p.radiated)])
+            .chain(below)
+            .chain([("guided", p.guided), ("absorbed", p.absorbed)])
+    });
+    let widths =
+        result.scattering_width.iter().flat_map(|own| [("above", own.above), ("below", own.below)]);
+    let widths = widths
+        .take(1 + usize::from(open_below))
+        .map(|(name, width)| format!("{name:20} {width:.digits$e}{}", unit(file)));
+    let modes = result.modes.iter().map(|own| {
+        ["reflected", "transmitted"]
+            .into_iter()
+            .zip([own.reflection.norm_sqr(), own.transmission.norm_sqr()])
+    });
+    let launched = result
+        .launched
+        .iter()
+        .map(|own| ["towards +x", "towards -x"].into_iter().zip([own.plus_x, own.minus_x]));
+    let modes = modes.chain(launched).zip(1..).flat_map(|(parts, number)| {
+        parts.map(move |(name, share)| row((&format!("{number}: {name}"), share)))
+    });
+    list("Efficiencies of the perfect grating", orders(&result.orders))
+        + &list("Efficiencies below it", orders(&result.orders_below))
+        + &list(
+            "Absorbed",
+            result.absorbed_by.iter().map(|own| row((&own.region.to_string(), own.share))),
+        )
+        + &list("Scattering width of the defects", widths)
+        + &list(
+            if result.modes.is_empty() {
+                "Power, over that in its medium alone"
+            } else {
+                "Shares of the power"
+            },
+            parts.map(row),
+        )
+        + &list("Power in each guided mode", modes)
+}
+
+fn list(heading: &str, rows: impl IntoIterator<Item = String>) -> String {
+    let mut rows = rows.into_iter();
+    let shown: String = rows.by_ref().take(3 * SHOWN).map(|row| format!("    {row}\n")).collect();
+    match rows.count() {
+        _ if shown.is_empty() => shown,
+        0 => format!("  {heading}\n{shown}"),
+        more => format!("  {heading}\n{shown}    ... and {more} more; use --json or --out\n"),
     }
 }

@@ -1,20 +1,21 @@
 //! `blochscat sweep`.
 
+mod bands;
 mod plot;
 mod shard;
 mod store;
 mod table;
 mod vary;
 
-pub use shard::Shard;
+pub use shard::Share;
 pub use vary::Vary;
 
 use crate::console;
 use crate::failure::Failure;
-use crate::input::SceneFile;
-use crate::output::{Batch, Record};
-use blochscat::{Error, Scene};
-use std::f64::consts::TAU;
+use crate::output::Batch;
+use blochscat::{Error, Part, Scene};
+use blochscat_io::{Record, SceneFile, brief};
+use shard::Shard;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
@@ -28,28 +29,20 @@ pub fn run(
     file: &SceneFile,
     vary: &Vary,
     folder: &Path,
-    shard: Option<Shard>,
+    share: Option<Share>,
 ) -> Result<(), Failure> {
     if vary.key == Key::Angle && file.lights.iter().all(|light| light.angle().is_none()) {
         return Err(Failure::BadInput(
             "no source has an angle to vary; add a plane wave or a beam".to_owned(),
         ));
     }
-    for end in [0, vary.count - 1] {
-        let checked = scene(file, vary, end..end + 1).check();
-        checked.map_err(|error| match file.explain(error) {
-            Failure::BadInput(message) => Failure::BadInput(format!(
-                "at {} = {} (from --vary): {message}",
-                vary.key.name(),
-                vary.value(end)
-            )),
-            other => other,
-        })?;
-    }
-    let shard = shard
-        .unwrap_or(Shard::ALL)
-        .within(Shard::from_environment(|name| std::env::var(name).ok())?);
+    check_ends(file, vary)?;
+    let (shard, notes) = Shard::choose(share, |name| std::env::var(name).ok())?;
+    notes.iter().for_each(|note| console::note(note));
     let store = Store::open(folder, file, vary)?;
+    [folder, &folder.join("points")]
+        .into_iter()
+        .for_each(|own| Batch::tidy(own, shard != Shard::ALL));
 
     // Angles share a factorisation. The groups depend on the sweep alone, so that every way of
     // dividing the work gives the same digits.
@@ -62,20 +55,43 @@ pub fn run(
     let mut open = Vec::new();
     for (_, group) in groups.enumerate().filter(|(index, _)| shard.holds(*index)) {
         let saved = group.clone().map(|index| store.load(index)).collect::<Result<Vec<_>, _>>()?;
-        open.extend(saved.iter().any(Option::is_none).then_some(group));
+        let is_due = |point: &Option<Point>| {
+            point.as_ref().is_none_or(|point| point.deserves_retry(file.memory))
+        };
+        open.extend(saved.iter().any(is_due).then_some(group));
     }
     let solved: usize = open.iter().map(Range::len).sum();
     solve_all(file, vary, &store, open)?;
     gather(file, vary, folder, &store, solved)
 }
 
+/// Refuses a range that runs beyond an index table, or that has more than one bad point at an end.
+/// A single one, such as an angle of 90°, only fails by itself.
+fn check_ends(file: &SceneFile, vary: &Vary) -> Result<(), Failure> {
+    let (check, last) =
+        (|index: usize| scene(file, vary, index..index + 1).check().err(), vary.count - 1);
+    for (end, next) in [(0, last.min(1)), (last, last.saturating_sub(1))] {
+        let is_final = |error: &Error| {
+            matches!(error, Error::Invalid { part: Part::Material(_), .. }) || check(next).is_some()
+        };
+        if let Some(error) = check(end).filter(is_final) {
+            let place =
+                format!("at {} = {} (from --vary)", vary.key.name(), brief(vary.value(end)));
+            return Err(match file.explain(error).into() {
+                Failure::BadInput(message) => Failure::BadInput(format!("{place}: {message}")),
+                other => other,
+            });
+        }
+    }
+    Ok(())
+}
+
 /// The scene for some points. Only angles come several at a time.
 fn scene(file: &SceneFile, vary: &Vary, points: Range<usize>) -> Scene {
     let scene = file.scene.clone();
-    match vary.key {
-        Key::Wavenumber => scene.wavenumber(vary.value(points.start)),
-        Key::Wavelength => scene.wavenumber(TAU / vary.value(points.start)),
-        Key::Angle => scene.sources(points.flat_map(|index| {
+    match vary.key.wavenumber(vary.value(points.start)) {
+        Some(wavenumber) => scene.wavenumber(wavenumber),
+        None => scene.sources(points.flat_map(|index| {
             file.lights.iter().map(move |light| light.source(Some(vary.value(index))))
         })),
     }
@@ -127,8 +143,7 @@ fn solve(file: &SceneFile, vary: &Vary, group: Range<usize>) -> Vec<Result<Recor
         }
         Err(error) => return vec![Err(error.to_string())],
     };
-    let record =
-        |results| Ok(Record::new(results, &solution.guided_modes, file.tolerance, message.clone()));
+    let record = |results| Ok(Record::new(&solution, results, file.tolerance, message.clone()));
     solution.results.chunks(file.lights.len()).map(record).collect()
 }
 
@@ -152,6 +167,10 @@ fn gather(
     let mut batch = Batch::new(folder)?;
     batch.add("sweep.csv", table::csv(vary, file.lights.len(), &points).as_bytes())?;
     batch.figure("sweep", &plot::spectrum(file, vary, &points))?;
+    if let Some((table, chart)) = bands::diagram(file, vary, &points) {
+        batch.add("bands.csv", table.as_bytes())?;
+        batch.figure("bands", &chart)?;
+    }
     batch.commit()?;
     console::print(&format!(
         "Solved {solved} points; all {count} are in {}\n",

@@ -2,31 +2,42 @@
 
 use super::store::Point;
 use super::vary::{Key, Vary};
-use crate::input::{Light, SceneFile};
-use crate::output::SourceRecord;
+use crate::output::with_unit;
+use blochscat_io::record::{Order, SourceRecord};
+use blochscat_io::{Light, LightKind, SceneFile};
 use blochscat_plot::{Axis, Chart, Mark};
 use std::collections::BTreeMap;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 const MOST_CURVES: usize = 12;
 const MOST_ANOMALIES: usize = 200;
 
 /// What is plotted for one source, each with its rank and its name.
 fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
-    if let Some(power) = &source.power {
-        return power
-            .parts()
-            .into_iter()
-            .zip(0..)
-            .map(|((name, value), rank)| (rank, name.to_owned(), value))
-            .collect();
+    let shares = source.modes.iter().flat_map(|own| {
+        [("reflected", own.reflected), ("transmitted", own.transmitted)]
+            .map(|(name, value)| (format!("mode {} {name}", own.mode), value))
+    });
+    let launched = source.launched.iter().filter(|_| source.power.is_none()).flat_map(|own| {
+        [("+x", own.plus_x), ("−x", own.minus_x)]
+            .map(|(name, value)| (format!("mode {} to {name}", own.mode), value))
+    });
+    let parts = source.power.iter().flat_map(|power| power.parts());
+    let parts =
+        parts.filter(|part| source.modes.is_empty() || !["emitted", "guided"].contains(&part.0));
+    let powers =
+        parts.map(|(name, value)| (name.replace('_', " "), value)).chain(shares).chain(launched);
+    let mut found: Vec<_> =
+        powers.zip(0..).map(|((name, value), rank)| (rank, name, value)).collect();
+    for (orders, half) in [(&source.orders, ""), (&source.orders_below, " below")] {
+        let named = |o: &Order| {
+            (o.order.abs(), format!("order {}{half}", o.order).replace('-', "−"), o.efficiency)
+        };
+        found.extend(orders.iter().flatten().map(named));
     }
-    if !source.orders.is_empty() {
-        return source
-            .orders
-            .iter()
-            .map(|o| (o.order.abs(), format!("order {}", o.order).replace('-', "−"), o.efficiency))
-            .collect();
+    found.extend(source.absorbed.map(|share| (1, "absorbed".to_owned(), share)));
+    if !found.is_empty() {
+        return found;
     }
     let probes =
         source.probes.iter().zip(1..).map(|(probe, n)| (format!("|u| at probe {n}"), probe.total));
@@ -34,37 +45,53 @@ fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
     probes.chain(far).zip(0..).map(|((name, [re, im]), rank)| (rank, name, re.hypot(im))).collect()
 }
 
-/// The values of the varied quantity at which an order grazes, or two branch points meet.
-fn anomalies(file: &SceneFile, vary: &Vary) -> Vec<f64> {
-    let zone = TAU / file.period;
-    let steps = || (1..2000).map(f64::from);
-    let of_light = |light: &Light| -> Vec<f64> {
-        let wavenumbers: Vec<f64> =
-            match (vary.key, light.angle().map(|angle| angle.to_radians().sin())) {
-                (Key::Angle, _) => {
-                    return steps()
-                        .map(|n| (1.0 - n * zone / file.wavenumber).asin().to_degrees())
-                        .flat_map(|a| [a, -a])
-                        .collect();
-                }
-                (_, Some(sin)) => {
-                    steps().flat_map(|n| [n * zone / (1.0 - sin), n * zone / (1.0 + sin)]).collect()
-                }
-                (_, None) => steps().map(|n| n * PI / file.period).collect(),
-            };
-        wavenumbers
-            .into_iter()
-            .map(|k| if vary.key == Key::Wavelength { TAU / k } else { k })
-            .collect()
+/// The values of the varied quantity at which an order grazes in the cover or the substrate, or two
+/// branch points meet. Between two points, the light lines are taken to be straight.
+fn anomalies(file: &SceneFile, vary: &Vary, points: &[Point]) -> Vec<f64> {
+    let Some(zone) = file.period.map(|period| TAU / period) else { return Vec::new() };
+    // At an anomaly, one of these is a whole number.
+    let counts = |point: &Point, light: &Light| -> Option<Vec<f64>> {
+        let vacuum = [vary.key.wavenumber(point.value).unwrap_or(file.wavenumber)];
+        let lines = Some(&point.result.as_ref()?.light_lines[..])
+            .filter(|lines| !lines.is_empty())
+            .unwrap_or(&vacuum);
+        let angle = light.angle().map(|own| if vary.key == Key::Angle { point.value } else { own });
+        let along = angle.map(|angle| {
+            lines[usize::from(light.below).min(lines.len() - 1)] * angle.to_radians().sin()
+        });
+        Some(
+            lines
+                .iter()
+                .flat_map(|k| along.map_or([2.0 * k; 2], |xi| [k - xi, k + xi]))
+                .map(|own| own / zone)
+                .collect(),
+        )
     };
-    let range = vary.from.min(vary.to)..=vary.from.max(vary.to);
-    let mut values: Vec<f64> = file
+    // The counts are about linear in the wavenumber, and in the sine of the angle.
+    let between = |a: f64, b: f64, share: f64| match vary.key {
+        Key::Wavenumber => a + share * (b - a),
+        Key::Wavelength => 1.0 / ((1.0 - share) / a + share / b),
+        Key::Angle => ((1.0 - share) * a.to_radians().sin() + share * b.to_radians().sin())
+            .asin()
+            .to_degrees(),
+    };
+    let mut values = Vec::new();
+    for (light, pair) in file
         .lights
         .iter()
         .take(MOST_CURVES)
-        .flat_map(of_light)
-        .filter(|value| range.contains(value))
-        .collect();
+        .flat_map(|light| points.windows(2).map(move |pair| (light, pair)))
+    {
+        let (Some(before), Some(after)) = (counts(&pair[0], light), counts(&pair[1], light)) else {
+            continue;
+        };
+        for (a, b) in before.into_iter().zip(after).filter(|(a, b)| a != b) {
+            let wholes = a.min(b).ceil() as i32..=a.max(b).floor() as i32;
+            values.extend(wholes.map(|whole| {
+                between(pair[0].value, pair[1].value, (f64::from(whole) - a) / (b - a))
+            }));
+        }
+    }
     values.sort_by(f64::total_cmp);
     values.dedup();
     values.truncate(MOST_ANOMALIES);
@@ -104,15 +131,21 @@ pub fn spectrum(file: &SceneFile, vary: &Vary, points: &[Point]) -> Chart {
     let peak = trusted.map(|(at, _)| at[1]).fold(0.0, f64::max);
     let [low, high] = [-0.03, 1.05].map(|share| share * if peak > 0.0 { peak } else { 1.0 });
     let label = match &file.lights[..] {
-        all if all.iter().all(|light| matches!(light, Light::Plane(_))) => "efficiency",
-        all if all.iter().all(|light| matches!(light, Light::Point(_))) => {
-            "power over that in free space"
+        all if all.iter().all(|light| matches!(light.kind, LightKind::Plane(_))) => "efficiency",
+        all if all.iter().all(|light| light.position().is_some()) => {
+            "power over that in its medium alone"
+        }
+        all if all.iter().all(|light| matches!(light.kind, LightKind::Guided { .. })) => {
+            "share of the power"
         }
         _ => "value",
     };
-    let name = if vary.key == Key::Angle { "angle (degrees)" } else { vary.key.name() };
+    let name = match vary.key {
+        Key::Angle => "angle (degrees)".to_owned(),
+        key => with_unit(key.name(), file, if key == Key::Wavelength { "" } else { "1/" }),
+    };
     let mut chart =
-        Chart::new("Spectrum", Axis::linear(name), Axis::linear(label).range(low, high));
+        Chart::new("Spectrum", Axis::linear(&name), Axis::linear(label).range(low, high));
     let mut missed = Vec::new();
     for (colour, ((_, _, name), curve)) in shown.into_iter().enumerate() {
         missed.extend(
@@ -129,7 +162,7 @@ pub fn spectrum(file: &SceneFile, vary: &Vary, points: &[Point]) -> Chart {
             curve,
         );
     }
-    let marks: Vec<[f64; 2]> = anomalies(file, vary)
+    let marks: Vec<[f64; 2]> = anomalies(file, vary, points)
         .into_iter()
         .flat_map(|x| [[x, low], [x, high], [f64::NAN; 2]])
         .collect();

@@ -3,8 +3,8 @@
 use super::Vary;
 use crate::console;
 use crate::failure::Failure;
-use crate::input::SceneFile;
-use crate::output::{Batch, Record};
+use crate::output::Batch;
+use blochscat_io::{Record, SceneFile};
 use serde::{Deserialize, Serialize};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -30,17 +30,30 @@ pub struct Point {
     /// Why there is no result.
     #[serde(skip_serializing_if = "Option::is_none")]
     failure: Option<String>,
+    /// The gigabytes that were allowed, if the tolerance was not reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    memory: Option<f64>,
 }
 
 impl Point {
     pub fn converged(&self) -> bool {
         self.result.as_ref().is_some_and(|record| record.converged)
     }
+
+    /// Whether more `memory` than it had may get it further. An older point did not note its own,
+    /// but its message says whether it ran short.
+    pub fn deserves_retry(&self, memory: f64) -> bool {
+        let message = self.failure.as_ref().or_else(|| self.result.as_ref()?.message.as_ref());
+        message.is_some_and(|message| {
+            self.memory.map_or(message.contains("raise memory"), |had| had < memory)
+        })
+    }
 }
 
 pub struct Store {
     points: PathBuf,
     identity: Identity,
+    memory: f64,
 }
 
 impl Store {
@@ -52,8 +65,10 @@ impl Store {
             tolerance: file.tolerance,
             vary: vary.clone(),
         };
-        let (store, path) =
-            (Self { points: folder.join("points"), identity }, folder.join("sweep.json"));
+        let (store, path) = (
+            Self { points: folder.join("points"), identity, memory: file.memory },
+            folder.join("sweep.json"),
+        );
         if !path.exists() {
             store.load(0)?;
             let mut batch = Batch::new(folder)?;
@@ -80,7 +95,7 @@ impl Store {
         let what = match found {
             _ if found.format != FORMAT => "made by a newer blochscat",
             _ if found.scene != own.scene => {
-                "of a different scene: the scene or its profile file has changed"
+                "of a different scene: the scene, or a profile or an index table that it reads, has changed"
             }
             _ if found.tolerance != own.tolerance => "with a different tolerance",
             _ if found.vary != own.vary => "with a different --vary",
@@ -113,10 +128,7 @@ impl Store {
                 self.check(&point.sweep, &path).map(|()| Some(point))
             }
             _ => {
-                console::note(&format!(
-                    "warning: {} is damaged, so that point is not done",
-                    path.display()
-                ));
+                console::warn(&format!("{} is damaged, so that point is not done", path.display()));
                 Ok(None)
             }
         }
@@ -131,6 +143,7 @@ impl Store {
         let point = Point {
             sweep: self.identity.clone(),
             value,
+            memory: (!outcome.as_ref().is_ok_and(|record| record.converged)).then_some(self.memory),
             failure: outcome.as_ref().err().cloned(),
             result: outcome.ok(),
         };

@@ -1,6 +1,6 @@
 //! `--vary KEY=FROM:TO:COUNT`.
 
-use crate::input::{constant, suggestion};
+use blochscat_io::{constant, suggestion};
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
 
@@ -16,6 +16,15 @@ pub enum Key {
 
 impl Key {
     const ALL: [Self; 3] = [Self::Wavenumber, Self::Wavelength, Self::Angle];
+
+    /// The wavenumber that `value` stands for, unless it is an angle.
+    pub fn wavenumber(self, value: f64) -> Option<f64> {
+        match self {
+            Self::Wavenumber => Some(value),
+            Self::Wavelength => Some(std::f64::consts::TAU / value),
+            Self::Angle => None,
+        }
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -59,6 +68,7 @@ impl FromStr for Vary {
         let count = count.trim().parse().ok().filter(|count| (1..=MOST_POINTS).contains(count));
         let count = count
             .ok_or(format!("COUNT must be a whole number from 1 to the limit of {MOST_POINTS}"))?;
-        Ok(Self { key, from: constant(from)?, to: constant(to)?, count })
+        let [from, to] = [from, to].map(|end| constant(end).map_err(|error| error.to_string()));
+        Ok(Self { key, from: from?, to: to?, count })
     }
 }

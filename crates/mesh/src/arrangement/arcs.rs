@@ -22,11 +22,13 @@ pub(super) struct Arc {
 impl Arc {
     /// The item that is painted on the arc's `left`, or else on its right.
     pub fn item(&self, outlines: &[Outline], left: bool) -> usize {
-        let covers = |(index, outline): &(usize, &Outline)| {
-            match self.owners.iter().find(|owner| owner.0 == *index) {
-                Some(&(_, same_way)) => outline.closed == (same_way == left),
-                None => outline.covers(self.inner.0),
-            }
+        let covers = |(index, outline): &(usize, &Outline)| match self
+            .owners
+            .iter()
+            .find(|owner| owner.0 == *index)
+        {
+            Some(&(_, same_way)) => outline.closed == (same_way == left),
+            None => outline.covers(self.inner.0),
         };
         outlines.iter().enumerate().find(covers).map_or(0, |(_, outline)| outline.item)
     }
@@ -81,7 +83,9 @@ impl Arcs {
                 nodes.at(point);
             }
             for (node, &point) in nodes.points.iter().enumerate() {
-                pieces.through(point, 4.0 * snap).for_each(|(outline, u)| cuts[outline].push((u, node)));
+                pieces
+                    .through(point, 4.0 * snap)
+                    .for_each(|(outline, u)| cuts[outline].push((u, node)));
             }
         }
 
@@ -106,9 +110,11 @@ impl Arcs {
                 if empty || !(sides[0]..=sides[1]).contains(&inner.0[0]) {
                     continue;
                 }
-                let alike = between.entry([ends[0].min(ends[1]), ends[0].max(ends[1])]).or_default();
+                let alike =
+                    between.entry([ends[0].min(ends[1]), ends[0].max(ends[1])]).or_default();
                 let twin = alike.iter().find_map(|&index| {
-                    let (own, (point, [dx, dy])) = (curve.part(range[0], range[1]), arcs[index].inner);
+                    let (own, (point, [dx, dy])) =
+                        (curve.part(range[0], range[1]), arcs[index].inner);
                     let (u, gap) = own.nearest(point);
                     let [along, across] = own.tangent(u);
                     (gap <= 4.0 * snap).then_some((index, dx * along + dy * across > 0.0))

@@ -53,18 +53,21 @@ impl<'a> Pieces<'a> {
         for (outline, Outline { curve, closed, .. }) in self.outlines.iter().enumerate() {
             let count = curve.pieces.len();
             for (index, piece) in curve.pieces.iter().enumerate() {
-                let (joint, before) = (piece.point(0.0), &curve.pieces[(index + count - 1) % count]);
+                let (joint, before) =
+                    (piece.point(0.0), &curve.pieces[(index + count - 1) % count]);
                 // A joint with the other curve along both its sides is no event.
                 let beside = [before.point(0.618), piece.point(0.382)];
                 let parts_from = |other: usize| {
                     let follows = |at: Point| self.through(at, self.snap).any(|on| on.0 == other);
                     other != outline && !beside.into_iter().all(follows)
                 };
-                if (index > 0 || *closed) && self.through(joint, self.snap).any(|on| parts_from(on.0))
+                if (index > 0 || *closed)
+                    && self.through(joint, self.snap).any(|on| parts_from(on.0))
                 {
                     joints.push(joint);
                 }
-                for other in self.near(piece.bounds(), self.snap).filter(|other| other.0 > outline) {
+                for other in self.near(piece.bounds(), self.snap).filter(|other| other.0 > outline)
+                {
                     roots.extend(crossings(piece, self.piece(other), self.snap));
                 }
             }

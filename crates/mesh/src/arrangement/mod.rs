@@ -83,7 +83,8 @@ fn tile(
 ) -> Tile {
     let count = (cells.end - cells.start) as usize;
     let sides = [left, left + count as f64 * period];
-    let Arcs { mut nodes, arcs } = Arcs::new(&outlines, sides, snap(period, cells.start, &outlines));
+    let Arcs { mut nodes, arcs } =
+        Arcs::new(&outlines, sides, snap(period, cells.start, &outlines));
     let painted = |arc: Arc| {
         let sides = [true, false].map(|left| regions[arc.item(&outlines, left)]);
         (sides[0] != sides[1]).then_some((arc, sides))
@@ -115,7 +116,11 @@ fn tile(
         for u in cuts.into_iter().chain([to]) {
             let end = if u == to { ends[1] } else { nodes.len() };
             nodes.extend((u != to).then(|| curve.point(u)));
-            interfaces.push(Interface { curve: curve.part(start.0, u), sides, ends: [start.1, end] });
+            interfaces.push(Interface {
+                curve: curve.part(start.0, u),
+                sides,
+                ends: [start.1, end],
+            });
             start = (u, end);
         }
     }

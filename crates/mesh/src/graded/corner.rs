@@ -100,7 +100,11 @@ fn exponents(fan: &[(f64, Complex64)], soft: Option<[bool; 2]>) -> Vec<Term> {
         let strength = ((PI * lambda).sin().norm().min(1.0) / PI).max(floor);
         Term { exponent: lambda.re, strength }
     };
-    roots.into_iter().map(term).filter(|term| term.exponent <= 4.0 && term.strength > 3e-8).collect()
+    roots
+        .into_iter()
+        .map(term)
+        .filter(|term| term.exponent <= 4.0 && term.strength > 3e-8)
+        .collect()
 }
 
 /// A function of λ that vanishes at the exponents, but not at the constant's λ = 0.
@@ -125,14 +129,17 @@ fn condition(fan: &[(f64, Complex64)], soft: Option<[bool; 2]>, lambda: Complex6
 fn roots(function: impl Fn(Complex64) -> Complex64) -> Vec<Complex64> {
     let real = [0.2, 0.5, 0.8, 1.2, 1.6].map(|re| Complex64::new(re, 0.03));
     let mut found: Vec<Complex64> = Vec::new();
-    for start in real.into_iter().chain([0.3, -0.3, 1.5, -1.5, 4.0].map(|im| Complex64::new(0.05, im))) {
+    for start in
+        real.into_iter().chain([0.3, -0.3, 1.5, -1.5, 4.0].map(|im| Complex64::new(0.05, im)))
+    {
         let (mut before, mut lambda) = ((start + 0.02, function(start + 0.02)), start);
         for _ in 0..60 {
             let value = function(lambda);
             let step = value * (lambda - before.0) / (value - before.1);
             if value == Complex64::ZERO || step.norm() < 1e-10 {
                 let root = Complex64::new(lambda.re.abs(), lambda.im.abs());
-                found.extend(found.iter().all(|other| (other - root).norm() > 1e-6).then_some(root));
+                found
+                    .extend(found.iter().all(|other| (other - root).norm() > 1e-6).then_some(root));
                 break;
             }
             (before, lambda) = ((lambda, value), lambda - step / (2.0 * step.norm()).max(1.0));

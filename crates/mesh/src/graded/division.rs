@@ -77,13 +77,18 @@ impl<'a> Division<'a> {
     }
 
     /// One strand for each interface, with the grading that each node needs.
-    fn start_strands(&mut self, tiling: &Tiling, interfaces: &[&'a Interface]) -> Result<(), Error> {
+    fn start_strands(
+        &mut self,
+        tiling: &Tiling,
+        interfaces: &[&'a Interface],
+    ) -> Result<(), Error> {
         let (tile, resolution) = (self.tile, self.watch.resolution);
         let mut ends: Vec<Vec<(&Interface, usize)>> = vec![Vec::new(); tile.nodes.len()];
         for interface in &tile.interfaces {
             (0..2).for_each(|end| ends[interface.ends[end]].push((interface, end)));
         }
-        let (sides, shift) = ([tiling.left, tiling.right(tile)], tile.cells.start as f64 * tiling.period);
+        let (sides, shift) =
+            ([tiling.left, tiling.right(tile)], tile.cells.start as f64 * tiling.period);
         let mut vertices = Vec::new();
         for (&at, ends) in tile.nodes.iter().zip(&ends) {
             let mut vertex = Vertex { u: 0.0, at, limit: f64::INFINITY, wedge: false };
@@ -113,7 +118,8 @@ impl<'a> Division<'a> {
             self.strands.push(Strand::new(interface, ends, resolution));
             for (end, node) in interface.ends.into_iter().enumerate() {
                 let [x, y] = tile.nodes[node];
-                let twin = (x == sides[1]).then(|| tile.nodes.iter().position(|&at| at == [sides[0], y]));
+                let twin =
+                    (x == sides[1]).then(|| tile.nodes.iter().position(|&at| at == [sides[0], y]));
                 self.meetings[twin.flatten().unwrap_or(node)].push((index, end));
             }
         }
@@ -132,12 +138,19 @@ impl<'a> Division<'a> {
     /// Splits the edges that miss most, for as long as that pays within `budget` more edges.
     fn follow_detail(&mut self, budget: usize) {
         let most = budget + self.edges().count();
-        let pieces: usize = self.strands.iter().map(|strand| strand.interface.curve.pieces.len()).sum();
+        let pieces: usize =
+            self.strands.iter().map(|strand| strand.interface.curve.pieces.len()).sum();
         while self.omitted() > self.watch.resolution.tolerance && self.edges().count() < most {
-            let (before, omitted, count) = (self.strands.clone(), self.omitted(), self.edges().count());
-            let all = before.iter().enumerate().flat_map(|(i, own)| own.edges.iter().map(move |e| (i, e)));
+            let (before, omitted, count) =
+                (self.strands.clone(), self.omitted(), self.edges().count());
+            let all = before
+                .iter()
+                .enumerate()
+                .flat_map(|(i, own)| own.edges.iter().map(move |e| (i, e)));
             let chosen: Vec<(usize, &Edge)> = all
-                .filter(|(_, edge)| Strand::effect(edge, &self.watch) * count as f64 >= 0.99 * omitted)
+                .filter(|(_, edge)| {
+                    Strand::effect(edge, &self.watch) * count as f64 >= 0.99 * omitted
+                })
                 .collect();
             let only_noise = chosen.iter().all(|(_, edge)| edge.noisy);
             let names = chosen.iter().map(|(i, edge)| (*i, edge.ends.map(|end| end.u))).collect();
@@ -166,7 +179,8 @@ impl<'a> Division<'a> {
             for index in 0..self.strands.len() {
                 if std::mem::take(&mut stale[index]) {
                     let own = chosen[chosen.partition_point(|name| name.0 < index)..].iter();
-                    let own: Vec<_> = own.take_while(|name| name.0 == index).map(|name| name.1).collect();
+                    let own: Vec<_> =
+                        own.take_while(|name| name.0 == index).map(|name| name.1).collect();
                     self.strands[index].split(&own, all, &self.watch)?;
                     self.mirror(index, &mut stale);
                 }
@@ -185,7 +199,8 @@ impl<'a> Division<'a> {
         let reach = THIN * self.watch.resolution.size;
         for point in std::mem::take(&mut self.strands[from].fresh) {
             let around = AABB::from_corners(point.map(|v| v - reach), point.map(|v| v + reach));
-            for other in self.boxes.locate_in_envelope_intersecting(around).map(|found| found.data) {
+            for other in self.boxes.locate_in_envelope_intersecting(around).map(|found| found.data)
+            {
                 stale[other] |= other != from && self.strands[other].mirror(point, &self.watch);
             }
         }

@@ -112,22 +112,26 @@ impl Filler<'_> {
     /// curve goes around, the regions contradict each other, and the segments in doubt are returned.
     fn faces(&self) -> Result<Vec<(Face, usize)>, Vec<usize>> {
         let (mut faces, mut seen) = (Vec::new(), vec![false; self.cdt.num_all_faces()]);
-        let sides = self.segments.iter().enumerate().flat_map(|(index, Segment { ends, sides })| {
-            [(index, *ends, sides[0]), (index, [ends[1], ends[0]], sides[1])]
-        });
+        let sides =
+            self.segments.iter().enumerate().flat_map(|(index, Segment { ends, sides })| {
+                [(index, *ends, sides[0]), (index, [ends[1], ends[0]], sides[1])]
+            });
         for (first, ends, region) in sides {
-            let (Some(region), [from, to]) = (region, ends.map(FixedVertexHandle::from_index)) else {
+            let (Some(region), [from, to]) = (region, ends.map(FixedVertexHandle::from_index))
+            else {
                 continue;
             };
             let face = self.cdt.get_edge_from_neighbors(from, to).and_then(|e| e.face().as_inner());
-            let (mut open, mut border, mut sound) = (vec![face.ok_or(vec![first])?], Vec::new(), true);
+            let (mut open, mut border, mut sound) =
+                (vec![face.ok_or(vec![first])?], Vec::new(), true);
             while let Some(face) = open.pop() {
                 if std::mem::replace(&mut seen[face.index()], true) {
                     continue;
                 }
                 faces.push((face.fix(), region));
                 for edge in face.adjacent_edges() {
-                    if let Some(&index) = self.by_ends.get(&key(edge.from().fix(), edge.to().fix())) {
+                    if let Some(&index) = self.by_ends.get(&key(edge.from().fix(), edge.to().fix()))
+                    {
                         let Segment { ends, sides } = &self.segments[index];
                         sound &= sides[usize::from(ends[0] != edge.from().index())] == Some(region);
                         border.push(index);
@@ -154,7 +158,8 @@ impl Filler<'_> {
             let base = edges.min_by(|a, b| a.length_2().total_cmp(&b.length_2()))?;
             let [a, b, apex] = [base.from(), base.to(), base.next().to()].map(|v| v.index());
             let free = [base.next(), base.prev()].map(|e| (!e.is_constraint_edge()).then_some(e));
-            is_slender(self.position(a), self.position(b), self.position(apex)).then_some((apex, free))
+            is_slender(self.position(a), self.position(b), self.position(apex))
+                .then_some((apex, free))
         };
         match slender(face)? {
             (apex, [None, None]) => Some(apex),
@@ -267,7 +272,8 @@ impl Filler<'_> {
             distance(self.position(a), self.position(b))
         };
         for (face, region) in self.faces().map_err(|_| Error::Unmeshable)? {
-            let (shape, corners, apex) = (self.shape(face, region), self.corners(face), self.apex(face));
+            let (shape, corners, apex) =
+                (self.shape(face, region), self.corners(face), self.apex(face));
             // Deep in a cusp or a hairline crack no number of splits would help, and the field
             // there is zero or constant across it.
             let in_crack = shape.skinniness > 20.0 && shape.longest < 0.02 * self.resolution.size;

@@ -71,7 +71,10 @@ impl Resolution {
             focus: 0.5,
             everywhere: false,
             segments: Vec::new(),
-            regions: vec![Region::medium(Complex64::ONE, f64::INFINITY, f64::INFINITY), Region::Hard],
+            regions: vec![
+                Region::medium(Complex64::ONE, f64::INFINITY, f64::INFINITY),
+                Region::Hard,
+            ],
         }
     }
 

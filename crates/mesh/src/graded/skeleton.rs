@@ -38,8 +38,15 @@ pub(super) struct Skeleton<'a> {
 impl<'a> Skeleton<'a> {
     pub fn new(division: &'a Division<'a>, rim: &Rim, resolution: &'a Resolution) -> Self {
         let (points, segments, origins, numbers) = Default::default();
-        let mut own =
-            Self { division, resolution, points, numbers, segments, origins, rim: Default::default() };
+        let mut own = Self {
+            division,
+            resolution,
+            points,
+            numbers,
+            segments,
+            origins,
+            rim: Default::default(),
+        };
         for (index, strand) in division.strands.iter().enumerate() {
             for edge in &strand.edges {
                 let sides = strand.interface.sides.map(Some);
@@ -48,31 +55,47 @@ impl<'a> Skeleton<'a> {
         }
         let (side, count) = (rim.breaks(Line::Side), division.tile.count());
         let start = |cell: usize| rim.left + cell as f64 * rim.period;
-        for (index, pair) in side.windows(2).enumerate().filter(|(_, p)| resolution.is_open(p[0].1)) {
+        for (index, pair) in side.windows(2).enumerate().filter(|(_, p)| resolution.is_open(p[0].1))
+        {
             let region = Some(pair[0].1);
-            for (place, x, sides) in [(0, start(0), [None, region]), (2, start(count), [region, None])] {
+            for (place, x, sides) in
+                [(0, start(0), [None, region]), (2, start(count), [region, None])]
+            {
                 let origin = Origin::Rim((Line::Side, index));
                 let ends = own.add([[x, pair[0].0], [x, pair[1].0]], sides, origin);
                 own.rim[place].push(ends);
             }
         }
-        for (place, line, y) in [(1, Line::Top, side[side.len() - 1].0), (3, Line::Bottom, side[0].0)] {
+        for (place, line, y) in
+            [(1, Line::Top, side[side.len() - 1].0), (3, Line::Bottom, side[0].0)]
+        {
             let breaks = rim.breaks(line);
-            for (cell, index) in (0..count).flat_map(|cell| (1..breaks.len()).map(move |i| (cell, i))) {
+            for (cell, index) in
+                (0..count).flat_map(|cell| (1..breaks.len()).map(move |i| (cell, i)))
+            {
                 let x = |i: usize| match i + 1 == breaks.len() {
                     true => start(cell + 1),
                     false => breaks[i].0 + cell as f64 * rim.period,
                 };
                 let region = Some(breaks[0].1);
                 let sides = if line == Line::Top { [None, region] } else { [region, None] };
-                let ends = own.add([[x(index - 1), y], [x(index), y]], sides, Origin::Rim((line, index - 1)));
+                let ends = own.add(
+                    [[x(index - 1), y], [x(index), y]],
+                    sides,
+                    Origin::Rim((line, index - 1)),
+                );
                 own.rim[place].push(ends);
             }
         }
         own
     }
 
-    fn add(&mut self, ends: [Point; 2], sides: [Option<usize>; 2], origin: Origin<'a>) -> [usize; 2] {
+    fn add(
+        &mut self,
+        ends: [Point; 2],
+        sides: [Option<usize>; 2],
+        origin: Origin<'a>,
+    ) -> [usize; 2] {
         let ends = ends.map(|point| {
             *self.numbers.entry(point.map(|v| (v + 0.0).to_bits())).or_insert_with(|| {
                 self.points.push(point);
@@ -133,11 +156,12 @@ impl<'a> Skeleton<'a> {
         let on = |a: usize, b: usize| segments.get(&sorted(a, b)).copied();
         let at = |vertex: usize| filled.vertices[vertex];
         let count = curves.len();
-        let bulge = |curves: &[CurvedEdge], a: usize, b: usize| match on(a, b).filter(|&i| i < count) {
-            Some(index) if curves[index].ends[0] == a => curves[index].bulge.clone(),
-            Some(index) => curves[index].reversed().bulge,
-            None => Vec::new(),
-        };
+        let bulge =
+            |curves: &[CurvedEdge], a: usize, b: usize| match on(a, b).filter(|&i| i < count) {
+                Some(index) if curves[index].ends[0] == a => curves[index].bulge.clone(),
+                Some(index) => curves[index].reversed().bulge,
+                None => Vec::new(),
+            };
 
         // The first half of each thin quadrilateral waits here, by its diagonal, for the second.
         let mut waiting: HashMap<[usize; 2], [usize; 3]> = HashMap::new();
@@ -146,7 +170,8 @@ impl<'a> Skeleton<'a> {
             for (first, [a, b, c]) in (0..3).map(|first| (first, from(first))) {
                 // A curved edge must stay well inside the angles at its ends.
                 let is_long = apex.is_some_and(|apex| (usize::from(apex) + 1) % 3 != first);
-                let narrowest = || angle(at(c), at(a), at(b)).min(angle(at(a), at(b), at(c))).min(1.0);
+                let narrowest =
+                    || angle(at(c), at(a), at(b)).min(angle(at(a), at(b), at(c))).min(1.0);
                 let steep = |&i: &usize| i < count && slopes[i] > CLEARANCE * narrowest().tan();
                 splits.extend(on(a, b).filter(|_| !is_long).filter(steep));
             }
@@ -157,8 +182,10 @@ impl<'a> Skeleton<'a> {
                     if thin::is_open(([at(a), at(b)], &first), ([at(a), at(c)], &second)) {
                     } else if other < count && self.is_negligible([a, b, c].map(at)) {
                         // A cusp of high order is given the straight taper that elements can hold.
-                        let copy = CurvedEdge { ends: [a, c], bulge: first, wall: curves[other].wall };
-                        curves[other] = if curves[other].ends[0] == a { copy } else { copy.reversed() };
+                        let copy =
+                            CurvedEdge { ends: [a, c], bulge: first, wall: curves[other].wall };
+                        curves[other] =
+                            if curves[other].ends[0] == a { copy } else { copy.reversed() };
                     } else {
                         splits.extend([one, other]);
                     }
@@ -181,7 +208,9 @@ impl<'a> Skeleton<'a> {
                 [own, ([at(a), at(end)], &across.bulge[..])],
                 [([at(end), at(far)], &returning[..]), ([at(end), at(a)], &back[..])],
             ];
-            let is_open = |[p, q]: [thin::Long; 2]| if side == b { thin::is_open(p, q) } else { thin::is_open(q, p) };
+            let is_open = |[p, q]: [thin::Long; 2]| {
+                if side == b { thin::is_open(p, q) } else { thin::is_open(q, p) }
+            };
             if !halves.into_iter().all(is_open) {
                 splits.extend([on(a, side), on(far, end)].into_iter().flatten());
             }

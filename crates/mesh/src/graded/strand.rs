@@ -101,9 +101,11 @@ impl<'a> Strand<'a> {
         if turn.abs() > 1e-7 {
             let (resolution, [left, right]) = (watch.resolution, self.interface.sides);
             let sectors = [(PI - turn, left), (PI + turn, right)];
-            let corner = Corner::new(&sectors.map(|(angle, side)| (angle, resolution.regions[side])));
+            let corner =
+                Corner::new(&sectors.map(|(angle, side)| (angle, resolution.regions[side])));
             vertex.limit = corner.size(resolution, watch.nearest(at), watch.period).0;
-            vertex.wedge = sectors.iter().any(|&(angle, side)| angle < WEDGE && resolution.is_open(side));
+            vertex.wedge =
+                sectors.iter().any(|&(angle, side)| angle < WEDGE && resolution.is_open(side));
         }
         self.vertices.insert(index, vertex);
         self.fresh.push(at);
@@ -181,7 +183,12 @@ impl<'a> Strand<'a> {
 
     /// Splits the edges that still span one of the ranges `chosen`, and then every edge that is too
     /// long or dwarfs a neighbour. Only new edges are checked for length, unless `all` are.
-    pub fn split(&mut self, chosen: &[[f64; 2]], mut all: bool, watch: &Watch) -> Result<(), Error> {
+    pub fn split(
+        &mut self,
+        chosen: &[[f64; 2]],
+        mut all: bool,
+        watch: &Watch,
+    ) -> Result<(), Error> {
         if self.edges.is_empty() {
             self.step_evenly(watch)?;
         }

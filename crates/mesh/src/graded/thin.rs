@@ -36,7 +36,8 @@ pub(super) fn diagonal(first: Long, second: Long, order: usize) -> Vec<Point> {
     let (low, high) = (local(first.0), local(second.0));
     let mut moments = [vec![0.0; order - 1], vec![0.0; order - 1]];
     for &(t, weight) in gauss(order + 2).iter() {
-        let (a, b, share) = (on_edge(low, first.1, t).0, on_edge(high, second.1, t).0, (1.0 + t) / 2.0);
+        let (a, b, share) =
+            (on_edge(low, first.1, t).0, on_edge(high, second.1, t).0, (1.0 + t) / 2.0);
         for (i, moments) in moments.iter_mut().enumerate() {
             let gap = weight * (a[i] + share * (b[i] - a[i] - high[1][i]));
             moments.iter_mut().zip(polynomials(t)).for_each(|(moment, p)| *moment += gap * p);

@@ -31,7 +31,9 @@ impl<'a> Watch<'a> {
             let near = tiling.cell(from.min(to)) - 1..=tiling.cell(from.max(to)) + 1;
             near.filter_map(move |cell| match patch.map(|index| &tiling.patches[index].cells) {
                 Some(cells) => cells.contains(&cell).then_some(cells.start as f64 * period),
-                None => (in_patches || tiling.patch(cell).is_none()).then_some(cell as f64 * period),
+                None => {
+                    (in_patches || tiling.patch(cell).is_none()).then_some(cell as f64 * period)
+                }
             })
         };
         let local = |points: &[Point], in_patches: bool| {

@@ -2,7 +2,8 @@
 //!
 //! The `exmex` crate reads both of those the other way, which would change a profile in silence.
 
-use super::{excerpt, suggestion};
+use crate::Unit;
+use crate::words::{excerpt, suggestion};
 use std::f64::consts::{E, PI, TAU};
 
 /// The most characters, and the deepest nesting.
@@ -125,6 +126,14 @@ impl<'a> Parser<'a> {
             "" => format!("the formula ends where it needs {wanted}"),
             rest if rest.starts_with(',') => format!(
                 "the formula needs {wanted} at `{}`; write decimals with a point",
+                excerpt(rest)
+            ),
+            rest if Unit::named(rest).is_some() => format!(
+                "a number takes no unit, so remove `{}`; give every length in one unit, which `unit` may name",
+                rest.trim()
+            ),
+            rest if rest.starts_with(|c: char| c.is_alphabetic() || c == '(') => format!(
+                "the formula needs {wanted} at `{}`; write a product with *, as in 2*pi*x",
                 excerpt(rest)
             ),
             rest => format!("the formula needs {wanted} at `{}`", excerpt(rest)),

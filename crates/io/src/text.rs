@@ -1,22 +1,30 @@
 //! Text files in the encodings and with the line ends that people's programs write.
 
+use crate::Error;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Reads at most `megabytes`.
-pub fn read(path: &Path, megabytes: u64) -> Result<String, String> {
-    let (limit, mut bytes) = (megabytes << 20, Vec::new());
+pub fn read(path: &Path, megabytes: u64) -> Result<String, Error> {
+    let (limit, mut bytes, name) = (megabytes << 20, Vec::new(), path.display());
+    let unreadable = |message: String| Error::Unreadable { path: path.to_owned(), message };
     let read =
         std::fs::File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
-    read.map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    read.map_err(|error| unreadable(format!("cannot read {name}: {error}")))?;
     if bytes.len() as u64 > limit {
-        return Err(format!(
-            "{} is larger than the limit of {megabytes} MB; keep one period of samples, in a profile file",
-            path.display()
-        ));
+        return Err(unreadable(format!(
+            "{name} is larger than the limit of {megabytes} MB; thin out its samples, and keep them in a file of their own"
+        )));
     }
-    decode(&bytes).map_err(|problem| format!("{} {problem}", path.display()))
+    decode(&bytes).map_err(|problem| unreadable(format!("{name} {problem}")))
+}
+
+/// The file that a scene in `folder` calls `name`. A scene written on Windows should open anywhere.
+pub fn beside(folder: &Path, name: &str) -> PathBuf {
+    Some(folder.join(name))
+        .filter(|path| path.exists())
+        .unwrap_or_else(|| folder.join(name.replace('\\', "/")))
 }
 
 /// The text, with `\n` ending each line.
@@ -37,10 +45,13 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if damaged || text.contains('\0') {
         return Err("is not a text file, or is damaged; save it as plain text in UTF-8");
     }
-    Ok(text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace(['\r', '\u{85}', '\u{2028}'], "\n"))
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    // Unicode's own line ends count only in a file that has no others. Elsewhere they are text.
+    Ok(if text.trim_end().contains('\n') {
+        text
+    } else {
+        text.replace(['\u{85}', '\u{2028}'], "\n")
+    })
 }
 
 #[cfg(test)]

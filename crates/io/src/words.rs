@@ -1,18 +1,4 @@
-//! Reading scene files, their formulas and their profile files.
-
-mod document;
-mod formula;
-mod geometry;
-mod number;
-mod profile;
-#[cfg(test)]
-mod properties;
-mod rows;
-mod scene;
-mod text;
-
-pub use formula::constant;
-pub use scene::{Light, SceneFile};
+//! Words and numbers in messages.
 
 /// The known word nearest to a mistyped one, or else all of them.
 pub fn suggestion(word: &str, known: &[&str]) -> String {
@@ -27,8 +13,18 @@ pub fn suggestion(word: &str, known: &[&str]) -> String {
 }
 
 /// A user's text for a message: short, and without control characters.
-fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     let start: String =
         text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
     if text.chars().nth(60).is_some() { start + "..." } else { start }
+}
+
+/// A number to six digits, without trailing zeros.
+pub fn brief(value: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }

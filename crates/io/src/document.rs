@@ -1,7 +1,8 @@
 //! Typed values from a TOML document, each with its place for error messages.
 
-use super::formula::{self, Formula};
-use super::{excerpt, suggestion};
+use crate::formula::{self, Formula};
+use crate::words::{excerpt, suggestion};
+use crate::{Unit, keys};
 use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -13,36 +14,30 @@ pub struct Problem {
     pub message: String,
 }
 
-impl Problem {
-    /// The message, the file and line, and that line with the place underlined.
-    pub fn render(&self, name: &str, text: &str) -> String {
-        let at = text.floor_char_boundary(self.span.start);
-        let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
-        let number = text[..start].matches('\n').count() + 1;
-        let column = text[start..at].chars().count();
-        let skipped = column.saturating_sub(50);
-        let line = text[start..].lines().next().unwrap_or("").chars().skip(skipped).take(110);
-        let line: String = line.map(|c| if c.is_control() { ' ' } else { c }).collect();
-        let marked = text[at..text.floor_char_boundary(self.span.end).max(at)].chars().count();
-        let marks =
-            "^".repeat(marked.min(line.chars().count().saturating_sub(column - skipped)).max(1));
-        let margin = " ".repeat(number.to_string().len());
-        let indent = " ".repeat(column - skipped);
-        format!(
-            "{}\n{margin}--> {name}:{number}:{} (line {number})\n{number} | {line}\n{margin} | {indent}{marks}",
-            self.message,
-            column + 1
-        )
-    }
-}
-
 pub fn parse(text: &str) -> Result<Spanned<DeValue<'_>>, Problem> {
     let problem = |error: toml::de::Error| {
         let span = error.span().unwrap_or(0..0);
         let start =
             text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |end| end + 1);
         let line = text[start..].lines().next().unwrap_or("");
+        let value = line
+            .split('#')
+            .next()
+            .and_then(|code| code.split_once('='))
+            .map_or("", |parts| parts.1.trim());
+        let after_number =
+            value.trim_start_matches(|c: char| c.is_ascii_digit() || "+-.".contains(c));
         let hint = match error.message() {
+            _ if after_number.len() < value.len() && Unit::named(after_number).is_some() => {
+                "; a number takes no unit: give every length in one unit, which `unit` may name"
+            }
+            _ if after_number.len() < value.len()
+                && after_number
+                    .strip_prefix(',')
+                    .is_some_and(|rest| rest.starts_with(char::is_numeric)) =>
+            {
+                "; write decimals with a point, not a comma"
+            }
             _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
             _ if line.contains('\u{a0}') => {
                 "; the line has a no-break space, so type its spaces again"
@@ -103,6 +98,24 @@ impl<'a> Value<'a> {
             .ok_or_else(|| self.expected("a finite number"))
     }
 
+    pub fn positive(&self) -> Result<f64, Problem> {
+        Some(self.real()?).filter(|&value| value > 0.0).ok_or_else(|| self.expected("positive"))
+    }
+
+    pub fn whole(&self) -> Result<i64, Problem> {
+        let value = Some(self.real()?).filter(|value| value.fract() == 0.0);
+        value.map(|value| value as i64).ok_or_else(|| self.expected("a whole number"))
+    }
+
+    pub fn flag(&self) -> Result<bool, Problem> {
+        self.inner.get_ref().as_bool().ok_or_else(|| self.expected("true or false, without quotes"))
+    }
+
+    pub fn unit(&self) -> Result<Unit, Problem> {
+        Unit::named(self.text()?)
+            .ok_or_else(|| self.expected(&format!("one of {}; um will do for µm", Unit::symbols())))
+    }
+
     pub fn count(&self) -> Result<usize, Problem> {
         let value = self.real()?;
         if value >= 1.0 && value.fract() == 0.0 {
@@ -159,17 +172,38 @@ impl<'a> Value<'a> {
 
     /// The table, which may hold only `keys`, in any letter case.
     pub fn table(&self, keys: &[&str]) -> Result<Table<'a>, Problem> {
-        let table = self
-            .inner
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.expected(&format!("a table, headed [{}]", self.name)))?;
+        Ok(Table { value: *self, entries: self.checked(Some(keys))? })
+    }
+
+    /// The entries of a table whose keys are the user's own, in lower case.
+    pub fn entries(&self) -> Result<Vec<(String, Self)>, Problem> {
+        Ok(self
+            .checked(None)?
+            .into_iter()
+            .map(|(key, inner)| (key, Self { name: "material", inner }))
+            .collect())
+    }
+
+    fn checked(
+        &self,
+        keys: Option<&[&str]>,
+    ) -> Result<Vec<(String, &'a Spanned<DeValue<'a>>)>, Problem> {
+        let form = || {
+            self.expected(&format!(
+                "a table, headed [{0}] or written as {0} = {{ ... }}",
+                self.name
+            ))
+        };
         let mut entries: Vec<(String, _)> = Vec::new();
-        for (key, value) in table {
-            let name = key.get_ref().to_lowercase();
+        for (key, value) in self.inner.get_ref().as_table().ok_or_else(form)? {
+            let name = if keys.is_some() {
+                keys::spelling(key.get_ref())
+            } else {
+                key.get_ref().to_lowercase()
+            };
             let problem = |message: String| Problem { span: key.span(), message };
-            if !keys.contains(&&name[..]) {
-                let advice = super::scene::home_of(&name).filter(|home| !home.contains(self.name));
+            if let Some(keys) = keys.filter(|keys| !keys.contains(&&name[..])) {
+                let advice = keys::home_of(&name).filter(|home| !home.contains(self.name));
                 let advice = advice
                     .map_or_else(|| suggestion(&name, keys), |home| format!("it belongs {home}"));
                 return Err(problem(format!(
@@ -183,7 +217,7 @@ impl<'a> Value<'a> {
             }
             entries.push((name, value));
         }
-        Ok(Table { value: *self, entries })
+        Ok(entries)
     }
 
     /// The value in a form that depends neither on layout nor on comments, without the keys `except`.

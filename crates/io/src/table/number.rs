@@ -1,4 +1,4 @@
-//! One cell of a profile file.
+//! One cell of a table.
 
 /// The value of a cell, with either decimal mark. Words such as `nan` are not numbers here.
 pub fn parse(cell: &str) -> Option<f64> {
@@ -15,7 +15,10 @@ pub fn parse(cell: &str) -> Option<f64> {
 /// Whether a cell was meant as a number, though it may be damaged.
 pub fn resembles(cell: &str) -> bool {
     let digits = cell.chars().filter(char::is_ascii_digit).count();
-    2 * digits >= cell.chars().count().max(1) || is_gap(cell)
+    let stem = cell.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_name =
+        !stem.is_empty() && stem.chars().all(|c| c.is_alphabetic() || c == '_' || c == ' ');
+    2 * digits >= cell.chars().count().max(1) && !is_name || is_gap(cell)
 }
 
 /// Whether a cell is what programs write for a missing value.

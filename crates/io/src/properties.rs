@@ -1,15 +1,21 @@
 //! No input makes a reader panic, and what a reader accepts is finite.
 
-use super::formula::Formula;
-use super::{SceneFile, profile, text};
+use crate::formula::Formula;
+use crate::{SceneFile, Unit, index, profile, text};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use std::path::Path;
 
 const SCENES: [&str; 3] = [
-    include_str!("../../scenes/paper.toml"),
-    include_str!("../../scenes/lamellar.toml"),
-    include_str!("../../scenes/blazed.toml"),
+    "period = 1\nwavenumber = 7\n[surface]\nheight = '0.1*cos(2*pi*x)'\n[[defect]]\nfrom = 0\nto = 1\noffset = 'x*(x - 1)/5'\n\
+     [[source]]\nkind = 'point'\nat = [0, 0.5]\n[solver]\ntolerance = 1e-4\ntop = 1\n[output]\nprobes = [[1, 1]]\nfar_field = [0]\n\
+     field = { x = [0, 1], y = [0, 1] }",
+    "period = 1\nwavelength = 0.8\n[surface]\npoints = [[0, 0], [0, 0.3], [0.5, 0.3], [0.5, 0], [1, 0]]\nboundary = 'impedance'\n\
+     admittance = [0.1, -0.3]\n[[defect]]\npoints = [[0, 0], [0.5, 0]]\n[[source]]\nkind = 'beam'\nangle = 10\nwaist = 2\nfocus = [0, 0]",
+    "period = 1\nwavelength = 1.5\npolarisation = 'H'\ncover = 1.3\n[surface]\nheight = 0\nmaterial = 1.5\n[[layer]]\nthickness = 0.1\n\
+     material = [0.2, 3]\n[[inclusion]]\nmaterial = 2\nskip = [1]\n[inclusion.ellipse]\ncentre = [0, 0.3]\nradii = [0.3, 0.2]\nangle = 0\n\
+     [[defect]]\npolygon = [[0, 0], [0.2, 0], [0, 0.4]]\nboundary = 'hard'\n[defect.repeat]\ncount = 2\npitch = 0.5\n\
+     [[source]]\nkind = 'dipole'\nat = [0.5, 0.7]\naxis = [0, 1]\n[solver]\ntolerance = 1e-2\n[output]\nflux = [[[0, 1], [1, 1]]]",
 ];
 const VALUES: &[&str] = &[
     "0",
@@ -83,10 +89,15 @@ proptest! {
         text in words(&["0", "1", "2.5", "-", "1e308", "nan", ",", ";", "\t", " ", "\n", "\n", "\n", "\"", "#", "x", "µm"], 60),
         bytes in prop::collection::vec(any::<u8>(), 0..60),
         period in prop::option::of(0.5..3.0),
+        (fold, smooth, row) in (any::<bool>(), prop::option::of(0.1..2.0), prop::option::of(0..2usize)),
     ) {
         for text in [text].into_iter().chain(text::decode(&bytes)) {
-            match profile::parse(&text, &profile::Options { period, ..Default::default() }) {
-                Ok(points) => assert!(points.len() >= 2 && points.as_flattened().iter().all(|value| value.is_finite())),
+            match profile::parse(&text, Path::new(""), &profile::Options { period, fold, smooth, row, spline: false, ..Default::default() }) {
+                Ok(profile::Profile { points, .. }) => assert!(points.len() >= 2 && points.as_flattened().iter().all(|value| value.is_finite())),
+                Err(error) => assert!(!error.to_string().contains("NaN")),
+            }
+            match index::parse(&text, None, Unit::MICROMETRE, 1.0) {
+                Ok(table) => assert!(table.numbers().iter().all(|value| value.is_finite())),
                 Err(message) => assert!(!message.contains("NaN")),
             }
         }
@@ -113,8 +124,8 @@ proptest! {
 }
 
 fn check(text: &str) {
-    let message = match SceneFile::parse(text, Path::new(""), None) {
-        Err(problem) => problem.render("scene.toml", text),
+    let message = match SceneFile::parse(text, Path::new("scene.toml"), None) {
+        Err(error) => error.to_string(),
         Ok(file) => {
             match file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field).check() {
                 Ok(preview) => format!("{:?}", preview.size),

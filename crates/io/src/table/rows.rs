@@ -1,6 +1,8 @@
-//! A profile file's text, split into its header and its rows of numbers.
+//! A table's text, split into its header and its rows of numbers.
 
-use super::{excerpt, number};
+use super::{number, words};
+use crate::Unit;
+use crate::words::excerpt;
 
 const MOST_ROWS: usize = 500_000;
 /// Lines searched for the first row of numbers.
@@ -11,8 +13,48 @@ const SEPARATORS: [u8; 5] = *b"\t;|, ";
 pub struct Rows {
     /// The lines above the numbers that have a cell for each column, in lower case.
     pub headers: Vec<Vec<String>>,
+    /// How many of them stand in one block, just above the numbers.
+    nearest: usize,
+    /// Every line above the numbers, in lower case.
+    pub notes: Vec<String>,
     /// Each row's line number and values.
     pub rows: Vec<(usize, Vec<Option<f64>>)>,
+}
+
+impl Rows {
+    /// The headers that surely belong to the columns. Further up, a line may fit by chance.
+    pub fn nearest_headers(&self) -> &[Vec<String>] {
+        &self.headers[self.headers.len() - self.nearest..]
+    }
+
+    /// The unit that those give a column.
+    pub fn unit_of(&self, column: usize) -> Option<Unit> {
+        self.nearest_headers().iter().rev().find_map(|header| {
+            let cell = header.get(column)?;
+            let is_units = header.iter().any(|other| Unit::named(other).is_some());
+            let is_angstrom = ["(a)", "[a]", "(a°)"].iter().any(|mark| cell.contains(mark))
+                || cell == "a" && is_units;
+            // The first of several words is a name, even if it is an m.
+            let named = words(cell)
+                .skip(usize::from(words(cell).nth(1).is_some()))
+                .filter_map(Unit::named)
+                .last();
+            named.or(is_angstrom.then_some(Unit::ANGSTROM))
+        })
+    }
+
+    /// The unit that a line above the table gives one of `names`, as `z in nm` or `Z unit: nm` do.
+    pub fn unit_in_notes(&self, names: &[&str]) -> Option<Unit> {
+        const FILLERS: [&str; 8] = ["in", "is", "are", "unit", "units", "axis", "values", "data"];
+        self.notes.iter().rev().find_map(|note| {
+            let words: Vec<&str> = words(note).filter(|word| !FILLERS.contains(word)).collect();
+            let unit = |word: &str| {
+                Unit::named(word)
+                    .or((word == "a" && note.contains("unit")).then_some(Unit::ANGSTROM))
+            };
+            words.windows(2).find_map(|pair| unit(pair[1]).filter(|_| names.contains(&pair[0])))
+        })
+    }
 }
 
 /// The cells of a line, without the empty ones that spreadsheets add at its end.
@@ -80,14 +122,15 @@ pub fn split(text: &str) -> Result<Rows, String> {
             format!(" (line {number} is `{}`)", excerpt(line))
         });
         return Err(format!(
-            "no line holds two numbers{example}; write x and y on each line, with a comma, semicolon, tab or space between"
+            "no line holds two numbers{example}; write the values of one row on each line, with a comma, semicolon, tab or space between"
         ));
     };
     if lines.len() - first > MOST_ROWS {
         return Err(format!("there are more than the limit of {MOST_ROWS} rows; thin them out"));
     }
     let model = cells(without_remark(lines[first].1), separator);
-    let mut headers = Vec::new();
+    let count = lines[first..].iter().filter(|line| !is_comment(line.1)).count();
+    let (mut headers, mut nearest) = (Vec::new(), 0);
     for (index, &(number, line)) in lines[..first].iter().enumerate() {
         let cells = cells(line.trim_start_matches(['#', '%']).trim_start_matches(' '), separator);
         let follows = lines[index + 1..first].iter().all(|later| is_comment(later.1));
@@ -95,7 +138,9 @@ pub fn split(text: &str) -> Result<Rows, String> {
         let labelled =
             line.contains([':', '=']) || cells.len() > model.len() + 1 || is_comment(line);
         let numeric = cells.iter().filter(|cell| number::resembles(cell)).count();
+        let counts_rows = cells.len() == 1 && cells[0].parse() == Ok(count);
         if !labelled
+            && !counts_rows
             && (follows && numeric > 0 && (2 * numeric >= cells.len())
                 || numeric >= 2 && numeric == cells.len())
         {
@@ -104,6 +149,7 @@ pub fn split(text: &str) -> Result<Rows, String> {
                 excerpt(line)
             ));
         }
+        let before = headers.len();
         if cells.len() == model.len() && numeric == 0 {
             headers.push(cells.iter().map(|cell| cell.to_lowercase()).collect());
         } else if separator == b' '
@@ -112,7 +158,16 @@ pub fn split(text: &str) -> Result<Rows, String> {
         {
             headers.push(cells.chunks(2).map(|parts| parts.join(" ").to_lowercase()).collect());
         }
+        // A remark with a colon may have as many parts as there are columns, but names none.
+        let is_header = headers.len() > before && !line.contains(':');
+        let is_apart = index > 0 && lines[index - 1].0 + 1 < number;
+        match is_header {
+            true => nearest = if is_apart { 1 } else { nearest + 1 },
+            false if is_comment(line) && headers.len() == before => {}
+            false => nearest = 0,
+        }
     }
+    let notes = lines[..first].iter().map(|line| line.1.to_lowercase()).collect();
 
     let (mut rows, mut marks) = (Vec::new(), [None; 2]);
     for &(number, line) in lines[first..].iter().filter(|line| !is_comment(line.1)) {
@@ -144,5 +199,5 @@ pub fn split(text: &str) -> Result<Rows, String> {
         }
         rows.push((number, values));
     }
-    Ok(Rows { headers, rows })
+    Ok(Rows { headers, nearest, notes, rows })
 }

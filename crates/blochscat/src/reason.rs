@@ -1,0 +1,43 @@
+//! Why an estimate stays above the tolerance.
+
+use crate::Complex64;
+use crate::answer::Answer;
+use crate::error::shown;
+use crate::estimate::Estimate;
+use crate::model::Model;
+
+/// Two poles this near, in zones, are about to merge.
+const MERGING: f64 = 2e-3;
+
+/// The likeliest cause.
+pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> String {
+    let (mut poles, branches) = (fine.grating.poles(), fine.grating.branch_points());
+    poles.retain(|pole| branches.iter().all(|branch| (pole - branch).norm() > 1e-7));
+    let meets_mirror = |pole: &Complex64| pole.norm().min((pole - 0.5).norm()) < MERGING;
+    let meets_other = |pole: &Complex64| {
+        pole.im.abs() < MERGING / 2.0
+            && poles.iter().any(|other| (1e-9..MERGING).contains(&(pole - other).norm()))
+    };
+    if let Some((at, _)) = fine.unresolved.filter(|corner| corner.1 > 1e-3 * estimate.total()) {
+        let [x, y] = at.map(|v| shown(v / model.scale));
+        format!(
+            "the field is so singular at the corner at ({x}, {y}) that no mesh resolves it, as happens where a metal with little loss has a permittivity near minus its neighbour's; round the corner"
+        )
+    } else if estimate.omitted >= estimate.total() {
+        "the profile has noise or detail finer than the mesh can follow; smooth it, or ask for that tolerance".to_owned()
+    } else if let Some(pole) = poles.iter().find(|pole| meets_mirror(pole) || meets_other(pole)) {
+        format!(
+            "the wavenumber is at or beside a band edge of a surface wave (near kappa = {:.6e}), where the group velocity vanishes and \
+             the field of a local source is infinite; move the wavenumber, or add some loss",
+            pole.re * model.scale
+        )
+    } else if estimate.rounding >= estimate.total() {
+        "rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned()
+    } else if poles.iter().any(|pole| (1e-14..1e-5).contains(&pole.im.abs())) {
+        "a surface wave fades so slowly, by loss or by leakage, that rounding blurs where its power goes".to_owned()
+    } else if model.has_defects() {
+        "refining no longer helps; the field asked for may be tiny against the incident one, or a defect may trap a wave at this wavenumber".to_owned()
+    } else {
+        "refining no longer helps; the field asked for may be tiny against the incident one, or the grating may be at a sharp resonance".to_owned()
+    }
+}

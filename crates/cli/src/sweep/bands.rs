@@ -1,0 +1,61 @@
+//! The band diagram: the guided modes over a sweep of the wavenumber or the wavelength.
+
+use super::store::Point;
+use super::vary::Vary;
+use crate::output::{number, with_unit};
+use blochscat_io::SceneFile;
+use blochscat_plot::{Axis, Chart, Mark};
+use std::f64::consts::{PI, TAU};
+
+/// The table and the plot, if any point has a guided mode.
+pub fn diagram(file: &SceneFile, vary: &Vary, points: &[Point]) -> Option<(String, Chart)> {
+    let mut table = "wavenumber,wavelength,status,mode,mode_wavenumber,effective_index,group_velocity,cover_light_line,substrate_light_line\n".to_owned();
+    // The modes that run forwards and backwards, and the two light lines.
+    let (mut modes, mut lines) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
+    for point in points {
+        let (k, Some(record)) = (vary.key.wavenumber(point.value)?, &point.result) else {
+            continue;
+        };
+        let light_lines =
+            if record.light_lines.is_empty() { &[k][..] } else { &record.light_lines };
+        lines.iter_mut().zip(light_lines).for_each(|(line, &own)| line.push([own, k]));
+        for (index, mode) in record.guided_modes.iter().enumerate() {
+            let status = if point.converged() { "ok" } else { "missed" };
+            let values =
+                [mode.wavenumber, mode.wavenumber / k, mode.group_velocity, light_lines[0]]
+                    .map(number)
+                    .join(",");
+            let below = light_lines.get(1).map_or(String::new(), |&line| number(line));
+            table += &format!(
+                "{},{},{status},{},{values},{below}\n",
+                number(k),
+                number(TAU / k),
+                index + 1
+            );
+            modes[usize::from(mode.group_velocity < 0.0)].push([mode.wavenumber, k]);
+        }
+    }
+    let furthest = modes.iter().flatten().map(|point| point[0]).reduce(f64::max)?;
+    let (nearest, edge) = (
+        lines[0].iter().map(|point| point[0]).fold(furthest, f64::min),
+        file.period.map(|period| PI / period),
+    );
+    let along = Axis::linear(&with_unit("wavenumber κ of the mode", file, "1/"));
+    let along = along.range(
+        0.95 * nearest,
+        edge.filter(|&edge| edge < 1.5 * furthest).unwrap_or(1.05 * furthest),
+    );
+    let mut chart =
+        Chart::new("Guided modes", along, Axis::linear(&with_unit("wavenumber k", file, "1/")));
+    let [[forwards, backwards], [cover, substrate]] = [modes, lines];
+    let series = [
+        ("light line of the cover", Mark::Line, 6, cover),
+        ("of the substrate", Mark::Line, 2, substrate),
+        ("forward modes", Mark::Dots, 0, forwards),
+        ("backward modes", Mark::Dots, 1, backwards),
+    ];
+    for (label, mark, colour, points) in series.into_iter().filter(|own| !own.3.is_empty()) {
+        chart.add(label, mark, colour, points);
+    }
+    Some((table, chart))
+}

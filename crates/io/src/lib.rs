@@ -1,0 +1,39 @@
+//! Reading scene files, with their formulas, profiles and index tables; and the JSON of a result.
+//!
+//! ```
+//! use blochscat_io::{Record, SceneFile};
+//!
+//! let text = "period = 1\nwavelength = 1\n[surface]\nheight = '0.15*cos(2*pi*x)'\n\
+//!             [[source]]\nkind = 'plane'\nangle = 30";
+//! let file = SceneFile::parse(text, "grating.toml".as_ref(), None)?;
+//! let solution = file.scene.solve().map_err(|error| file.explain(error))?;
+//! let record = Record::new(&solution, &solution.results, file.tolerance, None);
+//! assert!(record.to_json().contains("\"efficiency\": 0.46644"));
+//! # Ok::<(), blochscat_io::Error>(())
+//! ```
+
+mod document;
+mod error;
+mod formula;
+mod index;
+mod keys;
+pub mod profile;
+#[cfg(test)]
+mod properties;
+pub mod record;
+mod scene;
+mod table;
+mod text;
+mod unit;
+mod words;
+
+pub use error::{Error, Place};
+pub use record::Record;
+pub use scene::{Light, LightKind, SceneFile};
+pub use unit::Unit;
+pub use words::{brief, suggestion};
+
+/// The value of a formula that has no variable, such as `2*pi`.
+pub fn constant(formula: &str) -> Result<f64, Error> {
+    formula::constant(formula).map_err(|message| Error::Invalid { message, place: None })
+}

@@ -1,0 +1,135 @@
+//! The shapes in `[surface]`, `[[layer]]`, `[[inclusion]]` and `[[defect]]`.
+
+use crate::document::{Problem, Table, Value};
+use crate::keys::FILE;
+use crate::profile::{self, Reading};
+use crate::{Unit, text};
+use blochscat::{Defect, Join, Point, Shape, Surface};
+use std::path::Path;
+
+/// Reads curves, and remembers what came from files.
+pub struct Curves<'a> {
+    pub folder: &'a Path,
+    pub period: Option<f64>,
+    pub unit: Option<Unit>,
+    /// The period, or else the wavelength.
+    pub length: f64,
+    pub samples: Vec<Point>,
+    pub readings: Vec<Reading>,
+}
+
+impl Curves<'_> {
+    /// The boundary that `value`, the table's `height`, `points` or `file`, gives.
+    pub fn surface(&mut self, table: &Table, value: Value) -> Result<Surface, Problem> {
+        if value.name == "height" {
+            table.forbid(&[FILE, &["join"]].concat(), "a formula")?;
+            let height = value.formula(&["x"])?;
+            return Ok(Surface::height(move |x| height.at(x)));
+        }
+        let (points, join) = self.path(table, value, self.period)?;
+        Ok(Surface::points(points, join))
+    }
+
+    /// The change of a boundary that `value`, the table's `offset`, `points` or `file`, gives.
+    pub fn defect(&mut self, table: &Table, value: Value) -> Result<Defect, Problem> {
+        if value.name == "offset" {
+            table.forbid(&[FILE, &["join"]].concat(), "a formula")?;
+            let (from, to, offset) =
+                (table.require("from")?, table.require("to")?, value.formula(&["x"])?);
+            if from.real()? >= to.real()? {
+                return Err(to.problem("`to` must be greater than `from`"));
+            }
+            return Ok(Defect::offset(from.real()?, to.real()?, move |x| offset.at(x)));
+        }
+        table.forbid(&["fold"], "a defect, which does not repeat")?;
+        let (points, join) = self.path(table, value, None)?;
+        let ends = [points.first(), points.last()].map(|end| end.map_or(0.0, |end| end[0]));
+        for (limit, end) in
+            [(table.get("from"), ends[0].min(ends[1])), (table.get("to"), ends[0].max(ends[1]))]
+        {
+            if let Some(limit) = limit
+                && (limit.real()? - end).abs() > 1e-6 * self.length
+            {
+                return Err(limit.problem(format!(
+                    "the path ends at x = {}, not here; a path needs no `{}`, so remove it",
+                    crate::brief(end),
+                    limit.name
+                )));
+            }
+        }
+        Ok(Defect::path(points, join))
+    }
+
+    /// Points from the scene or a file. A file is made to close over `period`, if there is one.
+    fn path(
+        &mut self,
+        table: &Table,
+        value: Value,
+        period: Option<f64>,
+    ) -> Result<(Vec<Point>, Join), Problem> {
+        let join =
+            match table.get("join").map(|join| join.word(&["spline", "straight"])).transpose()? {
+                Some("spline") => Join::Spline,
+                None if value.name == "file" => Join::Spline,
+                _ => Join::Straight,
+            };
+        if value.name == "points" {
+            table.forbid(FILE, "`points`")?;
+            return Ok((value.points()?, join));
+        }
+        let columns = table.get("columns").map(|columns| match columns.items()[..] {
+            [x, y] => Ok([x.count()? - 1, y.count()? - 1]),
+            _ => Err(columns
+                .problem("`columns` must be written as [x's column, y's column], counting from 1")),
+        });
+        let options = profile::Options {
+            columns: columns.transpose()?,
+            scale: table
+                .get("scale")
+                .map(|scale| scale.pair("[factor for x, factor for y]"))
+                .transpose()?,
+            row: table.get("row").map(|row| row.count()).transpose()?.map(|row| row - 1),
+            fold: table.get("fold").map_or(Ok(false), |fold| fold.flag())?,
+            smooth: table.get("smooth").map(|smooth| smooth.positive()).transpose()?,
+            unit: self.unit,
+            period,
+            spline: join == Join::Spline,
+        };
+        if let Some(fold) = table.get("fold").filter(|_| options.fold && period.is_none()) {
+            return Err(fold.problem("`fold` needs the scene's `period`; add it"));
+        }
+        let profile = profile::read(&text::beside(self.folder, value.text()?), &options);
+        let profile = profile.map_err(|error| value.problem(error))?;
+        self.samples.extend(&profile.points);
+        self.readings.push(profile.reading);
+        Ok((profile.points, if profile.spline { Join::Spline } else { Join::Straight }))
+    }
+}
+
+/// The shape that `value`, a `circle`, `ellipse`, `rectangle` or `polygon`, gives.
+pub fn shape(value: Value) -> Result<Shape, Problem> {
+    let centre = |table: &Table| table.require("centre")?.pair("[x, y]");
+    match value.name {
+        "circle" => {
+            let table = value.table(&["centre", "radius"])?;
+            Ok(Shape::circle(centre(&table)?, table.require("radius")?.positive()?))
+        }
+        "ellipse" => {
+            let table = value.table(&["centre", "radii", "angle"])?;
+            let angle = table.get("angle").map_or(Ok(0.0), |angle| angle.real())?;
+            Ok(Shape::ellipse(
+                centre(&table)?,
+                table.require("radii")?.pair("[along x, along y]")?,
+                angle,
+            ))
+        }
+        "rectangle" => {
+            let table = value.table(&["x", "y"])?;
+            Ok(Shape::rectangle(
+                table.require("x")?.pair("[from, to]")?,
+                table.require("y")?.pair("[from, to]")?,
+            ))
+        }
+        _ => Ok(Shape::polygon(value.points()?)),
+    }
+}

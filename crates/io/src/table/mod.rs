@@ -1,0 +1,12 @@
+//! Tables of numbers, as instruments and spreadsheets save them.
+
+mod number;
+mod rows;
+
+pub use number::parse as number;
+pub use rows::{Rows, split};
+
+/// A header cell's words.
+pub fn words(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty())
+}
