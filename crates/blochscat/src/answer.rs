@@ -35,6 +35,8 @@ pub(crate) struct SourceAnswer {
     pub is_guided: bool,
     /// The relative change that one rounding of k or of an angle may cause.
     pub rounding: f64,
+    /// The part of that which is there because the field has no limit at this anomaly.
+    pub ambiguity: f64,
 }
 
 /// Results whose errors are measured against the largest of them.
@@ -201,11 +203,21 @@ impl SourceAnswer {
         let amplitudes = unit.into_iter().flat_map(|unit| {
             all.amplitudes.iter().map(move |own| own[index].map(|v| v / unit.sqrt()))
         });
+        // A grazing wave that needs no load changes the field, but no efficiency.
+        let reads_field =
+            model.has_defects() || !model.probes.is_empty() || !model.lines.is_empty();
+        let doubt = solution.doubt(index).filter(|_| reads_field).unwrap_or_default();
         Self {
+            ambiguity: doubt.ambiguity,
             lists: lists(model, all, index, &result, sample, amplitude),
             amplitudes: amplitudes.collect(),
             is_guided: scene.sources[index].is_guided(),
-            rounding: largest([rounding, all.far[0][index].rounding, all.far[1][index].rounding]),
+            rounding: largest([
+                rounding,
+                doubt.field,
+                all.far[0][index].rounding,
+                all.far[1][index].rounding,
+            ]),
             result,
         }
     }

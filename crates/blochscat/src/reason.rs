@@ -18,7 +18,11 @@ pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> Strin
         pole.im.abs() < MERGING / 2.0
             && poles.iter().any(|other| (1e-9..MERGING).contains(&(pole - other).norm()))
     };
-    if let Some((at, _)) = fine.unresolved.filter(|corner| corner.1 > 1e-3 * estimate.total()) {
+    if fine.sources.iter().any(|source| source.ambiguity > 0.5 * estimate.total()) {
+        "the field is not unique at this Wood anomaly: a grazing standing wave needs no source here, and its size depends on how the anomaly is approached; move the wavelength or the angle a little, or ask only for the efficiencies".to_owned()
+    } else if let Some((at, _)) =
+        fine.unresolved.filter(|corner| corner.1 > 1e-3 * estimate.total())
+    {
         let [x, y] = at.map(|v| shown(v / model.scale));
         format!(
             "the field is so singular at the corner at ({x}, {y}) that no mesh resolves it, as happens where a metal with little loss has a permittivity near minus its neighbour's; round the corner"

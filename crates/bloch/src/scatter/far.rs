@@ -1,7 +1,7 @@
 //! The far field and the diffraction orders.
 
 use super::lighting::Drive;
-use super::{Half, Solution, dot};
+use super::{Doubt, Half, Solution, dot};
 use crate::green::Loads;
 use blochscat_dtn::Mode;
 use blochscat_linalg::Matrix;
@@ -80,7 +80,7 @@ impl Solution<'_> {
             FarField {
                 amplitudes: all.iter().map(amplitude).collect(),
                 noise: on_patches.iter().map(|size| gain * size).collect(),
-                rounding: reverse.rounding,
+                rounding: reverse.doubt.field,
             }
         };
         angles.par_iter().map(at).collect()
@@ -91,11 +91,20 @@ impl Solution<'_> {
         self.orders_in(Half::Above, source)
     }
 
-    /// The same for the orders that leave into either half-space.
+    /// For a plane wave: what rounding may do to the perfect grating's response.
+    pub fn doubt(&self, source: usize) -> Option<Doubt> {
+        if let Drive::Plane(plane) = &self.lighting().drives[source] {
+            Some(plane.doubt)
+        } else {
+            None
+        }
+    }
+
+    /// As [`Self::orders`], for those that leave into either half-space.
     pub fn orders_in(&self, half: Half, source: usize) -> Option<(Vec<Order>, f64)> {
         let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
         let Some(index) = self.grating.open_end(half) else {
-            return Some((Vec::new(), plane.rounding));
+            return Some((Vec::new(), plane.doubt.orders));
         };
         let (end, lit) = (&self.grating.period.ends[index], &self.grating.period.ends[plane.lit.0]);
         let (incoming, [x, y]) = (lit.stack.carried_off(&plane.incoming()), end.exit());
@@ -111,6 +120,6 @@ impl Solution<'_> {
                         / incoming,
                 }
             });
-        Some((orders.collect(), plane.rounding))
+        Some((orders.collect(), plane.doubt.orders))
     }
 }

@@ -13,6 +13,7 @@ mod far;
 mod field;
 mod flux;
 mod grating;
+mod grazing;
 mod guided;
 mod inside;
 mod integral;
@@ -27,6 +28,7 @@ pub use far::{FarField, Order};
 pub use grating::Grating;
 pub use guided::SurfaceWave;
 pub use lighting::Source;
+pub use plane::Doubt;
 pub use power::Power;
 pub use solution::Solution;
 

@@ -2,21 +2,16 @@
 
 use super::Grating;
 use super::bordered::{BlochWave, Bordered};
+use super::grazing::{Grazing, Name};
 use crate::period::Port;
-use blochscat_dtn::{Alpha, Lattice, Mode};
+use blochscat_dtn::{Lattice, Mode};
 use blochscat_linalg::largest;
 use num_complex::Complex64;
-use std::f64::consts::TAU;
 
-/// The radius of the circle around a grazing mode's β, as a share of k or of the zone.
-const RADIUS: f64 = 0.01;
-/// The points on it. The mean's error is the eighth power of the radius over the next pole's β.
-const POINTS: u32 = 8;
+/// A mode grazes if its β is below this share of k or of the zone.
+const GRAZING: f64 = 0.01;
 /// The roundings that ξ or k may carry: those of the wavelength, the period and the angle.
-const ROUNDINGS: f64 = 3.0;
-
-/// An end, and the position of one of its modes.
-type Name = (usize, usize);
+const ROUNDING: f64 = 3.0 * f64::EPSILON;
 
 /// The response to a plane wave of unit amplitude at the origin.
 #[derive(Debug, Clone)]
@@ -25,8 +20,21 @@ pub(super) struct Response {
     pub wave: BlochWave,
     /// The mode that comes in.
     pub lit: Name,
-    /// The relative change that rounding may cause. It is large beside an anomaly or a resonance.
-    pub rounding: f64,
+    pub doubt: Doubt,
+}
+
+/// What the rounding of the input may do to a plane wave's response. It is large beside an anomaly
+/// or a resonance.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// The change in the efficiencies.
+    pub orders: f64,
+    /// The relative change in the field.
+    pub field: f64,
+    /// The part of that which is there because the field has no limit at this anomaly: it depends
+    /// on the side from which the wavelength and the angle come to it.
+    pub ambiguity: f64,
 }
 
 impl Response {
@@ -41,61 +49,84 @@ impl Grating {
         let (period, own) = (&self.period, &self.period.ends[end]);
         let (alpha, order) = own.lattice.direction(angle);
         let (lit, mut ports) = ((end, (order + own.highest as i64) as usize), period.ports(alpha));
-        let incoming = ports[end].channels[lit.1].mode;
-        let lattice = |name: Name| &period.ends[name.0].lattice;
+        let (incoming, k) =
+            (ports[end].channels[lit.1].mode, |end: usize| period.ends[end].lattice.wavenumber());
         // The same wave on the far side of a uniform medium is no other order.
-        let others: Vec<Name> = (0..ports.len())
+        let mut others: Vec<(Name, Mode)> = (0..ports.len())
             .filter(|&end| period.ends[end].stack.radiates())
-            .flat_map(|end| (0..ports[end].channels.len()).map(move |n| (end, n)))
-            .filter(|&(end, n)| ports[end].channels[n].mode != incoming)
+            .flat_map(|end| {
+                ports[end].channels.iter().enumerate().map(move |(n, own)| ((end, n), own.mode))
+            })
+            .filter(|other| other.1 != incoming)
             .collect();
-        let beta = |ports: &[Port], (end, n): Name| ports[end].channels[n].mode.beta;
-        // Another order within rounding of grazing is meant to graze.
-        for &name in &others {
-            if beta(&ports, name).norm_sqr()
-                <= 2.0 * Lattice::ROUNDING * lattice(name).wavenumber().powi(2)
-            {
-                self.set_beta(&mut ports, name, Complex64::ZERO);
+        let radius = GRAZING * k(end).min(own.lattice.zone());
+        let mut grazing = Vec::new();
+        for (name, mode) in &mut others {
+            // Another order within rounding of grazing is meant to graze.
+            if mode.beta.norm_sqr() <= 2.0 * Lattice::ROUNDING * k(name.0).powi(2) {
+                mode.beta = Complex64::ZERO;
+            }
+            let grazes = mode.beta.norm() < radius;
+            grazing.extend(grazes.then_some((*name, *mode)));
+            if grazes {
+                self.set_beta(&mut ports, *name, k(name.0).into());
             }
         }
         let system = Bordered::new(period, alpha, ports, Complex64::ZERO);
-        let (ports, direct) = (&system.ports, system.driven(lit.0, lit.1));
+        let base = system.driven(lit.0, lit.1);
+        let conditioning = f64::EPSILON * system.conditioning(&base);
+        // A pole is near if the incident wave itself is about to graze, and no circle fits then.
+        let radius = if incoming.beta.norm() > 3.0 * radius { radius } else { 0.0 };
+        let grazing = Grazing::new(period, &system, base, grazing, radius, self.tolerance);
+        let wave = grazing.wave(&grazing.betas());
 
-        // A change δβ in a mode is the flux iaδβ times its amplitude, so its response to a unit
-        // flux says how much the field depends on it, and how near in β a pole is.
-        let radius = RADIUS * own.lattice.wavenumber().min(own.lattice.zone());
-        let gain = |name: Name| {
-            let (wave, a) = (system.driven(name.0, name.1), period.ends[name.0].stack.stiffness());
-            a.norm() * largest([wave.own.max_norm(), wave.channels[name.0][name.1].exit.norm()])
-        };
-        let grazing: Vec<Name> = others
-            .iter()
-            .copied()
-            .filter(|&name| beta(ports, name).norm() < 0.1 * radius)
-            .collect();
-        let near_pole = incoming.beta.norm() > 3.0 * radius
-            && grazing.iter().any(|&name| gain(name) * radius > 1.0);
-        let mean =
-            near_pole.then(|| self.past_threshold(alpha, ports, lit, &grazing, radius)).flatten();
-        let (wave, is_direct) = mean.map_or((direct, true), |mean| (mean, false));
-        let shift = |&name: &Name| {
-            let (k, beta) = (lattice(name).wavenumber(), beta(ports, name).norm());
-            let gain = if is_direct && beta < radius { gain(name) } else { 1.0 / k };
-            ROUNDINGS * f64::EPSILON * k * k / beta
-                * gain
-                * wave.channels[name.0][name.1].exit.norm()
-        };
-        let moving = others.iter().filter(|&&name| beta(ports, name) != Complex64::ZERO);
         let size = wave.own.max_norm().max(wave.channels[lit.0][lit.1].exit.norm());
-        let conditioning = if is_direct { system.conditioning(&wave) } else { 1.0 };
-        let rounding = (largest(moving.map(shift)) / size).max(f64::EPSILON * conditioning);
+        let drive = 2.0 * own.stack.stiffness() * incoming.beta;
+        let distance = |other: BlochWave| {
+            let mut change = other.scaled(-Complex64::ONE);
+            change.add(&wave);
+            let ends = period.ends.iter().zip(&change.channels);
+            let orders = ends.flat_map(|(end, all)| {
+                all.iter().map(|c| c.exit.norm() * end.stack.carried_off(&c.mode).sqrt())
+            });
+            [
+                2.0 * largest(orders) * drive.norm() / own.stack.carried_off(&incoming).sqrt(),
+                change.own.max_norm() / size,
+            ]
+        };
+        let mut doubt = Doubt { orders: conditioning, field: conditioning, ambiguity: 0.0 };
+        for betas in self.rounded(&grazing, end, angle) {
+            let [orders, field] = distance(grazing.wave(&betas));
+            // An order that has only just begun to propagate carries power in proportion to its β.
+            let shift = betas.iter().zip(grazing.modes()).map(|(beta, ((end, n), mode))| {
+                (beta - mode.beta).norm() * (drive * wave.channels[*end][*n].exit).norm_sqr()
+                    / incoming.beta.re
+            });
+            (doubt.orders, doubt.field) =
+                (doubt.orders + orders + largest(shift), doubt.field + field);
+        }
+        // At normal incidence symmetry ties the two sides together, and only the wavelength can vary.
+        if angle != 0.0
+            && let Some(other) = grazing.from_another_side()
+        {
+            doubt.ambiguity = distance(other)[1];
+        }
+        let steep =
+            others.iter().filter(|(name, _)| grazing.modes().iter().all(|own| own.0 != *name));
+        let shift = largest(steep.map(|&((end, n), mode)| {
+            ROUNDING * k(end) / mode.beta.norm() * wave.channels[end][n].exit.norm()
+        })) / size;
+        let doubt = Doubt {
+            orders: doubt.orders + shift,
+            field: doubt.field + doubt.ambiguity + shift,
+            ..doubt
+        };
 
         let [x, y] = own.exit();
         let amplitude = incoming.at(x, -y);
-        let mut wave =
-            wave.scaled(-2.0 * Complex64::I * own.stack.stiffness() * incoming.beta * amplitude);
+        let mut wave = wave.scaled(-Complex64::I * drive * amplitude);
         wave.channels[lit.0][lit.1].exit -= amplitude;
-        Response { wave, lit, rounding }
+        Response { wave, lit, doubt }
     }
 
     fn set_beta(&self, ports: &mut [Port], (end, n): Name, beta: Complex64) {
@@ -103,44 +134,31 @@ impl Grating {
         *channel = own.channel(Mode { beta, ..channel.mode }, n as i64 - own.highest as i64);
     }
 
-    /// The field when other modes graze, by its mean over a circle in their β.
-    ///
-    /// On a flat hard wall, on some lamellar ones and in a uniform medium, the grazing wave solves
-    /// the problem without any load. Z is then singular, and a direct solve adds any amount of that
-    /// wave. The mean is the limit from either side. It holds unless the circle has a true pole
-    /// inside, which the first moment shows; the direct solve is then sound.
-    fn past_threshold(
-        &self,
-        alpha: Alpha,
-        ports: &[Port],
-        lit: Name,
-        grazing: &[Name],
-        radius: f64,
-    ) -> Option<BlochWave> {
-        let on_circle = |i: u32| {
-            let (turn, mut moved) =
-                (Complex64::cis(TAU * f64::from(i) / f64::from(POINTS)), ports.to_vec());
-            for &(end, n) in grazing {
-                self.set_beta(
-                    &mut moved,
-                    (end, n),
-                    ports[end].channels[n].mode.beta + radius * turn,
-                );
-            }
-            let wave =
-                Bordered::new(&self.period, alpha, moved, Complex64::ZERO).driven(lit.0, lit.1);
-            let wave = wave.scaled(f64::from(POINTS).recip().into());
-            (wave.own.map(|v| v * turn), wave)
+    /// The grazing modes' β after each rounding that the input may have had: of the wavelength, of
+    /// the angle unless its sine is exact, and of each index that is not 1. One rounding moves all
+    /// β together, and it is often only their ratio that matters.
+    fn rounded(&self, grazing: &Grazing, lit: usize, angle: f64) -> Vec<Vec<Complex64>> {
+        let ends = &self.period.ends;
+        let k = |end: usize| ends[end].lattice.wavenumber();
+        let is_exact = [0.0, 30.0].map(f64::to_radians).contains(&angle.abs());
+        // Each is the relative change of k in the cover and in the substrate, and that of sin θ.
+        let mut changes = vec![([1.0; 2], 0.0)];
+        changes.extend((!is_exact).then_some(([0.0; 2], 1.0)));
+        let inexact = (0..ends.len()).filter(|&end| k(end) != self.period.wavenumber());
+        changes.extend(inexact.map(|end| ([0, 1].map(|own| f64::from(own == end)), 0.0)));
+        let moved = |(media, sine): ([f64; 2], f64)| {
+            let along = k(lit) * angle.sin() * (media[lit] + sine);
+            let beta = |((end, _), mode): &(Name, Mode)| {
+                let square = mode.beta * mode.beta
+                    + 2.0 * ROUNDING * (k(*end).powi(2) * media[*end] - mode.xi.re * along);
+                if mode.beta == Complex64::ZERO {
+                    mode.beta
+                } else {
+                    Complex64::from(square.re).sqrt()
+                }
+            };
+            grazing.modes().iter().map(beta).collect()
         };
-        let (mut residue, mut mean) = on_circle(0);
-        for (moment, wave) in (1..POINTS).map(on_circle) {
-            residue += &moment;
-            mean.add(&wave);
-        }
-        grazing
-            .iter()
-            .for_each(|&(end, n)| mean.channels[end][n].mode = ports[end].channels[n].mode);
-        (residue.max_norm() <= self.tolerance.clamp(1e-11, 1e-7) * mean.own.max_norm())
-            .then_some(mean)
+        changes.into_iter().map(moved).filter(|betas| *betas != grazing.betas()).collect()
     }
 }

@@ -1,0 +1,150 @@
+//! How a plane wave's response depends on the β of the modes that graze.
+//!
+//! On a flat hard wall, on some lamellar ones and in a uniform medium, a grazing wave solves the
+//! problem without any load. Z is then singular, and a direct solve adds any amount of that wave.
+//! So the grazing modes are first given β = k, which makes Z regular. Their true β act as the
+//! fluxes g = ia(β − k)u, and a system with one unknown for each gives the field for any β.
+//!
+//! Along a ray β = t · d the field is analytic at t = 0, but the mesh's error gives it a faint pole
+//! there. Its mean over a circle in t is free of that. The mean holds unless the circle has a true
+//! pole inside, which the first moment shows; the direct solve is then sound.
+
+use super::bordered::{BlochWave, Bordered};
+use crate::Complexes;
+use crate::period::Period;
+use blochscat_dtn::Mode;
+use blochscat_linalg::{Lu, Matrix, largest};
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// The points on a circle. The mean's error is this power of the radius over the next pole's β.
+const POINTS: u32 = 16;
+/// The circles that are tried, as shares of the first.
+const CIRCLES: [f64; 3] = [1.0, 0.1, 0.01];
+
+/// An end, and the position of one of its modes.
+pub(super) type Name = (usize, usize);
+
+pub(super) struct Grazing {
+    modes: Vec<(Name, Mode)>,
+    /// For each: ia, the β that it was given, and the field under a unit flux in it.
+    driven: Vec<(Complex64, Complex64, BlochWave)>,
+    /// The field under the incident wave.
+    base: BlochWave,
+    radius: f64,
+    /// A first moment below this share of the mean is the mesh's.
+    faint: f64,
+}
+
+impl Grazing {
+    /// `system` has the stand-in β for `modes`. No circle is larger than `radius`.
+    pub fn new(
+        period: &Period,
+        system: &Bordered,
+        base: BlochWave,
+        modes: Vec<(Name, Mode)>,
+        radius: f64,
+        tolerance: f64,
+    ) -> Self {
+        let driven = |&((end, n), _): &(Name, Mode)| {
+            (
+                Complex64::I * period.ends[end].stack.stiffness(),
+                system.ports[end].channels[n].mode.beta,
+                system.driven(end, n),
+            )
+        };
+        Self {
+            driven: modes.iter().map(driven).collect(),
+            modes,
+            base,
+            radius,
+            faint: tolerance.clamp(1e-12, 1e-9),
+        }
+    }
+
+    pub fn modes(&self) -> &[(Name, Mode)] {
+        &self.modes
+    }
+
+    pub fn betas(&self) -> Vec<Complex64> {
+        self.modes.iter().map(|own| own.1.beta).collect()
+    }
+
+    /// The field for these `betas`, or its limit where they are zero.
+    pub fn wave(&self, betas: &[Complex64]) -> BlochWave {
+        let is_near = |beta: &Complex64| beta.norm() < 0.1 * self.radius;
+        let size = largest(betas.iter().filter(|beta| is_near(beta)).map(|beta| beta.norm()));
+        let along = |beta: &Complex64| {
+            if !is_near(beta) {
+                Complex64::ZERO
+            } else if size > 0.0 {
+                beta / size
+            } else {
+                Complex64::ONE
+            }
+        };
+        self.with_fluxes(&self.fluxes(betas, &betas.iter().map(along).collect::<Vec<_>>(), size))
+    }
+
+    /// If orders graze exactly in both directions: the limit when the angle varies, not the
+    /// wavelength. Those on one side then propagate, while those on the other decay.
+    pub fn from_another_side(&self) -> Option<BlochWave> {
+        let along = |(_, mode): &(Name, Mode)| match mode.beta == Complex64::ZERO {
+            true if mode.xi.re > 0.0 => Complex64::ONE,
+            true => Complex64::I,
+            false => Complex64::ZERO,
+        };
+        let direction: Vec<Complex64> = self.modes.iter().map(along).collect();
+        let both = direction.contains(&Complex64::ONE) && direction.contains(&Complex64::I);
+        both.then(|| self.with_fluxes(&self.fluxes(&self.betas(), &direction, 0.0)))
+    }
+
+    fn with_fluxes(&self, fluxes: &Complexes) -> BlochWave {
+        let mut wave = self.base.clone();
+        self.driven
+            .iter()
+            .zip(fluxes.data())
+            .for_each(|(own, &flux)| wave.add(&own.2.clone().scaled(flux)));
+        self.modes.iter().for_each(|&((end, n), mode)| wave.channels[end][n].mode = mode);
+        wave
+    }
+
+    /// On the ray through `betas` in the given `direction`, where they lie at t = `size`.
+    fn fluxes(&self, betas: &[Complex64], direction: &[Complex64], size: f64) -> Complexes {
+        let mean = |radius: f64| {
+            let [mut mean, mut moment] = [0, 1].map(|_| Matrix::zeros(betas.len(), 1));
+            for turn in
+                (0..POINTS).map(|i| Complex64::cis(TAU * (f64::from(i) + 0.5) / f64::from(POINTS)))
+            {
+                let moved: Vec<Complex64> =
+                    betas.iter().zip(direction).map(|(beta, d)| beta + radius * turn * d).collect();
+                let fluxes = self.direct(&moved);
+                mean.add_scaled(f64::from(POINTS).recip().into(), &fluxes);
+                moment.add_scaled(turn * radius / (f64::from(POINTS) * self.radius), &fluxes);
+            }
+            // The incident wave's own flux is 1.
+            (moment.max_norm() <= self.faint * mean.max_norm().max(1.0)).then_some(mean)
+        };
+        let radii = CIRCLES
+            .into_iter()
+            .map(|share| share * self.radius)
+            .filter(|&radius| radius > 10.0 * size);
+        let moves = direction.iter().any(|d| *d != Complex64::ZERO);
+        radii.filter(|_| moves).find_map(mean).unwrap_or_else(|| self.direct(betas))
+    }
+
+    /// g = ia(β − k)u, where u is the base's amplitude plus the responses to g.
+    fn direct(&self, betas: &[Complex64]) -> Complexes {
+        let count = betas.len();
+        let flux = |i: usize, wave: &BlochWave| {
+            let ((end, n), (factor, stand_in, _)) = (self.modes[i].0, &self.driven[i]);
+            factor * (betas[i] - stand_in) * wave.channels[end][n].exit
+        };
+        let right = Matrix::from_fn(count, 1, |i, _| flux(i, &self.base));
+        // A shift at the level of rounding keeps the pivots from being exactly zero.
+        let entry = |i: usize, j: usize| {
+            Complex64::new(1.0, 1e-17) * f64::from(i == j) - flux(i, &self.driven[j].2)
+        };
+        if count == 0 { right } else { Lu::new(Matrix::from_fn(count, count, entry)).solve(&right) }
+    }
+}

@@ -1,0 +1,339 @@
+//! Seeded random scenes with materials. Every third one has only round numbers, so that its shapes
+//! coincide and its orders graze.
+
+use super::Case;
+use blochscat::{
+    Boundary, Complex64, Defect, Error, Fill, Inclusion, Join, Layer, Material, Part, Point,
+    Polarisation, Scene, Shape, Source, Surface, Towards,
+};
+use std::f64::consts::TAU;
+
+/// Lengths are in periods.
+struct Draw {
+    random: fastrand::Rng,
+    round: bool,
+    /// `E`, `H` or `fluid`.
+    physics: &'static str,
+    /// Whether the perfect grating is to guide waves: it then has no loss, and long waves.
+    guides: bool,
+    periodic: bool,
+    /// The highest y so far.
+    crest: f64,
+    words: Vec<&'static str>,
+}
+
+impl Draw {
+    fn exactly(&mut self, from: f64, to: f64) -> f64 {
+        from + (to - from) * self.random.f64()
+    }
+
+    /// In a round scene, a multiple of `step`.
+    fn stepped(&mut self, from: f64, to: f64, step: f64) -> f64 {
+        let (value, steps) = (self.exactly(from, to), (1.0 / step).round());
+        if self.round {
+            (value * steps).round().clamp((from * steps).ceil(), (to * steps).floor()) / steps
+        } else {
+            value
+        }
+    }
+
+    fn length(&mut self, from: f64, to: f64) -> f64 {
+        self.stepped(from, to, 0.1)
+    }
+
+    fn pick<T: Copy>(&mut self, options: &[T]) -> T {
+        options[self.random.usize(..options.len())]
+    }
+
+    fn choose(&mut self, words: &[&'static str]) -> &'static str {
+        let word = self.pick(words);
+        self.words.push(word);
+        word
+    }
+
+    /// A medium with the given index, and as a fluid, any density.
+    fn medium(&mut self, index: Complex64) -> Material {
+        match self.physics {
+            "fluid" => Material::fluid(self.stepped(0.5, 3.0, 0.5), index.inv()),
+            _ => Material::index(index),
+        }
+    }
+
+    fn clear(&mut self, from: f64, to: f64) -> Material {
+        let index = self.stepped(from, to, 0.5);
+        self.medium(index.into())
+    }
+
+    /// Metals are drawn as silver and gold are in the red and beyond.
+    fn material(&mut self) -> Material {
+        let kinds = ["clear", "clear", "clear", "lossy", "faint-loss", "metal"];
+        let index = self.stepped(1.0, 2.5, 0.5);
+        let loss = match self.choose(
+            &kinds[..if self.guides {
+                1
+            } else if self.physics == "fluid" {
+                5
+            } else {
+                6
+            }],
+        ) {
+            "clear" => 0.0,
+            "lossy" => self.exactly(0.02, 0.6),
+            "faint-loss" => 10f64.powf(self.exactly(-7.0, -2.0)),
+            _ => {
+                return Material::index(Complex64::new(
+                    self.exactly(0.2, 1.5),
+                    self.exactly(5.0, 9.0),
+                ));
+            }
+        };
+        self.medium(Complex64::new(index, loss))
+    }
+
+    fn wall(&mut self) -> Boundary {
+        match self.choose(&["soft", "hard", "impedance"][..if self.guides { 2 } else { 3 }]) {
+            "soft" => Boundary::Soft,
+            "hard" => Boundary::Hard,
+            _ => Boundary::Impedance(Complex64::new(
+                self.exactly(0.01, 1.0),
+                self.exactly(-0.5, 0.5),
+            )),
+        }
+    }
+
+    fn fill(&mut self) -> Fill {
+        if self.random.u8(..5) == 0 { self.wall().into() } else { self.material().into() }
+    }
+
+    fn surface(&mut self, level: f64) -> Surface {
+        let kinds = ["flat", "flat", "sine", "sine", "lamellar", "trapezoid", "slanted"];
+        let (kind, depth) =
+            (self.choose(&kinds[..if self.periodic { 7 } else { 1 }]), self.length(0.1, 0.35));
+        let (at, top) = (self.length(0.3, 0.7), level + depth);
+        self.crest = self.crest.max(if kind == "flat" { level } else { top });
+        let points = match kind {
+            "flat" => return Surface::flat(level),
+            "sine" => {
+                return Surface::height(move |x| {
+                    level + depth / 2.0 * (1.0 + (TAU * (x - at)).cos())
+                });
+            }
+            "lamellar" => [[0.0, level], [0.0, top], [at, top], [at, level]],
+            "trapezoid" => [[0.0, level], [0.1, top], [at, top], [at + 0.1, level]],
+            _ => [[0.0, level], [depth, top], [at + depth, top], [at, level]],
+        };
+        Surface::points(points.into_iter().chain([[1.0, level]]), Join::Straight)
+    }
+
+    /// A shape that often rests on the highest boundary, or is sunk into it.
+    fn shape(&mut self, base: f64) -> Shape {
+        let (x, half, height) =
+            (self.length(-0.5, 0.5), self.length(0.1, 0.3), self.length(0.1, 0.4));
+        let lift = self.length(-0.3, 0.2);
+        let low = base + self.pick(&[0.0, -height, lift, lift]);
+        self.crest = self.crest.max(low + height.max(2.0 * half));
+        match self.choose(&["circle", "ellipse", "rectangle", "rectangle", "polygon"]) {
+            "circle" => Shape::circle([x, low + half], half),
+            "ellipse" => Shape::ellipse(
+                [x, low + height / 2.0],
+                [half, height / 2.0],
+                30.0 * self.stepped(0.0, 3.0, 1.0),
+            ),
+            "rectangle" => Shape::rectangle([x - half, x + half], [low, low + height]),
+            _ => Shape::polygon([
+                [x - half, low],
+                [x + half, low],
+                [x + half / 2.0, low + height],
+                [x - half, low + height],
+            ]),
+        }
+    }
+
+    /// The structure, and whether waves can leave downwards.
+    fn structure(&mut self, mut scene: Scene) -> (Scene, bool) {
+        let below = self.choose(&["free", "on-glass", "on-glass", "on-any", "on-any", "on-wall"]);
+        let mut open = below != "on-wall";
+        if below != "free" {
+            scene = scene.surface(self.surface(0.0));
+            scene = match below {
+                "on-wall" => scene.boundary(self.wall()),
+                "on-any" if !self.guides => {
+                    let material = self.material();
+                    open = material.index_at(1.0).is_some_and(|index| index.im == 0.0);
+                    scene.substrate(material)
+                }
+                _ => scene.substrate(self.clear(1.0, 1.5)),
+            };
+        }
+        let layers = self.pick(&[0, 1, 1, 2, 3]).max(usize::from(self.guides));
+        for index in 0..layers {
+            let is_core = self.guides && index == 0;
+            let material = if is_core { self.clear(2.5, 3.5) } else { self.material() };
+            let kinds = ["conformal", "conformal", "own-top", "thin"];
+            let (kind, thickness) =
+                (self.choose(&kinds[..if is_core { 1 } else { 4 }]), self.length(0.1, 0.4));
+            let thickness = if kind == "thin" {
+                self.pick(&[1e-3, 1e-2])
+            } else {
+                thickness + if is_core { 0.4 } else { 0.0 }
+            };
+            if kind == "own-top" {
+                let level = self.crest + self.length(-0.2, 0.2);
+                scene = scene.layer(Layer::under(self.surface(level), material));
+            } else {
+                (scene, self.crest) =
+                    (scene.layer(Layer::conformal(thickness, material)), self.crest + thickness);
+            }
+        }
+        let base = self.crest;
+        for _ in 0..if self.periodic {
+            self.pick(&[0, 0, 1, 1, 2]).max(usize::from(below == "free"))
+        } else {
+            0
+        } {
+            let inclusion = Inclusion::new(self.shape(base), self.fill());
+            scene = scene.inclusion(if self.choose(&["", "", "missing"]).is_empty() {
+                inclusion
+            } else {
+                inclusion.skip([0])
+            });
+        }
+        let kinds = ["shape", "shape", "repeated", "", "dent", "dent"];
+        let defect = match self.choose(&kinds[..if below == "free" && layers == 0 { 4 } else { 6 }])
+        {
+            "" => return (scene, open),
+            "dent" => {
+                let (centre, half, size) = (
+                    self.length(-0.5, 0.5),
+                    self.length(0.2, 0.6),
+                    self.length(0.1, 0.2) * self.pick(&[-1.0, 1.0]),
+                );
+                let dent = Defect::offset(centre - half, centre + half, move |x| {
+                    size * (1.0 - ((x - centre) / half).powi(2)).powi(4)
+                });
+                self.crest += 0.2;
+                self.random.usize(..=layers).checked_sub(1).into_iter().fold(dent, Defect::in_layer)
+            }
+            kind => {
+                // A defect may be lossy, whatever the perfect grating is.
+                let guides = std::mem::replace(&mut self.guides, false);
+                let defect = Defect::shape(self.shape(base), self.fill());
+                self.guides = guides;
+                defect.repeat(if kind == "shape" { 1 } else { 2 }, self.length(0.7, 1.3))
+            }
+        };
+        (scene.defect(defect), open)
+    }
+
+    fn point(&mut self, far: f64) -> Point {
+        let x = if self.random.u8(..8) == 0 {
+            self.exactly(-far, far)
+        } else {
+            self.stepped(-1.5, 1.5, 0.05)
+        };
+        let margin = self.pick(&[0.3, 0.3, 0.3, 3.0]);
+        [x, self.stepped(-margin, self.crest + margin, 0.05)]
+    }
+
+    fn source(&mut self, open: bool) -> Source {
+        let kinds = [
+            "point", "point", "dipole", "plane", "plane", "plane", "beam", "herglotz", "guided",
+            "guided", "guided", "guided",
+        ];
+        let angle =
+            if self.round { self.pick(&[0.0, 30.0, -30.0]) } else { self.exactly(-75.0, 75.0) };
+        let wave = match self.choose(&kinds[..if self.guides { 12 } else { 8 }]) {
+            "point" => return Source::point(self.point(20.0)),
+            "dipole" => return Source::dipole(self.point(20.0), [angle.sin(), angle.cos()]),
+            "guided" => return Source::guided(0, self.pick(&[Towards::PlusX, Towards::MinusX])),
+            "plane" => Source::plane(angle),
+            "beam" => {
+                Source::beam(angle / 2.0, self.exactly(0.5, 3.0), [self.exactly(-1.0, 1.0), 0.0])
+            }
+            _ => Source::herglotz(move |theta| {
+                theta.cos().powi(2) * (1.0 + 0.5 * (angle * theta / 30.0).sin())
+            }),
+        };
+        if open && !self.choose(&["", "", "from-below"]).is_empty() {
+            wave.from_below()
+        } else {
+            wave
+        }
+    }
+}
+
+impl Case {
+    /// The scene with materials that has this `seed`. Its `wall` is `E`, `H` or `fluid`.
+    pub fn with_materials(seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed ^ 0x9e37_79b9_7f4a_7c15);
+        let (round, physics) =
+            (seed.is_multiple_of(3), ["E", "E", "H", "H", "fluid"][random.usize(..5)]);
+        let (guides, periodic) = (random.u8(..5) == 0, random.u8(..5) > 0);
+        let words = vec![
+            physics,
+            if round { "round" } else { "" },
+            if periodic { "" } else { "no-period" },
+        ];
+        let mut draw = Draw { random, round, physics, guides, periodic, crest: 0.0, words };
+        let wavelength = if guides {
+            draw.stepped(3.5, 6.5, 0.5)
+        } else if round {
+            draw.pick(&[0.5, 0.75, 1.0, 1.5, 2.0])
+        } else {
+            draw.exactly(0.55, 2.5)
+        };
+        let mut scene = Scene::open(TAU / wavelength).polarisation(if physics == "H" {
+            Polarisation::H
+        } else {
+            Polarisation::E
+        });
+        if periodic {
+            scene = scene.period(1.0);
+        }
+        if !draw.choose(&["", "", "", "immersed"]).is_empty() {
+            scene = scene.cover(draw.clear(1.0, 1.5));
+        }
+        let (scene, open) = draw.structure(scene);
+        let mut sources: Vec<Source> =
+            (0..draw.random.u8(1..3)).map(|_| draw.source(open)).collect();
+        let mut probes: Vec<Point> = (0..draw.random.u8(1..5)).map(|_| draw.point(100.0)).collect();
+        let [above, below] = [true, open].map(|open| {
+            (0..draw.random.u8(0..4) * u8::from(open))
+                .map(|_| draw.exactly(-85.0, 85.0))
+                .collect::<Vec<_>>()
+        });
+        let mut lines: Vec<[Point; 2]> = Vec::from_iter(
+            (!draw.choose(&["", "", "", "flux"]).is_empty())
+                .then(|| [0; 2].map(|_| draw.point(2.0))),
+        );
+        // A list is judged by its largest value, so one probe is where the light surely is.
+        probes.push([draw.exactly(-1.0, 1.0), draw.crest + 0.13]);
+        let scene = scene.far_field(above).far_field_below(below).tolerance(0.1);
+
+        // What lies in a wall or on an interface is drawn again, and so is a mode that does not exist.
+        let scene = loop {
+            let candidate =
+                scene.clone().sources(sources.clone()).probes(probes.clone()).flux(lines.clone());
+            match if guides { candidate.solve().err() } else { candidate.check().err() } {
+                Some(Error::Invalid { part: Part::Source(index), .. }) => {
+                    sources[index] = draw.source(open)
+                }
+                Some(Error::Invalid { part: Part::Probe(index), .. }) => {
+                    probes[index] = draw.point(100.0)
+                }
+                Some(Error::Invalid { part: Part::Flux(_), .. }) => lines.clear(),
+                _ => break candidate,
+            }
+        };
+        let tolerance = 10f64.powi(-draw.random.i32(2..10));
+        draw.words.retain(|word| !word.is_empty());
+        let description = format!("{} wavelength={wavelength:.3}", draw.words.join(" "));
+        Self {
+            scene: scene.tolerance(tolerance),
+            tolerance,
+            wall: physics,
+            description,
+            other_top: draw.crest + 0.31,
+        }
+    }
+}
