@@ -12,6 +12,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+// As in the command, so that the benchmarks time what users run.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Reproduces, studies, times and checks blochscat.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]

@@ -36,6 +36,8 @@ const LOCAL_DIGITS: f64 = 0.7;
 const GRADING: [f64; 3] = [1.3, 0.045, 0.45];
 /// A medium in which Im n is this share of Re n has no waves deep inside, only a skin.
 const SKIN: f64 = 0.7;
+/// The edges for noise when nothing less will do. With their grading they about fill the mesher.
+const MOST_DETAIL: usize = 8000;
 
 /// The digits that a discretisation aims at.
 #[derive(Debug, Clone, Copy)]
@@ -143,7 +145,7 @@ impl Level {
 
     /// Meshes the scene, unless a forecast before or after says that it will not fit in memory.
     pub fn mesh(self, model: &Model) -> Result<Meshed, Error> {
-        let (tiling, resolution) = (&model.geometry.tiling, self.resolution(model));
+        let (tiling, mut resolution) = (&model.geometry.tiling, self.resolution(model));
         let bottom = model.bottom.as_ref().map(|bottom| bottom.height);
         let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0)).unwrap_or(0.0);
         let [across, side] =
@@ -154,7 +156,19 @@ impl Level {
             &Counts { triangles: 2.0 * across * side * cells as f64, ends: [across; 2], side },
         )?;
 
-        let meshes = graded::meshes_between(tiling, bottom, model.top.height, &resolution);
+        let meshed = self.mesh_with(model, &resolution)?;
+        if meshed.meshes.omitted <= model.scene.tolerance {
+            return Ok(meshed);
+        }
+        // Noise is dear to follow, so more is spent on it only when it stands in the way.
+        resolution.detail = MOST_DETAIL;
+        let closer = self.mesh_with(model, &resolution).ok();
+        Ok(closer.filter(|own| own.meshes.omitted < 0.1 * meshed.meshes.omitted).unwrap_or(meshed))
+    }
+
+    fn mesh_with(self, model: &Model, resolution: &Resolution) -> Result<Meshed, Error> {
+        let (tiling, bottom) = (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
+        let meshes = graded::meshes_between(tiling, bottom, model.top.height, resolution);
         let meshes = meshes.map_err(|error| refusal(model, error))?;
         let triangles: usize =
             meshes.patches.iter().chain([&meshes.plain]).map(|mesh| mesh.triangles().len()).sum();

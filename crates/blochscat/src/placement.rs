@@ -39,8 +39,14 @@ pub(crate) fn gap(
     let counts = |interface: &Interface| {
         let [a, b] = interface.sides.map(|side| media.fillings[side]);
         a != b && (a.medium().is_some() && wanted(b) || b.medium().is_some() && wanted(a))
+            || fin_wall(media, interface).is_some_and(&wanted)
     };
     tiling.nearest(at, counts).map_or(f64::INFINITY, |found| found.1 / TAU)
+}
+
+/// The wall of which `interface` is a fin, if it is one.
+fn fin_wall(media: &Media, interface: &Interface) -> Option<Filling> {
+    interface.fin.map(|fin| media.fillings[fin]).filter(|filling| filling.wall().is_some())
 }
 
 impl<'a> Placement<'a> {
@@ -119,6 +125,10 @@ impl<'a> Placement<'a> {
     /// Adds a probe, and returns what rounding its position may cause; none where the field is zero.
     pub fn probe(&mut self, part: Part, at: Point) -> Result<Option<f64>, Error> {
         let blur = self.open_point(part, "probe", at)?;
+        let fin = self.geometry.tiling.nearest(at, |own| fin_wall(self.media, own).is_some());
+        part.require(fin.is_none_or(|found| found.1 > TOUCH * TAU), || {
+            "the probe lies on a fin, whose two faces have different fields; move it to one side".to_owned()
+        })?;
         part.require(!self.is_on_source(at), || "the probe lies on a point source, where the field is infinite; move it, or give that source a scene of its own".to_owned())?;
         Ok(blur)
     }

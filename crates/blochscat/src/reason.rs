@@ -28,7 +28,7 @@ pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> Strin
             "the field is so singular at the corner at ({x}, {y}) that no mesh resolves it, as happens where a metal with little loss has a permittivity near minus its neighbour's; round the corner"
         )
     } else if estimate.omitted >= estimate.total() {
-        "the profile has noise or detail finer than the mesh can follow; smooth it, or ask for that tolerance".to_owned()
+        "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`".to_owned()
     } else if let Some(pole) = poles.iter().find(|pole| meets_mirror(pole) || meets_other(pole)) {
         format!(
             "the wavenumber is at or beside a band edge of a surface wave (near kappa = {:.6e}), where the group velocity vanishes and \

@@ -2,9 +2,13 @@
 
 use crate::curve::{Curve, SLIVER};
 use crate::piece::Piece;
-use crate::{Error, Point, foot, orientation};
+use crate::{Error, Point, distance, foot, orientation};
 
-/// Checks the outline's chords against each other, in a sweep from left to right.
+/// Chords that are nearer than this, in periods, touch.
+const TOUCH: f64 = 0.1 * SLIVER;
+
+/// Checks the outline's chords against each other, in a sweep from left to right. The curve may
+/// double back along itself, as a fin without thickness does.
 pub(crate) fn check(curve: &Curve, period: f64) -> Result<(), Error> {
     // A curve that never runs backwards can meet itself only by doubling back on a vertical wall.
     let vertical = |piece: &Piece| piece.x[0] == piece.x[1];
@@ -16,13 +20,37 @@ pub(crate) fn check(curve: &Curve, period: f64) -> Result<(), Error> {
     {
         return Ok(());
     }
-    check_path(&curve.outline(), period)
+    let (outline, touch) = (curve.outline(), TOUCH * period);
+    let trunk = without_fins(&outline, touch);
+    if trunk.len() < outline.len() {
+        check_chords(&outline, touch, true)?;
+    }
+    check_path(&trunk, period)
+}
+
+/// The path without the parts that go out and come back along the same line.
+fn without_fins(points: &[Point], touch: f64) -> Vec<Point> {
+    let mut path: Vec<Point> = Vec::new();
+    for &point in points {
+        while let [.., a, b] = path[..]
+            && foot(point, a, b).1.min(foot(a, b, point).1) < touch
+        {
+            path.pop();
+        }
+        if path.last().is_none_or(|&last| distance(last, point) >= touch) {
+            path.push(point);
+        }
+    }
+    path
 }
 
 /// The same for straight lines through `points`. A path that ends where it starts is closed.
 pub(crate) fn check_path(points: &[Point], period: f64) -> Result<(), Error> {
+    check_chords(points, TOUCH * period, false)
+}
+
+fn check_chords(points: &[Point], touch: f64, may_touch: bool) -> Result<(), Error> {
     let closed = points[0] == points[points.len() - 1];
-    let touch = 0.1 * SLIVER * period;
     let left = |i: usize| points[i][0].min(points[i + 1][0]);
     let mut order: Vec<usize> = (0..points.len() - 1).collect();
     order.sort_by(|&a, &b| left(a).total_cmp(&left(b)));
@@ -41,6 +69,9 @@ pub(crate) fn check_path(points: &[Point], period: f64) -> Result<(), Error> {
             if let Some([point, ..]) =
                 ends.iter().find(|[point, from, to]| foot(*point, *from, *to).1 < touch)
             {
+                if may_touch {
+                    continue;
+                }
                 return Err(Error::Crosses(*point));
             }
             let (over, under) = (orientation(c, d, a), orientation(c, d, b));

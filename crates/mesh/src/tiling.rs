@@ -11,6 +11,8 @@ pub struct Interface {
     pub curve: Curve,
     /// The regions on its left-hand and its right-hand side.
     pub sides: [usize; 2],
+    /// The region, without thickness, that lies between the two where a boundary doubles back.
+    pub fin: Option<usize>,
     /// The nodes at its ends.
     pub(crate) ends: [usize; 2],
 }

@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 impl Mesh {
     /// `rim` has the edges of the left side, the top, the right side and the bottom.
     ///
-    /// Where two walls touch in a point, the triangles on either side get a vertex each. Nothing
-    /// passes through a point, but with a shared vertex that would show only very slowly.
+    /// Along a fin, and where two walls touch in a point, the triangles on either side get a vertex
+    /// each. Nothing passes through a point, but with a shared vertex that would show very slowly.
     pub(crate) fn assembled(
         mut vertices: Vec<Point>,
         given: Vec<[usize; 3]>,

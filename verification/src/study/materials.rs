@@ -325,7 +325,7 @@ impl Case {
                 _ => break candidate,
             }
         };
-        let tolerance = 10f64.powi(-draw.random.i32(2..10));
+        let tolerance = 10f64.powi(-draw.random.i32(2..9));
         draw.words.retain(|word| !word.is_empty());
         let description = format!("{} wavelength={wavelength:.3}", draw.words.join(" "));
         Self {

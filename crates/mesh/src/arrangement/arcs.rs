@@ -6,6 +6,10 @@ use crate::{Point, distance};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use std::collections::HashMap;
+use std::f64::consts::PI;
+
+/// How far beside a fin, in lengths of its piece, one looks for what surrounds it.
+const ASIDE: f64 = 1e-9;
 
 /// A part of an outline between two nodes.
 pub(super) struct Arc {
@@ -22,15 +26,33 @@ pub(super) struct Arc {
 impl Arc {
     /// The item that is painted on the arc's `left`, or else on its right.
     pub fn item(&self, outlines: &[Outline], left: bool) -> usize {
-        let covers = |(index, outline): &(usize, &Outline)| match self
-            .owners
-            .iter()
-            .find(|owner| owner.0 == *index)
-        {
-            Some(&(_, same_way)) => outline.closed == (same_way == left),
-            None => outline.covers(self.inner.0),
+        self.painter(outlines, left).map_or(0, |index| outlines[index].item)
+    }
+
+    /// The item of a boundary that doubles back here, unless either side is painted over it.
+    pub fn fin(&self, outlines: &[Outline]) -> Option<usize> {
+        let on_top = |index: usize| {
+            let painters = [true, false].map(|left| self.painter(outlines, left));
+            painters.into_iter().flatten().all(|painter| painter > index)
         };
-        outlines.iter().enumerate().find(covers).map_or(0, |(_, outline)| outline.item)
+        let mut owners = self.owners.iter().map(|owner| owner.0);
+        let fin = owners.find(|&index| self.ways(index).count() == 2 && on_top(index));
+        fin.map(|index| outlines[index].item)
+    }
+
+    /// For each time that an outline runs along the arc, whether it runs the same way.
+    fn ways(&self, outline: usize) -> impl Iterator<Item = bool> {
+        self.owners.iter().filter(move |owner| owner.0 == outline).map(|owner| owner.1)
+    }
+
+    fn painter(&self, outlines: &[Outline], left: bool) -> Option<usize> {
+        let (point, [dx, dy]) = self.inner;
+        let covers = |(index, outline): (usize, &Outline)| match Vec::from_iter(self.ways(index))[..] {
+            [] => outline.covers(point),
+            [same_way] => outline.closed == (same_way == left),
+            _ => outline.covers([point[0] - ASIDE * dy, point[1] + ASIDE * dx]),
+        };
+        outlines.iter().enumerate().position(covers)
     }
 }
 
@@ -60,6 +82,13 @@ impl Nodes {
     }
 }
 
+/// The joints of an outline that doubles back somewhere. A fin begins and ends at some of them.
+fn joints_if_finned(Outline { curve, .. }: &Outline) -> Vec<Point> {
+    let joints = 1..curve.pieces.len();
+    let finned = joints.clone().any(|joint| curve.turn(joint).abs() > PI - 1e-6);
+    joints.filter(|_| finned).map(|joint| curve.point(joint as f64)).collect()
+}
+
 impl Arcs {
     /// Each stage merges a little more readily than the one before, so that none undoes another:
     /// curves meet within `snap`, nodes merge within twice that, and cut curves within four times.
@@ -76,10 +105,11 @@ impl Arcs {
                 }
             }
         }
-        if outlines.len() > 1 {
+        let fins: Vec<Point> = outlines.iter().flat_map(joints_if_finned).collect();
+        if outlines.len() > 1 || !fins.is_empty() {
             let pieces = Pieces::new(outlines, snap);
             let starts = outlines.iter().filter(|o| o.closed).map(|o| o.curve.point(0.0));
-            for point in pieces.meetings().into_iter().chain(starts) {
+            for point in fins.into_iter().chain(pieces.meetings()).chain(starts) {
                 nodes.at(point);
             }
             for (node, &point) in nodes.points.iter().enumerate() {

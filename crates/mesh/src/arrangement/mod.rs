@@ -64,7 +64,7 @@ pub(crate) fn tiling(
 /// The nodes on the side at `x`, upwards, each with the region above it.
 fn on_side(tile: &Tile, x: f64) -> Vec<(usize, usize)> {
     let mut found = Vec::new();
-    for Interface { curve, sides, ends } in &tile.interfaces {
+    for Interface { curve, sides, ends, .. } in &tile.interfaces {
         for (&node, u) in ends.iter().zip([0.0, curve.end()]) {
             let above = sides[usize::from(curve.tangent(u)[0] < 0.0)];
             found.extend((tile.nodes[node][0] == x).then_some((node, above)));
@@ -87,9 +87,10 @@ fn tile(
         Arcs::new(&outlines, sides, snap(period, cells.start, &outlines));
     let painted = |arc: Arc| {
         let sides = [true, false].map(|left| regions[arc.item(&outlines, left)]);
-        (sides[0] != sides[1]).then_some((arc, sides))
+        let fin = arc.fin(&outlines).map(|item| regions[item]).filter(|own| !sides.contains(own));
+        (sides[0] != sides[1] || fin.is_some()).then_some((arc, (sides, fin)))
     };
-    let mut visible: Vec<(Arc, [usize; 2])> = arcs.into_iter().filter_map(painted).collect();
+    let mut visible: Vec<(Arc, _)> = arcs.into_iter().filter_map(painted).collect();
 
     // A node that only a hidden curve needed is no longer one.
     let mut degrees = vec![0; nodes.len()];
@@ -104,7 +105,7 @@ fn tile(
     });
 
     let mut interfaces = Vec::new();
-    for (Arc { outline, range: [from, to], ends, .. }, sides) in visible {
+    for (Arc { outline, range: [from, to], ends, .. }, (sides, fin)) in visible {
         let curve = &outlines[outline].curve;
         let joints = from as usize + 1..to.ceil() as usize;
         let sharp = joints.filter(|&joint| curve.turn(joint).abs() > SHARP);
@@ -119,6 +120,7 @@ fn tile(
             interfaces.push(Interface {
                 curve: curve.part(start.0, u),
                 sides,
+                fin,
                 ends: [start.1, end],
             });
             start = (u, end);

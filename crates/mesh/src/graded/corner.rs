@@ -92,6 +92,8 @@ fn exponents(fan: &[(f64, Complex64)], soft: Option<[bool; 2]>) -> Vec<Term> {
     let opening: f64 = fan.iter().map(|sector| sector.0).sum();
     let roots = match soft {
         None if uniform => Vec::new(),
+        // Two walls side by side have no field between them.
+        Some(_) if opening <= 0.0 => Vec::new(),
         Some([a, b]) if uniform => vec![(PI / opening / if a == b { 1.0 } else { 2.0 }).into()],
         _ => roots(|lambda| condition(fan, soft, lambda)),
     };
@@ -165,6 +167,13 @@ mod tests {
             let found = corner.0.iter().map(|term| term.exponent).fold(f64::MAX, f64::min);
             assert!((found - exact).abs() < 1e-8, "{contrast}: {found} is not {exact}");
         }
+    }
+
+    #[test]
+    fn a_soft_wall_may_touch_a_hard_one() {
+        let air = Region::medium(Complex64::ONE, 1.0, 1.0);
+        let corner = Corner::new(&[(PI / 2.0, Region::Soft), (PI / 2.0, Region::Hard), (PI, air)]);
+        assert_eq!(Vec::from_iter(corner.0.iter().map(|term| term.exponent)), [0.5]);
     }
 
     #[test]

@@ -92,7 +92,7 @@ impl<'a> Division<'a> {
         let mut vertices = Vec::new();
         for (&at, ends) in tile.nodes.iter().zip(&ends) {
             let mut vertex = Vertex { u: 0.0, at, limit: f64::INFINITY, wedge: false };
-            if ends.len() > 1 && !sides.contains(&at[0]) {
+            if !ends.is_empty() && !sides.contains(&at[0]) {
                 let (regions, sectors): (Vec<usize>, Vec<Sector>) = sectors(ends)
                     .into_iter()
                     .map(|(angle, region)| (region, (angle, resolution.regions[region])))
@@ -233,19 +233,20 @@ fn sectors(ends: &[(&Interface, usize)]) -> Vec<(f64, usize)> {
     };
     // In a cusp the tangents agree, so the order comes from points a little way out.
     let reach = 0.05 * ends.iter().map(chord).fold(f64::MAX, f64::min);
-    let ray = |&(Interface { curve, sides, .. }, end): &(&Interface, usize)| {
+    let ray = |&(Interface { curve, sides, fin, .. }, end): &(&Interface, usize)| {
         let (from, sign) = if end == 0 { (0.0, 1.0) } else { (curve.end(), -1.0) };
         let (node, [dx, dy]) = (curve.point(from), curve.tangent(from).map(|v| sign * v));
         let out = |share: f64| curve.point(from + sign * share * curve.end());
         let [x, y] = out(crate::bisect([0.0, 0.5], |share| distance(out(share), node) < reach));
         let (secant, tangent) = ((y - node[1]).atan2(x - node[0]), dy.atan2(dx));
-        (secant, tangent + TAU * ((secant - tangent) / TAU).round(), sides[end])
+        (secant, tangent + TAU * ((secant - tangent) / TAU).round(), sides[end], *fin)
     };
-    let mut rays: Vec<(f64, f64, usize)> = ends.iter().map(ray).collect();
+    let mut rays: Vec<(f64, f64, usize, Option<usize>)> = ends.iter().map(ray).collect();
     rays.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let sector = |(index, &(_, tangent, region)): (usize, &(f64, f64, usize))| {
+    let sector = |index: usize| {
+        let (_, tangent, region, fin) = rays[index];
         let next = rays.get(index + 1).map_or(rays[0].1 + TAU, |next| next.1);
-        ((next - tangent).max(0.0), region)
+        fin.map(|fin| (0.0, fin)).into_iter().chain([((next - tangent).max(0.0), region)])
     };
-    rays.iter().enumerate().map(sector).collect()
+    (0..rays.len()).flat_map(sector).collect()
 }

@@ -26,8 +26,6 @@ use skeleton::{Outcome, Skeleton};
 /// Rounds in which a poor triangle still splits the boundary; a sharp wedge would never stop.
 const QUALITY_ROUNDS: usize = 14;
 const MOST_ROUNDS: usize = 45;
-/// The edges that may be spent on following noise, in the attempts that are made.
-const BUDGETS: [usize; 3] = [1000, 100, 0];
 
 /// The meshes of a [`Tiling`] or a [`Layout`].
 #[derive(Debug, Clone)]
@@ -77,7 +75,7 @@ pub fn meshes_between(
     }
     // Following noise can take more edges than there are. Less of it is then followed.
     let (band, mut result) = ([bottom.unwrap_or(f64::MIN), top], Err(Error::Unmeshable));
-    for budget in BUDGETS {
+    for budget in [resolution.detail, resolution.detail.min(100), 0] {
         let divisions = tiling.tiles().enumerate().map(|(index, tile)| {
             let budget = budget + budget / 50 * tile.count();
             Division::new(tiling, index.checked_sub(1), band, resolution, budget)

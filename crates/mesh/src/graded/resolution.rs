@@ -49,6 +49,8 @@ pub struct Resolution {
     pub focus: f64,
     /// Whether the field is wanted all along the wall.
     pub everywhere: bool,
+    /// The edges that each tile may spend on following noise and fine detail.
+    pub detail: usize,
     /// Straight lines along which the field's gradient is wanted.
     pub segments: Vec<[Point; 2]>,
     /// What each region is.
@@ -70,6 +72,7 @@ impl Resolution {
             probes,
             focus: 0.5,
             everywhere: false,
+            detail: 1000,
             segments: Vec::new(),
             regions: vec![
                 Region::medium(Complex64::ONE, f64::INFINITY, f64::INFINITY),

@@ -6,7 +6,7 @@ use super::fill::{self, Filled, Segment};
 use super::resolution::Resolution;
 use super::rim::{Line, Rim, RimEdge};
 use super::thin;
-use crate::{CurvedEdge, Error, Mesh, Point, angle, orientation};
+use crate::{CurvedEdge, Error, Interface, Mesh, Point, angle, orientation};
 use std::collections::HashMap;
 
 /// A curved edge's slope against its chord may be this share of what its triangle's angles allow.
@@ -141,12 +141,14 @@ impl<'a> Skeleton<'a> {
     /// The curved edges. Segments that would fold a triangle over are added to `splits`.
     fn bend(&self, filled: &Filled, splits: &mut Vec<usize>) -> Vec<CurvedEdge> {
         // The strands' segments come first, so a segment and its curve have the same index.
-        let (mut curves, mut slopes) = (Vec::new(), Vec::new());
+        let (mut curves, mut slopes, mut backs) = (Vec::new(), Vec::new(), Vec::new());
         for (segment, origin) in self.segments.iter().zip(&self.origins) {
             let Origin::Strand(strand, edge) = origin else { break };
-            let sides = self.division.strands[*strand].interface.sides;
-            let wall = sides.into_iter().find(|&side| !self.resolution.is_open(side));
+            let &Interface { sides, fin, .. } = self.division.strands[*strand].interface;
+            let wall = sides.into_iter().chain(fin).find(|&side| !self.resolution.is_open(side));
             let curve = CurvedEdge { ends: segment.ends, bulge: edge.bulge.clone(), wall };
+            // A fin is a wall to the media on both its sides.
+            backs.extend((wall.is_some() && wall == fin).then(|| curve.reversed()));
             curves.push(if segment.sides[0].is_none() { curve.reversed() } else { curve });
             slopes.push(edge.slope);
         }
@@ -216,6 +218,7 @@ impl<'a> Skeleton<'a> {
             }
             curves.push(across);
         }
+        curves.extend(backs);
         curves
     }
 
