@@ -1,6 +1,6 @@
 //! Scenes and comparisons that the end-to-end tests in `tests/` share.
 
-use blochscat::{Boundary, Complex64, Defect, Join, Scene, Solution, Surface};
+use blochscat::{Boundary, Complex64, Defect, Join, Polarisation, Scene, Solution, Surface};
 use blochscat_verification::study::relative;
 use std::f64::consts::TAU;
 
@@ -14,6 +14,12 @@ pub const WALLS: [Boundary; 4] = [
     Boundary::Impedance(Complex64::new(0.4, -0.2)),
     Boundary::Impedance(Complex64::new(0.0, -0.5)),
 ];
+
+/// Both polarisations.
+pub const POLARISATIONS: [Polarisation; 2] = [Polarisation::E, Polarisation::H];
+
+/// About the index of gold in the red.
+pub const GOLD: Complex64 = Complex64::new(0.2, 3.3);
 
 /// The wall y = 0, with the period 1.
 pub fn flat(wavenumber: f64) -> Scene {

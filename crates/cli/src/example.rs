@@ -7,20 +7,35 @@ use blochscat_io::suggestion;
 use std::path::Path;
 
 /// Each scene's first line describes it.
-const SCENES: [(&str, &str); 6] = [
+const SCENES: [(&str, &str); 15] = [
     ("paper", include_str!("../scenes/paper.toml")),
     ("lamellar", include_str!("../scenes/lamellar.toml")),
     ("blazed", include_str!("../scenes/blazed.toml")),
     ("measured", include_str!("../scenes/measured.toml")),
     ("staircase", include_str!("../scenes/staircase.toml")),
     ("metal", include_str!("../scenes/metal.toml")),
+    ("scan", include_str!("../scenes/scan.toml")),
+    ("particle", include_str!("../scenes/particle.toml")),
+    ("slit-groove", include_str!("../scenes/slit-groove.toml")),
+    ("missing-rod", include_str!("../scenes/missing-rod.toml")),
+    ("slab", include_str!("../scenes/slab.toml")),
+    ("sonar", include_str!("../scenes/sonar.toml")),
+    ("coupler", include_str!("../scenes/coupler.toml")),
+    ("plasmon", include_str!("../scenes/plasmon.toml")),
+    ("dipole", include_str!("../scenes/dipole.toml")),
 ];
 const PROFILE: (&str, &str) = ("measured.csv", include_str!("../scenes/measured.csv"));
+/// The files that scenes read.
+const DATA: [(&str, &str); 3] = [
+    PROFILE,
+    ("scan.csv", include_str!("../scenes/scan.csv")),
+    ("silver.csv", include_str!("../scenes/silver.csv")),
+];
 
 pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
     let Some(name) = name else {
         let line = |(name, text): (&str, &str)| {
-            format!("{name:10} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+            format!("{name:12} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
         };
         return console::print(&SCENES.map(line).concat());
     };
@@ -34,9 +49,13 @@ pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
         .into_iter()
         .find(|scene| scene.0.eq_ignore_ascii_case(name.trim_end_matches(".toml")))
         .ok_or_else(unknown)?;
-    let reference = format!("file = \"{}\"", PROFILE.0);
+    let data = DATA.into_iter().find(|file| text.contains(&format!("\"{}\"", file.0)));
     let Some(folder) = out else {
-        // What is printed must run by itself, so the profile goes inline.
+        if let Some((file, _)) = data.filter(|&file| file != PROFILE) {
+            console::note(&format!("this scene reads {file}; add --out DIR to get both"));
+        }
+        // A clean profile can go inline, so that what is printed runs by itself.
+        let reference = format!("file = \"{}\"", PROFILE.0);
         let rows = PROFILE.1.lines().filter(|line| line.starts_with(|c: char| c.is_ascii_digit()));
         let points: String = rows.map(|row| format!("  [{}],\n", row.replace(',', ", "))).collect();
         return console::print(&text.replace(&reference, &format!("# The samples of {}; --out DIR keeps them in that file.\njoin = \"spline\"\npoints = [\n{points}]", PROFILE.0)));
@@ -44,7 +63,7 @@ pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
     let scene = format!("{name}.toml");
     let mut batch = Batch::new(folder)?;
     for (name, text) in
-        [(&scene[..], text)].into_iter().chain(text.contains(&reference).then_some(PROFILE))
+        [(&scene[..], text)].into_iter().chain(data)
     {
         let path = folder.join(name);
         if std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {

@@ -1,21 +1,24 @@
 //! Round numbers on Wood anomalies, and a few roundings to 1e-8 beside them.
 //!
 //! A tighter run would share the solver's rounding there. But on either side of an anomaly every
-//! result is analytic in the root of the distance. So the truth is extrapolated from eight solves
+//! result has a series in the root of the distance. So the truth is extrapolated from nine solves
 //! at distances from 1e-7 to 1e-4, where rounding is harmless.
 
 use super::{Outcome, best};
 use blochscat::{
     Boundary, Complex64, Defect, Join, Material, Polarisation, Scene, Solution, Source, Surface,
 };
-use blochscat_linalg::largest;
+use blochscat_linalg::{Lu, Matrix, largest};
 use std::f64::consts::{PI, TAU};
 
 /// The scenes that share one series: one on the anomaly, and the others beside it.
 pub(super) const GROUP: u64 = 6;
 /// The roots of the distances at which the series is sampled lie in this range.
 const ROOTS: [f64; 2] = [3e-4, 1e-2];
-const SAMPLES: u8 = 8;
+const SAMPLES: u8 = 9;
+/// The powers of the root and of its logarithm. An integral over α brings in the logarithms.
+const TERMS: [(i32, i32); SAMPLES as usize] =
+    [(0, 0), (1, 0), (2, 1), (2, 0), (3, 1), (3, 0), (4, 1), (4, 0), (5, 0)];
 /// Within this distance an order may be taken to graze exactly, as the conventions say.
 const ON_IT: f64 = 8.0 * f64::EPSILON;
 
@@ -87,18 +90,18 @@ fn values(solution: &Solution) -> [Vec<Complex64>; 2] {
     ]
 }
 
-/// The polynomial through `samples`, at `root`.
+/// The series through `samples`, at `root`.
 fn extrapolate(samples: &[(f64, [Vec<Complex64>; 2])], root: f64) -> [Vec<Complex64>; 2] {
-    let weight = |own: f64| {
-        samples
-            .iter()
-            .filter(|other| other.0 != own)
-            .map(|other| (root - other.0) / (own - other.0))
-            .product::<f64>()
+    let term = |index: usize, root: f64| {
+        let ((power, logarithms), t) = (TERMS[index], (root / ROOTS[1]).max(f64::MIN_POSITIVE));
+        t.powi(power) * t.ln().powi(logarithms)
     };
+    let count = samples.len();
+    let terms = Lu::new(Matrix::from_fn(count, count, |i, j| term(i, samples[j].0)));
+    let weights = terms.solve(&Matrix::from_fn(count, 1, |i, _| term(i, root)));
     [0, 1].map(|list| {
         let value =
-            |i: usize| samples.iter().map(|(own, values)| weight(*own) * values[list][i]).sum();
+            |i: usize| samples.iter().zip(weights.data()).map(|(own, w)| w * own.1[list][i]).sum();
         (0..samples[0].1[list].len()).map(value).collect()
     })
 }

@@ -5,13 +5,19 @@ use blochscat::{Boundary, Join, Scene, Source, Surface};
 use std::f64::consts::{PI, TAU};
 
 const NOTES: &str = "\
-The values were read in the two repositories, not in the books and journals that those quote.
+The values were read in the repositories named, not in the books and journals that those quote.
 
 - A: the tests of jamccoy/gratinglab, by two methods. Maystre and Popov's table, quoted there, prints 0.4659 for the soft wall.
 - B: Maystre and Popov, as quoted in jamccoy/gratinglab.
 - C: exact (Maréchal and Stroke).
 - D: k is from the `helmholtz_staircase` data set of PolymathicAI/the_well (Agocs and Barnett). It does not print κ: the
   round values are inferred, and an independent code confirms them to 5e-6.
+- E: Granet (1999), and Lalanne and Hugonin (2000), as quoted in jamccoy/gratinglab. For the dielectric, two independent
+  codes give 0.51059236, so the print holds to four digits.
+- F: Popov (ed.), *Gratings*, as quoted in benvial/gyptis.
+- G: not published; a C-method code and a Rayleigh code, which agree to 1e-10.
+- H: the benchmark of Besbes and others (2007). The value is from Burger and others (arXiv:1310.2732), as quoted in
+  PhotonPower/hp-FEM.
 
 ";
 
@@ -26,7 +32,7 @@ pub struct Comparison {
     pub bound: f64,
     /// Ours.
     pub computed: f64,
-    source: &'static str,
+    pub(super) source: &'static str,
 }
 
 impl Comparison {
@@ -103,6 +109,7 @@ pub fn literature() -> Result<Vec<Comparison>, Error> {
             "D",
         ));
     }
+    rows.extend(super::published::with_materials()?);
     Ok(rows)
 }
 
@@ -113,7 +120,7 @@ pub(super) fn report() -> Result<Report, Error> {
         vec![
             c.case.clone(),
             c.published.to_string(),
-            format!("{:.9}", c.computed),
+            format!("{:.10}", c.computed),
             format!("{:e}", c.bound),
             verdict.to_owned(),
             c.source.to_owned(),

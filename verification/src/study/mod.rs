@@ -4,6 +4,7 @@ mod anomalies;
 mod compare;
 mod literature;
 mod materials;
+mod published;
 mod scan;
 mod scenes;
 

@@ -12,6 +12,8 @@ use num_complex::Complex64;
 const GRAZING: f64 = 0.01;
 /// The roundings that ξ or k may carry: those of the wavelength, the period and the angle.
 const ROUNDING: f64 = 3.0 * f64::EPSILON;
+/// An order is beside its anomaly within this relative distance.
+const BESIDE: f64 = 1e-9;
 
 /// The response to a plane wave of unit amplitude at the origin.
 #[derive(Debug, Clone)]
@@ -60,10 +62,15 @@ impl Grating {
             .filter(|other| other.1 != incoming)
             .collect();
         let radius = GRAZING * k(end).min(own.lattice.zone());
+        // Other orders within rounding of grazing are meant to graze. Only the ratio of two small β
+        // may matter, so either all of them are set to zero or none is.
+        let gap = |name: Name, mode: &Mode| mode.beta.norm_sqr() / (2.0 * k(name.0).powi(2));
+        let gaps = || others.iter().map(|own| gap(own.0, &own.1)).filter(|&gap| gap < BESIDE);
+        let is_on =
+            gaps().any(|gap| gap <= Lattice::ROUNDING) && largest(gaps()) <= 3.0 * Lattice::ROUNDING;
         let mut grazing = Vec::new();
         for (name, mode) in &mut others {
-            // Another order within rounding of grazing is meant to graze.
-            if mode.beta.norm_sqr() <= 2.0 * Lattice::ROUNDING * k(name.0).powi(2) {
+            if is_on && gap(*name, mode) < BESIDE {
                 mode.beta = Complex64::ZERO;
             }
             let grazes = mode.beta.norm() < radius;
@@ -95,7 +102,7 @@ impl Grating {
             ]
         };
         let mut doubt = Doubt { orders: conditioning, field: conditioning, ambiguity: 0.0 };
-        for betas in self.rounded(&grazing, end, angle) {
+        for betas in self.rounded(&grazing, is_on, end, angle) {
             let [orders, field] = distance(grazing.wave(&betas));
             // An order that has only just begun to propagate carries power in proportion to its β.
             let shift = betas.iter().zip(grazing.modes()).map(|(beta, ((end, n), mode))| {
@@ -137,7 +144,7 @@ impl Grating {
     /// The grazing modes' β after each rounding that the input may have had: of the wavelength, of
     /// the angle unless its sine is exact, and of each index that is not 1. One rounding moves all
     /// β together, and it is often only their ratio that matters.
-    fn rounded(&self, grazing: &Grazing, lit: usize, angle: f64) -> Vec<Vec<Complex64>> {
+    fn rounded(&self, grazing: &Grazing, is_on: bool, lit: usize, angle: f64) -> Vec<Vec<Complex64>> {
         let ends = &self.period.ends;
         let k = |end: usize| ends[end].lattice.wavenumber();
         let is_exact = [0.0, 30.0].map(f64::to_radians).contains(&angle.abs());
@@ -151,7 +158,7 @@ impl Grating {
             let beta = |((end, _), mode): &(Name, Mode)| {
                 let square = mode.beta * mode.beta
                     + 2.0 * ROUNDING * (k(*end).powi(2) * media[*end] - mode.xi.re * along);
-                if mode.beta == Complex64::ZERO {
+                if is_on && mode.beta == Complex64::ZERO {
                     mode.beta
                 } else {
                     Complex64::from(square.re).sqrt()
