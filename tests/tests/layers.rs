@@ -42,7 +42,10 @@ impl Stack {
         stops.windows(2).fold([Complex64::ONE, exit.signum() * I * beta * a], |[u, p], pair| {
             let (a, beta) = self.medium(xi, (pair[0] + pair[1]) / 2.0);
             let phase = beta * (pair[1] - pair[0]);
-            [phase.cos() * u + phase.sin() * p / (a * beta), phase.cos() * p - a * beta * phase.sin() * u]
+            [
+                phase.cos() * u + phase.sin() * p / (a * beta),
+                phase.cos() * p - a * beta * phase.sin() * u,
+            ]
         })
     }
 
@@ -62,7 +65,8 @@ impl Stack {
             let (xi, slope) = (t - I * t.tanh(), 1.0 - I / t.cosh().powi(2));
             let [u, p] = self.leaving(xi, exits[0], source[1]);
             let [v, q] = self.leaving(xi, exits[1], source[1]);
-            let (a, wronskian) = (self.medium(xi, source[1]).0, (v * p - u * q) * exits[1].signum());
+            let (a, wronskian) =
+                (self.medium(xi, source[1]).0, (v * p - u * q) * exits[1].signum());
             let rest = self.leaving(xi, exits[1], probe[1])[0].fdiv(wronskian)
                 * (I * xi * (probe[0] - source[0])).exp()
                 * (slope * step / TAU);
@@ -105,7 +109,11 @@ fn glass_has_fresnel_s_reflection_brewster_s_angle_and_total_reflection() {
         assert!(inside.orders.is_empty());
         let found = [&normal.orders, &normal.orders_below, &oblique.orders, &inside.orders_below];
         let found = found.map(|orders| orders[0].efficiency.into());
-        assert_close(found, [0.04, 0.96, at_brewster, 1.0].map(Into::into), solution.error_estimate);
+        assert_close(
+            found,
+            [0.04, 0.96, at_brewster, 1.0].map(Into::into),
+            solution.error_estimate,
+        );
     }
 }
 

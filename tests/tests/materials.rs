@@ -89,7 +89,8 @@ fn a_fin_is_the_limit_of_thin_ridges() {
         let [fin, thin, thick] = [0.0, 1e-5, 1e-3].map(|width| {
             let (tip, foot) = ([0.5 + lean, 0.3], [0.5 + width, 0.0]);
             let points = [[0.0, 0.0], [0.5, 0.0], tip, [tip[0] + width, 0.3], foot, [1.0, 0.0]];
-            let scene = Scene::new(1.0, 9.0, Surface::points(points, Join::Straight)).boundary(wall);
+            let scene =
+                Scene::new(1.0, 9.0, Surface::points(points, Join::Straight)).boundary(wall);
             let scene = scene.source(Source::plane(10.0)).probes([[0.35, 0.1], [0.6, 0.1]]);
             totals(&scene.tolerance(100.0 * TOLERANCE).solve().unwrap(), 0)
         });

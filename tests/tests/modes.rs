@@ -22,14 +22,17 @@ fn speck() -> Defect {
 /// Every mode, towards +x and then towards −x.
 fn with_all_modes(scene: Scene, count: usize) -> Solution {
     let both = |towards| (0..count).map(move |mode| Source::guided(mode, towards));
-    let solution = scene.sources(both(Towards::PlusX).chain(both(Towards::MinusX))).solve().unwrap();
+    let solution =
+        scene.sources(both(Towards::PlusX).chain(both(Towards::MinusX))).solve().unwrap();
     assert_eq!(solution.guided_modes.len(), count);
     solution
 }
 
 #[test]
 fn the_shares_sum_to_one_and_the_matrix_is_reciprocal() {
-    let wall = grooves(1.5, 0.5, 0.5).boundary(Boundary::Hard).defect(Defect::shape(Shape::rectangle([0.0, 0.5], [-0.5, -0.3]), Boundary::Hard));
+    let wall = grooves(1.5, 0.5, 0.5)
+        .boundary(Boundary::Hard)
+        .defect(Defect::shape(Shape::rectangle([0.0, 0.5], [-0.5, -0.3]), Boundary::Hard));
     let solutions = [with_all_modes(slab().defect(speck()), 2), with_all_modes(wall, 1)];
     assert!(solutions[0].guided_modes.iter().any(|mode| mode.group_velocity < 0.0));
     for solution in solutions {
@@ -37,7 +40,8 @@ fn the_shares_sum_to_one_and_the_matrix_is_reciprocal() {
         for result in &solution.results {
             let power = result.power.unwrap();
             let modes = result.modes.iter();
-            let guided: f64 = modes.map(|m| m.reflection.norm_sqr() + m.transmission.norm_sqr()).sum();
+            let guided: f64 =
+                modes.map(|m| m.reflection.norm_sqr() + m.transmission.norm_sqr()).sum();
             let sum = guided + power.radiated + power.radiated_below + power.absorbed;
             assert!(guided < 0.9999);
             assert_close([sum.into()], [Complex64::ONE], estimate);
@@ -45,7 +49,8 @@ fn the_shares_sum_to_one_and_the_matrix_is_reciprocal() {
         let share = |from: usize, to: usize| solution.results[from].modes[to];
         let pairs = || (0..count).flat_map(|a| (0..count).map(move |b| (a, b)));
         let there = pairs().flat_map(|(a, b)| [share(a, b).reflection, share(a, b).transmission]);
-        let back = pairs().flat_map(|(a, b)| [share(b, a).reflection, share(count + b, a).transmission]);
+        let back =
+            pairs().flat_map(|(a, b)| [share(b, a).reflection, share(count + b, a).transmission]);
         assert_close(there, back, estimate);
     }
 }
@@ -111,5 +116,8 @@ fn a_dipole_is_a_difference_of_point_sources() {
 #[test]
 fn a_missing_mode_lists_those_that_exist() {
     let error = slab().source(Source::guided(5, Towards::PlusX)).solve().unwrap_err();
-    assert!(matches!(error, Error::Invalid { .. }) && error.to_string().contains("2:"), "{error}");
+    assert!(
+        matches!(error, Error::Invalid { .. }) && error.to_string().contains("mode 2 with"),
+        "{error}"
+    );
 }

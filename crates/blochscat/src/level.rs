@@ -167,7 +167,8 @@ impl Level {
     }
 
     fn mesh_with(self, model: &Model, resolution: &Resolution) -> Result<Meshed, Error> {
-        let (tiling, bottom) = (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
+        let (tiling, bottom) =
+            (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
         let meshes = graded::meshes_between(tiling, bottom, model.top.height, resolution);
         let meshes = meshes.map_err(|error| refusal(model, error))?;
         let triangles: usize =

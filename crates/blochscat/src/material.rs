@@ -116,7 +116,7 @@ impl Material {
         })?;
         let square = if let Kind::Permittivity(square) = self.0 { square } else { index * index };
         part.require(index.im >= 0.0 || !index.is_finite(), || {
-            "this material has gain; time goes as exp(-i omega t) here, so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
+            "this material has gain; the sign convention here is exp(-i omega t), so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
         })?;
         part.require(index.re >= 0.0 && limits::INDEX.contains(&index.norm()), || {
             let (least, most) = (limits::INDEX.start(), limits::INDEX.end());
@@ -147,7 +147,7 @@ fn fluid(part: Part, density: Complex64, speed: Complex64) -> Result<Medium, Err
     let (stiffness, index) = (density.inv(), speed.inv());
     let mass = stiffness * index * index;
     part.require(density.im >= 0.0 && speed.im <= 0.0 && mass.im >= -1e-15 * mass.norm(), || {
-        "this fluid has gain; time goes as exp(-i omega t) here, so loss needs Im speed <= 0, Im density >= 0 and Im(density * speed^2) <= 0: conjugate values that were given for exp(+i omega t)".to_owned()
+        "this fluid has gain; the sign convention here is exp(-i omega t), so loss needs Im speed <= 0, Im density >= 0 and Im(density * speed^2) <= 0: conjugate values that were given for exp(+i omega t)".to_owned()
     })?;
     Ok(Medium { stiffness, index, mass: Complex64::new(mass.re, mass.im.max(0.0)) })
 }

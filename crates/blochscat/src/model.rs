@@ -222,12 +222,14 @@ impl<'a> Model<'a> {
     /// medium, or over a flat hard wall. Everywhere else the far field vanishes at ±90°.
     pub fn lets_waves_graze(&self) -> bool {
         let (fillings, hard) = (&self.media.fillings, Filling::Wall(Wall::Admittance(0.0.into())));
-        self.geometry.tiling.plain.interfaces.iter().all(|Interface { curve, sides, fin, .. }| {
-            let [low, high] = curve.bounds();
-            let wall = fin.filter(|&fin| fillings[fin].wall().is_some());
-            let [a, b] = [sides[0], wall.unwrap_or(sides[1])].map(|side| fillings[side]);
-            a == b || (a == hard || b == hard) && high[1] - low[1] < 1e-13
-        })
+        self.geometry.tiling.plain.interfaces.iter().all(
+            |Interface { curve, sides, fin, .. }| {
+                let [low, high] = curve.bounds();
+                let wall = fin.filter(|&fin| fillings[fin].wall().is_some());
+                let [a, b] = [sides[0], wall.unwrap_or(sides[1])].map(|side| fillings[side]);
+                a == b || (a == hard || b == hard) && high[1] - low[1] < 1e-13
+            },
+        )
     }
 }
 

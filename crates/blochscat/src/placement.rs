@@ -127,7 +127,8 @@ impl<'a> Placement<'a> {
         let blur = self.open_point(part, "probe", at)?;
         let fin = self.geometry.tiling.nearest(at, |own| fin_wall(self.media, own).is_some());
         part.require(fin.is_none_or(|found| found.1 > TOUCH * TAU), || {
-            "the probe lies on a fin, whose two faces have different fields; move it to one side".to_owned()
+            "the probe lies on a fin, whose two faces have different fields; move it to one side"
+                .to_owned()
         })?;
         part.require(!self.is_on_source(at), || "the probe lies on a point source, where the field is infinite; move it, or give that source a scene of its own".to_owned())?;
         Ok(blur)

@@ -62,9 +62,7 @@ pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
     };
     let scene = format!("{name}.toml");
     let mut batch = Batch::new(folder)?;
-    for (name, text) in
-        [(&scene[..], text)].into_iter().chain(data)
-    {
+    for (name, text) in [(&scene[..], text)].into_iter().chain(data) {
         let path = folder.join(name);
         if std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
             return Err(Failure::BadInput(format!(

@@ -156,6 +156,12 @@ pub fn run(
             &runner.time(&scenes::sampled(Some("samples.csv")), &[])?,
         );
     }
+    rows.growth(
+        "a grating on glass, then on a mirror of 40 pairs",
+        3.0,
+        &runner.time(&scenes::mirror(0), &[])?,
+        &runner.time(&scenes::mirror(40), &[])?,
+    );
     progress(7, STEPS, "condensed against block");
     solvers(&mut rows)?;
 

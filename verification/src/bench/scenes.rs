@@ -1,4 +1,4 @@
-//! The benchmarks' scenes, all variations of `paper-point`.
+//! The benchmarks' scenes. Those with a wall are variations of `paper-point`.
 
 use std::f64::consts::{PI, TAU};
 
@@ -86,4 +86,19 @@ pub(super) fn sampled(file: Option<&str>) -> String {
 pub(super) fn samples(count: u32) -> String {
     let row = |x: f64| format!("{x:.9},{:.9}\n", 1.9 + x.sin() / 3.0 - (2.0 * x).cos() / 4.0);
     (0..count).map(|i| row(TAU * f64::from(i) / f64::from(count))).collect()
+}
+
+/// A grating with a particle, over glass with a flat mirror of so many `pairs` of layers on it.
+pub(super) fn mirror(pairs: usize) -> String {
+    let layer = |thickness: f64, index: f64| {
+        format!("[[layer]]\nthickness = {thickness}\nmaterial = {index}\n")
+    };
+    let (mirror, y) = ((layer(0.07, 2.3) + &layer(0.11, 1.46)).repeat(pairs), 0.18 * pairs as f64);
+    format!(
+        "period = 1\nwavelength = 0.633\npolarisation = \"E\"\n[surface]\nheight = 0\nmaterial = 1.5\n{mirror}\
+         [[layer]]\nheight = \"{y} + 0.2 + 0.1*cos(2*pi*x)\"\nmaterial = 1.5\n\
+         [[defect]]\ncircle = {{ centre = [0.5, \"{y} + 0.3\"], radius = 0.1 }}\nmaterial = 2\n\
+         [[source]]\nkind = \"plane\"\nangle = 10\n\
+         [solver]\ntolerance = 1e-6\n[output]\nprobes = [[0, \"{y} + 0.5\"], [3, \"{y} + 1\"]]\n"
+    )
 }

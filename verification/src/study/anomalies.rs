@@ -139,7 +139,10 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
         let ((solution, shortfall), samples) = match (best(&scene.tolerance(tolerance)), &samples) {
             (Ok(found), Some(samples)) => (found, samples),
             (found, _) => {
-                return Outcome { shortfall: found.err().map(|error| error.to_string()), ..outcome };
+                return Outcome {
+                    shortfall: found.err().map(|error| error.to_string()),
+                    ..outcome
+                };
             }
         };
         let error = |root: f64| distance(&values(&solution), &extrapolate(samples, root));

@@ -16,8 +16,9 @@ The values were read in the repositories named, not in the books and journals th
   codes give 0.51059236, so the print holds to four digits.
 - F: Popov (ed.), *Gratings*, as quoted in benvial/gyptis.
 - G: not published; a C-method code and a Rayleigh code, which agree to 1e-10.
-- H: the benchmark of Besbes and others (2007). The value is from Burger and others (arXiv:1310.2732), as quoted in
-  PhotonPower/hp-FEM.
+- H: the benchmark of Besbes and others (2007). Burger and others (arXiv:1310.2732, as quoted in PhotonPower/hp-FEM) give
+  2.198825944 ± 2e-9, and **blochscat does not meet that**: it is 3.5e-8 higher, as is the independent spectral-element
+  code. Another period and top move blochscat's value by 1e-12. The cause of the gap is not known.
 
 ";
 

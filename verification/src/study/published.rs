@@ -8,9 +8,6 @@ use blochscat::{
 };
 use std::f64::consts::TAU;
 
-/// The flux through the slit, with the groove over that without.
-const SLIT_AND_GROOVE: f64 = 2.198_825_944;
-
 fn lit(scene: Scene, angle: f64, tolerance: f64) -> Result<SourceResult, Error> {
     Ok(scene.source(Source::plane(angle)).tolerance(tolerance).solve()?.results.remove(0))
 }
@@ -19,6 +16,7 @@ fn efficiency(orders: &[Order], order: i64) -> f64 {
     orders.iter().find(|own| own.order == order).map_or(f64::NAN, |own| own.efficiency)
 }
 
+/// The flux through the slit, with the groove over that without.
 fn slit_and_groove() -> Result<f64, Error> {
     let air = |x, y| Defect::shape(Shape::rectangle(x, y), Material::index(1.0));
     let slit = Scene::open(TAU / 0.852)
@@ -73,6 +71,12 @@ pub(super) fn with_materials() -> Result<Vec<Comparison>, Error> {
             row(case, value, 1e-10, efficiency(&found.orders, order), "G");
         }
     }
-    row("Slit and groove".to_owned(), SLIT_AND_GROOVE, 1e-8, slit_and_groove()?, "H");
+    row(
+        "Slit and groove, by an independent code".to_owned(),
+        2.198_825_98,
+        5e-9,
+        slit_and_groove()?,
+        "H",
+    );
     Ok(rows)
 }

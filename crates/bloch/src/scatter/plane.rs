@@ -66,8 +66,8 @@ impl Grating {
         // may matter, so either all of them are set to zero or none is.
         let gap = |name: Name, mode: &Mode| mode.beta.norm_sqr() / (2.0 * k(name.0).powi(2));
         let gaps = || others.iter().map(|own| gap(own.0, &own.1)).filter(|&gap| gap < BESIDE);
-        let is_on =
-            gaps().any(|gap| gap <= Lattice::ROUNDING) && largest(gaps()) <= 3.0 * Lattice::ROUNDING;
+        let is_on = gaps().any(|gap| gap <= Lattice::ROUNDING)
+            && largest(gaps()) <= 3.0 * Lattice::ROUNDING;
         let mut grazing = Vec::new();
         for (name, mode) in &mut others {
             if is_on && gap(*name, mode) < BESIDE {
@@ -144,7 +144,13 @@ impl Grating {
     /// The grazing modes' β after each rounding that the input may have had: of the wavelength, of
     /// the angle unless its sine is exact, and of each index that is not 1. One rounding moves all
     /// β together, and it is often only their ratio that matters.
-    fn rounded(&self, grazing: &Grazing, is_on: bool, lit: usize, angle: f64) -> Vec<Vec<Complex64>> {
+    fn rounded(
+        &self,
+        grazing: &Grazing,
+        is_on: bool,
+        lit: usize,
+        angle: f64,
+    ) -> Vec<Vec<Complex64>> {
         let ends = &self.period.ends;
         let k = |end: usize| ends[end].lattice.wavenumber();
         let is_exact = [0.0, 30.0].map(f64::to_radians).contains(&angle.abs());

@@ -97,3 +97,44 @@ fn a_limit_names_its_setting() {
             .contains("COUNT")
     );
 }
+
+#[test]
+fn a_mistake_in_the_materials_gets_its_line_and_its_cure() {
+    const GLASS: &str = "wavelength = 1\npolarisation = \"E\"\n[surface]\nheight = 0\nmaterial = 1.5\n[[source]]\nkind = \"plane\"\nangle = 0\n";
+    let layer = |keys: &str| format!("material = 1.5\n[[layer]]\n{keys}\nmaterial = 2");
+    let bow =
+        "material = 1.5\n[[defect]]\npolygon = [[0, 0], [1, 1], [1, 0], [0, 1]]\nmaterial = 2";
+    let lossy = "[1.5, 0.1]\n[[source]]\nfrom = \"below\"";
+    for (old, new, line, words) in [
+        ("1.5", "[1.5, -0.1]", 5, "sign convention"),
+        ("[surface]", "cover = [1.3, 0.1]\n[surface]", 3, "lossless"),
+        ("1.5\n[[source]]", lossy, 7, "lossless"),
+        ("polarisation = \"E\"\n", "", 4, "polarisation"),
+        ("[surface]", "cover = { density = 2, speed = 1 }\n[surface]", 6, "fluid"),
+        ("1.5", "1.5\nboundary = \"hard\"", 6, "exclude each other"),
+        ("material = 1.5", bow, 7, "crosses"),
+        ("material = 1.5", &layer("thickness = 0"), 7, "positive"),
+        ("\"plane\"\nangle = 0", "\"point\"\nat = [0, 0]", 8, "interface"),
+    ] {
+        let folder = Folder::new();
+        folder.write("scene.toml", GLASS.replacen(old, new, 1));
+        let said = folder.run("solve scene.toml").expect(2).err;
+        assert!(said.contains(words) && said.contains(&format!("scene.toml:{line}:")), "{said}");
+    }
+}
+
+#[test]
+fn a_habit_from_elsewhere_gets_its_cure() {
+    refused("= 7", "= 633nm", Some(2), "unit");
+    refused("= 7", "= 0,6", Some(2), "a point, not a comma");
+    refused("2*pi*x", "2pi*x", Some(5), "2*pi");
+    for (name, cure) in [("TE", "soft"), ("pec", "conductor"), ("rigid", "hard")] {
+        refused(HEIGHT, &format!("{HEIGHT}\nboundary = \"{name}\""), Some(6), cure);
+    }
+    with_defects(
+        "from = 0\nto = 1\noffset = 0\n[[defect]]\nfrom = 2\nto = 3\noffset = 1",
+        14,
+        "meet",
+    );
+    Folder::new().write("s.toml", format!("# a\u{2028}b\n{SCENE}")).run("check s.toml").expect(0);
+}

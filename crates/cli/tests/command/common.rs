@@ -75,6 +75,10 @@ pub fn repository(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(name)).unwrap()
 }
 
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
 /// The largest difference between two lists' complex `field`, over the second's largest magnitude.
 pub fn difference(found: &Value, exact: &Value, field: &str) -> f64 {
     let values = |list: &Value| -> Vec<[f64; 2]> {
@@ -89,6 +93,9 @@ pub fn difference(found: &Value, exact: &Value, field: &str) -> f64 {
     let gaps = found.iter().zip(&exact).map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]));
     gaps.fold(0.0, f64::max) / exact.iter().map(|b| b[0].hypot(b[1])).fold(0.0, f64::max)
 }
+
+/// Hard grooves on an anomaly at which a standing wave needs no source, so the probe has no value.
+pub const AMBIGUOUS: &str = "period = 1\nwavelength = 0.5\n[surface]\npoints = [[0, 0], [0, -0.3], [0.5, -0.3], [0.5, 0], [1, 0]]\nboundary = \"hard\"\n[[source]]\nkind = \"plane\"\nangle = 30\n[output]\nprobes = [[0, 1]]\n";
 
 /// A small scene that solves at once.
 pub const SCENE: &str = "period = 1\nwavenumber = 7\n\n[surface]\nheight = \"0.1*cos(2*pi*x)\"\n\n[[source]]\nkind = \"plane\"\nangle = 10\n\n[output]\nprobes = [[0, 0.5]]\n";

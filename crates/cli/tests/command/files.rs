@@ -74,6 +74,7 @@ fn a_noisy_profile_solves_or_says_what_it_can_reach() {
         difference(&loose["results"][0]["probes"], &tight["results"][0]["probes"], "total")
             <= 3.0 * loose["error_estimate"].as_f64().unwrap()
     );
+    folder.write("scan.csv", profile(1500, 3e-4)).run("solve scene.toml").expect(0);
     let run = folder
         .write("scan.csv", profile(20_000, 1e-4))
         .run("solve scene.toml --json --tolerance 1e-5")

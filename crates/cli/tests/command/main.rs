@@ -4,6 +4,9 @@ mod common;
 
 mod answers;
 mod bad_input;
+mod faults;
 mod files;
 mod outputs;
+mod released;
+mod scans;
 mod sweeps;

@@ -1,6 +1,6 @@
 //! What `--out` writes, and what happens when it cannot.
 
-use crate::common::{Folder, SCENE, finish};
+use crate::common::{AMBIGUOUS, Folder, SCENE, finish};
 use base64::Engine;
 use serde_json::Value;
 use std::process::Stdio;
@@ -63,12 +63,8 @@ fn every_format_holds_the_same_field() {
 #[test]
 fn a_missed_tolerance_still_gives_the_best_result() {
     let folder = Folder::new();
-    // On a flat wall this probe lies in a node of the standing wave, so it has no relative accuracy.
-    let scene = SCENE
-        .replace("0.1*cos(2*pi*x)", "0")
-        .replace("= 10", "= 0")
-        .replace("[0, 0.5]", "[0, \"pi/7\"]");
-    let result = folder.write("scene.toml", scene).run("solve scene.toml --json --out out").json(3);
+    let result =
+        folder.write("scene.toml", AMBIGUOUS).run("solve scene.toml --json --out out").json(3);
     assert!(result["error_estimate"].as_f64().unwrap() > 1e-6 && result["converged"] == false);
     assert!(!folder.read("out/result.json").is_empty() && !folder.read("out/field.npy").is_empty());
 }
@@ -109,4 +105,12 @@ fn a_closed_pipe_or_a_full_disk_gives_a_clean_exit() {
                 .contains("standard output")
         );
     }
+}
+
+#[test]
+fn only_the_files_asked_for_are_written() {
+    let folder = Folder::new();
+    folder.write("scene.toml", SCENE).run("solve scene.toml --out out --files vti").expect(0);
+    let names = std::fs::read_dir(folder.path("out")).unwrap();
+    assert_eq!(Vec::from_iter(names.map(|entry| entry.unwrap().file_name())), ["field.vti"]);
 }

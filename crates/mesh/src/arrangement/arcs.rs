@@ -47,7 +47,8 @@ impl Arc {
 
     fn painter(&self, outlines: &[Outline], left: bool) -> Option<usize> {
         let (point, [dx, dy]) = self.inner;
-        let covers = |(index, outline): (usize, &Outline)| match Vec::from_iter(self.ways(index))[..] {
+        let covers = |(index, outline): (usize, &Outline)| match Vec::from_iter(self.ways(index))[..]
+        {
             [] => outline.covers(point),
             [same_way] => outline.closed == (same_way == left),
             _ => outline.covers([point[0] - ASIDE * dy, point[1] + ASIDE * dx]),
