@@ -129,7 +129,9 @@ pub(crate) fn solve(
             .filter(|own| own.worst().total() < last.worst().total());
         best = earlier.min_by(|a, b| a.worst().total().total_cmp(&b.worst().total()));
     }
-    let last = best.unwrap_or(last);
+    // A coarse level cannot see that the field is not unique, so it only seems better.
+    let is_unique = last.answer.sources.iter().all(|source| source.ambiguity <= tolerance);
+    let last = best.filter(|_| is_unique).unwrap_or(last);
     let reason = (last.worst().total() > tolerance)
         .then(|| obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, last.worst())));
     let solution = finish(model, last)?;

@@ -2,7 +2,7 @@
 //!
 //! A tighter run would share the solver's rounding there. But on either side of an anomaly every
 //! result has a series in the root of the distance. So the truth is extrapolated from nine solves
-//! at distances from 1e-7 to 1e-4, where rounding is harmless.
+//! at distances from 4e-8 to 2e-5, where rounding is harmless.
 
 use super::{Outcome, best};
 use blochscat::{
@@ -14,7 +14,7 @@ use std::f64::consts::{PI, TAU};
 /// The scenes that share one series: one on the anomaly, and the others beside it.
 pub(super) const GROUP: u64 = 6;
 /// The roots of the distances at which the series is sampled lie in this range.
-const ROOTS: [f64; 2] = [3e-4, 1e-2];
+const ROOTS: [f64; 2] = [2e-4, 4e-3];
 const SAMPLES: u8 = 9;
 /// The powers of the root and of its logarithm. An integral over α brings in the logarithms.
 const TERMS: [(i32, i32); SAMPLES as usize] =

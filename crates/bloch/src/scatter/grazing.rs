@@ -7,7 +7,8 @@
 //!
 //! Along a ray β = t · d the field is analytic at t = 0, but the mesh's error gives it a faint pole
 //! there. Its mean over a circle in t is free of that. The mean holds unless the circle has a true
-//! pole inside, which the first moment shows; the direct solve is then sound.
+//! pole inside, which the first moment shows; the direct solve is then sound. It is also preferred
+//! where it is so near the mean that a faint true pole could be the difference.
 
 use super::bordered::{BlochWave, Bordered};
 use crate::Complexes;
@@ -21,6 +22,9 @@ use std::f64::consts::TAU;
 const POINTS: u32 = 16;
 /// The circles that are tried, as shares of the first.
 const CIRCLES: [f64; 3] = [1.0, 0.1, 0.01];
+
+/// A faint pole adds at most this times β/k. In the study of anomalies the factor is about 1.
+const FAINT_POLE: f64 = 5.0;
 
 /// An end, and the position of one of its modes.
 pub(super) type Name = (usize, usize);
@@ -86,9 +90,17 @@ impl Grazing {
         self.with_fluxes(&self.fluxes(betas, &betas.iter().map(along).collect::<Vec<_>>(), size))
     }
 
+    /// The field with no pole taken out, and the most that a true pole can add to it.
+    pub fn with_pole(&self) -> Option<(BlochWave, f64)> {
+        let betas = self.betas();
+        let near = betas.iter().map(|beta| beta.norm()).filter(|&own| own < 0.1 * self.radius);
+        let size = largest(near);
+        (size > 0.0).then(|| (self.with_fluxes(&self.direct(&betas)), self.faint_pole(size)))
+    }
+
     /// If orders graze exactly in both directions: the limit when the angle varies, not the
     /// wavelength. Those on one side then propagate, while those on the other decay.
-    pub fn from_another_side(&self) -> Option<BlochWave> {
+    pub fn by_another_path(&self) -> Option<BlochWave> {
         let along = |(_, mode): &(Name, Mode)| match mode.beta == Complex64::ZERO {
             true if mode.xi.re > 0.0 => Complex64::ONE,
             true => Complex64::I,
@@ -130,7 +142,18 @@ impl Grazing {
             .map(|share| share * self.radius)
             .filter(|&radius| radius > 10.0 * size);
         let moves = direction.iter().any(|d| *d != Complex64::ZERO);
-        radii.filter(|_| moves).find_map(mean).unwrap_or_else(|| self.direct(betas))
+        let direct = self.direct(betas);
+        let is_spoilt = |mean: &Complexes| {
+            let gap = largest(mean.data().iter().zip(direct.data()).map(|(a, b)| (a - b).norm()));
+            gap > self.faint_pole(size) * mean.max_norm().max(1.0) || size == 0.0
+        };
+        radii.filter(|_| moves).find_map(mean).filter(is_spoilt).unwrap_or(direct)
+    }
+
+    /// The most that a pole adds, relative to the field, if the first moment cannot show it. Its
+    /// residue is then of the order of (β/k)².
+    fn faint_pole(&self, beta: f64) -> f64 {
+        FAINT_POLE * beta / self.driven.first().map_or(1.0, |own| own.1.re)
     }
 
     /// g = ia(β − k)u, where u is the base's amplitude plus the responses to g.

@@ -112,9 +112,13 @@ impl Grating {
             (doubt.orders, doubt.field) =
                 (doubt.orders + orders + largest(shift), doubt.field + field);
         }
+        if let Some((other, most)) = grazing.with_pole() {
+            let [orders, field] = distance(other).map(|gap| gap.min(most));
+            (doubt.orders, doubt.field) = (doubt.orders + orders, doubt.field + field);
+        }
         // At normal incidence symmetry ties the two sides together, and only the wavelength can vary.
         if angle != 0.0
-            && let Some(other) = grazing.from_another_side()
+            && let Some(other) = grazing.by_another_path()
         {
             doubt.ambiguity = distance(other)[1];
         }

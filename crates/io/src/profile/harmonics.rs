@@ -55,7 +55,7 @@ impl Sums {
         let wave = |i: usize| {
             (
                 (i - powers) / 2 + 1,
-                if (i - powers) % 2 == 0 { Complex64::ONE } else { Complex64::I },
+                if (i - powers).is_multiple_of(2) { Complex64::ONE } else { Complex64::I },
             )
         };
         let product = |i: usize, j: usize| match (i.min(j), i.max(j)) {

@@ -18,6 +18,9 @@ pub struct Named {
     pub numbers: Vec<f64>,
 }
 
+/// A fill, its label and its numbers, and the value that is at fault if it is refused.
+pub type Filled<'a> = (Fill, String, Vec<f64>, Value<'a>);
+
 /// Reads materials. Each table is read once, however often it is used.
 pub struct Materials<'a> {
     folder: &'a Path,
@@ -119,12 +122,8 @@ impl<'a> Materials<'a> {
         Ok(self.tables[&key].clone())
     }
 
-    /// What a table's `material` or `boundary` says, if it has either: the fill, its label and its
-    /// numbers, and the value that is at fault if it is refused.
-    pub fn fill(
-        &mut self,
-        table: &Table<'a>,
-    ) -> Result<Option<(Fill, String, Vec<f64>, Value<'a>)>, Problem> {
+    /// What a table's `material` or `boundary` says, if it has either.
+    pub fn fill(&mut self, table: &Table<'a>) -> Result<Option<Filled<'a>>, Problem> {
         if let Some(value) = table.get("material") {
             if let Some(wall) = table.get("boundary") {
                 return Err(wall.problem("`material` and `boundary` exclude each other: waves enter a material, and a boundary keeps them out; remove one"));

@@ -8,6 +8,9 @@ use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
 use std::collections::{HashMap, VecDeque};
 
+/// So many points are loaded at once. That takes quadratic time in a long, thin cell, so the rest
+/// go in one by one, and should come from coarse to fine.
+pub(super) const BULK: usize = 1000;
 const MOST_TRIANGLES: usize = 150_000;
 /// The skinniness and the widest angle above which a triangle gets a new point, if one fits.
 const POOR: [f64; 2] = [1.25, 2.1];
@@ -48,9 +51,11 @@ pub(super) fn fill(
     sizing: &Sizing,
     spots: &[(Point, f64)],
 ) -> Result<Filled, Error> {
-    let given = points.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y))).collect();
-    let mut cdt = ConstrainedDelaunayTriangulation::bulk_load_cdt(given, Vec::new())
+    let mut given = points.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y)));
+    let first = given.by_ref().take(BULK).collect();
+    let mut cdt = ConstrainedDelaunayTriangulation::bulk_load_cdt(first, Vec::new())
         .map_err(|_| Error::Unmeshable)?;
+    given.try_for_each(|point| cdt.insert(point).map(drop)).map_err(|_| Error::Unmeshable)?;
     if cdt.num_vertices() != points.len() {
         return Err(Error::Unmeshable);
     }

@@ -87,7 +87,23 @@ impl<'a> Skeleton<'a> {
                 own.rim[place].push(ends);
             }
         }
+        if own.points.len() > fill::BULK {
+            own.number_from_coarse_to_fine();
+        }
         own
+    }
+
+    /// Every 2ⁿ-th point comes before those halfway between them.
+    fn number_from_coarse_to_fine(&mut self) {
+        let mut order: Vec<usize> = (0..self.points.len()).collect();
+        order.sort_by_key(|index| std::cmp::Reverse(index.trailing_zeros()));
+        let mut numbers = order.clone();
+        order.iter().enumerate().for_each(|(new, &old)| numbers[old] = new);
+        self.points = order.iter().map(|&old| self.points[old]).collect();
+        let segments = self.segments.iter_mut().map(|segment| &mut segment.ends);
+        for ends in segments.chain(self.rim.iter_mut().flatten()) {
+            *ends = ends.map(|old| numbers[old]);
+        }
     }
 
     fn add(
