@@ -8,6 +8,12 @@ use blochscat_linalg::largest;
 
 /// The rounding error of a well-conditioned solve.
 const ROUNDING: f64 = 3e-13;
+/// A list below the first of these shares of the incident wave is a remainder of larger terms. If
+/// two levels differ in it by less than the second, rounding may be all that tells them apart.
+const FAINT: f64 = 1e-3;
+const NOISE: f64 = 100.0 * f64::EPSILON;
+/// Two draws of noise can lie closer to each other than to the truth, so their gap counts this often.
+const BY_CHANCE: f64 = 3.0;
 /// An estimate is never larger: the result then has no digits at all.
 const HOPELESS: f64 = 1e6;
 /// Changes that fall by less than this from level to level fall slowly. The plan is a hundredth.
@@ -28,6 +34,8 @@ pub(crate) struct Estimate {
     pub floor: f64,
     /// The lists that were judged against the incident wave's scale, each with that scale.
     pub tiny: Vec<(List, f64)>,
+    /// The list whose change is the largest, and its size over that scale, if that change is noise.
+    pub faint: Option<(List, f64)>,
 }
 
 impl Estimate {
@@ -76,6 +84,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
             rounding: largest([own.rounding, 2.0 * f64::EPSILON * phases, light.blur, ROUNDING]),
             floor,
             tiny: Vec::new(),
+            faint: None,
         };
         // Both levels must have launched the mode that is reported in the place asked for.
         let launched = [&light.source, &coarse.lights[index], &fine.lights[index]];
@@ -111,7 +120,12 @@ impl Estimate {
         let over = |error: f64| {
             if error == 0.0 { 0.0 } else { error / if is_tiny { fine.scale } else { size } }
         };
-        self.change = largest([self.change, over(difference)]);
+        let is_noise = difference < NOISE * fine.scale && size < FAINT * fine.scale;
+        let change = over(difference) * if is_noise { BY_CHANCE } else { 1.0 };
+        if change > self.change {
+            self.faint = is_noise.then_some((fine.list, size / fine.scale));
+        }
+        self.change = largest([self.change, change]);
         self.rounding = largest([self.rounding, over(fine.noise)]);
         self.tiny.extend(is_tiny.then_some((fine.list, fine.scale)));
     }

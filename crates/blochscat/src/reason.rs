@@ -29,6 +29,10 @@ pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> Strin
         )
     } else if estimate.omitted >= estimate.total() {
         "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`".to_owned()
+    } else if let Some((list, share)) = estimate.faint {
+        format!(
+            "`{list}` is only {share:.0e} of the incident wave, so rounding leaves it no more digits; add a place where the field is strong, to ask for absolute accuracy"
+        )
     } else if poles.iter().any(meets_mirror) && model.geometry.tiling.may_repeat(2..9) {
         "the structure repeats within its period, and two of its bands cross at the edge or the centre of the zone, where the solver cannot tell them apart; give its true period, or none if it is flat".to_owned()
     } else if let Some(pole) = poles.iter().find(|pole| meets_mirror(pole) || meets_other(pole)) {
