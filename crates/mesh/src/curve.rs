@@ -98,7 +98,8 @@ impl Curve {
     pub(crate) fn turn(&self, index: usize) -> f64 {
         let before = &self.pieces[(index + self.pieces.len() - 1) % self.pieces.len()];
         let (a, b) = (before.at(1.0).1, self.pieces[index].at(0.0).1);
-        (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1])
+        let (cross, dot) = (a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]);
+        if cross.abs() < 1e-8 * dot { cross / dot } else { cross.atan2(dot) }
     }
 
     /// Points that follow the curve closely, each with its parameter.

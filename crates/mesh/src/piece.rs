@@ -53,7 +53,13 @@ impl Piece {
         ([x, y], [self.x[1] - self.x[0] + 2.0 * rate, 2.0 * slope])
     }
 
+    #[inline]
     pub fn point(&self, t: f64) -> Point {
+        // Most points asked for are ends, where each Legendre polynomial is ±1.
+        let at_end = |terms: &[f64]| terms.iter().rfold(0.0, |sum, c| c + (2.0 * t - 1.0) * sum);
+        if t == 0.0 || t == 1.0 {
+            return [self.x[t as usize] + at_end(&self.sway), at_end(&self.y)];
+        }
         self.at(t).0
     }
 
@@ -110,12 +116,10 @@ impl Piece {
     /// How many chords follow the piece to a thousandth of its extent, or better.
     pub fn steps(&self) -> usize {
         // |y″| is at most this, and a chord of width h misses by y″h²/8.
-        let bend: f64 = [&self.y, &self.sway]
-            .into_iter()
-            .flat_map(|terms| terms.iter().enumerate().skip(2))
-            .map(|(n, c)| c.abs() * (n as f64 + 0.5).powi(4) / 2.0)
-            .sum();
-        ((bend / (8e-4 * self.extent())).sqrt().ceil() as usize).clamp(1, 400)
+        let term = |(n, c): (usize, &f64)| c.abs() * (n as f64 + 0.5).powi(4) / 2.0;
+        let bend = |terms: &[f64]| terms.iter().enumerate().skip(2).map(term).sum::<f64>();
+        let (bend, allowed) = (bend(&self.y) + bend(&self.sway), 8e-4 * self.extent());
+        if bend <= allowed { 1 } else { ((bend / allowed).sqrt().ceil() as usize).clamp(1, 400) }
     }
 
     /// The lower left and the upper right corner of a box that holds the piece.
