@@ -4,7 +4,8 @@ use blochscat::{
     Boundary, Complex64, Defect, Error, Layer, Material, Polarisation, Scene, Shape, Solution,
     Source, Surface, Towards,
 };
-use blochscat_tests::{TOLERANCE, assert_close, dent, grooves, ridges, totals};
+use blochscat_tests::{TOLERANCE, assert_close, dent, flat, grooves, ridges, totals};
+use blochscat_verification::study::relative;
 use std::f64::consts::{PI, SQRT_2, TAU};
 
 /// A corrugated silicon slab on glass, with a forward and a backward mode at this wavelength.
@@ -120,4 +121,20 @@ fn a_missing_mode_lists_those_that_exist() {
         matches!(error, Error::Invalid { .. }) && error.to_string().contains("mode 2 with"),
         "{error}"
     );
+}
+
+#[test]
+fn bands_that_cross_at_the_zone_s_edge_are_solved() {
+    // A flat reactive wall has κ = k √(1 + |η|²), which is π/Λ here for the period 1.
+    let wall = flat(0.8 * PI).boundary(Boundary::Impedance(Complex64::new(0.0, -0.75)));
+    let sources =
+        [Source::point([0.2, 0.3]), Source::plane(20.0), Source::guided(0, Towards::PlusX)];
+    let scene = wall.defect(dent(0.0, 0.1)).sources(sources).probes([[3.0, 0.1], [-1.0, 1.0]]);
+    let crossing = scene.clone().tolerance(1e-6).solve().unwrap();
+    let plain = scene.period(0.7).tolerance(1e-10).solve().unwrap();
+    assert!((crossing.guided_modes[0].wavenumber - PI).abs() < 1e-8);
+    for source in 0..3 {
+        let error = relative(totals(&crossing, source).into_iter().zip(totals(&plain, source)));
+        assert!(error <= crossing.error_estimate, "{error} {}", crossing.error_estimate);
+    }
 }

@@ -6,7 +6,8 @@ use crate::estimate::{self, Estimate, SLOW};
 use crate::level::{Level, Meshed};
 use crate::model::Model;
 use crate::{
-    Error, GuidedMode, Launched, ModeShare, Solution, SourceResult, picture, reason, waves,
+    Error, GuidedMode, Launched, ModeShare, Solution, SourceResult, crossing, picture, reason,
+    waves,
 };
 use blochscat_bloch::scatter::Source;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -84,6 +85,15 @@ pub(crate) fn solve(
     model: &Model,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Solution, Error> {
+    climb(model, progress, true)
+}
+
+/// Where bands cross, the solution comes from wavenumbers beside them, if it `may_step_aside`.
+fn climb(
+    model: &Model,
+    progress: &(dyn Fn(Progress) + Sync),
+    may_step_aside: bool,
+) -> Result<Solution, Error> {
     let (tolerance, done) = (model.scene.tolerance, AtomicUsize::new(0));
     let run = |meshed: Meshed, total: usize, estimate: Option<f64>| {
         let tick =
@@ -108,6 +118,19 @@ pub(crate) fn solve(
             Judged::new(model, &fine, None, refined(fine.level, None)?)
         }
     };
+
+    if may_step_aside
+        && crossing::is_near(model, &last.answer)
+        && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, &|_| {}, false))
+    {
+        return match best.error_estimate <= tolerance {
+            true => Ok(best),
+            false => Err(Error::NotConverged {
+                best: Box::new(best),
+                reason: reason::CROSSING.to_owned(),
+            }),
+        };
+    }
 
     let (mut stalls, mut obstacle, mut best) = (0, None, None::<Judged>);
     while !last.is_final(tolerance) && stalls < 2 {

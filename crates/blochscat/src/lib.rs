@@ -43,6 +43,7 @@
 mod answer;
 mod band;
 mod control;
+mod crossing;
 mod design;
 mod error;
 mod estimate;

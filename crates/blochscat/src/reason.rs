@@ -9,6 +9,9 @@ use crate::model::Model;
 /// Two poles this near, in zones, are about to merge.
 const MERGING: f64 = 2e-3;
 
+/// Why a solution at a crossing falls short.
+pub(crate) const CROSSING: &str = "the structure repeats within its period, so that two bands cross at this wavenumber, and the results are extrapolated from beside it; give the true period, or none if the structure is flat";
+
 /// The likeliest cause.
 pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> String {
     let (mut poles, branches) = (fine.grating.poles(), fine.grating.branch_points());
@@ -33,8 +36,6 @@ pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> Strin
         format!(
             "`{list}` is only {share:.0e} of the incident wave, so rounding leaves it no more digits; add a place where the field is strong, to ask for absolute accuracy"
         )
-    } else if poles.iter().any(meets_mirror) && model.geometry.tiling.may_repeat(2..9) {
-        "the structure repeats within its period, and two of its bands cross at the edge or the centre of the zone, where the solver cannot tell them apart; give its true period, or none if it is flat".to_owned()
     } else if let Some(pole) = poles.iter().find(|pole| meets_mirror(pole) || meets_other(pole)) {
         format!(
             "the wavenumber is at or beside a band edge of a surface wave (near kappa = {:.6e}), where the group velocity vanishes and \
