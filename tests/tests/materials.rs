@@ -98,3 +98,17 @@ fn a_fin_is_the_limit_of_thin_ridges() {
         assert!(near < 1e-3 && near < far / 30.0, "{near} {far}");
     }
 }
+
+#[test]
+fn a_fin_counts_wherever_the_period_starts_and_a_crack_never_does() {
+    let field = |points: &[[f64; 2]]| {
+        let scene = Scene::new(1.0, 9.0, Surface::points(points.to_vec(), Join::Straight));
+        let scene = scene.boundary(Boundary::Hard).source(Source::plane(10.0)).tolerance(TOLERANCE);
+        totals(&scene.probes([[0.3, 0.5]]).solve().unwrap(), 0)
+    };
+    let at_seam = field(&[[0.0, 0.3], [0.0, 0.0], [1.0, 0.0], [1.0, 0.3]]);
+    let inside = field(&[[-0.5, 0.0], [0.0, 0.0], [0.0, 0.3], [0.0, 0.0], [0.5, 0.0]]);
+    assert_close(at_seam, inside, TOLERANCE);
+    let cracked = field(&[[0.0, 0.0], [0.5, 0.0], [0.5, -0.3], [0.5, 0.0], [1.0, 0.0]]);
+    assert_close(cracked, field(&[[0.0, 0.0], [1.0, 0.0]]), TOLERANCE);
+}

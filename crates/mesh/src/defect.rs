@@ -119,14 +119,15 @@ impl Profile {
         }
         // A defect that changes nothing is left out, so that what it scatters is exactly zero.
         let old = self.plain_stretch(defect.from, defect.to, defect.from.copy);
-        if old.pieces.is_empty() || defect.curve.pieces.is_empty() {
+        if defect.curve.pieces.is_empty() {
             return Err(Error::Crosses(self.point(defect.from, 0)));
         }
         let rounding = |point: Point| 2e-14 * (self.period + point[1].abs());
         let lies_on = |a: &Curve, b: &Curve| {
             a.samples().all(|(_, point)| b.distance(point) <= rounding(point))
         };
-        if lies_on(&defect.curve, &old) && lies_on(&old, &defect.curve) {
+        // A lone fin replaces nothing.
+        if !old.pieces.is_empty() && lies_on(&defect.curve, &old) && lies_on(&old, &defect.curve) {
             return Ok(());
         }
         let (origin, [low, high]) = (defect.from.copy, defect.curve.bounds());

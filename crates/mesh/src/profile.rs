@@ -89,7 +89,7 @@ impl Profile {
         let shift = -(first[0] / period + 0.5).round() * period;
         points.iter_mut().for_each(|point| point[0] += shift);
         let mut profile = Self { period, base: path(&points, join, true)?, defects: Vec::new() };
-        profile.base = without_fin(profile.base, period);
+        profile.base = without_crack(profile.base, period);
         let reach = profile.reach();
         if reach as f64 > Self::WIDEST_DEFECT {
             return Err(Error::BadPoints);
@@ -252,14 +252,15 @@ pub(crate) fn path(points: &[Point], join: Join, periodic: bool) -> Result<Curve
     Ok(Curve { pieces })
 }
 
-/// A period drawn as a closed box, up at its start and down at its end, would leave a wall of no
-/// thickness between two copies. Only the difference of the two heights is a real wall.
-fn without_fin(mut base: Curve, period: f64) -> Curve {
+/// A period drawn as a closed box, up at its start and down at its end, would leave a crack of no
+/// width between two copies. Only the difference of the two heights is a real wall.
+fn without_crack(mut base: Curve, period: f64) -> Curve {
     let vertical = |piece: &Piece| piece.x[0] == piece.x[1];
     if let [first, _, .., last] = &base.pieces[..]
         && vertical(first)
         && vertical(last)
-        && first.y[1] * last.y[1] < 0.0
+        && first.y[1] > 0.0
+        && last.y[1] < 0.0
     {
         let end = [last.x[0], first.point(1.0)[1]];
         base.pieces.pop();

@@ -96,8 +96,9 @@ fn tile(
     let mut degrees = vec![0; nodes.len()];
     visible.iter().flat_map(|(arc, _)| arc.ends).for_each(|node| degrees[node] += 1);
     visible.dedup_by(|(next, _), (arc, _)| {
-        let goes_on =
-            next.outline == arc.outline && next.ends[0] == arc.ends[1] && degrees[arc.ends[1]] == 2;
+        // The outline may have left for a crack of no width in between.
+        let follows = next.outline == arc.outline && next.range[0] - arc.range[1] < 0.5;
+        let goes_on = follows && next.ends[0] == arc.ends[1] && degrees[arc.ends[1]] == 2;
         if goes_on {
             (arc.ends[1], arc.range[1]) = (next.ends[1], next.range[1]);
         }
