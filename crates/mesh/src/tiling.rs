@@ -197,7 +197,13 @@ impl Tiling {
         let interfaces = &self.plain.interfaces;
         let on_each =
             |own: &Interface| [0.13, 0.57].map(|share| own.curve.point(share * own.curve.end()));
-        let samples: Vec<Point> = interfaces.iter().take(16).flat_map(on_each).collect();
+        let is_flat = |own: &Interface| {
+            let [low, high] = own.curve.bounds();
+            own.curve.is_level(1e-13 * self.period) && high[0] - low[0] > (1.0 - 1e-9) * self.period
+        };
+        // A flat layer repeats at any distance, so it says nothing.
+        let telling = interfaces.iter().filter(|own| !is_flat(own));
+        let samples: Vec<Point> = telling.take(16).flat_map(on_each).collect();
         times.any(|times| {
             samples.iter().all(|&[x, y]| {
                 let x = self.left + (x - self.left + self.period / f64::from(times)) % self.period;

@@ -157,7 +157,7 @@ pub fn run(
         );
     }
     rows.growth(
-        "a grating on glass, then on a mirror of 40 pairs",
+        "a grating and a particle on glass, then on a mirror of 40 pairs",
         3.0,
         &runner.time(&scenes::mirror(0), &[])?,
         &runner.time(&scenes::mirror(40), &[])?,
