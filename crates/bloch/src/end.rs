@@ -6,11 +6,16 @@
 use crate::stack::{Channel, Stack};
 use crate::{Complexes, Error};
 use blochscat_dtn::{Alpha, Lattice, Mode, Trace};
-use blochscat_fem::{Cell, Side};
-use blochscat_linalg::{Matrix, RealLinear, column_basis};
+use blochscat_fem::{Cell, Narrowing, Side};
+use blochscat_linalg::{Matrix, column_basis, largest};
 use blochscat_mesh::{Mesh, Point};
 use num_complex::Complex64;
+use rayon::prelude::*;
 use std::f64::consts::FRAC_PI_2;
+
+/// A trace is narrowed in runs of at most so many unknowns, since a basis costs the cube of its
+/// size. Each run keeps about 25 more than its share of the modes.
+const RUN: usize = 600;
 
 /// How many modes an end needs.
 #[derive(Debug, Clone, Copy)]
@@ -38,8 +43,10 @@ pub(crate) struct End {
     /// The modes −`highest` to `highest` are kept.
     pub highest: usize,
     trace: Trace,
-    /// An orthogonal basis of the trace between the corners, and how much of it the modes see.
-    narrowing: Option<(Matrix<f64>, usize)>,
+    /// The share of the period that its longest edge takes, for each unknown there.
+    coarsest: f64,
+    /// The part of the trace between the corners that the modes see.
+    narrowing: Option<Narrowing>,
 }
 
 impl End {
@@ -63,7 +70,9 @@ impl End {
         let origin = [(left + right) / 2.0, sign * height];
         let trace = Trace::new(points.iter().map(|point| point[0] - origin[0]).collect(), order)?;
         let highest = reach.fastest.highest_mode(reach.gap, reach.tolerance)?;
-        Ok(Self { side, lattice, stack, reach, origin, highest, trace, narrowing: None })
+        let longest = largest(points.windows(2).map(|ends| ends[1][0] - ends[0][0]));
+        let coarsest = longest / (lattice.period() * order as f64);
+        Ok(Self { side, lattice, stack, reach, origin, highest, trace, coarsest, narrowing: None })
     }
 
     /// A point or a direction, with its height measured outwards.
@@ -94,22 +103,28 @@ impl End {
         if 4 * inner < 5 * (2 * self.highest + 30) {
             return self;
         }
-        let (count, widest) =
-            (2 * self.highest + 24, (self.highest as f64 + 0.6) * self.lattice.zone());
-        let mut columns = Vec::with_capacity(2 * count * inner);
-        for i in 0..count {
-            let xi = widest * (FRAC_PI_2 * (i as f64 + 0.5) / count as f64).cos();
-            let moments = &self.trace.moments(xi.into())[1..=inner];
-            columns.extend(moments.iter().map(|m| m.re).chain(moments.iter().map(|m| m.im)));
-        }
-        self.narrowing = Some(column_basis(&Matrix::from_vec(inner, 2 * count, columns), 5e-14));
+        let length = inner.div_ceil(inner.div_ceil(RUN));
+        let share = if length == inner { 1.0 } else { (self.coarsest * length as f64).min(1.0) };
+        let count = (2.0 * self.highest as f64 * share) as usize + 24;
+        let widest = (self.highest as f64 + 0.6) * self.lattice.zone();
+        let xi = |i: usize| widest * (FRAC_PI_2 * (i as f64 + 0.5) / count as f64).cos();
+        let moments: Vec<_> = (0..count).map(|i| self.trace.moments(xi(i).into())).collect();
+        let run = |first: usize| {
+            let part = |i: usize, j: usize| {
+                let moment = moments[j / 2][1 + first + i];
+                if j.is_multiple_of(2) { moment.re } else { moment.im }
+            };
+            column_basis(&Matrix::from_fn(length.min(inner - first), 2 * count, part), 5e-14)
+        };
+        let runs: Vec<_> = (0..inner).into_par_iter().step_by(length).map(run).collect();
+        self.narrowing = Some(Narrowing::new(runs));
         self
     }
 
     /// `cell` with each period of this end reduced to what the modes see.
     pub fn narrow(&self, cell: Cell) -> Cell {
         match &self.narrowing {
-            Some((basis, rank)) => cell.narrowed_on(self.side, basis, *rank),
+            Some(narrowing) => cell.narrowed_on(self.side, narrowing),
             None => cell,
         }
     }
@@ -148,15 +163,10 @@ impl End {
             .flat_map(|channel| self.trace.moments(sign * channel.mode.xi))
             .map(|moment| moment * scale);
         let all = Matrix::from_vec(size, channels.len(), all.collect());
-        let Some((basis, rank)) = &self.narrowing else { return all };
-        let seen = Matrix::from_vec(size - 2, *rank, basis.data()[..(size - 2) * rank].to_vec());
-        let inner =
-            f64::on_complex(&all.row_block(1..size - 1), |inner| seen.transpose_times(inner));
-        Matrix::from_fn(rank + 2, channels.len(), |i, n| match i {
-            0 => all[(0, n)],
-            _ if i > *rank => all[(size - 1, n)],
-            _ => inner[(i - 1, n)],
-        })
+        match &self.narrowing {
+            Some(narrowing) => narrowing.loads(&all),
+            None => all,
+        }
     }
 
     /// The field of `channel` at `point`, or if there is a `direction`, a times its slope that way.

@@ -1,10 +1,13 @@
 //! A cell condensed to its rim.
 
-use crate::dissect::{Dissection, Record, Role};
+use crate::border::Border;
+use crate::dissect::{Dissection, Role};
 use crate::front::{Front, Step};
-use crate::{Coefficients, Error, Filling, Medium, Side, Space, Wall};
+use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall};
 use blochscat_linalg::{Dense, Matrix, Scalar};
 use num_complex::Complex64;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
 
 /// A mesh's Helmholtz matrix with the inside eliminated.
 ///
@@ -14,14 +17,18 @@ use num_complex::Complex64;
 /// clamped.
 #[derive(Debug)]
 pub struct Cell {
-    space: Space,
+    space: Arc<Space>,
+    wavenumber: f64,
     fillings: Vec<Filling>,
-    /// The unknowns on soft walls.
+    /// The unknowns on soft walls, and the bubbles that are dropped.
     fixed: Vec<usize>,
-    record: Record,
+    /// The factors, unless they have been forgotten.
+    steps: Option<Vec<Step>>,
+    narrowings: Vec<(Side, Narrowing)>,
+    borders: OnceLock<Vec<Border>>,
     pub(crate) kept: Front,
-    side: usize,
-    /// How many are kept on the top and on the bottom.
+    /// How many are kept on the left and on the right, and on the top and on the bottom.
+    sides: [usize; 2],
     ends: [usize; 2],
 }
 
@@ -57,18 +64,20 @@ impl Cell {
         if let Some(region) = regions.find(|&region| region >= fillings.len()) {
             return Err(Error::BadRegion(region));
         }
+        Self::condensed(Arc::new(space), wavenumber, fillings)
+    }
+
+    fn condensed(space: Arc<Space>, wavenumber: f64, fillings: &[Filling]) -> Result<Self, Error> {
         let mut counts = vec![0; space.size()];
         (0..space.mesh().triangles().len())
             .flat_map(|t| space.unknowns(t))
             .for_each(|unknown| counts[unknown] += 1);
-        let mut roles: Vec<Role> = counts.iter().map(|&count| Role::Inner(count)).collect();
-        for unknown in space.on_edges(0..space.mesh().curves().len()) {
-            roles[unknown] = Role::Marked(counts[unknown]);
-        }
+        let mut roles: Vec<Role> = counts.into_iter().map(Role::Inner).collect();
         let is_soft = |&edge: &usize| {
             space.wall_beyond(edge).is_some_and(|wall| fillings[wall] == Filling::Wall(Wall::Soft))
         };
-        let fixed = space.on_edges(space.edges_of(Side::Wall).filter(is_soft));
+        let mut fixed = space.on_edges(space.edges_of(Side::Wall).filter(is_soft));
+        fixed.extend(space.dropped());
         fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
         let [left, top, right, bottom] = Side::RIM.map(|side| {
             let mut unknowns = space.along(side);
@@ -80,20 +89,48 @@ impl Cell {
         let rim = [&left, top, bottom, &right].concat();
         rim.iter().for_each(|&unknown| roles[unknown] = Role::Rim);
 
-        let (mut front, record) =
+        let (mut front, steps) =
             Dissection { space: &space, roles: &roles, wavenumber, fillings }.run()?;
         front.restore_sums(space.mesh().vertices().len());
         let mut ranks = vec![usize::MAX; space.size()];
         rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
         let mut order: Vec<usize> = (0..front.unknowns.len()).collect();
         order.sort_by_key(|&position| ranks[front.unknowns[position].0]);
-        let kept = Front {
-            unknowns: order.iter().map(|&position| front.unknowns[position]).collect(),
-            matrix: symmetric(front.matrix.select(&order, &order)),
-            of_one: Vec::new(),
+        front = Front { of_one: Vec::new(), ..front.reordered(&order) };
+        symmetrise(&mut front.matrix);
+        Ok(Self {
+            space,
+            wavenumber,
+            fillings: fillings.to_vec(),
+            fixed,
+            steps: Some(steps),
+            narrowings: Vec::new(),
+            borders: OnceLock::new(),
+            kept: front,
+            sides: [left.len(), right.len()],
+            ends: [top.len(), bottom.len()],
+        })
+    }
+
+    /// The same cell without its factors, which take most of its memory. Each load and each field
+    /// inside then costs a condensation.
+    #[must_use]
+    pub fn without_factors(self) -> Self {
+        Self { steps: None, ..self }
+    }
+
+    fn steps(&self) -> Cow<'_, [Step]> {
+        // What has been condensed once condenses again, to the same digits.
+        let again = || {
+            let cell = Self::condensed(self.space.clone(), self.wavenumber, &self.fillings).ok()?;
+            self.narrowings.iter().fold(cell, |cell, (side, own)| cell.narrowed_on(*side, own)).steps
         };
-        let (fillings, ends) = (fillings.to_vec(), [top.len(), bottom.len()]);
-        Ok(Self { space, fillings, fixed, record, kept, side: left.len(), ends })
+        self.steps.as_deref().map_or_else(|| again().unwrap_or_default().into(), Cow::Borrowed)
+    }
+
+    /// The number of unknowns that are not held at zero for their order.
+    pub fn unknowns(&self) -> usize {
+        self.space.size() - self.space.dropped().len()
     }
 
     /// The unknowns.
@@ -116,10 +153,10 @@ impl Cell {
         &self.kept.matrix
     }
 
-    /// How many of the kept unknowns lie on one side, on the top, and are spares.
+    /// How many of the kept unknowns lie on the left side, on the top, and are spares.
     pub fn counts(&self) -> [usize; 3] {
-        let on_rim = 2 * self.side + self.ends[0] + self.ends[1];
-        [self.side, self.ends[0], self.kept.unknowns.len() - on_rim]
+        let on_rim = self.sides[0] + self.sides[1] + self.ends[0] + self.ends[1];
+        [self.sides[0], self.ends[0], self.kept.unknowns.len() - on_rim]
     }
 
     /// How many lie on the bottom.
@@ -127,36 +164,29 @@ impl Cell {
         self.ends[1]
     }
 
+    /// How many lie on the right side.
+    pub fn count_on_right(&self) -> usize {
+        self.sides[1]
+    }
+
     /// Eliminates the part of the top that nothing outside the cell acts on.
     ///
     /// The top is a row of periods with a vertex between neighbours. Each period's unknowns are
     /// rotated by the orthogonal `basis`, and only the first `rank` of them are kept.
     pub fn narrowed(self, basis: &Matrix<f64>, rank: usize) -> Self {
-        self.narrowed_on(Side::Top, basis, rank)
+        self.narrowed_on(Side::Top, &Narrowing::new([(basis.clone(), rank)]))
     }
 
-    /// The same for the bottom, if that is the `side`.
-    pub fn narrowed_on(mut self, side: Side, basis: &Matrix<f64>, rank: usize) -> Self {
+    /// The same for any `narrowing`, and for the bottom if that is the `side`.
+    pub fn narrowed_on(mut self, side: Side, narrowing: &Narrowing) -> Self {
         let end = usize::from(side == Side::Bottom);
-        let first = self.side + end * self.ends[0];
-        let (size, width) = (self.kept.unknowns.len(), basis.rows());
-        let starts: Vec<usize> = (first..first + self.ends[end]).step_by(width + 1).collect();
-        match &mut self.kept.matrix {
-            Dense::Real(matrix) => rotate(matrix, &starts, basis),
-            Dense::Complex(matrix) => rotate(matrix, &starts, &basis.map(Complex64::from)),
-        }
-        let mut hidden = vec![false; size];
-        for &start in &starts {
-            let unknowns =
-                self.kept.unknowns[start..start + width].iter().map(|entry| entry.0).collect();
-            self.record.steps.push(Step::Rotation(unknowns, basis.clone()));
-            hidden[start + rank..start + width].fill(true);
-        }
-        let (inner, outer): (Vec<usize>, Vec<usize>) =
-            (0..size).partition(|&position| hidden[position]);
-        self.ends[end] -= inner.len();
-        self.kept = self.kept.eliminate(inner, outer, &mut self.record.steps);
-        self.kept.matrix = symmetric(self.kept.matrix);
+        let (first, mut steps) = (self.sides[0] + end * self.ends[0], Vec::new());
+        let hidden;
+        (self.kept, hidden) = narrowing.apply(self.kept, first..first + self.ends[end], &mut steps);
+        symmetrise(&mut self.kept.matrix);
+        self.ends[end] -= hidden;
+        self.steps.iter_mut().for_each(|all| all.append(&mut steps));
+        self.narrowings.push((side, narrowing.clone()));
         self
     }
 
@@ -172,10 +202,13 @@ impl Cell {
         lifting: &Coefficients,
     ) -> Coefficients {
         let mut load = Coefficients::zeros(self.space.size(), lifting.width());
-        let borders = self.record.borders.iter().filter(|border| inside(border.region));
-        for border in borders.filter(|border| lifting.touches(&border.columns)) {
-            load.add(&border.rows, &border.matrix.times(&lifting.get(&border.columns)));
-        }
+        // Built outside the lock: a thread that waits for them may take up a task that needs them.
+        let borders = self.borders.get().unwrap_or_else(|| {
+            let built = Border::all(&self.space, self.wavenumber, &self.fillings);
+            self.borders.get_or_init(|| built)
+        });
+        let borders = borders.iter().filter(|border| inside(border.region));
+        borders.for_each(|border| border.add_load(lifting, &mut load));
         load
     }
 
@@ -185,9 +218,9 @@ impl Cell {
 
     /// Condenses `load`.
     pub fn condense(&self, mut load: Coefficients) -> Load {
-        load.set(&self.fixed, &Matrix::zeros(self.fixed.len(), load.width()));
+        load.clear(&self.fixed);
         let mut work = vec![Complex64::ZERO; load.width()];
-        self.record.steps.iter().for_each(|step| step.forward(&mut load, &mut work));
+        self.steps().iter().for_each(|step| step.forward(&mut load, &mut work));
         Load { kept: load.get(&self.kept()), inside: load, work }
     }
 
@@ -202,8 +235,8 @@ impl Cell {
     ) -> Coefficients {
         let mut needed = vec![false; self.space.size()];
         wanted.into_iter().for_each(|unknown| needed[unknown] = true);
-        let mut steps = Vec::new();
-        for step in &self.record.steps {
+        let (all, mut steps) = (self.steps(), Vec::new());
+        for step in all.iter() {
             let (writes, reads) = step.unknowns();
             if writes.iter().any(|&unknown| needed[unknown]) {
                 reads.iter().for_each(|&unknown| needed[unknown] = true);
@@ -217,25 +250,18 @@ impl Cell {
 }
 
 /// Rounding leaves S slightly unsymmetric, which would act as gain or loss.
-pub(crate) fn symmetric(matrix: Dense) -> Dense {
-    fn mean<T: Scalar>(a: &Matrix<T>) -> Matrix<T> {
-        Matrix::from_fn(a.rows(), a.cols(), |i, j| (a[(i, j)] + a[(j, i)]) * 0.5.into())
+pub(crate) fn symmetrise(matrix: &mut Dense) {
+    fn mean<T: Scalar>(a: &mut Matrix<T>) {
+        // In strips, whose rows stay in the cache.
+        for first in (0..a.cols()).step_by(16) {
+            for (i, j) in (first..a.rows()).flat_map(|i| (first..i.min(first + 16)).map(move |j| (i, j))) {
+                a[(i, j)] = (a[(i, j)] + a[(j, i)]) * 0.5.into();
+                a[(j, i)] = a[(i, j)];
+            }
+        }
     }
     match matrix {
-        Dense::Real(matrix) => Dense::Real(mean(&matrix)),
-        Dense::Complex(matrix) => Dense::Complex(mean(&matrix)),
-    }
-}
-
-/// A ← Uᵀ A U for a symmetric A, where U is the identity but for `basis` at each of `starts`.
-fn rotate<T: Scalar>(matrix: &mut Matrix<T>, starts: &[usize], basis: &Matrix<T>) {
-    let all: Vec<usize> = (0..matrix.rows()).collect();
-    for _ in 0..2 {
-        for &start in starts {
-            let turned = matrix.select(&all, &all[start..start + basis.rows()]).times(basis);
-            (0..basis.cols())
-                .for_each(|j| matrix.col_mut(start + j).copy_from_slice(turned.col(j)));
-        }
-        *matrix = matrix.transpose();
+        Dense::Real(matrix) => mean(matrix),
+        Dense::Complex(matrix) => mean(matrix),
     }
 }

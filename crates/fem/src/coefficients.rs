@@ -63,6 +63,12 @@ impl Coefficients {
         self.update(unknowns, values, |entry, value| *entry = value);
     }
 
+    pub(crate) fn clear(&mut self, unknowns: &[usize]) {
+        for slot in unknowns.iter().map(|&own| self.slots[own]).filter(|&slot| slot != ABSENT) {
+            self.rows[slot as usize * self.width..][..self.width].fill(Complex64::ZERO);
+        }
+    }
+
     /// Adds to the rows of `unknowns`.
     pub fn add(&mut self, unknowns: &[usize], values: &Matrix<Complex64>) {
         self.update(unknowns, values, |entry, value| *entry += value);

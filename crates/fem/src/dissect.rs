@@ -1,35 +1,24 @@
 //! Nested dissection: halve the triangles, condense each half, and join the two.
 
-use crate::front::{Front, Step};
+use crate::front::{Fate, Front, Step};
 use crate::{Error, Filling, Space};
-use blochscat_linalg::Dense;
 use blochscat_mesh::distance;
+
+/// Triangles whose squared orders add up to this are joined at once; beyond the second, each half
+/// is a task of its own.
+const LEAF: usize = 100;
+const TASK: usize = 600;
+/// A triangle of lower order has too few interior unknowns to eliminate them by themselves.
+const WORTH_CONDENSING: usize = 6;
 
 /// What becomes of an unknown.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Role {
     /// It is eliminated once this many triangles have added to it.
     Inner(u32),
-    /// As `Inner`, but on a wall or an interface, where data may be lifted.
-    Marked(u32),
     Rim,
     /// It is zero.
     Fixed,
-}
-
-/// The columns of an element matrix that belong to unknowns on marked edges.
-#[derive(Debug)]
-pub(crate) struct Border {
-    pub region: usize,
-    pub rows: Vec<usize>,
-    pub columns: Vec<usize>,
-    pub matrix: Dense,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Record {
-    pub steps: Vec<Step>,
-    pub borders: Vec<Border>,
 }
 
 pub(crate) struct Dissection<'a> {
@@ -43,7 +32,7 @@ pub(crate) struct Dissection<'a> {
 type Keyed = (usize, [f64; 3]);
 
 impl Dissection<'_> {
-    pub fn run(&self) -> Result<(Front, Record), Error> {
+    pub fn run(&self) -> Result<(Front, Vec<Step>), Error> {
         let keyed = |triangle: usize| {
             let [a, b, c] = self.space.corners(triangle);
             (
@@ -57,84 +46,57 @@ impl Dissection<'_> {
         };
         let mut triangles: Vec<Keyed> =
             (0..self.space.mesh().triangles().len()).map(keyed).collect();
-        let mut record = Record::default();
-        Ok((self.condense(&mut triangles, &mut record)?, record))
+        let mut steps = Vec::new();
+        Ok((self.condense(&mut triangles, &mut steps)?, steps))
     }
 
-    fn condense(&self, triangles: &mut [Keyed], record: &mut Record) -> Result<Front, Error> {
-        let work = triangles.len() * self.space.order().pow(2);
-        let parts = if triangles.len() <= 3 || work <= 48 {
-            triangles
-                .iter()
-                .map(|triangle| self.element(triangle.0, record))
-                .collect::<Result<Vec<_>, _>>()?
+    fn condense(&self, triangles: &mut [Keyed], steps: &mut Vec<Step>) -> Result<Front, Error> {
+        let order = |triangle: &Keyed| self.space.reference(triangle.0).order;
+        let work: usize = triangles.iter().map(|triangle| order(triangle).pow(2)).sum();
+        let parts = if triangles.len() <= 3 || work <= LEAF {
+            let elements = triangles.iter().map(|triangle| self.element(triangle.0, steps));
+            elements.collect::<Result<Vec<_>, _>>()?
         } else {
             let middle = self.halve(triangles);
             let (first, second) = triangles.split_at_mut(middle);
-            if work < 600 {
-                vec![self.condense(first, record)?, self.condense(second, record)?]
+            if work < TASK {
+                vec![self.condense(first, steps)?, self.condense(second, steps)?]
             } else {
-                let mut other = Record::default();
+                let mut other = Vec::new();
                 let (a, b) = rayon::join(
-                    || self.condense(first, record),
+                    || self.condense(first, steps),
                     || self.condense(second, &mut other),
                 );
-                record.steps.append(&mut other.steps);
-                record.borders.append(&mut other.borders);
+                steps.append(&mut other);
                 vec![a?, b?]
             }
         };
-        Ok(self.reduce(Front::sum(&parts), record))
+        Ok(self.reduce(parts, steps))
     }
 
-    fn element(&self, triangle: usize, record: &mut Record) -> Result<Front, Error> {
+    fn element(&self, triangle: usize, steps: &mut Vec<Step>) -> Result<Front, Error> {
         let (matrix, of_one) =
             self.space.helmholtz_matrix(triangle, self.wavenumber, self.fillings)?;
         let unknowns = self.space.unknowns(triangle);
         // A soft wall admits no constant.
         let held = unknowns[..3].iter().any(|&vertex| self.roles[vertex] == Role::Fixed);
         let of_one = if held { Vec::new() } else { of_one };
-        let local: Vec<usize> = (0..unknowns.len()).collect();
-        let on_border: Vec<usize> = local
-            .iter()
-            .copied()
-            .filter(|&i| !matches!(self.roles[unknowns[i]], Role::Inner(_)))
-            .collect();
-        if !on_border.is_empty() {
-            let columns = on_border.iter().map(|&i| unknowns[i]).collect();
-            record.borders.push(Border {
-                region: self.space.mesh().regions()[triangle],
-                rows: unknowns.clone(),
-                columns,
-                matrix: matrix.select(&local, &on_border),
-            });
-        }
-        Ok(self.reduce(
-            Front {
-                unknowns: unknowns.into_iter().map(|unknown| (unknown, 1)).collect(),
-                matrix,
-                of_one,
-            },
-            record,
-        ))
+        let unknowns = unknowns.into_iter().map(|unknown| (unknown, 1)).collect();
+        let front = Front { unknowns, matrix, of_one };
+        let has_interior = self.space.reference(triangle).order >= WORTH_CONDENSING;
+        Ok(if has_interior { self.reduce(vec![front], steps) } else { front })
     }
 
-    /// Eliminates the unknowns that no other triangle will add to.
-    fn reduce(&self, mut front: Front, record: &mut Record) -> Front {
+    /// Adds up `parts`, and eliminates the unknowns that no other triangle will add to.
+    fn reduce(&self, parts: Vec<Front>, steps: &mut Vec<Step>) -> Front {
+        let (mut front, inner) = Front::sum(&parts, |unknown, count| match self.roles[unknown] {
+            Role::Inner(all) if count == all => Fate::Eliminated,
+            Role::Fixed => Fate::Dropped,
+            _ => Fate::Kept,
+        });
+        drop(parts);
         front.restore_sums(self.space.mesh().vertices().len());
-        let (mut inner, mut outer) = (Vec::new(), Vec::new());
-        for (position, &(unknown, count)) in front.unknowns.iter().enumerate() {
-            match self.roles[unknown] {
-                Role::Inner(all) | Role::Marked(all) if count == all => inner.push(position),
-                Role::Fixed => {}
-                _ => outer.push(position),
-            }
-        }
-        if outer.len() == front.unknowns.len() {
-            front
-        } else {
-            front.eliminate(inner, outer, &mut record.steps)
-        }
+        front.eliminate(inner, steps)
     }
 
     /// Orders the triangles so that few edges join the two parts, and returns the first part's size.
@@ -154,18 +116,21 @@ impl Dissection<'_> {
             return count / 2;
         }
         // Sorting by size peels the layers around a corner apart, which a straight cut runs through.
-        let mut best = (f64::INFINITY, 0, count / 2);
+        let mut edges: Vec<(usize, usize)> = Vec::with_capacity(3 * count);
+        for (index, triangle) in triangles.iter().enumerate() {
+            edges.extend(self.space.edges[triangle.0].map(|edge| (edge.0, index)));
+        }
+        edges.sort_unstable();
+        let shared: Vec<_> = edges.windows(2).filter(|pair| pair[0].0 == pair[1].0).collect();
+        let (mut best, mut order) = ((f64::INFINITY, 0, count / 2), Vec::from_iter(0..count));
+        let mut positions = order.clone();
         for key in 0..3 {
-            triangles.sort_unstable_by(by(key));
-            let mut edges: Vec<(usize, usize)> = Vec::with_capacity(3 * count);
-            for (position, triangle) in triangles.iter().enumerate() {
-                edges.extend(self.space.edges[triangle.0].map(|edge| (edge.0, position)));
-            }
-            edges.sort_unstable();
+            order.sort_unstable_by(|&a, &b| by(key)(&triangles[a], &triangles[b]));
+            order.iter().enumerate().for_each(|(position, &index)| positions[index] = position);
             let mut change = vec![0; count];
-            for pair in edges.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-                change[pair[0].1] += 1;
-                change[pair[1].1] -= 1;
+            for [a, b] in shared.iter().map(|pair| [0, 1].map(|i| positions[pair[i].1])) {
+                change[a.min(b)] += 1;
+                change[a.max(b)] -= 1;
             }
             let mut cut = 0;
             for size in 1..count {
@@ -176,7 +141,7 @@ impl Dissection<'_> {
                 }
             }
         }
-        triangles.sort_unstable_by(by(best.1));
+        triangles.select_nth_unstable_by(best.2, by(best.1));
         best.2
     }
 }

@@ -60,6 +60,29 @@ impl Space {
         position
     }
 
+    /// That map's derivatives at the quadrature points; at one, if the triangle is straight.
+    pub(crate) fn maps(&self, triangle: usize) -> Vec<[Graded; 2]> {
+        let (reference, mut bulges) = (self.reference(triangle), self.bulges(triangle).peekable());
+        if bulges.peek().is_none() {
+            return vec![self.map(triangle, [0.0; 2])];
+        }
+        if self.mesh().apex(triangle).is_some() || reference.order < self.order() {
+            return reference.points.iter().map(|(point, _)| self.map(triangle, *point)).collect();
+        }
+        let ([a, b, c], count) = (self.corners(triangle), reference.points.len());
+        let mut maps = vec![[0, 1].map(|i| Graded([0.0, b[i] - a[i], c[i] - a[i]])); count];
+        for (edge, reversed, bulge) in bulges {
+            for (n, shift) in bulge.iter().enumerate() {
+                let shift = if reversed && n % 2 == 1 { shift.map(|v| -v) } else { *shift };
+                let slopes = &reference.table.col(3 + edge * (reference.order - 1) + n)[count..];
+                for (map, (s, t)) in maps.iter_mut().zip(slopes.iter().zip(&slopes[count..])) {
+                    *map = [0, 1].map(|i| map[i] + Graded([0.0, *s, *t]) * shift[i]);
+                }
+            }
+        }
+        maps
+    }
+
     /// ∫ stiffness · ∇φ·∇ψ + mass · φψ over a triangle, for its global functions; and mass · ∫ φ.
     pub(crate) fn volume_matrix(
         &self,
@@ -67,17 +90,18 @@ impl Space {
         stiffness: f64,
         mass: f64,
     ) -> Result<(Matrix<f64>, Vec<f64>), Error> {
-        let reference = self.reference;
-        let factors = |point: [f64; 2]| match metric(self.map(triangle, point)) {
+        let reference = self.reference(triangle);
+        let maps = self.maps(triangle);
+        let factors = |map: [Graded; 2]| match metric(map) {
             (det, [ss, st, tt]) if det > 0.0 => {
                 Ok([mass * det, stiffness * ss, stiffness * st, stiffness * tt])
             }
             _ => Err(Error::Folded(self.corners(triangle)[0])),
         };
         let size = reference.basis.size();
-        let (mut matrix, mut means): (_, Vec<f64>) = if self.bulges(triangle).next().is_none() {
+        let (mut matrix, mut means): (_, Vec<f64>) = if let [map] = maps[..] {
             let ([m, ss, st, tt], [a, b, c, d]) =
-                (factors([0.0; 2])?, reference.products.each_ref().map(Matrix::data));
+                (factors(map)?, reference.products.each_ref().map(Matrix::data));
             let entries = a
                 .iter()
                 .zip(b)
@@ -88,11 +112,11 @@ impl Space {
                 (0..size).map(|i| m * reference.products[0].col(i)[..3].iter().sum::<f64>());
             (Matrix::from_vec(size, size, entries.collect()), means.collect())
         } else {
-            let weighted = |&(point, weight): &([f64; 2], f64)| {
-                Ok(factors(point)?.map(|factor| factor * weight))
+            let weighted = |(&map, (_, weight)): (&[Graded; 2], &([f64; 2], f64))| {
+                Ok(factors(map)?.map(|factor| factor * weight))
             };
             let factors =
-                reference.points.iter().map(weighted).collect::<Result<Vec<_>, Error>>()?;
+                maps.iter().zip(&reference.points).map(weighted).collect::<Result<Vec<_>, Error>>()?;
             let mut fluxes = Vec::with_capacity(reference.table.data().len());
             for i in 0..size {
                 let (values, slopes) = reference.table.col(i).split_at(factors.len());
@@ -141,7 +165,7 @@ impl Space {
             if factor == Complex64::ZERO {
                 continue;
             }
-            let on_wall = self.wall_matrix(local, edge);
+            let on_wall = self.wall_matrix(triangle, local);
             for (i, sum) in of_one.iter_mut().enumerate() {
                 *sum += factor * on_wall.col(i)[..3].iter().sum::<f64>();
             }
@@ -157,9 +181,10 @@ impl Space {
         Ok((Dense::Complex(Matrix::from_vec(real.rows(), real.rows(), entries.collect())), of_one))
     }
 
-    /// ∫ φψ along a wall's `edge`, for the functions of the triangle that has it as edge `local`.
-    fn wall_matrix(&self, local: usize, edge: usize) -> Matrix<f64> {
-        let (order, size) = (self.order(), self.reference.basis.size());
+    /// ∫ φψ along edge `local` of a triangle, which lies on a wall.
+    pub(crate) fn wall_matrix(&self, triangle: usize, local: usize) -> Matrix<f64> {
+        let (reference, edge) = (self.reference(triangle), self.edges[triangle][local].0);
+        let (order, size) = (reference.order, reference.basis.size());
         let inner = (0..order - 1).map(|n| 3 + local * (order - 1) + n);
         let indices = [local, (local + 1) % 3].into_iter().chain(inner);
         let mut matrix = Matrix::zeros(size, size);

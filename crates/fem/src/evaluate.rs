@@ -19,7 +19,7 @@ impl Space {
     }
 
     /// The fields' coefficients for the functions of the reference triangle.
-    fn local(&self, field: &Coefficients, triangle: usize) -> Matrix<Complex64> {
+    pub(crate) fn local(&self, field: &Coefficients, triangle: usize) -> Matrix<Complex64> {
         let mut local = field.get(&self.unknowns(triangle));
         for i in self.flipped(triangle) {
             (0..local.cols()).for_each(|j| local[(i, j)] = -local[(i, j)]);
@@ -49,13 +49,13 @@ impl Space {
             for &index in group {
                 let at = locations[index].at;
                 let Some(&Some([dx, dy])) = directions.get(index) else {
-                    self.reference.basis.evaluate(at, &mut shapes);
+                    self.reference(triangle).basis.evaluate(at, &mut shapes);
                     continue;
                 };
                 let ([Graded(x), Graded(y)], mut graded) = (self.map(triangle, at), Vec::new());
                 let [ds, dt] = [y[2] * dx - x[2] * dy, x[1] * dy - y[1] * dx]
                     .map(|v| v / (x[1] * y[2] - x[2] * y[1]));
-                self.reference.basis.evaluate(Graded::coordinates(at), &mut graded);
+                self.reference(triangle).basis.evaluate(Graded::coordinates(at), &mut graded);
                 shapes.extend(graded.iter().map(|Graded(shape)| shape[1] * ds + shape[2] * dt));
             }
             let shapes = Matrix::from_vec(local.rows(), group.len(), shapes);
@@ -93,14 +93,15 @@ impl Space {
     }
 
     fn on_triangle(&self, field: &Coefficients, triangle: usize) -> Vec<[f64; 2]> {
-        let (reference, count) = (self.reference, self.reference.points.len());
+        let reference = self.reference(triangle);
+        let count = reference.points.len();
         let values =
             f64::on_complex(&self.local(field, triangle), |local| reference.table.times(local));
-        let straight =
-            self.bulges(triangle).next().is_none().then(|| metric(self.map(triangle, [0.0; 2])));
+        let metrics: Vec<_> = self.maps(triangle).into_iter().map(metric).collect();
         let mut sums = vec![[0.0; 2]; field.width()];
-        for (q, &(point, weight)) in reference.points.iter().enumerate() {
-            let (det, [ss, st, tt]) = straight.unwrap_or_else(|| metric(self.map(triangle, point)));
+        for (q, (&(_, weight), &(det, [ss, st, tt]))) in
+            reference.points.iter().zip(metrics.iter().cycle()).enumerate()
+        {
             for (j, sum) in sums.iter_mut().enumerate() {
                 let [u, s, t] = [0, 1, 2].map(|part| values[(part * count + q, j)]);
                 sum[0] += weight * det * u.norm_sqr();

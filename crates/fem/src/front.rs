@@ -1,8 +1,10 @@
 //! Eliminating some unknowns of a dense symmetric matrix, and replaying that on loads.
 
 use crate::Coefficients;
-use blochscat_linalg::{Dense, Lu, Matrix, RealLinear};
+use blochscat_linalg::{Dense, Lu, Matrix, RealLinear, Scalar};
 use num_complex::Complex64;
+use std::ops::AddAssign;
+use std::sync::Arc;
 
 /// The largest multiplier allowed. A larger one means that the region being eliminated is near a
 /// resonance with its border clamped, which would cost digits though the whole problem is sound.
@@ -18,15 +20,15 @@ pub(crate) struct Front {
 }
 
 /// One stage of a condensation.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) enum Step {
     Real(Elimination<f64>),
     Complex(Elimination<Complex64>),
     /// The unknowns' values are this orthogonal matrix times their new values.
-    Rotation(Vec<usize>, Matrix<f64>),
+    Rotation(Vec<usize>, Arc<Matrix<f64>>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Elimination<T> {
     inner: Vec<usize>,
     outer: Vec<usize>,
@@ -35,45 +37,68 @@ pub(crate) struct Elimination<T> {
     multipliers: Matrix<T>,
 }
 
+/// What [`Front::sum`] does with an unknown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fate {
+    Eliminated,
+    Kept,
+    Dropped,
+}
+
 impl Front {
-    /// The sum of several fronts.
-    pub fn sum(parts: &[Self]) -> Self {
-        let mut unknowns: Vec<(usize, u32)> =
-            parts.iter().flat_map(|part| part.unknowns.iter().copied()).collect();
-        unknowns.sort_unstable();
-        unknowns.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            kept.1 += if same { next.1 } else { 0 };
-            same
+    /// The sum of several fronts, and how many of its first unknowns are to be eliminated. `fate`
+    /// gets an unknown and its count.
+    pub fn sum(parts: &[Self], fate: impl Fn(usize, u32) -> Fate) -> (Self, usize) {
+        let entries = parts.iter().flat_map(|part| &part.unknowns).zip(0..);
+        let mut entries: Vec<(usize, u32, usize)> =
+            entries.map(|(&(unknown, count), index)| (unknown, count, index)).collect();
+        entries.sort_by_key(|entry| entry.0);
+        let merged = entries.chunk_by(|a, b| a.0 == b.0).map(|same| {
+            let count = same.iter().map(|entry| entry.1).sum();
+            (fate(same[0].0, count), count, same)
         });
-        let size = unknowns.len();
-        let mut real = Matrix::zeros(size, size);
-        let mut complex = None;
-        let mut of_one = vec![
-            Complex64::ZERO;
-            if parts.iter().any(|part| part.of_one.is_empty()) { 0 } else { size }
-        ];
-        for part in parts {
-            let place = |entry: &(usize, u32)| unknowns.partition_point(|other| other.0 < entry.0);
-            let places: Vec<usize> = part.unknowns.iter().map(place).collect();
-            if !of_one.is_empty() {
-                places.iter().zip(&part.of_one).for_each(|(&place, value)| of_one[place] += value);
-            }
-            match &part.matrix {
-                Dense::Real(matrix) => real.add_at(&places, matrix),
-                Dense::Complex(matrix) => {
-                    complex.get_or_insert_with(|| Matrix::zeros(size, size)).add_at(&places, matrix)
-                }
+        let merged: Vec<_> = merged.collect();
+        let (mut unknowns, mut places, mut inner) =
+            (Vec::with_capacity(merged.len()), vec![None; entries.len()], 0);
+        for wanted in [Fate::Eliminated, Fate::Kept] {
+            inner = unknowns.len();
+            for (_, count, same) in merged.iter().filter(|own| own.0 == wanted) {
+                same.iter().for_each(|entry| places[entry.2] = Some(unknowns.len()));
+                unknowns.push((same[0].0, *count));
             }
         }
-        let matrix = match complex {
-            None => Dense::Real(real),
-            Some(mut matrix) => {
-                matrix += &real.map(Complex64::from);
-                Dense::Complex(matrix)
-            }
+
+        let size = unknowns.len();
+        let mut matrix = match parts.iter().all(|part| matches!(part.matrix, Dense::Real(_))) {
+            true => Dense::Real(Matrix::zeros(size, size)),
+            false => Dense::Complex(Matrix::zeros(size, size)),
         };
-        Self { unknowns, matrix, of_one }
+        let has_sums = parts.iter().all(|part| !part.of_one.is_empty());
+        let (mut of_one, mut places) =
+            (vec![Complex64::ZERO; if has_sums { size } else { 0 }], &places[..]);
+        for part in parts {
+            let own;
+            (own, places) = places.split_at(part.unknowns.len());
+            for (place, value) in own.iter().zip(&part.of_one).filter(|_| has_sums) {
+                place.iter().for_each(|&place| of_one[place] += value);
+            }
+            match (&mut matrix, &part.matrix) {
+                (Dense::Real(sum), Dense::Real(part)) => scatter(sum, own, part),
+                (Dense::Complex(sum), Dense::Real(part)) => scatter(sum, own, part),
+                (Dense::Complex(sum), Dense::Complex(part)) => scatter(sum, own, part),
+                (Dense::Real(_), Dense::Complex(_)) => {}
+            }
+        }
+        (Self { unknowns, matrix, of_one }, inner)
+    }
+
+    /// The same front, with the unknowns at `positions` in that order.
+    pub fn reordered(&self, positions: &[usize]) -> Self {
+        Self {
+            unknowns: positions.iter().map(|&i| self.unknowns[i]).collect(),
+            matrix: self.matrix.select(positions, positions),
+            of_one: positions.iter().filter_map(|&i| self.of_one.get(i).copied()).collect(),
+        }
     }
 
     /// Sets the diagonal of the vertices, the unknowns below `vertices`, so that their rows have
@@ -105,64 +130,79 @@ impl Front {
         }
     }
 
-    /// Eliminates the unknowns at the positions `inner`, keeps those at `outer`, and drops the rest.
+    /// Eliminates the first `inner` unknowns.
     ///
-    /// An inner unknown that carries a resonance is put off: it follows the outer ones.
-    pub fn eliminate(self, inner: Vec<usize>, outer: Vec<usize>, steps: &mut Vec<Step>) -> Self {
-        match &self.matrix {
-            Dense::Real(matrix) => {
-                self.eliminate_as(matrix, [inner, outer], steps, Step::Real, Dense::Real)
-            }
-            Dense::Complex(matrix) => {
-                self.eliminate_as(matrix, [inner, outer], steps, Step::Complex, Dense::Complex)
+    /// One that carries a resonance is put off: it follows the others that are kept.
+    pub fn eliminate(mut self, mut inner: usize, steps: &mut Vec<Step>) -> Self {
+        while inner > 0 {
+            let tried = match &self.matrix {
+                Dense::Real(own) => self.eliminate_as(own, inner, Step::Real, Dense::Real),
+                Dense::Complex(own) => self.eliminate_as(own, inner, Step::Complex, Dense::Complex),
+            };
+            match tried {
+                Ok((front, step)) => {
+                    steps.push(step);
+                    return front;
+                }
+                Err(spare) => {
+                    let others = (0..self.unknowns.len()).filter(|&position| position != spare);
+                    self = self.reordered(&others.chain([spare]).collect::<Vec<_>>());
+                    inner -= 1;
+                }
             }
         }
+        self
     }
 
+    /// Fails with the position of an unknown that must be put off.
     fn eliminate_as<T: RealLinear>(
         &self,
         matrix: &Matrix<T>,
-        [mut inner, mut outer]: [Vec<usize>; 2],
-        steps: &mut Vec<Step>,
+        count: usize,
         step: fn(Elimination<T>) -> Step,
         dense: fn(Matrix<T>) -> Dense,
-    ) -> Self {
-        let sums = |positions: &[usize]| {
-            Matrix::column(positions.iter().filter_map(|&i| self.of_one.get(i).copied()).collect())
-        };
-        let names = |positions: &[usize]| positions.iter().map(|&i| self.unknowns[i].0).collect();
-        let (schur, of_one) = loop {
-            if inner.is_empty() {
-                break (matrix.select(&outer, &outer), sums(&outer));
-            }
-            let (pivot, coupling) =
-                (Lu::new(matrix.select(&inner, &inner)), matrix.select(&inner, &outer));
-            let multipliers = pivot.solve(&coupling);
+    ) -> Result<(Self, Step), usize> {
+        let (inner, outer) = (|| 0..count, || count..matrix.rows());
+        let (pivot, coupling) =
+            (Lu::new(matrix.block(inner(), inner())), matrix.block(inner(), outer()));
+        let multipliers = pivot.solve(&coupling);
+        let is_tame = |v: &T| v.re() * v.re() + v.im() * v.im() <= GROWTH * GROWTH;
+        if !multipliers.data().iter().all(is_tame) {
             let growth = multipliers.max_norm();
-            if growth <= GROWTH {
-                let (mut schur, mut of_one) = (matrix.select(&outer, &outer), sums(&outer));
-                schur.sub_transpose_product(&coupling, &multipliers);
-                if !self.of_one.is_empty() {
-                    of_one -=
-                        &T::on_complex(&sums(&inner), |sums| multipliers.transpose_times(sums));
-                }
-                steps.push(step(Elimination {
-                    inner: names(&inner),
-                    outer: names(&outer),
-                    pivot,
-                    multipliers,
-                }));
-                break (schur, of_one);
-            }
             let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
-            outer.push(inner.remove(
-                largest.map_or_else(|| pivot.weakest_column(), |entry| entry % inner.len()),
-            ));
+            return Err(largest.map_or_else(|| pivot.weakest_column(), |entry| entry % count));
+        }
+        let mut schur = matrix.block(outer(), outer());
+        schur.sub_transpose_product(&coupling, &multipliers);
+        let (inside, of_one) = self.of_one.split_at(count.min(self.of_one.len()));
+        let passed = |(j, sum): (usize, &Complex64)| {
+            let terms = multipliers.col(j).iter().zip(inside);
+            sum - terms.map(|(m, own)| Complex64::new(m.re(), m.im()) * own).sum::<Complex64>()
         };
-        Self {
-            unknowns: outer.iter().map(|&i| self.unknowns[i]).collect(),
-            matrix: dense(schur),
-            of_one: of_one.data().to_vec(),
+        let of_one = of_one.iter().enumerate().map(passed).collect();
+        let [inner, outer] =
+            [inner(), outer()].map(|range| self.unknowns[range].iter().map(|own| own.0).collect());
+        let front = Self { unknowns: self.unknowns[count..].to_vec(), matrix: dense(schur), of_one };
+        Ok((front, step(Elimination { inner, outer, pivot, multipliers })))
+    }
+}
+
+/// Adds `part` in the rows and columns `places`. Neighbours mostly stay so, and go in runs.
+fn scatter<S: Scalar, T: Scalar + AddAssign<S>>(
+    sum: &mut Matrix<T>,
+    places: &[Option<usize>],
+    part: &Matrix<S>,
+) {
+    let (mut runs, mut from) = (Vec::new(), 0);
+    for run in places.chunk_by(|a, b| a.map(|a| a + 1) == *b) {
+        runs.extend(run[0].map(|to| (from, to, run.len())));
+        from += run.len();
+    }
+    for (j, place) in places.iter().enumerate().filter_map(|(j, place)| Some((j, (*place)?))) {
+        let (into, values) = (sum.col_mut(place), part.col(j));
+        for &(from, to, length) in &runs {
+            let pairs = into[to..to + length].iter_mut().zip(&values[from..from + length]);
+            pairs.for_each(|(sum, &value)| *sum += value);
         }
     }
 }

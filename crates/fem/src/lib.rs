@@ -17,6 +17,7 @@
 #[cfg(feature = "sparse")]
 mod assembly;
 mod basis;
+mod border;
 mod cell;
 mod chain;
 mod coefficients;
@@ -26,6 +27,7 @@ mod evaluate;
 mod filling;
 mod front;
 mod locate;
+mod narrowing;
 mod reference;
 mod run;
 mod space;
@@ -37,6 +39,7 @@ pub use chain::{Across, Chain};
 pub use coefficients::Coefficients;
 pub use filling::{Filling, Medium, Wall};
 pub use locate::Location;
+pub use narrowing::Narrowing;
 pub use space::{Side, Space};
 
 /// Elements that cannot be built.

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 #[derive(Debug)]
 pub(crate) struct Reference {
+    pub order: usize,
     pub basis: Basis,
     /// Quadrature points and weights.
     pub points: Vec<([f64; 2], f64)>,
@@ -63,6 +64,6 @@ impl Reference {
             mixed,
             along_t.transpose_times(&along_t),
         ];
-        Self { basis, points, table, products }
+        Self { order, basis, points, table, products }
     }
 }

@@ -1,8 +1,8 @@
 //! Several copies of a cell side by side, condensed to their common rim.
 
 use crate::Cell;
-use crate::cell::symmetric;
-use crate::front::Front;
+use crate::cell::symmetrise;
+use crate::front::{Fate, Front};
 use blochscat_linalg::Dense;
 
 impl Cell {
@@ -12,8 +12,9 @@ impl Cell {
     /// has the number j · (their count) + i. The sides between copies are eliminated where that is
     /// safe, except for their ends on the top and the bottom.
     pub fn in_a_row(&self, count: usize) -> (Vec<usize>, Dense) {
-        let front = self.joined(count.max(1));
-        (front.unknowns.iter().map(|entry| entry.0).collect(), symmetric(front.matrix))
+        let mut front = self.joined(count.max(1));
+        symmetrise(&mut front.matrix);
+        (front.unknowns.iter().map(|entry| entry.0).collect(), front.matrix)
     }
 
     fn joined(&self, count: usize) -> Front {
@@ -28,14 +29,14 @@ impl Cell {
         let (first, mut second) =
             rayon::join(|| self.joined(count / 2), || self.joined(count - count / 2));
         second.unknowns.iter_mut().for_each(|entry| entry.0 += count / 2 * owned);
-        let front = Front::sum(&[first, second]);
         let lowest = usize::from(!self.space().mesh().bottom().is_empty());
-        let is_inner = |&position: &usize| {
-            let (copy, own) =
-                (front.unknowns[position].0 / owned, front.unknowns[position].0 % owned);
-            own >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&own)
-        };
-        let (inner, outer) = (0..front.unknowns.len()).partition(is_inner);
-        front.eliminate(inner, outer, &mut Vec::new())
+        let (front, inner) = Front::sum(&[first, second], |number, _| {
+            let (copy, own) = (number / owned, number % owned);
+            match own >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&own) {
+                true => Fate::Eliminated,
+                false => Fate::Kept,
+            }
+        });
+        front.eliminate(inner, &mut Vec::new())
     }
 }

@@ -1,4 +1,7 @@
 //! The numbering of the unknowns: vertices, then edges, then interiors.
+//!
+//! A triangle may have a lower order. Every edge has numbers for all bubbles, but those beyond the
+//! order of a triangle beside it are *dropped*, and stay zero.
 
 use crate::Error;
 use crate::locate::Buckets;
@@ -48,7 +51,9 @@ pub(crate) struct Marked {
 pub struct Space {
     mesh: Mesh,
     order: usize,
-    pub(crate) reference: &'static Reference,
+    /// Each triangle's tables, and where its interior unknowns begin among all of those.
+    elements: Vec<(&'static Reference, usize)>,
+    size: usize,
     /// Each triangle's edges, and whether it runs against them. The marked edges come first.
     pub(crate) edges: Vec<[(usize, bool); 3]>,
     /// The mesh's curved edges, in their order, and then those of the rim.
@@ -108,11 +113,19 @@ impl Space {
                 }
             }
         }
+        let mut size = mesh.vertices().len() + edge_count * (order - 1);
+        let element = |triangle: usize| {
+            let reference = Reference::of(mesh.order(triangle, order));
+            let inner = reference.basis.size() - 3 * reference.order;
+            size += inner;
+            (reference, size - inner)
+        };
         Ok(Self {
+            elements: (0..edges.len()).map(element).collect(),
+            size,
             marked,
             mesh,
             order,
-            reference: Reference::of(order),
             edges,
             edge_count,
             buckets: OnceLock::new(),
@@ -131,7 +144,21 @@ impl Space {
 
     /// The number of unknowns, those on the wall included.
     pub fn size(&self) -> usize {
-        self.interior(self.edges.len()).start
+        self.size
+    }
+
+    pub(crate) fn reference(&self, triangle: usize) -> &'static Reference {
+        self.elements[triangle].0
+    }
+
+    /// The edge bubbles that a triangle of lower order does not have.
+    pub(crate) fn dropped(&self) -> Vec<usize> {
+        let mut orders = vec![self.order; self.edge_count];
+        for (edges, (reference, _)) in self.edges.iter().zip(&self.elements) {
+            edges.iter().for_each(|&(edge, _)| orders[edge] = orders[edge].min(reference.order));
+        }
+        let edges = orders.into_iter().enumerate();
+        edges.flat_map(|(edge, order)| self.bubbles(edge).skip(order - 1)).collect()
     }
 
     fn bubbles(&self, edge: usize) -> std::ops::Range<usize> {
@@ -139,28 +166,23 @@ impl Space {
         start..start + self.order - 1
     }
 
-    fn interior(&self, triangle: usize) -> std::ops::Range<usize> {
-        let each = self.reference.basis.size() - 3 * self.order;
-        let start = self.bubbles(self.edge_count).start + triangle * each;
-        start..start + each
-    }
-
     /// A triangle's unknowns, in the order of the basis.
     pub(crate) fn unknowns(&self, triangle: usize) -> Vec<usize> {
-        let bubbles = self.edges[triangle].iter().flat_map(|&(edge, _)| self.bubbles(edge));
-        self.mesh.triangles()[triangle]
-            .into_iter()
-            .chain(bubbles)
-            .chain(self.interior(triangle))
-            .collect()
+        let (Reference { basis, order, .. }, start) = self.elements[triangle];
+        let mut unknowns = Vec::with_capacity(basis.size());
+        unknowns.extend(self.mesh.triangles()[triangle]);
+        for &(edge, _) in &self.edges[triangle] {
+            unknowns.extend(self.bubbles(edge).take(order - 1));
+        }
+        unknowns.extend(start..start + basis.size() - 3 * order);
+        unknowns
     }
 
     /// The local functions that are minus the global ones: odd bubbles on reversed edges.
     pub(crate) fn flipped(&self, triangle: usize) -> impl Iterator<Item = usize> {
+        let each = self.reference(triangle).order - 1;
         let reversed = (0..3).filter(move |&edge| self.edges[triangle][edge].1);
-        reversed.flat_map(move |edge| {
-            (1..self.order - 1).step_by(2).map(move |n| 3 + edge * (self.order - 1) + n)
-        })
+        reversed.flat_map(move |edge| (1..each).step_by(2).map(move |n| 3 + edge * each + n))
     }
 
     /// The unknowns along a side, rightwards or upwards: a vertex, an edge's bubbles, a vertex, …

@@ -1,6 +1,7 @@
 //! Rank-revealing bases.
 
 use crate::Matrix;
+use num_complex::Complex64;
 
 /// A square orthogonal matrix, and how many of its first columns span those of `matrix` to the
 /// relative `tolerance`.
@@ -10,6 +11,15 @@ pub fn column_basis(matrix: &Matrix<f64>, tolerance: f64) -> (Matrix<f64>, usize
     let rank =
         (0..r.nrows()).take_while(|&i| r[(i, i)].abs() > tolerance * r[(0, 0)].abs()).count();
     (Matrix::from_fn(q.nrows(), q.ncols(), |i, j| q[(i, j)]), rank)
+}
+
+/// U, the descending σ, and V in `matrix` = U σ Vᴴ. There are none if it is not finite.
+pub fn singular_vectors(
+    matrix: &Matrix<Complex64>,
+) -> Option<(Matrix<Complex64>, Vec<f64>, Matrix<Complex64>)> {
+    let svd = matrix.view().thin_svd().ok()?;
+    let [u, v] = [svd.U(), svd.V()].map(|own| Matrix::from_fn(own.nrows(), own.ncols(), |i, j| own[(i, j)]));
+    Some((u, svd.S().column_vector().iter().map(|value| value.re).collect(), v))
 }
 
 #[cfg(test)]

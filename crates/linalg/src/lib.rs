@@ -19,7 +19,7 @@ mod matrix;
 mod scalar;
 mod sparse;
 
-pub use basis::column_basis;
+pub use basis::{column_basis, singular_vectors};
 pub use dense::{Dense, RealLinear};
 pub use gmres::gmres;
 pub use lu::Lu;

@@ -22,7 +22,11 @@ impl<T: Scalar> Lu<T> {
     pub fn solve(&self, right: &Matrix<T>) -> Matrix<T> {
         let size = self.row_order.len();
         assert_eq!(right.rows(), size);
-        self.substitute(Matrix::from_fn(size, right.cols(), |i, j| right[(self.row_order[i], j)]))
+        let mut permuted = Vec::with_capacity(size * right.cols());
+        for column in (0..right.cols()).map(|j| right.col(j)) {
+            permuted.extend(self.row_order.iter().map(|&i| column[i]));
+        }
+        self.substitute(Matrix::from_vec(size, right.cols(), permuted))
     }
 
     /// A⁻¹.

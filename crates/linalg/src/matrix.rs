@@ -3,7 +3,7 @@
 use crate::{Scalar, largest};
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
-use std::ops::{AddAssign, Index, IndexMut, SubAssign};
+use std::ops::{AddAssign, Index, IndexMut, Range, SubAssign};
 
 /// Multiplications below which a kernel is not worth splitting between threads.
 const THREAD_WORK: usize = 1 << 23;
@@ -103,8 +103,23 @@ impl<T: Scalar> Matrix<T> {
     }
 
     /// The rows in `range`.
-    pub fn row_block(&self, range: std::ops::Range<usize>) -> Self {
-        Self::from_fn(range.len(), self.cols, |i, j| self[(range.start + i, j)])
+    pub fn row_block(&self, range: Range<usize>) -> Self {
+        self.block(range, 0..self.cols)
+    }
+
+    /// The entries in a range of rows and of columns.
+    pub fn block(&self, rows: Range<usize>, cols: Range<usize>) -> Self {
+        let mut data = Vec::with_capacity(rows.len() * cols.len());
+        cols.clone().for_each(|j| data.extend_from_slice(&self.col(j)[rows.clone()]));
+        Self { rows: rows.len(), cols: cols.len(), data }
+    }
+
+    /// Adds `part`, with its first entry at `corner`.
+    pub fn add_block(&mut self, [row, col]: [usize; 2], part: &Self) {
+        for j in 0..part.cols {
+            let sums = self.col_mut(col + j)[row..row + part.rows].iter_mut();
+            sums.zip(part.col(j)).for_each(|(sum, &value)| *sum += value);
+        }
     }
 
     /// The largest magnitude of an entry; infinite if one is NaN.

@@ -57,6 +57,7 @@ impl Mesh {
         let mut mesh = Self {
             vertices,
             regions: vec![Self::OPEN; triangles.len()],
+            orders: Vec::new(),
             apexes: vec![None; triangles.len()],
             triangles,
             wall: (0..=columns).map(|column| index(column, 0)).collect(),

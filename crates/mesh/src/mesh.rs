@@ -6,12 +6,14 @@ use crate::Point;
 ///
 /// The sides, the top and the bottom make the rim. The two sides have their vertices at the same
 /// heights. Each triangle lies in one region, and walls and interfaces run along edges.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Mesh {
     pub(crate) vertices: Vec<Point>,
     pub(crate) triangles: Vec<[usize; 3]>,
     pub(crate) regions: Vec<usize>,
     pub(crate) apexes: Vec<Option<u8>>,
+    /// May be empty.
+    pub(crate) orders: Vec<Option<u8>>,
     pub(crate) wall: Vec<usize>,
     pub(crate) curves: Vec<CurvedEdge>,
     pub(crate) left: Vec<usize>,
@@ -21,7 +23,7 @@ pub struct Mesh {
 }
 
 /// An edge on a wall or an interface, or one that follows them inside a thin layer.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CurvedEdge {
     /// Its vertices.
@@ -77,6 +79,12 @@ impl Mesh {
     /// It must bend as a whole with them, or it would fold over.
     pub fn apex(&self, triangle: usize) -> Option<usize> {
         self.apexes[triangle].map(usize::from)
+    }
+
+    /// The order that will do for a triangle, where the others have the `full` one. It falls
+    /// towards a corner.
+    pub fn order(&self, triangle: usize, full: usize) -> usize {
+        self.orders.get(triangle).copied().flatten().map_or(full, |own| full.min(own.into()))
     }
 
     /// Every edge that may be curved. Those of [`Self::wall`] come first, in their order.

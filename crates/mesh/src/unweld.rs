@@ -57,6 +57,7 @@ impl Mesh {
         let mut ranked: Vec<(usize, CurvedEdge)> = ranks.into_iter().zip(curves).collect();
         ranked.sort_by_key(|entry| entry.0);
         let curves = ranked.into_iter().map(|entry| entry.1).collect();
-        Self { vertices, triangles, regions, apexes, wall, curves, left, top, right, bottom }
+        let orders = Vec::new();
+        Self { vertices, triangles, regions, apexes, orders, wall, curves, left, top, right, bottom }
     }
 }

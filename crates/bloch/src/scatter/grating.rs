@@ -104,7 +104,7 @@ impl Grating {
             .iter()
             .map(|patch| &patch.cell)
             .chain([&self.period.cell])
-            .map(|cell| cell.space().size())
+            .map(Cell::unknowns)
             .sum()
     }
 }

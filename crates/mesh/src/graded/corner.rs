@@ -5,6 +5,7 @@
 //! those for which the product of these meets the conditions on two walls, or closes up.
 
 use super::resolution::{Region, Resolution};
+use super::watch::Watch;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
@@ -64,13 +65,19 @@ impl Corner {
         self.0.iter().any(|term| term.exponent < CRITICAL)
     }
 
-    /// The longest edge that may end here, `nearest` from a source or a probe; and the error that
+    /// The share of the energy within this `share` of the radius. The smooth field has λ = 1.
+    pub fn energy_within(&self, share: f64) -> f64 {
+        let terms = self.0.iter().map(|term| (PI * term.strength * share.powf(term.exponent)).powi(2));
+        terms.fold(share * share, f64::max)
+    }
+
+    /// The longest edge of this `order` that may end here, `nearest` from a source or a probe; and the error that
     /// remains if that would be less than the shortest edge allowed.
     ///
     /// An element of size h and order p leaves an error (h/p²)^λ inside it, and the square of that
     /// far away. The factor 0.3 covers the constant in that law.
-    pub fn size(&self, resolution: &Resolution, nearest: f64, period: f64) -> (f64, f64) {
-        let Resolution { order, tolerance, wavenumber, .. } = *resolution;
+    pub fn size(&self, order: usize, watch: &Watch, nearest: f64) -> (f64, f64) {
+        let (&Resolution { tolerance, wavenumber, .. }, period) = (watch.resolution, watch.period);
         let (unit, least) = (0.3 * (order * order) as f64 / wavenumber, 4.0 * SHORTEST * period);
         let (mut size, mut error) = (f64::INFINITY, 0.0_f64);
         for &Term { exponent, strength } in &self.0 {

@@ -2,6 +2,7 @@
 
 use super::corner::{Corner, Sector};
 use super::edge::{Edge, Vertex};
+use super::orders::{Taper, Tapers};
 use super::resolution::Resolution;
 use super::sizing::Sizing;
 use super::strand::{BALANCE, MOST_EDGES, Strand, WEDGE};
@@ -22,6 +23,7 @@ pub(super) struct Division<'a> {
     pub strands: Vec<Strand<'a>>,
     pub watch: Watch<'a>,
     pub sizing: Sizing<'a>,
+    pub tapers: Tapers,
     /// The worst corner that the shortest edge cannot resolve, and the error that it leaves.
     pub unresolved: Option<(Point, f64)>,
     /// The strands that meet at each node. A node on the right side is that on the left.
@@ -56,6 +58,7 @@ impl<'a> Division<'a> {
             strands: Vec::new(),
             watch: Watch::new(tiling, patch, resolution, budget == 0),
             sizing: Sizing::new(tile, resolution),
+            tapers: Tapers::default(),
             unresolved: None,
             meetings: vec![Vec::new(); tile.nodes.len()],
             boxes: RTree::bulk_load(boxes.collect()),
@@ -89,8 +92,8 @@ impl<'a> Division<'a> {
         }
         let (sides, shift) =
             ([tiling.left, tiling.right(tile)], tile.cells.start as f64 * tiling.period);
-        let mut vertices = Vec::new();
-        for (&at, ends) in tile.nodes.iter().zip(&ends) {
+        let (mut vertices, mut tapers) = (Vec::new(), Vec::new());
+        for (node, (&at, ends)) in tile.nodes.iter().zip(&ends).enumerate() {
             let mut vertex = Vertex { u: 0.0, at, limit: f64::INFINITY, wedge: false };
             if !ends.is_empty() && !sides.contains(&at[0]) {
                 let (regions, sectors): (Vec<usize>, Vec<Sector>) = sectors(ends)
@@ -101,17 +104,27 @@ impl<'a> Division<'a> {
                 if corner.is_critical() {
                     return Err(Error::Critical(place));
                 }
-                let (limit, error) = corner.size(resolution, self.watch.nearest(at), tiling.period);
-                if error > self.unresolved.map_or(0.0, |worst| worst.1) {
-                    self.unresolved = Some((place, error));
-                }
                 let narrow = |(sector, &region): (&Sector, &usize)| {
                     sector.0 < WEDGE && resolution.is_open(region)
                 };
-                (vertex.limit, vertex.wedge) = (limit, sectors.iter().zip(&regions).any(narrow));
+                vertex.wedge = sectors.iter().zip(&regions).any(narrow);
+                let nearest = self.watch.nearest(at);
+                // A wedge draws energy into its tip, and a picture needs the digits everywhere.
+                let reach = match vertex.wedge || resolution.everywhere {
+                    true => 0.0,
+                    false => self.clearance(node, interfaces).min(nearest / 2.0),
+                };
+                let size = |corner: &Corner, order| corner.size(order, &self.watch, nearest);
+                let (taper, (limit, error)) = Taper::new(at, corner, reach, resolution, size);
+                if error > self.unresolved.map_or(0.0, |worst| worst.1) {
+                    self.unresolved = Some((place, error));
+                }
+                vertex.limit = limit;
+                tapers.push(taper);
             }
             vertices.push(vertex);
         }
+        self.tapers = Tapers::new(tapers, resolution);
         for (index, &interface) in interfaces.iter().enumerate() {
             let [first, last] = interface.ends.map(|node| vertices[node]);
             let ends = [first, Vertex { u: interface.curve.end(), ..last }];
@@ -124,6 +137,25 @@ impl<'a> Division<'a> {
             }
         }
         Ok(())
+    }
+
+    /// How far from a `node` the field is that of its corner alone: up to any other node or
+    /// interface, and for no more than an edge's length.
+    fn clearance(&self, node: usize, interfaces: &[&Interface]) -> f64 {
+        let (at, resolution) = (self.tile.nodes[node], self.watch.resolution);
+        let mut clearance = resolution.size;
+        for (found, square) in self.boxes.nearest_neighbor_iter_with_distance_2(at) {
+            if square >= clearance * clearance {
+                break;
+            }
+            let Interface { curve, ends, sides, .. } = interfaces[found.data];
+            clearance = clearance.min(match ends.contains(&node) {
+                true => distance(at, curve.point(curve.end() / 2.0))
+                    .min(resolution.size_between(*sides)),
+                false => curve.distance(at) / 2.0,
+            });
+        }
+        clearance
     }
 
     pub fn edges(&self) -> impl Iterator<Item = &Edge> {

@@ -8,6 +8,7 @@ mod corner;
 mod division;
 mod edge;
 mod fill;
+mod orders;
 mod resolution;
 mod rim;
 mod sizing;

@@ -135,14 +135,10 @@ impl<'a> Skeleton<'a> {
             splits.extend(&filled.blocking);
         }
         if splits.is_empty() {
-            return Ok(Outcome::Meshed(Box::new(Mesh::assembled(
-                filled.vertices,
-                filled.triangles,
-                filled.regions,
-                filled.apexes,
-                curves,
-                &self.rim,
-            ))));
+            let orders = self.orders(&filled);
+            let Filled { vertices, triangles, regions, apexes, .. } = filled;
+            let mesh = Mesh::assembled(vertices, triangles, regions, apexes, curves, &self.rim);
+            return Ok(Outcome::Meshed(Box::new(Mesh { orders, ..mesh })));
         }
         let (mut edges, mut on_rim) = (Vec::new(), Vec::new());
         for index in splits {
@@ -152,6 +148,18 @@ impl<'a> Skeleton<'a> {
             }
         }
         Ok(Outcome::Split { edges, on_rim })
+    }
+
+    /// The triangles that a lower order will do for. The rim is the same in every cell.
+    fn orders(&self, filled: &Filled) -> Vec<Option<u8>> {
+        let mut on_rim = vec![false; filled.vertices.len()];
+        self.rim.iter().flatten().flatten().for_each(|&vertex| on_rim[vertex] = true);
+        let order = |(corners, apex): (&[usize; 3], &Option<u8>)| {
+            let is_free = apex.is_none() && !corners.iter().any(|&vertex| on_rim[vertex]);
+            let points = corners.map(|vertex| filled.vertices[vertex]);
+            is_free.then(|| self.division.tapers.order(points, self.resolution)).flatten()
+        };
+        filled.triangles.iter().zip(&filled.apexes).map(order).collect()
     }
 
     /// The curved edges. Segments that would fold a triangle over are added to `splits`.

@@ -103,7 +103,7 @@ impl<'a> Strand<'a> {
             let sectors = [(PI - turn, left), (PI + turn, right)];
             let corner =
                 Corner::new(&sectors.map(|(angle, side)| (angle, resolution.regions[side])));
-            vertex.limit = corner.size(resolution, watch.nearest(at), watch.period).0;
+            vertex.limit = corner.size(resolution.order, watch, watch.nearest(at)).0;
             vertex.wedge =
                 sectors.iter().any(|&(angle, side)| angle < WEDGE && resolution.is_open(side));
         }

@@ -1,0 +1,79 @@
+//! Keeping only a subspace of the unknowns along the top or the bottom.
+
+use crate::front::{Front, Step};
+use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
+use num_complex::Complex64;
+use std::sync::Arc;
+
+/// The unknowns between a period's two corners, in runs from left to right. Each run is rotated by
+/// an orthogonal basis, and only its first few unknowns are kept.
+#[derive(Debug, Clone)]
+pub struct Narrowing(Vec<(Arc<Matrix<f64>>, usize)>);
+
+impl Narrowing {
+    /// From each run's basis, and how many of its columns are kept.
+    pub fn new(runs: impl IntoIterator<Item = (Matrix<f64>, usize)>) -> Self {
+        Self(runs.into_iter().map(|(basis, rank)| (Arc::new(basis), rank)).collect())
+    }
+
+    /// Each run's first unknown, its basis and its rank.
+    fn runs(&self, first: usize) -> impl Iterator<Item = (usize, &Arc<Matrix<f64>>, usize)> {
+        self.0.iter().scan(first, |next, (basis, rank)| {
+            Some((std::mem::replace(next, *next + basis.rows()), basis, *rank))
+        })
+    }
+
+    /// The loads on what is kept, from those on a period's unknowns from corner to corner.
+    pub fn loads(&self, all: &Matrix<Complex64>) -> Matrix<Complex64> {
+        let kept: usize = self.0.iter().map(|run| run.1).sum();
+        let (mut loads, mut row) = (Matrix::zeros(kept + 2, all.cols()), 1);
+        loads.add_block([0, 0], &all.row_block(0..1));
+        for (start, basis, rank) in self.runs(1) {
+            let (seen, own) =
+                (basis.block(0..basis.rows(), 0..rank), all.row_block(start..start + basis.rows()));
+            loads.add_block([row, 0], &f64::on_complex(&own, |own| seen.transpose_times(own)));
+            row += rank;
+        }
+        loads.add_block([row, 0], &all.row_block(all.rows() - 1..all.rows()));
+        loads
+    }
+
+    /// Narrows the periods at the positions `end` of `front`, which have a vertex between
+    /// neighbours. Also returns how many unknowns that takes from there.
+    pub(crate) fn apply(
+        &self,
+        mut front: Front,
+        end: std::ops::Range<usize>,
+        steps: &mut Vec<Step>,
+    ) -> (Front, usize) {
+        let width: usize = self.0.iter().map(|run| run.0.rows()).sum();
+        let mut hidden = vec![false; front.unknowns.len()];
+        for (start, basis, rank) in end.step_by(width + 1).flat_map(|first| self.runs(first)) {
+            match &mut front.matrix {
+                Dense::Real(matrix) => rotate(matrix, start, basis),
+                Dense::Complex(matrix) => rotate(matrix, start, &basis.map(Complex64::from)),
+            }
+            let unknowns = front.unknowns[start..start + basis.rows()].iter().map(|entry| entry.0);
+            steps.push(Step::Rotation(unknowns.collect(), basis.clone()));
+            hidden[start + rank..start + basis.rows()].fill(true);
+        }
+        let (inner, outer): (Vec<usize>, Vec<usize>) =
+            (0..hidden.len()).partition(|&position| hidden[position]);
+        front = front.reordered(&[&inner[..], &outer].concat());
+        (front.eliminate(inner.len(), steps), inner.len())
+    }
+}
+
+/// A ← Uᵀ A U for a symmetric A, where U is the identity but for `basis` at `start`.
+fn rotate<T: Scalar>(matrix: &mut Matrix<T>, start: usize, basis: &Matrix<T>) {
+    let run = start..start + basis.rows();
+    let mut turned = matrix.block(0..matrix.rows(), run.clone()).times(basis);
+    let corner = basis.transpose_times(&turned.row_block(run.clone()));
+    turned.set_rows(&run.clone().collect::<Vec<_>>(), &corner);
+    for j in 0..matrix.cols() {
+        match j.checked_sub(start).filter(|_| run.contains(&j)) {
+            Some(own) => matrix.col_mut(j).copy_from_slice(turned.col(own)),
+            None => (0..basis.rows()).for_each(|i| matrix[(start + i, j)] = turned[(j, i)]),
+        }
+    }
+}
