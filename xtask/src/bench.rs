@@ -7,7 +7,7 @@ use std::process::Command;
 
 #[derive(Args)]
 pub struct Flags {
-    /// The Python that has NGSolve
+    /// The Python that has NGSolve and meent
     #[arg(long, default_value = "python3")]
     python: String,
     /// Where to write the table and the figure [default: target/bench/]

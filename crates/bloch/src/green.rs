@@ -5,10 +5,10 @@ use blochscat_dtn::Alpha;
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Offsets whose blocks are held at one time.
-const BATCH: usize = 16;
+const BATCH: usize = 32;
 
 /// A rule in α, with Z(α)⁻¹ known at its nodes.
 pub(crate) trait Green: Sync {
@@ -79,33 +79,37 @@ impl Loads {
 
     /// Adds the field of these loads to `fields`, which has a matrix for each target.
     pub fn add_response(&self, green: &dyn Green, targets: &[Target], fields: &mut [Complexes]) {
-        let loads: Vec<_> = targets.iter().map(|(_, sources)| self.of(sources)).collect();
-        let pairs = targets
-            .iter()
-            .zip(&loads)
-            .flat_map(|(target, loads)| loads.iter().map(|load| target.0 - load.0));
-        let mut offsets: Vec<i64> = pairs.collect();
-        offsets.sort_unstable_by_key(|&offset| (offset.abs(), offset));
-        offsets.dedup();
-        for offsets in offsets.chunks(2 * BATCH) {
-            let blocks: BTreeMap<i64, Complexes> =
-                offsets.iter().copied().zip(green.blocks(offsets)).collect();
-            fields.par_iter_mut().zip(targets).zip(&loads).for_each(|((field, target), loads)| {
-                for in_cell in loads.chunk_by(|a, b| a.0 == b.0) {
-                    let Some(block) = blocks.get(&(target.0 - in_cell[0].0)) else { continue };
-                    let response =
-                        block.times(&Matrix::from_fn(block.cols(), in_cell.len(), |i, j| {
-                            in_cell[j].2[i]
-                        }));
-                    for (load, values) in in_cell.iter().zip(response.data().chunks(block.rows())) {
-                        field
-                            .col_mut(load.1)
-                            .iter_mut()
-                            .zip(values)
-                            .for_each(|(sum, value)| *sum += value);
+        let mut offsets = BTreeSet::new();
+        for (cell, sources) in targets {
+            let loaded = self.0.iter().filter(|own| sources.iter().any(|j| own.1.contains_key(j)));
+            offsets.extend(loaded.map(|own| ((cell - own.0).abs(), cell - own.0)));
+        }
+        let offsets: Vec<i64> = offsets.into_iter().map(|own| own.1).collect();
+        for offsets in offsets.chunks(BATCH) {
+            // One product serves every pair of a load and a target at that offset.
+            let respond = |(offset, block): (&i64, Complexes)| {
+                let (mut places, mut loads) = (Vec::new(), Vec::new());
+                for (index, (cell, sources)) in targets.iter().enumerate() {
+                    let Some(by_source) = self.0.get(&(cell - offset)) else { continue };
+                    for (j, load) in sources
+                        .iter()
+                        .enumerate()
+                        .filter_map(|(j, own)| Some((j, by_source.get(own)?)))
+                    {
+                        places.push((index, j));
+                        loads.extend_from_slice(load);
                     }
                 }
-            });
+                (block.times(&Matrix::from_vec(block.cols(), places.len(), loads)), places)
+            };
+            let responses: Vec<_> =
+                offsets.par_iter().zip(green.blocks(offsets)).map(respond).collect();
+            for (response, places) in responses {
+                for (column, (index, j)) in places.into_iter().enumerate() {
+                    let sums = fields[index].col_mut(j).iter_mut();
+                    sums.zip(response.col(column)).for_each(|(sum, value)| *sum += value);
+                }
+            }
         }
     }
 }

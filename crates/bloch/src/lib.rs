@@ -3,6 +3,7 @@
 //! The plain cell is condensed to its rim once. Each α then costs one small dense solve, and the
 //! mean of those over the zone is the Green's matrix G of the perfect grating between rims. A
 //! defect changes a cell's matrix by ΔS, and one more dense solve, with I + ΔS G, accounts for it.
+//! Many defects, or the tiles of a wide one, are joined two at a time instead.
 //!
 //! [`scatter`] runs this with the adaptive rule, for any materials, defects and sources. The module
 //! `paper`, behind the default feature of that name, runs it with a fixed rule, beside two solvers
@@ -67,4 +68,21 @@ pub enum Error {
     TooLarge { solver: &'static str, unknowns: usize, limit: usize },
     #[error("the system is singular, or the incident field is not finite")]
     Singular,
+    #[error("the solve was stopped")]
+    Stopped,
 }
+
+/// Follows a long computation, and can end it by returning an error. `()` does neither.
+pub trait Watch: Sync {
+    /// Called up to three times for each distinct patch, as the work on it goes on.
+    fn step(&self) -> Result<(), Error> {
+        self.check()
+    }
+
+    /// Called between other pieces of work.
+    fn check(&self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+impl Watch for () {}

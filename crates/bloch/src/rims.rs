@@ -92,11 +92,17 @@ impl<'a, B: Background> Rims<'a, B> {
         let both = targets
             .iter()
             .flat_map(|(cell, sources)| [*cell, cell + 1].map(|c| (c, sources.clone())));
-        let owned = self.owned(&both.collect::<Vec<_>>())?;
-        Ok(owned
-            .chunks(2)
-            .map(|pair| self.period.unfold(&pair[0], |i, j| pair[1][(i, j)]))
-            .collect())
+        let mut both: Vec<Target> = both.collect();
+        both.sort_unstable();
+        both.dedup();
+        let owned = self.owned(&both)?;
+        let kept = |target: &Target| {
+            let [own, next] = [target.0, target.0 + 1].map(|cell| {
+                &owned[both.partition_point(|own| (own.0, &own.1) < (cell, &target.1))]
+            });
+            self.period.unfold(own, |i, j| next[(i, j)])
+        };
+        Ok(targets.iter().map(kept).collect())
     }
 
     /// The field on the kept unknowns of the tiles that begin at the targets' cells.

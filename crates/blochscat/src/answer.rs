@@ -8,6 +8,7 @@ use crate::{
     Absorption, Complex64, Error, Flux, List, Order, Point, Power, Probe, ScatteringWidth, Size,
     SourceResult, waves,
 };
+use blochscat_bloch::Watch;
 use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source};
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::distance;
@@ -99,12 +100,12 @@ impl Gathered {
 }
 
 impl Answer {
-    /// `condensed` is called between the two halves of the work.
-    pub fn new(model: &Model, meshed: Meshed, condensed: impl FnOnce()) -> Result<Self, Error> {
+    pub fn new(model: &Model, meshed: Meshed, watch: &dyn Watch) -> Result<Self, Error> {
         let (level, size) = (meshed.level, meshed.size);
         let (omitted, unresolved) = (meshed.meshes.omitted, meshed.meshes.unresolved);
-        let grating = Grating::new(meshed.discretisation(model)).map_err(failed)?;
-        condensed();
+        watch.step().map_err(failed)?;
+        let grating = Grating::watched(meshed.discretisation(model), watch).map_err(failed)?;
+        watch.step().map_err(failed)?;
         let lights = waves::sources(model, &grating, level)?;
         let solution = grating.solve_for(&lights).map_err(failed)?;
         let gathered = Gathered::new(model, &grating, &solution).map_err(failed)?;

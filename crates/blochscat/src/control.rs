@@ -3,31 +3,19 @@
 use crate::answer::{Answer, SourceAnswer};
 use crate::error::{failed, shown};
 use crate::estimate::{self, Estimate, SLOW};
-use crate::level::{Level, Meshed};
+use crate::level::Level;
 use crate::model::Model;
+use crate::progress::Tracker;
 use crate::{
     Error, GuidedMode, Launched, ModeShare, Solution, SourceResult, crossing, picture, reason,
     waves,
 };
 use blochscat_bloch::scatter::Source;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// No level aims at more digits than this.
 const MOST_DIGITS: f64 = 20.0;
 /// Up to this many digits a level may be too far off to show any progress, so none counts as a stall.
 const COARSE_DIGITS: f64 = 11.0;
-
-/// How far a solve has come.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The stages done.
-    pub done: usize,
-    /// The stages foreseen. It grows with every further refinement.
-    pub total: usize,
-    /// The best error estimate so far.
-    pub estimate: Option<f64>,
-}
 
 /// A level that has been compared with the one before.
 struct Judged {
@@ -81,36 +69,24 @@ impl Judged {
     }
 }
 
-pub(crate) fn solve(
-    model: &Model,
-    progress: &(dyn Fn(Progress) + Sync),
-) -> Result<Solution, Error> {
-    climb(model, progress, true)
+pub(crate) fn solve(model: &Model, tracker: &Tracker) -> Result<Solution, Error> {
+    let solved = climb(model, tracker, true);
+    if tracker.is_stopped() { Err(Error::Stopped) } else { solved }
 }
 
 /// Where bands cross, the solution comes from wavenumbers beside them, if it `may_step_aside`.
-fn climb(
-    model: &Model,
-    progress: &(dyn Fn(Progress) + Sync),
-    may_step_aside: bool,
-) -> Result<Solution, Error> {
-    let (tolerance, done) = (model.scene.tolerance, AtomicUsize::new(0));
-    let run = |meshed: Meshed, total: usize, estimate: Option<f64>| {
-        let tick =
-            || progress(Progress { done: done.fetch_add(1, Ordering::Relaxed), total, estimate });
-        tick();
-        Answer::new(model, meshed, tick)
-    };
+fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solution, Error> {
+    let (tolerance, run) = (model.scene.tolerance, |meshed| Answer::new(model, meshed, tracker));
     let refined = |level: Level, estimate: Option<f64>| {
-        level
-            .next()
-            .mesh(model)
-            .and_then(|meshed| run(meshed, done.load(Ordering::Relaxed) + 2, estimate))
+        let meshed = level.next().mesh(model)?;
+        tracker.foresee(meshed.stages(), estimate);
+        run(meshed)
     };
     let [first, second] = Level::first_two(model);
     let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
     let (second, first) = (second?, first?);
-    let mut last = match rayon::join(|| run(second, 4, None), || run(first, 4, None)) {
+    tracker.foresee(first.stages() + second.stages(), None);
+    let mut last = match rayon::join(|| run(second), || run(first)) {
         (fine, Ok(coarse)) => Judged::new(model, &coarse, None, fine?),
         // The first level may be too coarse to find a weakly bound mode.
         (fine, Err(_)) => {
@@ -121,7 +97,7 @@ fn climb(
 
     if may_step_aside
         && crossing::is_near(model, &last.answer)
-        && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, &|_| {}, false))
+        && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, tracker, false))
     {
         return match best.error_estimate <= tolerance {
             true => Ok(best),

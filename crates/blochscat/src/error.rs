@@ -67,6 +67,9 @@ pub enum Error {
     /// The solver broke down before it had any result.
     #[error("the solver failed: {0}")]
     Failed(String),
+    /// The flag given to [`Scene::stop_on`](crate::Scene::stop_on) was raised.
+    #[error("the solve was stopped")]
+    Stopped,
 }
 
 impl Part {

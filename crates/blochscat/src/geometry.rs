@@ -7,6 +7,9 @@ use crate::{Defect, Error, Fill, Part, Point, Shape, Surface, limits};
 use blochscat_mesh::{Profile, Structure, Tile, Tiling, distance};
 use std::f64::consts::TAU;
 
+/// Where nothing repeats, cells are under half a wavelength wide, and a tile takes this many.
+const APERIODIC_TILE: usize = 4;
+
 /// The length of a cell, in the scene's unit.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Period {
@@ -72,6 +75,9 @@ impl Geometry {
         if matches!(items.get(1), Some(item) if item.name == Region::Substrate && matches!(item.fill, Some(Fill::Wall(_))))
         {
             structure.stands_on_wall();
+        }
+        if !period.given {
+            structure.set_tile_width(APERIODIC_TILE);
         }
         for (profile, region) in
             boundaries(period, design, &mut places)?.into_iter().zip(&mut regions)

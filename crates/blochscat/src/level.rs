@@ -5,9 +5,10 @@
 //! from comparing rungs. With them, the first two suffice for most scenes of the random study.
 
 use crate::error::{failed, shown};
+use crate::forecast::Counts;
 use crate::model::Model;
-use crate::{Error, Part, Point, Size, picture};
-use blochscat_bloch::scatter::Discretisation;
+use crate::{Error, Part, Point, Size};
+use blochscat_bloch::scatter::{Discretisation, FEW_PATCHES};
 use blochscat_fem::{Filling, Wall};
 use blochscat_mesh::distance;
 use blochscat_mesh::graded::{self, Meshes, Region, Resolution};
@@ -50,13 +51,6 @@ pub(crate) struct Meshed {
     pub size: Size,
 }
 
-/// What decides the memory: the triangles, and the edges on a cell's top, bottom and side.
-struct Counts {
-    triangles: f64,
-    ends: [f64; 2],
-    side: f64,
-}
-
 impl Level {
     /// The first two levels. The first should meet the tolerance, so that the second proves it.
     pub fn first_two(model: &Model) -> [Self; 2] {
@@ -87,7 +81,7 @@ impl Level {
 
     /// Short waves are cheaper to resolve by order than by more triangles: one more for each
     /// doubling beyond two wavelengths in a period, up to three.
-    fn order(self, model: &Model) -> usize {
+    pub fn order(self, model: &Model) -> usize {
         let short = (model.fastest / 2.0).log2().clamp(0.0, 3.0);
         (ORDER[0] + ORDER[1] * self.0 + short).min(HIGHEST_ORDER) as usize
     }
@@ -145,17 +139,8 @@ impl Level {
 
     /// Meshes the scene, unless a forecast before or after says that it will not fit in memory.
     pub fn mesh(self, model: &Model) -> Result<Meshed, Error> {
-        let (tiling, mut resolution) = (&model.geometry.tiling, self.resolution(model));
-        let bottom = model.bottom.as_ref().map(|bottom| bottom.height);
-        let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0)).unwrap_or(0.0);
-        let [across, side] =
-            [TAU, model.top.height - floor].map(|length| (length / resolution.size).ceil());
-        let cells: usize = tiling.tiles().map(|tile| tile.count()).sum();
-        self.forecast(
-            model,
-            &Counts { triangles: 2.0 * across * side * cells as f64, ends: [across; 2], side },
-        )?;
-
+        let mut resolution = self.resolution(model);
+        Counts::even(model, &resolution).size(model, self)?;
         let meshed = self.mesh_with(model, &resolution)?;
         if meshed.meshes.omitted <= model.scene.tolerance {
             return Ok(meshed);
@@ -171,76 +156,8 @@ impl Level {
             (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
         let meshes = graded::meshes_between(tiling, bottom, model.top.height, resolution);
         let meshes = meshes.map_err(|error| refusal(model, error))?;
-        let triangles: usize =
-            meshes.patches.iter().chain([&meshes.plain]).map(|mesh| mesh.triangles().len()).sum();
-        let chains = [meshes.plain.top(), meshes.plain.bottom(), meshes.plain.left()];
-        let [top, bottom, side] = chains.map(|chain| chain.len().saturating_sub(1) as f64);
-        let size = self
-            .forecast(model, &Counts { triangles: triangles as f64, ends: [top, bottom], side })?;
+        let size = Counts::of(model, &meshes, resolution.order).size(model, self)?;
         Ok(Meshed { level: self, size, meshes })
-    }
-
-    fn forecast(self, model: &Model, counts: &Counts) -> Result<Size, Error> {
-        let (p, scene, triangles) = (self.order(model) as f64, model.scene, counts.triangles);
-        let (mut modes, mut ends, mut seen) = (0, 0.0, 0.0);
-        for (limit, edges) in model.limits().zip(counts.ends) {
-            let fastest = blochscat_dtn::Lattice::new(TAU, limit.exterior.fastest.max(1e-9));
-            let highest =
-                fastest.and_then(|own| own.highest_mode(limit.exterior.gap, self.error()));
-            let own = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
-            (modes, ends, seen) =
-                (modes + own, ends + edges * p, seen + (edges * p).min(1.25 * (own as f64 + 30.0)));
-        }
-        let (side, unknowns) = (counts.side * p, triangles * p * p / 2.0);
-        let own = side + seen;
-        let widths = || model.geometry.tiling.patches.iter().map(|patch| patch.count() as f64);
-        let coupled: f64 = widths().map(|count| count * seen + 2.0 * side).sum();
-        let rims: f64 =
-            widths().chain([1.0]).map(|count| (count * ends + 2.0 * side).powi(2)).sum();
-        let lossy = |own: &Filling| {
-            if !own.is_lossy() {
-                1.0
-            } else if own.wall().is_some() {
-                1.5
-            } else {
-                2.0
-            }
-        };
-        let bytes = 8.0 * model.media.fillings.iter().map(lossy).fold(1.0, f64::max);
-        let factors = bytes
-            * (triangles * p * p * (p * p / 4.0 + 2.0 * p + 5.0 * triangles.log2()) + 4.0 * rims);
-        let nodes = if model.reach().is_some() { 100.0 } else { 4.0 };
-        let per_source = 4.0 * coupled + 2.0 * unknowns + 200.0 * own;
-        let dense = 16.0
-            * (nodes * own * (own + modes as f64)
-                + 3.5 * coupled * coupled
-                + per_source * model.lights.len() as f64);
-        let pictures = picture::memory(model);
-        // The level before this one is held at the same time, and is about half as large.
-        let memory = (1.5 * (factors + dense) + pictures) / 1e9;
-        let tall = scene.top.is_some() && counts.side > 2.0 * counts.ends[0];
-        let (part, advice) = match () {
-            _ if tall => (Part::Top, "lower top"),
-            _ if pictures > 0.5e9 * memory && scene.grid.is_some() => {
-                (Part::Field, "lower the field's pixels")
-            }
-            _ => (
-                Part::Memory,
-                "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance",
-            ),
-        };
-        part.require(memory <= scene.memory, || {
-            format!("the solve would need about {memory:.1} GB of memory, and the limit is {} GB; {advice}, or raise memory in [solver]", scene.memory)
-        })?;
-        Ok(Size {
-            order: self.order(model),
-            triangles: triangles as usize,
-            unknowns: unknowns as usize,
-            modes,
-            top: model.top.height / model.scale,
-            bottom: model.bottom.as_ref().map(|bottom| bottom.height / model.scale),
-            memory,
-        })
     }
 }
 
@@ -266,6 +183,16 @@ fn refusal(model: &Model, error: blochscat_mesh::Error) -> Error {
 }
 
 impl Meshed {
+    /// The steps that a watch will see.
+    pub fn stages(&self) -> usize {
+        let patches = self.meshes.patches.len();
+        2 + if patches > FEW_PATCHES {
+            3 * self.meshes.distinct.len()
+        } else {
+            self.meshes.distinct.len() + patches.min(1)
+        }
+    }
+
     pub fn discretisation(self, model: &Model) -> Discretisation {
         let cells = model.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
         let (gap, error) = (model.top.exterior.gap, self.level.error());

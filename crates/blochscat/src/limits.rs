@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 /// The tolerances that can be asked for.
 pub const TOLERANCE: RangeInclusive<f64> = 1e-13..=1e-1;
 /// The wavenumber times the period, in vacuum and in the densest medium. At the high end, memory usually sets the limit first.
-pub const WAVENUMBER_TIMES_PERIOD: RangeInclusive<f64> = 1e-5..=2000.0;
+pub const WAVENUMBER_TIMES_PERIOD: RangeInclusive<f64> = 1e-5..=5000.0;
 /// The width of one defect, in periods.
 pub const DEFECT_WIDTH: f64 = blochscat_mesh::Profile::WIDEST_DEFECT;
 /// The number of defects, with their repeats and the missing copies of inclusions.
-pub const DEFECTS: usize = 1000;
+pub const DEFECTS: usize = 5000;
 /// The distance between any two of the sources, defects and probes, and their height above the
 /// surface, in periods.
 pub const DISTANCE: f64 = 20_000.0;

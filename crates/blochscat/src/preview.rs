@@ -11,6 +11,9 @@ const OUTLINE: f64 = 400.0;
 /// The vertical lines along which the areas are traced: about one for each pixel of a picture.
 const COLUMNS: usize = 1500;
 
+/// The most meshes with defects that are shown.
+const MESHES: usize = 12;
+
 /// A valid scene's geometry and expected size.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -19,7 +22,7 @@ pub struct Preview {
     pub size: Size,
     /// The wall, around the defects, sources and probes, if that is the only interface.
     pub wall: Vec<Point>,
-    /// The mesh of a plain cell, and then that of each run of cells with defects.
+    /// The mesh of a plain cell, and then those of the first few distinct runs of cells with defects.
     pub meshes: Vec<MeshView>,
     /// The range of x that is outlined.
     pub x: [f64; 2],
@@ -65,7 +68,8 @@ impl Preview {
             (right + TAU).min(centre + OUTLINE * TAU / 2.0),
         ];
         let (interfaces, wall) = model.outlines(range);
-        let views = [&meshes.plain].into_iter().chain(&meshes.patches).zip(tiling.tiles());
+        let patches = meshes.distinct.iter().map(|&i| (&meshes.patches[i], &tiling.patches[i]));
+        let views = [(&meshes.plain, &tiling.plain)].into_iter().chain(patches.take(MESHES));
         Ok(Self {
             size: meshed.size,
             wall,

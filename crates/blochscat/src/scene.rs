@@ -3,10 +3,12 @@
 use crate::design::Design;
 use crate::geometry::{Geometry, Period};
 use crate::model::Model;
+use crate::progress::Tracker;
 use crate::{
     Boundary, Defect, Error, Fill, Inclusion, Layer, Material, Point, Polarisation, Preview,
     Progress, Solution, Source, Surface, control, limits,
 };
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 /// An even grid of points, ends included, on which the field is wanted.
@@ -55,6 +57,7 @@ pub struct Scene {
     pub(crate) tolerance: f64,
     pub(crate) top: Option<f64>,
     pub(crate) memory: f64,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Scene {
@@ -82,6 +85,7 @@ impl Scene {
             tolerance: 1e-6,
             top: None,
             memory: limits::MEMORY,
+            stop: None,
         }
     }
 
@@ -200,6 +204,11 @@ impl Scene {
         Self { memory: gigabytes, ..self }
     }
 
+    /// Lets another thread end a solve by raising `flag`. It then fails with [`Error::Stopped`].
+    pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { stop: Some(flag), ..self }
+    }
+
     /// Solves to the tolerance.
     pub fn solve(&self) -> Result<Solution, Error> {
         self.solve_with_progress(|_| {})
@@ -210,7 +219,7 @@ impl Scene {
         &self,
         progress: impl Fn(Progress) + Sync,
     ) -> Result<Solution, Error> {
-        control::solve(&Model::new(self)?, &progress)
+        control::solve(&Model::new(self)?, &Tracker::new(&progress, self.stop.as_deref()))
     }
 
     /// Checks the scene and meshes it, without solving.

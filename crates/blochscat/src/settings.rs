@@ -4,6 +4,7 @@ use crate::error::shown;
 use crate::geometry::Period;
 use crate::media::Media;
 use crate::{Error, Grid, Part, Scene, limits};
+use blochscat_bloch::scatter::FEW_PATCHES;
 use blochscat_dtn::Lattice;
 use std::f64::consts::{PI, TAU};
 
@@ -12,7 +13,16 @@ use std::f64::consts::{PI, TAU};
 const UNFOLDED: f64 = 0.9;
 
 pub(crate) fn period(scene: &Scene, media: &Media) -> Period {
-    let chosen = || UNFOLDED * PI / (scene.wavenumber * media.fastest(media.periodic()));
+    let chosen = || {
+        let longest = UNFOLDED * PI / (scene.wavenumber * media.fastest(media.periodic()));
+        // Cells in step with a row of defects are equal, and are then condensed only once.
+        let row = scene.design.defects.iter().max_by_key(|defect| defect.count);
+        match row.filter(|row| row.count > FEW_PATCHES).map(|row| row.pitch.abs() / longest) {
+            Some(cells @ 1.0..1e6) => longest * cells / cells.ceil(),
+            Some(cells @ 1e-6..1.0) => longest * cells * cells.recip().floor(),
+            _ => longest,
+        }
+    };
     Period { length: scene.period.unwrap_or_else(chosen), given: scene.period.is_some() }
 }
 

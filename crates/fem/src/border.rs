@@ -20,9 +20,11 @@ impl Border {
         space.on_edges(0..space.marked.len()).into_iter().for_each(|own| is_marked[own] = true);
         let border = |triangle: usize| {
             let corners = space.mesh().triangles()[triangle];
-            let rows = corners.iter().any(|&own| is_marked[own]).then(|| space.unknowns(triangle))?;
+            let rows =
+                corners.iter().any(|&own| is_marked[own]).then(|| space.unknowns(triangle))?;
             let local: Vec<usize> = (0..rows.len()).collect();
-            let marked: Vec<usize> = local.iter().copied().filter(|&i| is_marked[rows[i]]).collect();
+            let marked: Vec<usize> =
+                local.iter().copied().filter(|&i| is_marked[rows[i]]).collect();
             let (matrix, _) = space.helmholtz_matrix(triangle, wavenumber, fillings).ok()?;
             Some(Self {
                 region: space.mesh().regions()[triangle],

@@ -123,7 +123,10 @@ impl Cell {
         // What has been condensed once condenses again, to the same digits.
         let again = || {
             let cell = Self::condensed(self.space.clone(), self.wavenumber, &self.fillings).ok()?;
-            self.narrowings.iter().fold(cell, |cell, (side, own)| cell.narrowed_on(*side, own)).steps
+            self.narrowings
+                .iter()
+                .fold(cell, |cell, (side, own)| cell.narrowed_on(*side, own))
+                .steps
         };
         self.steps.as_deref().map_or_else(|| again().unwrap_or_default().into(), Cow::Borrowed)
     }
@@ -254,7 +257,9 @@ pub(crate) fn symmetrise(matrix: &mut Dense) {
     fn mean<T: Scalar>(a: &mut Matrix<T>) {
         // In strips, whose rows stay in the cache.
         for first in (0..a.cols()).step_by(16) {
-            for (i, j) in (first..a.rows()).flat_map(|i| (first..i.min(first + 16)).map(move |j| (i, j))) {
+            for (i, j) in
+                (first..a.rows()).flat_map(|i| (first..i.min(first + 16)).map(move |j| (i, j)))
+            {
                 a[(i, j)] = (a[(i, j)] + a[(j, i)]) * 0.5.into();
                 a[(j, i)] = a[(i, j)];
             }

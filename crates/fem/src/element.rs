@@ -115,8 +115,11 @@ impl Space {
             let weighted = |(&map, (_, weight)): (&[Graded; 2], &([f64; 2], f64))| {
                 Ok(factors(map)?.map(|factor| factor * weight))
             };
-            let factors =
-                maps.iter().zip(&reference.points).map(weighted).collect::<Result<Vec<_>, Error>>()?;
+            let factors = maps
+                .iter()
+                .zip(&reference.points)
+                .map(weighted)
+                .collect::<Result<Vec<_>, Error>>()?;
             let mut fluxes = Vec::with_capacity(reference.table.data().len());
             for i in 0..size {
                 let (values, slopes) = reference.table.col(i).split_at(factors.len());

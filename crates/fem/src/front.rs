@@ -182,7 +182,8 @@ impl Front {
         let of_one = of_one.iter().enumerate().map(passed).collect();
         let [inner, outer] =
             [inner(), outer()].map(|range| self.unknowns[range].iter().map(|own| own.0).collect());
-        let front = Self { unknowns: self.unknowns[count..].to_vec(), matrix: dense(schur), of_one };
+        let front =
+            Self { unknowns: self.unknowns[count..].to_vec(), matrix: dense(schur), of_one };
         Ok((front, step(Elimination { inner, outer, pivot, multipliers })))
     }
 }

@@ -7,6 +7,9 @@ use crate::{Error, Point, crossing, distance, fit, positive, spline};
 /// Ends that should meet may miss by this fraction of the period, as typed numbers do.
 pub(crate) const SLACK: f64 = 1e-6;
 
+/// The periods over which the surface may lean.
+const FURTHEST_OVERHANG: i64 = 200;
+
 /// How the points of a path are joined.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,7 +48,7 @@ pub struct Profile {
 
 impl Profile {
     /// The greatest width of one defect, in periods.
-    pub const WIDEST_DEFECT: f64 = 200.0;
+    pub const WIDEST_DEFECT: f64 = 5000.0;
 
     /// The graph of a periodic function. A jump becomes a vertical wall.
     pub fn from_height(period: f64, height: &dyn Fn(f64) -> f64) -> Result<Self, Error> {
@@ -91,7 +94,7 @@ impl Profile {
         let mut profile = Self { period, base: path(&points, join, true)?, defects: Vec::new() };
         profile.base = without_crack(profile.base, period);
         let reach = profile.reach();
-        if reach as f64 > Self::WIDEST_DEFECT {
+        if reach > FURTHEST_OVERHANG {
             return Err(Error::BadPoints);
         }
         let [from, to] = [-reach, reach + 1].map(|copy| Place { copy, u: 0.0 });

@@ -9,9 +9,17 @@ use std::ops::Range;
 #[derive(Debug, Clone)]
 struct Painted {
     shape: Shape,
+    /// Its range in x.
+    extent: [f64; 2],
     item: usize,
     /// For a shape that repeats: the copies that are missing.
     skipped: Option<Vec<i64>>,
+}
+
+impl Painted {
+    fn new(shape: Shape, item: usize, skipped: Option<Vec<i64>>) -> Self {
+        Self { extent: shape.bounds().map(|corner| corner[0]), shape, item, skipped }
+    }
 }
 
 /// Boundaries one above the other, and shapes painted over them.
@@ -26,13 +34,15 @@ pub struct Structure {
     boundaries: Vec<(Profile, usize)>,
     shapes: Vec<Painted>,
     on_wall: bool,
+    /// The cells in each tile of a wide defect.
+    tile_width: usize,
 }
 
 impl Structure {
     /// The plane, filled with the region `cover`.
     pub fn new(period: f64, cover: usize) -> Self {
         let (boundaries, shapes) = (Vec::new(), Vec::new());
-        Self { period, regions: vec![cover], boundaries, shapes, on_wall: false }
+        Self { period, regions: vec![cover], boundaries, shapes, on_wall: false, tile_width: 2 }
     }
 
     fn item(&mut self, region: usize) -> usize {
@@ -51,26 +61,56 @@ impl Structure {
         self.on_wall = true;
     }
 
+    /// Sets about how many cells of a wide defect make one tile. Narrow cells call for more.
+    pub fn set_tile_width(&mut self, cells: usize) {
+        self.tile_width = cells.max(1);
+    }
+
     /// Paints `shape` in every period, but for the copies `skipped`, counted from the one given.
     pub fn add_periodic_shape(&mut self, shape: Shape, region: usize, skipped: &[i64]) {
         let item = self.item(region);
-        self.shapes.push(Painted { shape, item, skipped: Some(skipped.to_vec()) });
+        self.shapes.push(Painted::new(shape, item, Some(skipped.to_vec())));
     }
 
     /// Paints `shapes` once, as one item.
     pub fn add_shapes(&mut self, shapes: impl IntoIterator<Item = Shape>, region: usize) {
         let item = self.item(region);
-        self.shapes.extend(shapes.into_iter().map(|shape| Painted { shape, item, skipped: None }));
+        self.shapes.extend(shapes.into_iter().map(|shape| Painted::new(shape, item, None)));
     }
 
     /// Cuts the structure into cells, and finds the interfaces that stay visible in each.
     pub fn tiling(&self) -> Result<Tiling, Error> {
         crate::positive("period", self.period)?;
-        let left = self.cut(usize::MAX)?;
+        let (left, mut tiles) = (self.cut(usize::MAX)?, Vec::new());
+        for run in self.runs(left) {
+            let (outlines, count) =
+                (self.outlines(left, &run, true), (run.end - run.start) as usize);
+            let parts = cut::tiles(&outlines, [left, self.period], count, self.tile_width);
+            tiles.extend(self.parts(left, run.start, outlines, parts));
+        }
         let plain = (0..1, self.outlines(left, &(0..1), false));
-        let patch = |cells: Range<i64>| (cells.clone(), self.outlines(left, &cells, true));
-        let runs = [plain].into_iter().chain(self.runs(left).into_iter().map(patch));
-        arrangement::tiling(self.period, left, &self.regions, runs)
+        arrangement::tiling(self.period, left, &self.regions, [plain].into_iter().chain(tiles))
+    }
+
+    /// The cells and the outlines of some `parts` of the run that begins in the cell `first`.
+    fn parts(
+        &self,
+        left: f64,
+        first: i64,
+        outlines: Vec<Outline>,
+        parts: Vec<Range<usize>>,
+    ) -> Vec<(Range<i64>, Vec<Outline>)> {
+        let cells = |part: &Range<usize>| first + part.start as i64..first + part.end as i64;
+        if let [whole] = &parts[..] {
+            return vec![(cells(whole), outlines)];
+        }
+        let part = |part: &Range<usize>| {
+            let [from, to] = [part.start, part.end].map(|side| side as f64 * self.period);
+            let margin = 0.01 * self.period;
+            let range = [left + from - margin, left + to + margin];
+            (cells(part), outlines.iter().filter_map(|own| own.within(range, -from)).collect())
+        };
+        parts.iter().map(part).collect()
     }
 
     /// The x of cell 0's left side, which meets at most `crossings` curves.
@@ -84,7 +124,13 @@ impl Structure {
             false => arrangement::meetings(&self.outlines(0.0, &(-1..1), false), self.period),
         };
         let (period, extents, on_wall) = (self.period, self.extents(), self.on_wall);
-        cut::choose(&Features { period, curves, meetings, extents, on_wall }, crossings)
+        let mut inner = Vec::new();
+        for (profile, _) in &self.boundaries {
+            let wide =
+                profile.defects.iter().filter(|own| cut::is_wide(profile.extent(own), period));
+            inner.extend(cut::corners(wide.map(|defect| &defect.curve), &[]));
+        }
+        cut::choose(&Features { period, curves, meetings, extents, inner, on_wall }, crossings)
     }
 
     /// The runs of cells that hold defects, for a cut at x = `left`.
@@ -99,9 +145,8 @@ impl Structure {
             .iter()
             .flat_map(|(profile, _)| profile.defects.iter().map(|defect| profile.extent(defect)));
         let of_shapes = self.shapes.iter().flat_map(|painted| {
-            let bounds = painted.shape.bounds();
             let copies = painted.skipped.as_deref().unwrap_or(&[0]).iter();
-            copies.map(move |&copy| bounds.map(|corner| corner[0] + copy as f64 * self.period))
+            copies.map(move |&copy| painted.extent.map(|x| x + copy as f64 * self.period))
         });
         in_boundaries.chain(of_shapes).collect()
     }
@@ -110,8 +155,8 @@ impl Structure {
     /// paints it.
     fn outlines(&self, left: f64, cells: &Range<i64>, defects: bool) -> Vec<Outline> {
         let mut outlines = Vec::new();
-        for Painted { shape, item, skipped } in self.shapes.iter().rev() {
-            let [low, high] = shape.bounds().map(|corner| (corner[0] - left) / self.period);
+        for Painted { shape, extent, item, skipped } in self.shapes.iter().rev() {
+            let [low, high] = extent.map(|x| (x - left) / self.period);
             // Copy j reaches from `low` + j to `high` + j, in cells.
             let copies =
                 (cells.start as f64 - high).ceil() as i64..=(cells.end as f64 - low).floor() as i64;

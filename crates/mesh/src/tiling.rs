@@ -1,6 +1,7 @@
 //! A structure cut into cells, as the interfaces between its regions.
 
-use crate::{Curve, Point};
+use crate::piece::Piece;
+use crate::{Curve, Point, distance};
 use std::ops::Range;
 
 /// A curve between two regions. It has no sharp corner, and meets others only at its ends.
@@ -46,6 +47,20 @@ impl Outline {
         Self { closed: true, ..Self::boundary(curve, item) }
     }
 
+    /// As much of it as reaches into a `range` of x, moved along x by `shift`.
+    pub fn within(&self, [from, to]: [f64; 2], shift: f64) -> Option<Self> {
+        if self.bounds[1][0] < from || self.bounds[0][0] > to {
+            return None;
+        }
+        let reaches =
+            |Piece { x, .. }: &Piece| self.closed || x[0].max(x[1]) >= from && x[0].min(x[1]) <= to;
+        let pieces = &self.curve.pieces;
+        let pieces =
+            &pieces[pieces.iter().position(reaches)?..=pieces.iter().rposition(reaches)?];
+        let curve = Curve { pieces: pieces.iter().map(|own| own.clone().shifted(shift)).collect() };
+        Some(Self { closed: self.closed, ..Self::boundary(curve, self.item) })
+    }
+
     pub fn covers(&self, [x, y]: Point) -> bool {
         let [low, high] = self.bounds;
         match self.closed {
@@ -67,6 +82,8 @@ pub struct Tile {
     /// The interfaces.
     pub interfaces: Vec<Interface>,
     pub(crate) nodes: Vec<Point>,
+    /// The kinds of its left and its right side; see [`Tiling::side`].
+    pub(crate) sides: [usize; 2],
     /// The first that covers a point paints it.
     pub(crate) outlines: Vec<Outline>,
 }
@@ -75,6 +92,21 @@ impl Tile {
     /// The number of cells.
     pub fn count(&self) -> usize {
         (self.cells.end - self.cells.start) as usize
+    }
+
+    /// Whether `other` has the same sides and interfaces, to within `rounding`.
+    pub(crate) fn is_like(&self, other: &Self, rounding: f64) -> bool {
+        let near = |a: Point, b: Point| distance(a, b) <= rounding;
+        let pieces = |(a, b): (&Piece, &Piece)| {
+            (0..=8).map(|i| f64::from(i) / 8.0).all(|t| near(a.point(t), b.point(t)))
+        };
+        let interfaces = |(a, b): (&Interface, &Interface)| {
+            (a.sides, a.fin, a.curve.pieces.len()) == (b.sides, b.fin, b.curve.pieces.len())
+                && a.curve.pieces.iter().zip(&b.curve.pieces).all(pieces)
+        };
+        (self.sides, self.count(), self.interfaces.len())
+            == (other.sides, other.count(), other.interfaces.len())
+            && self.interfaces.iter().zip(&other.interfaces).all(interfaces)
     }
 
     pub(crate) fn item_at(&self, point: Point) -> usize {
@@ -92,12 +124,14 @@ pub struct Tiling {
     pub left: f64,
     /// A cell without defects.
     pub plain: Tile,
-    /// The runs of cells that hold defects, from left to right.
+    /// The runs of cells that hold defects, from left to right. A wide defect takes several.
     pub patches: Vec<Tile>,
     /// The region under everything.
     pub lowest: usize,
     /// Where a side meets an interface, upwards: the height, and the region above it.
     pub crossings: Vec<(f64, usize)>,
+    /// The same for each other kind of side, at which two tiles of a wide defect meet.
+    pub(crate) joints: Vec<Vec<(f64, usize)>>,
     /// Each item's region.
     pub(crate) regions: Vec<usize>,
 }
@@ -111,6 +145,11 @@ impl Tiling {
     /// The plain cell, and then the patches.
     pub fn tiles(&self) -> impl Iterator<Item = &Tile> + Clone {
         [&self.plain].into_iter().chain(&self.patches)
+    }
+
+    /// The crossings of a side of this `kind`. Kind 0 is that of the plain cell.
+    pub(crate) fn side(&self, kind: usize) -> &[(f64, usize)] {
+        kind.checked_sub(1).map_or(&self.crossings, |joint| &self.joints[joint])
     }
 
     /// The patch that holds `cell`, if one does.
@@ -174,21 +213,18 @@ impl Tiling {
     /// The lowest and the highest y of the interfaces that are not horizontal lines right across
     /// the structure. Outside that range there are only flat layers.
     pub fn relief(&self) -> Option<[f64; 2]> {
-        let mut range: Option<[f64; 2]> = None;
-        for tile in self.tiles() {
-            let on_side = |node: usize| {
-                let x = tile.nodes[node][0];
-                x == self.left || x == self.right(tile)
-            };
-            for Interface { curve, ends, .. } in &tile.interfaces {
-                let [low, high] = curve.bounds().map(|corner| corner[1]);
-                let rounding = 1e-14 * (self.period + high.abs());
-                if !(ends.iter().copied().all(on_side) && curve.is_level(rounding)) {
-                    range = Some(range.map_or([low, high], |[a, b]| [a.min(low), b.max(high)]));
-                }
-            }
-        }
-        range
+        let uneven = self.tiles().flat_map(|tile| {
+            tile.interfaces.iter().filter(move |interface| !self.is_flat(tile, interface))
+        });
+        let ranges = uneven.map(|interface| interface.curve.bounds().map(|corner| corner[1]));
+        ranges.reduce(|[a, b], [low, high]| [a.min(low), b.max(high)])
+    }
+
+    /// Whether `interface` is a horizontal line right across its `tile`.
+    fn is_flat(&self, tile: &Tile, Interface { curve, ends, .. }: &Interface) -> bool {
+        let [first, last] = ends.map(|node| tile.nodes[node]);
+        [first, last].iter().all(|end| [self.left, self.right(tile)].contains(&end[0]))
+            && curve.is_level(1e-14 * (self.period + first[1].abs()))
     }
 
     /// Whether the structure without defects may also repeat some of these `times` in each period.
@@ -197,12 +233,8 @@ impl Tiling {
         let interfaces = &self.plain.interfaces;
         let on_each =
             |own: &Interface| [0.13, 0.57].map(|share| own.curve.point(share * own.curve.end()));
-        let is_flat = |own: &Interface| {
-            let [low, high] = own.curve.bounds();
-            own.curve.is_level(1e-13 * self.period) && high[0] - low[0] > (1.0 - 1e-9) * self.period
-        };
         // A flat layer repeats at any distance, so it says nothing.
-        let telling = interfaces.iter().filter(|own| !is_flat(own));
+        let telling = interfaces.iter().filter(|own| !self.is_flat(&self.plain, own));
         let samples: Vec<Point> = telling.take(16).flat_map(on_each).collect();
         times.any(|times| {
             samples.iter().all(|&[x, y]| {
@@ -223,6 +255,7 @@ impl Tiling {
             plain: self.plain.clone(),
             patches: Vec::new(),
             crossings: self.crossings.clone(),
+            joints: Vec::new(),
             regions: self.regions.clone(),
             ..*self
         }

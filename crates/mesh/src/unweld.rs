@@ -58,6 +58,18 @@ impl Mesh {
         ranked.sort_by_key(|entry| entry.0);
         let curves = ranked.into_iter().map(|entry| entry.1).collect();
         let orders = Vec::new();
-        Self { vertices, triangles, regions, apexes, orders, wall, curves, left, top, right, bottom }
+        Self {
+            vertices,
+            triangles,
+            regions,
+            apexes,
+            orders,
+            wall,
+            curves,
+            left,
+            top,
+            right,
+            bottom,
+        }
     }
 }

@@ -1,12 +1,8 @@
-//! Running the NGSolve script.
+//! Running the scripts in `peer/`.
 
 use crate::Error;
 use serde::Deserialize;
 use std::process::Command;
-
-/// Periods on each side, element order and PML thickness.
-const MODELS: [[&str; 3]; 4] =
-    [["2", "3", "4"], ["5", "5", "6"], ["10", "6", "12"], ["20", "7", "8"]];
 
 #[derive(Debug, Clone, Copy, Deserialize)]
 pub(super) struct Run {
@@ -14,30 +10,37 @@ pub(super) struct Run {
     pub error: f64,
 }
 
-/// The median of three runs of each model; nothing if NGSolve is missing.
-pub(super) fn ladder(python: &str) -> Result<Vec<Run>, Error> {
-    if !Command::new(python)
-        .args(["-c", "import ngsolve"])
-        .output()
-        .is_ok_and(|output| output.status.success())
-    {
-        return Ok(Vec::new());
+impl std::fmt::Display for Run {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{:.3} s, error {:.1e}", self.seconds, self.error)
     }
-    let once = |model: [&str; 3]| -> Result<Run, Error> {
-        let output = Command::new(python)
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/peer/ngsolve_peer.py"))
-            .args(model)
-            .output()?;
-        let text = String::from_utf8_lossy(&output.stdout);
-        let line = text.lines().rfind(|line| line.starts_with('{'));
-        Ok(serde_json::from_str(line.ok_or_else(|| {
-            format!("the peer failed: {}", String::from_utf8_lossy(&output.stderr))
-        })?)?)
-    };
-    let median = |model: [&str; 3]| {
-        let mut runs = [once(model)?, once(model)?, once(model)?];
+}
+
+/// A Python that can import one of the peers.
+pub(super) struct Peer<'a>(&'a str);
+
+impl<'a> Peer<'a> {
+    pub fn find(python: &'a str, package: &str) -> Option<Self> {
+        let output = Command::new(python).args(["-c", &format!("import {package}")]).output();
+        output.is_ok_and(|output| output.status.success()).then_some(Self(python))
+    }
+
+    /// The median of three runs of `script`, whose `arguments` have spaces between them.
+    pub fn run(&self, script: &str, arguments: &str) -> Result<Run, Error> {
+        let once = || -> Result<Run, Error> {
+            let output = Command::new(self.0)
+                .arg(format!("{}/peer/{script}.py", env!("CARGO_MANIFEST_DIR")))
+                .args(arguments.split(' '))
+                .envs(["OMP", "OPENBLAS", "MKL"].map(|own| (format!("{own}_NUM_THREADS"), "1")))
+                .output()?;
+            let text = String::from_utf8_lossy(&output.stdout);
+            let line = text.lines().rfind(|line| line.starts_with('{'));
+            Ok(serde_json::from_str(line.ok_or_else(|| {
+                format!("the peer failed: {}", String::from_utf8_lossy(&output.stderr))
+            })?)?)
+        };
+        let mut runs = [once()?, once()?, once()?];
         runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         Ok(runs[1])
-    };
-    MODELS.into_iter().map(median).collect()
+    }
 }

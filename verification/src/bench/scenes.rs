@@ -1,18 +1,34 @@
-//! The benchmarks' scenes. Those with a wall are variations of `paper-point`.
+//! The benchmarks' scenes.
 
 use std::f64::consts::{PI, TAU};
 
-const SCENE: &str = include_str!("../../data/scenes/paper-point.toml");
+pub(super) const PAPER_POINT: &str = include_str!("../../data/scenes/paper-point.toml");
+pub(super) const METAL: &str = include_str!("../../data/scenes/metal-lamellar-h.toml");
+pub(super) const DIELECTRIC: &str = include_str!("../../data/scenes/dielectric-lamellar.toml");
+pub(super) const SINUSOID: &str = include_str!("../../data/bench/sinusoid.toml");
+pub(super) const SLIT: &str = include_str!("../../data/bench/slit.toml");
+pub(super) const GROOVES: &str = include_str!("../../data/bench/grooves.toml");
+pub(super) const XRAY: &str = include_str!("../../data/bench/xray.toml");
+
 const SOURCE: &str = "[[source]]\nkind = \"point\"\nat = [0.5, 3]\n";
 const DEFECT: &str =
     "[[defect]]\nfrom = -1\nto = 1\noffset = \"exp(1/(x^2 - 1)) * sin(pi*(x + 1))\"\n";
 const HEIGHT: &str = "height = \"1.9 + sin(x)/3 - cos(2*x)/4\"";
 
-pub(super) fn paper_point(tolerance: f64) -> String {
-    SCENE.replace("\r\n", "\n").replace("tolerance = 1e-8", &format!("tolerance = {tolerance:e}"))
+/// `scene` with another tolerance.
+pub(super) fn at(scene: &str, tolerance: f64) -> String {
+    let line = |line: &str| match line.starts_with("tolerance") {
+        true => format!("tolerance = {tolerance:e}\n"),
+        false => format!("{line}\n"),
+    };
+    scene.lines().map(line).collect()
 }
 
-/// The scene at 1e-6 with one passage replaced.
+fn paper_point(tolerance: f64) -> String {
+    at(PAPER_POINT, tolerance)
+}
+
+/// `paper-point` at 1e-6 with one passage replaced.
 fn with(old: &str, new: &str) -> String {
     let scene = paper_point(1e-6);
     assert!(scene.contains(old), "the benchmark's scene has changed");
@@ -78,9 +94,34 @@ pub(super) fn two_defects(apart: u32) -> String {
     )
 }
 
-/// The surface from `file`, or else from its formula.
-pub(super) fn sampled(file: Option<&str>) -> String {
-    with(HEIGHT, &file.map_or(HEIGHT.to_owned(), |file| format!("file = \"{file}\"")))
+/// A dent with a ripple whose pitch changes all along it.
+pub(super) fn chirp(periods: u32) -> String {
+    let half = PI * f64::from(periods);
+    let offset = format!("(0.1*sin(0.7*x + 0.001*x^2) - 0.3)*(1 - (x/{half})^2)^4");
+    with(DEFECT, &format!("[[defect]]\nfrom = -{half}\nto = {half}\noffset = \"{offset}\"\n"))
+}
+
+/// Bumps of uneven height, at uneven distances of about three periods.
+pub(super) fn separate_defects(count: u32) -> String {
+    let bump = |i: u32| {
+        let x = TAU * f64::from(3 * i + i % 2) + 0.5 * (0.618 * f64::from(i)).fract();
+        let (height, [from, to]) = (0.1 + 0.2 * (0.414 * f64::from(i)).fract(), [x - 1.0, x + 1.0]);
+        format!("[[defect]]\nfrom = {from}\nto = {to}\noffset = \"{height}*(1 - (x - {x})^2)^4\"\n")
+    };
+    with(DEFECT, &(0..count).map(bump).collect::<String>())
+}
+
+/// Lit just beside an anomaly, where two orders all but graze.
+pub(super) fn large_period(boundary: &str) -> String {
+    format!(
+        "period = 50\nwavelength = 0.5\n[surface]\nboundary = \"{boundary}\"\n\
+         points = [[0, 0], [12.5, 0], [12.5, -0.37], [37.5, -0.37], [37.5, 0], [50, 0]]\n\
+         [[source]]\nkind = \"plane\"\nangle = 1e-5\n"
+    )
+}
+
+pub(super) fn sampled(file: &str) -> String {
+    with(HEIGHT, &format!("file = \"{file}\""))
 }
 
 pub(super) fn samples(count: u32) -> String {
@@ -88,7 +129,7 @@ pub(super) fn samples(count: u32) -> String {
     (0..count).map(|i| row(TAU * f64::from(i) / f64::from(count))).collect()
 }
 
-/// A grating with a particle, over glass with a flat mirror of so many `pairs` of layers on it.
+/// A grating over glass with a flat mirror of so many `pairs` of layers on it.
 pub(super) fn mirror(pairs: usize) -> String {
     let layer = |thickness: f64, index: f64| {
         format!("[[layer]]\nthickness = {thickness}\nmaterial = {index}\n")
@@ -97,7 +138,6 @@ pub(super) fn mirror(pairs: usize) -> String {
     format!(
         "period = 1\nwavelength = 0.633\npolarisation = \"E\"\n[surface]\nheight = 0\nmaterial = 1.5\n{mirror}\
          [[layer]]\nheight = \"{y} + 0.2 + 0.1*cos(2*pi*x)\"\nmaterial = 1.5\n\
-         [[defect]]\ncircle = {{ centre = [0.5, \"{y} + 0.3\"], radius = 0.1 }}\nmaterial = 2\n\
          [[source]]\nkind = \"plane\"\nangle = 10\n\
          [solver]\ntolerance = 1e-6\n[output]\nprobes = [[0, \"{y} + 0.5\"], [3, \"{y} + 1\"]]\n"
     )

@@ -38,7 +38,7 @@ impl Solver for Condensed {
         let (plain, perturbed) =
             rayon::join(|| condense(&problem.plain), || problem.perturbed.as_ref().map(condense));
         let patch =
-            perturbed.transpose()?.map(|cell| Patch { cells: 0..1, cell: top.narrow(cell) });
+            perturbed.transpose()?.map(|cell| Patch { cells: 0..1, cell: top.narrow(cell).into() });
         let period = Period::new(top.narrow(plain?), vec![top]);
         let system =
             System { problem, incident, wall: problem.wall(period.cell.space()), period, patch };
@@ -76,7 +76,7 @@ impl System<'_> {
         if let Some(patch) = &self.patch {
             rims.load_plain(&(0, vec![0]), &load(&period.cell, 0).kept.map(|v| -v));
             rims.load(&(0, vec![0]), &load(&patch.cell, 0).kept);
-            rims.couple(&Coupling::new(period, rims.patches, &nodes)?)?;
+            rims.couple(&Coupling::new(period, rims.patches, &nodes, 0.0, &())?)?;
         }
         let targets: Vec<Target> = cells.iter().map(|&cell| (cell, vec![0])).collect();
         let on_top = |(&index, kept): (&i64, Complexes)| {

@@ -40,7 +40,7 @@ impl Solution<'_> {
     /// What `sources` lose between the top and the bottom, in all cells.
     ///
     /// In a plain cell that is −Im uᴴSu, and Parseval's identity sums it over all cells. Cells with
-    /// a defect or a source are then taken out, and integrated directly.
+    /// a defect or a source are then taken out, and done by themselves.
     pub(super) fn absorbed_inside(
         &self,
         sources: &[usize],
@@ -94,6 +94,10 @@ impl Solution<'_> {
     /// What the target's sources lose in its tile. Those that lie in a lossy medium are not served.
     fn absorbed_in(&self, target: &Target, kept: &Complexes) -> Vec<f64> {
         let (cell, k) = (self.rims.cell(target.0), self.grating.period.wavenumber());
+        if !self.splits.contains_key(&target.0) {
+            let fluxes = cell.schur().times(kept);
+            return (0..kept.cols()).map(|j| -dot(kept.col(j), fluxes.col(j)).im).collect();
+        }
         let (space, fillings) = (cell.space(), cell.fillings());
         let lossy = || fillings.iter().enumerate().filter(|own| own.1.is_lossy());
         let in_media = lossy().any(|own| own.1.medium().is_some());

@@ -2,16 +2,20 @@
 
 use super::zone::Zone;
 use super::{Discretisation, Half, SurfaceWave};
-use crate::Error;
-use crate::coupling::{Coupling, Patch};
+use crate::coupling::{Coupling, Patch, kinds};
 use crate::end::End;
 use crate::period::Period;
+use crate::{Error, Watch};
 use blochscat_fem::{Cell, Space};
 use blochscat_mesh::Mesh;
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+
+/// Up to so many distinct patches keep their factors. Of more, the few that hold a source or a probe
+/// are condensed again when they are needed.
+pub const FACTORED_PATCHES: usize = 16;
 
 /// The condensed cells and the sampled zone.
 pub struct Grating {
@@ -25,6 +29,19 @@ pub struct Grating {
 impl Grating {
     /// Condenses the cells and samples the zone.
     pub fn new(discretisation: Discretisation) -> Result<Self, Error> {
+        Self::condensed(discretisation, &())
+    }
+
+    /// The same under a `watch`. It also couples the defects, which is otherwise done when needed.
+    pub fn watched(discretisation: Discretisation, watch: &dyn Watch) -> Result<Self, Error> {
+        let grating = Self::condensed(discretisation, watch)?;
+        if !grating.patches.is_empty() {
+            grating.coupling(watch)?;
+        }
+        Ok(grating)
+    }
+
+    fn condensed(discretisation: Discretisation, watch: &dyn Watch) -> Result<Self, Error> {
         let (ends, fillings) = (discretisation.ends()?, discretisation.fillings());
         let Discretisation { lattice, plain, patches, order, tolerance, reach, memory, .. } =
             discretisation;
@@ -32,17 +49,37 @@ impl Grating {
             |mesh: Mesh| Cell::filled(Space::new(mesh, order)?, lattice.wavenumber(), &fillings);
         let (ends, plain): (Vec<End>, _) =
             rayon::join(|| ends.into_iter().map(End::narrowed).collect(), || condense(plain));
+        watch.check()?;
         let narrow =
             |ends: &[End], cell: Cell| ends.iter().fold(cell, |cell, end| end.narrow(cell));
         let period = Period::new(narrow(&ends, plain?), ends);
-        let patch = |(cells, mesh): (Range<i64>, Mesh)| {
-            Ok(Patch { cells, cell: narrow(&period.ends, condense(mesh)?) })
+
+        let (firsts, kinds) = kinds(&patches, |a, b| a.1 == b.1);
+        let (cells, meshes): (Vec<Range<i64>>, Vec<Mesh>) = patches.into_iter().unzip();
+        let meshes =
+            meshes.into_iter().enumerate().filter(|own| firsts.binary_search(&own.0).is_ok());
+        let meshes: Vec<Mesh> = meshes.map(|own| own.1).collect();
+        let patch = |mesh: Mesh| {
+            watch.step()?;
+            let cell = narrow(&period.ends, condense(mesh)?);
+            Ok(Arc::new(if firsts.len() > FACTORED_PATCHES {
+                cell.without_factors()
+            } else {
+                cell
+            }))
         };
-        let (zone, patches) = rayon::join(
-            || reach.map(|reach| Zone::sample(&period, tolerance, reach, memory)).transpose(),
-            || patches.into_par_iter().map(patch).collect::<Result<_, Error>>(),
+        let (zone, distinct) = rayon::join(
+            || {
+                reach
+                    .map(|reach| Zone::sample(&period, tolerance, reach, memory, watch))
+                    .transpose()
+            },
+            || meshes.into_par_iter().map(patch).collect::<Result<Vec<_>, Error>>(),
         );
-        Ok(Self { patches: patches?, zone: zone?, period, tolerance, coupling: OnceLock::new() })
+        let (distinct, zone) = (distinct?, zone?);
+        let patches = cells.into_iter().zip(kinds);
+        let patches = patches.map(|(cells, kind)| Patch { cells, cell: distinct[kind].clone() });
+        Ok(Self { patches: patches.collect(), zone, period, tolerance, coupling: OnceLock::new() })
     }
 
     pub(super) fn zone(&self) -> Result<&Zone, Error> {
@@ -52,12 +89,13 @@ impl Grating {
     }
 
     /// The defects' system. It is factored once, for every solution that needs it.
-    pub(super) fn coupling(&self) -> Result<&Coupling, Error> {
+    pub(super) fn coupling(&self, watch: &dyn Watch) -> Result<&Coupling, Error> {
         if let Some(coupling) = self.coupling.get() {
             return Ok(coupling);
         }
         // Built outside the lock: a thread that waits in a product may take up a task that needs it.
-        let built = Coupling::new(&self.period, &self.patches, self.zone()?)?;
+        let built =
+            Coupling::new(&self.period, &self.patches, self.zone()?, self.tolerance, watch)?;
         Ok(self.coupling.get_or_init(|| built))
     }
 
@@ -93,16 +131,17 @@ impl Grating {
         self.period.ends.iter().map(|end| end.lattice.branch_point()).collect()
     }
 
-    /// An estimate of the error of the rule in α, for a load of unit size.
+    /// An estimate of the error of the rule in α, and of what passes between many patches, for a load of unit size.
     pub fn rule_error(&self) -> f64 {
-        self.zone.as_ref().map_or(0.0, |zone| zone.half.error())
+        let relayed = self.coupling.get().map_or(0.0, Coupling::error);
+        self.zone.as_ref().map_or(0.0, |zone| zone.half.error()) + relayed
     }
 
     /// The number of unknowns in all meshes.
     pub fn unknowns(&self) -> usize {
         self.patches
             .iter()
-            .map(|patch| &patch.cell)
+            .map(|patch| &*patch.cell)
             .chain([&self.period.cell])
             .map(Cell::unknowns)
             .sum()

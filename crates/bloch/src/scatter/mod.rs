@@ -23,9 +23,10 @@ mod power;
 mod solution;
 mod zone;
 
+pub use crate::coupling::FEW_PATCHES;
 pub use discretisation::{Discretisation, Exterior};
 pub use far::{FarField, Order};
-pub use grating::Grating;
+pub use grating::{FACTORED_PATCHES, Grating};
 pub use guided::SurfaceWave;
 pub use lighting::Source;
 pub use plane::Doubt;

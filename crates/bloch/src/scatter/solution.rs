@@ -51,7 +51,7 @@ impl<'a> Solution<'a> {
         let rims =
             Rims::new(&grating.period, patches, Lighting::new(grating, sources)?, sources.len());
         let mut solution = Self { grating, sources, rims, splits: BTreeMap::new() };
-        let couple = || (!patches.is_empty()).then(|| grating.coupling()).transpose();
+        let couple = || (!patches.is_empty()).then(|| grating.coupling(&())).transpose();
         let (coupling, splits) = rayon::join(couple, || solution.split());
         for (&cell, split) in &splits {
             solution.rims.load(&(cell, split.sources.clone()), &split.load.kept);

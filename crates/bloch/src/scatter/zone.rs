@@ -3,7 +3,7 @@
 use super::SurfaceWave;
 use crate::green::{Green, with_mirror};
 use crate::period::Period;
-use crate::{Complexes, Error};
+use crate::{Complexes, Error, Watch};
 use blochscat_contour::adaptive::{HalfZone, Panel, Sample, Settings};
 use blochscat_dtn::Alpha;
 use blochscat_linalg::{Lu, Matrix};
@@ -30,6 +30,7 @@ impl Zone {
         tolerance: f64,
         reach: f64,
         memory: usize,
+        watch: &dyn Watch,
     ) -> Result<Self, Error> {
         let lattice = period.lattice();
         // The rule's own estimate is high, by about this factor.
@@ -46,11 +47,16 @@ impl Zone {
 
         let at = |anchor: f64, offset: f64| Alpha { anchor, offset: offset.into() };
         let mut waves = Vec::new();
-        let sample = |anchor: f64, offset: f64| sample(period, at(anchor, offset));
+        // A sample that is not finite ends the rule.
+        let sample = |anchor: f64, offset: f64| match watch.check() {
+            Ok(()) => sample(period, at(anchor, offset)),
+            Err(_) => Sample { values: Vec::new(), determinant: (f64::NAN.into(), 0) },
+        };
         let half = HalfZone::sample_with(&settings, &others, sample, |anchor, offset| {
             waves.push(SurfaceWave::at(period, at(anchor, offset)));
             waves[waves.len() - 1].forwards
-        })?;
+        });
+        let half = watch.check().map(|()| half)??;
         waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
         Ok(Self { half, waves, size: period.size, period: period.length() })
     }

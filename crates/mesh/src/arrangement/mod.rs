@@ -40,25 +40,49 @@ pub(crate) fn tiling(
     runs: impl Iterator<Item = (Range<i64>, Vec<Outline>)>,
 ) -> Result<Tiling, Error> {
     let mut tiles = runs.map(|(cells, outlines)| tile(period, left, regions, cells, outlines));
-    let plain = tiles.next().ok_or(Error::Unmeshable)?;
+    let mut plain = tiles.next().ok_or(Error::Unmeshable)?;
     let lowest = regions[plain.item_at([left, f64::MIN])];
     let crossings = on_side(&plain, left).into_iter();
     let crossings: Vec<_> = crossings.map(|(node, above)| (plain.nodes[node][1], above)).collect();
-    let (patches, regions) = (tiles.collect(), regions.to_vec());
-    let mut tiling = Tiling { period, left, plain, patches, lowest, crossings, regions };
-    // All sides must have their nodes at exactly the same heights.
-    for tile in [&mut tiling.plain].into_iter().chain(&mut tiling.patches) {
-        for x in [left, left + tile.count() as f64 * period] {
-            let nodes = on_side(tile, x);
-            if nodes.len() != tiling.crossings.len() {
+    let (mut patches, mut joints) = (tiles.collect::<Vec<Tile>>(), Vec::<Vec<(f64, usize)>>::new());
+    for next in 1..patches.len() {
+        let (before, after) = (&patches[next - 1], &patches[next]);
+        if before.cells.end < after.cells.start {
+            continue;
+        }
+        let nodes = on_side(after, left).into_iter();
+        let own: Vec<_> = nodes.map(|(node, above)| (after.nodes[node][1], above)).collect();
+        let reach = snap(period, after.cells.start, &after.outlines);
+        let is_like = |other: &Vec<(f64, usize)>| {
+            other.len() == own.len()
+                && other.iter().zip(&own).all(|(a, b)| a.1 == b.1 && (a.0 - b.0).abs() <= reach)
+        };
+        let known = [&crossings].into_iter().chain(&joints).position(is_like);
+        joints.extend(known.is_none().then_some(own));
+        let kind = known.unwrap_or(joints.len());
+        (patches[next - 1].sides[1], patches[next].sides[0]) = (kind, kind);
+    }
+    // All sides of a kind must have their nodes at exactly the same heights.
+    for tile in [&mut plain].into_iter().chain(&mut patches) {
+        for (x, kind) in [left, left + tile.count() as f64 * period].into_iter().zip(tile.sides) {
+            let (nodes, side) =
+                (on_side(tile, x), kind.checked_sub(1).map_or(&crossings, |i| &joints[i]));
+            if nodes.len() != side.len() {
                 return Err(Error::Unmeshable);
             }
-            for ((node, _), (y, _)) in nodes.into_iter().zip(&tiling.crossings) {
-                tile.nodes[node][1] = *y;
-            }
+            nodes.into_iter().zip(side).for_each(|((node, _), (y, _))| tile.nodes[node][1] = *y);
         }
     }
-    Ok(tiling)
+    Ok(Tiling {
+        period,
+        left,
+        plain,
+        patches,
+        lowest,
+        crossings,
+        joints,
+        regions: regions.to_vec(),
+    })
 }
 
 /// The nodes on the side at `x`, upwards, each with the region above it.
@@ -127,5 +151,5 @@ fn tile(
             start = (u, end);
         }
     }
-    Tile { cells, interfaces, nodes, outlines }
+    Tile { cells, interfaces, nodes, sides: [0; 2], outlines }
 }

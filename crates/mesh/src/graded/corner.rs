@@ -67,7 +67,8 @@ impl Corner {
 
     /// The share of the energy within this `share` of the radius. The smooth field has λ = 1.
     pub fn energy_within(&self, share: f64) -> f64 {
-        let terms = self.0.iter().map(|term| (PI * term.strength * share.powf(term.exponent)).powi(2));
+        let terms =
+            self.0.iter().map(|term| (PI * term.strength * share.powf(term.exponent)).powi(2));
         terms.fold(share * share, f64::max)
     }
 

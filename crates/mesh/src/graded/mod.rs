@@ -2,7 +2,8 @@
 //!
 //! The interfaces are divided first, then the rim, and the regions between are filled by Delaunay
 //! refinement. Where that leaves a poor triangle, the edge in its way is split and the filling is
-//! repeated. All cells share one rim, so that their condensed matrices can be compared.
+//! repeated. All cells share one rim, so that their condensed matrices can be compared; only the
+//! sides inside a wide defect are its own. Equal tiles are meshed once.
 
 mod corner;
 mod division;
@@ -21,12 +22,16 @@ pub use resolution::{Region, Resolution};
 
 use crate::{Error, HIGHEST_ORDER, Layout, Mesh, Point, Tiling, positive};
 use division::Division;
-use rim::Rim;
+use rayon::prelude::*;
+use rim::{Line, Rim};
 use skeleton::{Outcome, Skeleton};
+use watch::Watch;
 
 /// Rounds in which a poor triangle still splits the boundary; a sharp wedge would never stop.
 const QUALITY_ROUNDS: usize = 14;
 const MOST_ROUNDS: usize = 45;
+/// More tiles than this share among them the edges that so many may spend on noise.
+const FULL_BUDGETS: usize = 12;
 
 /// The meshes of a [`Tiling`] or a [`Layout`].
 #[derive(Debug, Clone)]
@@ -36,6 +41,8 @@ pub struct Meshes {
     pub plain: Mesh,
     /// One mesh for each patch, placed as if it began in cell 0.
     pub patches: Vec<Mesh>,
+    /// The patches whose mesh is not a copy of an earlier one.
+    pub distinct: Vec<usize>,
     /// The relative error in the field expected from detail of the wall that was left out.
     pub omitted: f64,
     /// The corner that is furthest from being resolved by the shortest edge allowed, and the
@@ -76,14 +83,33 @@ pub fn meshes_between(
     }
     // Following noise can take more edges than there are. Less of it is then followed.
     let (band, mut result) = ([bottom.unwrap_or(f64::MIN), top], Err(Error::Unmeshable));
+    let (distinct, kinds) = kinds(tiling, resolution);
     for budget in [resolution.detail, resolution.detail.min(100), 0] {
-        let divisions = tiling.tiles().enumerate().map(|(index, tile)| {
-            let budget = budget + budget / 50 * tile.count();
-            Division::new(tiling, index.checked_sub(1), band, resolution, budget)
-        });
-        result = divisions.collect::<Result<Vec<_>, _>>().and_then(|divisions| {
+        let division = |patch: Option<usize>| {
+            let tile = patch.map_or(&tiling.plain, |index| &tiling.patches[index]);
+            let sharing = patch.map_or(1, |_| tiling.patches.len().div_ceil(FULL_BUDGETS));
+            Division::new(
+                tiling,
+                patch,
+                band,
+                resolution,
+                budget.div_ceil(sharing) + budget / 50 * tile.count(),
+            )
+        };
+        let tiles: Vec<Option<usize>> =
+            [None].into_iter().chain(distinct.iter().copied().map(Some)).collect();
+        let divisions: Vec<_> = tiles.into_par_iter().map(division).collect();
+        result = divisions.into_iter().collect::<Result<Vec<_>, _>>().and_then(|mut divisions| {
             let rim = Rim::new(tiling, &divisions, bottom, top, resolution)?;
-            settle(rim, divisions, resolution)
+            let mut meshes = settle(rim, &mut divisions, resolution)?;
+            let corners = divisions.iter().filter_map(|division| division.unresolved);
+            Ok(Meshes {
+                patches: kinds.iter().map(|kind| meshes[1 + kind].clone()).collect(),
+                plain: meshes.swap_remove(0),
+                distinct: distinct.clone(),
+                omitted: divisions.iter().map(Division::omitted).fold(0.0, f64::max),
+                unresolved: corners.max_by(|a, b| a.1.total_cmp(&b.1)),
+            })
         });
         if !matches!(result, Err(Error::TooFine(_))) {
             break;
@@ -92,40 +118,48 @@ pub fn meshes_between(
     result
 }
 
+/// The first patch of each kind, and each patch's kind. One with a source or a probe is unique.
+fn kinds(tiling: &Tiling, resolution: &Resolution) -> (Vec<usize>, Vec<usize>) {
+    let furthest = tiling.patches.iter().map(|patch| patch.cells.start.abs()).max().unwrap_or(0);
+    let rounding = 8.0 * f64::EPSILON * tiling.period * (furthest + 16) as f64;
+    let (mut distinct, mut shared, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, patch) in tiling.patches.iter().enumerate() {
+        let is_quiet = Watch::new(tiling, Some(index), resolution, false).is_empty();
+        let is_like =
+            |&kind: &usize| is_quiet && patch.is_like(&tiling.patches[distinct[kind]], rounding);
+        let known = shared.iter().copied().find(is_like);
+        kinds.push(known.unwrap_or(distinct.len()));
+        shared.extend((known.is_none() && is_quiet).then_some(distinct.len()));
+        distinct.extend(known.is_none().then_some(index));
+    }
+    (distinct, kinds)
+}
+
 /// Fills every tile and splits edges until all triangles are good.
 fn settle(
     mut rim: Rim,
-    mut divisions: Vec<Division>,
+    divisions: &mut [Division],
     resolution: &Resolution,
-) -> Result<Meshes, Error> {
+) -> Result<Vec<Mesh>, Error> {
     let mut meshes: Vec<Option<Mesh>> = vec![None; divisions.len()];
     for round in 0..MOST_ROUNDS {
-        let mut rim_splits = Vec::new();
-        for (division, slot) in divisions.iter_mut().zip(&mut meshes) {
-            if slot.is_some() {
-                continue;
-            }
+        let fill = |(division, slot): (&mut Division, &mut Option<Mesh>)| {
             match Skeleton::new(division, &rim, resolution).fill(round < QUALITY_ROUNDS)? {
                 Outcome::Meshed(mesh) => *slot = Some(*mesh),
-                Outcome::Split { edges, on_rim } => {
-                    rim_splits.extend(on_rim);
-                    division.split(edges)?;
-                }
+                Outcome::Split { edges, on_rim } => return division.split(edges).map(|()| on_rim),
             }
+            Ok(Vec::new())
+        };
+        let open = divisions.par_iter_mut().zip(&mut meshes).filter(|(_, slot)| slot.is_none());
+        let splits: Vec<_> = open.map(fill).collect();
+        let splits = splits.into_iter().collect::<Result<Vec<_>, Error>>()?.concat();
+        for (division, slot) in divisions.iter().zip(&mut meshes) {
+            let is_own = |line: Line| !matches!(line, Line::Side(kind) if !division.tile.sides.contains(&kind));
+            slot.take_if(|_| splits.iter().any(|split| is_own(split.0)));
         }
-        if !rim_splits.is_empty() {
-            rim.split(rim_splits);
-            meshes.fill(None);
-        } else if meshes.iter().all(Option::is_some) {
-            let mut meshes = meshes.into_iter().flatten();
-            let plain = meshes.next().ok_or(Error::Unmeshable)?;
-            let corners = divisions.iter().filter_map(|division| division.unresolved);
-            return Ok(Meshes {
-                plain,
-                patches: meshes.collect(),
-                omitted: divisions.iter().map(Division::omitted).fold(0.0, f64::max),
-                unresolved: corners.max_by(|a, b| a.1.total_cmp(&b.1)),
-            });
+        rim.split(splits);
+        if meshes.iter().all(Option::is_some) {
+            return Ok(meshes.into_iter().flatten().collect());
         }
     }
     Err(Error::Unmeshable)

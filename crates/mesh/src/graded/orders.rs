@@ -52,7 +52,8 @@ impl Taper {
         if radius >= self.reach {
             return resolution.order;
         }
-        let digits = (self.corner.energy_within(radius / self.reach) / resolution.tolerance).log10();
+        let digits =
+            (self.corner.energy_within(radius / self.reach) / resolution.tolerance).log10();
         ((1.0 + digits / DIGITS_PER_ORDER).ceil() as usize).min(resolution.order)
     }
 }

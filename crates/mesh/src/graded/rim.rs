@@ -3,31 +3,36 @@
 use super::division::Division;
 use super::resolution::Resolution;
 use crate::{Error, Point, Tiling, distance, invert};
+use std::collections::BTreeMap;
 
 const MOST_EDGES: usize = 3000;
 /// The edges of the rim beside a probe, over those at the probe itself.
 const BESIDE_PROBE: f64 = 2.5;
 
-/// One of the lines that make the rim. The two sides are divided alike.
+/// One of the lines that make the rim. All sides of one kind are divided alike.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Line {
-    Side,
     Top,
     Bottom,
+    Side(usize),
 }
 
 /// An edge of the rim: its line, and its index there, upwards or from the left.
 pub(super) type RimEdge = (Line, usize);
+/// A line's vertices, as heights or as x in cell 0, each with the region that follows.
+type Breaks = Vec<(f64, usize)>;
+/// A point, and the edge length there. Lengths may grow away from it.
+type Seed = (Point, f64);
 
 pub(super) struct Rim {
     pub period: f64,
     pub left: f64,
-    /// For each [`Line`], its vertices' heights or their x in cell 0, each with the region that
-    /// follows. The bottom has none if a wall closes the mesh.
-    breaks: [Vec<(f64, usize)>; 3],
+    /// The bottom has none if a wall closes the mesh.
+    breaks: BTreeMap<Line, Breaks>,
 }
 
 impl Rim {
+    /// The first of `divisions` is that of the plain cell.
     pub fn new(
         tiling: &Tiling,
         divisions: &[Division],
@@ -35,67 +40,96 @@ impl Rim {
         top: f64,
         resolution: &Resolution,
     ) -> Result<Self, Error> {
-        let (left, period) = (tiling.left, tiling.period);
-        let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0));
-        let floor = floor.filter(|&floor| floor < top).ok_or(Error::Unmeshable)?;
-        let below = tiling.crossings.iter().take_while(|crossing| crossing.0 <= floor);
-        let mut fixed = vec![(floor, below.last().map_or(tiling.lowest, |crossing| crossing.1))];
-        fixed.extend(tiling.crossings.iter().filter(|(y, _)| floor < *y && *y < top));
-        let [lowest, highest] = [fixed[0].1, fixed[fixed.len() - 1].1];
-        fixed.push((top, highest));
-
-        // Each seed is a point and the edge length there; lengths may grow away from it.
-        let edges = divisions.iter().flat_map(Division::edges);
-        let mut seeds: Vec<(Point, f64)> =
-            edges.flat_map(|edge| edge.ends.map(|end| (end.at, edge.length))).collect();
-        seeds.retain(|seed| seed.1 < resolution.size);
-        let size = |seeds: &[(Point, f64)], [x, y]: Point, region: usize| {
-            let grown = seeds.iter().map(|&(at, length)| {
-                let across = (x - at[0]) - period * ((x - at[0]) / period).round();
-                length + resolution.grading * distance([across, y], [0.0, at[1]])
-            });
-            grown.fold(divisions[0].sizing.at([x, y], region), f64::min)
-        };
-        let watches = || divisions.iter().map(|division| &division.watch);
-        seeds.extend(watches().flat_map(|w| &w.spots).map(|&(at, size)| (at, BESIDE_PROBE * size)));
+        let (left, period, mut breaks) = (tiling.left, tiling.period, BTreeMap::new());
+        let seeds: Vec<Vec<Seed>> = divisions.iter().map(|own| seeds(own, resolution)).collect();
+        let plain = fixed(tiling, 0, bottom, top)?;
+        let ends =
+            [(Line::Top, Some(top), plain[plain.len() - 1].1), (Line::Bottom, bottom, plain[0].1)];
         // A source's own field is taken out on both sides of the nearest cut, but not beyond an end.
-        let without_sources = seeds.len();
-        seeds.extend(watches().flat_map(|watch| &watch.sources).map(|&source| (source, 0.0)));
-        let mut breaks: [Vec<(f64, usize)>; 3] = Default::default();
+        let sources = divisions.iter().flat_map(|own| &own.watch.sources).map(|&at| (at, 0.0));
+        let all: Vec<Seed> = seeds.iter().flatten().copied().chain(sources).collect();
         let mut corners = Vec::new();
-        for (line, y, region) in [(Line::Top, Some(top), highest), (Line::Bottom, bottom, lowest)] {
+        for (line, y, region) in ends {
             let Some(y) = y else { continue };
-            let xs = divide(left, left + period, |x| size(&seeds, [x, y], region))?;
-            corners.push(([left, y], (xs[1] - xs[0]).min(xs[xs.len() - 1] - xs[xs.len() - 2])));
-            breaks[line as usize] = xs.into_iter().map(|x| (x, region)).collect();
+            let xs = divide(left, left + period, |x| {
+                let grown = all.iter().map(|&(at, length)| {
+                    let across = (x - at[0]) - period * ((x - at[0]) / period).round();
+                    length + resolution.grading * distance([across, y], [0.0, at[1]])
+                });
+                grown.fold(divisions[0].sizing.at([x, y], region), f64::min)
+            })?;
+            corners.push(([0.0, y], (xs[1] - xs[0]).min(xs[xs.len() - 1] - xs[xs.len() - 2])));
+            breaks.insert(line, xs.into_iter().map(|x| (x, region)).collect());
         }
-        seeds.truncate(without_sources);
-        seeds.extend(corners);
-        for (&(from, region), &(to, _)) in fixed.iter().zip(&fixed[1..]) {
-            let ys = match resolution.is_open(region) {
-                true => divide(from, to, |y| size(&seeds, [left, y], region))?,
-                false => vec![from, to],
-            };
-            breaks[Line::Side as usize].extend(ys[..ys.len() - 1].iter().map(|&y| (y, region)));
+
+        // For each kind of side: a tile that has it, its x there, and the seeds as seen from it.
+        let mut kinds: BTreeMap<usize, (&Division, f64, Vec<Seed>)> = BTreeMap::new();
+        for (division, seeds) in divisions.iter().zip(&seeds) {
+            for (kind, x) in
+                division.tile.sides.into_iter().zip([left, tiling.right(division.tile)])
+            {
+                let seen = seeds.iter().map(|&(at, length)| ([at[0] - x, at[1]], length));
+                let near = seen.filter(|(at, length)| {
+                    length + resolution.grading * at[0].abs() < resolution.size
+                });
+                kinds.entry(kind).or_insert_with(|| (division, x, corners.clone())).2.extend(near);
+            }
         }
-        breaks[Line::Side as usize].push((top, highest));
+        for (kind, (division, x, seeds)) in kinds {
+            let (fixed, mut side) = (fixed(tiling, kind, bottom, top)?, Vec::new());
+            for (&(from, region), &(to, _)) in fixed.iter().zip(&fixed[1..]) {
+                let size = |y: f64| {
+                    let grown = seeds
+                        .iter()
+                        .map(|&(at, own)| own + resolution.grading * distance([0.0, y], at));
+                    grown.fold(division.sizing.at([x, y], region), f64::min)
+                };
+                let ys = if resolution.is_open(region) {
+                    divide(from, to, size)?
+                } else {
+                    vec![from, to]
+                };
+                side.extend(ys[..ys.len() - 1].iter().map(|&y| (y, region)));
+            }
+            side.extend(fixed.last());
+            breaks.insert(Line::Side(kind), side);
+        }
         Ok(Self { period, left, breaks })
     }
 
     /// The vertices along `line`, each with the region of the edge that it begins.
     pub fn breaks(&self, line: Line) -> &[(f64, usize)] {
-        &self.breaks[line as usize]
+        self.breaks.get(&line).map_or(&[], Vec::as_slice)
     }
 
     pub fn split(&mut self, mut edges: Vec<RimEdge>) {
         edges.sort_unstable();
         edges.dedup();
         for (line, index) in edges.into_iter().rev() {
-            let breaks = &mut self.breaks[line as usize];
+            let breaks = self.breaks.entry(line).or_default();
             let (from, region) = breaks[index];
             breaks.insert(index + 1, ((from + breaks[index + 1].0) / 2.0, region));
         }
     }
+}
+
+/// The ends of a tile's short edges, and its probes.
+fn seeds(division: &Division, resolution: &Resolution) -> Vec<Seed> {
+    let short = division.edges().filter(|edge| edge.length < resolution.size);
+    let spots = division.watch.spots.iter().map(|&(at, size)| (at, BESIDE_PROBE * size));
+    short.flat_map(|edge| edge.ends.map(|end| (end.at, edge.length))).chain(spots).collect()
+}
+
+/// The vertices that a side of this `kind` must have: its ends, and where it crosses an interface.
+fn fixed(tiling: &Tiling, kind: usize, bottom: Option<f64>, top: f64) -> Result<Breaks, Error> {
+    let crossings = tiling.side(kind);
+    let floor = bottom.or(crossings.first().map(|lowest| lowest.0));
+    let floor = floor.filter(|&floor| floor < top).ok_or(Error::Unmeshable)?;
+    let below = crossings.iter().take_while(|crossing| crossing.0 <= floor);
+    let mut fixed = vec![(floor, below.last().map_or(tiling.lowest, |crossing| crossing.1))];
+    fixed.extend(crossings.iter().filter(|(y, _)| floor < *y && *y < top));
+    fixed.push((top, fixed[fixed.len() - 1].1));
+    Ok(fixed)
 }
 
 /// Break points from `from` to `to` whose steps follow `size`.

@@ -53,19 +53,19 @@ impl<'a> Skeleton<'a> {
                 own.add(edge.ends.map(|end| end.at), sides, Origin::Strand(index, edge));
             }
         }
-        let (side, count) = (rim.breaks(Line::Side), division.tile.count());
+        let ([left, right], count) = (division.tile.sides.map(Line::Side), division.tile.count());
         let start = |cell: usize| rim.left + cell as f64 * rim.period;
-        for (index, pair) in side.windows(2).enumerate().filter(|(_, p)| resolution.is_open(p[0].1))
-        {
-            let region = Some(pair[0].1);
-            for (place, x, sides) in
-                [(0, start(0), [None, region]), (2, start(count), [region, None])]
-            {
-                let origin = Origin::Rim((Line::Side, index));
-                let ends = own.add([[x, pair[0].0], [x, pair[1].0]], sides, origin);
+        for (place, line, x) in [(0, left, start(0)), (2, right, start(count))] {
+            let pairs = rim.breaks(line).windows(2).enumerate();
+            for (index, pair) in pairs.filter(|(_, pair)| resolution.is_open(pair[0].1)) {
+                let region = Some(pair[0].1);
+                let sides = if place == 0 { [None, region] } else { [region, None] };
+                let ends =
+                    own.add([[x, pair[0].0], [x, pair[1].0]], sides, Origin::Rim((line, index)));
                 own.rim[place].push(ends);
             }
         }
+        let side = rim.breaks(left);
         for (place, line, y) in
             [(1, Line::Top, side[side.len() - 1].0), (3, Line::Bottom, side[0].0)]
         {

@@ -60,6 +60,10 @@ impl<'a> Watch<'a> {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.sources.is_empty() && self.probes.is_empty() && self.segments.is_empty()
+    }
+
     /// The distance from `at` to the nearest source, probe or segment.
     pub fn nearest(&self, at: Point) -> f64 {
         let points = self.sources.iter().chain(&self.probes).map(|&point| distance(point, at));

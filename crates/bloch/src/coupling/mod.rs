@@ -1,0 +1,176 @@
+//! The defects, as loads on the perfect grating.
+//!
+//! With ΔS the change in the cells' matrices, a defect acts as the load f = ℓ − ΔS u, where
+//! u = u₀ + G f. A few patches make one [`Cluster`], which solves that at once. Of many, each is a
+//! cluster by itself, and a [`Tree`] finds what they send to each other.
+
+mod cluster;
+mod relay;
+mod tree;
+
+use crate::green::{Green, Loads};
+use crate::period::Period;
+use crate::{Complexes, Error, Watch};
+use blochscat_fem::Cell;
+use blochscat_linalg::Matrix;
+use cluster::Cluster;
+use rayon::prelude::*;
+use relay::Relay;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
+use tree::Tree;
+
+/// Up to so many patches make one dense system. Beyond that, setting up a tree costs less.
+pub const FEW_PATCHES: usize = 5;
+
+/// A run of cells with a mesh of its own. Equal ones share their elements.
+pub(crate) struct Patch {
+    pub cells: Range<i64>,
+    pub cell: Arc<Cell>,
+}
+
+impl Patch {
+    fn count(&self) -> usize {
+        (self.cells.end - self.cells.start) as usize
+    }
+
+    /// The unknowns on its left and on its right side.
+    fn sides(&self) -> [usize; 2] {
+        [self.cell.counts()[0], self.cell.count_on_right()]
+    }
+
+    /// How many more those are than the plain cell's.
+    fn extras(&self, period: &Period) -> [usize; 2] {
+        self.sides().map(|side| side.saturating_sub(period.side))
+    }
+}
+
+/// The first item of each kind, and each item's kind.
+pub(crate) fn kinds<T>(items: &[T], is_like: impl Fn(&T, &T) -> bool) -> (Vec<usize>, Vec<usize>) {
+    let (mut firsts, mut kinds) = (Vec::<usize>::new(), Vec::new());
+    for (index, item) in items.iter().enumerate() {
+        let known = firsts.iter().position(|&first| is_like(&items[first], item));
+        kinds.push(known.unwrap_or(firsts.len()));
+        firsts.extend(known.is_none().then_some(index));
+    }
+    (firsts, kinds)
+}
+
+/// Where a cluster stands.
+struct Site {
+    cells: Range<i64>,
+    patches: Range<usize>,
+    /// Its index among the clusters.
+    kind: usize,
+}
+
+pub(crate) struct Coupling {
+    clusters: Vec<Cluster>,
+    sites: Vec<Site>,
+    tree: Option<Tree>,
+    /// The own unknowns of a cell.
+    size: usize,
+}
+
+impl Coupling {
+    /// G is passed on between clusters to within `tolerance`.
+    pub fn new(
+        period: &Period,
+        patches: &[Patch],
+        green: &dyn Green,
+        tolerance: f64,
+        watch: &dyn Watch,
+    ) -> Result<Self, Error> {
+        check_sides(period, patches)?;
+        let extras = patches.iter().flat_map(|patch| patch.extras(period)).max().unwrap_or(0);
+        let each = if patches.len() > FEW_PATCHES || extras > 0 { 1 } else { patches.len().max(1) };
+        let groups: Vec<&[Patch]> = patches.chunks(each).collect();
+        let (firsts, kinds) = kinds(&groups, |a, b| Arc::ptr_eq(&a[0].cell, &b[0].cell));
+        let offsets: BTreeSet<i64> =
+            firsts.iter().flat_map(|&i| Cluster::offsets(groups[i])).collect();
+        let offsets = Vec::from_iter(offsets);
+        let blocks: BTreeMap<_, _> = offsets.iter().copied().zip(green.blocks(&offsets)).collect();
+        let cluster = |&first: &usize| {
+            watch.step().and_then(|()| Cluster::new(period, groups[first], &blocks))
+        };
+        let clusters: Vec<Cluster> = firsts.par_iter().map(cluster).collect::<Result<_, _>>()?;
+        let site = |(index, (group, kind)): (usize, (&[Patch], usize))| Site {
+            cells: group[0].cells.start..group[group.len() - 1].cells.end,
+            patches: index * each..index * each + group.len(),
+            kind,
+        };
+        let sites: Vec<Site> = groups.into_iter().zip(kinds).enumerate().map(site).collect();
+        let mut tree = None;
+        if let [first, .., last] = &sites[..] {
+            let relay =
+                Relay::new(period, green, last.cells.end - first.cells.start, extras, tolerance)?;
+            tree = Some(Tree::new(&relay, &clusters, &sites, watch)?);
+        }
+        Ok(Self { clusters, sites, tree, size: period.size })
+    }
+
+    /// The error that has been seen in what is passed on between clusters.
+    pub fn error(&self) -> f64 {
+        self.tree.as_ref().map_or(0.0, |tree| tree.error)
+    }
+
+    /// The cells in which [`Self::solve`] needs the background.
+    pub fn cells(&self) -> impl Iterator<Item = i64> {
+        self.sites.iter().flat_map(|site| {
+            self.clusters[site.kind].slots.iter().map(|slot| site.cells.start + slot.cell)
+        })
+    }
+
+    /// From the perfect grating's field in [`Self::cells`], and the load on each patch's kept
+    /// unknowns: the field on those unknowns. The defects' own loads are added to `loads`.
+    pub fn solve(
+        &self,
+        mut background: &[Complexes],
+        direct: &[Complexes],
+        loads: &mut Loads,
+    ) -> Vec<Complexes> {
+        let mut fields: Vec<Complexes> = Vec::new();
+        for cluster in self.sites.iter().map(|site| &self.clusters[site.kind]) {
+            let own;
+            (own, background) = background.split_at(cluster.slots.len());
+            fields.push(cluster.gather(own));
+        }
+        let respond = |fields: &[Complexes]| -> Vec<Complexes> {
+            let load = |(site, field): (&Site, &Complexes)| {
+                self.clusters[site.kind].load(field, &direct[site.patches.clone()])
+            };
+            self.sites.par_iter().zip(fields).map(load).collect()
+        };
+        if let Some(tree) = &self.tree {
+            let passed = tree.passed(&self.sites, &respond(&fields));
+            fields.iter_mut().zip(&passed).for_each(|(field, passed)| *field += passed);
+        }
+        let (responses, mut result) = (respond(&fields), Vec::new());
+        for ((site, field), load) in self.sites.iter().zip(fields).zip(responses) {
+            let (cluster, sources) = (&self.clusters[site.kind], Vec::from_iter(0..load.cols()));
+            for slot in &cluster.slots {
+                let mut own = Matrix::zeros(self.size, sources.len());
+                own.set_rows(&slot.own, &load.select(&slot.rows, &sources));
+                loads.add(site.cells.start + slot.cell, &sources, &own);
+            }
+            result.extend(cluster.fields(field, &load));
+        }
+        result
+    }
+}
+
+/// Each side of a patch must be that of the next patch, or else that of the plain cell.
+fn check_sides(period: &Period, patches: &[Patch]) -> Result<(), Error> {
+    let fits = |(index, patch): (usize, &Patch)| {
+        let before = patches[..index].last().filter(|own| own.cells.end == patch.cells.start);
+        let after = patches.get(index + 1).filter(|own| own.cells.start == patch.cells.end);
+        patch.sides()
+            == [(before, 1), (after, 0)]
+                .map(|(own, side)| own.map_or(period.side, |own| own.sides()[side]))
+    };
+    match patches.iter().enumerate().all(fits) {
+        true => Ok(()),
+        false => Err(Error::Mismatch("a perturbed mesh must have the plain mesh's rim")),
+    }
+}

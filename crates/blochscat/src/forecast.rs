@@ -1,0 +1,171 @@
+//! The size of a level, and the memory that it will take.
+
+use crate::level::Level;
+use crate::model::Model;
+use crate::{Error, Part, Size, picture};
+use blochscat_bloch::scatter::{FACTORED_PATCHES, FEW_PATCHES};
+use blochscat_fem::Filling;
+use blochscat_mesh::Mesh;
+use blochscat_mesh::graded::{Meshes, Resolution};
+use std::f64::consts::TAU;
+
+/// The bytes that a triangle takes in a mesh, and in a space with its mesh.
+const MESH: f64 = 70.0;
+const SPACE: f64 = 250.0;
+/// The samples of the zone in most scenes, and the matrices held by a solve at one α.
+const NODES: [f64; 2] = [100.0, 4.0];
+/// The numbers in a state, beyond the unknowns on a side.
+const RADIATING: f64 = 40.0;
+
+/// One distinct mesh.
+struct Tile {
+    cells: f64,
+    triangles: f64,
+    unknowns: f64,
+    /// The entries of its factors.
+    factors: f64,
+    /// The edges on its longer side.
+    side: f64,
+}
+
+impl Tile {
+    /// `orders` has each order with its number of triangles.
+    fn new(cells: usize, side: f64, orders: &[(f64, f64)]) -> Self {
+        let sum =
+            |each: &dyn Fn(f64) -> f64| orders.iter().map(|&(p, count)| count * each(p)).sum();
+        let triangles: f64 = sum(&|_| 1.0);
+        let factors = sum(&|p| p * p * (p * p / 4.0 + 1.5 * p + 2.5 * triangles.log2()));
+        Self { cells: cells as f64, triangles, unknowns: sum(&|p| p * p / 2.0), factors, side }
+    }
+}
+
+/// What decides the memory.
+pub(crate) struct Counts {
+    /// The plain cell, and then each distinct patch.
+    tiles: Vec<Tile>,
+    /// The triangles and the unknowns of all patches, and of the plain cell.
+    totals: [f64; 2],
+    /// The edges on a cell's top and bottom.
+    ends: [f64; 2],
+}
+
+impl Counts {
+    /// For even meshes of the plain cell and of the widest patch, which no true mesh undercuts.
+    pub fn even(model: &Model, resolution: &Resolution) -> Self {
+        let (tiling, bottom) =
+            (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
+        let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0)).unwrap_or(0.0);
+        let [across, side] =
+            [TAU, model.top.height - floor].map(|length| (length / resolution.size).ceil());
+        let tile = |cells: usize| {
+            Tile::new(cells, side, &[(resolution.order as f64, 2.0 * across * side * cells as f64)])
+        };
+        let widest = tiling.patches.iter().map(|patch| patch.count()).max();
+        let tiles: Vec<Tile> = [1].into_iter().chain(widest).map(tile).collect();
+        let cells: usize = tiling.tiles().map(|tile| tile.count()).sum();
+        let totals = [tiles[0].triangles, tiles[0].unknowns].map(|each| each * cells as f64);
+        Self { tiles, totals, ends: [across, if bottom.is_some() { across } else { 0.0 }] }
+    }
+
+    pub fn of(model: &Model, meshes: &Meshes, order: usize) -> Self {
+        let edges = |chain: &[usize]| chain.len().saturating_sub(1) as f64;
+        let tile = |cells: usize, mesh: &Mesh| {
+            let mut orders: Vec<(f64, f64)> = (0..=order).map(|p| (p as f64, 0.0)).collect();
+            (0..mesh.triangles().len()).for_each(|own| orders[mesh.order(own, order)].1 += 1.0);
+            Tile::new(cells, edges(mesh.left()).max(edges(mesh.right())), &orders)
+        };
+        let patch = |i: usize| tile(model.geometry.tiling.patches[i].count(), &meshes.patches[i]);
+        let all =
+            || [tile(1, &meshes.plain)].into_iter().chain((0..meshes.patches.len()).map(patch));
+        let distinct = meshes.distinct.iter().copied().map(patch);
+        Self {
+            tiles: [tile(1, &meshes.plain)].into_iter().chain(distinct).collect(),
+            totals: all().fold([0.0; 2], |[a, b], own| [a + own.triangles, b + own.unknowns]),
+            ends: [meshes.plain.top(), meshes.plain.bottom()].map(edges),
+        }
+    }
+
+    /// The size of `level`, unless it will not fit.
+    pub fn size(&self, model: &Model, level: Level) -> Result<Size, Error> {
+        let (p, scene) = (level.order(model) as f64, model.scene);
+        let (mut modes, mut seen) = (0, 0.0);
+        for (limit, edges) in model.limits().zip(self.ends) {
+            let fastest = blochscat_dtn::Lattice::new(TAU, limit.exterior.fastest.max(1e-9));
+            let highest =
+                fastest.and_then(|own| own.highest_mode(limit.exterior.gap, level.error()));
+            let own = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
+            (modes, seen) = (modes + own, seen + (edges * p).min(1.25 * (own as f64 + 30.0)));
+        }
+        let own = self.tiles[0].side * p + seen;
+        let nodes = NODES[usize::from(model.reach().is_none())];
+        let dense = 16.0 * (nodes * own * (own + modes as f64) + self.coupling(model, p, seen));
+        let pictures = picture::memory(model);
+        // The level before this one is held at the same time, and is about half as large.
+        let memory = (1.5 * (self.cells(model, p, seen) + dense) + pictures) / 1e9;
+        let (part, advice) = match () {
+            _ if scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0] => {
+                (Part::Top, "lower top")
+            }
+            _ if pictures > 0.5e9 * memory && scene.grid.is_some() => {
+                (Part::Field, "lower the field's pixels")
+            }
+            _ => (
+                Part::Memory,
+                "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance",
+            ),
+        };
+        part.require(memory <= scene.memory, || {
+            format!("the solve would need about {memory:.1} GB of memory, and the limit is {} GB; {advice}, or raise memory in [solver]", scene.memory)
+        })?;
+        Ok(Size {
+            order: level.order(model),
+            triangles: self.totals[0] as usize,
+            unknowns: self.totals[1] as usize,
+            modes,
+            top: model.top.height / model.scale,
+            bottom: model.bottom.as_ref().map(|bottom| bottom.height / model.scale),
+            memory,
+        })
+    }
+
+    /// The bytes of the meshes and their factors, for order `p` and `seen` unknowns on the ends.
+    fn cells(&self, model: &Model, p: f64, seen: f64) -> f64 {
+        // A lossy wall makes only the fronts that touch it complex.
+        let lossy = |own: &Filling| match (own.is_lossy(), own.wall()) {
+            (false, _) => 1.0,
+            (true, Some(_)) => 1.5,
+            (true, None) => 2.0,
+        };
+        let bytes = 8.0 * model.media.fillings.iter().map(lossy).fold(1.0, f64::max);
+        let rim = |tile: &Tile, ends: f64| (tile.cells * ends + 2.0 * tile.side * p).powi(2);
+        let whole = |tile: &Tile| rim(tile, (self.ends[0] + self.ends[1]) * p);
+        let most = |each: &dyn Fn(&Tile) -> f64| self.tiles.iter().map(each).fold(0.0, f64::max);
+        let factored = |tile: &Tile| tile.factors + whole(tile) - rim(tile, seen);
+        let factors = match self.tiles.len() - 1 > FACTORED_PATCHES {
+            true => 3.0 * most(&factored),
+            false => self.tiles.iter().map(factored).sum(),
+        };
+        let kept = self.tiles.iter().map(|tile| SPACE * tile.triangles + bytes * rim(tile, seen));
+        bytes * (factors + 2.0 * most(&whole)) + kept.sum::<f64>() + MESH * self.totals[0]
+    }
+
+    /// The complex numbers that couple the patches, and those for the sources.
+    fn coupling(&self, model: &Model, p: f64, seen: f64) -> f64 {
+        let (patches, side) = (&model.geometry.tiling.patches, self.tiles[0].side * p);
+        let rows: f64 = patches.iter().map(|patch| patch.count() as f64 * seen + 2.0 * side).sum();
+        let matrices = if patches.len() <= FEW_PATCHES {
+            3.5 * rows * rows
+        } else {
+            let state = self.tiles.iter().map(|tile| tile.side * p).fold(0.0, f64::max) + RADIATING;
+            let each = self.tiles[1..].iter().map(|tile| {
+                let rows = tile.cells * seen + 2.0 * tile.side * p;
+                rows * (3.0 * rows + 2.0 * state) + 4.0 * state * state
+            });
+            // Equal patches in an even row make equal groups; in an uneven one they may not.
+            let joins = (8 * self.tiles.len()).min(patches.len()) as f64;
+            each.sum::<f64>() + 6.0 * joins * state * state + 200.0 * (side + seen).powi(2)
+        };
+        let largest = self.tiles.iter().map(|tile| tile.unknowns).fold(0.0, f64::max);
+        matrices + (8.0 * rows + 3.0 * largest + 200.0 * (side + seen)) * model.lights.len() as f64
+    }
+}

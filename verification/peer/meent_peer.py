@@ -1,0 +1,89 @@
+"""The usual tool for a perfect grating: rigorous coupled-wave analysis, in meent.
+
+It solves one of three gratings with H along the grooves, on one thread, and prints its time and
+the error of its efficiencies as JSON. The time is the best of a few solves, without the imports.
+"""
+
+import argparse
+import json
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from meent.on_numpy.emsolver.convolution_matrix import to_conv_mat_vector
+from meent.on_numpy.mee import MeeNumpy
+
+
+@dataclass(frozen=True)
+class Grating:
+    """Ridges in air. `widths` are their shares of the period, slice by slice from the top."""
+
+    period: float
+    wavelength: float
+    angle: float
+    depth: float
+    ridge: complex
+    substrate: complex
+    widths: list[float]
+
+
+def grating(name: str, slices: int) -> Grating:
+    """The benchmark's grating of this name."""
+    if name == "metal":
+        return Grating(1, 1, 30, 1, 0.22 + 6.71j, 0.22 + 6.71j, [0.5])
+    if name == "dielectric":
+        # At exactly 30 degrees four orders graze, and the method divides by zero.
+        return Grating(2, 1, 30 - 1e-12, 1, 2.3, 1.5, [0.234])
+    heights = [1 - (2 * i + 1) / slices for i in range(slices)]
+    widths = [math.acos(height) / math.pi for height in heights]
+    return Grating(0.8, 0.6328, 10, 0.2, 0.2 + 3.3j, 0.2 + 3.3j, widths)
+
+
+def efficiencies(own: Grating, highest: int) -> list[list[float]]:
+    """Reflected and transmitted, for the orders from -`highest` to `highest`."""
+    # meent writes loss as n - ik. Given edges in the place of pixels, it is exact and faster.
+    one = np.ones((1, 1))
+    indices = np.array([[own.ridge, 1, own.ridge]], dtype=complex).conj()
+    layers = [(indices, np.array([[w / 2], [1 - w / 2], [1]]), one) for w in own.widths]
+    depths, below = [own.depth / len(layers)] * len(layers), own.substrate
+    if below.imag:
+        # Version 0.13 is wrong for H over a lossy half-space, so an opaque layer stands for it.
+        layers.append((one * below.conjugate(), one, one))
+        depths, below = [*depths, 2 * own.wavelength], 1.0
+    solver = MeeNumpy(
+        pol=1,
+        n_top=1,
+        n_bot=below,
+        theta=math.radians(own.angle),
+        fto=[highest, 0],
+        wavelength=own.wavelength,
+        period=[own.period],
+        thickness=depths,
+        ucell=np.ones((len(layers), 1, 1)),
+    )
+    result = solver.solve_for_conv(own.wavelength, *to_conv_mat_vector(layers, highest, 0))
+    return [result.de_ri.real.ravel().tolist(), result.de_ti.real.ravel().tolist()]
+
+
+def main() -> None:
+    """Solves, and reports."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name", choices=["metal", "dielectric", "sinusoid"])
+    parser.add_argument("harmonics", type=int, help="an odd number")
+    parser.add_argument("slices", type=int, help="the stairs that stand for the sinusoid")
+    parser.add_argument("exact", type=json.loads, help="[[side, order, efficiency], ...]")
+    arguments = parser.parse_args()
+    own, highest = grating(arguments.name, arguments.slices), arguments.harmonics // 2
+
+    times: list[float] = []
+    while len(times) < 9 and sum(times) < 1:
+        start = time.perf_counter()
+        found = efficiencies(own, highest)
+        times.append(time.perf_counter() - start)
+    error = max(abs(found[side][highest + n] - exact) for side, n, exact in arguments.exact)
+    print(json.dumps({"seconds": min(times), "error": error}))
+
+
+if __name__ == "__main__":
+    main()

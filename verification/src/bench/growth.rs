@@ -1,0 +1,146 @@
+//! The rows in which the work grows.
+
+use super::process::{ONE_THREAD, Runner, Timing};
+use super::rows::Rows;
+use super::scenes;
+use crate::Error;
+use crate::study::relative;
+use blochscat_linalg::largest;
+use num_complex::Complex64;
+
+/// More sources, pixels, threads, samples and points.
+pub(super) fn requests(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
+    for (case, [single, many]) in scenes::many_sources() {
+        rows.growth(case, 5.0, &runner.time(&single, &[])?, &runner.time(&many, &[])?);
+    }
+    let one = runner.time(&scenes::at(scenes::PAPER_POINT, 1e-6), &[])?;
+    let drawn = runner.time(&scenes::picture(), &["--out", "out"])?;
+    let (case, extra) =
+        ("a 900 × 300 field over 20 periods, all files", drawn.seconds - one.seconds);
+    rows.add(
+        case,
+        "≤ 0.5 s more",
+        format!("{extra:.2} s"),
+        extra <= 0.5,
+        format!("{one}; {drawn}"),
+    );
+
+    let long = scenes::wavenumber(200.0, 1e-7);
+    let (alone, pair) = (runner.time(&long, ONE_THREAD)?, runner.time(&long, &["--threads", "2"])?);
+    let (case, ratio) = ("two threads against one, kΛ = 200 at 1e-7", alone.seconds / pair.seconds);
+    rows.add(
+        case,
+        "≥ 1.7 × as fast",
+        format!("{ratio:.2} ×"),
+        ratio >= 1.7,
+        format!("{alone}; {pair}"),
+    );
+
+    for (count, most) in [(2000, 2.0), (20_000, 4.0)] {
+        runner.write("samples.csv", &scenes::samples(count))?;
+        let sampled = runner.time(&scenes::sampled("samples.csv"), &[])?;
+        rows.growth(&format!("a formula, then {count} samples of it"), most, &one, &sampled);
+    }
+    let metal = scenes::at(scenes::METAL, 1e-6);
+    let single = runner.time(&metal, ONE_THREAD)?;
+    let each = runner.sweep(&metal, "wavelength=0.8:1.2:201")? / 201.0;
+    let (case, ratio) =
+        ("a point of a spectrum of metal-lamellar-h, against a solve", each / single.seconds);
+    rows.add(
+        case,
+        "≤ 0.5 ×",
+        format!("{ratio:.2} ×"),
+        ratio <= 0.5,
+        format!("{single}; {each:.3} s"),
+    );
+    Ok(())
+}
+
+/// Shorter waves, more layers and wider defects.
+pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
+    let mut forecasts = Vec::new();
+    let mut time = |scene: &str| {
+        let timing = runner.time(scene, &[])?;
+        // The program itself takes some tens of megabytes.
+        let peak = timing.gigabytes.filter(|&peak| peak > 0.2);
+        forecasts.extend(peak.zip(Some(runner.forecast(scene)?)).map(|(peak, own)| own / peak));
+        Ok::<Timing, Error>(timing)
+    };
+    for (case, most, pair) in [
+        ("kΛ = 10, then 100", 300.0, [10.0, 100.0].map(|own| scenes::wavenumber(own, 1e-6))),
+        (
+            "a period of 100 wavelengths, soft and then hard",
+            2.0,
+            ["soft", "hard"].map(scenes::large_period),
+        ),
+        ("a grating on glass, then on a mirror of 40 pairs", 3.0, [0, 40].map(scenes::mirror)),
+        ("a defect 2, then 20 periods wide", 50.0, [2, 20].map(scenes::wide_defect)),
+        ("two defects 1, then 100 periods apart", 2.0, [1, 100].map(scenes::two_defects)),
+        (
+            "10, then 100 separate defects, no two alike",
+            25.0,
+            [10, 100].map(scenes::separate_defects),
+        ),
+    ] {
+        rows.growth(case, most, &time(&pair[0])?, &time(&pair[1])?);
+    }
+    let (narrow, wide) = (time(&scenes::chirp(20))?, time(&scenes::chirp(200))?);
+    rows.growth("a defect of 20, then 200 periods, no two cells alike", 20.0, &narrow, &wide);
+    if let (Some(small), Some(large)) = (narrow.gigabytes, wide.gigabytes) {
+        let (ratio, details) = (large / small, format!("{small:.2} GB; {large:.2} GB"));
+        rows.add(
+            "the memory of those two",
+            "≤ 15 ×",
+            format!("{ratio:.1} ×"),
+            ratio <= 15.0,
+            details,
+        );
+    }
+
+    let grooves = time(scenes::GROOVES)?;
+    let results = &grooves.found.results;
+    let [there, back] = [0, 1].map(|index| {
+        let [re, im] = results[index].far_field[index].amplitude;
+        Complex64::new(re, im)
+    });
+    let gap = results[2].power.as_ref().map(|own| own.emitted - own.radiated - own.absorbed);
+    let checks = [
+        ("reciprocity", relative([(there, back)].into_iter())),
+        ("balance", gap.map_or(f64::NAN, f64::abs)),
+    ];
+    fits(rows, "1,000 grooves in a metal", 8.0, &grooves, &checks);
+
+    let xray = time(scenes::XRAY)?;
+    let sum: f64 = xray.found.results[0].orders.iter().flatten().map(|own| own.efficiency).sum();
+    fits(
+        rows,
+        "600 lines a millimetre, kΛ = 3,379",
+        4.0,
+        &xray,
+        &[("sum less 1", (sum - 1.0).abs())],
+    );
+
+    if !forecasts.is_empty() {
+        let (least, most) =
+            (largest(forecasts.iter().map(|own| own.recip())).recip(), largest(forecasts));
+        let (figure, holds) = (format!("{least:.2} to {most:.2} ×"), least >= 0.5 && most <= 2.0);
+        rows.add(
+            "the forecast over the peak, in those above 0.2 GB",
+            "0.5 to 2 ×",
+            figure,
+            holds,
+            String::new(),
+        );
+    }
+    Ok(())
+}
+
+/// A large scene must be solved within so many `gigabytes`, with its `checks` within the tolerance.
+fn fits(rows: &mut Rows, case: &str, gigabytes: f64, timing: &Timing, checks: &[(&str, f64)]) {
+    let holds = timing.is_accurate()
+        && timing.gigabytes.is_none_or(|size| size <= gigabytes)
+        && checks.iter().all(|check| check.1 <= timing.found.tolerance);
+    let details: String = checks.iter().map(|(name, gap)| format!("; {name} {gap:.0e}")).collect();
+    let figure = timing.gigabytes.map_or("solved".to_owned(), |size| format!("{size:.2} GB"));
+    rows.add(case, &format!("≤ {gigabytes} GB"), figure, holds, format!("{timing}{details}"));
+}
