@@ -112,3 +112,19 @@ fn a_fin_counts_wherever_the_period_starts_and_a_crack_never_does() {
     let cracked = field(&[[0.0, 0.0], [0.5, 0.0], [0.5, -0.3], [0.5, 0.0], [1.0, 0.0]]);
     assert_close(cracked, field(&[[0.0, 0.0], [1.0, 0.0]]), TOLERANCE);
 }
+
+/// There the field has a term r log r, which a hard wall lacks.
+#[test]
+fn an_interface_may_meet_an_impedance_wall_at_a_right_angle() {
+    let block = Shape::rectangle([-0.2, 0.3], [0.1, 0.5]);
+    let solution = Scene::open(10.0)
+        .period(1.0)
+        .polarisation(Polarisation::H)
+        .layer(Layer::conformal(0.2, Material::index(1.5)))
+        .inclusion(Inclusion::new(block, Boundary::Impedance(Complex64::new(0.1, -0.5))))
+        .source(Source::plane(45.0))
+        .probes([[-0.3, 0.9]])
+        .tolerance(1e-9)
+        .solve();
+    assert!(solution.unwrap().error_estimate < 1e-9);
+}

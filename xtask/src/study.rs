@@ -12,13 +12,15 @@ enum Kind {
     Walls,
     Materials,
     Anomalies,
+Gratings,
 }
 
 /// Each family, with the number of its scenes in the default run.
-const FAMILIES: [(Kind, Family, u32); 3] = [
+const FAMILIES: [(Kind, Family, u32); 4] = [
     (Kind::Walls, Family::Walls, 400),
     (Kind::Materials, Family::Materials, 400),
     (Kind::Anomalies, Family::Anomalies, 504),
+(Kind::Gratings, Family::Gratings, 300),
 ];
 
 #[derive(Args)]

@@ -9,7 +9,7 @@ use crate::{
     SourceResult, waves,
 };
 use blochscat_bloch::Watch;
-use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source};
+use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source, SurfaceWave};
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::distance;
 use rayon::prelude::*;
@@ -17,7 +17,9 @@ use rayon::prelude::*;
 pub(crate) struct Answer {
     pub level: Level,
     pub size: Size,
-    pub grating: Grating,
+    pub waves: Vec<SurfaceWave>,
+/// An estimate of the error of the rule in α.
+pub rule_error: f64,
     /// The sources as this grating knows them.
     pub lights: Vec<Source>,
     /// The error expected from detail of the shapes that the meshes leave out.
@@ -100,7 +102,8 @@ impl Gathered {
 }
 
 impl Answer {
-    pub fn new(model: &Model, meshed: Meshed, watch: &dyn Watch) -> Result<Self, Error> {
+    /// The grating comes with it, since it takes much memory and may not be needed again.
+pub fn new(model: &Model, meshed: Meshed, watch: &dyn Watch) -> Result<(Self, Grating), Error> {
         let (level, size) = (meshed.level, meshed.size);
         let (omitted, unresolved) = (meshed.meshes.omitted, meshed.meshes.unresolved);
         watch.step().map_err(failed)?;
@@ -117,7 +120,8 @@ impl Answer {
             return Err(failed("the system is singular"));
         }
         let size = Size { unknowns: grating.unknowns(), ..size };
-        Ok(Self { level, size, grating, lights, omitted, unresolved, sources })
+        let (waves, rule_error) = (grating.surface_waves().to_vec(), grating.rule_error());
+Ok((Self { level, size, waves, rule_error, lights, omitted, unresolved, sources }, grating))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{
     Error, GuidedMode, Launched, ModeShare, Solution, SourceResult, crossing, picture, reason,
     waves,
 };
-use blochscat_bloch::scatter::Source;
+use blochscat_bloch::scatter::{Grating, Source};
 
 /// No level aims at more digits than this.
 const MOST_DIGITS: f64 = 20.0;
@@ -20,7 +20,8 @@ const COARSE_DIGITS: f64 = 11.0;
 /// A level that has been compared with the one before.
 struct Judged {
     answer: Answer,
-    estimates: Vec<Estimate>,
+grating: Grating,
+estimates: Vec<Estimate>,
     /// The indices of the surface waves that are guided on both levels.
     modes: Vec<usize>,
     /// What the level omits exceeds the tolerance, and refining hardly lowered it.
@@ -29,16 +30,16 @@ struct Judged {
 
 impl Judged {
     /// `earlier` is the change that led to `coarse`.
-    fn new(model: &Model, coarse: &Answer, earlier: Option<f64>, answer: Answer) -> Self {
+    fn new(model: &Model, coarse: &Answer, earlier: Option<f64>, (answer, grating): (Answer, Grating)) -> Self {
         let estimates = estimate::estimates(model, coarse, &answer).into_iter();
         let estimates =
             estimates.map(|estimate| estimate.after(earlier.unwrap_or(f64::INFINITY))).collect();
         let noisy = answer.omitted > model.scene.tolerance && answer.omitted > 0.1 * coarse.omitted;
-        let modes = waves::confirmed(&coarse.grating, &answer.grating)
+        let modes = waves::confirmed(&coarse.waves, &answer.waves)
             .into_iter()
             .map(|pair| pair[1])
             .collect();
-        Self { answer, estimates, modes, noisy }
+        Self { answer, grating, estimates, modes, noisy }
     }
 
     fn worst(&self) -> &Estimate {
@@ -86,17 +87,17 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
     let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
     let (second, first) = (second?, first?);
     tracker.foresee(first.stages() + second.stages(), None);
-    let mut last = match rayon::join(|| run(second), || run(first)) {
-        (fine, Ok(coarse)) => Judged::new(model, &coarse, None, fine?),
+    // On one thread, the second level then gets the memory that the first has freed.
+let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second)) {
+(Ok(coarse), fine) => Judged::new(model, &coarse, None, fine?),
         // The first level may be too coarse to find a weakly bound mode.
-        (fine, Err(_)) => {
-            let fine = fine?;
+        (Err(_), fine) => { let (fine, _) = fine?;
             Judged::new(model, &fine, None, refined(fine.level, None)?)
         }
     };
 
     if may_step_aside
-        && crossing::is_near(model, &last.answer)
+        && crossing::is_near(model, &last.grating)
         && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, tracker, false))
     {
         return match best.error_estimate <= tolerance {
@@ -132,7 +133,7 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
     let is_unique = last.answer.sources.iter().all(|source| source.ambiguity <= tolerance);
     let last = best.filter(|_| is_unique).unwrap_or(last);
     let reason = (last.worst().total() > tolerance)
-        .then(|| obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, last.worst())));
+        .then(|| obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, &last.grating, last.worst())));
     let solution = finish(model, last)?;
     match reason {
         None => Ok(solution),
@@ -142,7 +143,7 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
 
 fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     let error_estimate = judged.worst().total();
-    let Judged { answer, estimates, modes, .. } = judged;
+    let Judged { answer, grating, estimates, modes, .. } = judged;
     let result = |((source, estimate), light): ((SourceAnswer, Estimate), &Source)| {
         let mut result =
             SourceResult { error_estimate: estimate.total(), tiny: estimate.tiny, ..source.result };
@@ -163,7 +164,7 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     };
     let mut results: Vec<SourceResult> =
         answer.sources.into_iter().zip(estimates).zip(&answer.lights).map(result).collect();
-    picture::add(model, &answer.grating, &answer.lights, &mut results).map_err(failed)?;
+    picture::add(model, &grating, &answer.lights, &mut results).map_err(failed)?;
 
     let mut warnings = Vec::new();
     if model.scene.top.is_some_and(|top| top * model.scale != model.top.height) {
@@ -180,7 +181,7 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         warnings.extend((!warnings.contains(&warning)).then_some(warning));
     }
     let mode = |&index: &usize| {
-        let wave = &answer.grating.surface_waves()[index];
+        let wave = &answer.waves[index];
         GuidedMode {
             wavenumber: wave.wavenumber * model.scale,
             group_velocity: wave.group_velocity,

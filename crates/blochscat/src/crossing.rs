@@ -4,9 +4,9 @@
 //! there, so no level converges. But the true results are smooth in k, and are extrapolated from a
 //! few wavenumbers beside the crossing.
 
-use crate::answer::Answer;
 use crate::model::Model;
 use crate::{Complex64, Error, Solution, SourceResult};
+use blochscat_bloch::scatter::Grating;
 use blochscat_linalg::largest;
 
 /// Poles this near to the zone's edge or centre, in zones, lose digits as the square of the distance.
@@ -25,9 +25,9 @@ const AMPLIFICATION: f64 = 63.0;
 /// Samples that are less smooth than this show a true band edge.
 const SMOOTH: f64 = 1e-2;
 
-pub(crate) fn is_near(model: &Model, answer: &Answer) -> bool {
-    let is_clear = |at: f64| answer.grating.branch_points().iter().all(|b| (b - at).abs() > CLEAR);
-    let has_pole = |at: f64| answer.grating.poles().iter().any(|pole| (pole - at).norm() < NEAR);
+pub(crate) fn is_near(model: &Model, grating: &Grating) -> bool {
+    let is_clear = |at: f64| grating.branch_points().iter().all(|b| (b - at).abs() > CLEAR);
+    let has_pole = |at: f64| grating.poles().iter().any(|pole| (pole - at).norm() < NEAR);
     [0.0, 0.5].into_iter().any(|at| has_pole(at) && is_clear(at))
         && model.geometry.tiling.may_repeat(2..9)
 }

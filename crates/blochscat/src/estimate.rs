@@ -60,10 +60,10 @@ impl Estimate {
 
 /// An estimate for each source.
 pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Estimate> {
-    let moved = waves::change(model, &coarse.grating, &fine.grating);
-    let modes = waves::confirmed(&coarse.grating, &fine.grating);
+    let moved = waves::change(model, &coarse.waves, &fine.waves);
+    let modes = waves::confirmed(&coarse.waves, &fine.waves);
     // Where the rule in α stopped short, both levels may have the same error.
-    let rule = if model.has_local_loads() { fine.grating.rule_error() } else { 0.0 };
+    let rule = if model.has_local_loads() { fine.rule_error } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
     let floor = (10.0 * fine.level.error()).max(stopped_short);

@@ -17,10 +17,12 @@ use std::f64::consts::{E, TAU};
 /// The digits between two rungs. The finer one's error is then a hundredth of their difference, so
 /// that difference still bounds it where convergence is far slower than planned.
 const STEP: f64 = 2.0;
+/// Efficiencies converge evenly, so for them the least step that always raises the order will do.
+const SHORT_STEP: f64 = 1.34;
 /// The first rung aims at half the tolerance, so that its distance from the second is within it.
 const MARGIN: f64 = 0.3;
 /// What a defect adds to a plane or guided wave is commonly a tenth of that wave or less, and is
-/// wanted to its own size. A flux needs the gradient, which is about as much less accurate.
+/// wanted to its own size. A flux in the mesh needs the gradient, which is about as much less accurate.
 const FAINT_MARGIN: f64 = 1.5;
 /// Below this the elements are too coarse for two rungs to differ as their errors do.
 const FEWEST_DIGITS: f64 = 2.5;
@@ -29,14 +31,17 @@ const FEWEST_DIGITS: f64 = 2.5;
 const ORDER: [f64; 2] = [2.4, 0.75];
 /// Beyond this the hierarchical basis loses more to rounding than it gains.
 const HIGHEST_ORDER: f64 = 17.0;
-/// The share of the digits to which an element must approximate a wave. Away from the probes, whose
-/// elements are smaller, the square of that error counts, for which a half would just do.
-const LOCAL_DIGITS: f64 = 0.7;
+/// The share of the digits to which an element must approximate a wave: if the field is read or
+/// driven inside the mesh, and if not. From outside only the square of that error shows.
+const LOCAL_DIGITS: [f64; 2] = [0.7, 0.56];
 /// An edge's length over its distance from a singularity is the first of these, less the second for
 /// each digit, and not below the third. The order alone would gain too slowly there.
 const GRADING: [f64; 3] = [1.3, 0.045, 0.45];
 /// A medium in which Im n is this share of Re n has no waves deep inside, only a skin.
 const SKIN: f64 = 0.7;
+/// Seen from outside, elements in a skin may be this much longer than for a wave of the same rate:
+/// the field has faded within them, and no error of phase adds up.
+const SKIN_STRETCH: f64 = 1.6;
 /// The edges for noise when nothing less will do. With their grading they about fill the mesher.
 const MOST_DETAIL: usize = 8000;
 
@@ -61,9 +66,9 @@ impl Level {
                 .sources
                 .iter()
                 .any(|source| source.plane_angle().is_some() || source.is_guided());
-        let margin = if faint || !scene.flux.is_empty() { FAINT_MARGIN } else { MARGIN };
+        let margin = if faint || !scene.flux.is_empty() && model.is_read_inside() { FAINT_MARGIN } else { MARGIN };
         let first = Self((margin - scene.tolerance.log10()).max(FEWEST_DIGITS));
-        [first, first.next()]
+        [first, if model.wants_only_orders() { Self(first.0 + SHORT_STEP) } else { first.next() }]
     }
 
     pub fn next(self) -> Self {
@@ -89,9 +94,11 @@ impl Level {
     fn resolution(self, model: &Model) -> Resolution {
         let (order, media, k) =
             (self.order(model) as f64, &model.media, model.lattice.wavenumber());
-        // A wave of rate κ is approximated to about (e κ h / 4p)ᵖ.
+        let is_watched = model.is_read_inside();
+let local = 10f64.powf(-LOCAL_DIGITS[usize::from(!is_watched)] * self.0 / order);
+// A wave of rate κ is approximated to about (e κ h / 4p)ᵖ.
         let length =
-            |rate: f64| 4.0 * order / (E * k * rate) * 10f64.powf(-LOCAL_DIGITS * self.0 / order);
+            |rate: f64| 4.0 * order / (E * k * rate) * local;
         let grading = (GRADING[0] - GRADING[1] * self.0).clamp(GRADING[2], 1.0);
         let clinging = |item: usize| media.clinging(item, media.all());
         let is_wall = |item: &usize| media.medium(*item).is_none();
@@ -107,14 +114,13 @@ impl Level {
             Filling::Wall(_) => Region::Hard,
             Filling::Medium(medium) => {
                 let own = length(medium.index.norm().max(clinging(item)));
-                Region::medium(
-                    medium.stiffness,
-                    own,
-                    if medium.index.im > SKIN * medium.index.re { size } else { own },
-                )
+                if medium.index.im <= SKIN * medium.index.re {
+                    return Region::medium(medium.stiffness, own, own);
+                }
+                let stretched = (SKIN_STRETCH * own).min(length(medium.index.re.max(clinging(item))));
+                Region::medium(medium.stiffness, if is_watched { own } else { stretched }, size)
             }
         };
-
         let mut resolution =
             Resolution::new(self.order(model), size, model.fastest.max(1.0), self.error());
         resolution.grading = grading;

@@ -186,6 +186,21 @@ impl<'a> Model<'a> {
         self.has_defects() || self.scene.sources.iter().any(|source| source.plane_angle().is_none())
     }
 
+    /// Whether nothing is asked but the orders of a perfect grating, and what it absorbs.
+    pub fn wants_only_orders(&self) -> bool {
+        !self.has_local_loads() && !self.may_guide && self.probes.is_empty() && self.lines.is_empty()
+    }
+
+    /// Whether a probe, a line, a grid or a point source lies in the meshes, or as near to them as
+    /// the relief does.
+    pub fn is_read_inside(&self) -> bool {
+        let top = self.top.height + self.top.exterior.gap;
+        let bottom = self.bottom.as_ref().map_or(f64::MIN, |own| own.height - own.exterior.gap);
+        let points = self.probes.iter().chain(&self.emitters).map(|at| [at[1]; 2]);
+        let mut ranges = points.chain(self.lines.iter().map(|[a, b]| [a[1], b[1]]));
+        self.scene.grid.is_some() || ranges.any(|[a, b]| a.min(b) < top && a.max(b) > bottom)
+    }
+
     /// The top, and the bottom if there is one.
     pub fn limits(&self) -> impl Iterator<Item = &Limit> + Clone {
         [&self.top].into_iter().chain(&self.bottom)

@@ -5,6 +5,7 @@ use crate::answer::Answer;
 use crate::error::shown;
 use crate::estimate::Estimate;
 use crate::model::Model;
+use blochscat_bloch::scatter::Grating;
 
 /// Two poles this near, in zones, are about to merge.
 const MERGING: f64 = 2e-3;
@@ -13,8 +14,8 @@ const MERGING: f64 = 2e-3;
 pub(crate) const CROSSING: &str = "the structure repeats within its period, so that two bands cross at this wavenumber, and the results are extrapolated from beside it; give the true period, or none if the structure is flat";
 
 /// The likeliest cause.
-pub(crate) fn reason(model: &Model, fine: &Answer, estimate: &Estimate) -> String {
-    let (mut poles, branches) = (fine.grating.poles(), fine.grating.branch_points());
+pub(crate) fn reason(model: &Model, fine: &Answer, grating: &Grating, estimate: &Estimate) -> String {
+    let (mut poles, branches) = (grating.poles(), grating.branch_points());
     poles.retain(|pole| branches.iter().all(|branch| (pole - branch).norm() > 1e-7));
     let meets_mirror = |pole: &Complex64| pole.norm().min((pole - 0.5).norm()) < MERGING;
     let meets_other = |pole: &Complex64| {

@@ -50,29 +50,29 @@ fn missing(model: &Model, wanted: usize, modes: &[(usize, &SurfaceWave)]) -> Str
 }
 
 /// The index of the same wave on another level.
-pub(crate) fn partner(wave: &SurfaceWave, other: &Grating) -> Option<usize> {
+pub(crate) fn partner(wave: &SurfaceWave, other: &[SurfaceWave]) -> Option<usize> {
     let gap = |other: &SurfaceWave| {
         (other.wavenumber - wave.wavenumber).abs() + (other.decay - wave.decay).abs()
     };
     let alike = |(_, other): &(usize, &SurfaceWave)| {
         (other.decay - wave.decay).abs() < 0.1 * wave.decay && other.forwards == wave.forwards
     };
-    let candidates = other.surface_waves().iter().enumerate().filter(alike);
+    let candidates = other.iter().enumerate().filter(alike);
     candidates.min_by(|a, b| gap(a.1).total_cmp(&gap(b.1))).map(|found| found.0)
 }
 
 /// The guided waves that both levels find: their indices on the `coarse` one and on the `fine` one.
-pub(crate) fn confirmed(coarse: &Grating, fine: &Grating) -> Vec<[usize; 2]> {
-    let guided = fine.surface_waves().iter().enumerate().filter(|(_, wave)| wave.is_guided());
+pub(crate) fn confirmed(coarse: &[SurfaceWave], fine: &[SurfaceWave]) -> Vec<[usize; 2]> {
+    let guided = fine.iter().enumerate().filter(|(_, wave)| wave.is_guided());
     guided.filter_map(|(index, wave)| Some([partner(wave, coarse)?, index])).collect()
 }
 
 /// How far the surface waves are from settled. One that barely decays with height barely matters.
-pub(crate) fn change(model: &Model, coarse: &Grating, fine: &Grating) -> f64 {
+pub(crate) fn change(model: &Model, coarse: &[SurfaceWave], fine: &[SurfaceWave]) -> f64 {
     let weight = |wave: &SurfaceWave| (wave.decay / model.lattice.wavenumber()).min(1.0);
-    let lossless = fine.surface_waves().iter().filter(|wave| wave.loss == 0.0);
+    let lossless = fine.iter().filter(|wave| wave.loss == 0.0);
     let moved = lossless.map(|wave| {
-        match partner(wave, coarse).map(|index| &coarse.surface_waves()[index]) {
+        match partner(wave, coarse).map(|index| &coarse[index]) {
             Some(before) if wave.is_guided() => (wave.wavenumber - before.wavenumber)
                 .abs()
                 .max(weight(wave) * (wave.group_velocity - before.group_velocity).abs()),
@@ -82,7 +82,6 @@ pub(crate) fn change(model: &Model, coarse: &Grating, fine: &Grating) -> f64 {
         }
     });
     let lost = coarse
-        .surface_waves()
         .iter()
         .filter(|wave| wave.is_guided() && partner(wave, fine).is_none());
     largest(moved.chain(lost.map(weight)))

@@ -17,6 +17,8 @@ struct Draw {
     /// Whether the perfect grating is to guide waves: it then has no loss, and long waves.
     guides: bool,
     periodic: bool,
+/// Whether it has no defects.
+perfect: bool,
     /// The highest y so far.
     crest: f64,
     words: Vec<&'static str>,
@@ -192,13 +194,16 @@ impl Draw {
             0
         } {
             let inclusion = Inclusion::new(self.shape(base), self.fill());
-            scene = scene.inclusion(if self.choose(&["", "", "missing"]).is_empty() {
+            scene = scene.inclusion(if self.perfect || self.choose(&["", "", "missing"]).is_empty() {
                 inclusion
             } else {
                 inclusion.skip([0])
             });
         }
-        let kinds = ["shape", "shape", "repeated", "", "dent", "dent"];
+        if self.perfect {
+return (scene, open);
+}
+let kinds = ["shape", "shape", "repeated", "", "dent", "dent"];
         let defect = match self.choose(&kinds[..if below == "free" && layers == 0 { 4 } else { 6 }])
         {
             "" => return (scene, open),
@@ -242,7 +247,8 @@ impl Draw {
         ];
         let angle =
             if self.round { self.pick(&[0.0, 30.0, -30.0]) } else { self.exactly(-75.0, 75.0) };
-        let wave = match self.choose(&kinds[..if self.guides { 12 } else { 8 }]) {
+        let range = if self.perfect { 3..4 } else { 0..if self.guides { 12 } else { 8 } };
+let wave = match self.choose(&kinds[range]) {
             "point" => return Source::point(self.point(20.0)),
             "dipole" => return Source::dipole(self.point(20.0), [angle.sin(), angle.cos()]),
             "guided" => return Source::guided(0, self.pick(&[Towards::PlusX, Towards::MinusX])),
@@ -265,16 +271,25 @@ impl Draw {
 impl Case {
     /// The scene with materials that has this `seed`. Its `wall` is `E`, `H` or `fluid`.
     pub fn with_materials(seed: u64) -> Self {
+        Self::drawn(seed, false)
+    }
+
+    /// A perfect grating of that kind under plane waves, of which only the orders are asked.
+    pub fn perfect(seed: u64) -> Self {
+        Self::drawn(seed, true)
+    }
+
+    fn drawn(seed: u64, perfect: bool) -> Self {
         let mut random = fastrand::Rng::with_seed(seed ^ 0x9e37_79b9_7f4a_7c15);
         let (round, physics) =
             (seed.is_multiple_of(3), ["E", "E", "H", "H", "fluid"][random.usize(..5)]);
-        let (guides, periodic) = (random.u8(..5) == 0, random.u8(..5) > 0);
+        let (guides, periodic) = (random.u8(..5) == 0 && !perfect, random.u8(..5) > 0 || perfect);
         let words = vec![
             physics,
             if round { "round" } else { "" },
             if periodic { "" } else { "no-period" },
         ];
-        let mut draw = Draw { random, round, physics, guides, periodic, crest: 0.0, words };
+        let mut draw = Draw { random, round, physics, guides, periodic, perfect, crest: 0.0, words };
         let wavelength = if guides {
             draw.stepped(3.5, 6.5, 0.5)
         } else if round {
@@ -308,7 +323,10 @@ impl Case {
         );
         // A list is judged by its largest value, so one probe is where the light surely is.
         probes.push([draw.exactly(-1.0, 1.0), draw.crest + 0.13]);
-        let scene = scene.far_field(above).far_field_below(below).tolerance(0.1);
+        if perfect {
+(probes, lines) = (Vec::new(), Vec::new());
+}
+let scene = scene.far_field(above).far_field_below(below).tolerance(0.1);
 
         // What lies in a wall or on an interface is drawn again, and so is a mode that does not exist.
         let scene = loop {
@@ -325,7 +343,7 @@ impl Case {
                 _ => break candidate,
             }
         };
-        let tolerance = 10f64.powi(-draw.random.i32(2..9));
+        let tolerance = 10f64.powi(-draw.random.i32(2..if perfect { 11 } else { 9 }));
         draw.words.retain(|word| !word.is_empty());
         let description = format!("{} wavelength={wavelength:.3}", draw.words.join(" "));
         Self {

@@ -32,6 +32,8 @@ pub enum Family {
     Materials,
     /// Round numbers on and beside Wood anomalies. Many cannot reach their tolerance, and need not.
     Anomalies,
+/// The efficiencies of perfect gratings, for which the solver takes a shorter way.
+Gratings,
 }
 
 impl Family {
@@ -40,7 +42,8 @@ impl Family {
         match self {
             Self::Walls => ("study", "Random scenes"),
             Self::Materials => ("study-materials", "Random scenes with materials"),
-            Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
+            Self::Gratings => ("study-gratings", "Perfect gratings"),
+Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
         }
     }
 
@@ -51,7 +54,8 @@ impl Family {
             outcomes.push(match self {
                 Self::Walls => Outcome::new(seed, Case::new(seed)),
                 Self::Materials => Outcome::new(seed, Case::with_materials(seed)),
-                Self::Anomalies => {
+                Self::Gratings => Outcome::new(seed, Case::perfect(seed)),
+Self::Anomalies => {
                     if group.is_empty() || seed.is_multiple_of(anomalies::GROUP) {
                         group = anomalies::group(seed / anomalies::GROUP);
                     }

@@ -60,6 +60,15 @@ impl Corner {
         Self(terms)
     }
 
+    /// On a wall with this `admittance`, ∂u/∂n = ikηu/a jumps where a or η does. That leaves
+    /// r log r, even at an angle at which a hard wall has no singular term.
+    pub fn with_admittance(mut self, sectors: &[Sector], admittance: f64) -> Self {
+        let jumps = sectors.len() > 2 && sectors.iter().any(|sector| sector.1 == Region::Hard);
+        let term = Term { exponent: 1.0, strength: admittance / PI };
+        self.0.extend((jumps && admittance > 0.0).then_some(term));
+        self
+    }
+
     /// Whether no solution of finite energy exists.
     pub fn is_critical(&self) -> bool {
         self.0.iter().any(|term| term.exponent < CRITICAL)

@@ -100,7 +100,8 @@ impl<'a> Division<'a> {
                     .into_iter()
                     .map(|(angle, region)| (region, (angle, resolution.regions[region])))
                     .unzip();
-                let (corner, place) = (Corner::new(&sectors), [at[0] + shift, at[1]]);
+                let corner = Corner::new(&sectors).with_admittance(&sectors, resolution.admittance);
+let place = [at[0] + shift, at[1]];
                 if corner.is_critical() {
                     return Err(Error::Critical(place));
                 }
