@@ -55,7 +55,9 @@ fn a_hundred_grooves_are_reciprocal_and_keep_the_balance() {
     let [there, back] = [0, 1].map(|i| results[i].far_field[i].amplitude);
     assert!((there - back).norm() < 1e-4 * there.norm());
     let power = results[2].power.unwrap();
-    assert!((power.emitted - power.radiated - power.absorbed).abs() < 1e-4 && power.absorbed > 0.01);
+    assert!(
+        (power.emitted - power.radiated - power.absorbed).abs() < 1e-4 && power.absorbed > 0.01
+    );
 }
 
 #[test]
@@ -63,10 +65,11 @@ fn a_long_solve_shows_progress_and_can_be_stopped() {
     let (stop, steps) = (Arc::new(AtomicBool::new(false)), AtomicUsize::new(0));
     let bumps = (0..30).map(|i| dent(2.0 * f64::from(i), 0.002 * f64::from(i + 1)));
     let scene = bumps.fold(ridges(3.0), Scene::defect).source(Source::plane(0.0));
-    let solved = scene.tolerance(1e4 * TOLERANCE).stop_on(stop.clone()).solve_with_progress(|progress| {
-        steps.fetch_add(1, Ordering::Relaxed);
-        stop.fetch_or(progress.done >= 20 && progress.total > 60, Ordering::Relaxed);
-    });
+    let solved =
+        scene.tolerance(1e4 * TOLERANCE).stop_on(stop.clone()).solve_with_progress(|progress| {
+            steps.fetch_add(1, Ordering::Relaxed);
+            stop.fetch_or(progress.done >= 20 && progress.total > 60, Ordering::Relaxed);
+        });
     assert!(matches!(solved, Err(Error::Stopped)));
     assert!((20..60).contains(&steps.into_inner()));
 }

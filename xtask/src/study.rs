@@ -12,20 +12,22 @@ enum Kind {
     Walls,
     Materials,
     Anomalies,
-Gratings,
+    Gratings,
+    Derivatives,
 }
 
 /// Each family, with the number of its scenes in the default run.
-const FAMILIES: [(Kind, Family, u32); 4] = [
+const FAMILIES: [(Kind, Family, u32); 5] = [
     (Kind::Walls, Family::Walls, 400),
     (Kind::Materials, Family::Materials, 400),
     (Kind::Anomalies, Family::Anomalies, 504),
-(Kind::Gratings, Family::Gratings, 300),
+    (Kind::Gratings, Family::Gratings, 300),
+    (Kind::Derivatives, Family::Derivatives, 100),
 ];
 
 #[derive(Args)]
 pub struct Flags {
-    /// The number of random scenes in each family [default: 400, and 504 at anomalies]
+    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 100 derivatives]
     #[arg(long)]
     scenes: Option<u32>,
     /// The first scene's seed; the others follow it

@@ -27,6 +27,8 @@ pub(crate) struct Rims<'a, B> {
     pub loads: Loads,
     /// For each patch, the load on its kept unknowns; after [`Self::couple`], the field there.
     pub on_patches: Vec<Complexes>,
+    /// For each source, what the plain cells would take up where patches replace them.
+    pub replaced_loss: Vec<f64>,
 }
 
 impl<'a, B: Background> Rims<'a, B> {
@@ -34,7 +36,14 @@ impl<'a, B: Background> Rims<'a, B> {
     pub fn new(period: &'a Period, patches: &'a [Patch], background: B, width: usize) -> Self {
         let zeros = |patch: &Patch| Matrix::zeros(patch.cell.schur().rows(), width);
         let on_patches = patches.iter().map(zeros).collect();
-        Self { period, patches, background, loads: Loads::default(), on_patches }
+        Self {
+            period,
+            patches,
+            background,
+            loads: Loads::default(),
+            on_patches,
+            replaced_loss: vec![0.0; width],
+        }
     }
 
     /// The index of the patch that holds `cell`.
@@ -74,7 +83,8 @@ impl<'a, B: Background> Rims<'a, B> {
         let all: Vec<usize> = (0..self.on_patches.first().map_or(0, Matrix::cols)).collect();
         let field =
             self.owned(&coupling.cells().map(|cell| (cell, all.clone())).collect::<Vec<_>>())?;
-        self.on_patches = coupling.solve(&field, &self.on_patches, &mut self.loads);
+        self.on_patches =
+            coupling.solve(&field, &self.on_patches, &mut self.loads, &mut self.replaced_loss);
         Ok(())
     }
 

@@ -1,12 +1,13 @@
 //! The results of one level.
 
+use crate::derivative::{self, Slope, Variant};
 use crate::error::failed;
 use crate::far::{Pattern, far_field};
 use crate::level::{Level, Meshed};
 use crate::model::Model;
 use crate::{
-    Absorption, Complex64, Error, Flux, List, Order, Point, Power, Probe, ScatteringWidth, Size,
-    SourceResult, waves,
+    Absorption, Complex64, Error, Flux, Launched, List, ModeShare, Order, Point, Power, Probe,
+    ScatteringWidth, Size, SourceResult, waves,
 };
 use blochscat_bloch::Watch;
 use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source, SurfaceWave};
@@ -18,8 +19,8 @@ pub(crate) struct Answer {
     pub level: Level,
     pub size: Size,
     pub waves: Vec<SurfaceWave>,
-/// An estimate of the error of the rule in α.
-pub rule_error: f64,
+    /// An estimate of the error of the rule in α.
+    pub rule_error: f64,
     /// The sources as this grating knows them.
     pub lights: Vec<Source>,
     /// The error expected from detail of the shapes that the meshes leave out.
@@ -27,15 +28,15 @@ pub rule_error: f64,
     /// The corner that the meshes resolve least, and the error expected from it.
     pub unresolved: Option<(Point, f64)>,
     pub sources: Vec<SourceAnswer>,
+    /// By parameter, and then by source.
+    pub slopes: Vec<Result<Vec<Slope>, String>>,
 }
 
 pub(crate) struct SourceAnswer {
+    /// Its `modes` or `launched` has an entry for each surface wave.
     pub result: SourceResult,
     pub lists: Vec<Values>,
-    /// For each surface wave, the amplitudes towards +x and −x, over the root of the source's power.
-    pub amplitudes: Vec<[Complex64; 2]>,
-    /// Whether the source is a guided wave.
-    pub is_guided: bool,
+
     /// The relative change that one rounding of k or of an angle may cause.
     pub rounding: f64,
     /// The part of that which is there because the field has no limit at this anomaly.
@@ -74,9 +75,10 @@ impl Gathered {
         solution: &Solution,
     ) -> Result<Self, blochscat_bloch::Error> {
         let scene = model.scene;
-        let is_scattered =
-            |&index: &usize| model.has_defects() && scene.sources[index].plane_angle().is_some();
-        let planes: Vec<usize> = (0..scene.sources.len()).filter(is_scattered).collect();
+        let is_plane =
+            |index: usize| scene.sources[index % scene.sources.len()].plane_angle().is_some();
+        let is_scattered = |&index: &usize| model.has_defects() && is_plane(index);
+        let planes: Vec<usize> = (0..solution.count()).filter(is_scattered).collect();
         let far = || {
             [(Half::Above, &scene.far_field), (Half::Below, &scene.far_field_below)]
                 .map(|(half, angles)| far_field(model, solution, half, angles))
@@ -92,7 +94,7 @@ impl Gathered {
                 )
             },
         );
-        let mut scattered = vec![None; scene.sources.len()];
+        let mut scattered = vec![None; solution.count()];
         planes.iter().zip(leaving?).for_each(|(&index, power)| scattered[index] = Some(power));
         let amplitudes = (0..grating.surface_waves().len())
             .map(|wave| solution.guided_amplitudes(wave))
@@ -103,31 +105,61 @@ impl Gathered {
 
 impl Answer {
     /// The grating comes with it, since it takes much memory and may not be needed again.
-pub fn new(model: &Model, meshed: Meshed, watch: &dyn Watch) -> Result<(Self, Grating), Error> {
+    pub fn new(
+        model: &Model,
+        meshed: Meshed,
+        variants: &[Result<Variant, String>],
+        watch: &dyn Watch,
+    ) -> Result<(Self, Grating), Error> {
         let (level, size) = (meshed.level, meshed.size);
         let (omitted, unresolved) = (meshed.meshes.omitted, meshed.meshes.unresolved);
         watch.step().map_err(failed)?;
-        let grating = Grating::watched(meshed.discretisation(model), watch).map_err(failed)?;
+        let grating = Grating::watched(
+            level.discretisation(model, meshed.meshes.plain, meshed.meshes.patches, size.order),
+            watch,
+        )
+        .map_err(failed)?;
         watch.step().map_err(failed)?;
         let lights = waves::sources(model, &grating, level)?;
         let solution = grating.solve_for(&lights).map_err(failed)?;
-        let gathered = Gathered::new(model, &grating, &solution).map_err(failed)?;
-        let sources = (0..lights.len())
-            .into_par_iter()
-            .map(|index| SourceAnswer::new(model, &solution, &gathered, index));
-        let sources: Vec<SourceAnswer> = sources.collect();
-        if !sources.iter().all(SourceAnswer::is_finite) {
-            return Err(failed("the system is singular"));
-        }
+        let sources = SourceAnswer::all(model, &grating, &solution)?;
+        let base = derivative::Base {
+            model,
+            level,
+            grating: &grating,
+            solution: &solution,
+            lights: &lights,
+            sources: &sources,
+            watch,
+        };
+        let slopes = base.slopes(variants);
         let size = Size { unknowns: grating.unknowns(), ..size };
         let (waves, rule_error) = (grating.surface_waves().to_vec(), grating.rule_error());
-Ok((Self { level, size, waves, rule_error, lights, omitted, unresolved, sources }, grating))
+        Ok((
+            Self { level, size, waves, rule_error, lights, omitted, unresolved, sources, slopes },
+            grating,
+        ))
     }
 }
 
 impl SourceAnswer {
+    /// One for each column of `solution`, which may repeat the model's sources.
+    pub fn all(model: &Model, grating: &Grating, solution: &Solution) -> Result<Vec<Self>, Error> {
+        let gathered = Gathered::new(model, grating, solution).map_err(failed)?;
+        let indices = (0..solution.count()).into_par_iter();
+        let sources: Vec<Self> =
+            indices.map(|index| Self::new(model, solution, &gathered, index)).collect();
+        if sources.iter().all(Self::is_finite) {
+            Ok(sources)
+        } else {
+            Err(failed("the system is singular"))
+        }
+    }
+
     fn new(model: &Model, solution: &Solution, all: &Gathered, index: usize) -> Self {
-        let (scene, light, tiling) = (model.scene, &model.lights[index], &model.geometry.tiling);
+        let (scene, tiling, own) =
+            (model.scene, &model.geometry.tiling, index % model.lights.len());
+        let (light, source) = (&model.lights[own], &scene.sources[own]);
         let (at_probes, sample) = all.total.col(index).split_at(scene.probes.len());
         let incident = |[x, y]: Point| solution.incident(index, &[x], &[y])[0];
         let probe = |(i, (&at, &total)): (usize, (&Point, &Complex64))| {
@@ -165,7 +197,7 @@ impl SourceAnswer {
                 .map_or(0.0, |own| (own.stiffness * own.index).re * scene.wavenumber);
             if power == 0.0 { 0.0 } else { power / rate }
         };
-        let result = SourceResult {
+        let mut result = SourceResult {
             error_estimate: f64::INFINITY,
             probes: scene.probes.iter().zip(at_probes).enumerate().map(probe).collect(),
             far_field: all.far[0][index].values.clone(),
@@ -198,7 +230,7 @@ impl SourceAnswer {
         };
 
         // The incident wave's amplitude: at its focus, a wavelength from a point, or across a guide.
-        let amplitude = match (&light.source, scene.sources[index].focus()) {
+        let amplitude = match (&light.source, source.focus()) {
             (_, Some(focus)) => incident(focus.map(|v| v * model.scale)).norm(),
             (Source::Point(_), _) => 0.1,
             (Source::Guided { .. }, _) => scene.wavenumber.sqrt(),
@@ -208,6 +240,19 @@ impl SourceAnswer {
         let amplitudes = unit.into_iter().flat_map(|unit| {
             all.amplitudes.iter().map(move |own| own[index].map(|v| v / unit.sqrt()))
         });
+        for [plus, minus] in amplitudes {
+            match light.source {
+                Source::Guided { positive: true, .. } => {
+                    result.modes.push(ModeShare { reflection: minus, transmission: plus })
+                }
+                Source::Guided { .. } => {
+                    result.modes.push(ModeShare { reflection: plus, transmission: minus })
+                }
+                _ => result
+                    .launched
+                    .push(Launched { plus_x: plus.norm_sqr(), minus_x: minus.norm_sqr() }),
+            }
+        }
         // A grazing wave that needs no load changes the field, but no efficiency.
         let reads_field =
             model.has_defects() || !model.probes.is_empty() || !model.lines.is_empty();
@@ -215,8 +260,7 @@ impl SourceAnswer {
         Self {
             ambiguity: doubt.ambiguity,
             lists: lists(model, all, index, &result, sample, amplitude),
-            amplitudes: amplitudes.collect(),
-            is_guided: scene.sources[index].is_guided(),
+
             rounding: largest([
                 rounding,
                 doubt.field,

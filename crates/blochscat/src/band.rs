@@ -34,6 +34,8 @@ pub(crate) struct Band<'a> {
     /// Whether a beam comes from above, and from below.
     pub beams: [bool; 2],
     pub may_guide: bool,
+    /// Whether the interfaces may move, so that no limit can lie on one.
+    pub varies: bool,
 }
 
 impl Band<'_> {
@@ -129,7 +131,12 @@ impl Band<'_> {
             let height = sources.iter().fold(start.max(required + gap), clear);
             let near =
                 faces.iter().map(|face| face.0).filter(|face| (face - height).abs() < SNAP * gap);
-            let height = near.reduce(f64::max).unwrap_or(height);
+            let beyond = |face: f64| {
+                let next =
+                    faces.iter().map(|own| own.0).find(|&own| own > face).unwrap_or(f64::MAX);
+                if self.varies { (face + SNAP * gap).min(face + (next - face) / 2.0) } else { face }
+            };
+            let height = near.reduce(f64::max).map_or(height, beyond);
             let gaps = sources.iter().map(|source| (source - height).abs());
             (height, gaps.fold((height - required).min(2.0 * ample), f64::min))
         };
@@ -146,8 +153,18 @@ impl Band<'_> {
 
         let fastest =
             if faces.is_empty() { bulk } else { self.wavenumber * self.media.fastest(regions) };
-        let (mut exterior, mut reached) = (Exterior::new(behind, gap, fastest), height);
-        for &(face, region) in faces.iter().filter(|face| face.0 > height) {
+        self.at(sign, height, Exterior::new(behind, gap, fastest))
+    }
+
+    /// The `limit` of a structure that differs very little, with the layers of this one.
+    pub fn follow(&self, sign: f64, limit: &Limit) -> Limit {
+        let Exterior { behind, gap, fastest, .. } = limit.exterior;
+        self.at(sign, sign * limit.height, Exterior::new(behind, gap, fastest))
+    }
+
+    fn at(&self, sign: f64, height: f64, mut exterior: Exterior) -> Limit {
+        let mut reached = height;
+        for (face, region) in self.faces(sign, height).0 {
             exterior.layers.push((region, face - std::mem::replace(&mut reached, face)));
         }
         Limit { height: sign * height, exterior }

@@ -1,16 +1,18 @@
 //! Climbs the levels until the estimate meets the tolerance, or stops falling.
 
 use crate::answer::{Answer, SourceAnswer};
+use crate::derivative::{Slope, Variant};
 use crate::error::{failed, shown};
 use crate::estimate::{self, Estimate, SLOW};
 use crate::level::Level;
 use crate::model::Model;
 use crate::progress::Tracker;
 use crate::{
-    Error, GuidedMode, Launched, ModeShare, Solution, SourceResult, crossing, picture, reason,
+    Derivative, Error, GuidedMode, Parameter, Solution, SourceResult, crossing, picture, reason,
     waves,
 };
-use blochscat_bloch::scatter::{Grating, Source};
+use blochscat_bloch::scatter::Grating;
+use blochscat_linalg::largest;
 
 /// No level aims at more digits than this.
 const MOST_DIGITS: f64 = 20.0;
@@ -20,8 +22,8 @@ const COARSE_DIGITS: f64 = 11.0;
 /// A level that has been compared with the one before.
 struct Judged {
     answer: Answer,
-grating: Grating,
-estimates: Vec<Estimate>,
+    grating: Grating,
+    estimates: Vec<Estimate>,
     /// The indices of the surface waves that are guided on both levels.
     modes: Vec<usize>,
     /// What the level omits exceeds the tolerance, and refining hardly lowered it.
@@ -30,7 +32,12 @@ estimates: Vec<Estimate>,
 
 impl Judged {
     /// `earlier` is the change that led to `coarse`.
-    fn new(model: &Model, coarse: &Answer, earlier: Option<f64>, (answer, grating): (Answer, Grating)) -> Self {
+    fn new(
+        model: &Model,
+        coarse: &Answer,
+        earlier: Option<f64>,
+        (answer, grating): (Answer, Grating),
+    ) -> Self {
         let estimates = estimate::estimates(model, coarse, &answer).into_iter();
         let estimates =
             estimates.map(|estimate| estimate.after(earlier.unwrap_or(f64::INFINITY))).collect();
@@ -46,6 +53,11 @@ impl Judged {
         self.estimates
             .iter()
             .fold(&self.estimates[0], |a, b| if b.total() > a.total() { b } else { a })
+    }
+
+    /// That of the results, without their derivatives.
+    fn error_estimate(&self) -> f64 {
+        largest(self.estimates.iter().map(Estimate::of_results))
     }
 
     /// Whether no finer level can help.
@@ -77,7 +89,8 @@ pub(crate) fn solve(model: &Model, tracker: &Tracker) -> Result<Solution, Error>
 
 /// Where bands cross, the solution comes from wavenumbers beside them, if it `may_step_aside`.
 fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solution, Error> {
-    let (tolerance, run) = (model.scene.tolerance, |meshed| Answer::new(model, meshed, tracker));
+    let (tolerance, variants) = (model.scene.tolerance, Variant::all(model)?);
+    let run = |meshed| Answer::new(model, meshed, &variants, tracker);
     let refined = |level: Level, estimate: Option<f64>| {
         let meshed = level.next().mesh(model)?;
         tracker.foresee(meshed.stages(), estimate);
@@ -88,10 +101,11 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
     let (second, first) = (second?, first?);
     tracker.foresee(first.stages() + second.stages(), None);
     // On one thread, the second level then gets the memory that the first has freed.
-let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second)) {
-(Ok(coarse), fine) => Judged::new(model, &coarse, None, fine?),
+    let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second)) {
+        (Ok(coarse), fine) => Judged::new(model, &coarse, None, fine?),
         // The first level may be too coarse to find a weakly bound mode.
-        (Err(_), fine) => { let (fine, _) = fine?;
+        (Err(_), fine) => {
+            let (fine, _) = fine?;
             Judged::new(model, &fine, None, refined(fine.level, None)?)
         }
     };
@@ -100,13 +114,8 @@ let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second))
         && crossing::is_near(model, &last.grating)
         && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, tracker, false))
     {
-        return match best.error_estimate <= tolerance {
-            true => Ok(best),
-            false => Err(Error::NotConverged {
-                best: Box::new(best),
-                reason: reason::CROSSING.to_owned(),
-            }),
-        };
+        let reason = (best.error_estimate > tolerance).then(|| reason::CROSSING.to_owned());
+        return verdict(best, reason, tolerance);
     }
 
     let (mut stalls, mut obstacle, mut best) = (0, None, None::<Judged>);
@@ -132,38 +141,54 @@ let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second))
     // A coarse level cannot see that the field is not unique, so it only seems better.
     let is_unique = last.answer.sources.iter().all(|source| source.ambiguity <= tolerance);
     let last = best.filter(|_| is_unique).unwrap_or(last);
-    let reason = (last.worst().total() > tolerance)
-        .then(|| obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, &last.grating, last.worst())));
-    let solution = finish(model, last)?;
-    match reason {
+    let reason = (last.error_estimate() > tolerance).then(|| {
+        obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, &last.grating, last.worst()))
+    });
+    verdict(finish(model, last)?, reason, tolerance)
+}
+
+/// `reason` is why the results themselves fall short, if they do.
+fn verdict(solution: Solution, reason: Option<String>, tolerance: f64) -> Result<Solution, Error> {
+    let mut derivatives = solution.results.iter().flat_map(|result| &result.derivatives);
+    match reason
+        .or_else(|| derivatives.find(|own| !own.meets(tolerance)).map(reason::of_derivative))
+    {
         None => Ok(solution),
         Some(reason) => Err(Error::NotConverged { best: Box::new(solution), reason }),
     }
 }
 
 fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
-    let error_estimate = judged.worst().total();
+    let error_estimate = judged.error_estimate();
     let Judged { answer, grating, estimates, modes, .. } = judged;
-    let result = |((source, estimate), light): ((SourceAnswer, Estimate), &Source)| {
-        let mut result =
-            SourceResult { error_estimate: estimate.total(), tiny: estimate.tiny, ..source.result };
-        for &[plus, minus] in modes.iter().filter_map(|&wave| source.amplitudes.get(wave)) {
-            match *light {
-                Source::Guided { positive: true, .. } => {
-                    result.modes.push(ModeShare { reflection: minus, transmission: plus })
+    let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
+        let derivative =
+            |((parameter, slopes), change): ((&Parameter, &Result<Vec<Slope>, String>), &f64)| {
+                let rates = |slope: &Slope| SourceResult {
+                    error_estimate: largest([
+                        *change,
+                        slope.floor,
+                        estimate.floor * Derivative::SLACK,
+                        estimate.omitted,
+                        estimate.rounding,
+                    ]),
+                    ..slope.rates.clone().with_waves(modes.iter().copied())
+                };
+                Derivative {
+                    name: parameter.name().to_owned(),
+                    rates: slopes.as_ref().map(|own| rates(&own[index])).map_err(String::clone),
                 }
-                Source::Guided { .. } => {
-                    result.modes.push(ModeShare { reflection: plus, transmission: minus })
-                }
-                _ => result
-                    .launched
-                    .push(Launched { plus_x: plus.norm_sqr(), minus_x: minus.norm_sqr() }),
-            }
+            };
+        let derivatives = model.scene.parameters.iter().zip(&answer.slopes).zip(&estimate.slopes);
+        SourceResult {
+            error_estimate: estimate.of_results(),
+            derivatives: derivatives.map(derivative).collect(),
+            tiny: estimate.tiny,
+            ..source.result.with_waves(modes.iter().copied())
         }
-        result
     };
     let mut results: Vec<SourceResult> =
-        answer.sources.into_iter().zip(estimates).zip(&answer.lights).map(result).collect();
+        answer.sources.into_iter().zip(estimates).enumerate().map(result).collect();
     picture::add(model, &grating, &answer.lights, &mut results).map_err(failed)?;
 
     let mut warnings = Vec::new();

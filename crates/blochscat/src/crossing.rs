@@ -5,7 +5,8 @@
 //! few wavenumbers beside the crossing.
 
 use crate::model::Model;
-use crate::{Complex64, Error, Solution, SourceResult};
+use crate::numbers::parts;
+use crate::{Derivative, Error, Solution};
 use blochscat_bloch::scatter::Grating;
 use blochscat_linalg::largest;
 
@@ -43,7 +44,8 @@ pub(crate) fn extrapolate(
     );
     let sample = |index: u8| {
         let beside = scene.clone().wavenumber(scene.wavenumber * (1.0 - f64::from(index) * step));
-        let beside = beside.tolerance((scene.tolerance / (2.0 * AMPLIFICATION)).max(1e-12));
+        let mut beside = beside.tolerance((scene.tolerance / (2.0 * AMPLIFICATION)).max(1e-12));
+        beside.parameters.clear();
         match solve(&Model::new(&beside).ok()?) {
             Err(Error::NotConverged { best, .. }) => Some(*best),
             other => other.ok(),
@@ -53,16 +55,19 @@ pub(crate) fn extrapolate(
     let noise = AMPLIFICATION * largest(samples.iter().map(|own| own.error_estimate));
     let with_field = scene.grid.is_some();
     let copy = |own: &mut Solution| -> Vec<Vec<f64>> {
-        let lists = lists(own, with_field).into_iter();
-        lists.map(|(_, list)| list.into_iter().map(|value| *value).collect()).collect()
+        let mut lists = Vec::new();
+        visit(own, with_field, |_, list| {
+            lists.push(list.into_iter().map(|value| *value).collect())
+        });
+        lists
     };
     let values: Vec<Vec<Vec<f64>>> = samples.iter_mut().map(copy).collect();
     if values.iter().any(|own| !own.iter().map(Vec::len).eq(values[0].iter().map(Vec::len))) {
         return None;
     }
 
-    let (mut solution, mut change) = (samples.swap_remove(0), 0.0);
-    for (index, (is_relative, list)) in lists(&mut solution, with_field).into_iter().enumerate() {
+    let (mut solution, mut change, mut index) = (samples.swap_remove(0), 0.0, 0);
+    visit(&mut solution, with_field, |is_relative, list| {
         let (mut gap, mut size) = (0.0_f64, f64::MIN_POSITIVE);
         for (place, value) in list.into_iter().enumerate() {
             let [fine, coarse]: [f64; 2] = WEIGHTS.map(|weights| {
@@ -72,66 +77,47 @@ pub(crate) fn extrapolate(
             (*value, gap, size) = (fine, gap.max((fine - coarse).abs()), size.max(fine.abs()));
         }
         change = largest([change, if is_relative { gap / size } else { gap }]);
-    }
+        index += 1;
+    });
     for mode in &mut solution.guided_modes {
         let folded = mode.wavenumber - model.scale * (mode.wavenumber / model.scale).round();
         (mode.wavenumber, mode.group_velocity) =
             (folded.abs(), mode.group_velocity * folded.signum());
     }
     solution.error_estimate = change + noise;
-    solution.results.iter_mut().for_each(|result| result.error_estimate = change + noise);
+    let missing = scene.parameters.iter().map(|own| Derivative {
+        name: own.name().to_owned(),
+        rates: Err(
+            "two bands cross at this wavenumber; give the true period, or move the wavenumber"
+                .to_owned(),
+        ),
+    });
+    for result in &mut solution.results {
+        (result.error_estimate, result.derivatives) = (change + noise, missing.clone().collect());
+    }
     (change < SMOOTH).then_some(solution)
 }
 
 /// Every number that depends on k, in lists that are judged by their largest value or absolutely.
 /// What is only for drawing is left as it is at the nearest sample.
-fn lists(solution: &mut Solution, with_field: bool) -> Vec<(bool, Vec<&mut f64>)> {
-    fn parts(value: &mut Complex64) -> [&mut f64; 2] {
-        [&mut value.re, &mut value.im]
-    }
-    let modes = solution.guided_modes.iter_mut();
-    let (kappas, speeds) = modes.map(|own| (&mut own.wavenumber, &mut own.group_velocity)).unzip();
-    let mut lists =
-        vec![(true, kappas), (false, speeds), (true, solution.light_lines.iter_mut().collect())];
+fn visit(solution: &mut Solution, with_field: bool, mut each: impl FnMut(bool, Vec<&mut f64>)) {
+    each(true, solution.guided_modes.iter_mut().map(|own| &mut own.wavenumber).collect());
+    each(false, solution.guided_modes.iter_mut().map(|own| &mut own.group_velocity).collect());
+    each(true, solution.light_lines.iter_mut().collect());
     for result in &mut solution.results {
-        let SourceResult { probes, far_field, far_field_below, orders, orders_below, .. } = result;
-        let probes = probes.iter_mut().flat_map(|own| [&mut own.total, &mut own.scattered]);
+        result.numbers().into_iter().for_each(|(name, list)| each(name.is_some(), list));
+        each(
+            false,
+            result
+                .orders
+                .iter_mut()
+                .chain(&mut result.orders_below)
+                .map(|own| &mut own.angle)
+                .collect(),
+        );
         let field = result.field.iter_mut().filter(|_| with_field);
         let field =
             field.flat_map(|own| own.total.iter_mut().chain(own.added.iter_mut().flatten()));
-        let widths = result.scattering_width.iter_mut();
-        let [above, below] = [far_field, far_field_below]
-            .map(|far| far.iter_mut().flat_map(|own| parts(&mut own.amplitude)).collect());
-        let relative = [
-            probes.flat_map(parts).collect(),
-            field.flat_map(parts).collect(),
-            above,
-            below,
-            result.flux.iter_mut().map(|own| &mut own.power).collect(),
-            widths.flat_map(|own| [&mut own.above, &mut own.below]).collect(),
-        ];
-
-        let mut shares: Vec<&mut f64> = result.absorbed.iter_mut().collect();
-        for order in orders.iter_mut().chain(orders_below) {
-            shares.extend([&mut order.angle, &mut order.efficiency]);
-            shares.extend(parts(&mut order.amplitude));
-        }
-        shares.extend(result.absorbed_by.iter_mut().map(|own| &mut own.share));
-        shares.extend(result.power.iter_mut().flat_map(|own| {
-            [
-                &mut own.emitted,
-                &mut own.radiated,
-                &mut own.radiated_below,
-                &mut own.guided,
-                &mut own.absorbed,
-            ]
-        }));
-        let modes =
-            result.modes.iter_mut().flat_map(|own| [&mut own.reflection, &mut own.transmission]);
-        shares.extend(modes.flat_map(parts));
-        shares
-            .extend(result.launched.iter_mut().flat_map(|own| [&mut own.plus_x, &mut own.minus_x]));
-        lists.extend(relative.map(|list| (true, list)).into_iter().chain([(false, shares)]));
+        each(true, field.flat_map(parts).collect());
     }
-    lists
 }

@@ -75,6 +75,18 @@ impl Item {
 }
 
 impl Design {
+    /// For each item, the first that it merges with: here, and in each of `others`.
+    pub fn regions(&self, others: &[Self]) -> Vec<usize> {
+        let mut all: Vec<Vec<Item>> = [self].into_iter().chain(others).map(Self::items).collect();
+        let count = all[0].len();
+        all.retain(|items| items.len() == count);
+        let first = |index: usize| {
+            (0..index)
+                .find(|&other| all.iter().all(|items| items[other].merges_with(&items[index])))
+        };
+        (0..count).map(|index| first(index).unwrap_or(index)).collect()
+    }
+
     /// In the order of painting. Layers without a surface stand on more of the cover, from y = 0.
     pub fn items(&self) -> Vec<Item> {
         let cover = self.cover.clone().map(Fill::Material);

@@ -40,6 +40,8 @@ pub enum Part {
     FarFieldBelow(usize),
     /// A line for the flux.
     Flux(usize),
+    /// A parameter for which derivatives are wanted.
+    Derivative(usize),
 }
 
 /// Why there is no solution to the tolerance.
@@ -56,7 +58,7 @@ pub enum Error {
         message: String,
     },
     /// The tolerance was not reached. This is the best result, with its estimate.
-    #[error("the tolerance was not reached: the error estimate is {:.1e}, because {reason}", best.error_estimate)]
+    #[error("{}", shortfall(best, reason))]
     #[non_exhaustive]
     NotConverged {
         /// The best result.
@@ -70,6 +72,19 @@ pub enum Error {
     /// The flag given to [`Scene::stop_on`](crate::Scene::stop_on) was raised.
     #[error("the solve was stopped")]
     Stopped,
+}
+
+/// How a reason begins if only a derivative falls short.
+pub(crate) const DERIVATIVE: &str = "the derivative by";
+
+fn shortfall(best: &Solution, reason: &str) -> String {
+    match reason.starts_with(DERIVATIVE) {
+        true => reason.to_owned(),
+        false => format!(
+            "the tolerance was not reached: the error estimate is {:.1e}, because {reason}",
+            best.error_estimate
+        ),
+    }
 }
 
 impl Part {

@@ -2,7 +2,7 @@
 
 use crate::answer::{Answer, SourceAnswer, Values};
 use crate::model::Model;
-use crate::{List, Order, Power, waves};
+use crate::{Derivative, List, Order, Power, waves};
 use blochscat_bloch::scatter::Source;
 use blochscat_linalg::largest;
 
@@ -36,16 +36,23 @@ pub(crate) struct Estimate {
     pub tiny: Vec<(List, f64)>,
     /// The list whose change is the largest, and its size over that scale, if that change is noise.
     pub faint: Option<(List, f64)>,
+    /// The change in each derivative; zero for one that does not exist.
+    pub slopes: Vec<f64>,
 }
 
 impl Estimate {
+    /// That of the results, or of their derivatives if those are further from the tolerance.
     pub fn total(&self) -> f64 {
+        largest([self.of_results(), self.unsettled()]).min(HOPELESS)
+    }
+
+    pub fn of_results(&self) -> f64 {
         largest([self.change, self.balance, self.omitted, self.rounding, self.floor]).min(HOPELESS)
     }
 
     /// The part that refining should lower.
     pub fn unsettled(&self) -> f64 {
-        self.change.max(self.balance)
+        self.change.max(self.balance).max(largest(self.slopes.iter().copied()) / Derivative::SLACK)
     }
 
     /// While the changes fall slowly, or not at all, the last one does not bound what is left.
@@ -85,6 +92,16 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
             floor,
             tiny: Vec::new(),
             faint: None,
+            slopes: coarse
+                .slopes
+                .iter()
+                .zip(&fine.slopes)
+                .map(|pair| match pair {
+                    (Ok(before), Ok(own)) => own[index].change(&before[index], &modes),
+                    (Err(_), Ok(_)) => 1.0,
+                    (_, Err(_)) => 0.0,
+                })
+                .collect(),
         };
         // Both levels must have launched the mode that is reported in the place asked for.
         let launched = [&light.source, &coarse.lights[index], &fine.lights[index]];
@@ -156,10 +173,18 @@ fn shares(coarse: &SourceAnswer, fine: &SourceAnswer) -> f64 {
 
 /// The same for what goes into each of the guided `modes`. Only a guided source reports phases.
 fn guided(coarse: &SourceAnswer, fine: &SourceAnswer, modes: &[[usize; 2]]) -> f64 {
-    let pairs = modes
+    let [a, b] = [(coarse, 0), (fine, 1)].map(|(own, level)| {
+        own.result.clone().with_waves(modes.iter().map(move |pair| pair[level]))
+    });
+    let shares = a
+        .modes
         .iter()
-        .filter_map(|&[a, b]| Some(coarse.amplitudes.get(a)?.iter().zip(fine.amplitudes.get(b)?)));
-    largest(pairs.flatten().map(|(a, b)| {
-        if fine.is_guided { 2.0 * (a - b).norm() } else { (a.norm_sqr() - b.norm_sqr()).abs() }
-    }))
+        .zip(&b.modes)
+        .flat_map(|(a, b)| [a.reflection - b.reflection, a.transmission - b.transmission]);
+    let launched = a
+        .launched
+        .iter()
+        .zip(&b.launched)
+        .flat_map(|(a, b)| [a.plus_x - b.plus_x, a.minus_x - b.minus_x]);
+    largest(shares.map(|own| 2.0 * own.norm()).chain(launched.map(f64::abs)))
 }

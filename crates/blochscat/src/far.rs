@@ -57,5 +57,5 @@ pub(crate) fn far_field(
             rounding: largest(values.iter().map(|far| far.rounding)),
         }
     };
-    (0..model.lights.len()).map(of_source).collect()
+    (0..solution.count()).map(of_source).collect()
 }

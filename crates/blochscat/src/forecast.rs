@@ -1,5 +1,6 @@
 //! The size of a level, and the memory that it will take.
 
+use crate::derivative::COLUMNS;
 use crate::level::Level;
 use crate::model::Model;
 use crate::{Error, Part, Size, picture};
@@ -166,6 +167,10 @@ impl Counts {
             each.sum::<f64>() + 6.0 * joins * state * state + 200.0 * (side + seen).powi(2)
         };
         let largest = self.tiles.iter().map(|tile| tile.unknowns).fold(0.0, f64::max);
-        matrices + (8.0 * rows + 3.0 * largest + 200.0 * (side + seen)) * model.lights.len() as f64
+        matrices
+            + (8.0 * rows + 3.0 * largest + 200.0 * (side + seen))
+                * (model.lights.len()
+                    + (2 * model.lights.len() * model.scene.parameters.len()).min(COLUMNS))
+                    as f64
     }
 }

@@ -4,7 +4,7 @@ use crate::design::{Design, Region};
 use crate::error::shown;
 use crate::shape::{Change, Figure, Outline, Top};
 use crate::{Defect, Error, Fill, Part, Point, Shape, Surface, limits};
-use blochscat_mesh::{Profile, Structure, Tile, Tiling, distance};
+use blochscat_mesh::{Profile, Purpose, Structure, Tile, Tiling, distance};
 use std::f64::consts::TAU;
 
 /// Where nothing repeats, cells are under half a wavelength wide, and a tile takes this many.
@@ -51,8 +51,20 @@ impl Period {
     }
 }
 
+/// How a geometry stands to others.
+#[derive(Clone, Copy)]
+pub(crate) enum Role<'a> {
+    Alone,
+    /// It will be compared with designs like these, so what differs in them must not merge.
+    Varied(&'a [Design]),
+    /// It takes the regions and the cells of another, and has that purpose.
+    Beside(&'a Geometry, Purpose),
+}
+
 #[derive(Debug)]
 pub(crate) struct Geometry {
+    /// Each item's region.
+    regions: Vec<usize>,
     /// Its regions are the indices of items: of the first one, where several merge.
     pub tiling: Tiling,
     /// Each item's name.
@@ -66,11 +78,18 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(period: Period, design: &Design) -> Result<Self, Error> {
+    pub fn new(period: Period, design: &Design, role: Role) -> Result<Self, Error> {
         check_counts(period, design)?;
         let (items, scale) = (design.items(), TAU / period.length);
-        let merged = |index: usize| items.iter().position(|other| other.merges_with(&items[index]));
-        let mut regions = (1..items.len()).map(|index| merged(index).unwrap_or(index));
+        let (merged, purpose) = match role {
+            Role::Alone => (design.regions(&[]), Purpose::Solve),
+            Role::Varied(others) => (design.regions(others), Purpose::Vary),
+            Role::Beside(other, purpose) => (other.regions.clone(), purpose),
+        };
+        Part::Surface.require(merged.len() == items.len(), || {
+            "the number of its parts changes".to_owned()
+        })?;
+        let mut regions = merged[1..].iter().copied();
         let (mut structure, mut places) = (Structure::new(TAU, 0), Vec::new());
         if matches!(items.get(1), Some(item) if item.name == Region::Substrate && matches!(item.fill, Some(Fill::Wall(_))))
         {
@@ -80,7 +99,7 @@ impl Geometry {
             structure.set_tile_width(APERIODIC_TILE);
         }
         for (profile, region) in
-            boundaries(period, design, &mut places)?.into_iter().zip(&mut regions)
+            boundaries(period, purpose, design, &mut places)?.into_iter().zip(&mut regions)
         {
             structure.add_boundary(profile, region);
         }
@@ -110,12 +129,17 @@ impl Geometry {
                 regions.next().unwrap_or(0),
             );
         }
-        let tiling = structure.tiling().map_err(|error| Part::Surface.invalid(error))?;
+        let tiling = match role {
+            Role::Beside(other, _) => structure.tiling_like(&other.tiling),
+            _ => structure.tiling(),
+        };
+        let tiling = tiling.map_err(|error| Part::Surface.invalid(error))?;
         let relief = tiling.relief();
         let heights = relief.into_iter().flatten().chain(tiling.crossings.iter().map(|own| own.0));
         let heights =
             heights.map(|y| [y; 2]).reduce(|[low, high], [y, _]| [low.min(y), high.max(y)]);
         Ok(Self {
+            regions: merged,
             names: items.iter().map(|item| item.name).collect(),
             heights: heights.unwrap_or_default(),
             places: places.into_iter().map(|(part, x)| (part, x * scale)).collect(),
@@ -207,6 +231,7 @@ fn check_counts(period: Period, design: &Design) -> Result<(), Error> {
 /// The surface and the layers' tops, with their defects.
 fn boundaries(
     period: Period,
+    purpose: Purpose,
     design: &Design,
     places: &mut Vec<(Part, f64)>,
 ) -> Result<Vec<Profile>, Error> {
@@ -218,7 +243,7 @@ fn boundaries(
     for (layer, top) in lowest.map(|surface| (None, Top::Own(surface))).into_iter().chain(tops) {
         let part = layer.map_or(Part::Surface, Part::Layer);
         let mut profile = match top {
-            Top::Own(surface) => profile(period, part, &surface)?,
+            Top::Own(surface) => profile(period, purpose, part, &surface)?.to(purpose),
             Top::Lifted(thickness) => {
                 part.require(thickness >= limits::SMALLEST * period.length, || {
                     let (least, note) = (limits::SMALLEST, period.note());
@@ -238,10 +263,17 @@ fn boundaries(
     Ok(profiles)
 }
 
-fn profile(period: Period, part: Part, surface: &Surface) -> Result<Profile, Error> {
+fn profile(
+    period: Period,
+    purpose: Purpose,
+    part: Part,
+    surface: &Surface,
+) -> Result<Profile, Error> {
     let level = surface.any_height();
     let built = match &surface.0 {
-        Outline::Formula(height) if period.given => Profile::from_height(period.length, &*height.0),
+        Outline::Formula(height) if period.given => {
+            Profile::from_height_to(purpose, period.length, &*height.0)
+        }
         Outline::Path(points, join) if period.given => {
             Profile::from_points(period.length, points, *join)
         }
@@ -255,7 +287,7 @@ fn profile(period: Period, part: Part, surface: &Surface) -> Result<Profile, Err
             part.require(is_flat, || {
                 "this boundary is not flat, so the scene needs a `period`; for a single bump or groove, make it flat and add a [[defect]]".to_owned()
             })?;
-            Profile::from_height(period.length, &|_| level)
+            Profile::from_height_to(purpose, period.length, &|_| level)
         }
     };
     built.map_err(|error| part.invalid(error))

@@ -10,8 +10,8 @@ use crate::model::Model;
 use crate::{Error, Part, Point, Size};
 use blochscat_bloch::scatter::{Discretisation, FEW_PATCHES};
 use blochscat_fem::{Filling, Wall};
-use blochscat_mesh::distance;
 use blochscat_mesh::graded::{self, Meshes, Region, Resolution};
+use blochscat_mesh::{Mesh, distance};
 use std::f64::consts::{E, TAU};
 
 /// The digits between two rungs. The finer one's error is then a hundredth of their difference, so
@@ -66,7 +66,11 @@ impl Level {
                 .sources
                 .iter()
                 .any(|source| source.plane_angle().is_some() || source.is_guided());
-        let margin = if faint || !scene.flux.is_empty() && model.is_read_inside() { FAINT_MARGIN } else { MARGIN };
+        let margin = if faint || !scene.flux.is_empty() && model.is_read_inside() {
+            FAINT_MARGIN
+        } else {
+            MARGIN
+        };
         let first = Self((margin - scene.tolerance.log10()).max(FEWEST_DIGITS));
         [first, if model.wants_only_orders() { Self(first.0 + SHORT_STEP) } else { first.next() }]
     }
@@ -95,10 +99,9 @@ impl Level {
         let (order, media, k) =
             (self.order(model) as f64, &model.media, model.lattice.wavenumber());
         let is_watched = model.is_read_inside();
-let local = 10f64.powf(-LOCAL_DIGITS[usize::from(!is_watched)] * self.0 / order);
-// A wave of rate κ is approximated to about (e κ h / 4p)ᵖ.
-        let length =
-            |rate: f64| 4.0 * order / (E * k * rate) * local;
+        let local = 10f64.powf(-LOCAL_DIGITS[usize::from(!is_watched)] * self.0 / order);
+        // A wave of rate κ is approximated to about (e κ h / 4p)ᵖ.
+        let length = |rate: f64| 4.0 * order / (E * k * rate) * local;
         let grading = (GRADING[0] - GRADING[1] * self.0).clamp(GRADING[2], 1.0);
         let clinging = |item: usize| media.clinging(item, media.all());
         let is_wall = |item: &usize| media.medium(*item).is_none();
@@ -117,7 +120,8 @@ let local = 10f64.powf(-LOCAL_DIGITS[usize::from(!is_watched)] * self.0 / order)
                 if medium.index.im <= SKIN * medium.index.re {
                     return Region::medium(medium.stiffness, own, own);
                 }
-                let stretched = (SKIN_STRETCH * own).min(length(medium.index.re.max(clinging(item))));
+                let stretched =
+                    (SKIN_STRETCH * own).min(length(medium.index.re.max(clinging(item))));
                 Region::medium(medium.stiffness, if is_watched { own } else { stretched }, size)
             }
         };
@@ -141,6 +145,24 @@ let local = 10f64.powf(-LOCAL_DIGITS[usize::from(!is_watched)] * self.0 / order)
         resolution.focus *= (model.lights.len().min(100) as f64).powf(-0.08);
         resolution.everywhere = model.scene.grid.is_some();
         resolution
+    }
+
+    pub fn discretisation(
+        self,
+        model: &Model,
+        plain: Mesh,
+        patches: Vec<Mesh>,
+        order: usize,
+    ) -> Discretisation {
+        let cells = model.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
+        let mut discretisation =
+            Discretisation::new(model.lattice, plain, order, model.top.exterior.gap, self.error());
+        discretisation.fillings.clone_from(&model.media.fillings);
+        discretisation.exteriors = model.limits().map(|limit| limit.exterior.clone()).collect();
+        discretisation.patches = cells.zip(patches).collect();
+        discretisation.reach = model.reach();
+        discretisation.memory = (0.4e9 * model.scene.memory) as usize;
+        discretisation
     }
 
     /// Meshes the scene, unless a forecast before or after says that it will not fit in memory.
@@ -197,18 +219,5 @@ impl Meshed {
         } else {
             self.meshes.distinct.len() + patches.min(1)
         }
-    }
-
-    pub fn discretisation(self, model: &Model) -> Discretisation {
-        let cells = model.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
-        let (gap, error) = (model.top.exterior.gap, self.level.error());
-        let mut discretisation =
-            Discretisation::new(model.lattice, self.meshes.plain, self.size.order, gap, error);
-        discretisation.fillings.clone_from(&model.media.fillings);
-        discretisation.exteriors = model.limits().map(|limit| limit.exterior.clone()).collect();
-        discretisation.patches = cells.zip(self.meshes.patches).collect();
-        discretisation.reach = model.reach();
-        discretisation.memory = (0.4e9 * model.scene.memory) as usize;
-        discretisation
     }
 }

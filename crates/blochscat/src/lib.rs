@@ -37,6 +37,23 @@
 //! # Ok::<(), blochscat::Error>(())
 //! ```
 //!
+//! Results come with their derivatives by any number that the scene is made from:
+//!
+//! ```
+//! use blochscat::{Parameter, Scene, Source, Surface};
+//! use std::f64::consts::TAU;
+//!
+//! let grating = |depth: f64| {
+//!     Scene::new(1.0, TAU, Surface::height(move |x| depth * (TAU * x).cos())).source(Source::plane(30.0))
+//! };
+//! let solution = grating(0.15).derivative(Parameter::new("depth", 0.15, grating)).solve()?;
+//! let rates = solution.results[0].derivatives[0].rates.as_ref().unwrap();
+//! // What one order gains, the other loses.
+//! assert!(rates.orders[0].efficiency > 3.0);
+//! assert!((rates.orders[0].efficiency + rates.orders[1].efficiency).abs() < 1e-6);
+//! # Ok::<(), blochscat::Error>(())
+//! ```
+//!
 //! Time goes as e^{−iωt}. Angles are in degrees from the normal, positive towards +x. Lengths may
 //! be in any one unit. The work runs on the current `rayon` thread pool.
 
@@ -44,6 +61,7 @@ mod answer;
 mod band;
 mod control;
 mod crossing;
+mod derivative;
 mod design;
 mod error;
 mod estimate;
@@ -55,6 +73,7 @@ pub mod limits;
 mod material;
 mod media;
 mod model;
+mod numbers;
 mod picture;
 mod placement;
 mod preview;
@@ -67,6 +86,7 @@ mod solution;
 mod source;
 mod waves;
 
+pub use derivative::Parameter;
 pub use design::Region;
 pub use error::{Error, Part};
 pub use material::{Boundary, Fill, Material, Polarisation};
@@ -76,8 +96,8 @@ pub use progress::Progress;
 pub use scene::{Grid, Scene};
 pub use shape::{Defect, Inclusion, Join, Layer, Shape, Surface};
 pub use solution::{
-    Absorption, FarField, Field, Flux, GuidedMode, Launched, List, ModeShare, Order, Power, Probe,
-    ScatteringWidth, Size, Solution, SourceResult,
+    Absorption, Derivative, FarField, Field, Flux, GuidedMode, Launched, List, ModeShare, Order,
+    Power, Probe, ScatteringWidth, Size, Solution, SourceResult,
 };
 pub use source::{Source, Towards};
 

@@ -47,3 +47,5 @@ pub const FLUID: RangeInclusive<f64> = 1e-5..=1e5;
 pub const FLUX_LINES: usize = 1000;
 /// The length of one, in periods.
 pub const FLUX_LENGTH: f64 = 500.0;
+/// The number of parameters for which derivatives are wanted.
+pub const DERIVATIVES: usize = 200;

@@ -1,7 +1,7 @@
 //! A scene, checked and scaled to the period 2π, so that no result depends on the unit of length.
 
 use crate::band::{Band, Limit};
-use crate::geometry::{Geometry, Period};
+use crate::geometry::{Geometry, Period, Role};
 use crate::media::Media;
 use crate::placement::{Placement, TOUCH};
 use crate::settings::{check_requests, lattice, period};
@@ -9,7 +9,7 @@ use crate::{Error, Part, Point, Scene};
 use blochscat_bloch::scatter::Source;
 use blochscat_dtn::Lattice;
 use blochscat_fem::{Filling, Wall};
-use blochscat_mesh::Interface;
+use blochscat_mesh::{Interface, Purpose};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -62,16 +62,34 @@ pub(crate) struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, Error> {
+        Self::build(scene, None)
+    }
+
+    /// A `scene` that differs very little from this one, in the same cells and between the same limits.
+    pub fn beside<'b>(&self, scene: &'b Scene, purpose: Purpose) -> Result<Model<'b>, Error> {
+        Model::build(scene, Some((self, purpose)))
+    }
+
+    fn build(scene: &'a Scene, other: Option<(&Model, Purpose)>) -> Result<Self, Error> {
         Part::Wavenumber.require(
             scene.wavenumber > 0.0 && scene.wavenumber.is_finite() || scene.period.is_some(),
             || "the wavenumber must be positive and finite".to_owned(),
         )?;
         let media = Media::new(&scene.design, scene.wavenumber, scene.polarisation)?;
-        let period = period(scene, &media);
+        let chosen = other.map(|own| own.0.period).filter(|_| scene.period.is_none());
+        let period = chosen.unwrap_or_else(|| period(scene, &media));
         let (lattice, scale) =
             (lattice(scene.wavenumber, period.length, &media)?, TAU / period.length);
         check_requests(scene, period)?;
-        let (geometry, k) = (scene.geometry(period)?, lattice.wavenumber());
+        let geometry = match other {
+            Some((other, purpose)) => Arc::new(Geometry::new(
+                period,
+                &scene.design,
+                Role::Beside(&other.geometry, purpose),
+            )?),
+            None => scene.geometry(period)?,
+        };
+        let k = lattice.wavenumber();
         let (tiling, scaled) = (&geometry.tiling, |at: Point| at.map(|v| v * scale));
         let open_below = |part: Part, what: &str| {
             part.require(media.is_clear(tiling.lowest), || {
@@ -129,7 +147,7 @@ impl<'a> Model<'a> {
         let Placement { span, radius, emitters, .. } = placement;
         let (grain, may_guide) = (
             if period.given { TAU } else { APERIODIC_GRAIN * TAU },
-            may_guide(&geometry, &media, k),
+            other.map_or_else(|| may_guide(&geometry, &media, k), |own| own.0.may_guide),
         );
         let beams = [false, true].map(|below| {
             scene.sources.iter().any(|own| own.focus().is_some() && own.is_from_below() == below)
@@ -142,8 +160,14 @@ impl<'a> Model<'a> {
             emitters: &emitters,
             beams,
             may_guide,
+            varies: !scene.parameters.is_empty(),
         };
-        let (top, bottom) = band.choose(scene.top.map(|top| top * scale), scale)?;
+        let (top, bottom) = match other {
+            Some((own, _)) => {
+                (band.follow(1.0, &own.top), own.bottom.as_ref().map(|own| band.follow(-1.0, own)))
+            }
+            None => band.choose(scene.top.map(|top| top * scale), scale)?,
+        };
         let silent = (0..blurs.len()).filter(|&index| blurs[index].is_none()).collect();
         let fastest = k * media.fastest(media.all());
         Ok(Self {
@@ -188,7 +212,10 @@ impl<'a> Model<'a> {
 
     /// Whether nothing is asked but the orders of a perfect grating, and what it absorbs.
     pub fn wants_only_orders(&self) -> bool {
-        !self.has_local_loads() && !self.may_guide && self.probes.is_empty() && self.lines.is_empty()
+        !self.has_local_loads()
+            && !self.may_guide
+            && self.probes.is_empty()
+            && self.lines.is_empty()
     }
 
     /// Whether a probe, a line, a grid or a point source lies in the meshes, or as near to them as

@@ -1,10 +1,10 @@
 //! Why an estimate stays above the tolerance.
 
-use crate::Complex64;
 use crate::answer::Answer;
-use crate::error::shown;
+use crate::error::{DERIVATIVE, shown};
 use crate::estimate::Estimate;
 use crate::model::Model;
+use crate::{Complex64, Derivative};
 use blochscat_bloch::scatter::Grating;
 
 /// Two poles this near, in zones, are about to merge.
@@ -13,8 +13,25 @@ const MERGING: f64 = 2e-3;
 /// Why a solution at a crossing falls short.
 pub(crate) const CROSSING: &str = "the structure repeats within its period, so that two bands cross at this wavenumber, and the results are extrapolated from beside it; give the true period, or none if the structure is flat";
 
+/// Why a derivative falls short.
+pub(crate) fn of_derivative(Derivative { name, rates }: &Derivative) -> String {
+    match rates {
+        Err(reason) => format!("{DERIVATIVE} `{name}` does not exist: {reason}"),
+        Ok(rates) => format!(
+            "{DERIVATIVE} `{name}` has the error estimate {:.1e}, which is more than {} times the tolerance; the results may have a kink or a sharp resonance here, or the tolerance be too near rounding",
+            rates.error_estimate,
+            Derivative::SLACK
+        ),
+    }
+}
+
 /// The likeliest cause.
-pub(crate) fn reason(model: &Model, fine: &Answer, grating: &Grating, estimate: &Estimate) -> String {
+pub(crate) fn reason(
+    model: &Model,
+    fine: &Answer,
+    grating: &Grating,
+    estimate: &Estimate,
+) -> String {
     let (mut poles, branches) = (grating.poles(), grating.branch_points());
     poles.retain(|pole| branches.iter().all(|branch| (pole - branch).norm() > 1e-7));
     let meets_mirror = |pole: &Complex64| pole.norm().min((pole - 0.5).norm()) < MERGING;

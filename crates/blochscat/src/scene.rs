@@ -1,12 +1,12 @@
 //! A problem, and what is wanted of it.
 
 use crate::design::Design;
-use crate::geometry::{Geometry, Period};
+use crate::geometry::{Geometry, Period, Role};
 use crate::model::Model;
 use crate::progress::Tracker;
 use crate::{
-    Boundary, Defect, Error, Fill, Inclusion, Layer, Material, Point, Polarisation, Preview,
-    Progress, Solution, Source, Surface, control, limits,
+    Boundary, Defect, Error, Fill, Inclusion, Layer, Material, Parameter, Point, Polarisation,
+    Preview, Progress, Solution, Source, Surface, control, limits,
 };
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
@@ -57,6 +57,7 @@ pub struct Scene {
     pub(crate) tolerance: f64,
     pub(crate) top: Option<f64>,
     pub(crate) memory: f64,
+    pub(crate) parameters: Vec<Parameter>,
     stop: Option<Arc<AtomicBool>>,
 }
 
@@ -85,6 +86,7 @@ impl Scene {
             tolerance: 1e-6,
             top: None,
             memory: limits::MEMORY,
+            parameters: Vec::new(),
             stop: None,
         }
     }
@@ -175,6 +177,12 @@ impl Scene {
         Self { flux: lines.into_iter().collect(), ..self }
     }
 
+    /// Asks for the derivatives of all results by one more `parameter`.
+    pub fn derivative(mut self, parameter: Parameter) -> Self {
+        self.parameters.push(parameter);
+        self
+    }
+
     /// Sets whether to compute what pictures need: the far field all round and, for up to eight
     /// sources, the field on a window around them. The error estimate does not cover these.
     /// A grid set by [`field`](Self::field) takes the window's place.
@@ -228,7 +236,12 @@ impl Scene {
     }
 
     pub(crate) fn geometry(&self, period: Period) -> Result<Arc<Geometry>, Error> {
-        let build = || Geometry::new(period, &self.design).map(Arc::new);
+        if !self.parameters.is_empty() {
+            let designs: Vec<Design> =
+                self.parameters.iter().filter_map(|own| own.design(self)).collect();
+            return Geometry::new(period, &self.design, Role::Varied(&designs)).map(Arc::new);
+        }
+        let build = || Geometry::new(period, &self.design, Role::Alone).map(Arc::new);
         if period.given { self.geometry.get_or_init(build).clone() } else { build() }
     }
 }

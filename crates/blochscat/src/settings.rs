@@ -60,6 +60,10 @@ pub(crate) fn check_requests(scene: &Scene, period: Period) -> Result<(), Error>
     Part::Source(limits::SOURCES).require(sources <= limits::SOURCES, || {
         format!("a scene may have at most {} sources", limits::SOURCES)
     })?;
+    Part::Derivative(limits::DERIVATIVES)
+        .require(scene.parameters.len() <= limits::DERIVATIVES, || {
+            format!("a scene may ask for at most {} derivatives", limits::DERIVATIVES)
+        })?;
     for (part, name, count) in [
         (Part::Probe(0), "probes", scene.probes.len()),
         (Part::FarField(0), "far_field angles", scene.far_field.len()),

@@ -59,6 +59,32 @@ pub struct SourceResult {
     /// The lists whose values are all too small to have digits of their own. Each comes with the
     /// incident wave's scale, against which its error was judged.
     pub tiny: Vec<(List, f64)>,
+    /// One for each [`Parameter`](crate::Parameter), in their order.
+    pub derivatives: Vec<Derivative>,
+}
+
+/// The derivatives of one source's results by one parameter.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Derivative {
+    /// The parameter's name.
+    pub name: String,
+    /// The results, with each number replaced by its derivative; or why there are none. Places,
+    /// angles and orders stay as labels, and what is only for drawing is left out.
+    ///
+    /// Their `error_estimate` is relative to the largest derivative in each list, or to a tenth of
+    /// the rate at which the parameter would turn that list's phase, if that is more.
+    pub rates: Result<SourceResult, String>,
+}
+
+impl Derivative {
+    /// The error of a derivative may be so many times the tolerance.
+    pub const SLACK: f64 = 10.0;
+
+    /// Whether it exists, and is as accurate as `tolerance` asks.
+    pub fn meets(&self, tolerance: f64) -> bool {
+        self.rates.as_ref().is_ok_and(|rates| rates.error_estimate <= Self::SLACK * tolerance)
+    }
 }
 
 /// A list of results that is judged by its largest value.

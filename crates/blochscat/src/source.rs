@@ -110,6 +110,38 @@ impl Source {
         if let Kind::Plane(angle) = self.kind { Some(angle) } else { None }
     }
 
+    /// A plane wave or a beam, turned by `step` degrees. Other sources stay as they are.
+    pub(crate) fn turned(&self, step: f64) -> Self {
+        let mut turned = self.clone();
+        if let Kind::Plane(angle) | Kind::Beam { angle, .. } = &mut turned.kind {
+            *angle += step;
+        }
+        turned
+    }
+
+    pub(crate) fn has_angle(&self) -> bool {
+        matches!(self.kind, Kind::Plane(_) | Kind::Beam { .. })
+    }
+
+    /// The numbers that define it, each about as telling as a phase, for the wavenumber `k`.
+    pub(crate) fn numbers(&self, k: f64) -> Vec<f64> {
+        match &self.kind {
+            Kind::Point([x, y], axis) => [k * x, k * y]
+                .into_iter()
+                .chain(axis.iter().flat_map(|&[x, y]| [x, y].map(|v| v / x.hypot(y))))
+                .collect(),
+            Kind::Plane(angle) => vec![angle.to_radians()],
+            Kind::Beam { angle, waist, focus: [x, y] } => {
+                vec![angle.to_radians(), waist.ln(), k * x, k * y]
+            }
+            Kind::Herglotz(density) => {
+                let values = (0..64).map(|i| density.0((f64::from(i) - 31.4) / 21.0));
+                values.flat_map(|own| [own.re.asinh(), own.im.asinh()]).collect()
+            }
+            Kind::Guided(index, _) => vec![*index as f64],
+        }
+    }
+
     pub(crate) fn is_guided(&self) -> bool {
         matches!(self.kind, Kind::Guided(..))
     }

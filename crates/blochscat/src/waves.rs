@@ -81,8 +81,6 @@ pub(crate) fn change(model: &Model, coarse: &[SurfaceWave], fine: &[SurfaceWave]
             _ => weight(wave),
         }
     });
-    let lost = coarse
-        .iter()
-        .filter(|wave| wave.is_guided() && partner(wave, fine).is_none());
+    let lost = coarse.iter().filter(|wave| wave.is_guided() && partner(wave, fine).is_none());
     largest(moved.chain(lost.map(weight)))
 }

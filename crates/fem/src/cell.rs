@@ -18,7 +18,7 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug)]
 pub struct Cell {
     space: Arc<Space>,
-    wavenumber: f64,
+    pub(crate) wavenumber: f64,
     fillings: Vec<Filling>,
     /// The unknowns on soft walls, and the bubbles that are dropped.
     fixed: Vec<usize>,

@@ -103,11 +103,19 @@ impl Coefficients {
 
     /// The given columns, in that order; `None` gives a column of zeros.
     pub fn columns(&self, columns: &[Option<usize>]) -> Self {
+        self.scaled_columns(&Vec::from_iter(
+            columns.iter().map(|own| own.map(|j| (j, Complex64::ONE))),
+        ))
+    }
+
+    /// The same, each times a factor.
+    pub fn scaled_columns(&self, columns: &[Option<(usize, Complex64)>]) -> Self {
         let pick = |row: &[Complex64]| {
-            columns
-                .iter()
-                .map(|column| column.map_or(Complex64::ZERO, |j| row[j]))
-                .collect::<Vec<_>>()
+            Vec::from_iter(
+                columns
+                    .iter()
+                    .map(|own| own.map_or(Complex64::ZERO, |(j, factor)| factor * row[j])),
+            )
         };
         Self {
             width: columns.len(),

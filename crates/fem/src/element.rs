@@ -1,7 +1,7 @@
 //! One triangle: its map from the reference triangle, and its matrix.
 
 use crate::basis::{Graded, edge_bubbles, hats, kernels};
-use crate::{Error, Filling, Space, Wall};
+use crate::{Error, Filling, Space};
 use blochscat_legendre::{bubbles, gauss};
 use blochscat_linalg::{Dense, Matrix};
 use blochscat_mesh::Point;
@@ -17,15 +17,38 @@ pub(crate) fn metric([Graded(x), Graded(y)]: [Graded; 2]) -> (f64, [f64; 3]) {
     )
 }
 
+/// A triangle's corners and the bulges of its three edges; or the velocities of those.
+pub(crate) struct Outline<'a> {
+    pub corners: [Point; 3],
+    pub bulges: [&'a [Point]; 3],
+}
+
+impl Outline<'_> {
+    pub fn is_straight(&self) -> bool {
+        self.bulges.iter().all(|bulge| bulge.is_empty())
+    }
+}
+
 impl Space {
-    /// The curved edges, with as many bubbles as the element's order can hold. Each comes with its
-    /// local index, and whether the triangle runs against it.
-    pub(crate) fn bulges(&self, triangle: usize) -> impl Iterator<Item = (usize, bool, &[Point])> {
-        let edges = self.edges[triangle].into_iter().enumerate();
-        let bulges = edges.map(|(local, (edge, reversed))| (local, reversed, self.bulge(edge)));
-        bulges.filter(|edge| !edge.2.is_empty())
+    pub(crate) fn outline(&self, triangle: usize) -> Outline<'_> {
+        Outline {
+            corners: self.corners(triangle),
+            bulges: self.edges[triangle].map(|edge| self.bulge(edge.0)),
+        }
     }
 
+    /// The edges of `outline` that are curved. Each comes with its local index, and whether the
+    /// triangle runs against it.
+    fn bulges<'a>(
+        &self,
+        triangle: usize,
+        outline: &Outline<'a>,
+    ) -> impl Iterator<Item = (usize, bool, &'a [Point])> {
+        let edges = self.edges[triangle].into_iter().zip(outline.bulges).enumerate();
+        edges.map(|(local, (edge, bulge))| (local, edge.1, bulge)).filter(|edge| !edge.2.is_empty())
+    }
+
+    /// It has as many bubbles as the element's order can hold.
     pub(crate) fn bulge(&self, edge: usize) -> &[Point] {
         let bulge = self.mesh().curves().get(edge).map_or(&[][..], |curve| &curve.bulge);
         &bulge[..bulge.len().min(self.order() - 1)]
@@ -37,10 +60,10 @@ impl Space {
 
     /// x and y at a reference point, with their derivatives. They are measured from the first
     /// corner, so that a tiny triangle keeps its digits.
-    pub(crate) fn map(&self, triangle: usize, point: [f64; 2]) -> [Graded; 2] {
-        let ([a, b, c], hats) = (self.corners(triangle), hats(Graded::coordinates(point)));
+    pub(crate) fn map(&self, triangle: usize, outline: &Outline, point: [f64; 2]) -> [Graded; 2] {
+        let ([a, b, c], hats) = (outline.corners, hats(Graded::coordinates(point)));
         let mut position = [0, 1].map(|i| hats[1] * (b[i] - a[i]) + hats[2] * (c[i] - a[i]));
-        for (edge, reversed, bulge) in self.bulges(triangle) {
+        for (edge, reversed, bulge) in self.bulges(triangle, outline) {
             let [from, to] = if reversed { [(edge + 1) % 3, edge] } else { [edge, (edge + 1) % 3] };
             let mut add = |(shift, bubble): (&Point, Graded)| {
                 position = [0, 1].map(|i| position[i] + bubble * shift[i]);
@@ -61,17 +84,21 @@ impl Space {
     }
 
     /// That map's derivatives at the quadrature points; at one, if the triangle is straight.
-    pub(crate) fn maps(&self, triangle: usize) -> Vec<[Graded; 2]> {
-        let (reference, mut bulges) = (self.reference(triangle), self.bulges(triangle).peekable());
-        if bulges.peek().is_none() {
-            return vec![self.map(triangle, [0.0; 2])];
+    pub(crate) fn maps(&self, triangle: usize, outline: &Outline) -> Vec<[Graded; 2]> {
+        let reference = self.reference(triangle);
+        if outline.is_straight() {
+            return vec![self.map(triangle, outline, [0.0; 2])];
         }
         if self.mesh().apex(triangle).is_some() || reference.order < self.order() {
-            return reference.points.iter().map(|(point, _)| self.map(triangle, *point)).collect();
+            return reference
+                .points
+                .iter()
+                .map(|(point, _)| self.map(triangle, outline, *point))
+                .collect();
         }
-        let ([a, b, c], count) = (self.corners(triangle), reference.points.len());
+        let ([a, b, c], count) = (outline.corners, reference.points.len());
         let mut maps = vec![[0, 1].map(|i| Graded([0.0, b[i] - a[i], c[i] - a[i]])); count];
-        for (edge, reversed, bulge) in bulges {
+        for (edge, reversed, bulge) in self.bulges(triangle, outline) {
             for (n, shift) in bulge.iter().enumerate() {
                 let shift = if reversed && n % 2 == 1 { shift.map(|v| -v) } else { *shift };
                 let slopes = &reference.table.col(3 + edge * (reference.order - 1) + n)[count..];
@@ -91,7 +118,7 @@ impl Space {
         mass: f64,
     ) -> Result<(Matrix<f64>, Vec<f64>), Error> {
         let reference = self.reference(triangle);
-        let maps = self.maps(triangle);
+        let maps = self.maps(triangle, &self.outline(triangle));
         let factors = |map: [Graded; 2]| match metric(map) {
             (det, [ss, st, tt]) if det > 0.0 => {
                 Ok([mass * det, stiffness * ss, stiffness * st, stiffness * tt])
@@ -152,7 +179,7 @@ impl Space {
     ) -> Result<(Dense, Vec<Complex64>), Error> {
         let region = self.mesh().regions()[triangle];
         let medium = fillings[region].medium().ok_or(Error::BadRegion(region))?;
-        let (stiffness, mass) = (medium.stiffness, -wavenumber * wavenumber * medium.mass);
+        let [stiffness, mass] = Filling::Medium(medium).terms(wavenumber);
         let (mut real, means) = self.volume_matrix(triangle, stiffness.re, mass.re)?;
         let mut of_one: Vec<Complex64> = means.into_iter().map(Complex64::from).collect();
         let mut imaginary = None;
@@ -162,13 +189,15 @@ impl Space {
             imaginary = Some(matrix);
         }
         for (local, &(edge, _)) in self.edges[triangle].iter().enumerate() {
-            let wall = self.wall_beyond(edge).and_then(|region| fillings[region].wall());
-            let factor =
-                -Complex64::I * wavenumber * wall.map_or(Complex64::ZERO, Wall::admittance);
+            let wall = self
+                .wall_beyond(edge)
+                .map(|region| fillings[region])
+                .filter(|own| own.wall().is_some());
+            let factor = wall.map_or(Complex64::ZERO, |wall| wall.terms(wavenumber)[1]);
             if factor == Complex64::ZERO {
                 continue;
             }
-            let on_wall = self.wall_matrix(triangle, local);
+            let on_wall = self.wall_matrix(triangle, local, |_, [dx, dy]| dx.hypot(dy));
             for (i, sum) in of_one.iter_mut().enumerate() {
                 *sum += factor * on_wall.col(i)[..3].iter().sum::<f64>();
             }
@@ -184,19 +213,25 @@ impl Space {
         Ok((Dense::Complex(Matrix::from_vec(real.rows(), real.rows(), entries.collect())), of_one))
     }
 
-    /// ∫ φψ along edge `local` of a triangle, which lies on a wall.
-    pub(crate) fn wall_matrix(&self, triangle: usize, local: usize) -> Matrix<f64> {
+    /// ∫ φψ along edge `local` of a triangle, which lies on a wall. `speed` gets the edge's
+    /// parameter and its tangent.
+    pub(crate) fn wall_matrix(
+        &self,
+        triangle: usize,
+        local: usize,
+        speed: impl Fn(f64, Point) -> f64,
+    ) -> Matrix<f64> {
         let (reference, edge) = (self.reference(triangle), self.edges[triangle][local].0);
         let (order, size) = (reference.order, reference.basis.size());
         let inner = (0..order - 1).map(|n| 3 + local * (order - 1) + n);
         let indices = [local, (local + 1) % 3].into_iter().chain(inner);
         let mut matrix = Matrix::zeros(size, size);
         for &(t, weight) in gauss(order + 4).iter() {
-            let [dx, dy] = self.mesh().on_edge(self.marked[edge].ends, self.bulge(edge), t).1;
+            let tangent = self.mesh().on_edge(self.marked[edge].ends, self.bulge(edge), t).1;
             let hats = [(1.0 - t) / 2.0, (1.0 + t) / 2.0].into_iter();
             let shapes = hats.chain(bubbles(t).map(|bubble| bubble.0));
             let shapes: Vec<(usize, f64)> = indices.clone().zip(shapes).collect();
-            let length = weight * dx.hypot(dy);
+            let length = weight * speed(t, tangent);
             for &(j, psi) in &shapes {
                 shapes.iter().for_each(|&(i, phi)| matrix[(i, j)] += length * phi * psi);
             }

@@ -52,7 +52,8 @@ impl Space {
                     self.reference(triangle).basis.evaluate(at, &mut shapes);
                     continue;
                 };
-                let ([Graded(x), Graded(y)], mut graded) = (self.map(triangle, at), Vec::new());
+                let ([Graded(x), Graded(y)], mut graded) =
+                    (self.map(triangle, &self.outline(triangle), at), Vec::new());
                 let [ds, dt] = [y[2] * dx - x[2] * dy, x[1] * dy - y[1] * dx]
                     .map(|v| v / (x[1] * y[2] - x[2] * y[1]));
                 self.reference(triangle).basis.evaluate(Graded::coordinates(at), &mut graded);
@@ -97,7 +98,8 @@ impl Space {
         let count = reference.points.len();
         let values =
             f64::on_complex(&self.local(field, triangle), |local| reference.table.times(local));
-        let metrics: Vec<_> = self.maps(triangle).into_iter().map(metric).collect();
+        let metrics: Vec<_> =
+            self.maps(triangle, &self.outline(triangle)).into_iter().map(metric).collect();
         let mut sums = vec![[0.0; 2]; field.width()];
         for (q, (&(_, weight), &(det, [ss, st, tt]))) in
             reference.points.iter().zip(metrics.iter().cycle()).enumerate()

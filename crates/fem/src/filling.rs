@@ -63,6 +63,14 @@ impl Filling {
         if let Self::Wall(wall) = self { Some(*wall) } else { None }
     }
 
+    /// The factors of ∇φ·∇ψ and of φψ in the weak form: over a medium, or along a wall.
+    pub fn terms(&self, wavenumber: f64) -> [Complex64; 2] {
+        match self {
+            Self::Medium(medium) => [medium.stiffness, -wavenumber * wavenumber * medium.mass],
+            Self::Wall(wall) => [Complex64::ZERO, -Complex64::I * wavenumber * wall.admittance()],
+        }
+    }
+
     /// Whether it takes up power.
     pub fn is_lossy(&self) -> bool {
         match self {

@@ -38,8 +38,10 @@ impl Buckets {
         };
         for triangle in 0..count {
             let bulge: f64 = space
-                .bulges(triangle)
-                .flat_map(|edge| edge.2)
+                .outline(triangle)
+                .bulges
+                .into_iter()
+                .flatten()
                 .map(|&shift| distance(shift, [0.0; 2]))
                 .sum();
             let [low, high] =
@@ -104,7 +106,8 @@ impl Space {
             triangle,
             at: solve([0.0, b[0] - a[0], c[0] - a[0]], [0.0, b[1] - a[1], c[1] - a[1]]),
         };
-        if self.bulges(triangle).next().is_none() {
+        let outline = self.outline(triangle);
+        if outline.is_straight() {
             return location;
         }
         // A thin triangle bends by many widths, so only the place along it says anything yet.
@@ -123,7 +126,7 @@ impl Space {
             return location;
         }
         for _ in 0..20 {
-            let [Graded(x), Graded(y)] = self.map(triangle, location.at);
+            let [Graded(x), Graded(y)] = self.map(triangle, &outline, location.at);
             let step = solve(x, y);
             location.at = [0, 1].map(|i| location.at[i] + step[i]);
             if step[0].abs() + step[1].abs() < 1e-8 {

@@ -110,6 +110,7 @@ impl Mesh {
             bubble_coefficients(&moments).into_iter().map(|y| [0.0, y]).collect()
         };
         let curve = |edge: &[usize]| CurvedEdge {
+            course: crate::mesh::Course::Unknown,
             ends: [edge[0], edge[1]],
             bulge: bulge(edge),
             wall: Some(Self::WALL),

@@ -9,7 +9,7 @@ pub(crate) const SLIVER: f64 = 1e-11;
 /// A stretch of wall, with the open space on its left-hand side; or any other boundary.
 ///
 /// Its parameter u runs from 0 to the number of pieces, by one on each piece.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Curve {
     pub(crate) pieces: Vec<Piece>,
 }

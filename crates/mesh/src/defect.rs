@@ -2,7 +2,7 @@
 
 use crate::curve::{Curve, SLIVER};
 use crate::profile::{Defect, Place, SLACK, distinct, moved, path};
-use crate::{Error, Join, Point, Profile, crossing, distance, fit};
+use crate::{Error, Join, Point, Profile, Purpose, crossing, distance, fit};
 use std::cell::Cell;
 
 impl Profile {
@@ -50,8 +50,14 @@ impl Profile {
                 curve.push(piece.clone(), self.period);
             } else if piece.x[1] - piece.x[0] > SLIVER * self.period {
                 let height = |x: f64| piece.point(piece.parameter(x))[1] + added(x);
-                fit::append_graph(&mut curve, &height, piece.x, self.period, origin)
-                    .map_err(|error| moved(error, origin))?;
+                fit::append_graph(
+                    &mut curve,
+                    &height,
+                    piece.x,
+                    (self.period, self.purpose),
+                    origin,
+                )
+                .map_err(|error| moved(error, origin))?;
             } else if piece.x[0] - piece.x[1] > SLIVER * self.period {
                 let height = |t: f64| piece.point(t)[1] + added(piece.point(t)[0]);
                 let mut forwards = Curve::default();
@@ -59,7 +65,7 @@ impl Profile {
                     &mut forwards,
                     &|x| height(piece.parameter(x)),
                     [piece.x[1], piece.x[0]],
-                    self.period,
+                    (self.period, self.purpose),
                     origin,
                 )?;
                 forwards
@@ -127,7 +133,11 @@ impl Profile {
             a.samples().all(|(_, point)| b.distance(point) <= rounding(point))
         };
         // A lone fin replaces nothing.
-        if !old.pieces.is_empty() && lies_on(&defect.curve, &old) && lies_on(&old, &defect.curve) {
+        if self.purpose == Purpose::Solve
+            && !old.pieces.is_empty()
+            && lies_on(&defect.curve, &old)
+            && lies_on(&old, &defect.curve)
+        {
             return Ok(());
         }
         let (origin, [low, high]) = (defect.from.copy, defect.curve.bounds());

@@ -1,11 +1,13 @@
 //! From a function to polynomial pieces, exact to rounding, with its kinks and jumps located.
 
-use crate::Error;
 use crate::curve::{Curve, SLIVER};
 use crate::piece::Piece;
+use crate::{Error, Purpose};
 
 /// Every fit is checked at this many points per period; narrower features can go unseen.
 const CHECKS: f64 = 4096.0;
+/// The same for a shape that is compared with one that has had all checks.
+const FEW_CHECKS: f64 = 128.0;
 /// The most fits tried for one function: so many at once, and so many over its whole range.
 const MOST_FITS: [f64; 2] = [1500.0, 30_000.0];
 /// A function that swings by this many periods is taken to have a pole.
@@ -20,7 +22,7 @@ pub(crate) fn append_graph(
     curve: &mut Curve,
     height: &dyn Fn(f64) -> f64,
     [from, to]: [f64; 2],
-    period: f64,
+    (period, purpose): (f64, Purpose),
     shift: f64,
 ) -> Result<(), Error> {
     // A short stretch, such as one between two samples of a measured profile, needs few terms.
@@ -29,6 +31,7 @@ pub(crate) fn append_graph(
         height,
         period,
         shift: shift.abs(),
+        checks: if purpose == Purpose::Compare { FEW_CHECKS } else { CHECKS },
         terms,
         range: [from, to],
         reached: 0.0,
@@ -54,6 +57,7 @@ struct Fitter<'a> {
     period: f64,
     shift: f64,
     terms: usize,
+    checks: f64,
     range: [f64; 2],
     /// The share of the range that has been begun.
     reached: f64,
@@ -109,7 +113,7 @@ impl Fitter<'_> {
         if piece.y[self.terms - 3..].iter().any(|c| c.abs() > tolerance) {
             return Ok(None);
         }
-        let checks = (CHECKS * width / self.period).ceil() as usize;
+        let checks = (self.checks * width / self.period).ceil() as usize;
         for t in (0..=checks).map(|i| i as f64 / checks as f64) {
             match at(t) - piece.point(t)[1] {
                 gap if !gap.is_finite() => return Err(Error::NotFinite(a + t * width)),

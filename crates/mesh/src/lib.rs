@@ -20,9 +20,11 @@ mod curve;
 mod cut;
 mod defect;
 mod fit;
+mod follow;
 pub mod graded;
 mod layout;
 mod mesh;
+mod motion;
 mod piece;
 mod profile;
 mod shape;
@@ -34,7 +36,8 @@ mod unweld;
 pub use curve::Curve;
 pub use layout::{Cells, Layout};
 pub use mesh::{CurvedEdge, Mesh};
-pub use profile::{Join, Profile};
+pub use motion::Motion;
+pub use profile::{Join, Profile, Purpose};
 pub use shape::Shape;
 pub use structure::Structure;
 pub use tiling::{Interface, Tile, Tiling};
@@ -154,6 +157,8 @@ pub enum Error {
     BadPolygon,
     #[error("no field of finite energy exists at the corner at ({:.6e}, {:.6e})", .0[0], .0[1])]
     Critical(Point),
+    #[error("a defect has left its cells")]
+    Strayed,
 }
 
 fn positive(name: &'static str, value: f64) -> Result<f64, Error> {

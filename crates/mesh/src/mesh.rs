@@ -1,6 +1,7 @@
 //! The triangulated cell.
 
 use crate::Point;
+use crate::motion::backwards;
 
 /// Triangles that fill whole periods, from a wall or a horizontal bottom up to a horizontal top.
 ///
@@ -32,14 +33,33 @@ pub struct CurvedEdge {
     pub bulge: Vec<Point>,
     /// If it lies on a wall: that wall's region, which is on its right-hand side.
     pub wall: Option<usize>,
+    pub(crate) course: Course,
+}
+
+/// What a curved edge follows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Course {
+    /// An interface of its tile, between two parameters.
+    Interface(usize, [f64; 2]),
+    /// The two sides of a thin layer: from its start to the first of these vertices, and from the
+    /// second to its end.
+    Diagonal([usize; 2]),
+    Unknown,
 }
 
 impl CurvedEdge {
     /// The same edge, run the other way.
     pub(crate) fn reversed(&self) -> Self {
-        let odd = [1.0, -1.0].into_iter().cycle();
-        let bulge = self.bulge.iter().zip(odd).map(|(shift, sign)| shift.map(|v| v * sign));
-        Self { ends: [self.ends[1], self.ends[0]], bulge: bulge.collect(), wall: self.wall }
+        let course = match self.course {
+            Course::Interface(index, [from, to]) => Course::Interface(index, [to, from]),
+            _ => Course::Unknown,
+        };
+        Self {
+            ends: [self.ends[1], self.ends[0]],
+            bulge: backwards(&self.bulge),
+            wall: self.wall,
+            course,
+        }
     }
 }
 

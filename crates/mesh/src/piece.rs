@@ -4,7 +4,7 @@ use crate::{Point, distance, foot};
 use blochscat_legendre::{coefficients, gauss, series};
 
 /// A curve over t in [0, 1] on which x is monotonic. It may be vertical, or run backwards.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Piece {
     pub x: [f64; 2],
     /// The Legendre coefficients of y.

@@ -20,6 +20,18 @@ pub enum Join {
     Spline,
 }
 
+/// What a profile is made for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// To be solved.
+    Solve,
+    /// To be varied. A defect that changes nothing is kept, since it may begin to.
+    Vary,
+    /// To be compared with one that is varied. Its formulas are checked at fewer points.
+    Compare,
+}
+
 /// A point of the periodic surface: which copy of the period, and the parameter on it.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) struct Place {
@@ -44,6 +56,7 @@ pub struct Profile {
     pub(crate) base: Curve,
     /// From left to right.
     pub(crate) defects: Vec<Defect>,
+    pub(crate) purpose: Purpose,
 }
 
 impl Profile {
@@ -52,8 +65,20 @@ impl Profile {
 
     /// The graph of a periodic function. A jump becomes a vertical wall.
     pub fn from_height(period: f64, height: &dyn Fn(f64) -> f64) -> Result<Self, Error> {
+        Self::from_height_to(Purpose::Solve, period, height)
+    }
+
+    /// The same for any `purpose`.
+    pub fn from_height_to(
+        purpose: Purpose,
+        period: f64,
+        height: &dyn Fn(f64) -> f64,
+    ) -> Result<Self, Error> {
         let period = positive("period", period)?;
-        for x in (0..257).map(|i| period * ((f64::from(i) + 0.37) / 257.0 - 0.5)) {
+        for x in (0..257)
+            .step_by(if purpose == Purpose::Compare { 16 } else { 1 })
+            .map(|i| period * ((f64::from(i) + 0.37) / 257.0 - 0.5))
+        {
             let (here, there) = (height(x), height(x + period));
             if !here.is_finite() {
                 return Err(Error::NotFinite(x));
@@ -65,9 +90,15 @@ impl Profile {
             }
         }
         let mut base = Curve::default();
-        fit::append_graph(&mut base, height, [-period / 2.0, period / 2.0], period, 0.0)?;
+        fit::append_graph(
+            &mut base,
+            height,
+            [-period / 2.0, period / 2.0],
+            (period, purpose),
+            0.0,
+        )?;
         base.line_to([period / 2.0, base.point(0.0)[1]], period);
-        Ok(Self { period, base, defects: Vec::new() })
+        Ok(Self { period, base, defects: Vec::new(), purpose })
     }
 
     /// One period given by points, from its first to its last.
@@ -91,7 +122,8 @@ impl Profile {
         // The start moves to the copy at the origin, so that copies count periods from there.
         let shift = -(first[0] / period + 0.5).round() * period;
         points.iter_mut().for_each(|point| point[0] += shift);
-        let mut profile = Self { period, base: path(&points, join, true)?, defects: Vec::new() };
+        let base = path(&points, join, true)?;
+        let mut profile = Self { period, base, defects: Vec::new(), purpose: Purpose::Solve };
         profile.base = without_crack(profile.base, period);
         let reach = profile.reach();
         if reach > FURTHEST_OVERHANG {
@@ -101,6 +133,12 @@ impl Profile {
         crossing::check(&profile.stretch(from, to, 0), period)
             .map_err(|error| moved(error, -shift))?;
         Ok(profile)
+    }
+
+    /// The same profile, whose further defects are for this `purpose`.
+    #[must_use]
+    pub fn to(self, purpose: Purpose) -> Self {
+        Self { purpose, ..self }
     }
 
     /// Λ.
@@ -124,6 +162,7 @@ impl Profile {
             period,
             base: self.base.scaled(factor),
             defects: self.defects.iter().map(scale).collect(),
+            purpose: self.purpose,
         }
     }
 
@@ -138,6 +177,7 @@ impl Profile {
             period: self.period,
             base: self.base.moved([0.0, rise]),
             defects: self.defects.iter().map(lift).collect(),
+            purpose: self.purpose,
         }
     }
 

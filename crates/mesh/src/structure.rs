@@ -88,6 +88,27 @@ impl Structure {
             let parts = cut::tiles(&outlines, [left, self.period], count, self.tile_width);
             tiles.extend(self.parts(left, run.start, outlines, parts));
         }
+        self.arranged(left, tiles)
+    }
+
+    /// The same with the cut and the patches of `other`, from which it differs very little.
+    pub fn tiling_like(&self, other: &Tiling) -> Result<Tiling, Error> {
+        let is_held = |x: f64| other.patch(other.cell(x)).is_some();
+        if !self.extents().into_iter().flatten().all(is_held) {
+            return Err(Error::Strayed);
+        }
+        let mut tiles = Vec::new();
+        for patches in other.patches.chunk_by(|a, b| a.cells.end == b.cells.start) {
+            let run = patches[0].cells.start..patches[patches.len() - 1].cells.end;
+            let place = |cell: i64| (cell - run.start) as usize;
+            let parts = patches.iter().map(|own| place(own.cells.start)..place(own.cells.end));
+            let outlines = self.outlines(other.left, &run, true);
+            tiles.extend(self.parts(other.left, run.start, outlines, parts.collect()));
+        }
+        self.arranged(other.left, tiles)
+    }
+
+    fn arranged(&self, left: f64, tiles: Vec<(Range<i64>, Vec<Outline>)>) -> Result<Tiling, Error> {
         let plain = (0..1, self.outlines(left, &(0..1), false));
         arrangement::tiling(self.period, left, &self.regions, [plain].into_iter().chain(tiles))
     }

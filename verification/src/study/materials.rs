@@ -9,6 +9,7 @@ use blochscat::{
 use std::f64::consts::TAU;
 
 /// Lengths are in periods.
+#[derive(Clone)]
 struct Draw {
     random: fastrand::Rng,
     round: bool,
@@ -17,11 +18,14 @@ struct Draw {
     /// Whether the perfect grating is to guide waves: it then has no loss, and long waves.
     guides: bool,
     periodic: bool,
-/// Whether it has no defects.
-perfect: bool,
+    /// Whether it has no defects.
+    perfect: bool,
     /// The highest y so far.
     crest: f64,
     words: Vec<&'static str>,
+    /// How far the lengths and the materials are varied, and how many numbers have been so far.
+    varied: [f64; 2],
+    count: f64,
 }
 
 impl Draw {
@@ -39,8 +43,14 @@ impl Draw {
         }
     }
 
+    /// A factor near 1 for a length (0) or a material (1). Each varies at a rate of its own.
+    fn factor(&mut self, kind: usize) -> f64 {
+        self.count += 1.0;
+        1.0 + self.varied[kind] * (2.4 * self.count).sin()
+    }
+
     fn length(&mut self, from: f64, to: f64) -> f64 {
-        self.stepped(from, to, 0.1)
+        self.stepped(from, to, 0.1) * self.factor(0)
     }
 
     fn pick<T: Copy>(&mut self, options: &[T]) -> T {
@@ -55,8 +65,9 @@ impl Draw {
 
     /// A medium with the given index, and as a fluid, any density.
     fn medium(&mut self, index: Complex64) -> Material {
+        let index = index * self.factor(1);
         match self.physics {
-            "fluid" => Material::fluid(self.stepped(0.5, 3.0, 0.5), index.inv()),
+            "fluid" => Material::fluid(self.stepped(0.5, 3.0, 0.5) * self.factor(1), index.inv()),
             _ => Material::index(index),
         }
     }
@@ -85,7 +96,7 @@ impl Draw {
             _ => {
                 return Material::index(Complex64::new(
                     self.exactly(0.2, 1.5),
-                    self.exactly(5.0, 9.0),
+                    self.exactly(5.0, 9.0) * self.factor(1),
                 ));
             }
         };
@@ -97,7 +108,7 @@ impl Draw {
             "soft" => Boundary::Soft,
             "hard" => Boundary::Hard,
             _ => Boundary::Impedance(Complex64::new(
-                self.exactly(0.01, 1.0),
+                self.exactly(0.01, 1.0) * self.factor(1),
                 self.exactly(-0.5, 0.5),
             )),
         }
@@ -194,16 +205,17 @@ impl Draw {
             0
         } {
             let inclusion = Inclusion::new(self.shape(base), self.fill());
-            scene = scene.inclusion(if self.perfect || self.choose(&["", "", "missing"]).is_empty() {
-                inclusion
-            } else {
-                inclusion.skip([0])
-            });
+            scene =
+                scene.inclusion(if self.perfect || self.choose(&["", "", "missing"]).is_empty() {
+                    inclusion
+                } else {
+                    inclusion.skip([0])
+                });
         }
         if self.perfect {
-return (scene, open);
-}
-let kinds = ["shape", "shape", "repeated", "", "dent", "dent"];
+            return (scene, open);
+        }
+        let kinds = ["shape", "shape", "repeated", "", "dent", "dent"];
         let defect = match self.choose(&kinds[..if below == "free" && layers == 0 { 4 } else { 6 }])
         {
             "" => return (scene, open),
@@ -248,7 +260,7 @@ let kinds = ["shape", "shape", "repeated", "", "dent", "dent"];
         let angle =
             if self.round { self.pick(&[0.0, 30.0, -30.0]) } else { self.exactly(-75.0, 75.0) };
         let range = if self.perfect { 3..4 } else { 0..if self.guides { 12 } else { 8 } };
-let wave = match self.choose(&kinds[range]) {
+        let wave = match self.choose(&kinds[range]) {
             "point" => return Source::point(self.point(20.0)),
             "dipole" => return Source::dipole(self.point(20.0), [angle.sin(), angle.cos()]),
             "guided" => return Source::guided(0, self.pick(&[Towards::PlusX, Towards::MinusX])),
@@ -271,15 +283,19 @@ let wave = match self.choose(&kinds[range]) {
 impl Case {
     /// The scene with materials that has this `seed`. Its `wall` is `E`, `H` or `fluid`.
     pub fn with_materials(seed: u64) -> Self {
-        Self::drawn(seed, false)
+        Self::drawn(seed, false).0
     }
 
     /// A perfect grating of that kind under plane waves, of which only the orders are asked.
     pub fn perfect(seed: u64) -> Self {
-        Self::drawn(seed, true)
+        Self::drawn(seed, true).0
     }
 
-    fn drawn(seed: u64, perfect: bool) -> Self {
+    /// A case, and its scene with the lengths, the materials and the wavelength varied by some shares.
+    pub(super) fn drawn(
+        seed: u64,
+        perfect: bool,
+    ) -> (Self, impl Fn([f64; 3]) -> Scene + Send + Sync + use<>) {
         let mut random = fastrand::Rng::with_seed(seed ^ 0x9e37_79b9_7f4a_7c15);
         let (round, physics) =
             (seed.is_multiple_of(3), ["E", "E", "H", "H", "fluid"][random.usize(..5)]);
@@ -289,7 +305,18 @@ impl Case {
             if round { "round" } else { "" },
             if periodic { "" } else { "no-period" },
         ];
-        let mut draw = Draw { random, round, physics, guides, periodic, perfect, crest: 0.0, words };
+        let mut draw = Draw {
+            random,
+            round,
+            physics,
+            guides,
+            periodic,
+            perfect,
+            crest: 0.0,
+            words,
+            varied: [0.0; 2],
+            count: 0.0,
+        };
         let wavelength = if guides {
             draw.stepped(3.5, 6.5, 0.5)
         } else if round {
@@ -308,6 +335,7 @@ impl Case {
         if !draw.choose(&["", "", "", "immersed"]).is_empty() {
             scene = scene.cover(draw.clear(1.0, 1.5));
         }
+        let (start, empty) = (draw.clone(), scene.clone());
         let (scene, open) = draw.structure(scene);
         let mut sources: Vec<Source> =
             (0..draw.random.u8(1..3)).map(|_| draw.source(open)).collect();
@@ -324,9 +352,9 @@ impl Case {
         // A list is judged by its largest value, so one probe is where the light surely is.
         probes.push([draw.exactly(-1.0, 1.0), draw.crest + 0.13]);
         if perfect {
-(probes, lines) = (Vec::new(), Vec::new());
-}
-let scene = scene.far_field(above).far_field_below(below).tolerance(0.1);
+            (probes, lines) = (Vec::new(), Vec::new());
+        }
+        let scene = scene.far_field(above.clone()).far_field_below(below.clone()).tolerance(0.1);
 
         // What lies in a wall or on an interface is drawn again, and so is a mode that does not exist.
         let scene = loop {
@@ -346,12 +374,25 @@ let scene = scene.far_field(above).far_field_below(below).tolerance(0.1);
         let tolerance = 10f64.powi(-draw.random.i32(2..if perfect { 11 } else { 9 }));
         draw.words.retain(|word| !word.is_empty());
         let description = format!("{} wavelength={wavelength:.3}", draw.words.join(" "));
-        Self {
-            scene: scene.tolerance(tolerance),
-            tolerance,
-            wall: physics,
-            description,
-            other_top: draw.crest + 0.31,
-        }
+        let varied = move |[lengths, materials, longer]: [f64; 3]| {
+            let scene =
+                Draw { varied: [lengths, materials], ..start.clone() }.structure(empty.clone()).0;
+            let scene = scene.sources(sources.clone()).probes(probes.clone()).flux(lines.clone());
+            scene
+                .far_field(above.clone())
+                .far_field_below(below.clone())
+                .wavenumber(TAU / (wavelength * (1.0 + longer)))
+        };
+        let other_top = draw.crest + 0.31;
+        (
+            Self {
+                scene: scene.tolerance(tolerance),
+                tolerance,
+                wall: physics,
+                description,
+                other_top,
+            },
+            varied,
+        )
     }
 }

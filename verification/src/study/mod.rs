@@ -2,6 +2,7 @@
 
 mod anomalies;
 mod compare;
+mod derivatives;
 mod literature;
 mod materials;
 mod published;
@@ -32,8 +33,10 @@ pub enum Family {
     Materials,
     /// Round numbers on and beside Wood anomalies. Many cannot reach their tolerance, and need not.
     Anomalies,
-/// The efficiencies of perfect gratings, for which the solver takes a shorter way.
-Gratings,
+    /// The efficiencies of perfect gratings, for which the solver takes a shorter way.
+    Gratings,
+    /// Derivatives by shapes, materials and the wavelength, in scenes with materials.
+    Derivatives,
 }
 
 impl Family {
@@ -42,8 +45,9 @@ impl Family {
         match self {
             Self::Walls => ("study", "Random scenes"),
             Self::Materials => ("study-materials", "Random scenes with materials"),
+            Self::Derivatives => ("study-derivatives", "Derivatives"),
             Self::Gratings => ("study-gratings", "Perfect gratings"),
-Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
+            Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
         }
     }
 
@@ -54,8 +58,9 @@ Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
             outcomes.push(match self {
                 Self::Walls => Outcome::new(seed, Case::new(seed)),
                 Self::Materials => Outcome::new(seed, Case::with_materials(seed)),
+                Self::Derivatives => derivatives::outcome(seed),
                 Self::Gratings => Outcome::new(seed, Case::perfect(seed)),
-Self::Anomalies => {
+                Self::Anomalies => {
                     if group.is_empty() || seed.is_multiple_of(anomalies::GROUP) {
                         group = anomalies::group(seed / anomalies::GROUP);
                     }

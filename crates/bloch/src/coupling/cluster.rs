@@ -11,7 +11,7 @@
 use super::Patch;
 use crate::period::Period;
 use crate::{Complexes, Error};
-use blochscat_linalg::{Dense, Lu, Matrix};
+use blochscat_linalg::{Dense, Lu, Matrix, RealLinear};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -63,6 +63,8 @@ struct Member {
     places: Vec<usize>,
     /// ΔS.
     change: Dense,
+    /// If the plain cells that it replaces are lossy: the rows of their rim, and −Im S there.
+    loss: Option<(Vec<usize>, Matrix<f64>)>,
 }
 
 impl Member {
@@ -84,14 +86,14 @@ impl Member {
         (0..shared.len()).for_each(|i| change[(i, i)] = Complex64::ONE);
         places.iter().for_each(|&i| change[(i, i)] -= 1.0);
         change.add_at(&places, &patch.cell.schur().to_complex());
-        change.add_at(
-            &numbers.iter().map(row).collect::<Vec<_>>(),
-            &removed.to_complex().map(|v| -v),
-        );
+        let (rim, minus) =
+            (Vec::from_iter(numbers.iter().map(row)), removed.to_complex().map(|v| -v));
+        change.add_at(&rim, &minus);
+        let loss = matches!(removed, Dense::Complex(_)).then(|| (rim, minus.map(|v| v.im)));
         let is_real = change.data().iter().all(|v| v.im == 0.0);
         let change =
             if is_real { Dense::Real(change.map(|v| v.re)) } else { Dense::Complex(change) };
-        Ok(Self { rows: 0..size, shared, places, change })
+        Ok(Self { rows: 0..size, shared, places, change, loss })
     }
 }
 
@@ -185,9 +187,24 @@ impl Cluster {
     }
 
     /// The field on each patch's kept unknowns, from the `field` that comes in and the `load` f.
-    pub fn fields(&self, mut field: Complexes, load: &Complexes) -> Vec<Complexes> {
+    /// What the replaced plain cells would take from that field is added to `lost`.
+    pub fn fields(
+        &self,
+        mut field: Complexes,
+        load: &Complexes,
+        lost: &mut [f64],
+    ) -> Vec<Complexes> {
         let sources: Vec<usize> = (0..field.cols()).collect();
         field.add_product(&self.green, load);
+        for (member, (rim, form)) in
+            self.members.iter().filter_map(|own| Some((own, own.loss.as_ref()?)))
+        {
+            let values = field.row_block(member.rows.clone()).select(rim, &sources);
+            let weighted = f64::on_complex(&values, |own| form.times(own)).map(|v| v.conj());
+            lost.iter_mut()
+                .zip(values.column_products(&weighted))
+                .for_each(|(sum, own)| *sum += own.re);
+        }
         self.places().map(|places| field.select(&places, &sources)).collect()
     }
 }

@@ -123,12 +123,14 @@ impl Coupling {
     }
 
     /// From the perfect grating's field in [`Self::cells`], and the load on each patch's kept
-    /// unknowns: the field on those unknowns. The defects' own loads are added to `loads`.
+    /// unknowns: the field on those unknowns. The defects' own loads are added to `loads`, and
+    /// what the plain cells that they replace would take from the field to `lost`.
     pub fn solve(
         &self,
         mut background: &[Complexes],
         direct: &[Complexes],
         loads: &mut Loads,
+        lost: &mut [f64],
     ) -> Vec<Complexes> {
         let mut fields: Vec<Complexes> = Vec::new();
         for cluster in self.sites.iter().map(|site| &self.clusters[site.kind]) {
@@ -154,7 +156,7 @@ impl Coupling {
                 own.set_rows(&slot.own, &load.select(&slot.rows, &sources));
                 loads.add(site.cells.start + slot.cell, &sources, &own);
             }
-            result.extend(cluster.fields(field, &load));
+            result.extend(cluster.fields(field, &load, lost));
         }
         result
     }

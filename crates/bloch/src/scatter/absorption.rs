@@ -14,16 +14,10 @@ impl Solution<'_> {
     pub fn absorbed_by(&self, source: usize) -> Option<Vec<f64>> {
         let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
         let (period, k) = (&self.grating.period, self.grating.period.wavenumber());
-        let mut losses = vec![0.0; period.cell.fillings().len()];
-        if matches!(period.cell.schur(), Dense::Complex(_)) {
-            let inside = plane.wave.inside(period);
-            for (region, filling) in
-                period.cell.fillings().iter().enumerate().filter(|own| own.1.is_lossy())
-            {
-                losses[region] = filling.loss(k, period.cell.space().squares(&inside, region)[0])
-                    / period.length();
-            }
-        }
+        let mut losses = match &self.varied {
+            Some(varied) => varied.losses[source].clone(),
+            None => self.lost_in_cell(source),
+        };
         for (end, channels) in
             period.ends.iter().zip(&plane.wave.channels).filter(|own| own.0.stack.is_lossy())
         {
@@ -35,6 +29,20 @@ impl Solution<'_> {
         }
         let incoming = period.ends[plane.lit.0].stack.carried_off(&plane.incoming());
         Some(losses.into_iter().map(|loss| loss / incoming).collect())
+    }
+
+    /// The part of that between the top and the bottom, as a power for each unit of length.
+    pub(super) fn lost_in_cell(&self, source: usize) -> Vec<f64> {
+        let (period, wave) = (&self.grating.period, self.lighting().bloch_wave(source));
+        let inside = wave.filter(|_| matches!(period.cell.schur(), Dense::Complex(_)));
+        let inside = inside.map(|wave| wave.inside(period));
+        let loss = |(region, filling): (usize, &Filling)| match &inside {
+            Some(inside) if filling.is_lossy() => {
+                filling.loss(period.wavenumber(), period.cell.space().squares(inside, region)[0])
+            }
+            _ => 0.0,
+        };
+        period.cell.fillings().iter().enumerate().map(|own| loss(own) / period.length()).collect()
     }
 
     /// What `sources` lose between the top and the bottom, in all cells.
@@ -80,11 +88,9 @@ impl Solution<'_> {
                 sums
             });
             sources.iter().zip(everywhere.data()).for_each(|(&j, sum)| sums[j] += sum.re);
-            let cells = special
-                .iter()
-                .flat_map(|(start, own)| self.rims.tile(*start).map(|cell| (cell, own.clone())));
-            let cells: Vec<Target> = cells.collect();
-            for (target, kept) in cells.iter().zip(self.rims.kept_plain(&cells)?) {
+            sums.iter_mut().zip(&self.rims.replaced_loss).for_each(|(sum, own)| *sum -= own);
+            let cells = &special[self.rims.patches.len()..];
+            for (target, kept) in cells.iter().zip(self.rims.kept_plain(cells)?) {
                 target.1.iter().zip(losses(&kept)).for_each(|(&j, loss)| sums[j] -= loss.re);
             }
         }
@@ -95,7 +101,12 @@ impl Solution<'_> {
     fn absorbed_in(&self, target: &Target, kept: &Complexes) -> Vec<f64> {
         let (cell, k) = (self.rims.cell(target.0), self.grating.period.wavenumber());
         if !self.splits.contains_key(&target.0) {
-            let fluxes = cell.schur().times(kept);
+            let mut fluxes = cell.schur().times(kept);
+            if let Some(load) =
+                self.rims.patch(target.0).and_then(|own| self.varied.as_ref()?.on_patch(own))
+            {
+                fluxes -= &load.select(&Vec::from_iter(0..load.rows()), &target.1);
+            }
             return (0..kept.cols()).map(|j| -dot(kept.col(j), fluxes.col(j)).im).collect();
         }
         let (space, fillings) = (cell.space(), cell.fillings());

@@ -127,11 +127,15 @@ impl<'a> Bordered<'a> {
         wave
     }
 
+    /// The field under a `load` on the own unknowns.
+    pub fn loaded(&self, load: &[Complex64]) -> BlochWave {
+        let load = Matrix::from_fn(self.size, 1, |i, _| load.get(i).copied().unwrap_or_default());
+        self.wave(&self.factors.solve(&load))
+    }
+
     /// The size of Z⁻¹, by one step of inverse iteration from `wave`.
     pub fn conditioning(&self, wave: &BlochWave) -> f64 {
-        let own = |i: usize, _| wave.own.data().get(i).copied().unwrap_or_default();
-        let next = self.factors.solve(&Matrix::from_fn(self.size, 1, own));
-        next.row_block(0..self.period.size).max_norm() / wave.own.max_norm().max(f64::MIN_POSITIVE)
+        self.loaded(wave.own.data()).own.max_norm() / wave.own.max_norm().max(f64::MIN_POSITIVE)
     }
 
     /// The wave that needs no load, at an α where there is one.

@@ -72,6 +72,7 @@ impl Solution<'_> {
             locations.iter().map(|&at| cell.fillings()[space.region(at)].medium()).collect();
         let field = self.extend(target, kept, space.support(&locations));
         let mut values = space.evaluate_along(&field, &locations, &directions);
+        self.hold_still(target.0, &field, &locations, &mut values);
         if let Some(split) = self.splits.get(&target.0) {
             let lifted = space.evaluate_along(&split.lifting, &locations, &directions);
             for (j, seen) in split.seen.iter().enumerate() {

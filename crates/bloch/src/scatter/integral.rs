@@ -4,6 +4,7 @@
 //! interpolated, and applied to the loads at as many fine nodes as they need.
 
 use super::lighting::Lighting;
+use super::spectrum::Spectrum;
 use super::zone::Zone;
 use crate::green::Loads;
 use crate::period::Period;
@@ -59,6 +60,9 @@ pub(super) struct Integral<'a> {
     zone: &'a Zone,
     width: usize,
     loads: Vec<(i64, usize, &'a [Complex64])>,
+    /// For each source with very many loads, their transform; they are then not in `loads`.
+    spectra: Vec<Option<Spectrum>>,
+    is_loaded: bool,
     falling: Vec<Falling<'a>>,
     /// The number of inputs: the own unknowns if any take loads, and then the modes that do.
     inputs: usize,
@@ -100,12 +104,19 @@ impl<'a> Integral<'a> {
             period,
             zone,
             width: sources.len(),
+            is_loaded: !loads.is_empty(),
             loads,
+            spectra: Vec::new(),
             falling,
             inputs,
             stretches: Vec::new(),
         };
         let travel = integral.travel(places);
+        let mut by_source = vec![Vec::new(); sources.len()];
+        integral.loads.iter().for_each(|&(cell, j, values)| by_source[j].push((cell, values)));
+        integral.spectra =
+            by_source.par_iter().map(|own| Spectrum::new(own, period.size)).collect();
+        integral.loads.retain(|load| integral.spectra[load.1].is_none());
         integral.stretches =
             zone.half.panels().iter().map(|panel| integral.divide(panel, travel)).collect();
         Ok(integral)
@@ -224,7 +235,7 @@ impl<'a> Integral<'a> {
                     trial.transpose_times(&self.zone.inverse(node, &period.rows[end]))
                 }
             };
-            if !self.loads.is_empty() {
+            if self.is_loaded {
                 data.extend_from_slice(response.data());
             }
             for &Falling { end, highest, .. } in &self.falling {
@@ -256,6 +267,11 @@ impl<'a> Integral<'a> {
             let alpha = alpha(panel, node.offset, mirrored);
             let mut input = Matrix::zeros(self.inputs, self.width);
             Loads::transform(&self.loads, alpha, period.length(), &mut input);
+            for (j, spectrum) in self.spectra.iter().enumerate() {
+                spectrum
+                    .iter()
+                    .for_each(|own| own.add(alpha.value() * period.length(), input.col_mut(j)));
+            }
             for Falling { end, waves, highest, first } in &self.falling {
                 let end = &period.ends[*end];
                 let (modes, factor) = (

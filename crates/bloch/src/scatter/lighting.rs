@@ -41,6 +41,7 @@ pub enum Source {
 }
 
 /// How a source acts on the perfect grating.
+#[derive(Clone)]
 pub(super) enum Drive {
     /// By loads in the cells around it.
     Inside(PointSource),

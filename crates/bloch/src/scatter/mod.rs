@@ -21,6 +21,8 @@ mod lighting;
 mod plane;
 mod power;
 mod solution;
+mod spectrum;
+mod varied;
 mod zone;
 
 pub use crate::coupling::FEW_PATCHES;
@@ -32,6 +34,7 @@ pub use lighting::Source;
 pub use plane::Doubt;
 pub use power::Power;
 pub use solution::Solution;
+pub use varied::Variation;
 
 use num_complex::Complex64;
 

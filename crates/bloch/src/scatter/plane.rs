@@ -23,6 +23,8 @@ pub(super) struct Response {
     /// The mode that comes in.
     pub lit: Name,
     pub doubt: Doubt,
+    /// Whether some order grazes, so that a plain solve at this α may not be sound.
+    pub grazes: bool,
 }
 
 /// What the rounding of the input may do to a plane wave's response. It is large beside an anomaly
@@ -137,7 +139,7 @@ impl Grating {
         let amplitude = incoming.at(x, -y);
         let mut wave = wave.scaled(-Complex64::I * drive * amplitude);
         wave.channels[lit.0][lit.1].exit -= amplitude;
-        Response { wave, lit, doubt }
+        Response { wave, lit, doubt, grazes: !grazing.modes().is_empty() }
     }
 
     fn set_beta(&self, ports: &mut [Port], (end, n): Name, beta: Complex64) {

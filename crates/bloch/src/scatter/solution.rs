@@ -3,6 +3,7 @@
 use super::inside::{Seen, Split};
 use super::integral::Integral;
 use super::lighting::{Drive, Lighting};
+use super::varied::Varied;
 use super::{Grating, Source};
 use crate::coupling::Patch;
 use crate::green::Target;
@@ -25,12 +26,13 @@ pub struct Solution<'a> {
     pub(super) rims: Rims<'a, Lighting<'a>>,
     /// By the first cell of their tile.
     pub(super) splits: BTreeMap<i64, Split>,
+    pub(super) varied: Option<Varied<'a>>,
 }
 
 impl Grating {
     /// Solves for all `sources` with one factorisation.
     pub fn solve_for<'a>(&'a self, sources: &'a [Source]) -> Result<Solution<'a>, Error> {
-        Solution::new(self, &self.patches, sources)
+        Solution::new(&self.patches, sources, Lighting::new(self, sources)?, None)
     }
 
     /// The same on the perfect grating.
@@ -38,19 +40,23 @@ impl Grating {
         &'a self,
         sources: &'a [Source],
     ) -> Result<Solution<'a>, Error> {
-        Solution::new(self, &[], sources)
+        Solution::new(&[], sources, Lighting::new(self, sources)?, None)
     }
 }
 
 impl<'a> Solution<'a> {
-    fn new(
-        grating: &'a Grating,
+    pub(super) fn new(
         patches: &'a [Patch],
         sources: &'a [Source],
+        lighting: Lighting<'a>,
+        varied: Option<Varied<'a>>,
     ) -> Result<Self, Error> {
-        let rims =
-            Rims::new(&grating.period, patches, Lighting::new(grating, sources)?, sources.len());
-        let mut solution = Self { grating, sources, rims, splits: BTreeMap::new() };
+        let grating = lighting.grating;
+        let mut rims = Rims::new(&grating.period, patches, lighting, sources.len());
+        for (index, load) in rims.on_patches.iter_mut().enumerate() {
+            varied.iter().filter_map(|own| own.on_patch(index)).for_each(|own| *load += own);
+        }
+        let mut solution = Self { grating, sources, rims, splits: BTreeMap::new(), varied };
         let couple = || (!patches.is_empty()).then(|| grating.coupling(&())).transpose();
         let (coupling, splits) = rayon::join(couple, || solution.split());
         for (&cell, split) in &splits {
@@ -60,6 +66,11 @@ impl<'a> Solution<'a> {
             solution.rims.couple(coupling)?;
         }
         Ok(Self { splits, ..solution })
+    }
+
+    /// The number of sources.
+    pub fn count(&self) -> usize {
+        self.sources.len()
     }
 
     pub(super) fn all(&self) -> Vec<usize> {
@@ -127,7 +138,9 @@ impl<'a> Solution<'a> {
         let cell = self.rims.cell(*start);
         let inside = match self.splits.get(start) {
             Some(split) => split.load.inside.columns(&split.positions(sources)),
-            None => Coefficients::zeros(cell.space().size(), sources.len()),
+            None => self
+                .varied_inside(*start, sources)
+                .unwrap_or_else(|| Coefficients::zeros(cell.space().size(), sources.len())),
         };
         cell.extend(inside, kept, wanted)
     }

@@ -101,7 +101,7 @@ impl<'a> Division<'a> {
                     .map(|(angle, region)| (region, (angle, resolution.regions[region])))
                     .unzip();
                 let corner = Corner::new(&sectors).with_admittance(&sectors, resolution.admittance);
-let place = [at[0] + shift, at[1]];
+                let place = [at[0] + shift, at[1]];
                 if corner.is_critical() {
                     return Err(Error::Critical(place));
                 }

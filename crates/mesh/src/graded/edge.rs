@@ -48,37 +48,8 @@ impl Edge {
     pub fn new(curve: &Curve, ends: [Vertex; 2], order: usize, rough: bool) -> Self {
         let [a, b] = ends.map(|end| end.at);
         let length = distance(a, b).max(f64::MIN_POSITIVE);
-        let half = length / 2.0;
-        let tangent = [0, 1].map(|i| (b[i] - a[i]) / length);
-        // Along the chord and across it, in half chords.
-        let local = |[x, y]: Point| {
-            [(x * tangent[0] + y * tangent[1]) / half, (y * tangent[0] - x * tangent[1]) / half]
-        };
-        let mut samples: Vec<Sample> = Vec::new();
-        for (piece, from, to) in curve.between(ends[0].u, ends[1].u) {
-            let share = (piece.extent() * (to - from) / length).min(1.0);
-            let spare =
-                if share < 2e-3 { 0 } else { 2 + (share.sqrt() * (order + 8) as f64) as usize };
-            let count = piece.y.len().div_ceil(2).max(2) + spare;
-            for (t, weight) in gauss(count).iter() {
-                let (point, velocity) = piece.at(from + (to - from) * (1.0 + t) / 2.0);
-                let [along, across] = local([point[0] - a[0], point[1] - a[1]]);
-                samples.push((
-                    [(along - 1.0).clamp(-1.0, 1.0), across],
-                    local(velocity),
-                    weight * (to - from) / 2.0,
-                ));
-            }
-        }
-
-        let mut moments = vec![0.0; order.saturating_sub(1)];
-        for &([along, across], velocity, weight) in &samples {
-            let area = weight * across * velocity[0];
-            moments.iter_mut().zip(polynomials(along)).for_each(|(moment, p)| *moment += area * p);
-        }
-        let rounding = 4.0 * f64::EPSILON * (1.0 + (a[0].abs() + a[1].abs()) / half);
-        let straight = moments.iter().all(|moment| moment.abs() < rounding);
-        let mut bubbles = if straight { Vec::new() } else { bubble_coefficients(&moments) };
+        let (half, (samples, mut bubbles)) =
+            (length / 2.0, fit(curve, ends.map(|end| (end.u, end.at)), order));
         let (mut misfit, mut roughness) = residual(&samples, &legendre(&bubbles));
         let pieces = ends[1].u - ends[0].u;
         let noisy = pieces > 4.0 * order as f64
@@ -94,10 +65,7 @@ impl Edge {
         Self {
             ends,
             length,
-            bulge: bubbles
-                .iter()
-                .map(|c| [-c * half * tangent[1], c * half * tangent[0]])
-                .collect(),
+            bulge: across(&bubbles, a, b),
             slope: steepest(&bubbles),
             misfit: half * misfit,
             roughness: half * roughness,
@@ -113,6 +81,59 @@ impl Edge {
     pub fn gap(&self, points: &[Point]) -> f64 {
         let gaps = points.iter().map(|&point| foot(point, self.ends[0].at, self.ends[1].at).1);
         gaps.fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// Samples of `curve` between two ends, each a parameter and a point; and the bubbles that have its
+/// moments, in half chords.
+fn fit(
+    curve: &Curve,
+    [(start, a), (end, b)]: [(f64, Point); 2],
+    order: usize,
+) -> (Vec<Sample>, Vec<f64>) {
+    let length = distance(a, b).max(f64::MIN_POSITIVE);
+    let half = length / 2.0;
+    let tangent = [0, 1].map(|i| (b[i] - a[i]) / length);
+    // Along the chord and across it, in half chords.
+    let local = |[x, y]: Point| {
+        [(x * tangent[0] + y * tangent[1]) / half, (y * tangent[0] - x * tangent[1]) / half]
+    };
+    let mut samples: Vec<Sample> = Vec::new();
+    for (piece, from, to) in curve.between(start, end) {
+        let share = (piece.extent() * (to - from) / length).min(1.0);
+        let spare = if share < 2e-3 { 0 } else { 2 + (share.sqrt() * (order + 8) as f64) as usize };
+        let count = piece.y.len().div_ceil(2).max(2) + spare;
+        for (t, weight) in gauss(count).iter() {
+            let (point, velocity) = piece.at(from + (to - from) * (1.0 + t) / 2.0);
+            let [along, across] = local([point[0] - a[0], point[1] - a[1]]);
+            samples.push((
+                [(along - 1.0).clamp(-1.0, 1.0), across],
+                local(velocity),
+                weight * (to - from) / 2.0,
+            ));
+        }
+    }
+
+    let mut moments = vec![0.0; order.saturating_sub(1)];
+    for &([along, across], velocity, weight) in &samples {
+        let area = weight * across * velocity[0];
+        moments.iter_mut().zip(polynomials(along)).for_each(|(moment, p)| *moment += area * p);
+    }
+    let rounding = 4.0 * f64::EPSILON * (1.0 + (a[0].abs() + a[1].abs()) / half);
+    let straight = moments.iter().all(|moment| moment.abs() < rounding);
+    (samples, if straight { Vec::new() } else { bubble_coefficients(&moments) })
+}
+
+/// Each bubble as a displacement across the chord from `a` to `b`.
+fn across(bubbles: &[f64], a: Point, b: Point) -> Vec<Point> {
+    bubbles.iter().map(|c| [c * (a[1] - b[1]) / 2.0, c * (b[0] - a[0]) / 2.0]).collect()
+}
+
+/// The bulge of the edge along `curve` between two `ends`, each a parameter and a point.
+pub(crate) fn bulge(curve: &Curve, ends: [(f64, Point); 2], order: usize) -> Vec<Point> {
+    match curve.pieces[..] {
+        [ref line] if line.y.len() == 2 => Vec::new(),
+        _ => across(&fit(curve, ends, order).1, ends[0].1, ends[1].1),
     }
 }
 

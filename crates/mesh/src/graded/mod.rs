@@ -18,7 +18,9 @@ mod strand;
 mod thin;
 mod watch;
 
+pub(crate) use edge::bulge;
 pub use resolution::{Region, Resolution};
+pub(crate) use thin::diagonal;
 
 use crate::{Error, HIGHEST_ORDER, Layout, Mesh, Point, Tiling, positive};
 use division::Division;

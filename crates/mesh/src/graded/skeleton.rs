@@ -6,6 +6,7 @@ use super::fill::{self, Filled, Segment};
 use super::resolution::Resolution;
 use super::rim::{Line, Rim, RimEdge};
 use super::thin;
+use crate::mesh::Course;
 use crate::{CurvedEdge, Error, Interface, Mesh, Point, angle, orientation};
 use std::collections::HashMap;
 
@@ -168,9 +169,13 @@ impl<'a> Skeleton<'a> {
         let (mut curves, mut slopes, mut backs) = (Vec::new(), Vec::new(), Vec::new());
         for (segment, origin) in self.segments.iter().zip(&self.origins) {
             let Origin::Strand(strand, edge) = origin else { break };
-            let &Interface { sides, fin, .. } = self.division.strands[*strand].interface;
+            let interface @ &Interface { sides, fin, .. } =
+                self.division.strands[*strand].interface;
+            let index = self.division.tile.interfaces.element_offset(interface);
+            let course = index
+                .map_or(Course::Unknown, |own| Course::Interface(own, edge.ends.map(|end| end.u)));
             let wall = sides.into_iter().chain(fin).find(|&side| !self.resolution.is_open(side));
-            let curve = CurvedEdge { ends: segment.ends, bulge: edge.bulge.clone(), wall };
+            let curve = CurvedEdge { ends: segment.ends, bulge: edge.bulge.clone(), wall, course };
             // A fin is a wall to the media on both its sides.
             backs.extend((wall.is_some() && wall == fin).then(|| curve.reversed()));
             curves.push(if segment.sides[0].is_none() { curve.reversed() } else { curve });
@@ -208,10 +213,10 @@ impl<'a> Skeleton<'a> {
                     if thin::is_open(([at(a), at(b)], &first), ([at(a), at(c)], &second)) {
                     } else if other < count && self.is_negligible([a, b, c].map(at)) {
                         // A cusp of high order is given the straight taper that elements can hold.
-                        let copy =
-                            CurvedEdge { ends: [a, c], bulge: first, wall: curves[other].wall };
-                        curves[other] =
-                            if curves[other].ends[0] == a { copy } else { copy.reversed() };
+                        let CurvedEdge { wall, course, .. } = curves[other];
+                        let copy = CurvedEdge { ends: [a, c], bulge: first, wall, course };
+                        let copy = if curves[other].ends[0] == a { copy } else { copy.reversed() };
+                        curves[other] = CurvedEdge { course, ..copy };
                     } else {
                         splits.extend([one, other]);
                     }
@@ -228,7 +233,8 @@ impl<'a> Skeleton<'a> {
             let (own, other) = (bulge(&curves, a, side), bulge(&curves, far, end));
             let (own, other) = (([at(a), at(side)], &own[..]), ([at(far), at(end)], &other[..]));
             let across = thin::diagonal(own, other, self.resolution.order);
-            let across = CurvedEdge { ends: [a, end], bulge: across, wall: None };
+            let course = Course::Diagonal([side, far]);
+            let across = CurvedEdge { ends: [a, end], bulge: across, wall: None, course };
             let (back, returning) = (across.reversed().bulge, bulge(&curves, end, far));
             let halves = [
                 [own, ([at(a), at(end)], &across.bulge[..])],

@@ -14,7 +14,7 @@ pub(super) const THIN: f64 = 0.12;
 pub(super) const ALIGNED: f64 = 2.0;
 
 /// An edge's ends, and how it departs from its chord.
-pub(super) type Long<'a> = ([Point; 2], &'a [Point]);
+pub(crate) type Long<'a> = ([Point; 2], &'a [Point]);
 
 /// Whether the triangle on the short edge from `a` to `b` could be part of a thin layer. The
 /// bounds are wider than those by which vertices are placed, so that those always pass.
@@ -26,7 +26,7 @@ pub(super) fn is_slender(a: Point, b: Point, apex: Point) -> bool {
 
 /// The bulge of the diagonal from the start of `first` to the end of `second`. At each place along
 /// them it lies as far across as it has come, so that both triangles keep their share of the width.
-pub(super) fn diagonal(first: Long, second: Long, order: usize) -> Vec<Point> {
+pub(crate) fn diagonal(first: Long, second: Long, order: usize) -> Vec<Point> {
     if first.1.is_empty() && second.1.is_empty() {
         return Vec::new();
     }

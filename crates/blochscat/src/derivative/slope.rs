@@ -1,0 +1,257 @@
+//! The derivatives of one level's results.
+//!
+//! Where it can, the solver varies its solution with the factors that it has. Anything else takes
+//! a solve on either side. Those use the level's own meshes, moved along with the interfaces, so
+//! that the discretisation's error is smooth in the parameter and drops out of the difference.
+
+use super::Variant;
+use crate::answer::SourceAnswer;
+use crate::error::failed;
+use crate::level::Level;
+use crate::model::Model;
+use crate::{Error, Order, SourceResult, waves};
+use blochscat_bloch::Watch;
+use blochscat_bloch::scatter::{Grating, Solution, Source, Variation};
+use blochscat_linalg::largest;
+use blochscat_mesh::Purpose;
+use rayon::prelude::*;
+
+/// About the most columns that are varied at one time.
+pub(crate) const COLUMNS: usize = 128;
+/// The change, in radians, between two columns of a varied solution. Its size hardly matters.
+const WIDE: f64 = 0.01;
+/// A list's derivatives are never measured against less than this share of its size times the rate.
+const LEAST: f64 = 0.1;
+
+/// One source's derivatives by one parameter.
+pub(crate) struct Slope {
+    /// Its `modes` or `launched` has an entry for each surface wave.
+    pub rates: SourceResult,
+    /// What each list of the rates is measured against.
+    sizes: Vec<f64>,
+    /// The second difference over the first, if two solves were needed.
+    bend: f64,
+    /// The error that two levels share.
+    pub floor: f64,
+}
+
+impl Slope {
+    /// From the results a `step` before and after `own`.
+    fn new(
+        model: &Model,
+        variant: &Variant,
+        own: &SourceAnswer,
+        others: [SourceResult; 2],
+        step: f64,
+        is_linear: bool,
+    ) -> Result<Self, String> {
+        let aligned = |mut other: SourceResult| {
+            // An order that a flat structure does not excite may come and go.
+            let like = |own: &[Order], other: &[Order]| {
+                let find =
+                    |own: &Order| other.iter().find(|other| other.order == own.order).copied();
+                Vec::from_iter(own.iter().map(|own| find(own).unwrap_or(*own)))
+            };
+            other.orders = like(&own.result.orders, &other.orders);
+            other.orders_below = like(&own.result.orders_below, &other.orders_below);
+            other.values()
+        };
+        let ([before, after], mut rates) = (others.map(aligned), own.result.clone());
+        let (mut sizes, mut bend) = (Vec::new(), 0.0);
+        for ((name, mut list), ((_, before), (_, after))) in
+            rates.numbers().into_iter().zip(before.iter().zip(&after))
+        {
+            if before.len() != list.len() || after.len() != list.len() {
+                return Err("a guided mode or a loss appears here".to_owned());
+            }
+            let (size, mut second) = (largest(list.iter().map(|own| own.abs())), 0.0_f64);
+            for (value, (a, b)) in list.iter_mut().zip(before.iter().zip(after)) {
+                second = second.max((a + b - 2.0 * **value).abs() / (2.0 * step));
+                **value = (b - a) / (2.0 * step);
+            }
+            // A list that is zero within the tolerance has the size of the incident wave.
+            let size = own.lists.iter().find(|own| Some(own.list) == name).map_or(1.0, |own| {
+                if size > model.scene.tolerance * own.scale {
+                    size.max(own.least)
+                } else {
+                    own.scale
+                }
+            });
+            sizes.push(
+                largest(list.iter().map(|own| own.abs()))
+                    .max(LEAST * variant.rate * size)
+                    .max(f64::MIN_POSITIVE),
+            );
+            bend = largest([bend, if is_linear { 0.0 } else { second / sizes[sizes.len() - 1] }]);
+        }
+        Ok(Self { rates, sizes, bend, floor: variant.floor })
+    }
+
+    /// The relative change from a `coarser` level, with which it shares the guided `modes`.
+    pub fn change(&self, coarser: &Self, modes: &[[usize; 2]]) -> f64 {
+        let [a, b] = [(coarser, 0), (self, 1)].map(|(own, level)| {
+            own.rates.clone().with_waves(modes.iter().map(move |pair| pair[level])).values()
+        });
+        let lists = a.iter().zip(&b).zip(&self.sizes);
+        let gaps = lists
+            .map(|((a, b), size)| largest(a.1.iter().zip(&b.1).map(|(a, b)| (a - b).abs())) / size);
+        // At a kink the central differences agree, but the bend does not fall with the step.
+        let has_kink = self.bend > 0.01 && self.bend > 0.7 * coarser.bend;
+        largest(gaps.chain(has_kink.then_some(self.bend)))
+    }
+}
+
+/// A level that has been solved.
+pub(crate) struct Base<'a> {
+    pub model: &'a Model<'a>,
+    pub level: Level,
+    pub grating: &'a Grating,
+    pub solution: &'a Solution<'a>,
+    pub lights: &'a [Source],
+    pub sources: &'a [SourceAnswer],
+    pub watch: &'a dyn Watch,
+}
+
+impl Base<'_> {
+    /// For each variant, a slope for each source.
+    pub fn slopes(&self, variants: &[Result<Variant, String>]) -> Vec<Result<Vec<Slope>, String>> {
+        let mut slopes = Vec::new();
+        for variants in variants.chunks((COLUMNS / (2 * self.lights.len())).max(1)) {
+            let all: Vec<_> = variants
+                .par_iter()
+                .map(|own| own.as_ref().map(|own| (own, self.variation(own))))
+                .collect();
+            let is_linear = |(variant, variation): &(&Variant, Variation)| {
+                variant.is_inside && !self.has_flux_inside() && self.solution.can_vary(variation)
+            };
+            let linear: Vec<Variation> = all
+                .iter()
+                .flatten()
+                .filter(|own| is_linear(own))
+                .map(|own| own.1.clone())
+                .collect();
+            let mut varied = self.varied(&linear).map(Vec::into_iter);
+            for own in all {
+                slopes.push(own.map_err(String::clone).and_then(|own| {
+                    let found = match (is_linear(&own), &mut varied) {
+                        (true, Ok(varied)) => Ok((
+                            [0; 2].map(|_| varied.take(self.lights.len()).collect()),
+                            own.1.step,
+                        )),
+                        (true, Err(error)) => Err(error.clone()),
+                        (false, _) => self.solved_twice(own.0, &own.1),
+                    };
+                    let ([before, after], step): ([Vec<_>; 2], _) =
+                        found.map_err(|error| format!("just beside this value, {error}"))?;
+                    let each = self.sources.iter().zip(before.into_iter().zip(after));
+                    each.map(|(source, others)| {
+                        Slope::new(self.model, own.0, source, others.into(), step, is_linear(&own))
+                    })
+                    .collect()
+                }));
+            }
+        }
+        slopes
+    }
+
+    fn has_flux_inside(&self) -> bool {
+        let (top, bottom) =
+            (self.model.top.height, self.model.bottom.as_ref().map_or(f64::MIN, |own| own.height));
+        self.model.lines.iter().any(|[a, b]| a[1].min(b[1]) <= top && a[1].max(b[1]) >= bottom)
+    }
+
+    fn variation(&self, variant: &Variant) -> Variation {
+        let [before, after] = variant.geometries.each_ref().map(|own| own.tiling.tiles());
+        let tiles = self.model.geometry.tiling.tiles().zip(before.zip(after));
+        let order = self.level.order(self.model);
+        let motions = self.solution.meshes().into_iter().zip(tiles);
+        let motions = motions
+            .map(|(mesh, (tile, others))| mesh.motion(tile, others.into(), variant.step, order));
+        let step = if variant.rate > 0.0 { WIDE / variant.rate } else { variant.step };
+        Variation { motions: motions.collect(), terms: variant.terms.clone(), step }
+    }
+
+    /// The results before and after each of `variations`, to first order.
+    fn varied(&self, variations: &[Variation]) -> Result<Vec<SourceResult>, Error> {
+        if variations.is_empty() {
+            return Ok(Vec::new());
+        }
+        let lights: Vec<Source> =
+            (0..2 * variations.len()).flat_map(|_| self.lights).cloned().collect();
+        let solution =
+            self.solution.varied(&lights, variations, &self.model.probes).map_err(failed)?;
+        Ok(SourceAnswer::all(self.model, self.grating, &solution)?
+            .into_iter()
+            .map(|own| own.result)
+            .collect())
+    }
+
+    /// The results a step before and after, and that step.
+    ///
+    /// Its square is the level's error, until rounding over it would be more. Two levels thus take
+    /// different steps, and their difference shows both faults.
+    fn solved_twice(
+        &self,
+        variant: &Variant,
+        variation: &Variation,
+    ) -> Result<([Vec<SourceResult>; 2], f64), Error> {
+        let (digits, meshes) = (self.level.digits(), self.solution.meshes());
+        let change = 10f64.powf(-(digits / 2.0 + 0.3).min(3.45 + digits / 8.0));
+        let strains = meshes
+            .iter()
+            .zip(&variation.motions)
+            .filter_map(|(mesh, own)| Some(mesh.strain(own.as_ref()?)));
+        // Results are far smoother than single triangles, which only must not fold.
+        let steepness = variant.steepness.max(largest(strains) * change.sqrt());
+        let step = if steepness > 0.0 { change / steepness } else { variant.step };
+        let side = |step: f64| {
+            let scene = variant.parameter.stepped(self.model.scene, step).map_err(failed)?;
+            let (model, own) = (self.model.beside(&scene, Purpose::Vary)?, &mut None);
+            if !variant.keeps_grating {
+                let moved = meshes.iter().zip(&variation.motions);
+                let mut moved: Vec<_> = moved
+                    .map(|(&mesh, own)| {
+                        own.as_ref().map_or_else(|| mesh.clone(), |own| mesh.moved(own, step))
+                    })
+                    .collect();
+                let mut discretisation = self.level.discretisation(
+                    &model,
+                    moved.remove(0),
+                    moved,
+                    self.level.order(self.model),
+                );
+                // The modes and the rule in α are chosen anew, so their error is not smooth.
+                discretisation.tolerance =
+                    (discretisation.tolerance * (10.0 * change).min(1.0)).max(1e-14);
+                *own = Some(Grating::watched(discretisation, self.watch).map_err(failed)?);
+            }
+            let grating = own.as_ref().unwrap_or(self.grating);
+            let lights = waves::sources(&model, grating, self.level)?;
+            let sources =
+                SourceAnswer::all(&model, grating, &grating.solve_for(&lights).map_err(failed)?)?;
+            // A wave with no partner is the mesh's own, and will not be reported.
+            let partners = self
+                .grating
+                .surface_waves()
+                .iter()
+                .map(|wave| waves::partner(wave, grating.surface_waves()));
+            let partners: Vec<Option<usize>> = partners.collect();
+            let aligned = |(other, own): (SourceAnswer, &SourceAnswer)| {
+                let mut result = other.result;
+                result.modes = pick(&own.result.modes, &result.modes, &partners);
+                result.launched = pick(&own.result.launched, &result.launched, &partners);
+                result
+            };
+            Ok::<_, Error>(sources.into_iter().zip(self.sources).map(aligned).collect())
+        };
+        Ok(([side(-step)?, side(step)?], step))
+    }
+}
+
+/// For each of `own`, its partner among `others`, or else itself.
+fn pick<T: Copy>(own: &[T], others: &[T], partners: &[Option<usize>]) -> Vec<T> {
+    own.iter()
+        .zip(partners)
+        .map(|(own, partner)| *partner.and_then(|i| others.get(i)).unwrap_or(own))
+        .collect()
+}

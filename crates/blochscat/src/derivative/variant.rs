@@ -1,0 +1,236 @@
+//! How a scene changes with one parameter, whatever its discretisation.
+//!
+//! Changes are measured in radians of phase, or as relative changes, so that a step can be chosen
+//! without knowing the parameter's unit.
+
+use super::{Kind, Parameter};
+use crate::geometry::Geometry;
+use crate::model::Model;
+use crate::{Complex64, Error, Part};
+use blochscat_linalg::largest;
+use blochscat_mesh::Purpose;
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+/// The change that a step aims at. Its square and rounding over it are then both about 1e-10.
+const AIM: f64 = 2e-5;
+/// The rounding of a position or a material, in radians.
+const NOISE: f64 = 2e-15;
+/// A second difference above this share of the first shows a kink.
+const KINK: f64 = 0.03;
+/// An order this near to grazing, in zones, is on its anomaly.
+const GRAZING: f64 = 1e-9;
+
+const TOUCHING: &str = "a shape begins to touch or to leave another here, or a corner appears; move the parameter a little, or tie the two shapes to it together";
+const UNEVEN: &str = "the scene does not change smoothly with it here";
+
+pub(crate) struct Variant {
+    pub parameter: Parameter,
+    /// The geometries a `step` before and after.
+    pub geometries: [Arc<Geometry>; 2],
+    pub step: f64,
+    /// The rate of each region's terms in the weak form.
+    pub terms: Vec<[Complex64; 2]>,
+    /// Whether nothing changes but the inside of the meshes.
+    pub is_inside: bool,
+    /// Whether nothing changes but the sources and what is asked for.
+    pub keeps_grating: bool,
+    /// The change for a unit of the parameter; and the same as seen from afar or beside an anomaly.
+    pub rate: f64,
+    pub steepness: f64,
+    /// The relative error of these rates.
+    pub floor: f64,
+}
+
+/// The numbers of a model, other than its interfaces.
+struct Numbers {
+    /// The wavenumber, the unit of length, and the flat layers with their materials.
+    grating: Vec<f64>,
+    light: Vec<f64>,
+    terms: Vec<f64>,
+    /// At an anomaly one of these is a whole number, or zero if it has `false`.
+    anomalies: Vec<(f64, bool)>,
+}
+
+impl Numbers {
+    /// They are weighed as in `base`.
+    fn new(model: &Model, base: &Model) -> Self {
+        let (scene, k, rate) = (model.scene, model.lattice.wavenumber(), base.fastest.max(1.0));
+        let [low, high] = base.geometry.heights;
+        let phase = 1.0 + base.fastest * (high - low + 1.0);
+        let terms = |item: usize| {
+            let sizes =
+                base.media.fillings[item].terms(base.lattice.wavenumber()).map(Complex64::norm);
+            let sizes = if sizes[0] == 0.0 {
+                [1.0, sizes[1].max(base.lattice.wavenumber())]
+            } else {
+                sizes.map(|own| 2.0 * own / phase)
+            };
+            let terms = model.media.fillings[item].terms(k).into_iter().zip(sizes);
+            terms.flat_map(|(own, size)| [own.re / size, own.im / size])
+        };
+        let mut grating = vec![phase * k.ln(), model.scale.ln()];
+        for exterior in model.limits().map(|limit| &limit.exterior) {
+            grating
+                .extend(exterior.layers.iter().flat_map(|own| terms(own.0).chain([rate * own.1])));
+            grating.extend(terms(exterior.behind));
+        }
+        let sources = scene.sources.iter().flat_map(|own| own.numbers(rate * model.scale));
+        let places =
+            model.probes.iter().chain(model.lines.as_flattened()).flatten().map(|own| rate * own);
+        let angles =
+            scene.far_field.iter().chain(&scene.far_field_below).map(|own| own.to_radians());
+        let light = sources.chain(places).chain(angles).collect();
+
+        let halves = [0, model.geometry.tiling.lowest]
+            .map(|item| model.media.is_clear(item).then(|| k * model.media.bulk(item)));
+        let planes = scene
+            .sources
+            .iter()
+            .filter_map(|own| Some((usize::from(own.is_from_below()), own.plane_angle()?)));
+        let far = [&scene.far_field, &scene.far_field_below].into_iter().enumerate();
+        let far = far.flat_map(|(half, angles)| angles.iter().map(move |&angle| (half, angle)));
+        let has_orders = base.geometry.tiling.without_defects().relief().is_some();
+        let mut anomalies = Vec::new();
+        for (half, angle) in
+            planes.chain(far.filter(|own| base.has_local_loads() && own.1.abs() < 90.0))
+        {
+            let along = halves[half].unwrap_or(0.0) * angle.to_radians().sin();
+            let lines = halves.into_iter().flatten();
+            anomalies
+                .extend(lines.flat_map(|k| [k - along, k + along].map(|own| (own, has_orders))));
+        }
+        Self { grating, light, terms: base.media.all().flat_map(terms).collect(), anomalies }
+    }
+}
+
+/// Half the greatest first and second difference of three lists.
+fn differences([before, own, after]: [&Vec<f64>; 3]) -> Result<[f64; 2], String> {
+    if before.len() != own.len() || after.len() != own.len() {
+        return Err("the scene's lists do not keep their lengths".to_owned());
+    }
+    let each = || before.iter().zip(own).zip(after);
+    Ok([
+        largest(each().map(|((a, _), c)| (c - a).abs() / 2.0)),
+        largest(each().map(|((a, b), c)| ((a + c) / 2.0 - b).abs())),
+    ])
+}
+
+impl Variant {
+    /// For each parameter, its variant or why it has no derivative.
+    pub fn all(model: &Model) -> Result<Vec<Result<Self, String>>, Error> {
+        for (index, parameter) in model.scene.parameters.iter().enumerate() {
+            let is_idle = matches!(parameter.kind, Kind::Angle)
+                && !model.scene.sources.iter().any(|own| own.has_angle());
+            Part::Derivative(index).require(!is_idle, || {
+                "no source has an angle; add a plane wave or a beam".to_owned()
+            })?;
+        }
+        Ok(model.scene.parameters.par_iter().map(|parameter| Self::new(model, parameter)).collect())
+    }
+
+    fn new(model: &Model, parameter: &Parameter) -> Result<Self, String> {
+        let (mut step, mut purpose, mut failures) =
+            (parameter.first_step(model.scene), Purpose::Compare, 0);
+        // Rounding over the least change, and the square of the greatest, stay within the tolerance.
+        let tolerance = model.scene.tolerance.max(AIM * AIM);
+        let enough = (NOISE / tolerance).clamp(1e-7, AIM / 2.0)..=tolerance.sqrt().min(3e-4) * 2.0;
+        for attempt in (0..6).rev() {
+            match Self::with_step(model, parameter, step, purpose) {
+                Ok(own) if attempt == 0 || enough.contains(&(own.rate * step)) => return Ok(own),
+                Ok(own)
+                    if failures > 0 && own.rate * step < AIM || own.rate == 0.0 && attempt < 4 =>
+                {
+                    return Ok(own);
+                }
+                Ok(Self { rate: 0.0, .. }) => (step, purpose) = (300.0 * step, Purpose::Vary),
+                Ok(own) => step = AIM / own.rate,
+                Err(reason) if failures == 2 || attempt == 0 => return Err(reason),
+                Err(_) => (step, purpose, failures) = (step / 20.0, Purpose::Vary, failures + 1),
+            }
+        }
+        Err(UNEVEN.to_owned())
+    }
+
+    fn with_step(
+        model: &Model,
+        parameter: &Parameter,
+        step: f64,
+        purpose: Purpose,
+    ) -> Result<Self, String> {
+        let invalid = |error: &dyn std::fmt::Display| {
+            format!("the scene is not valid on both sides of this value: {error}")
+        };
+        let [before, after] = [-step, step]
+            .map(|step| parameter.stepped(model.scene, step).map_err(|error| invalid(&error)));
+        let (before, after) = (before?, after?);
+        let [before, after] = [&before, &after]
+            .map(|own| model.beside(own, purpose).map_err(|error| invalid(&error)));
+        let others = [before?, after?];
+        let kinds = |own: &Model| {
+            let points = own.probes.iter().take(own.scene.probes.len()).chain(&own.emitters);
+            (
+                Vec::from_iter(points.map(|&at| own.geometry.tiling.region_at(at))),
+                own.silent.clone(),
+            )
+        };
+        if others.iter().any(|other| kinds(other) != kinds(model)) {
+            return Err(
+                "an interface passes over a probe or a source here; move that a little".to_owned()
+            );
+        }
+
+        let [before, after] = others.each_ref().map(|own| own.geometry.tiling.tiles());
+        let (mut drift, rate) = ([0.0_f64; 2], model.fastest.max(1.0));
+        for (tile, others) in model.geometry.tiling.tiles().zip(before.zip(after)) {
+            let own = tile.drift(others.into()).ok_or(TOUCHING)?;
+            drift = [0, 1].map(|i| drift[i].max(rate * own[i]));
+        }
+        let numbers = [&others[0], model, &others[1]].map(|own| Numbers::new(own, model));
+        let of = |list: fn(&Numbers) -> &Vec<f64>| differences(numbers.each_ref().map(list));
+        let [grating, light, terms] =
+            [of(|own| &own.grating)?, of(|own| &own.light)?, of(|own| &own.terms)?];
+        let [first, second] = [0, 1].map(|i| largest([drift[i], grating[i], light[i], terms[i]]));
+        let noise = NOISE
+            * rate
+            * model.geometry.places.iter().map(|own| own.1.abs() / TAU).fold(1.0, f64::max);
+        if second > KINK * first + 100.0 * noise {
+            return Err(if drift[1] == second { TOUCHING } else { UNEVEN }.to_owned());
+        }
+        let first = if first > 10.0 * noise { first } else { 0.0 };
+
+        let mut steepest = first.max((grating[0] + light[0]) * model.fastest * model.radius / 10.0);
+        for ((a, &(own, has_orders)), b) in
+            numbers[0].anomalies.iter().zip(&numbers[1].anomalies).zip(&numbers[2].anomalies)
+        {
+            let (gap, change) =
+                (if has_orders { own - own.round() } else { own }.abs(), (b.0 - a.0).abs() / 2.0);
+            if gap < GRAZING && change > noise {
+                return Err("an order grazes here, at a Wood anomaly or a critical angle, and the results vary as a square root; move the wavelength or the angle a little".to_owned());
+            }
+            steepest = steepest.max(change / gap.max(GRAZING));
+        }
+        let rates = |item: usize| {
+            let [a, b] = others
+                .each_ref()
+                .map(|own| own.media.fillings[item].terms(own.lattice.wavenumber()));
+            [0, 1].map(|i| (b[i] - a[i]) / (2.0 * step))
+        };
+        Ok(Self {
+            parameter: parameter.clone(),
+            geometries: others.each_ref().map(|own| own.geometry.clone()),
+            step,
+            terms: model.media.all().map(rates).collect(),
+            is_inside: grating[0] + light[0] == 0.0,
+            keeps_grating: drift[0] + grating[0] + terms[0] == 0.0,
+            rate: first / step,
+            steepness: steepest / step,
+            floor: if first > 0.0 {
+                first * first + (second / first).powi(2) + noise / first
+            } else {
+                0.0
+            },
+        })
+    }
+}

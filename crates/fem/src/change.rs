@@ -1,0 +1,185 @@
+//! The derivative of a cell's matrix, applied to a field.
+//!
+//! A change of shape moves the mesh, and so changes each triangle's map. That keeps the elements'
+//! order of accuracy at corners, which an integral along the interfaces would not.
+
+use crate::basis::Graded;
+use crate::element::{Outline, metric};
+use crate::{Cell, Coefficients, Location, Space};
+use blochscat_linalg::{Matrix, RealLinear};
+use blochscat_mesh::{Motion, Point};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+/// The triangles whose loads are held at one time.
+const BATCH: usize = 512;
+
+/// The rate at which a cell changes.
+#[derive(Debug, Clone, Copy)]
+pub struct Change<'a> {
+    /// That of its mesh.
+    pub motion: Option<&'a Motion>,
+    /// That of each region's [terms](crate::Filling::terms).
+    pub terms: &'a [[Complex64; 2]],
+}
+
+/// A′u for some fields u and some changes: all fields under the first change, and so on.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Changed {
+    /// A′u.
+    pub loads: Coefficients,
+    /// Each region's part of uᴴA′u, a row for each region.
+    pub forms: Matrix<Complex64>,
+}
+
+/// The determinant and the metric of `map`, and their rates under `velocity`.
+fn metric_rates(map: [Graded; 2], [Graded(v), Graded(w)]: [Graded; 2]) -> [[f64; 4]; 2] {
+    let ([Graded(x), Graded(y)], (det, own)) = (map, metric(map));
+    let rate = v[1] * y[2] + x[1] * w[2] - v[2] * y[1] - x[2] * w[1];
+    let mixed = -v[1] * x[2] - x[1] * v[2] - w[1] * y[2] - y[1] * w[2];
+    let rates = [2.0 * (x[2] * v[2] + y[2] * w[2]), mixed, 2.0 * (x[1] * v[1] + y[1] * w[1])];
+    let [ss, st, tt] = [0, 1, 2].map(|i| (rates[i] - own[i] * rate) / det);
+    [[det, own[0], own[1], own[2]], [rate, ss, st, tt]]
+}
+
+impl Space {
+    fn velocity<'a>(&self, triangle: usize, motion: Option<&'a Motion>) -> Outline<'a> {
+        let bulge = |edge: usize| {
+            motion?.bulges.get(edge).map(|own| &own[..own.len().min(self.order() - 1)])
+        };
+        Outline {
+            corners: self.mesh().triangles()[triangle]
+                .map(|own| motion.map_or([0.0; 2], |all| all.vertices[own])),
+            bulges: self.edges[triangle].map(|edge| bulge(edge.0).unwrap_or(&[])),
+        }
+    }
+
+    /// The velocity of the mesh at `location`.
+    pub fn velocity_at(&self, Location { triangle, at }: Location, motion: &Motion) -> Point {
+        let velocity = self.velocity(triangle, Some(motion));
+        let relative = self.map(triangle, &velocity, at);
+        [0, 1].map(|i| velocity.corners[0][i] + relative[i].0[0])
+    }
+}
+
+impl Cell {
+    /// The rates of the cell's matrix under `changes`, times `fields`.
+    pub fn changed(&self, fields: &Coefficients, changes: &[Change]) -> Changed {
+        let (space, width) = (self.space(), fields.width() * changes.len());
+        let mut loads = Coefficients::zeros(space.size(), width);
+        let mut forms = Matrix::zeros(self.fillings().len(), width);
+        let parts = |&triangle: &usize| {
+            let local = space.local(fields, triangle);
+            let walls = (0..3).filter_map(|edge| self.along_wall(triangle, edge, &local, changes));
+            let parts: Vec<_> =
+                self.inside(triangle, &local, changes).into_iter().chain(walls).collect();
+            (local, parts)
+        };
+        for batch in Vec::from_iter(0..space.mesh().triangles().len()).chunks(BATCH) {
+            let all: Vec<_> = batch.par_iter().with_min_len(16).map(parts).collect();
+            for (&triangle, (local, parts)) in batch.iter().zip(all) {
+                for (region, mut load) in parts {
+                    for j in 0..width {
+                        let pairs = local.col(j % local.cols()).iter().zip(load.col(j));
+                        forms[(region, j)] += pairs.map(|(u, f)| u.conj() * f).sum::<Complex64>();
+                    }
+                    for i in space.flipped(triangle) {
+                        (0..width).for_each(|j| load[(i, j)] = -load[(i, j)]);
+                    }
+                    loads.add(&space.unknowns(triangle), &load);
+                }
+            }
+        }
+        Changed { loads, forms }
+    }
+
+    /// A triangle's region and its load, unless nothing changes there.
+    fn inside(
+        &self,
+        triangle: usize,
+        local: &Matrix<Complex64>,
+        changes: &[Change],
+    ) -> Option<(usize, Matrix<Complex64>)> {
+        let (space, region) = (self.space(), self.space().mesh().regions()[triangle]);
+        changes
+            .iter()
+            .find(|own| own.motion.is_some() || own.terms[region] != [Complex64::ZERO; 2])?;
+        let (reference, terms) =
+            (space.reference(triangle), self.fillings()[region].terms(self.wavenumber));
+        let maps = space.maps(triangle, &space.outline(triangle));
+        let velocities =
+            changes.iter().map(|own| space.maps(triangle, &space.velocity(triangle, own.motion)));
+        let velocities: Vec<_> = velocities.collect();
+        // The factors of φψ, φₛψₛ, φₛψₜ + φₜψₛ and φₜψₜ at a quadrature point.
+        let factors = |change: usize, q: usize| {
+            let at = |all: &[[Graded; 2]]| all[q.min(all.len() - 1)];
+            let [own, rates] = metric_rates(at(&maps), at(&velocities[change]));
+            let factor = |i: usize, term: usize| {
+                terms[term] * rates[i] + changes[change].terms[region][term] * own[i]
+            };
+            [factor(0, 1), factor(1, 0), factor(2, 0), factor(3, 0)]
+        };
+        let (width, mut data) = (local.cols() * changes.len(), Vec::new());
+        if velocities.iter().chain([&maps]).all(|own| own.len() == 1) {
+            let [a, b, c, d] =
+                reference.products.each_ref().map(|own| f64::on_complex(local, |u| own.times(u)));
+            for f in (0..changes.len()).map(|change| factors(change, 0)) {
+                let parts = a.data().iter().zip(b.data()).zip(c.data().iter().zip(d.data()));
+                data.extend(
+                    parts.map(|((a, b), (c, d))| f[0] * a + f[1] * b + f[2] * c + f[3] * d),
+                );
+            }
+            return Some((region, Matrix::from_vec(local.rows(), width, data)));
+        }
+        let (values, count) =
+            (f64::on_complex(local, |u| reference.table.times(u)), reference.points.len());
+        for change in 0..changes.len() {
+            let weighted = |q: usize| factors(change, q).map(|own| own * reference.points[q].1);
+            let factors: Vec<_> = (0..count).map(weighted).collect();
+            for own in (0..local.cols()).map(|j| values.col(j)) {
+                let slopes = || factors.iter().zip(own[count..].iter().zip(&own[2 * count..]));
+                data.extend(factors.iter().zip(own).map(|(f, u)| f[0] * u));
+                data.extend(slopes().map(|(f, (s, t))| f[1] * s + f[2] * t));
+                data.extend(slopes().map(|(f, (s, t))| f[2] * s + f[3] * t));
+            }
+        }
+        let fluxes = Matrix::from_vec(3 * count, width, data);
+        Some((region, f64::on_complex(&fluxes, |own| reference.table.transpose_times(own))))
+    }
+
+    /// The same for the wall on one `side` of a triangle.
+    fn along_wall(
+        &self,
+        triangle: usize,
+        side: usize,
+        local: &Matrix<Complex64>,
+        changes: &[Change],
+    ) -> Option<(usize, Matrix<Complex64>)> {
+        let space = self.space();
+        let region = space.wall_beyond(space.edges[triangle][side].0)?;
+        let term = self.fillings()[region].terms(self.wavenumber)[1];
+        changes
+            .iter()
+            .find(|own| term != Complex64::ZERO || own.terms[region][1] != Complex64::ZERO)?;
+        let times = |speed: &dyn Fn(f64, Point) -> f64| {
+            f64::on_complex(local, |u| space.wall_matrix(triangle, side, speed).times(u))
+        };
+        let (still, mut data) = (times(&|_, [dx, dy]| dx.hypot(dy)), Vec::new());
+        for change in changes {
+            let Outline { corners, bulges } = space.velocity(triangle, change.motion);
+            let stretched = times(&|t, [dx, dy]| {
+                let chord = [0, 1].map(|i| (corners[(side + 1) % 3][i] - corners[side][i]) / 2.0);
+                let bubbles = bulges[side].iter().zip(blochscat_legendre::bubbles(t));
+                let [vx, vy] = bubbles
+                    .fold(chord, |sum, (own, (_, slope))| [0, 1].map(|i| sum[i] + own[i] * slope));
+                (vx * dx + vy * dy) / dx.hypot(dy)
+            });
+            let parts = still.data().iter().zip(stretched.data());
+            data.extend(
+                parts.map(|(still, stretched)| change.terms[region][1] * still + term * stretched),
+            );
+        }
+        Some((region, Matrix::from_vec(local.rows(), local.cols() * changes.len(), data)))
+    }
+}
