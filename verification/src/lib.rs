@@ -1,6 +1,7 @@
 //! The evidence for blochscat: the paper's tables, reference answers, a random study, benchmarks.
 
 pub mod bench;
+pub mod gallery;
 pub mod paper;
 pub mod study;
 

@@ -3,7 +3,6 @@
 use blochscat_verification::{Error, bench};
 use clap::Args;
 use std::path::PathBuf;
-use std::process::Command;
 
 #[derive(Args)]
 pub struct Flags {
@@ -17,16 +16,7 @@ pub struct Flags {
 
 impl Flags {
     pub fn run(self) -> Result<(), Error> {
-        // Built as `cargo install` builds it, beside this program.
-        let build = Command::new(env!("CARGO"))
-            .args(["build", "--release", "--package", "blochscat-cli"])
-            .current_dir(crate::root())
-            .status()?;
-        if !build.success() {
-            return Err("the command did not build".into());
-        }
-        let binary = std::env::current_exe()?
-            .with_file_name(format!("blochscat{}", std::env::consts::EXE_SUFFIX));
+        let binary = crate::command()?;
         let scratch = crate::root().join("target/bench/scratch");
         crate::publish(&crate::folder(self.out, false, "bench")?, |progress| {
             bench::run(&binary, &self.python, &scratch, progress)

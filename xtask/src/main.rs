@@ -5,12 +5,12 @@ mod ci;
 mod reproduce;
 mod study;
 
-use blochscat_verification::{Error, Progress, Report};
+use blochscat_verification::{Error, Progress, Report, gallery};
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 // As in the command, so that the benchmarks time what users run.
 #[global_allocator]
@@ -24,8 +24,10 @@ enum Task {
     Reproduce(reproduce::Flags),
     /// Test the error estimate on random scenes, and check published values
     Study(study::Flags),
-    /// Time the command against its targets and against NGSolve
+    /// Time the command against its targets and against meent and NGSolve
     Bench(bench::Flags),
+    /// Run the examples, and rebuild docs/gallery.md
+    Gallery,
     /// Run every check that CI runs
     Ci,
 }
@@ -77,11 +79,27 @@ fn publish(
     }
 }
 
+/// The command, built as `cargo install` builds it, beside this program.
+fn command() -> Result<PathBuf, Error> {
+    let build = Command::new(env!("CARGO"))
+        .args(["build", "--release", "--package", "blochscat-cli"])
+        .current_dir(root())
+        .status()?;
+    if !build.success() {
+        return Err("the command did not build".into());
+    }
+    Ok(std::env::current_exe()?
+        .with_file_name(format!("blochscat{}", std::env::consts::EXE_SUFFIX)))
+}
+
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Reproduce(flags) => flags.run(),
         Task::Study(flags) => flags.run(),
         Task::Bench(flags) => flags.run(),
+        Task::Gallery => command().and_then(|binary| {
+            publish(&root().join("docs"), |progress| gallery::run(&binary, &root(), progress))
+        }),
         Task::Ci => ci::run(),
     };
     result.map_or_else(

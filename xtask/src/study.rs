@@ -14,20 +14,22 @@ enum Kind {
     Anomalies,
     Gratings,
     Derivatives,
+    Fits,
 }
 
 /// Each family, with the number of its scenes in the default run.
-const FAMILIES: [(Kind, Family, u32); 5] = [
+const FAMILIES: [(Kind, Family, u32); 6] = [
     (Kind::Walls, Family::Walls, 400),
     (Kind::Materials, Family::Materials, 400),
     (Kind::Anomalies, Family::Anomalies, 504),
     (Kind::Gratings, Family::Gratings, 300),
     (Kind::Derivatives, Family::Derivatives, 100),
+    (Kind::Fits, Family::Fits, 100),
 ];
 
 #[derive(Args)]
 pub struct Flags {
-    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 100 derivatives]
+    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 100 derivatives and fits]
     #[arg(long)]
     scenes: Option<u32>,
     /// The first scene's seed; the others follow it

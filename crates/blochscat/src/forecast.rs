@@ -14,7 +14,7 @@ use std::f64::consts::TAU;
 const MESH: f64 = 70.0;
 const SPACE: f64 = 250.0;
 /// The samples of the zone in most scenes, and the matrices held by a solve at one α.
-const NODES: [f64; 2] = [100.0, 4.0];
+const NODES: [f64; 2] = [100.0, 2.0];
 /// The numbers in a state, beyond the unknowns on a side.
 const RADIATING: f64 = 40.0;
 
@@ -102,7 +102,7 @@ impl Counts {
         let dense = 16.0 * (nodes * own * (own + modes as f64) + self.coupling(model, p, seen));
         let pictures = picture::memory(model);
         // The level before this one is held at the same time, and is about half as large.
-        let memory = (1.5 * (self.cells(model, p, seen) + dense) + pictures) / 1e9;
+        let memory = (1.5 * self.cells(model, p, seen) + 1.2 * dense + pictures) / 1e9;
         let (part, advice) = match () {
             _ if scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0] => {
                 (Part::Top, "lower top")
@@ -146,8 +146,9 @@ impl Counts {
             true => 3.0 * most(&factored),
             false => self.tiles.iter().map(factored).sum(),
         };
-        let kept = self.tiles.iter().map(|tile| SPACE * tile.triangles + bytes * rim(tile, seen));
-        bytes * (factors + 2.0 * most(&whole)) + kept.sum::<f64>() + MESH * self.totals[0]
+        let kept =
+            self.tiles.iter().map(|tile| SPACE * tile.triangles + 2.0 * bytes * rim(tile, seen));
+        bytes * (factors + most(&whole)) + kept.sum::<f64>() + MESH * self.totals[0]
     }
 
     /// The complex numbers that couple the patches, and those for the sources.
@@ -164,7 +165,7 @@ impl Counts {
             });
             // Equal patches in an even row make equal groups; in an uneven one they may not.
             let joins = (8 * self.tiles.len()).min(patches.len()) as f64;
-            each.sum::<f64>() + 6.0 * joins * state * state + 200.0 * (side + seen).powi(2)
+            1.5 * each.sum::<f64>() + 6.0 * joins * state * state + 200.0 * (side + seen).powi(2)
         };
         let largest = self.tiles.iter().map(|tile| tile.unknowns).fold(0.0, f64::max);
         matrices

@@ -24,6 +24,8 @@ const MARGIN: f64 = 0.3;
 /// What a defect adds to a plane or guided wave is commonly a tenth of that wave or less, and is
 /// wanted to its own size. A flux in the mesh needs the gradient, which is about as much less accurate.
 const FAINT_MARGIN: f64 = 1.5;
+/// The wavelengths in a period up to which those margins will do.
+const LONG_PERIOD: f64 = 150.0;
 /// Below this the elements are too coarse for two rungs to differ as their errors do.
 const FEWEST_DIGITS: f64 = 2.5;
 /// The order is the first of these plus the second for each digit. On the fixed grading of the
@@ -71,6 +73,8 @@ impl Level {
         } else {
             MARGIN
         };
+        // Over hundreds of wavelengths, the errors of phase add up.
+        let margin = margin + (model.fastest / LONG_PERIOD).log10().max(0.0);
         let first = Self((margin - scene.tolerance.log10()).max(FEWEST_DIGITS));
         [first, if model.wants_only_orders() { Self(first.0 + SHORT_STEP) } else { first.next() }]
     }

@@ -7,7 +7,7 @@ use blochscat_io::suggestion;
 use std::path::Path;
 
 /// Each scene's first line describes it.
-const SCENES: [(&str, &str); 15] = [
+const SCENES: [(&str, &str); 17] = [
     ("paper", include_str!("../scenes/paper.toml")),
     ("lamellar", include_str!("../scenes/lamellar.toml")),
     ("blazed", include_str!("../scenes/blazed.toml")),
@@ -23,8 +23,15 @@ const SCENES: [(&str, &str); 15] = [
     ("coupler", include_str!("../scenes/coupler.toml")),
     ("plasmon", include_str!("../scenes/plasmon.toml")),
     ("dipole", include_str!("../scenes/dipole.toml")),
+    ("silicon-line", include_str!("../scenes/silicon-line.toml")),
+    ("dent", include_str!("../scenes/dent.toml")),
 ];
 const PROFILE: (&str, &str) = ("measured.csv", include_str!("../scenes/measured.csv"));
+/// The measurements that go with the scenes of the same names.
+const MEASUREMENTS: [(&str, &str); 2] = [
+    ("silicon-line.csv", include_str!("../scenes/silicon-line.csv")),
+    ("dent.csv", include_str!("../scenes/dent.csv")),
+];
 /// The files that scenes read.
 const DATA: [(&str, &str); 3] = [
     PROFILE,
@@ -35,7 +42,7 @@ const DATA: [(&str, &str); 3] = [
 pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
     let Some(name) = name else {
         let line = |(name, text): (&str, &str)| {
-            format!("{name:12} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+            format!("{name:13} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
         };
         return console::print(&SCENES.map(line).concat());
     };
@@ -62,7 +69,8 @@ pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
     };
     let scene = format!("{name}.toml");
     let mut batch = Batch::new(folder)?;
-    for (name, text) in [(&scene[..], text)].into_iter().chain(data) {
+    let measured = MEASUREMENTS.into_iter().find(|file| file.0.strip_suffix(".csv") == Some(name));
+    for (name, text) in [(&scene[..], text)].into_iter().chain(data).chain(measured) {
         let path = folder.join(name);
         if std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
             return Err(Failure::BadInput(format!(

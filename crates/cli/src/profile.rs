@@ -2,9 +2,9 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::{Batch, number};
+use crate::output::Batch;
 use blochscat_io::profile::{self, Options, Profile};
-use blochscat_io::{Unit, brief, constant};
+use blochscat_io::{Unit, brief, constant, number};
 use blochscat_plot::{Axis, Chart, Mark};
 use std::path::PathBuf;
 
@@ -54,18 +54,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     options.columns =
         pair("columns", &arguments.columns)?.map(|pair| pair.map(|column| column as usize - 1));
     options.row = arguments.row.map(|row| row as usize - 1);
-    // A first reading, of the numbers as they stand, finds the file's own unit.
-    let scale = pair("scale", &arguments.scale)?;
-    options.scale = scale.or(Some([1.0; 2]));
-    let own =
-        profile::read(&arguments.file, &options)?.reading.units[0].filter(|_| scale.is_none());
-    (options.scale, options.unit, options.fold) = (scale, arguments.unit.or(own), true);
+    (options.scale, options.unit) = (pair("scale", &arguments.scale)?, arguments.unit);
     (options.period, options.smooth) = (arguments.period, arguments.smooth);
-    let profile = profile::read(&arguments.file, &options)?;
-
+    let (profile, unit) = profile::read_scan(&arguments.file, options)?;
     profile.reading.warnings.iter().for_each(|warning| console::warn(warning));
-    let (period, unit) =
-        (profile.points[profile.points.len() - 1][0] - profile.points[0][0], options.unit);
+    let period = profile.points[profile.points.len() - 1][0] - profile.points[0][0];
     let (suffix, join) = (
         unit.map_or(String::new(), |unit| format!(" {unit}")),
         if profile.spline { "spline" } else { "straight" },

@@ -3,7 +3,9 @@
 use crate::formula::{self, Formula};
 use crate::words::{excerpt, suggestion};
 use crate::{Unit, keys};
+use blochscat::Complex64;
 use std::ops::Range;
+use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -60,6 +62,17 @@ pub fn parse(text: &str) -> Result<Spanned<DeValue<'_>>, Problem> {
 pub struct Value<'a> {
     pub name: &'a str,
     pub inner: &'a Spanned<DeValue<'a>>,
+    pub scope: &'a Scope,
+}
+
+/// A function of one number that a program has supplied.
+pub type Function = Arc<dyn Fn(f64) -> Complex64 + Send + Sync>;
+
+/// What the names in a scene's texts stand for.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub parameters: Vec<(String, f64)>,
+    pub functions: Vec<(String, Function)>,
 }
 
 /// A table whose keys have been checked.
@@ -88,9 +101,10 @@ impl<'a> Value<'a> {
                 i128::from_str_radix(whole.as_str(), whole.radix()).ok().map(|whole| whole as f64)
             }
             DeValue::Float(real) => real.as_str().parse().ok(),
-            DeValue::String(text) => {
-                Some(formula::constant(text).map_err(|message| self.problem(message))?)
-            }
+            DeValue::String(text) => Some(
+                formula::constant(text, &self.scope.parameters)
+                    .map_err(|message| self.problem(message))?,
+            ),
             _ => return Err(self.expected("a number, or a formula in quotes")),
         };
         value
@@ -125,12 +139,23 @@ impl<'a> Value<'a> {
         }
     }
 
-    pub fn formula(&self, variable: &[&str]) -> Result<Formula, Problem> {
+    /// The function that it names, if a program has supplied one.
+    pub fn function(&self) -> Option<Function> {
+        let text = self.text().ok()?;
+        self.scope.functions.iter().find(|own| own.0 == text).map(|own| own.1.clone())
+    }
+
+    pub fn formula(&self, variable: &[&str]) -> Result<Function, Problem> {
+        if let Some(function) = self.function() {
+            return Ok(function);
+        }
         let text = self
             .text()
             .map(str::to_owned)
             .or_else(|_| self.real().map(|value| format!("{value:e}")))?;
-        Formula::parse(&text, variable).map_err(|message| self.problem(message))
+        let formula = Formula::parse(&text, variable, &self.scope.parameters);
+        let formula = formula.map_err(|message| self.problem(message))?;
+        Ok(Arc::new(move |x| formula.at(x).into()))
     }
 
     pub fn text(&self) -> Result<&'a str, Problem> {
@@ -175,12 +200,12 @@ impl<'a> Value<'a> {
         Ok(Table { value: *self, entries: self.checked(Some(keys))? })
     }
 
-    /// The entries of a table whose keys are the user's own, in lower case.
-    pub fn entries(&self) -> Result<Vec<(String, Self)>, Problem> {
+    /// The entries of a table whose keys are the user's own, in lower case. Messages call each `name`.
+    pub fn entries(&self, name: &'a str) -> Result<Vec<(String, Self)>, Problem> {
         Ok(self
             .checked(None)?
             .into_iter()
-            .map(|(key, inner)| (key, Self { name: "material", inner }))
+            .map(|(key, inner)| (key, Self { name, inner, ..*self }))
             .collect())
     }
 
@@ -245,10 +270,11 @@ impl<'a> Value<'a> {
 
 impl<'a> Table<'a> {
     pub fn get(&self, name: &'a str) -> Option<Value<'a>> {
-        self.entries
-            .iter()
-            .find(|entry| entry.0 == name)
-            .map(|entry| Value { name, inner: entry.1 })
+        self.entries.iter().find(|entry| entry.0 == name).map(|entry| Value {
+            name,
+            inner: entry.1,
+            ..self.value
+        })
     }
 
     pub fn require(&self, name: &'a str) -> Result<Value<'a>, Problem> {

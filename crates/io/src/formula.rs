@@ -55,13 +55,22 @@ enum Step {
     Binary(Binary),
 }
 
+/// Names, in lower case, with their values.
+pub type Values = [(String, f64)];
+
+/// Whether formulas have a meaning of their own for `name`.
+pub fn is_reserved(name: &str) -> bool {
+    let functions = UNARY.iter().map(|own| own.0).chain(BINARY.iter().map(|own| own.0));
+    functions.chain(CONSTANTS.iter().map(|own| own.0)).chain(["x", "i", "j"]).any(|own| own == name)
+}
+
 /// A formula in postfix order.
 #[derive(Debug, Clone)]
 pub struct Formula(Vec<Step>);
 
 impl Formula {
     /// `variable` lists the names of the variable, if there is one.
-    pub fn parse(text: &str, variable: &[&str]) -> Result<Self, String> {
+    pub fn parse(text: &str, variable: &[&str], parameters: &Values) -> Result<Self, String> {
         if text.chars().count() > LENGTH {
             return Err(format!(
                 "the formula is longer than the limit of {LENGTH} characters; give the shape as a file of samples"
@@ -69,7 +78,7 @@ impl Formula {
         }
         let text =
             text.to_lowercase().replace("**", "^").replace('−', "-").replace(['·', '×'], "*");
-        let mut parser = Parser { rest: &text, variable, steps: Vec::new() };
+        let mut parser = Parser { rest: &text, variable, parameters, steps: Vec::new() };
         parser.expression(0, 0)?;
         if parser.peek().is_some() {
             Err(parser.unexpected("an operator such as *"))
@@ -94,8 +103,8 @@ impl Formula {
 }
 
 /// The finite value of a formula without a variable.
-pub fn constant(text: &str) -> Result<f64, String> {
-    let value = Formula::parse(text, &[])?.at(0.0);
+pub fn constant(text: &str, parameters: &Values) -> Result<f64, String> {
+    let value = Formula::parse(text, &[], parameters)?.at(0.0);
     if value.is_finite() {
         Ok(value)
     } else {
@@ -106,6 +115,7 @@ pub fn constant(text: &str) -> Result<f64, String> {
 struct Parser<'a> {
     rest: &'a str,
     variable: &'a [&'a str],
+    parameters: &'a Values,
     steps: Vec<Step>,
 }
 
@@ -220,6 +230,8 @@ impl<'a> Parser<'a> {
         );
         let step = if self.variable.contains(&name) {
             Step::Variable
+        } else if let Some((_, value)) = self.parameters.iter().find(|known| known.0 == name) {
+            Step::Number(*value)
         } else if let Some((_, value)) = CONSTANTS.iter().find(|known| known.0 == name) {
             Step::Number(*value)
         } else if let Some((_, function)) = UNARY.iter().find(|known| known.0 == name) {
@@ -229,8 +241,15 @@ impl<'a> Parser<'a> {
         } else {
             let functions =
                 UNARY.iter().map(|known| known.0).chain(BINARY.iter().map(|known| known.0));
-            let known: Vec<&str> =
-                self.variable.iter().copied().take(1).chain(["pi", "e"]).chain(functions).collect();
+            let known: Vec<&str> = self
+                .variable
+                .iter()
+                .copied()
+                .take(1)
+                .chain(self.parameters.iter().map(|own| &own.0[..]))
+                .chain(["pi", "e"])
+                .chain(functions)
+                .collect();
             return Err(format!(
                 "the formula has the unknown name `{}`; {}",
                 excerpt(name),
@@ -264,7 +283,7 @@ mod tests {
             ("2*e-2*e", 0.0),
         ];
         for (text, value) in cases.into_iter().chain(more) {
-            assert_eq!(Formula::parse(text, &["x"]).unwrap().at(3.0), value, "{text}");
+            assert_eq!(Formula::parse(text, &["x"], &[]).unwrap().at(3.0), value, "{text}");
         }
     }
 
@@ -278,13 +297,14 @@ mod tests {
             ("1/0", "finite"),
             ("", "ends"),
         ] {
-            assert!(constant(text).unwrap_err().contains(words), "{text}");
+            assert!(constant(text, &[]).unwrap_err().contains(words), "{text}");
         }
     }
 
     #[test]
     fn nesting_works_up_to_its_limit() {
-        let nested = |depth: usize| constant(&("max(1,".repeat(depth) + "2" + &")".repeat(depth)));
+        let nested =
+            |depth: usize| constant(&("max(1,".repeat(depth) + "2" + &")".repeat(depth)), &[]);
         assert_eq!(nested(NESTING), Ok(2.0));
         assert!(nested(NESTING + 1).unwrap_err().contains("nested"));
     }

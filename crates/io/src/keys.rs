@@ -8,6 +8,7 @@ pub const ROOT: &[&str] = &[
     "unit",
     "cover",
     "materials",
+    "parameters",
     "surface",
     "layer",
     "inclusion",
@@ -31,7 +32,8 @@ pub const SOURCE: &[&str] = &[
     "kind", "at", "angle", "density", "waist", "focus", "from", "axis", "moment", "mode", "towards",
 ];
 pub const SOLVER: &[&str] = &["tolerance", "top", "memory"];
-pub const OUTPUT: &[&str] = &["probes", "far_field", "far_field_below", "flux", "field"];
+pub const OUTPUT: &[&str] =
+    &["probes", "far_field", "far_field_below", "flux", "field", "derivatives"];
 
 /// A key as the lists above spell it.
 pub fn spelling(key: &str) -> String {

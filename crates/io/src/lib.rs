@@ -1,4 +1,5 @@
-//! Reading scene files, with their formulas, profiles and index tables; and the JSON of a result.
+//! Reading scene files, with their formulas, profiles and index tables, and measured data; and the
+//! JSON and the columns of a result.
 //!
 //! ```
 //! use blochscat_io::{Record, SceneFile};
@@ -12,6 +13,8 @@
 //! # Ok::<(), blochscat_io::Error>(())
 //! ```
 
+pub mod columns;
+mod data;
 mod document;
 mod error;
 mod formula;
@@ -27,13 +30,14 @@ mod text;
 mod unit;
 mod words;
 
+pub use data::{Data, Measurement};
 pub use error::{Error, Place};
 pub use record::Record;
-pub use scene::{Light, LightKind, SceneFile};
+pub use scene::{Light, LightKind, Recipe, SceneFile};
 pub use unit::Unit;
-pub use words::{brief, suggestion};
+pub use words::{brief, number, suggestion};
 
 /// The value of a formula that has no variable, such as `2*pi`.
 pub fn constant(formula: &str) -> Result<f64, Error> {
-    formula::constant(formula).map_err(|message| Error::Invalid { message, place: None })
+    formula::constant(formula, &[]).map_err(|message| Error::Invalid { message, place: None })
 }

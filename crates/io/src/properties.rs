@@ -69,15 +69,15 @@ fn formulas() -> impl Strategy<Value = (String, f64)> {
 proptest! {
     #[test]
     fn formulas_have_their_value((text, value) in formulas()) {
-        assert_eq!(Formula::parse(&text, &["x"]).unwrap().at(0.7), value);
+        assert_eq!(Formula::parse(&text, &["x"], &[]).unwrap().at(0.7), value);
     }
 
     #[test]
     fn any_formula_parses_or_is_refused(text in prop_oneof![".{0,40}", words(&["x", "1", ".", "e", "-", "^", "*", "(", ")", ",", "max", "sin", "π", " "], 30)]) {
-        match Formula::parse(&text, &["x"]) {
+        match Formula::parse(&text, &["x"], &[]) {
             // Evaluation must find its stack in order, and brackets must change nothing.
             Ok(formula) => {
-                let (plain, bracketed) = (formula.at(0.3), Formula::parse(&format!("({text})"), &["x"]).unwrap().at(0.3));
+                let (plain, bracketed) = (formula.at(0.3), Formula::parse(&format!("({text})"), &["x"], &[]).unwrap().at(0.3));
                 assert!(plain == bracketed || plain.is_nan() && bracketed.is_nan());
             }
             Err(message) => assert!(message.contains("formula") || message.contains("number")),

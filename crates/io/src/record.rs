@@ -7,6 +7,7 @@
 
 use blochscat::{Complex64, Solution, SourceResult};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -64,6 +65,40 @@ pub struct SourceRecord {
     /// The grid of the `.npy` files.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub field: Option<Grid>,
+    /// By the parameter's name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub derivatives: BTreeMap<String, Derivative>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Derivative {
+    /// The result's own fields, with each number replaced by its derivative.
+    Rates(Box<SourceRecord>),
+    /// `exists` is false, and the message says why.
+    Missing { exists: bool, message: String },
+}
+
+impl Derivative {
+    fn new(result: &SourceResult, derivative: &blochscat::Derivative) -> Self {
+        let rates = match &derivative.rates {
+            Ok(rates) => rates,
+            Err(message) => return Self::Missing { exists: false, message: message.clone() },
+        };
+        let mut record = SourceRecord { tiny: Vec::new(), ..SourceRecord::new(rates) };
+        for (own, (value, rate)) in
+            record.modes.iter_mut().zip(result.modes.iter().zip(&rates.modes))
+        {
+            own.reflected = 2.0 * (value.reflection.conj() * rate.reflection).re;
+            own.transmitted = 2.0 * (value.transmission.conj() * rate.transmission).re;
+        }
+        Self::Rates(Box::new(record))
+    }
+
+    /// The derivatives, if they exist.
+    pub fn rates(&self) -> Option<&SourceRecord> {
+        if let Self::Rates(rates) = self { Some(rates) } else { None }
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -181,7 +216,8 @@ impl Record {
         message: Option<String>,
     ) -> Self {
         let error_estimate = results.iter().map(|result| result.error_estimate).fold(0.0, f64::max);
-        let converged = error_estimate <= tolerance;
+        let mut derivatives = results.iter().flat_map(|result| &result.derivatives);
+        let converged = error_estimate <= tolerance && derivatives.all(|own| own.meets(tolerance));
         let mode = |mode: &blochscat::GuidedMode| GuidedMode {
             wavenumber: mode.wavenumber,
             group_velocity: mode.group_velocity,
@@ -246,6 +282,11 @@ impl SourceRecord {
         };
         Self {
             error_estimate: result.error_estimate,
+            derivatives: result
+                .derivatives
+                .iter()
+                .map(|own| (own.name.clone(), Derivative::new(result, own)))
+                .collect(),
             tiny: result
                 .tiny
                 .iter()

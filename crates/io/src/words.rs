@@ -28,3 +28,12 @@ pub fn brief(value: f64) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// The shortest text that reads back as the same number.
+pub fn number(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
+        (value + 0.0).to_string()
+    } else {
+        format!("{value:e}")
+    }
+}

@@ -78,7 +78,7 @@ impl<'a> Follower<'a> {
             // The next piece has another speed, so a step only just enters it.
             let start = u.floor().min(copy.end() - 1.0);
             let next = (u + step).clamp(start - 1e-9, start + 1.0).clamp(a.u[1], b.u[1]);
-            if (next - std::mem::replace(&mut u, next)).abs() < 1e-14 {
+            if std::mem::replace(&mut u, next) == next || step.abs() < 1e-14 {
                 break;
             }
         }

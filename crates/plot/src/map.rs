@@ -23,7 +23,7 @@ pub enum Scale {
     Magnitude,
 }
 
-/// Values on an even grid, drawn at true aspect with a colour bar.
+/// Values on an even grid, drawn with a colour bar.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Map<'a> {
@@ -49,6 +49,8 @@ pub struct Map<'a> {
     pub interfaces: &'a [Vec<[f64; 2]>],
     /// The names of the two axes.
     pub axes: [&'a str; 2],
+    /// Whether a unit has the same length on both axes.
+    pub true_aspect: bool,
 }
 
 impl<'a> Map<'a> {
@@ -66,6 +68,7 @@ impl<'a> Map<'a> {
             sources: &[],
             interfaces: &[],
             axes: ["x", "y"],
+            true_aspect: true,
         }
     }
 
@@ -154,6 +157,7 @@ impl<'a> Map<'a> {
         }
         let longest =
             (self.columns.max(self.values.len() / self.columns) as f64).clamp(SIDE[0], SIDE[1]);
+        let extent = if self.true_aspect { extent } else { [1.0, 0.7] };
         let size = extent.map(|side| (longest * side / extent[0].max(extent[1])).round().max(2.0));
         let [x, y] = [0, 1].map(|i| {
             Axis::linear(self.axes[i]).range([self.x, self.y][i][0], [self.x, self.y][i][1])

@@ -41,6 +41,15 @@ pub(super) fn requests(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
         let sampled = runner.time(&scenes::sampled("samples.csv"), &[])?;
         rows.growth(&format!("a formula, then {count} samples of it"), most, &one, &sampled);
     }
+    for (case, scene) in scenes::shaped() {
+        let [alone, with] = [0, 20].map(|count| runner.time(&scene(count), &[]));
+        rows.growth(
+            &format!("{case}, then with derivatives by 20 of its numbers"),
+            3.0,
+            &alone?,
+            &with?,
+        );
+    }
     let metal = scenes::at(scenes::METAL, 1e-6);
     let single = runner.time(&metal, ONE_THREAD)?;
     let each = runner.sweep(&metal, "wavelength=0.8:1.2:201")? / 201.0;

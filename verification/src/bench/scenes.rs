@@ -142,3 +142,40 @@ pub(super) fn mirror(pairs: usize) -> String {
          [solver]\ntolerance = 1e-6\n[output]\nprobes = [[0, \"{y} + 0.5\"], [3, \"{y} + 1\"]]\n"
     )
 }
+
+/// A scene with the parameters p0 to p19, of which the first `count` are differentiated.
+fn with_parameters(scene: &str, value: impl Fn(f64) -> f64, count: usize) -> String {
+    let values: String = (0..20).map(|i| format!("p{i} = {}\n", value(f64::from(i)))).collect();
+    let names: Vec<String> = (0..count).map(|i| format!("\"p{i}\"")).collect();
+    format!("{scene}derivatives = [{}]\n[parameters]\n{values}", names.join(", "))
+}
+
+/// Scenes whose shapes have 20 parameters, for any number of derivatives.
+pub(super) fn shaped() -> [(&'static str, impl Fn(usize) -> String); 2] {
+    const PLANE: &str = "[[source]]\nkind = \"plane\"\nangle = 20\n";
+    let line: fn(usize) -> String = |count| {
+        let corners = (0..10).map(|i| format!("[\"p{}\", \"p{}\"]", 2 * i, 2 * i + 1));
+        let scene = format!(
+            "period = 1\nwavelength = 0.8\npolarisation = \"H\"\nsurface = {{ height = 0, material = 1.45 }}\n\
+             inclusion = {{ polygon = [{}], material = [3.7, 0.01] }}\n{PLANE}[output]\n",
+            Vec::from_iter(corners).join(", ")
+        );
+        let corner = |i: f64| (0.3 + (i / 2.0).floor() * TAU / 10.0).sin_cos();
+        with_parameters(
+            &scene,
+            |i| if i % 2.0 == 0.0 { 0.3 * corner(i).1 } else { 0.3 + 0.2 * corner(i).0 },
+            count,
+        )
+    };
+    let dent: fn(usize) -> String = |count| {
+        let terms = Vec::from_iter((0..20).map(|i| format!("p{i}*cos({i}*(x + 3)/4)"))).join(" + ");
+        let defect =
+            format!("[[defect]]\nfrom = -3\nto = 3\noffset = \"({terms})*(1 - x^2/9)^4\"\n");
+        with_parameters(
+            &with(DEFECT, &defect).replace(SOURCE, PLANE),
+            |i| -0.3 / (1.0 + i * i),
+            count,
+        )
+    };
+    [("a silicon line with ten corners", line), ("a dent given as a series", dent)]
+}

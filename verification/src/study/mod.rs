@@ -3,6 +3,7 @@
 mod anomalies;
 mod compare;
 mod derivatives;
+mod fits;
 mod literature;
 mod materials;
 mod published;
@@ -10,6 +11,7 @@ mod scan;
 mod scenes;
 
 pub use compare::{error, relative};
+pub use fits::{INVERSES, Inverse};
 pub use literature::{Comparison, literature};
 pub use scan::{ScanPoint, scan};
 pub use scenes::Case;
@@ -37,6 +39,8 @@ pub enum Family {
     Gratings,
     /// Derivatives by shapes, materials and the wavelength, in scenes with materials.
     Derivatives,
+    /// Fits of the two examples, each to as many draws of noise as there are seeds.
+    Fits,
 }
 
 impl Family {
@@ -46,6 +50,7 @@ impl Family {
             Self::Walls => ("study", "Random scenes"),
             Self::Materials => ("study-materials", "Random scenes with materials"),
             Self::Derivatives => ("study-derivatives", "Derivatives"),
+            Self::Fits => ("study-fits", "Fits"),
             Self::Gratings => ("study-gratings", "Perfect gratings"),
             Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
         }
@@ -59,6 +64,7 @@ impl Family {
                 Self::Walls => Outcome::new(seed, Case::new(seed)),
                 Self::Materials => Outcome::new(seed, Case::with_materials(seed)),
                 Self::Derivatives => derivatives::outcome(seed),
+                Self::Fits => break,
                 Self::Gratings => Outcome::new(seed, Case::perfect(seed)),
                 Self::Anomalies => {
                     if group.is_empty() || seed.is_multiple_of(anomalies::GROUP) {
@@ -121,15 +127,13 @@ impl Outcome {
             Err(error) => return Self { shortfall: Some(error.to_string()), ..outcome },
         };
         let outcome = Self { estimate: solution.error_estimate, shortfall, ..outcome };
-        let tighter = case
-            .scene
-            .tolerance((case.tolerance / 1000.0).max(1e-13))
-            .top(case.other_top)
-            .memory(12.0);
-        best(&tighter).map_or(outcome.clone(), |(exact, _)| Self {
-            error: error(&solution, &exact),
-            doubt: exact.error_estimate,
-            ..outcome
+        let judge = case.scene.top(case.other_top).memory(12.0);
+        // Some cusps cannot be meshed at the tightest levels. The tightest run with a result judges then.
+        let tighter = |factor: &f64| {
+            best(&judge.clone().tolerance((case.tolerance / factor).max(1e-13))).ok()
+        };
+        [1000.0, 100.0, 10.0, 3.0].iter().find_map(tighter).map_or(outcome.clone(), |(exact, _)| {
+            Self { error: error(&solution, &exact), doubt: exact.error_estimate, ..outcome }
         })
     }
 
@@ -156,6 +160,9 @@ pub fn random_scenes(seeds: Range<u64>, progress: Progress) -> Result<Report, Er
 
 /// Runs the scenes of a `family` that have these `seeds`.
 pub fn family(family: Family, seeds: Range<u64>, progress: Progress) -> Result<Report, Error> {
+    if family == Family::Fits {
+        return fits::fits(seeds.count(), progress);
+    }
     let (outcomes, (stem, title)) = (family.outcomes(seeds.clone(), progress), family.names());
     let (reached, short): (Vec<&Outcome>, Vec<&Outcome>) =
         outcomes.iter().partition(|outcome| outcome.shortfall.is_none());

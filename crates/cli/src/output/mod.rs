@@ -9,7 +9,7 @@ mod words;
 
 pub use batch::Batch;
 pub use summary::summary;
-pub use tables::number;
+
 pub use words::with_unit;
 
 use crate::failure::Failure;
@@ -49,7 +49,9 @@ pub fn write_all(
     kinds: &[Kind],
 ) -> Result<usize, Failure> {
     let mut batch = Batch::new(folder)?;
-    for (name, text) in tables::all(solution).into_iter().filter(|_| kinds.contains(&Kind::Csv)) {
+    for (name, text) in
+        tables::all(solution, record).into_iter().filter(|_| kinds.contains(&Kind::Csv))
+    {
         batch.add(name, text.as_bytes())?;
     }
     for (index, (result, light)) in solution.results.iter().zip(&file.lights).enumerate() {

@@ -1,7 +1,7 @@
 //! The results for a person to read, with no more digits than the estimate supports.
 
 use super::words::{describe, point, unit};
-use blochscat::{Complex64, FarField, Order, Solution, SourceResult};
+use blochscat::{Complex64, Derivative, FarField, Order, Solution, SourceResult};
 use blochscat_io::{SceneFile, brief};
 
 /// The most sources that are shown. A list shows three times as many rows.
@@ -32,7 +32,22 @@ pub fn summary(file: &SceneFile, solution: &Solution) -> String {
         solution.results.iter().zip(&file.lights).take(SHOWN).enumerate()
     {
         text += &format!("\nSource {}: {}\n", index + 1, describe(file, light));
-        text += &(fields(file, result, digits) + &shares(file, result, digits, open_below));
+        text += &(fields(file, result, digits) + &shares(file, result, None, digits, open_below));
+        for Derivative { name, rates, .. } in &result.derivatives {
+            text += &match rates {
+                Err(reason) => format!("  No derivative by {name}: {reason}\n"),
+                Ok(rates) => {
+                    let digits = (-rates.error_estimate.log10()).clamp(2.0, 12.0) as usize;
+                    let lists = fields(file, rates, digits)
+                        + &shares(file, rates, Some(result), digits, open_below);
+                    let lists: String = lists.lines().map(|line| format!("  {line}\n")).collect();
+                    format!(
+                        "  Derivatives by {name}, error estimate {:.1e}\n{lists}",
+                        rates.error_estimate
+                    )
+                }
+            };
+        }
     }
     if solution.results.len() > SHOWN {
         text += &format!(
@@ -63,7 +78,14 @@ fn fields(file: &SceneFile, result: &SourceResult, digits: usize) -> String {
         + &list("Flux", flux)
 }
 
-fn shares(file: &SceneFile, result: &SourceResult, digits: usize, open_below: bool) -> String {
+/// If `result` holds derivatives, `values` are the results themselves.
+fn shares(
+    file: &SceneFile,
+    result: &SourceResult,
+    values: Option<&SourceResult>,
+    digits: usize,
+    open_below: bool,
+) -> String {
     let row = |(name, value): (&str, f64)| format!("{name:20} {value:.digits$}");
     let orders = |orders: &[Order]| {
         let sum = (orders.len() > 1)
@@ -87,10 +109,14 @@ fn shares(file: &SceneFile, result: &SourceResult, digits: usize, open_below: bo
     let widths = widths
         .take(1 + usize::from(open_below))
         .map(|(name, width)| format!("{name:20} {width:.digits$e}{}", unit(file)));
-    let modes = result.modes.iter().map(|own| {
-        ["reflected", "transmitted"]
-            .into_iter()
-            .zip([own.reflection.norm_sqr(), own.transmission.norm_sqr()])
+    let modes = result.modes.iter().zip(&values.unwrap_or(result).modes).map(|(own, value)| {
+        let power = |own: Complex64, value: Complex64| {
+            (value.conj() * own).re * if values.is_some() { 2.0 } else { 1.0 }
+        };
+        ["reflected", "transmitted"].into_iter().zip([
+            power(own.reflection, value.reflection),
+            power(own.transmission, value.transmission),
+        ])
     });
     let launched = result
         .launched

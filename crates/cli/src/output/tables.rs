@@ -1,22 +1,15 @@
-//! A solution's CSV tables. They hold numbers and the names of regions, so no cell needs quoting.
+//! A solution's CSV tables. They hold numbers and plain names, so no cell needs quoting.
 
 use blochscat::{FarField, Order, Solution, SourceResult};
-
-/// The shortest text that reads back as the same number.
-pub fn number(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) {
-        (value + 0.0).to_string()
-    } else {
-        format!("{value:e}")
-    }
-}
+use blochscat_io::columns::{Group, cells};
+use blochscat_io::{Record, number};
 
 fn line(values: &[f64]) -> String {
     values.iter().copied().map(number).collect::<Vec<_>>().join(",")
 }
 
 /// File names and contents, without the tables that would be empty.
-pub fn all(solution: &Solution) -> Vec<(&'static str, String)> {
+pub fn all(solution: &Solution, record: &Record) -> Vec<(&'static str, String)> {
     let table = |name: &'static str, head: &str, rows: &dyn Fn(&SourceResult) -> Vec<String>| {
         let numbered = solution.results.iter().zip(1..).flat_map(|(result, source): (_, u32)| {
             rows(result).into_iter().map(move |row| format!("{source},{row}\n"))
@@ -114,6 +107,7 @@ pub fn all(solution: &Solution) -> Vec<(&'static str, String)> {
                 .map(|(own, mode)| line(&[f64::from(mode), own.plus_x, own.minus_x]))
                 .collect()
         }),
+        ("derivatives.csv", "source,parameter,result,derivative\n".to_owned(), derivatives(record)),
         ("guided-modes.csv", "wavenumber,group_velocity\n".to_owned(), modes.collect()),
     ];
     tables
@@ -121,4 +115,22 @@ pub fn all(solution: &Solution) -> Vec<(&'static str, String)> {
         .filter(|table| !table.2.is_empty())
         .map(|(name, head, rows)| (name, head + &rows))
         .collect()
+}
+
+/// The results have the names of a sweep's columns.
+fn derivatives(record: &Record) -> String {
+    let mut text = String::new();
+    for (result, source) in record.results.iter().zip(1..) {
+        for (name, rates) in
+            result.derivatives.iter().filter_map(|own| Some((own.0, own.1.rates()?)))
+        {
+            let cells =
+                cells(rates, rates.power.is_some(), record.light_lines.len() > 1).into_iter();
+            let cells = cells.filter(|own| own.0.0 != Group::Estimate);
+            text.extend(
+                cells.map(|(own, value)| format!("{source},{name},{},{}\n", own.2, number(value))),
+            );
+        }
+    }
+    text
 }

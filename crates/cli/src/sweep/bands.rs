@@ -2,8 +2,8 @@
 
 use super::store::Point;
 use super::vary::Vary;
-use crate::output::{number, with_unit};
-use blochscat_io::SceneFile;
+use crate::output::with_unit;
+use blochscat_io::{SceneFile, number};
 use blochscat_plot::{Axis, Chart, Mark};
 use std::f64::consts::{PI, TAU};
 

@@ -1,6 +1,7 @@
 //! `blochscat sweep`.
 
 mod bands;
+mod map;
 mod plot;
 mod shard;
 mod store;
@@ -13,45 +14,46 @@ pub use vary::Vary;
 use crate::console;
 use crate::failure::Failure;
 use crate::output::Batch;
-use blochscat::{Error, Part, Scene};
+use blochscat::{Error, Part, Scene, side_by_side};
 use blochscat_io::{Record, SceneFile, brief};
 use shard::Shard;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::OnceLock;
 use store::{Point, Store};
-use vary::Key;
+use vary::{Key, Plan};
 
 /// The most sources that share one solve.
 const MOST_SOURCES: usize = 64;
 
 pub fn run(
     file: &SceneFile,
-    vary: &Vary,
+    axes: Vec<Vary>,
     folder: &Path,
     share: Option<Share>,
 ) -> Result<(), Failure> {
-    if vary.key == Key::Angle && file.lights.iter().all(|light| light.angle().is_none()) {
-        return Err(Failure::BadInput(
-            "no source has an angle to vary; add a plane wave or a beam".to_owned(),
-        ));
-    }
-    check_ends(file, vary)?;
+    let plan = &Plan::new(file, axes)?;
+    check_ends(file, plan)?;
     let (shard, notes) = Shard::choose(share, |name| std::env::var(name).ok())?;
     notes.iter().for_each(|note| console::note(note));
-    let store = Store::open(folder, file, vary)?;
+    let store = Store::open(folder, file, plan)?;
     [folder, &folder.join("points")]
         .into_iter()
         .for_each(|own| Batch::tidy(own, shard != Shard::ALL));
 
     // Angles share a factorisation. The groups depend on the sweep alone, so that every way of
     // dividing the work gives the same digits.
+    let vary = plan.last();
     let size = if vary.key == Key::Angle {
         vary.count.div_ceil(8).min(MOST_SOURCES / file.lights.len()).max(1)
     } else {
         1
     };
-    let groups = (0..vary.count).step_by(size).map(|start| start..(start + size).min(vary.count));
+    let groups = (0..plan.count()).step_by(vary.count).flat_map(|row| {
+        (row..row + vary.count)
+            .step_by(size)
+            .map(move |start| start..(start + size).min(row + vary.count))
+    });
     let mut open = Vec::new();
     for (_, group) in groups.enumerate().filter(|(index, _)| shard.holds(*index)) {
         let saved = group.clone().map(|index| store.load(index)).collect::<Result<Vec<_>, _>>()?;
@@ -61,24 +63,34 @@ pub fn run(
         open.extend(saved.iter().any(is_due).then_some(group));
     }
     let solved: usize = open.iter().map(Range::len).sum();
-    solve_all(file, vary, &store, open)?;
-    gather(file, vary, folder, &store, solved)
+    solve_all(file, plan, &store, open)?;
+    gather(file, plan, folder, &store, solved)
 }
 
 /// Refuses a range that runs beyond an index table, or that has more than one bad point at an end.
 /// A single one, such as an angle of 90°, only fails by itself.
-fn check_ends(file: &SceneFile, vary: &Vary) -> Result<(), Failure> {
-    let (check, last) =
-        (|index: usize| scene(file, vary, index..index + 1).check().err(), vary.count - 1);
-    for (end, next) in [(0, last.min(1)), (last, last.saturating_sub(1))] {
-        let is_final = |error: &Error| {
-            matches!(error, Error::Invalid { part: Part::Material(_), .. }) || check(next).is_some()
-        };
-        if let Some(error) = check(end).filter(is_final) {
-            let place =
-                format!("at {} = {} (from --vary)", vary.key.name(), brief(vary.value(end)));
-            return Err(match file.explain(error).into() {
-                Failure::BadInput(message) => Failure::BadInput(format!("{place}: {message}")),
+fn check_ends(file: &SceneFile, plan: &Plan) -> Result<(), Failure> {
+    // Each fault comes with whether it is a material's.
+    let check = |index: usize| match scene(file, plan, index..index + 1) {
+        Err(error) => Some((error, false)),
+        Ok(scene) => scene.check().err().map(|error| {
+            let is_material = matches!(error, Error::Invalid { part: Part::Material(_), .. });
+            (file.explain(error), is_material)
+        }),
+    };
+    let last = plan.count() - 1;
+    let inwards = last.min(if plan.0.len() > 1 { plan.last().count + 1 } else { 1 });
+    for (end, next) in [(0, inwards), (last, last - inwards)] {
+        if let Some((error, _)) = check(end).filter(|own| own.1 || check(next).is_some()) {
+            let place: Vec<String> = plan
+                .settings(end)
+                .iter()
+                .map(|(key, own)| format!("{key} = {}", brief(*own)))
+                .collect();
+            return Err(match error.into() {
+                Failure::BadInput(message) => {
+                    Failure::BadInput(format!("at {} (from --vary): {message}", place.join(", ")))
+                }
                 other => other,
             });
         }
@@ -87,59 +99,55 @@ fn check_ends(file: &SceneFile, vary: &Vary) -> Result<(), Failure> {
 }
 
 /// The scene for some points. Only angles come several at a time.
-fn scene(file: &SceneFile, vary: &Vary, points: Range<usize>) -> Scene {
-    let scene = file.scene.clone();
-    match vary.key.wavenumber(vary.value(points.start)) {
-        Some(wavenumber) => scene.wavenumber(wavenumber),
-        None => scene.sources(points.flat_map(|index| {
-            file.lights.iter().map(move |light| light.source(Some(vary.value(index))))
-        })),
+fn scene(
+    file: &SceneFile,
+    plan: &Plan,
+    points: Range<usize>,
+) -> Result<Scene, blochscat_io::Error> {
+    let (mut settings, mut angles) = (plan.settings(points.start), Vec::new());
+    if plan.last().key == Key::Angle {
+        settings.pop();
+        angles.extend(points.filter_map(|index| plan.values(index).pop()));
     }
+    file.scene_at(&settings, &angles, &file.derivatives)
 }
 
-/// Each worker has threads of its own, so that it finishes and saves one group before the next.
 fn solve_all(
     file: &SceneFile,
-    vary: &Vary,
+    plan: &Plan,
     store: &Store,
     groups: Vec<Range<usize>>,
 ) -> Result<(), Failure> {
-    let bar = console::progress_bar(groups.iter().map(Range::len).sum());
-    let threads = rayon::current_num_threads();
-    let workers = threads.min(groups.len());
-    let queue = Mutex::new(groups.into_iter());
-    let work = || {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads / workers)
-            .build()
-            .map_err(Failure::other)?;
-        while let Some(group) = queue.lock().ok().and_then(|mut queue| queue.next()) {
-            let records = pool.install(|| solve(file, vary, group.clone()));
-            group
-                .clone()
-                .zip(records)
-                .try_for_each(|(index, record)| store.save(index, vary.value(index), record))?;
-            bar.inc(group.len() as u64);
-        }
-        Ok(())
-    };
-    let result = std::thread::scope(|scope| {
-        let handles: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
-        handles.into_iter().try_for_each(|handle| {
-            handle.join().unwrap_or_else(|_| Err(Failure::other("a worker stopped")))
-        })
+    let (bar, failure) =
+        (console::progress_bar(groups.iter().map(Range::len).sum()), OnceLock::new());
+    side_by_side(groups, |group| {
+        let records =
+            if failure.get().is_none() { solve(file, plan, group.clone()) } else { Vec::new() };
+        let saved =
+            group.clone().zip(records).try_for_each(|(index, record)| store.save(index, record));
+        saved.unwrap_or_else(|error| drop(failure.set(error)));
+        bar.inc(group.len() as u64);
     });
     bar.finish_and_clear();
-    result
+    failure.into_inner().map_or(Ok(()), Err)
 }
 
 /// Each point's record, or why it has none.
-fn solve(file: &SceneFile, vary: &Vary, group: Range<usize>) -> Vec<Result<Record, String>> {
-    let (solution, message) = match scene(file, vary, group.clone()).solve() {
+fn solve(file: &SceneFile, plan: &Plan, group: Range<usize>) -> Vec<Result<Record, String>> {
+    let scene = match scene(file, plan, group.clone()) {
+        Ok(scene) => scene,
+        Err(error) => return group.map(|_| Err(error.to_string())).collect(),
+    };
+    let (solution, message) = match scene.solve() {
         Ok(solution) => (solution, None),
-        Err(Error::NotConverged { best, reason, .. }) => (*best, Some(reason)),
+        // One angle on an anomaly must not cost the others their derivatives.
+        Err(Error::NotConverged { best, reason, .. })
+            if group.len() == 1 || file.derivatives.is_empty() =>
+        {
+            (*best, Some(reason))
+        }
         Err(_) if group.len() > 1 => {
-            return group.flat_map(|index| solve(file, vary, index..index + 1)).collect();
+            return group.flat_map(|index| solve(file, plan, index..index + 1)).collect();
         }
         Err(error) => return vec![Err(error.to_string())],
     };
@@ -150,26 +158,30 @@ fn solve(file: &SceneFile, vary: &Vary, group: Range<usize>) -> Vec<Result<Recor
 /// Writes the table and the plot, if every point is there.
 fn gather(
     file: &SceneFile,
-    vary: &Vary,
+    plan: &Plan,
     folder: &Path,
     store: &Store,
     solved: usize,
 ) -> Result<(), Failure> {
-    let points: Vec<Point> = (0..vary.count)
+    let points: Vec<Point> = (0..plan.count())
         .filter_map(|index| store.load(index).transpose())
         .collect::<Result<_, _>>()?;
-    let (count, saved) = (vary.count, points.len());
+    let (count, saved) = (plan.count(), points.len());
     if saved < count {
         return console::print(&format!(
             "Solved {solved} points; {saved} of {count} are saved. When all shards have ended, run the command once more for the table.\n"
         ));
     }
     let mut batch = Batch::new(folder)?;
-    batch.add("sweep.csv", table::csv(vary, file.lights.len(), &points).as_bytes())?;
-    batch.figure("sweep", &plot::spectrum(file, vary, &points))?;
-    if let Some((table, chart)) = bands::diagram(file, vary, &points) {
-        batch.add("bands.csv", table.as_bytes())?;
-        batch.figure("bands", &chart)?;
+    batch.add("sweep.csv", table::csv(plan, file.lights.len(), &points).as_bytes())?;
+    if let [along, up] = &plan.0[..] {
+        map::add(&mut batch, file, [along, up], &points)?;
+    } else {
+        batch.figure("sweep", &plot::spectrum(file, plan.last(), &points))?;
+        if let Some((table, chart)) = bands::diagram(file, plan.last(), &points) {
+            batch.add("bands.csv", table.as_bytes())?;
+            batch.figure("bands", &chart)?;
+        }
     }
     batch.commit()?;
     console::print(&format!(

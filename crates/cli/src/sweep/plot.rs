@@ -13,7 +13,7 @@ const MOST_CURVES: usize = 12;
 const MOST_ANOMALIES: usize = 200;
 
 /// What is plotted for one source, each with its rank and its name.
-fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
+pub fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
     let shares = source.modes.iter().flat_map(|own| {
         [("reflected", own.reflected), ("transmitted", own.transmitted)]
             .map(|(name, value)| (format!("mode {} {name}", own.mode), value))
@@ -48,7 +48,11 @@ fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
 /// The values of the varied quantity at which an order grazes in the cover or the substrate, or two
 /// branch points meet. Between two points, the light lines are taken to be straight.
 fn anomalies(file: &SceneFile, vary: &Vary, points: &[Point]) -> Vec<f64> {
-    let Some(zone) = file.period.map(|period| TAU / period) else { return Vec::new() };
+    let Some(zone) =
+        file.period.filter(|_| !matches!(vary.key, Key::Parameter(_))).map(|period| TAU / period)
+    else {
+        return Vec::new();
+    };
     // At an anomaly, one of these is a whole number.
     let counts = |point: &Point, light: &Light| -> Option<Vec<f64>> {
         let vacuum = [vary.key.wavenumber(point.value).unwrap_or(file.wavenumber)];
@@ -69,7 +73,7 @@ fn anomalies(file: &SceneFile, vary: &Vary, points: &[Point]) -> Vec<f64> {
     };
     // The counts are about linear in the wavenumber, and in the sine of the angle.
     let between = |a: f64, b: f64, share: f64| match vary.key {
-        Key::Wavenumber => a + share * (b - a),
+        Key::Wavenumber | Key::Parameter(_) => a + share * (b - a),
         Key::Wavelength => 1.0 / ((1.0 - share) / a + share / b),
         Key::Angle => ((1.0 - share) * a.to_radians().sin() + share * b.to_radians().sin())
             .asin()
@@ -140,12 +144,11 @@ pub fn spectrum(file: &SceneFile, vary: &Vary, points: &[Point]) -> Chart {
         }
         _ => "value",
     };
-    let name = match vary.key {
-        Key::Angle => "angle (degrees)".to_owned(),
-        key => with_unit(key.name(), file, if key == Key::Wavelength { "" } else { "1/" }),
-    };
-    let mut chart =
-        Chart::new("Spectrum", Axis::linear(&name), Axis::linear(label).range(low, high));
+    let mut chart = Chart::new(
+        "Spectrum",
+        Axis::linear(&axis(file, &vary.key)),
+        Axis::linear(label).range(low, high),
+    );
     let mut missed = Vec::new();
     for (colour, ((_, _, name), curve)) in shown.into_iter().enumerate() {
         missed.extend(
@@ -174,4 +177,13 @@ pub fn spectrum(file: &SceneFile, vary: &Vary, points: &[Point]) -> Chart {
         }
     }
     chart
+}
+
+/// The name of a key's axis.
+pub fn axis(file: &SceneFile, key: &Key) -> String {
+    match key {
+        Key::Angle => "angle (degrees)".to_owned(),
+        Key::Parameter(name) => name.clone(),
+        key => with_unit(key.name(), file, if *key == Key::Wavelength { "" } else { "1/" }),
+    }
 }

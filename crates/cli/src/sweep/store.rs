@@ -1,6 +1,6 @@
 //! A sweep's folder: `sweep.json` says what is being swept, and `points/` has a file for each point.
 
-use super::Vary;
+use super::vary::{Key, Plan, Vary};
 use crate::console;
 use crate::failure::Failure;
 use crate::output::Batch;
@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-const FORMAT: u32 = 1;
+/// A sweep has format 1, unless it has a parameter or a second key.
+const NEWEST: u32 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Identity {
@@ -18,6 +19,8 @@ struct Identity {
     scene: String,
     tolerance: f64,
     vary: Vary,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    second: Option<Vary>,
 }
 
 /// A finished point. It names its sweep, so that it cannot stray into another.
@@ -25,6 +28,9 @@ struct Identity {
 pub struct Point {
     sweep: Identity,
     pub value: f64,
+    /// That of the second key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    second: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub result: Option<Record>,
     /// Why there is no result.
@@ -36,6 +42,10 @@ pub struct Point {
 }
 
 impl Point {
+    pub fn values(&self) -> Vec<f64> {
+        [self.value].into_iter().chain(self.second).collect()
+    }
+
     pub fn converged(&self) -> bool {
         self.result.as_ref().is_some_and(|record| record.converged)
     }
@@ -50,23 +60,32 @@ impl Point {
     }
 }
 
-pub struct Store {
+pub struct Store<'a> {
+    plan: &'a Plan,
     points: PathBuf,
     identity: Identity,
     memory: f64,
 }
 
-impl Store {
+impl<'a> Store<'a> {
     /// Starts a sweep in `folder`, or joins the one that is there if it is the same.
-    pub fn open(folder: &Path, file: &SceneFile, vary: &Vary) -> Result<Self, Failure> {
+    pub fn open(folder: &Path, file: &SceneFile, plan: &'a Plan) -> Result<Self, Failure> {
         let identity = Identity {
-            format: FORMAT,
+            format: if matches!(
+                plan.0[..],
+                [Vary { key: Key::Wavenumber | Key::Wavelength | Key::Angle, .. }]
+            ) {
+                1
+            } else {
+                2
+            },
             scene: file.fingerprint.clone(),
             tolerance: file.tolerance,
-            vary: vary.clone(),
+            vary: plan.0[0].clone(),
+            second: plan.0.get(1).cloned(),
         };
         let (store, path) = (
-            Self { points: folder.join("points"), identity, memory: file.memory },
+            Self { plan, points: folder.join("points"), identity, memory: file.memory },
             folder.join("sweep.json"),
         );
         if !path.exists() {
@@ -93,12 +112,12 @@ impl Store {
     fn check(&self, found: &Identity, path: &Path) -> Result<(), Failure> {
         let own = &self.identity;
         let what = match found {
-            _ if found.format != FORMAT => "made by a newer blochscat",
+            _ if found.format > NEWEST => "made by a newer blochscat",
             _ if found.scene != own.scene => {
                 "of a different scene: the scene, or a profile or an index table that it reads, has changed"
             }
             _ if found.tolerance != own.tolerance => "with a different tolerance",
-            _ if found.vary != own.vary => "with a different --vary",
+            _ if found != own => "with a different --vary",
             _ => return Ok(()),
         };
         Err(Failure::BadInput(format!(
@@ -122,8 +141,7 @@ impl Store {
         };
         match serde_json::from_slice::<Point>(&bytes) {
             Ok(point)
-                if point.sweep != self.identity
-                    || point.value == self.identity.vary.value(index) =>
+                if point.sweep != self.identity || point.values() == self.plan.values(index) =>
             {
                 self.check(&point.sweep, &path).map(|()| Some(point))
             }
@@ -134,15 +152,12 @@ impl Store {
         }
     }
 
-    pub fn save(
-        &self,
-        index: usize,
-        value: f64,
-        outcome: Result<Record, String>,
-    ) -> Result<(), Failure> {
+    pub fn save(&self, index: usize, outcome: Result<Record, String>) -> Result<(), Failure> {
+        let values = self.plan.values(index);
         let point = Point {
             sweep: self.identity.clone(),
-            value,
+            value: values[0],
+            second: values.get(1).copied(),
             memory: (!outcome.as_ref().is_ok_and(|record| record.converged)).then_some(self.memory),
             failure: outcome.as_ref().err().cloned(),
             result: outcome.ok(),

@@ -75,7 +75,7 @@ fn the_reference_scenes_with_materials_hold() {
 fn every_example_runs_as_printed_and_as_written() {
     let folder = Folder::new();
     let list = folder.run("example").expect(0).out;
-    assert_eq!(list.lines().count(), 15);
+    assert_eq!(list.lines().count(), 17);
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
         if ["scan", "plasmon"].contains(&name) {
             assert!(folder.run(&format!("example {name}")).err.contains("--out"));
@@ -101,7 +101,7 @@ fn every_example_runs_as_printed_and_as_written() {
             usize::from(["staircase", "slab", "coupler"].contains(&name))
         );
     }
-    for file in ["measured.csv", "scan.csv", "silver.csv"] {
+    for file in ["measured.csv", "scan.csv", "silver.csv", "silicon-line.csv", "dent.csv"] {
         assert_eq!(folder.read(file), repository(&format!("examples/{file}")));
     }
     assert!(folder.run("example lamelar").expect(2).err.contains("did you mean `lamellar`"));

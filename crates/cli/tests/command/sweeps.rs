@@ -132,7 +132,7 @@ fn one_bad_point_spoils_no_other_and_more_memory_retries_a_point() {
     assert_eq!(table(&folder, "a").matches(",ok,").count(), 3);
 
     let sweep = "sweep scene.toml --vary wavenumber=7:120:2 --out b";
-    folder.write("scene.toml", format!("{SCENE}[solver]\nmemory = 0.03\n")).run(sweep).expect(3);
+    folder.write("scene.toml", format!("{SCENE}[solver]\nmemory = 0.01\n")).run(sweep).expect(3);
     assert!(folder.write("scene.toml", SCENE).run(sweep).expect(0).out.contains("Solved 1 point"));
 }
 

@@ -75,6 +75,27 @@ pub struct Profile {
     pub reading: Reading,
 }
 
+/// Folds the raw scan at `path`, and also returns the unit of the result. If `options` give
+/// neither a unit nor a scale, that is the unit of the file's x.
+pub fn read_scan(path: &Path, options: Options) -> Result<(Profile, Option<Unit>), Error> {
+    let (text, Options { columns, row, scale, .. }) = (text::read(path, MEGABYTES)?, options);
+    if [options.period, options.smooth]
+        .into_iter()
+        .flatten()
+        .any(|own| !(own > 0.0 && own.is_finite()))
+    {
+        return Err(Error::Invalid {
+            message: "`period` and `smooth` must be positive".to_owned(),
+            place: None,
+        });
+    }
+    let as_written =
+        Options { columns, row, scale: scale.or(Some([1.0; 2])), ..Options::default() };
+    let own = parse(&text, path, &as_written)?.reading.units[0].filter(|_| scale.is_none());
+    let unit = options.unit.or(own);
+    Ok((parse(&text, path, &Options { unit, fold: true, ..options })?, unit))
+}
+
 /// Reads the file at `path`.
 pub fn read(path: &Path, options: &Options) -> Result<Profile, Error> {
     parse(&text::read(path, MEGABYTES)?, path, options)

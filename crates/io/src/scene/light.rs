@@ -62,6 +62,15 @@ impl Light {
         }
     }
 
+    pub(super) fn turned(mut self, to: Option<f64>) -> Self {
+        if let (LightKind::Plane(angle) | LightKind::Beam { angle, .. }, Some(to)) =
+            (&mut self.kind, to)
+        {
+            *angle = to;
+        }
+        self
+    }
+
     /// The source, and the value most likely to be at fault if it is refused.
     pub(super) fn read(
         value: Value,
@@ -101,7 +110,7 @@ impl Light {
             }
             "herglotz" => {
                 let density = main.formula(&["theta", "θ"])?;
-                LightKind::Herglotz(Source::herglotz(move |theta| density.at(theta)))
+                LightKind::Herglotz(Source::herglotz(move |theta| density(theta)))
             }
             _ => {
                 let towards =

@@ -38,7 +38,7 @@ impl<'a> Materials<'a> {
         wavelength: f64,
         names: Option<Value<'a>>,
     ) -> Result<Self, Problem> {
-        let names = names.map_or(Ok(Vec::new()), |names| names.entries())?;
+        let names = names.map_or(Ok(Vec::new()), |names| names.entries("material"))?;
         let mut own = Self { folder, unit, wavelength, names, tables: BTreeMap::new() };
         for (_, value) in own.names.clone() {
             own.given(value)?;
@@ -72,6 +72,11 @@ impl<'a> Materials<'a> {
                 [kind].into_iter().chain(values.iter().flat_map(|v| [v.re, v.im])).collect();
             Ok(Named { material, label, numbers })
         };
+        if let Some(index) = value.function() {
+            let material =
+                Material::dispersive(0.0..=f64::MAX, move |wavelength| index(wavelength));
+            return named(material, "a function".to_owned(), 3.0, &[]);
+        }
         if !value.inner.get_ref().is_table() {
             let index = complex(value)?;
             return named(Material::index(index), format!("n = {}", shown(index)), 0.0, &[index]);
@@ -175,28 +180,27 @@ fn complex(value: Value) -> Result<Complex64, Problem> {
         let [re, im] = value.pair("[real part, imaginary part]")?;
         return Ok(Complex64::new(re, im));
     }
-    value
-        .real()
-        .map(Complex64::from)
-        .or_else(|problem| value.text().ok().and_then(written).ok_or(problem))
+    value.real().map(Complex64::from).or_else(|problem| {
+        value.text().ok().and_then(|text| written(text, &value.scope.parameters)).ok_or(problem)
+    })
 }
 
 /// `a + bi`, `bi` or `a + ib`, with i or j, and perhaps a `*`.
-fn written(text: &str) -> Option<Complex64> {
+fn written(text: &str, parameters: &formula::Values) -> Option<Complex64> {
     let text = text.to_lowercase().replace(char::is_whitespace, "").replace('−', "-");
     let text = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&text);
     let signs = text.rmatch_indices(['+', '-']).map(|sign| sign.0).take(8);
     signs.chain([0]).find_map(|at| {
         let (real, rest) = text.split_at(at);
         let digits = rest.trim_start_matches(['+', '-']);
-        let size =
-            digits.strip_suffix(['i', 'j']).or(digits.strip_prefix(['i', 'j']))?.trim_matches('*');
+        let sizes = [digits.strip_suffix(['i', 'j']), digits.strip_prefix(['i', 'j'])];
         let part = |text: &str, absent: f64| {
-            if text.is_empty() { Some(absent) } else { formula::constant(text).ok() }
+            if text.is_empty() { Some(absent) } else { formula::constant(text, parameters).ok() }
         };
         let sign = if rest.starts_with('-') { -1.0 } else { 1.0 };
-        Some(Complex64::new(part(real, 0.0)?, sign * part(size, 1.0)?))
-            .filter(|value| value.is_finite())
+        let size =
+            sizes.into_iter().flatten().find_map(|size| part(size.trim_matches('*'), 1.0))?;
+        Some(Complex64::new(part(real, 0.0)?, sign * size)).filter(|value| value.is_finite())
     })
 }
 
@@ -215,8 +219,17 @@ mod tests {
 
     #[test]
     fn a_complex_number_may_be_written_in_many_ways() {
-        for text in ["0.2+0.033i", "0.2 + 3.3e-2j", "2e-1+i0.033", "(0.2+0.033*I)", "1/5 + i*33e-3"]
-        {
+        let parameters = [("phi".to_owned(), 0.033)];
+        let written = |text: &str| written(text, &parameters);
+        for text in [
+            "0.2+0.033i",
+            "0.2 + 3.3e-2j",
+            "2e-1+i0.033",
+            "(0.2+0.033*I)",
+            "1/5 + i*33e-3",
+            "0.2 + i*phi",
+            "0.2 + phi*i",
+        ] {
             assert_eq!(written(text), Some(Complex64::new(0.2, 0.033)), "{text}");
         }
         assert_eq!(written("1.5 − 2i"), Some(Complex64::new(1.5, -2.0)));

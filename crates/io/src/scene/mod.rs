@@ -2,21 +2,24 @@
 
 mod light;
 mod materials;
+mod parameters;
+mod recipe;
 mod shapes;
 mod structure;
 
 pub use light::{Light, LightKind};
+pub use recipe::Recipe;
 
-use crate::document::{self, Problem, Table, Value};
+use crate::document::{self, Problem, Scope, Table, Value};
 use crate::keys::{OUTPUT, ROOT, SOLVER};
 use crate::profile::Reading;
-use crate::{Error, Place, Unit, text};
+use crate::{Error, Place, Unit};
 use blochscat::{Grid, Part, Point, Polarisation, Region, Scene};
 use materials::Materials;
 use shapes::Curves;
 use std::f64::consts::TAU;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use structure::Structure;
 
 /// The most that a scene file may hold.
@@ -52,32 +55,40 @@ pub struct SceneFile {
     pub readings: Vec<Reading>,
     /// A hash of everything that the results depend on, but the tolerance.
     pub fingerprint: String,
-    path: PathBuf,
-    text: String,
+    /// The parameters, in lower case, with their values.
+    pub parameters: Vec<(String, f64)>,
+    /// The names by which derivatives are wanted.
+    pub derivatives: Vec<String>,
+    wavelength: f64,
+    /// The scene without those derivatives.
+    plain: Scene,
+    recipe: Recipe,
     places: Vec<(Part, Range<usize>)>,
 }
 
 impl SceneFile {
     /// Reads the scene at `path`. A `tolerance` overrides the scene's.
     pub fn read(path: &Path, tolerance: Option<f64>) -> Result<Self, Error> {
-        Self::parse(&text::read(path, MEGABYTES)?, path, tolerance)
+        Recipe::open(path)?.tolerance(tolerance).read()
     }
 
     /// The same for a `text`. Messages name it `path`, and its files are looked for beside that.
     pub fn parse(text: &str, path: &Path, tolerance: Option<f64>) -> Result<Self, Error> {
-        let mut file = Self::from_text(text, path).map_err(|Problem { span, message }| {
-            Error::Invalid { message, place: Some(Place::new(path, text, &span)) }
-        })?;
-        if let Some(tolerance) = tolerance {
-            file.tolerance = tolerance;
-            file.places.retain(|place| place.0 != Part::Tolerance);
-        }
-        Ok(Self { scene: file.scene.tolerance(file.tolerance).memory(file.memory), ..file })
+        Recipe::new(text, path).tolerance(tolerance).read()
     }
 
-    fn from_text(text: &str, path: &Path) -> Result<Self, Problem> {
-        let document = document::parse(text)?;
-        let root = Value { name: "the scene", inner: &document }.table(ROOT)?;
+    /// Only its `plain` scene is filled in.
+    fn from_recipe(recipe: &Recipe) -> Result<Self, Problem> {
+        let (document, empty) = (document::parse(&recipe.text)?, Scope::default());
+        let root = Value { name: "the scene", inner: &document, scope: &empty };
+        let table = root.table(ROOT)?.get("parameters");
+        let parameters =
+            table.map(|table| parameters::resolve(table, &recipe.settings)).transpose()?;
+        let scope = Scope {
+            parameters: parameters.unwrap_or_default(),
+            functions: recipe.functions.clone(),
+        };
+        let root = Value { scope: &scope, ..root }.table(ROOT)?;
         let (period, wave) = (root.get("period"), root.one_of(&["wavenumber", "wavelength"])?);
         let places = period
             .map(|period| (Part::Period, period.span()))
@@ -85,14 +96,18 @@ impl SceneFile {
             .chain([(Part::Wavenumber, wave.span())]);
         let (period, given) =
             (period.map(|period| period.positive()).transpose()?, wave.positive()?);
+        let is_key = |own: &&(String, f64)| scope.parameters.iter().all(|other| other.0 != own.0);
+        let keys = || recipe.settings.iter().rev().filter(is_key);
+        let set = keys().find(|own| own.0 != "angle").map(|own| (&own.0[..], own.1));
+        let (name, given) = set.unwrap_or((wave.name, given));
         let [wavenumber, wavelength] =
-            if wave.name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] };
+            if name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] };
         let polarisation = root.get("polarisation").map(polarisation).transpose()?;
         let scene = period.into_iter().fold(Scene::open(wavenumber), Scene::period);
         let scene = polarisation.into_iter().fold(scene, Scene::polarisation);
 
         let (folder, unit) = (
-            path.parent().unwrap_or(Path::new("")),
+            recipe.path.parent().unwrap_or(Path::new("")),
             root.get("unit").map(|unit| unit.unit()).transpose()?,
         );
         let length = period.unwrap_or(wavelength);
@@ -118,11 +133,23 @@ impl SceneFile {
             .into_iter()
             .map(|value| Light::read(value, polarisation));
         let (lights, spans): (Vec<Light>, Vec<_>) = sources.collect::<Result<_, _>>()?;
+        let angle = keys().find(|own| own.0 == "angle").map(|own| own.1);
+        let lights: Vec<Light> = lights.into_iter().map(|light| light.turned(angle)).collect();
         places.extend((0..).map(Part::Source).zip(spans));
 
         let canonical = root.value.canonical(&["tolerance", "memory", "field", "file"]);
+        let set = [wavenumber].into_iter().chain(angle).filter(|_| keys().next().is_some());
+        let numbers: Vec<f64> = numbers
+            .into_iter()
+            .chain(scope.parameters.iter().map(|own| own.1))
+            .chain(set)
+            .collect();
         let mut file = Self {
-            scene: scene.sources(lights.iter().map(|light| light.source(None))),
+            scene: Scene::open(wavenumber),
+            plain: scene.sources(lights.iter().map(|light| light.source(None))),
+            parameters: scope.parameters.clone(),
+            derivatives: Vec::new(),
+            wavelength,
             grid: None,
             period,
             wavenumber,
@@ -138,8 +165,7 @@ impl SceneFile {
                 curves.samples.as_flattened().iter().chain(&numbers),
             ),
             readings: curves.readings,
-            path: path.to_owned(),
-            text: text.to_owned(),
+            recipe: recipe.clone(),
             places,
         };
         if let Some(solver) = root.get("solver") {
@@ -158,7 +184,7 @@ impl SceneFile {
             self.places.push((part, value.span()));
             match part {
                 Part::Tolerance => self.tolerance = value.real()?,
-                Part::Top => self.scene = self.scene.top(value.real()?),
+                Part::Top => self.plain = self.plain.top(value.real()?),
                 _ => self.memory = value.real()?,
             }
         }
@@ -187,9 +213,17 @@ impl SceneFile {
         };
         self.flux = list("flux", Part::Flux).iter().map(line).collect::<Result<_, _>>()?;
         list("probes", Part::Probe);
+        for value in list("derivatives", Part::Derivative) {
+            let name = value.text()?.trim();
+            self.value(name).map_err(|error| value.problem(error))?;
+            if self.derivatives.iter().any(|own| own.to_lowercase() == name.to_lowercase()) {
+                return Err(value.problem("this derivative is asked for twice; remove one"));
+            }
+            self.derivatives.push(name.to_owned());
+        }
         self.probes = table.get("probes").map_or(Ok(Vec::new()), |probes| probes.points())?;
-        self.scene = self
-            .scene
+        self.plain = self
+            .plain
             .far_field(above)
             .far_field_below(below)
             .flux(self.flux.clone())
@@ -221,7 +255,7 @@ impl SceneFile {
         let place = self.places.iter().find(|place| place.0 == part);
         Error::Invalid {
             message,
-            place: place.map(|(_, span)| Place::new(&self.path, &self.text, span)),
+            place: place.map(|(_, span)| Place::new(&self.recipe.path, &self.recipe.text, span)),
         }
     }
 }

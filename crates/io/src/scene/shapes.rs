@@ -4,7 +4,7 @@ use crate::document::{Problem, Table, Value};
 use crate::keys::FILE;
 use crate::profile::{self, Reading};
 use crate::{Unit, text};
-use blochscat::{Defect, Join, Point, Shape, Surface};
+use blochscat::{Complex64, Defect, Join, Point, Shape, Surface};
 use std::path::Path;
 
 /// Reads curves, and remembers what came from files.
@@ -24,7 +24,7 @@ impl Curves<'_> {
         if value.name == "height" {
             table.forbid(&[FILE, &["join"]].concat(), "a formula")?;
             let height = value.formula(&["x"])?;
-            return Ok(Surface::height(move |x| height.at(x)));
+            return Ok(Surface::height(move |x| real(height(x))));
         }
         let (points, join) = self.path(table, value, self.period)?;
         Ok(Surface::points(points, join))
@@ -39,7 +39,7 @@ impl Curves<'_> {
             if from.real()? >= to.real()? {
                 return Err(to.problem("`to` must be greater than `from`"));
             }
-            return Ok(Defect::offset(from.real()?, to.real()?, move |x| offset.at(x)));
+            return Ok(Defect::offset(from.real()?, to.real()?, move |x| real(offset(x))));
         }
         table.forbid(&["fold"], "a defect, which does not repeat")?;
         let (points, join) = self.path(table, value, None)?;
@@ -104,6 +104,11 @@ impl Curves<'_> {
         self.readings.push(profile.reading);
         Ok((profile.points, if profile.spline { Join::Spline } else { Join::Straight }))
     }
+}
+
+/// A height that is not real is refused like one that is not finite.
+fn real(height: Complex64) -> f64 {
+    if height.im == 0.0 { height.re } else { f64::NAN }
 }
 
 /// The shape that `value`, a `circle`, `ellipse`, `rectangle` or `polygon`, gives.

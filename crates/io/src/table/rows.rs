@@ -4,11 +4,11 @@ use super::{number, words};
 use crate::Unit;
 use crate::words::excerpt;
 
-const MOST_ROWS: usize = 500_000;
+pub const MOST_ROWS: usize = 500_000;
 /// Lines searched for the first row of numbers.
 const MOST_TITLES: usize = 10_000;
 /// In the order in which they are tried. A space stands for any run of white space.
-const SEPARATORS: [u8; 5] = *b"\t;|, ";
+pub const SEPARATORS: [u8; 5] = *b"\t;|, ";
 
 pub struct Rows {
     /// The lines above the numbers that have a cell for each column, in lower case.
@@ -58,7 +58,7 @@ impl Rows {
 }
 
 /// The cells of a line, without the empty ones that spreadsheets add at its end.
-fn cells(line: &str, separator: u8) -> Vec<String> {
+pub fn cells(line: &str, separator: u8) -> Vec<String> {
     let tidy = |cell: &str| cell.trim().trim_matches(['"', '\'']).trim().to_owned();
     let mut cells: Vec<String> = if separator == b' ' {
         line.split_whitespace().map(tidy).collect()
@@ -84,12 +84,12 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
     cells
 }
 
-fn is_comment(line: &str) -> bool {
+pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start().trim_start_matches('"');
     ["#", "%", "//"].iter().any(|mark| line.starts_with(mark)) && !number::is_gap(line)
 }
 
-fn without_remark(line: &str) -> &str {
+pub fn without_remark(line: &str) -> &str {
     line.split_once(" # ").map_or(line, |parts| parts.0)
 }
 

@@ -1,0 +1,157 @@
+//! The `blochscat` command, as a function, so that the Python package can offer it too.
+
+mod check;
+mod console;
+mod example;
+mod failure;
+mod fit;
+mod output;
+mod profile;
+mod solve;
+mod sweep;
+
+use blochscat_io::{Recipe, constant};
+use clap::{Args, Parser, Subcommand};
+use failure::Failure;
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+const AFTER_HELP: &str = "\
+Start with:  blochscat example paper > scene.toml && blochscat solve scene.toml --out out
+
+Exit status: 0 done; 2 bad input; 3 the tolerance was not reached, a derivative does not exist or a fit has not converged (the best result is still
+written); 1 anything else.";
+
+/// Waves scattered by an infinite periodic structure with local defects, to the tolerance you ask for.
+#[derive(Parser)]
+#[command(name = "blochscat", bin_name = "blochscat", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Args)]
+struct SceneArguments {
+    /// The scene file, in TOML
+    scene: PathBuf,
+    /// The tolerance, in place of the scene's
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// Give a parameter, or wavelength, wavenumber or angle, another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<(String, f64)>,
+}
+
+fn setting(text: &str) -> Result<(String, f64), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as depth=0.3")?;
+    Ok((name.to_owned(), constant(value).map_err(|error| error.to_string())?))
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a scene and print a summary
+    Solve {
+        #[command(flatten)]
+        scene: SceneArguments,
+        /// Print the results as JSON, and nothing else
+        #[arg(long)]
+        json: bool,
+        /// Also write result.json, CSV tables, the field as .npy and .vtu, and pictures
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// The kinds of file that --out writes
+        #[arg(
+            long,
+            requires = "out",
+            value_name = "KIND,KIND",
+            value_delimiter = ',',
+            default_value = "json,csv,npy,vtu,png,svg"
+        )]
+        files: Vec<output::Kind>,
+    },
+    /// Validate a scene and state its expected size, without solving
+    Check {
+        #[command(flatten)]
+        scene: SceneArguments,
+        /// Draw the geometry and the meshes
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Find the parameters at which a scene gives measured results
+    Fit {
+        #[command(flatten)]
+        scene: SceneArguments,
+        #[command(flatten)]
+        arguments: fit::Arguments,
+    },
+    /// Read a raw scan, level it and average its periods, with no scene
+    Profile(profile::Arguments),
+    /// List the built-in scenes, or print one
+    Example {
+        /// The scene to print
+        name: Option<String>,
+        /// Write the scene, and any file that it reads, instead of printing it
+        #[arg(long, value_name = "DIR", requires = "name")]
+        out: Option<PathBuf>,
+    },
+    /// Solve a scene over a range of wavelengths, angles or parameters, or a map of two
+    ///
+    /// Each finished point is saved, and the same command resumes a sweep that was stopped. Under
+    /// mpirun or srun each rank takes its share; run the command once more to gather the table.
+    Sweep {
+        #[command(flatten)]
+        scene: SceneArguments,
+        /// KEY is a parameter, or wavenumber, wavelength or angle (in degrees); both ends are
+        /// included. Given twice, it makes a map
+        #[arg(long, required = true, value_name = "KEY=FROM:TO:COUNT")]
+        vary: Vec<sweep::Vary>,
+        /// The folder for the points, sweep.csv and the plot
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Do only share I of N, for a job array; I may run from 0 to N-1 or from 1 to N. 0/1
+        /// does everything, whatever rank the environment gives
+        #[arg(long, value_name = "I/N")]
+        shard: Option<sweep::Share>,
+    },
+}
+
+fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, usize::from))
+        .use_current_thread();
+    pool.build_global().map_err(Failure::other)?;
+    let read = |arguments: SceneArguments| {
+        let recipe = Recipe::open(&arguments.scene)?.tolerance(arguments.tolerance);
+        let file = arguments
+            .set
+            .iter()
+            .fold(recipe, |recipe, (name, value)| recipe.set(name, *value))
+            .read()?;
+        file.readings
+            .iter()
+            .flat_map(|reading| &reading.warnings)
+            .for_each(|warning| console::warn(warning));
+        Ok::<_, Failure>(file)
+    };
+    match command {
+        Command::Solve { scene, json, out, files } => {
+            solve::run(&read(scene)?, json, out.as_deref(), &files)
+        }
+        Command::Fit { scene, arguments } => fit::run(&read(scene)?, &arguments),
+        Command::Profile(arguments) => profile::run(&arguments),
+        Command::Check { scene, out } => check::run(&read(scene)?, out.as_deref()),
+        Command::Example { name, out } => example::run(name.as_deref(), out.as_deref()),
+        Command::Sweep { scene, vary, out, shard } => sweep::run(&read(scene)?, vary, &out, shard),
+    }
+}
+
+/// Runs the command with `arguments`, the first of which is its own name, and returns its exit
+/// status. It takes over the process's thread pool and signals, so call it once.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Err(failure) = run(Arguments::parse_from(arguments)) else { return 0 };
+    console::note(&format!("error: {failure}"));
+    failure.status()
+}

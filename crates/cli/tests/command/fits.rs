@@ -1,0 +1,121 @@
+//! `blochscat fit`.
+
+use crate::common::{Folder, number};
+use serde_json::Value;
+
+const GRATING: &str = "period = 1\nwavenumber = 7\n[parameters]\ndepth = 0.1\nextra = 0\nshift = 0.1\n\
+    [surface]\nheight = '(depth + extra)*cos(2*pi*(x - shift))'\n[[source]]\nkind = 'plane'\nangle = 10\n[solver]\ntolerance = 1e-5\n";
+const HEAD: &str = "angle,efficiency_0,efficiency_0_sigma";
+
+fn value(found: &Value, name: &str) -> f64 {
+    number(&found["parameters"][name]["value"])
+}
+
+/// The grating, and in `data.csv` its exact efficiencies at the depth 0.12.
+fn measured() -> (Folder, String) {
+    let folder = Folder::new();
+    let row = |angle: i32| {
+        let found = folder
+            .run(&format!("solve scene.toml --json --set depth=0.12 --set angle={angle}"))
+            .json(0);
+        let orders = found["results"][0]["orders"].as_array().unwrap();
+        format!(
+            "\n{angle},{},0.001",
+            orders.iter().find(|own| own["order"] == 0).unwrap()["efficiency"]
+        )
+    };
+    folder.write("scene.toml", GRATING);
+    let data = HEAD.to_owned() + &[10, 20, 30].map(row).concat();
+    folder.write("data.csv", &data);
+    (folder, data)
+}
+
+#[test]
+fn the_examples_find_the_values_that_their_data_came_from() {
+    for (name, truth) in [
+        ("silicon-line", [("width", 0.12), ("height", 0.12), ("wall", 80.0)]),
+        ("dent", [("depth", 0.5), ("width", 2.0), ("position", 1.0)]),
+    ] {
+        let (folder, free) = (Folder::new(), truth.map(|own| own.0).join(","));
+        folder.run(&format!("example {name} --out .")).expect(0);
+        let fit = |scene: &str| {
+            folder
+                .run(&format!("fit {scene} --data {name}.csv --free {free} --json --out out"))
+                .json(0)
+        };
+        let found = fit(&format!("{name}.toml"));
+        for (parameter, truth) in truth {
+            let sigma = number(&found["parameters"][parameter]["uncertainty"]);
+            assert!((value(&found, parameter) - truth).abs() < 3.0 * sigma && sigma < 0.01 * truth);
+        }
+        assert_eq!(found["warnings"], Value::Array(Vec::new()));
+        let again = fit("out/fitted.toml");
+        assert!(number(&again["steps"]) <= 1.0 && again["chi2"] == found["chi2"]);
+    }
+}
+
+#[test]
+fn a_sweep_s_table_is_a_data_file() {
+    let folder = Folder::new();
+    folder
+        .write("scene.toml", GRATING)
+        .run("sweep scene.toml --set depth=0.12 --vary wavenumber=4:7:4 --out a")
+        .expect(0);
+    let found = folder.run("fit scene.toml --data a/sweep.csv --free depth --json").json(0);
+    assert!((value(&found, "depth") - 0.12).abs() < 1e-5);
+}
+
+#[test]
+fn it_says_what_the_data_cannot_tell() {
+    let (folder, data) = measured();
+    let run = folder.run("fit scene.toml --data data.csv --free depth,extra,shift --json");
+    assert!(
+        run.err.contains("cannot tell `depth` and `extra` apart")
+            && run.err.contains("do not depend on `shift`")
+    );
+    let found = run.json(0);
+    assert!(found["parameters"]["depth"]["uncertainty"].is_null());
+    assert!(
+        (value(&found, "depth") + value(&found, "extra") - 0.12).abs() < 1e-5
+            && value(&found, "shift") == 0.1
+    );
+
+    let run = folder.run("fit scene.toml --data data.csv --free depth --bound depth=:0.11 --json");
+    assert!(run.err.contains("on its bound") && run.err.contains("times the stated noise"));
+    assert_eq!(value(&run.json(0), "depth"), 0.11);
+
+    // Past the depth 0.105 the wall would bury this probe, so no step gets to the minimum.
+    folder
+        .write("scene.toml", format!("{GRATING}[output]\nprobes = [[0.1, 0.105]]"))
+        .write("data.csv", data);
+    let found = folder.run("fit scene.toml --data data.csv --free depth --json").json(3);
+    assert!(found["converged"] == false && (value(&found, "depth") - 0.105).abs() < 1e-4);
+    assert!(found["message"].as_str().unwrap().contains("inside the wall"));
+}
+
+#[test]
+fn data_as_people_save_them_give_the_same_fit_or_a_message() {
+    let (folder, data) = measured();
+    let fit = |text: String| {
+        folder.write("data.csv", text).run("fit scene.toml --data data.csv --free depth --json")
+    };
+    let expected = fit(data.clone()).expect(0).out;
+    for text in [
+        data.replace(',', ";").replace('.', ",").replace('\n', "\r\n"),
+        format!("Run 7\n# {}\n40\t\t\n", data.replace(',', "\t").replace("angle", "Angle (deg)")),
+    ] {
+        assert_eq!(fit(text).expect(0).out, expected);
+    }
+    for (text, words) in [
+        (data.replace("efficiency_0,", "reflectance,efficiency_1,"), "`reflectance` is neither"),
+        (format!("{data}\n40,0.5x,0.001"), "line 5"),
+        (format!("{data}\n40,0.5"), "2 values for 3 columns"),
+        (format!("{data}\n40,0.5,"), "has no `efficiency_0_sigma`"),
+        (format!("{data}\n40,0.5,0"), "must be positive"),
+        (data.replace("efficiency_0", "flux_1"), "does not give"),
+        (HEAD.to_owned(), "no measured values"),
+    ] {
+        let err = fit(text).expect(2).err;
+        assert!(err.contains(words), "{err}");
+    }
+}

@@ -1,0 +1,245 @@
+//! What the scene predicts for each measurement, and the derivatives of that.
+
+use crate::{Error, Free};
+use blochscat::side_by_side;
+use blochscat_io::columns::{Column, cells, find};
+use blochscat_io::record::SourceRecord;
+use blochscat_io::{Data, Measurement, Record, SceneFile, brief, suggestion};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+/// The most sources that share one solve.
+const MOST_SOURCES: usize = 64;
+
+type Cells = BTreeMap<Column, f64>;
+
+/// The measurements that one solve serves.
+struct Group<'a> {
+    settings: Vec<(&'a str, f64)>,
+    angles: Vec<f64>,
+    /// Each one's index in the data, and that of its result.
+    members: Vec<[usize; 2]>,
+}
+
+/// The prediction for one measurement.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Prediction {
+    pub value: f64,
+    /// The solver's estimate of its error.
+    pub error: f64,
+    /// By each free parameter.
+    pub rates: Vec<f64>,
+    pub converged: bool,
+}
+
+pub(crate) struct Model<'a> {
+    pub file: &'a SceneFile,
+    pub data: &'a Data,
+    pub free: &'a [Free],
+    /// A large change of each parameter.
+    pub scales: Vec<f64>,
+    groups: Vec<Group<'a>>,
+    stop: &'a Arc<AtomicBool>,
+}
+
+/// A column of `values`, or with `rates` its derivative. An intensity is |·|² of two other columns.
+fn read(name: &str, values: &Cells, rates: Option<&Cells>) -> Option<f64> {
+    let Some(stem) = name.strip_suffix("_intensity") else {
+        return find(values, name)
+            .map(|own| rates.map_or(own, |rates| find(rates, name).unwrap_or(0.0)));
+    };
+    let parts = ["re", "im"].into_iter().map(|part| {
+        let name = format!("{stem}_{part}");
+        let value = find(values, &name)?;
+        rates.map_or(Some(value * value), |rates| Some(2.0 * value * find(rates, &name)?))
+    });
+    parts.sum()
+}
+
+fn named(record: &SourceRecord) -> Cells {
+    cells(record, record.power.is_some(), true)
+}
+
+impl<'a> Model<'a> {
+    pub fn new(
+        file: &'a SceneFile,
+        data: &'a Data,
+        free: &'a [Free],
+        start: &[f64],
+        stop: &'a Arc<AtomicBool>,
+    ) -> Self {
+        let angle = data.keys.iter().position(|key| key == "angle" && !file.has_parameter(key));
+        let (mut groups, mut open) = (Vec::<Group>::new(), BTreeMap::new());
+        for (index, Measurement { at, source, .. }) in data.measurements.iter().enumerate() {
+            let keys = data.keys.iter().zip(at).enumerate().filter(|own| Some(own.0) != angle);
+            let settings: Vec<(&str, f64)> =
+                keys.map(|(_, (key, &value))| (&key[..], value)).collect();
+            let own = open
+                .entry(Vec::from_iter(settings.iter().map(|own| own.1.to_bits())))
+                .or_insert(usize::MAX);
+            let has_room = |group: &Group| {
+                angle.is_none_or(|angle| {
+                    group.angles.contains(&at[angle])
+                        || (group.angles.len() + 1) * file.lights.len() <= MOST_SOURCES
+                })
+            };
+            if !groups.get(*own).is_some_and(has_room) {
+                *own = groups.len();
+                groups.push(Group { settings, angles: Vec::new(), members: Vec::new() });
+            }
+            let group = &mut groups[*own];
+            let place = angle.map_or(0, |angle| {
+                group.angles.extend((!group.angles.contains(&at[angle])).then_some(at[angle]));
+                group.angles.iter().position(|&own| own == at[angle]).unwrap_or(0)
+            });
+            group.members.push([index, place * file.lights.len() + source]);
+        }
+        let scale = |&value: &f64| if value == 0.0 { 1.0 / file.wavenumber } else { value.abs() };
+        Self { file, data, free, scales: start.iter().map(scale).collect(), groups, stop }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// For the free parameters at `values`. `progress` gets the solves done, and all there are.
+    pub fn predict(
+        &self,
+        values: &[f64],
+        progress: impl Fn(usize, usize) + Sync,
+    ) -> Result<Vec<Prediction>, Error> {
+        let (done, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+        progress(0, self.groups.len());
+        let found = side_by_side(Vec::from_iter(&self.groups), |group| {
+            let own = if failed.load(Ordering::Relaxed) {
+                Ok(Vec::new())
+            } else {
+                self.of_group(group, values)
+            };
+            failed.fetch_or(own.is_err(), Ordering::Relaxed);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, self.groups.len());
+            own
+        });
+        let mut predictions = vec![Prediction::default(); self.data.measurements.len()];
+        for (group, found) in self.groups.iter().zip(found) {
+            group.members.iter().zip(found?).for_each(|(member, own)| predictions[member[0]] = own);
+        }
+        Ok(predictions)
+    }
+
+    fn solve(
+        &self,
+        group: &Group,
+        values: &[f64],
+        derivatives: &[String],
+    ) -> Result<Record, Error> {
+        let free = self.free.iter().zip(values).map(|(own, &value)| (&own.name[..], value));
+        let settings: Vec<_> = group.settings.iter().copied().chain(free).collect();
+        let scene = self.file.scene_at(&settings, &group.angles, derivatives)?;
+        let solution = match scene.stop_on(self.stop.clone()).solve() {
+            Err(blochscat::Error::NotConverged { best, .. }) => *best,
+            other => other.map_err(|error| match self.file.explain(error) {
+                error @ blochscat_io::Error::Solver(_) => Error::Scene(error),
+                error if group.settings.is_empty() && group.angles.is_empty() => {
+                    Error::Scene(error)
+                }
+                error => {
+                    let place: Vec<String> = group
+                        .settings
+                        .iter()
+                        .map(|(key, own)| format!(", {key} = {}", brief(*own)))
+                        .collect();
+                    Error::Invalid(format!(
+                        "for line {} of the data{}: {error}",
+                        self.data.measurements[group.members[0][0]].line,
+                        place.concat()
+                    ))
+                }
+            })?,
+        };
+        Ok(Record::new(&solution, &solution.results, self.file.tolerance, None))
+    }
+
+    fn of_group(&self, group: &Group, values: &[f64]) -> Result<Vec<Prediction>, Error> {
+        let names: Vec<String> = self.free.iter().map(|own| own.name.clone()).collect();
+        let record = self.solve(group, values, &names)?;
+        let all: Vec<Cells> = record.results.iter().map(named).collect();
+        let predict = |&[index, result]: &[usize; 2]| {
+            let Measurement { name, line, .. } = &self.data.measurements[index];
+            let value = read(name, &all[result], None).ok_or_else(|| {
+                let known: Vec<&str> = all[result]
+                    .keys()
+                    .map(|own| &own.2[..])
+                    .filter(|own| !own.contains("_by_"))
+                    .take(200)
+                    .collect();
+                Error::Invalid(format!(
+                    "line {line} of the data has `{name}`, which the scene does not give there; {}",
+                    suggestion(name, &known)
+                ))
+            })?;
+            let estimate = record.results[result].error_estimate;
+            let is_share =
+                !["probe", "far", "flux", "scattering"].iter().any(|stem| name.starts_with(stem));
+            let error = estimate * if is_share { 1.0 } else { value.abs() };
+            Ok(Prediction {
+                value,
+                error,
+                rates: Vec::new(),
+                converged: estimate <= self.file.tolerance,
+            })
+        };
+        let mut predictions =
+            group.members.iter().map(predict).collect::<Result<Vec<_>, Error>>()?;
+        for (index, name) in names.iter().enumerate() {
+            let key =
+                if self.file.has_parameter(name) { name.clone() } else { name.to_lowercase() };
+            let rates = record.results.iter().map(|own| {
+                own.derivatives.get(&key)?.rates().filter(|own| own.error_estimate < 0.1).map(named)
+            });
+            let rates = match rates.collect::<Option<Vec<Cells>>>() {
+                Some(rates) => self.columns(group, &all, Some(&rates)),
+                None => self.one_sided(group, values, index, &predictions)?,
+            };
+            predictions.iter_mut().zip(rates).for_each(|(own, rate)| own.rates.push(rate));
+        }
+        Ok(predictions)
+    }
+
+    fn columns(&self, group: &Group, values: &[Cells], rates: Option<&[Cells]>) -> Vec<f64> {
+        let column = |&[index, result]: &[usize; 2]| {
+            read(
+                &self.data.measurements[index].name,
+                &values[result],
+                rates.map(|own| &own[result]),
+            )
+            .unwrap_or(0.0)
+        };
+        group.members.iter().map(column).collect()
+    }
+
+    /// Where there is no derivative, as at the limit of no loss, a difference on the valid side will do.
+    fn one_sided(
+        &self,
+        group: &Group,
+        values: &[f64],
+        index: usize,
+        here: &[Prediction],
+    ) -> Result<Vec<f64>, Error> {
+        let side = |sign: f64| {
+            let (mut moved, step) =
+                (values.to_vec(), sign * 0.1 * self.file.tolerance.sqrt() * self.scales[index]);
+            moved[index] += step;
+            let there: Vec<Cells> =
+                self.solve(group, &moved, &[])?.results.iter().map(named).collect();
+            Ok(self
+                .columns(group, &there, None)
+                .iter()
+                .zip(here)
+                .map(|(there, here)| (there - here.value) / step)
+                .collect())
+        };
+        side(1.0).or_else(|_: Error| side(-1.0))
+    }
+}

@@ -1,0 +1,174 @@
+//! Gauss-Newton steps with Marquardt's damping, kept within the bounds.
+
+use crate::model::{Model, Prediction};
+use crate::{Error, Progress};
+use blochscat::Complex64;
+use blochscat_linalg::{Matrix, singular_vectors};
+
+const MOST_STEPS: usize = 80;
+/// The search ends when a full step would lower χ² by less than this times the noise's variance.
+/// The parameters are then within 0.003 of their deviations from the minimum.
+const SETTLED: f64 = 1e-5;
+/// Singular values below this, or below what the derivatives' error may cause, count as zero.
+const SINGULAR: f64 = 1e-7;
+
+/// One choice of the free parameters.
+pub(crate) struct Point {
+    pub values: Vec<f64>,
+    pub predictions: Vec<Prediction>,
+    /// Measured less predicted, in deviations.
+    pub residuals: Vec<f64>,
+    pub chi2: f64,
+    /// The norm of the residuals' own errors.
+    noise: f64,
+}
+
+/// The weighted Jacobian of some parameters, with unit columns, as U σ Vᵀ.
+pub(crate) struct Linear {
+    /// Each parameter's column's norm; zero if it is left out, or if the data do not feel it.
+    pub norms: Vec<f64>,
+    /// For each σ that is not zero: σ, its vector V, and the residuals' part along its U.
+    pub parts: Vec<(f64, Vec<Complex64>, Complex64)>,
+}
+
+impl Point {
+    fn new(model: &Model, values: Vec<f64>, predictions: Vec<Prediction>) -> Self {
+        let each = || model.data.measurements.iter().zip(&predictions);
+        let residuals: Vec<f64> = each()
+            .map(|(own, found)| (own.value - found.value) / own.sigma.unwrap_or(1.0))
+            .collect();
+        let noise = each()
+            .map(|(own, found)| (found.error / own.sigma.unwrap_or(1.0)).powi(2))
+            .sum::<f64>()
+            .sqrt();
+        Self {
+            chi2: residuals.iter().map(|own| own * own).sum(),
+            values,
+            predictions,
+            residuals,
+            noise,
+        }
+    }
+
+    fn entry(&self, model: &Model, row: usize, column: usize) -> f64 {
+        self.predictions[row].rates[column] / model.data.measurements[row].sigma.unwrap_or(1.0)
+    }
+
+    /// Whether χ² would fall if this parameter could pass the bound that it lies on.
+    pub fn is_held(&self, model: &Model, index: usize) -> bool {
+        let push: f64 = self
+            .residuals
+            .iter()
+            .enumerate()
+            .map(|(row, own)| own * self.entry(model, row, index))
+            .sum();
+        self.values[index] == model.free[index].bounds[usize::from(push > 0.0)]
+    }
+
+    pub fn linear(&self, model: &Model, is_wanted: impl Fn(usize) -> bool) -> Linear {
+        let (rows, columns) = (self.residuals.len(), self.values.len());
+        let norm = |j: usize| {
+            let norm = (0..rows).map(|i| self.entry(model, i, j).powi(2)).sum::<f64>().sqrt();
+            if is_wanted(j) && norm * model.scales[j].max(self.values[j].abs()) > 10.0 * self.noise
+            {
+                norm
+            } else {
+                0.0
+            }
+        };
+        let norms: Vec<f64> = (0..columns).map(norm).collect();
+        let entry = |i, j: usize| {
+            Complex64::from(if norms[j] > 0.0 { self.entry(model, i, j) / norms[j] } else { 0.0 })
+        };
+        let mut parts = Vec::new();
+        if let Some((u, values, v)) = singular_vectors(&Matrix::from_fn(rows, columns, entry)) {
+            let least = SINGULAR.max(model.file.tolerance.min(1e-3));
+            for (j, &value) in values.iter().enumerate().filter(|own| *own.1 > least) {
+                let along = u.col(j).iter().zip(&self.residuals).map(|(u, r)| u.conj() * r).sum();
+                parts.push((value, v.col(j).to_vec(), along));
+            }
+        }
+        Linear { norms, parts }
+    }
+}
+
+impl Linear {
+    fn step(&self, damping: f64, index: usize) -> f64 {
+        let terms = self
+            .parts
+            .iter()
+            .map(|(value, v, along)| (v[index] * along).re * value / (value * value + damping));
+        if self.norms[index] > 0.0 { terms.sum::<f64>() / self.norms[index] } else { 0.0 }
+    }
+}
+
+pub(crate) struct Found {
+    pub point: Point,
+    pub steps: usize,
+    /// Why the search did not converge.
+    pub shortfall: Option<String>,
+}
+
+pub(crate) fn run(
+    model: &Model,
+    start: Vec<f64>,
+    progress: &(impl Fn(Progress) + Sync),
+) -> Result<Found, Error> {
+    let at = |values: Vec<f64>, steps: usize, chi2: Option<f64>| {
+        let predictions = model
+            .predict(&values, |done, total| progress(Progress { steps, done, total, chi2 }))?;
+        Ok::<_, Error>(Point::new(model, values, predictions))
+    };
+    let (mut point, mut damping, mut reach, mut refusal) = (at(start, 0, None)?, 1e-2, 0.5, None);
+    for steps in 0..MOST_STEPS {
+        let linear = point.linear(model, |index| !point.is_held(model, index));
+        let gain: f64 = linear.parts.iter().map(|own| own.2.norm_sqr()).sum();
+        let variance = point.chi2 / point.residuals.len() as f64;
+        if gain <= (SETTLED * variance).max((0.1 * point.noise).powi(2)) {
+            return Ok(Found { point, steps, shortfall: None });
+        }
+        if reach < 1e-7 {
+            let cause = refusal.map_or("the results may have a kink here".to_owned(), |error| {
+                format!("beyond these values, {error}")
+            });
+            return Ok(Found {
+                point,
+                steps,
+                shortfall: Some(format!("no step lowers chi2 any further: {cause}")),
+            });
+        }
+        let step: Vec<f64> =
+            (0..point.values.len()).map(|index| linear.step(damping, index)).collect();
+        let scales =
+            model.scales.iter().zip(&point.values).map(|(scale, value)| scale.max(value.abs()));
+        let length =
+            step.iter().zip(scales).map(|(own, scale)| own.abs() / scale).fold(0.0, f64::max);
+        let moved = point.values.iter().zip(&step).zip(model.free);
+        let values = moved.map(|((value, step), free)| {
+            (value + step * (reach / length).min(1.0)).clamp(free.bounds[0], free.bounds[1])
+        });
+        match at(values.collect(), steps + 1, Some(point.chi2)) {
+            Ok(trial) if trial.chi2 < point.chi2 => {
+                (point, damping, reach) = (trial, damping / 10.0, (3.0 * reach).min(0.5))
+            }
+            // The solver's own error hides what is left to gain.
+            Ok(_) if gain <= point.noise * (point.noise + 2.0 * point.chi2.sqrt()) => {
+                return Ok(Found { point, steps: steps + 1, shortfall: None });
+            }
+            Err(error) if model.is_stopped() => return Err(error),
+            other => {
+                refusal = other
+                    .err()
+                    .map(|error| error.to_string().lines().next().unwrap_or("").to_owned());
+                (damping, reach) = ((10.0 * damping).max(1e-4), reach.min(length) / 2.0);
+            }
+        }
+    }
+    let cause = refusal
+        .map_or(String::new(), |error| format!(", and the last step was refused because {error}"));
+    Ok(Found {
+        point,
+        steps: MOST_STEPS,
+        shortfall: Some(format!("chi2 was still falling after {MOST_STEPS} steps{cause}")),
+    })
+}

@@ -1,0 +1,246 @@
+//! A scene's text with everything that overrides it, and the scenes beside one that has been read.
+
+use super::{MEGABYTES, SceneFile};
+use crate::document::{self, Function, Problem, Scope, Value};
+use crate::words::{excerpt, number, suggestion};
+use crate::{Error, Place, text};
+use blochscat::{Complex64, Parameter, Part, Scene};
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// What can be set, varied and fitted in any scene. A parameter of the same name hides one.
+const KEYS: [&str; 3] = ["wavenumber", "wavelength", "angle"];
+
+/// All that a [`SceneFile`] is made from.
+#[derive(Clone)]
+#[must_use]
+pub struct Recipe {
+    pub(super) text: Arc<str>,
+    pub(super) path: PathBuf,
+    pub(super) settings: Vec<(String, f64)>,
+    pub(super) functions: Vec<(String, Function)>,
+    tolerance: Option<f64>,
+}
+
+impl std::fmt::Debug for Recipe {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{} with {:?}", self.path.display(), self.settings)
+    }
+}
+
+impl Recipe {
+    /// For the scene file at `path`.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        Ok(Self::new(&text::read(path, MEGABYTES)?, path))
+    }
+
+    /// For a `text`. Messages name it `path`, and its files are looked for beside that.
+    pub fn new(text: &str, path: &Path) -> Self {
+        Self {
+            text: text.into(),
+            path: path.to_owned(),
+            settings: Vec::new(),
+            functions: Vec::new(),
+            tolerance: None,
+        }
+    }
+
+    /// The scene's text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Overrides the scene's tolerance, if one is given.
+    pub fn tolerance(self, tolerance: Option<f64>) -> Self {
+        Self { tolerance: tolerance.or(self.tolerance), ..self }
+    }
+
+    /// Overrides a parameter, or `wavelength`, `wavenumber` or `angle`.
+    pub fn set(mut self, name: &str, value: f64) -> Self {
+        let name = name.trim().to_lowercase();
+        self.settings.retain(|own| own.0 != name);
+        self.settings.push((name, value));
+        self
+    }
+
+    /// Lets the text `name` stand for a height, an offset, a density, or an index by wavelength.
+    pub fn function(
+        mut self,
+        name: &str,
+        function: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
+    ) -> Self {
+        self.functions.push((name.to_owned(), Arc::new(function)));
+        self
+    }
+
+    /// Reads the scene.
+    pub fn read(self) -> Result<SceneFile, Error> {
+        let mut file = SceneFile::from_recipe(&self).map_err(|problem| self.invalid(problem))?;
+        for (name, value) in &self.settings {
+            file.value(name)?;
+            if !value.is_finite() {
+                return Err(Error::Invalid {
+                    message: format!("`{name}` must be set to a finite number"),
+                    place: None,
+                });
+            }
+        }
+        if let Some(tolerance) = self.tolerance {
+            file.tolerance = tolerance;
+            file.places.retain(|place| place.0 != Part::Tolerance);
+        }
+        file.plain = file.plain.tolerance(file.tolerance).memory(file.memory);
+        Ok(SceneFile { scene: file.scene_at(&[], &[], &file.derivatives)?, ..file })
+    }
+
+    fn invalid(&self, Problem { span, message }: Problem) -> Error {
+        Error::Invalid { message, place: Some(Place::new(&self.path, &self.text, &span)) }
+    }
+
+    fn with(&self, settings: &[(&str, f64)]) -> Self {
+        settings.iter().fold(self.clone(), |recipe, &(name, value)| recipe.set(name, value))
+    }
+
+    /// The scene alone, with its sources once for each of `angles`.
+    fn scene(&self, angles: &[f64]) -> Result<SceneFile, Error> {
+        let file = SceneFile::from_recipe(self).map_err(|problem| self.invalid(problem))?;
+        Ok(SceneFile { plain: file.lit(file.plain.clone(), angles), ..file })
+    }
+}
+
+impl SceneFile {
+    /// What it was made from.
+    pub fn recipe(&self) -> &Recipe {
+        &self.recipe
+    }
+
+    /// Whether `name`, in any letter case, is one of its parameters.
+    pub fn has_parameter(&self, name: &str) -> bool {
+        self.parameters.iter().any(|own| own.0 == name.trim().to_lowercase())
+    }
+
+    /// The value of a parameter, or of `wavelength`, `wavenumber` or the first `angle`.
+    pub fn value(&self, name: &str) -> Result<f64, Error> {
+        let key = name.trim().to_lowercase();
+        let own = self.parameters.iter().find(|own| own.0 == key).map(|own| own.1);
+        let found = own.map(Ok).unwrap_or_else(|| match &key[..] {
+            "wavenumber" => Ok(self.wavenumber),
+            "wavelength" => Ok(self.wavelength),
+            "angle" => self.lights.iter().find_map(|light| light.angle()).ok_or_else(|| {
+                "no source has an angle to vary; add a plane wave or a beam".to_owned()
+            }),
+            _ => {
+                let known: Vec<&str> =
+                    self.parameters.iter().map(|own| &own.0[..]).chain(KEYS).collect();
+                Err(format!(
+                    "`{}` is no parameter of the scene, so it cannot be varied; {}",
+                    excerpt(name),
+                    suggestion(name, &known)
+                ))
+            }
+        });
+        found.map_err(|message| Error::Invalid { message, place: None })
+    }
+
+    fn lit(&self, scene: Scene, angles: &[f64]) -> Scene {
+        let sources = angles
+            .iter()
+            .flat_map(|&angle| self.lights.iter().map(move |own| own.source(Some(angle))));
+        if angles.is_empty() { scene } else { scene.sources(sources) }
+    }
+
+    /// The scene with further `settings`, and with the `derivatives` by these names. If there are
+    /// `angles`, its sources come once for each of them, so that they share a solve.
+    pub fn scene_at(
+        &self,
+        settings: &[(&str, f64)],
+        angles: &[f64],
+        derivatives: &[String],
+    ) -> Result<Scene, Error> {
+        let (recipe, reread) = (self.recipe.with(settings), &mut None);
+        let mut scene = self.plain.clone();
+        if settings.iter().any(|own| self.has_parameter(own.0)) {
+            scene = reread
+                .insert(recipe.scene(angles)?)
+                .plain
+                .clone()
+                .tolerance(self.tolerance)
+                .memory(self.memory);
+        } else {
+            // The geometry is then shared, and no file is read again.
+            for &(name, value) in settings {
+                self.value(name)?;
+                scene = match &name.trim().to_lowercase()[..] {
+                    "wavenumber" => scene.wavenumber(value),
+                    "wavelength" => scene.wavenumber(TAU / value),
+                    _ => self.lit(scene, &[value]),
+                };
+            }
+            scene = self.lit(scene, angles);
+        }
+        for name in derivatives {
+            let value = reread.as_ref().unwrap_or(self).value(name)?;
+            let (recipe, key, angles) = (recipe.clone(), name.clone(), angles.to_vec());
+            scene = scene.derivative(match &name.trim().to_lowercase()[..] {
+                _ if self.has_parameter(name) => Parameter::fallible(name, value, move |value| {
+                    let file = recipe.clone().set(&key, value).scene(&angles);
+                    file.map(|file| file.plain).map_err(|error| match error {
+                        Error::Invalid { message, .. } => message,
+                        other => other.to_string(),
+                    })
+                }),
+                "wavenumber" => Parameter::wavenumber(),
+                "wavelength" => Parameter::wavelength(),
+                _ => Parameter::angle(),
+            });
+        }
+        Ok(scene)
+    }
+
+    /// The text with all that has been set written into it. Its files get their whole paths, so
+    /// that it can be saved anywhere.
+    pub fn to_text(&self) -> Result<String, Error> {
+        let (recipe, scope) = (&self.recipe, Scope::default());
+        let document = document::parse(&recipe.text).map_err(|problem| recipe.invalid(problem))?;
+        let mut changes = Vec::new();
+        self.changes("", Value { name: "", inner: &document, scope: &scope }, &mut changes);
+        changes.sort_by_key(|own| std::cmp::Reverse(own.0.start));
+        let mut text = recipe.text.to_string();
+        changes.into_iter().for_each(|(span, new)| text.replace_range(span, &new));
+        Ok(text)
+    }
+
+    /// The edits within `value`, which belongs to the key `within`.
+    fn changes(&self, within: &str, value: Value, changes: &mut Vec<(Range<usize>, String)>) {
+        let is_set = |name: &str| self.recipe.settings.iter().any(|own| own.0 == name);
+        let is_key = |name: &str| is_set(name) && !self.has_parameter(name);
+        for (key, own) in value.items().iter().flat_map(|item| item.entries("").unwrap_or_default())
+        {
+            let new = match (within, &key[..]) {
+                ("parameters", name) => self.value(name).ok().filter(|_| is_set(name)).map(number),
+                ("", "wavelength" | "wavenumber")
+                    if is_key("wavelength") || is_key("wavenumber") =>
+                {
+                    Some(number(if key == "wavelength" {
+                        self.wavelength
+                    } else {
+                        self.wavenumber
+                    }))
+                }
+                ("source", "angle") if is_key("angle") => self.value("angle").ok().map(number),
+                (_, "file") => own.text().ok().and_then(|name| {
+                    let folder = self.recipe.path.parent().unwrap_or(Path::new(""));
+                    serde_json::to_string(
+                        std::path::absolute(text::beside(folder, name)).ok()?.to_str()?,
+                    )
+                    .ok()
+                }),
+                _ => None,
+            };
+            changes.extend(new.map(|new| (own.span(), new)));
+            self.changes(&key, own, changes);
+        }
+    }
+}

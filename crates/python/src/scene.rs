@@ -1,0 +1,248 @@
+//! A scene that has been read, and all that can be done with it.
+
+use crate::worker::{self, Link};
+use crate::{SceneError, raised};
+use blochscat::{Complex64, FarField, Solution, SourceResult, side_by_side};
+use blochscat_fit::Free;
+use blochscat_io::{Data, Error, Recipe, Record, SceneFile};
+use pyo3::prelude::*;
+use serde_json::json;
+use std::borrow::Cow;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+type Settings = Vec<(String, f64)>;
+type Bytes = Cow<'static, [u8]>;
+/// For one source: JSON of its patterns and its grid, and its total and its added field.
+type Pictures = (String, Bytes, Bytes);
+/// The record, why it misses the tolerance, the warnings and the pictures.
+type Solved = (String, Option<String>, Vec<String>, Vec<Pictures>);
+/// The first exception that a user's function has raised.
+type Fault = Arc<Mutex<Option<PyErr>>>;
+
+#[pyclass(frozen, module = "blochscat._native")]
+pub struct Scene {
+    file: Arc<SceneFile>,
+    fault: Fault,
+}
+
+fn pictures(result: &SourceResult) -> Pictures {
+    let bytes = |values: Option<&Vec<Complex64>>| {
+        values
+            .into_iter()
+            .flatten()
+            .flat_map(|own| [own.re, own.im])
+            .flat_map(f64::to_ne_bytes)
+            .collect()
+    };
+    let far = |list: &[FarField]| {
+        Vec::from_iter(list.iter().map(
+            |own| json!({ "angle": own.angle, "amplitude": [own.amplitude.re, own.amplitude.im] }),
+        ))
+    };
+    let field = result.field.as_ref();
+    let grid = field.map(|own| json!({ "x": own.x, "y": own.y, "interfaces": own.interfaces }));
+    let text = json!({ "pattern": far(&result.pattern), "pattern_below": far(&result.pattern_below), "grid": grid });
+    (
+        text.to_string(),
+        bytes(field.map(|own| &own.total)),
+        bytes(field.and_then(|own| own.added.as_ref())),
+    )
+}
+
+fn solved(
+    file: &SceneFile,
+    outcome: Result<Solution, blochscat::Error>,
+    draws: bool,
+) -> Result<Solved, Error> {
+    let shortfall = outcome.as_ref().err().map(blochscat::Error::to_string);
+    let solution = match outcome {
+        Err(blochscat::Error::NotConverged { best, .. }) => *best,
+        other => other.map_err(|error| file.explain(error))?,
+    };
+    let record = Record::new(&solution, &solution.results, file.tolerance, shortfall.clone());
+    let pictures = solution.results.iter().filter(|_| draws).map(pictures).collect();
+    Ok((serde_json::to_string(&record).unwrap_or_default(), shortfall, solution.warnings, pictures))
+}
+
+impl Scene {
+    /// An exception in a user's function comes before whatever it has led to.
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        progress: Option<&Bound<'_, PyAny>>,
+        work: impl FnOnce(&SceneFile, &Link) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let file = self.file.clone();
+        let outcome = worker::run(py, progress, move |link| work(&file, link))?;
+        self.fault.lock().ok().and_then(|mut own| own.take()).map_or(outcome, Err)
+    }
+}
+
+#[pymethods]
+impl Scene {
+    /// Without a `text`, it is read from `path`.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        text: Option<String>,
+        path: PathBuf,
+        settings: Settings,
+        tolerance: Option<f64>,
+        functions: Vec<(String, Py<PyAny>)>,
+    ) -> PyResult<Self> {
+        let fault = Fault::default();
+        let mut recipe = text
+            .map_or_else(|| Recipe::open(&path), |text| Ok(Recipe::new(&text, &path)))
+            .map_err(raised)?;
+        for (name, function) in functions {
+            let fault = fault.clone();
+            recipe = recipe.function(&name, move |x| {
+                let call = |py: Python<'_>| function.call1(py, (x,))?.extract::<Complex64>(py);
+                let is_sound = fault.lock().is_ok_and(|own| own.is_none());
+                let value = is_sound.then(|| Python::try_attach(call)).flatten();
+                let kept = |error: PyErr| fault.lock().map(|mut own| _ = own.get_or_insert(error));
+                value.and_then(|value| value.map_err(kept).ok()).unwrap_or(f64::NAN.into())
+            });
+        }
+        let recipe = settings
+            .iter()
+            .fold(recipe.tolerance(tolerance), |recipe, (name, value)| recipe.set(name, *value));
+        Ok(Self {
+            file: Arc::new(worker::run(py, None, |_| recipe.read())?.map_err(raised)?),
+            fault,
+        })
+    }
+
+    /// JSON of what was read.
+    fn describe(&self) -> PyResult<String> {
+        let file = &self.file;
+        let warnings = Vec::from_iter(file.readings.iter().flat_map(|own| &own.warnings));
+        let found = json!({
+            "text": file.recipe().text(), "saved": file.to_text().map_err(raised)?, "parameters": file.parameters, "period": file.period,
+            "wavenumber": file.wavenumber, "unit": file.unit.map(|unit| unit.to_string()), "tolerance": file.tolerance,
+            "sources": Vec::from_iter(file.lights.iter().map(|own| own.position())), "probes": file.probes, "warnings": warnings,
+        });
+        Ok(found.to_string())
+    }
+
+    /// JSON of the preview.
+    fn check(&self, py: Python<'_>) -> PyResult<String> {
+        self.run(py, None, |file, _| {
+            let scene = file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field);
+            let preview = scene.check().map_err(|error| raised(file.explain(error)))?;
+            let label = |region| file.labels.iter().find(|own| own.0 == region).map(|own| &own.1);
+            let areas = preview.areas.iter().map(|own| json!({ "material": label(own.region), "columns": own.columns }));
+            let size = preview.size;
+            let found = json!({
+                "size": { "order": size.order, "triangles": size.triangles, "unknowns": size.unknowns, "modes": size.modes, "memory": size.memory, "top": size.top, "bottom": size.bottom },
+                "x": preview.x, "interfaces": preview.interfaces, "areas": Vec::from_iter(areas),
+            });
+            Ok(found.to_string())
+        })
+    }
+
+    fn solve(
+        &self,
+        py: Python<'_>,
+        derivatives: Option<Vec<String>>,
+        draws: bool,
+        progress: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<Solved> {
+        let reports = progress.is_some();
+        self.run(py, progress, move |file, link| {
+            let scene = file
+                .scene_at(&[], &[], derivatives.as_ref().unwrap_or(&file.derivatives))
+                .map_err(raised)?;
+            let scene = file
+                .grid
+                .filter(|_| draws)
+                .into_iter()
+                .fold(scene.pictures(draws), blochscat::Scene::field);
+            let outcome = scene.stop_on(link.stop.clone()).solve_with_progress(|own| {
+                if reports {
+                    link.report(own.done, own.total);
+                }
+            });
+            solved(file, outcome, draws).map_err(raised)
+        })
+    }
+
+    /// For each point: its results, or why it has none.
+    fn sweep(
+        &self,
+        py: Python<'_>,
+        points: Vec<Settings>,
+        derivatives: Option<Vec<String>>,
+        progress: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<Vec<(Option<Solved>, Option<String>)>> {
+        self.run(py, progress, move |file, link| {
+            let (done, total) = (AtomicUsize::new(0), points.len());
+            let solve = |settings: Settings| {
+                if link.stop.load(Ordering::Relaxed) {
+                    return Err(Error::Solver(blochscat::Error::Stopped));
+                }
+                let settings = Vec::from_iter(settings.iter().map(|own| (&own.0[..], own.1)));
+                let scene = file.scene_at(
+                    &settings,
+                    &[],
+                    derivatives.as_ref().unwrap_or(&file.derivatives),
+                );
+                let outcome = scene.and_then(|scene| {
+                    solved(file, scene.stop_on(link.stop.clone()).solve(), false)
+                });
+                link.report(done.fetch_add(1, Ordering::Relaxed) + 1, total);
+                outcome
+            };
+            let outcomes = side_by_side(points, solve);
+            if let Some(Err(error)) =
+                outcomes.first().filter(|_| outcomes.iter().all(Result::is_err))
+            {
+                return Err(raised(error.clone()));
+            }
+            let split = |own: Result<Solved, Error>| {
+                own.map_or_else(|error| (None, Some(error.to_string())), |own| (Some(own), None))
+            };
+            Ok(outcomes.into_iter().map(split).collect())
+        })
+    }
+
+    /// JSON of the report and of the measurements. Without a `text`, the data are read from `path`.
+    fn fit(
+        &self,
+        py: Python<'_>,
+        text: Option<String>,
+        path: PathBuf,
+        free: Vec<(String, [f64; 2])>,
+        progress: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<(String, String)> {
+        self.run(py, progress, move |file, link| {
+            let data = text
+                .map_or_else(|| Data::read(&path, file), |text| Data::parse(&text, file))
+                .map_err(raised)?;
+            let bounded = |(name, bounds): &(String, [f64; 2])| {
+                let mut own = Free::new(name);
+                own.bounds = *bounds;
+                own
+            };
+            let free: Vec<Free> = free.iter().map(bounded).collect();
+            let report = blochscat_fit::fit(file, &data, &free, &link.stop, |own| {
+                link.report(own.done, own.total)
+            });
+            let report = report.map_err(|error| match error {
+                blochscat_fit::Error::Scene(error) => raised(error),
+                other => SceneError::new_err(other.to_string()),
+            })?;
+            let rows = data
+                .measurements
+                .iter()
+                .zip(&report.predictions)
+                .map(|(own, model)| json!([own.name, own.value, model]));
+            Ok((
+                serde_json::to_string(&report).unwrap_or_default(),
+                json!(Vec::from_iter(rows)).to_string(),
+            ))
+        })
+    }
+}

@@ -1,0 +1,46 @@
+from collections.abc import Callable, Sequence
+from os import PathLike
+from typing import TypeAlias
+
+_Path: TypeAlias = str | PathLike[str]
+_Settings: TypeAlias = Sequence[tuple[str, float]]
+_Progress: TypeAlias = Callable[[int, int], object] | None
+_Solved: TypeAlias = tuple[str, str | None, list[str], list[tuple[str, bytes, bytes]]]
+
+VERSION: str
+
+class Scene:
+    def __init__(
+        self,
+        text: str | None,
+        path: _Path,
+        settings: _Settings,
+        tolerance: float | None,
+        functions: Sequence[tuple[str, Callable[[float], complex]]],
+    ) -> None: ...
+    def describe(self) -> str: ...
+    def check(self) -> str: ...
+    def solve(
+        self, derivatives: Sequence[str] | None, draws: bool, progress: _Progress
+    ) -> _Solved: ...
+    def sweep(
+        self, points: Sequence[_Settings], derivatives: Sequence[str] | None, progress: _Progress
+    ) -> list[tuple[_Solved | None, str | None]]: ...
+    def fit(
+        self,
+        text: str | None,
+        path: _Path,
+        free: Sequence[tuple[str, Sequence[float]]],
+        progress: _Progress,
+    ) -> tuple[str, str]: ...
+
+def main(arguments: Sequence[str]) -> int: ...
+def fold(
+    path: _Path,
+    lengths: Sequence[float | None],
+    unit: str | None,
+    row: int | None,
+    columns: Sequence[int] | None,
+    scale: Sequence[float] | None,
+) -> str: ...
+def set_threads(count: int) -> None: ...

@@ -1,0 +1,282 @@
+"""One source's results, as numpy arrays.
+
+The shapes given are those of a solve. A sweep puts its own axes in front of them, and has NaN
+where a point has no result.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Probes:
+    """The field at n points: `at` has the shape (n, 2), and `total` and `scattered` (n,)."""
+
+    at: Reals
+    total: Complexes
+    scattered: Complexes
+
+
+@dataclass(frozen=True)
+class FarField:
+    """F in u = F exp(iknr)/sqrt(r), at n angles in degrees. Both have the shape (n,)."""
+
+    angle: Reals
+    amplitude: Complexes
+    below: bool = False
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws |F| of a solve, on polar axes."""
+        return _plots.pattern(ax, self.angle, np.abs(self.amplitude), self.below)
+
+
+@dataclass(frozen=True)
+class Orders:
+    """The n orders that propagate, each array of shape (n,).
+
+    In a sweep, `order` lists those that propagate anywhere and has no further axes. Where one does
+    not, its amplitude and its efficiency are 0, and its angle is NaN.
+    """
+
+    order: NDArray[np.int64]
+    angle: Reals
+    amplitude: Complexes
+    efficiency: Reals
+
+
+@dataclass(frozen=True, repr=False)
+class Field:
+    """The field on a grid, of shape (len(y), len(x)). It is NaN in a wall and on a source.
+
+    `added` is what the defects add to the perfect grating's field, if there are any.
+    """
+
+    x: Reals
+    y: Reals
+    total: Complexes
+    added: Complexes | None
+    interfaces: list[Reals]
+
+    def plot(self, ax: Axes | None = None, part: str = "real") -> Axes:
+        """Draws the "real" part, the "magnitude", or the real part of what is "added"."""
+        parts = {"real": self.total, "magnitude": self.total, "added": self.added}
+        values = parts.get(part)
+        if values is None:
+            known = [name for name, own in parts.items() if own is not None]
+            raise ValueError(f"`part` must be one of {known}, not {part!r}")
+        return _plots.field(ax, self, np.abs(values) if part == "magnitude" else values.real, part)
+
+    def __repr__(self) -> str:
+        x, y = (f"{own[0]:.4g} to {own[-1]:.4g}" for own in (self.x, self.y))
+        return f"<Field of shape {self.total.shape}: x from {x}, y from {y}>"
+
+
+def _complex(pairs: Reals) -> Complexes:
+    return np.ascontiguousarray(pairs).view(np.complex128)[..., 0]
+
+
+class Result:
+    """The results for one source, or their derivatives. The names are those of the JSON."""
+
+    def __init__(
+        self,
+        records: Sequence[Record | None],
+        shape: tuple[int, ...] = (),
+        pictures: tuple[str, bytes, bytes] | None = None,
+    ) -> None:
+        self._records, self._shape, self._pictures = records, shape, pictures
+
+    def _stack(self, rows: Iterable[Any], tail: tuple[int, ...] = ()) -> Any:
+        """`rows` has an item of shape `tail` for each record that exists."""
+        stacked = np.full((len(self._records), *tail), np.nan)
+        present = [own is not None for own in self._records]
+        stacked[present] = np.array(list(rows), dtype=float).reshape(sum(present), *tail)
+        return stacked.reshape(self._shape + tail)[()]
+
+    def _each(self, name: str, default: Any) -> list[Any]:
+        return [own.get(name, default) for own in self._records if own is not None]
+
+    def _column(self, name: str, key: str, tail: tuple[int, ...] = ()) -> Any:
+        lists = self._each(name, [])
+        count, gap = max(map(len, lists), default=0), np.full(tail, np.nan).tolist()
+        rows = ([item[key] for item in own] + [gap] * (count - len(own)) for own in lists)
+        return self._stack(rows, (count, *tail))
+
+    def _table(self, name: str) -> dict[str, Any]:
+        tables = self._each(name, {})
+        keys = dict.fromkeys(key for own in tables for key in own)
+        return {key: self._stack(own.get(key, np.nan) for own in tables) for key in keys}
+
+    def _far(self, name: str) -> FarField:
+        amplitude = _complex(self._column(name, "amplitude", (2,)))
+        return FarField(self._column(name, "angle"), amplitude, name.endswith("below"))
+
+    def _orders(self, name: str) -> Orders:
+        lists = [{item["order"]: item for item in own} for own in self._each(name, [])]
+        orders = sorted({order for own in lists for order in own})
+
+        def column(key: str, absent: Any) -> Any:
+            rows = ([own[n][key] if n in own else absent for n in orders] for own in lists)
+            return self._stack(rows, (len(orders), *np.shape(absent)))
+
+        amplitude = _complex(column("amplitude", [0, 0]))
+        return Orders(
+            np.array(orders, dtype=np.int64),
+            column("angle", np.nan),
+            amplitude,
+            column("efficiency", 0),
+        )
+
+    @cached_property
+    def error_estimate(self) -> Reals:
+        """The estimated error, in the sense of the tolerance: a scalar."""
+        estimate: Reals = self._stack(self._each("error_estimate", np.nan))
+        return estimate
+
+    @cached_property
+    def probes(self) -> Probes:
+        """The field at the probes."""
+        at, total, scattered = (
+            self._column("probes", key, (2,)) for key in ("at", "total", "scattered")
+        )
+        return Probes(at, _complex(total), _complex(scattered))
+
+    @cached_property
+    def far_field(self) -> FarField:
+        """The far field in the cover."""
+        return self._far("far_field")
+
+    @cached_property
+    def far_field_below(self) -> FarField:
+        """The far field in a lossless substrate."""
+        return self._far("far_field_below")
+
+    @cached_property
+    def orders(self) -> Orders:
+        """For a plane wave, the perfect grating's orders that go up."""
+        return self._orders("orders")
+
+    @cached_property
+    def orders_below(self) -> Orders:
+        """Those that go down into a lossless substrate."""
+        return self._orders("orders_below")
+
+    def efficiency(self, order: int = 0, *, below: bool = False) -> Reals:
+        """One order's share of the incident power: a scalar, 0 where it does not propagate."""
+        if None in self._each("orders", None):
+            raise ValueError("only a plane wave has efficiencies")
+        lists = self._each("orders_below" if below else "orders", [])
+        shares: Reals = self._stack(
+            sum(item["efficiency"] for item in own if item["order"] == order) for own in lists
+        )
+        return shares
+
+    @cached_property
+    def absorbed(self) -> Reals:
+        """For a plane wave, the share that the perfect grating takes: a scalar."""
+        share: Reals = self._stack(self._each("absorbed", np.nan))
+        return share
+
+    @cached_property
+    def absorbed_by(self) -> dict[str, Reals]:
+        """That share for each lossy region, such as "layer 1"."""
+        tables = [
+            {item["region"]: item["share"] for item in own} for own in self._each("absorbed_by", [])
+        ]
+        regions = dict.fromkeys(region for own in tables for region in own)
+        return {region: self._stack(own.get(region, 0) for own in tables) for region in regions}
+
+    @cached_property
+    def power(self) -> dict[str, Reals]:
+        """For a local or guided source: emitted, radiated, radiated_below, guided and absorbed."""
+        return self._table("power")
+
+    @cached_property
+    def scattering_width(self) -> dict[str, Reals]:
+        """For a plane wave on defects, the integral of |F|^2 "above" and "below"."""
+        return self._table("scattering_width")
+
+    @cached_property
+    def flux(self) -> Reals:
+        """The power through each of n lines, of shape (n,)."""
+        power: Reals = self._column("flux", "power")
+        return power
+
+    @cached_property
+    def modes(self) -> dict[str, Any]:
+        """For a guided source and n modes: reflected, transmitted, reflection, transmission."""
+        shares = {key: self._column("modes", key) for key in ("reflected", "transmitted")}
+        keys = ("reflection", "transmission")
+        return shares | {key: _complex(self._column("modes", key, (2,))) for key in keys}
+
+    @cached_property
+    def launched(self) -> dict[str, Reals]:
+        """The power that goes into each of n modes, towards "plus_x" and "minus_x"."""
+        return {key: self._column("launched", key) for key in ("plus_x", "minus_x")}
+
+    @cached_property
+    def derivatives(self) -> dict[str, Result]:
+        """By each parameter, these results with every number replaced by its derivative."""
+        tables = [(own or {}).get("derivatives", {}) for own in self._records]
+        names = dict.fromkeys(name for own in tables for name in own)
+
+        def rates(name: str) -> list[Record | None]:
+            return [
+                own[name] if name in own and "exists" not in own[name] else None for own in tables
+            ]
+
+        return {name: Result(rates(name), self._shape) for name in names}
+
+    @cached_property
+    def _drawn(self) -> tuple[Record, bytes, bytes]:
+        if self._pictures is None:
+            raise ValueError("fields and patterns need solve(field=True)")
+        return json.loads(self._pictures[0]), *self._pictures[1:]
+
+    @property
+    def pattern(self) -> FarField:
+        """The far field all round the cover. It needs `solve(field=True)`."""
+        return Result([self._drawn[0]])._far("pattern")
+
+    @property
+    def pattern_below(self) -> FarField:
+        """The same in a lossless substrate."""
+        return Result([self._drawn[0]])._far("pattern_below")
+
+    @cached_property
+    def field(self) -> Field:
+        """The field on the scene's grid, or on a window. It needs `solve(field=True)`."""
+        grid = self._drawn[0]["grid"]
+        if grid is None:
+            raise ValueError("with this many sources, give the scene an output with a `field`")
+        x, y = np.array(grid["x"]), np.array(grid["y"])
+        total, added = (
+            np.frombuffer(own, np.complex128).reshape(-1, len(x)) for own in self._drawn[1:]
+        )
+        lines = [np.array(line) for line in grid["interfaces"]]
+        return Field(x, y, total.copy(), added.copy() if added.size else None, lines)
+
+    def __repr__(self) -> str:
+        names = dict.fromkeys(
+            key for own in self._records for key, value in (own or {}).items() if value
+        )
+        names.pop("error_estimate", None)
+        shape = f" of shape {self._shape}" if self._shape else ""
+        return f"<Result{shape} with {', '.join(names) or 'no values'}>"

@@ -1,0 +1,218 @@
+"""A scene, and all that can be done with it."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+import json
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native, _plots, _toml, fitting
+from .errors import NotConverged, SceneError
+from .fitting import Fit
+from .solution import Solution, Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: It is told how many steps are done, and how many are foreseen.
+Progress = Callable[[int, int], object]
+_MOST_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The expected size of a solve. `memory` is in gigabytes; `top` and `bottom` limit the mesh."""
+
+    order: int
+    triangles: int
+    unknowns: int
+    modes: int
+    memory: float
+    top: float
+    bottom: float | None
+
+
+def _names(names: str | Iterable[str] | None) -> list[str] | None:
+    return None if names is None else [names] if isinstance(names, str) else list(names)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, stacklevel=3)
+
+
+class Scene:
+    """A structure, its sources and what is wanted of it, with the keys of a scene file.
+
+    The keys are `period`, `wavelength` or `wavenumber`, `polarisation`, `unit`, `cover`,
+    `materials`, `parameters`, `surface`, `layer`, `inclusion`, `defect`, `source`, `solver` and
+    `output`. They come as a dict, as keywords, or both. Tables are dicts or the classes of the same
+    names, alone or in a list. A scene never changes.
+    """
+
+    def __init__(self, keys: Mapping[str, Any] | None = None, /, **more: Any) -> None:
+        self._start(*_toml.write({**(keys or {}), **more}), Path("scene"))
+
+    def _start(self, text: str | None, functions: _toml.Functions, path: Path) -> None:
+        self._path, self._functions = path.absolute(), functions
+        self._settings: dict[str, float] = {}
+        native = _native.Scene(text, path, [], None, functions)
+        self._facts: dict[str, Any] = json.loads(native.describe())
+        self._read: dict[float | None, _native.Scene] = {}
+        _warn(self._facts["warnings"])
+
+    def _at(self, tolerance: float | None) -> _native.Scene:
+        native = self._read.get(tolerance)
+        if native is None:
+            settings = list(self._settings.items())
+            native = _native.Scene(
+                self._facts["text"], self._path, settings, tolerance, self._functions
+            )
+            # What has been read remembers its geometry, which a function may have changed since.
+            self._read = {} if self._functions else {tolerance: native}
+        return native
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_read": {}}
+
+    def set(self, /, **values: float) -> Scene:
+        """This scene with other values of parameters, or of wavelength, wavenumber or angle."""
+        other = copy.copy(self)
+        kept = {key: own for key, own in self._settings.items() if key not in values}
+        other._settings = kept | {key: float(own) for key, own in values.items()}
+        other._facts = json.loads(other._at(None).describe())
+        return other
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Each parameter's value."""
+        return dict(self._facts["parameters"])
+
+    def to_toml(self) -> str:
+        """The text of a scene file. Functions cannot be written, and appear by their numbers."""
+        return str(self._facts["saved"])
+
+    def check(self, tolerance: float | None = None) -> Preview:
+        """Validates and meshes the scene, without solving."""
+        return Preview(**json.loads(self._at(tolerance).check())["size"])
+
+    def solve(
+        self,
+        tolerance: float | None = None,
+        *,
+        derivatives: str | Sequence[str] | None = None,
+        field: bool = False,
+        progress: Progress | None = None,
+    ) -> Solution:
+        """Solves to the tolerance, or raises `NotConverged` with the best solution.
+
+        `tolerance` and `derivatives` override the scene's. With `field`, each result also has its
+        field on a grid and its far field all round.
+        """
+        text, shortfall, notes, pictures = self._at(tolerance).solve(
+            _names(derivatives), field, progress
+        )
+        _warn(notes)
+        if shortfall:
+            raise NotConverged(shortfall, Solution(text, pictures))
+        return Solution(text, pictures)
+
+    def sweep(
+        self,
+        axes: Mapping[str, ArrayLike] | None = None,
+        /,
+        *,
+        tolerance: float | None = None,
+        derivatives: str | Sequence[str] | None = None,
+        progress: Progress | None = None,
+        **more: ArrayLike,
+    ) -> Sweep:
+        """Solves at every combination of some values, as in `sweep(wavelength=[0.5, 0.6])`.
+
+        The keys are parameters, or wavelength, wavenumber or angle. If a point fails or misses the
+        tolerance, the others go on, and `NotConverged` carries the whole sweep.
+        """
+        grid = {
+            key: np.array(own, dtype=float, ndmin=1)
+            for key, own in {**(axes or {}), **more}.items()
+        }
+        if not grid or any(
+            own.ndim > 1 or not own.size or not np.isfinite(own).all() for own in grid.values()
+        ):
+            raise SceneError("a sweep needs a list of finite values for each of its keys")
+        if math.prod(map(len, grid.values())) > _MOST_POINTS:
+            raise SceneError(f"a sweep may have at most {_MOST_POINTS} points")
+        if {"wavelength", "wavenumber"} <= grid.keys() - self.parameters.keys():
+            raise SceneError("`wavelength` and `wavenumber` exclude each other; remove one")
+        points = [
+            list(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
+        ]
+        outcomes = self._at(tolerance).sweep(points, _names(derivatives), progress)
+        _warn(note for own, _ in outcomes if own for note in own[2])
+        messages = [own[1] if own else failure for own, failure in outcomes]
+        sweep = Sweep(grid, [own and Solution(own[0]) for own, _ in outcomes], messages)
+        missed = [(point, own) for point, own in zip(points, messages, strict=True) if own]
+        if missed:
+            place = ", ".join(f"{key} = {value:g}" for key, value in missed[0][0])
+            raise NotConverged(
+                f"{len(missed)} of {len(points)} points fell short; at {place}, {missed[0][1]}",
+                sweep,
+            )
+        return sweep
+
+    def fit(
+        self,
+        data: str | os.PathLike[str] | Mapping[str, ArrayLike],
+        free: str | Sequence[str],
+        *,
+        bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+        tolerance: float | None = None,
+        progress: Progress | None = None,
+    ) -> Fit:
+        """Finds the `free` parameters at which the scene gives `data`, starting from their values.
+
+        `data` is a file, or its columns by name. A complex column stands for its two parts.
+        """
+        limits = {name: [-math.inf, math.inf] for name in _names(free) or ()}
+        for name, ends in (bounds or {}).items():
+            if name not in limits:
+                raise SceneError(f"`{name}` has a bound, but is not free")
+            limits[name] = [
+                wide if own is None else own for own, wide in zip(ends, limits[name], strict=True)
+            ]
+        text, path = (
+            (None, data) if isinstance(data, str | os.PathLike) else (fitting.table(data), "")
+        )
+        fit = Fit(self, *self._at(tolerance).fit(text, path, list(limits.items()), progress))
+        _warn(fit.warnings)
+        if not fit.converged:
+            raise NotConverged(f"the fit has not converged: {fit.to_dict()['message']}", fit)
+        return fit
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the materials, the point sources and the probes."""
+        return _plots.scene(ax, json.loads(self._at(None).check()), self._facts)
+
+    def __repr__(self) -> str:
+        facts, unit = self._facts, f" {self._facts['unit']}" if self._facts["unit"] else ""
+        period = "no period" if facts["period"] is None else f"period {facts['period']:g}{unit}"
+        values = "".join(f", {name} = {value:g}" for name, value in self.parameters.items())
+        wavelength = f"wavelength {math.tau / facts['wavenumber']:g}{unit}"
+        return f"<Scene with {period}, {wavelength}, {len(facts['sources'])} source(s){values}>"
+
+
+def load(path: str | os.PathLike[str]) -> Scene:
+    """Reads a scene file."""
+    scene = Scene.__new__(Scene)
+    scene._start(None, [], Path(path))
+    return scene

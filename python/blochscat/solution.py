@@ -1,0 +1,123 @@
+"""What a solve and a sweep return."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _plots
+from .results import Reals, Record, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Solution:
+    """Everything that a scene asked for. `results` has a `Result` for each source."""
+
+    def __init__(self, text: str, pictures: Sequence[tuple[str, bytes, bytes]] = ()) -> None:
+        self._text, self._pictures = text, pictures
+
+    def to_dict(self) -> Record:
+        """The JSON that the command prints."""
+        record: Record = json.loads(self._text)
+        return record
+
+    @cached_property
+    def _record(self) -> Record:
+        return self.to_dict()
+
+    @cached_property
+    def results(self) -> list[Result]:
+        """One for each source, in their order."""
+        records = self._record["results"]
+        return [Result([own], (), drawn) for own, drawn in zip_longest(records, self._pictures)]
+
+    @property
+    def converged(self) -> bool:
+        """Whether the tolerance was reached."""
+        return bool(self._record["converged"])
+
+    @property
+    def error_estimate(self) -> float:
+        """The largest of the sources' estimates."""
+        return float(self._record["error_estimate"])
+
+    @property
+    def guided_modes(self) -> dict[str, Reals]:
+        """The "wavenumber" and the "group_velocity" of the n guided modes, each of shape (n,)."""
+        keys = ("wavenumber", "group_velocity")
+        return {key: Result([self._record])._column("guided_modes", key) for key in keys}
+
+    def __repr__(self) -> str:
+        verdict = "" if self.converged else ", NOT CONVERGED"
+        sources = f"{len(self.results)} source(s), the first with {self.results[0]!r}"
+        return f"<Solution to {self.error_estimate:.1e}{verdict}, for {sources}>"
+
+
+class Sweep:
+    """Solutions over a grid. `axes` has each key's values, and `results` are stacked along them."""
+
+    def __init__(
+        self,
+        axes: dict[str, Reals],
+        solutions: Sequence[Solution | None],
+        messages: Sequence[str | None],
+    ) -> None:
+        self.axes = axes
+        self.shape = tuple(len(values) for values in axes.values())
+        #: Each point's solution, with the last axis running fastest; and why it fell short.
+        self.solutions, self.messages = list(solutions), list(messages)
+
+    def to_dict(self) -> Record:
+        """The axes, and each point's JSON as a solve gives it."""
+        axes = {key: values.tolist() for key, values in self.axes.items()}
+        return {"axes": axes, "points": [own and own.to_dict() for own in self.solutions]}
+
+    @cached_property
+    def results(self) -> list[Result]:
+        """One for each source, with the sweep's shape in front of every array's own."""
+        points = [own._record["results"] if own else None for own in self.solutions]
+        sources = range(max(len(own or ()) for own in points))
+        return [Result([own[i] if own else None for own in points], self.shape) for i in sources]
+
+    @property
+    def converged(self) -> NDArray[np.bool_]:
+        """Whether each point reached the tolerance."""
+        return np.array([own is None for own in self.messages]).reshape(self.shape)
+
+    @property
+    def guided_modes(self) -> dict[str, Reals]:
+        """The bands: "wavenumber" and "group_velocity", with a last axis for the modes."""
+        points = Result([own._record if own else None for own in self.solutions], self.shape)
+        return {
+            key: points._column("guided_modes", key) for key in ("wavenumber", "group_velocity")
+        }
+
+    def plot(self, ax: Axes | None = None, source: int = 0) -> Axes:
+        """Draws a source's efficiencies or powers; over two keys, a map of the first of them."""
+        result = self.results[source]
+        curves: dict[str, Any] = dict(result.power)
+        for half, orders in (("", result.orders), (" below", result.orders_below)):
+            for index in np.argsort(abs(orders.order), kind="stable"):
+                curves[f"order {orders.order[index]}{half}"] = orders.efficiency[..., index]
+        if result.absorbed_by:
+            curves["absorbed"] = result.absorbed
+        for name, values in (
+            ("|u| at probe", result.probes.total),
+            ("|F| at angle", result.far_field.amplitude),
+        ):
+            curves = curves or {
+                f"{name} {i + 1}": abs(values[..., i]) for i in range(values.shape[-1])
+            }
+        return _plots.spectrum(ax, self.axes, curves)
+
+    def __repr__(self) -> str:
+        axes = " and ".join(f"{key} ({len(values)})" for key, values in self.axes.items())
+        return f"<Sweep over {axes}; {self.converged.sum()} points reached the tolerance>"

@@ -1,0 +1,158 @@
+//! Are a fit's uncertainties honest? The two examples, fitted to many draws of made-up data.
+
+use crate::{Error, Progress, Report, table};
+use blochscat_fit::{Free, fit};
+use blochscat_io::columns::{cells, find};
+use blochscat_io::{Data, Recipe, Record, SceneFile, brief};
+use std::f64::consts::TAU;
+use std::path::Path;
+
+/// A scene in `examples/`, and how its data are made.
+#[derive(Debug, Clone, Copy)]
+pub struct Inverse {
+    /// The stem of its files.
+    pub name: &'static str,
+    pub(crate) truth: [(&'static str, f64); 3],
+    /// The key, its first value, its step and the number of rows.
+    rows: (&'static str, f64, f64, u8),
+    columns: &'static [&'static str],
+    sigma: f64,
+}
+
+/// The two examples.
+pub const INVERSES: [Inverse; 2] = [
+    Inverse {
+        name: "silicon-line",
+        truth: [("width", 0.12), ("height", 0.12), ("wall", 80.0)],
+        rows: ("wavelength", 0.6, 0.05, 10),
+        columns: &["efficiency_0", "absorbed"],
+        sigma: 0.0005,
+    },
+    Inverse {
+        name: "dent",
+        truth: [("depth", 0.5), ("width", 2.0), ("position", 1.0)],
+        rows: ("angle", -50.0, 15.0, 8),
+        columns: &[
+            "far_field_1_intensity",
+            "far_field_2_intensity",
+            "far_field_3_intensity",
+            "far_field_4_re",
+            "far_field_4_im",
+        ],
+        sigma: 0.0005,
+    },
+];
+
+impl Inverse {
+    fn recipe(&self) -> Result<Recipe, Error> {
+        let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
+        Ok(Recipe::open(&examples.join(format!("{}.toml", self.name)))?)
+    }
+
+    /// The rows without noise, from a tolerance 10,000 times tighter than the fit's.
+    pub fn exact(&self) -> Result<Vec<(f64, Vec<f64>)>, Error> {
+        let recipe = self
+            .truth
+            .iter()
+            .fold(self.recipe()?, |recipe, (name, value)| recipe.set(name, *value));
+        let (file, (key, first, step, count)) = (recipe.tolerance(Some(1e-8)).read()?, self.rows);
+        let row = |index: u8| {
+            let at: f64 = brief(first + step * f64::from(index)).parse()?;
+            let solution = file.scene_at(&[(key, at)], &[], &[])?.solve()?;
+            let cells = cells(
+                &Record::new(&solution, &solution.results, 1.0, None).results[0],
+                false,
+                true,
+            );
+            let value = |name: &&str| match name.strip_suffix("intensity") {
+                Some(stem) => ["re", "im"]
+                    .iter()
+                    .map(|part| Some(find(&cells, &format!("{stem}{part}"))?.powi(2)))
+                    .sum(),
+                None => find(&cells, name),
+            };
+            Ok((
+                at,
+                self.columns
+                    .iter()
+                    .map(value)
+                    .collect::<Option<_>>()
+                    .ok_or("a column is missing")?,
+            ))
+        };
+        (0..count).map(row).collect()
+    }
+
+    /// The text of a data file: the `exact` rows, with Gaussian noise from this `seed`.
+    pub fn noisy(&self, exact: &[(f64, Vec<f64>)], seed: u64) -> String {
+        let (mut random, truth) = (
+            fastrand::Rng::with_seed(seed),
+            self.truth.map(|(name, value)| format!("{name} = {value}")),
+        );
+        let mut text = format!(
+            "# Made-up data: computed for {}, with Gaussian noise of seed {seed}.\n{}",
+            truth.join(", "),
+            self.rows.0
+        );
+        text.extend(self.columns.iter().map(|name| format!(",{name},{name}_sigma")));
+        for (at, values) in exact {
+            text += &format!("\n{at}");
+            for value in values {
+                let noise = (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
+                text += &format!(",{:.6},{}", value + self.sigma * noise, self.sigma);
+            }
+        }
+        text + "\n"
+    }
+
+    /// How many stated deviations each parameter ends from the truth.
+    fn scores(&self, file: &SceneFile, data: &str) -> Result<Vec<f64>, Error> {
+        let free = self.truth.map(|own| Free::new(own.0));
+        let report = fit(file, &Data::parse(data, file)?, &free, &Default::default(), |_| {})?;
+        let score = |(own, truth): (&blochscat_fit::Estimate, (&str, f64))| {
+            own.uncertainty
+                .filter(|_| report.converged)
+                .map_or(f64::INFINITY, |sigma| (own.value - truth.1).abs() / sigma)
+        };
+        Ok(report.parameters.iter().zip(self.truth).map(score).collect())
+    }
+}
+
+/// Fits each example to so many `draws` of its noise.
+pub fn fits(draws: usize, progress: Progress) -> Result<Report, Error> {
+    let mut rows = vec![
+        ["example", "parameter", "within two deviations", "root mean square, in deviations"]
+            .map(str::to_owned)
+            .to_vec(),
+    ];
+    let mut misses = Vec::new();
+    for example in INVERSES {
+        let (file, exact) = (example.recipe()?.read()?, example.exact()?);
+        let draw = |seed: usize| {
+            progress(seed, draws, example.name);
+            example.scores(&file, &example.noisy(&exact, seed as u64))
+        };
+        let scores = (0..draws).map(draw).collect::<Result<Vec<_>, _>>()?;
+        for (index, (name, _)) in example.truth.into_iter().enumerate() {
+            let (within, count) =
+                (scores.iter().filter(|own| own[index] <= 2.0).count(), draws as f64);
+            let spread = (scores.iter().map(|own| own[index].powi(2)).sum::<f64>() / count).sqrt();
+            // Each may be three of its own standard errors from what a normal distribution gives.
+            let holds = (within as f64 / count - 0.9545).abs()
+                <= 3.0 * (0.9545 * 0.0455 / count).sqrt()
+                && (spread - 1.0).abs() <= 3.0 / (2.0 * count).sqrt();
+            misses.extend(
+                (!holds).then(|| {
+                    format!("the uncertainty of {name} in {} is not honest", example.name)
+                }),
+            );
+            rows.push(vec![
+                example.name.to_owned(),
+                name.to_owned(),
+                format!("{within} of {draws}"),
+                format!("{spread:.2}"),
+            ]);
+        }
+    }
+    Ok(Report { summary: format!("## Fits\n\n{}\n", table(&rows)), files: Vec::new(), misses })
+}
