@@ -24,8 +24,12 @@ class Scene:
         self, derivatives: Sequence[str] | None, draws: bool, progress: _Progress
     ) -> _Solved: ...
     def sweep(
-        self, points: Sequence[_Settings], derivatives: Sequence[str] | None, progress: _Progress
-    ) -> list[tuple[_Solved | None, str | None]]: ...
+        self,
+        points: Sequence[_Settings],
+        angles: Sequence[float],
+        derivatives: Sequence[str] | None,
+        progress: _Progress,
+    ) -> list[tuple[str | None, str | None]]: ...
     def fit(
         self,
         text: str | None,

@@ -157,10 +157,13 @@ class Scene:
         points = [
             list(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
         ]
-        outcomes = self._at(tolerance).sweep(points, _names(derivatives), progress)
-        _warn(note for own, _ in outcomes if own for note in own[2])
-        messages = [own[1] if own else failure for own, failure in outcomes]
-        sweep = Sweep(grid, [own and Solution(own[0]) for own, _ in outcomes], messages)
+        # Angles in the last place share their solves.
+        shared = list(grid)[-1] == "angle" and "angle" not in self.parameters
+        angles = grid["angle"].tolist() if shared else []
+        groups = [own[:-1] for own in points[:: len(angles)]] if shared else points
+        outcomes = self._at(tolerance).sweep(groups, angles, _names(derivatives), progress)
+        messages = [message for _, message in outcomes]
+        sweep = Sweep(grid, [Solution(text) if text else None for text, _ in outcomes], messages)
         missed = [(point, own) for point, own in zip(points, messages, strict=True) if own]
         if missed:
             place = ", ".join(f"{key} = {value:g}" for key, value in missed[0][0])

@@ -210,7 +210,13 @@ fn where_there_is_no_derivative_the_results_stand_and_it_says_so() {
         flat(5.0).inclusion(block).source(Source::plane(0.0))
     };
     let kinked = |p: f64| ridges(5.0).source(Source::plane(10.0 + p.abs()));
+    let table = Material::dispersive(1.0..=2.0, |own| (1.5 + 1e-3 * (own - 1.25).abs()).into());
+    let on_row = ridges(TAU / 1.25)
+        .polarisation(Polarisation::E)
+        .substrate(table)
+        .source(Source::plane(10.0));
     for (scene, words) in [
+        (on_row.derivative(Parameter::wavelength()), "index table"),
         (on_anomaly, "Wood anomaly"),
         (block(0.0).derivative(Parameter::new("y", 0.0, block)), "touch"),
         (kinked(0.0).derivative(Parameter::new("p", 0.0, kinked)), "smoothly"),

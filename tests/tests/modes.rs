@@ -138,3 +138,25 @@ fn bands_that_cross_at_the_zone_s_edge_are_solved() {
         assert!(error <= crossing.error_estimate, "{error} {}", crossing.error_estimate);
     }
 }
+
+#[test]
+fn so_are_those_of_a_winding_slab_which_has_a_glide_symmetry() {
+    let solve = |k: f64| {
+        let slab = blochscat_tests::ridges(k)
+            .polarisation(Polarisation::E)
+            .substrate(Material::index(1.0));
+        let slab = slab.layer(Layer::conformal(0.4, Material::index(2.0)));
+        slab.source(Source::point([0.1, 0.4])).probes([[2.0, 0.3]]).tolerance(1e-6).solve().unwrap()
+    };
+    let mut k = 2.0;
+    for _ in 0..6 {
+        let mode = solve(k).guided_modes[0];
+        k += (PI - mode.wavenumber) * mode.group_velocity;
+    }
+    let crossing = solve(k);
+    assert!((crossing.guided_modes[0].wavenumber - PI).abs() < 1e-7);
+    let [a, b, c, d] = [-2.0, -1.0, 1.0, 2.0].map(|steps| totals(&solve(k + 0.004 * steps), 0)[0]);
+    assert!(
+        relative([(totals(&crossing, 0)[0], (4.0 * (b + c) - a - d) / 6.0)].into_iter()) < 1e-6
+    );
+}

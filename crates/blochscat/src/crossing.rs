@@ -1,8 +1,8 @@
 //! Two bands that cross at the edge or the centre of the zone.
 //!
-//! They do so when a structure is flat or repeats within its period. Any mesh opens a tiny gap
-//! there, so no level converges. But the true results are smooth in k, and are extrapolated from a
-//! few wavenumbers beside the crossing.
+//! They do so when a structure is flat, repeats within its period or has a glide symmetry. Any mesh
+//! opens a tiny gap there, so no level converges. But the true results are smooth in k, and are
+//! extrapolated from a few wavenumbers beside the crossing.
 
 use crate::model::Model;
 use crate::numbers::parts;
@@ -29,8 +29,8 @@ const SMOOTH: f64 = 1e-2;
 pub(crate) fn is_near(model: &Model, grating: &Grating) -> bool {
     let is_clear = |at: f64| grating.branch_points().iter().all(|b| (b - at).abs() > CLEAR);
     let has_pole = |at: f64| grating.poles().iter().any(|pole| (pole - at).norm() < NEAR);
-    [0.0, 0.5].into_iter().any(|at| has_pole(at) && is_clear(at))
-        && model.geometry.tiling.may_repeat(2..9)
+    let (tiling, meets) = (&model.geometry.tiling, |at: f64| has_pole(at) && is_clear(at));
+    (meets(0.0) || meets(0.5)) && tiling.may_repeat(2..9) || meets(0.5) && tiling.may_glide()
 }
 
 /// The solution at the crossing, if the samples that `solve` gives are smooth.

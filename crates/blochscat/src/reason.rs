@@ -11,7 +11,7 @@ use blochscat_bloch::scatter::Grating;
 const MERGING: f64 = 2e-3;
 
 /// Why a solution at a crossing falls short.
-pub(crate) const CROSSING: &str = "the structure repeats within its period, so that two bands cross at this wavenumber, and the results are extrapolated from beside it; give the true period, or none if the structure is flat";
+pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cross at this wavenumber, and the results are extrapolated from beside it; if it repeats within its period, give the true one, or none if it is flat";
 
 /// Why a derivative falls short.
 pub(crate) fn of_derivative(Derivative { name, rates }: &Derivative) -> String {

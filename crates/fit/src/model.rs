@@ -9,9 +9,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-/// The most sources that share one solve.
-const MOST_SOURCES: usize = 64;
-
 type Cells = BTreeMap<Column, f64>;
 
 /// The measurements that one solve serves.
@@ -80,8 +77,7 @@ impl<'a> Model<'a> {
                 .or_insert(usize::MAX);
             let has_room = |group: &Group| {
                 angle.is_none_or(|angle| {
-                    group.angles.contains(&at[angle])
-                        || (group.angles.len() + 1) * file.lights.len() <= MOST_SOURCES
+                    group.angles.contains(&at[angle]) || group.angles.len() < file.most_angles()
                 })
             };
             if !groups.get(*own).is_some_and(has_room) {

@@ -4,6 +4,7 @@ use crate::model::Model;
 use crate::search::{Found, Linear};
 use blochscat_io::brief;
 use serde::ser::{SerializeMap, Serializer};
+use std::collections::BTreeSet;
 
 /// Two parameters that are correlated more than this can hardly be told apart.
 const TIED: f64 = 0.999;
@@ -119,6 +120,11 @@ impl Report {
             }),
         );
         let each = || model.data.measurements.iter().zip(&point.predictions);
+        let names = || each().map(|own| (&own.0.name, own.1.value));
+        let lit: BTreeSet<&String> = names().filter(|own| own.1 != 0.0).map(|own| own.0).collect();
+        for name in BTreeSet::from_iter(names().map(|own| own.0)).difference(&lit) {
+            warnings.push(format!("the scene gives 0 for `{name}` in every row; if it is an order that does not propagate, check its sign"));
+        }
         if each().any(|(own, found)| own.sigma.is_some_and(|sigma| found.error > sigma)) {
             warnings.push(
                 "the solver's error may exceed the stated noise; tighten the tolerance".to_owned(),

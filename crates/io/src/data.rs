@@ -55,6 +55,8 @@ enum Role {
     Value,
     Sigma,
     Ignored,
+    /// It is ignored if it holds only remarks. With numbers, it may be a mistyped key.
+    Unknown,
 }
 
 struct Heading {
@@ -65,7 +67,7 @@ struct Heading {
 }
 
 impl Heading {
-    fn new(cell: &str, file: &SceneFile) -> Option<Self> {
+    fn new(cell: &str, file: &SceneFile) -> Self {
         let cell = cell.to_lowercase().replace('−', "-");
         let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
         let (name, unit) = (
@@ -80,9 +82,10 @@ impl Heading {
             "" | "status" | "error_estimate" => Role::Ignored,
             name if name.contains("_by_") => Role::Ignored,
             name if is_result && name.ends_with("_sigma") => Role::Sigma,
-            _ => is_result.then_some(Role::Value)?,
+            _ if is_result => Role::Value,
+            _ => Role::Unknown,
         };
-        Some(Self { name, role, unit: unit.to_owned() })
+        Self { name, role, unit: unit.to_owned() }
     }
 
     /// `value` in the scene's unit.
@@ -173,7 +176,14 @@ impl Data {
                 )));
             }
             row.resize(names.len(), String::new());
-            let used = || row.iter().zip(&headings).filter(|own| own.1.role != Role::Ignored);
+            let cells = || row.iter().zip(&headings);
+            if let Some((_, unknown)) =
+                cells().find(|own| own.1.role == Role::Unknown && table::number(own.0).is_some())
+            {
+                return Err(stray(&unknown.name, file));
+            }
+            let used =
+                || cells().filter(|own| !matches!(own.1.role, Role::Ignored | Role::Unknown));
             marks = [0, 1].map(|i| marks[i] || used().any(|own| own.0.contains(['.', ','][i])));
             if marks == [true; 2] {
                 return Err(fault("the numbers have both points and commas, so one may mark thousands; use one decimal mark and no other".to_owned()));
@@ -267,7 +277,8 @@ fn header(lines: &[(usize, &str)], file: &SceneFile) -> Result<(usize, u8), Stri
         let known = |separator: u8| {
             let headings: Vec<Heading> = heading_cells(line, separator)
                 .iter()
-                .filter_map(|cell| Heading::new(cell, file))
+                .map(|cell| Heading::new(cell, file))
+                .filter(|own| own.role != Role::Unknown)
                 .collect();
             headings.iter().any(|own| own.role == Role::Value).then_some(headings.len())
         };
@@ -291,32 +302,33 @@ fn header(lines: &[(usize, &str)], file: &SceneFile) -> Result<(usize, u8), Stri
     found.ok_or("no line names a measured column; begin with a header such as `wavelength,efficiency_0`, with the names of sweep.csv".to_owned())
 }
 
+fn stray(name: &str, file: &SceneFile) -> String {
+    let own = file.parameters.iter().map(|own| &own.0[..]);
+    let known: Vec<&str> = own
+        .chain([
+            "wavelength",
+            "wavenumber",
+            "angle",
+            "source",
+            "efficiency_0",
+            "far_field_1_intensity",
+            "absorbed",
+        ])
+        .collect();
+    format!(
+        "the column `{}` is neither a key of the scene nor a result; {}",
+        excerpt(name),
+        suggestion(name, &known)
+    )
+}
+
 fn headings(names: &[String], file: &SceneFile) -> Result<Vec<Heading>, String> {
-    let heading = |name: &String| {
-        Heading::new(name, file).ok_or_else(|| {
-            let own = file.parameters.iter().map(|own| &own.0[..]);
-            let known: Vec<&str> = own
-                .chain([
-                    "wavelength",
-                    "wavenumber",
-                    "angle",
-                    "source",
-                    "efficiency_0",
-                    "far_field_1_intensity",
-                    "absorbed",
-                ])
-                .collect();
-            format!(
-                "the column `{}` is neither a key of the scene nor a result; {}",
-                excerpt(name),
-                suggestion(name, &known)
-            )
-        })
-    };
-    let headings = names.iter().map(heading).collect::<Result<Vec<_>, _>>()?;
+    let headings: Vec<Heading> = names.iter().map(|name| Heading::new(name, file)).collect();
     let has = |name: &str| headings.iter().any(|own| own.name == name);
-    for (index, Heading { name, role, .. }) in
-        headings.iter().enumerate().filter(|own| own.1.role != Role::Ignored)
+    for (index, Heading { name, role, .. }) in headings
+        .iter()
+        .enumerate()
+        .filter(|own| !matches!(own.1.role, Role::Ignored | Role::Unknown))
     {
         if headings[..index].iter().any(|own| own.name == *name) {
             return Err(format!("the column `{name}` is given twice; remove one"));

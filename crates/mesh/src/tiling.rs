@@ -244,6 +244,31 @@ impl Tiling {
         })
     }
 
+    /// Whether the structure without defects is its own mirror image in some horizontal line, moved
+    /// on by half a period. This too looks at a sample of points.
+    pub fn may_glide(&self) -> bool {
+        let interfaces = &self.plain.interfaces;
+        let Some([low, high]) = self.without_defects().relief() else { return false };
+        let on_each =
+            |own: &Interface| [0.13, 0.57].map(|share| own.curve.point(share * own.curve.end()));
+        let image = |[x, y]: Point, axis: f64| {
+            [self.left + (x - self.left + self.period / 2.0) % self.period, axis - y]
+        };
+        // The relief's limits come from an outline, so they give the mirror only roughly.
+        let Some(first) = interfaces.first().map(|own| on_each(own)[0]) else { return false };
+        let [x, y] = image(first, low + high);
+        let heights = interfaces
+            .iter()
+            .flat_map(|own| own.curve.crossings(x).into_iter().map(|u| own.curve.point(u)[1]));
+        let axis =
+            first[1] + heights.min_by(|a, b| (a - y).abs().total_cmp(&(b - y).abs())).unwrap_or(y);
+        let (region, step) =
+            (|point: Point| self.regions[self.plain.item_at(point)], 1e-7 * self.period);
+        let around = |[x, y]: Point| [[x + step, y + 2.0 * step], [x - step, y - 2.0 * step]];
+        let mut samples = interfaces.iter().take(16).flat_map(on_each).flat_map(around);
+        samples.all(|point| region(point) == region(image(point, axis)))
+    }
+
     /// The x of a tile's right side.
     pub(crate) fn right(&self, tile: &Tile) -> f64 {
         self.left + tile.count() as f64 * self.period

@@ -169,42 +169,51 @@ impl Scene {
         })
     }
 
-    /// For each point: its results, or why it has none.
+    /// For each of `points`, and within that for each of `angles` if there are any: the record, and
+    /// why it is missing or falls short.
     fn sweep(
         &self,
         py: Python<'_>,
         points: Vec<Settings>,
+        angles: Vec<f64>,
         derivatives: Option<Vec<String>>,
         progress: Option<&Bound<'_, PyAny>>,
-    ) -> PyResult<Vec<(Option<Solved>, Option<String>)>> {
+    ) -> PyResult<Vec<(Option<String>, Option<String>)>> {
         self.run(py, progress, move |file, link| {
-            let (done, total) = (AtomicUsize::new(0), points.len());
-            let solve = |settings: Settings| {
+            let (done, total) = (AtomicUsize::new(0), points.len() * angles.len().max(1));
+            let shares: Vec<&[f64]> = angles
+                .chunks(file.most_angles())
+                .chain(angles.is_empty().then_some(&[][..]))
+                .collect();
+            let groups =
+                points.iter().flat_map(|point| shares.iter().map(move |&angles| (point, angles)));
+            let solve = |(settings, angles): (&Settings, &[f64])| {
                 if link.stop.load(Ordering::Relaxed) {
-                    return Err(Error::Solver(blochscat::Error::Stopped));
+                    return Vec::new();
                 }
                 let settings = Vec::from_iter(settings.iter().map(|own| (&own.0[..], own.1)));
-                let scene = file.scene_at(
+                let records = file.solve_at(
                     &settings,
-                    &[],
+                    angles,
                     derivatives.as_ref().unwrap_or(&file.derivatives),
+                    &link.stop,
                 );
-                let outcome = scene.and_then(|scene| {
-                    solved(file, scene.stop_on(link.stop.clone()).solve(), false)
-                });
-                link.report(done.fetch_add(1, Ordering::Relaxed) + 1, total);
-                outcome
+                link.report(
+                    done.fetch_add(records.len(), Ordering::Relaxed) + records.len(),
+                    total,
+                );
+                records
             };
-            let outcomes = side_by_side(points, solve);
-            if let Some(Err(error)) =
-                outcomes.first().filter(|_| outcomes.iter().all(Result::is_err))
+            let records = side_by_side(groups.collect(), solve).concat();
+            if let Some(Err(error)) = records.first().filter(|_| records.iter().all(Result::is_err))
             {
                 return Err(raised(error.clone()));
             }
-            let split = |own: Result<Solved, Error>| {
-                own.map_or_else(|error| (None, Some(error.to_string())), |own| (Some(own), None))
+            let split = |own: Result<Record, Error>| match own {
+                Ok(record) => (serde_json::to_string(&record).ok(), record.message),
+                Err(error) => (None, Some(error.to_string())),
             };
-            Ok(outcomes.into_iter().map(split).collect())
+            Ok(records.into_iter().map(split).collect())
         })
     }
 

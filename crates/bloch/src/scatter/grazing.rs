@@ -74,12 +74,20 @@ impl Grazing {
         self.modes.iter().map(|own| own.1.beta).collect()
     }
 
+    fn is_near(&self, beta: &Complex64) -> bool {
+        beta.norm() < 0.1 * self.radius
+    }
+
+    /// The largest of the `betas` that lie well inside the circle.
+    fn size(&self, betas: &[Complex64]) -> f64 {
+        largest(betas.iter().filter(|beta| self.is_near(beta)).map(|beta| beta.norm()))
+    }
+
     /// The field for these `betas`, or its limit where they are zero.
     pub fn wave(&self, betas: &[Complex64]) -> BlochWave {
-        let is_near = |beta: &Complex64| beta.norm() < 0.1 * self.radius;
-        let size = largest(betas.iter().filter(|beta| is_near(beta)).map(|beta| beta.norm()));
+        let size = self.size(betas);
         let along = |beta: &Complex64| {
-            if !is_near(beta) {
+            if !self.is_near(beta) {
                 Complex64::ZERO
             } else if size > 0.0 {
                 beta / size
@@ -93,8 +101,7 @@ impl Grazing {
     /// The field with no pole taken out, and the most that a true pole can add to it.
     pub fn with_pole(&self) -> Option<(BlochWave, f64)> {
         let betas = self.betas();
-        let near = betas.iter().map(|beta| beta.norm()).filter(|&own| own < 0.1 * self.radius);
-        let size = largest(near);
+        let size = self.size(&betas);
         (size > 0.0).then(|| (self.with_fluxes(&self.direct(&betas)), self.faint_pole(size)))
     }
 

@@ -6,7 +6,7 @@
 use super::{Kind, Parameter};
 use crate::geometry::Geometry;
 use crate::model::Model;
-use crate::{Complex64, Error, Part};
+use crate::{Complex64, Derivative, Error, Part};
 use blochscat_linalg::largest;
 use blochscat_mesh::Purpose;
 use rayon::prelude::*;
@@ -23,7 +23,7 @@ const KINK: f64 = 0.03;
 const GRAZING: f64 = 1e-9;
 
 const TOUCHING: &str = "a shape begins to touch or to leave another here, or a corner appears; move the parameter a little, or tie the two shapes to it together";
-const UNEVEN: &str = "the scene does not change smoothly with it here";
+const UNEVEN: &str = "the scene does not change smoothly with it here, as at a kink of a formula or on a row of an index table; move it a little";
 
 pub(crate) struct Variant {
     pub parameter: Parameter,
@@ -41,6 +41,8 @@ pub(crate) struct Variant {
     pub steepness: f64,
     /// The relative error of these rates.
     pub floor: f64,
+    /// The second difference of the materials and the light, over the first difference of all.
+    bend: f64,
 }
 
 /// The numbers of a model, other than its interfaces.
@@ -138,7 +140,9 @@ impl Variant {
         let enough = (NOISE / tolerance).clamp(1e-7, AIM / 2.0)..=tolerance.sqrt().min(3e-4) * 2.0;
         for attempt in (0..6).rev() {
             match Self::with_step(model, parameter, step, purpose) {
-                Ok(own) if attempt == 0 || enough.contains(&(own.rate * step)) => return Ok(own),
+                Ok(own) if attempt == 0 || enough.contains(&(own.rate * step)) => {
+                    return own.if_smooth(model);
+                }
                 Ok(own)
                     if failures > 0 && own.rate * step < AIM || own.rate == 0.0 && attempt < 4 =>
                 {
@@ -151,6 +155,19 @@ impl Variant {
             }
         }
         Err(UNEVEN.to_owned())
+    }
+
+    /// A smooth bend falls with the step. One that stays is a kink, however slight.
+    fn if_smooth(self, model: &Model) -> Result<Self, String> {
+        let matters =
+            self.bend > (Derivative::SLACK * model.scene.tolerance).max(self.rate * self.step);
+        let finer = matters
+            .then(|| Self::with_step(model, &self.parameter, self.step / 4.0, Purpose::Vary));
+        if finer.transpose()?.is_some_and(|finer| finer.bend > 0.6 * self.bend) {
+            Err(UNEVEN.to_owned())
+        } else {
+            Ok(self)
+        }
     }
 
     fn with_step(
@@ -225,6 +242,8 @@ impl Variant {
             is_inside: grating[0] + light[0] == 0.0,
             keeps_grating: drift[0] + grating[0] + terms[0] == 0.0,
             rate: first / step,
+            bend: (largest([grating[1], light[1], terms[1]]) - 100.0 * noise)
+                / first.max(f64::MIN_POSITIVE),
             steepness: steepest / step,
             floor: if first > 0.0 {
                 first * first + (second / first).powi(2) + noise / first

@@ -14,7 +14,7 @@ pub use vary::Vary;
 use crate::console;
 use crate::failure::Failure;
 use crate::output::Batch;
-use blochscat::{Error, Part, Scene, side_by_side};
+use blochscat::{Error, Part, side_by_side};
 use blochscat_io::{Record, SceneFile, brief};
 use shard::Shard;
 use std::ops::Range;
@@ -22,9 +22,6 @@ use std::path::Path;
 use std::sync::OnceLock;
 use store::{Point, Store};
 use vary::{Key, Plan};
-
-/// The most sources that share one solve.
-const MOST_SOURCES: usize = 64;
 
 pub fn run(
     file: &SceneFile,
@@ -44,11 +41,8 @@ pub fn run(
     // Angles share a factorisation. The groups depend on the sweep alone, so that every way of
     // dividing the work gives the same digits.
     let vary = plan.last();
-    let size = if vary.key == Key::Angle {
-        vary.count.div_ceil(8).min(MOST_SOURCES / file.lights.len()).max(1)
-    } else {
-        1
-    };
+    let size =
+        if vary.key == Key::Angle { vary.count.div_ceil(8).min(file.most_angles()) } else { 1 };
     let groups = (0..plan.count()).step_by(vary.count).flat_map(|row| {
         (row..row + vary.count)
             .step_by(size)
@@ -71,7 +65,7 @@ pub fn run(
 /// A single one, such as an angle of 90°, only fails by itself.
 fn check_ends(file: &SceneFile, plan: &Plan) -> Result<(), Failure> {
     // Each fault comes with whether it is a material's.
-    let check = |index: usize| match scene(file, plan, index..index + 1) {
+    let check = |index: usize| match file.scene_at(&plan.settings(index), &[], &[]) {
         Err(error) => Some((error, false)),
         Ok(scene) => scene.check().err().map(|error| {
             let is_material = matches!(error, Error::Invalid { part: Part::Material(_), .. });
@@ -98,20 +92,6 @@ fn check_ends(file: &SceneFile, plan: &Plan) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The scene for some points. Only angles come several at a time.
-fn scene(
-    file: &SceneFile,
-    plan: &Plan,
-    points: Range<usize>,
-) -> Result<Scene, blochscat_io::Error> {
-    let (mut settings, mut angles) = (plan.settings(points.start), Vec::new());
-    if plan.last().key == Key::Angle {
-        settings.pop();
-        angles.extend(points.filter_map(|index| plan.values(index).pop()));
-    }
-    file.scene_at(&settings, &angles, &file.derivatives)
-}
-
 fn solve_all(
     file: &SceneFile,
     plan: &Plan,
@@ -132,27 +112,15 @@ fn solve_all(
     failure.into_inner().map_or(Ok(()), Err)
 }
 
-/// Each point's record, or why it has none.
+/// Each point's record, or why it has none. Only angles come several at a time.
 fn solve(file: &SceneFile, plan: &Plan, group: Range<usize>) -> Vec<Result<Record, String>> {
-    let scene = match scene(file, plan, group.clone()) {
-        Ok(scene) => scene,
-        Err(error) => return group.map(|_| Err(error.to_string())).collect(),
-    };
-    let (solution, message) = match scene.solve() {
-        Ok(solution) => (solution, None),
-        // One angle on an anomaly must not cost the others their derivatives.
-        Err(Error::NotConverged { best, reason, .. })
-            if group.len() == 1 || file.derivatives.is_empty() =>
-        {
-            (*best, Some(reason))
-        }
-        Err(_) if group.len() > 1 => {
-            return group.flat_map(|index| solve(file, plan, index..index + 1)).collect();
-        }
-        Err(error) => return vec![Err(error.to_string())],
-    };
-    let record = |results| Ok(Record::new(&solution, results, file.tolerance, message.clone()));
-    solution.results.chunks(file.lights.len()).map(record).collect()
+    let (mut settings, mut angles) = (plan.settings(group.start), Vec::new());
+    if plan.last().key == Key::Angle {
+        settings.pop();
+        angles.extend(group.filter_map(|index| plan.values(index).pop()));
+    }
+    let records = file.solve_at(&settings, &angles, &file.derivatives, &Default::default());
+    records.into_iter().map(|own| own.map_err(|error| error.to_string())).collect()
 }
 
 /// Writes the table and the plot, if every point is there.

@@ -101,13 +101,14 @@ fn data_as_people_save_them_give_the_same_fit_or_a_message() {
     };
     let expected = fit(data.clone()).expect(0).out;
     for text in [
+        data.replace("sigma", "sigma,Remarks").replace(",0.001", ",0.001,as planned"),
         data.replace(',', ";").replace('.', ",").replace('\n', "\r\n"),
         format!("Run 7\n# {}\n40\t\t\n", data.replace(',', "\t").replace("angle", "Angle (deg)")),
     ] {
         assert_eq!(fit(text).expect(0).out, expected);
     }
     for (text, words) in [
-        (data.replace("efficiency_0,", "reflectance,efficiency_1,"), "`reflectance` is neither"),
+        (data.replace("angle", "incidence"), "`incidence` is neither"),
         (format!("{data}\n40,0.5x,0.001"), "line 5"),
         (format!("{data}\n40,0.5"), "2 values for 3 columns"),
         (format!("{data}\n40,0.5,"), "has no `efficiency_0_sigma`"),

@@ -52,11 +52,17 @@ impl Polygon {
         Self { corners, lines: lines.len() - 1 }
     }
 
-    pub fn at(&self, x: f64) -> f64 {
+    /// The corner that follows `x`, and `x` within the period that the corners span.
+    pub fn place(&self, x: f64) -> (usize, f64) {
         let start = self.corners[0][0];
         let x = start + (x - start).rem_euclid(1.0);
         let next =
             self.corners.partition_point(|corner| corner[0] <= x).clamp(1, self.corners.len() - 1);
+        (next, x)
+    }
+
+    pub fn at(&self, x: f64) -> f64 {
+        let (next, x) = self.place(x);
         let (a, b) = (self.corners[next - 1], self.corners[next]);
         if a[0] < b[0] { a[1] + (b[1] - a[1]) * (x - a[0]) / (b[0] - a[0]) } else { b[1] }
     }

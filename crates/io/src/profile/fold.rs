@@ -3,9 +3,9 @@
 //! The scan is fitted by a trend and a periodic shape, and its period is the one that fits best.
 //! The shape is a sum of harmonics or a polygon, with as many terms as Schwarz's criterion supports.
 
-use super::corners::Polygon;
 use super::harmonics::{Fit, Sums, criterion};
-use super::reading::{Folding, noise};
+use super::reading::Folding;
+use super::sharp::Sharp;
 use crate::brief;
 use blochscat::Point;
 
@@ -51,21 +51,15 @@ pub fn fold(scan: &[Point], period: Option<f64>) -> Result<Folded, String> {
         None => any_period(&samples).ok_or("the scan shows no period; if it holds hardly more than one, give that period")?,
     };
 
+    let (polygon, squares, sharp) = Sharp::fit(&samples, &fit, 2.0 / fit.period >= LEAST_PERIODS);
+    let count = samples.len();
+    let spline = criterion(count, fit.squares, 2 * fit.harmonics.len())
+        <= criterion(count, squares, 3 * polygon.lines);
+    let fit = if spline { fit } else { Fit { period: sharp.period, trend: sharp.trend, ..fit } };
+
     // Everything is put in periods from x = 0, and then stretched.
     let (found, length) = (fit.period * half, period.unwrap_or(fit.period * half));
     let phase = |x: f64| (middle + x * half) / found;
-    let mut folded: Vec<Point> =
-        samples.iter().map(|&[x, y]| [phase(x).rem_euclid(1.0), y - fit.trend_at(x)]).collect();
-    folded.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let (count, variance) = (
-        folded.len(),
-        noise(&folded).unwrap_or(0.0).powi(2).min(fit.squares / folded.len() as f64),
-    );
-    let polygon =
-        Polygon::fit(&folded, 3.0 * variance.max(1e-8 * fit.size().powi(2)) * (count as f64).ln());
-    let squares: f64 = folded.iter().map(|&[x, y]| (y - polygon.at(x)).powi(2)).sum();
-    let spline = criterion(count, fit.squares, 2 * fit.harmonics.len())
-        <= criterion(count, squares, 3 * polygon.lines);
     let (level, steps) =
         (if spline { 0.0 } else { polygon.mean() }, (24 * fit.harmonics.len()).max(256));
     let points = if spline {
@@ -74,7 +68,11 @@ pub fn fold(scan: &[Point], period: Option<f64>) -> Result<Folded, String> {
             .map(|share| [share * length, fit.shape_at((share.fract() * found - middle) / half)])
             .collect()
     } else {
-        polygon.corners.iter().map(|&[x, y]| [x * length, y - level]).collect()
+        polygon
+            .corners
+            .iter()
+            .map(|&[x, y]| [(x + phase(0.0).rem_euclid(1.0)) * length, y - level])
+            .collect()
     };
     let residual = (if spline { fit.squares } else { squares } / count as f64).sqrt();
     Ok(Folded {

@@ -18,6 +18,7 @@ mod harmonics;
 mod image;
 mod reading;
 mod scan;
+mod sharp;
 mod smooth;
 #[cfg(test)]
 mod tests;

@@ -143,3 +143,16 @@ fn a_scan_without_the_period_is_not_folded() {
         assert!((found.period - 0.83).abs() < 1e-4 && (found.tilt - 0.02).abs() < 1e-4);
     }
 }
+
+/// At a wall, harmonics can fit a slightly wrong period better than the true one.
+#[test]
+fn vertical_walls_stay_sharp_wherever_the_samples_fall() {
+    let random = std::cell::RefCell::new(fastrand::Rng::with_seed(1));
+    for shift in (0..24).map(|i| 0.0413 * f64::from(i)) {
+        let wall = |x: f64| 0.3 * f64::from((x / 0.97 + shift).fract() < 0.45);
+        let text = scan(2.3, |x| wall(x) + 0.02 * x + 0.01 * random.borrow_mut().f64());
+        let options = Options { period: Some(1.0), fold: true, ..Options::default() };
+        let profile = from_text(&text, Path::new(""), &options).unwrap();
+        assert!(!profile.spline && (profile.reading.depth - 0.3).abs() < 0.01, "{shift}");
+    }
+}

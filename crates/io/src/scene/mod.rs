@@ -3,6 +3,7 @@
 mod light;
 mod materials;
 mod parameters;
+mod points;
 mod recipe;
 mod shapes;
 mod structure;
