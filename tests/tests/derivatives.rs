@@ -228,3 +228,16 @@ fn where_there_is_no_derivative_the_results_stand_and_it_says_so() {
         assert!(best.error_estimate < 1e-5 && best.results[0].derivatives[0].rates.is_err());
     }
 }
+
+#[test]
+fn the_wavenumber_on_the_flank_of_a_sharp_resonance() {
+    // A Fabry-Perot slab of high index, whose lines are about 1/300 of their wavenumber wide.
+    let (n, k) = (40.0, 3.145);
+    let transmitted =
+        |k: f64| vec![(1.0 / (1.0 + ((n - 1.0 / n) / 2.0 * (0.25 * n * k).sin()).powi(2))).into()];
+    let slab = Scene::open(k)
+        .polarisation(Polarisation::E)
+        .layer(Layer::conformal(0.25, Material::index(n)));
+    let [_, rates] = solved(slab.source(Source::plane(0.0)), Parameter::wavenumber());
+    assert_close(vec![rates.orders_below[0].efficiency.into()], slope(k, 1e-5, transmitted));
+}

@@ -72,7 +72,7 @@ pub struct Derivative {
     /// The results, with each number replaced by its derivative; or why there are none. Places,
     /// angles and orders stay as labels, and what is only for drawing is left out.
     ///
-    /// Their `error_estimate` is relative to the largest derivative in each list, or to a tenth of
+    /// Their `error_estimate` is relative to the largest derivative in each list, or to 2% of
     /// the rate at which the parameter would turn that list's phase, if that is more.
     pub rates: Result<SourceResult, String>,
 }

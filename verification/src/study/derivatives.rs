@@ -6,7 +6,7 @@ use blochscat_linalg::largest;
 use std::sync::Arc;
 
 /// The step of the differences, as a change of phase. Their own error is about its fourth power.
-const STEP: f64 = 0.004;
+const STEP: f64 = 0.002;
 /// The tolerance of their solves, over that of the scene.
 const TIGHTER: f64 = 1e-4;
 

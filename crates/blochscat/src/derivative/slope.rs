@@ -21,7 +21,7 @@ pub(crate) const COLUMNS: usize = 128;
 /// The change, in radians, between two columns of a varied solution. Its size hardly matters.
 const WIDE: f64 = 0.01;
 /// A list's derivatives are never measured against less than this share of its size times the rate.
-const LEAST: f64 = 0.1;
+const LEAST: f64 = 0.02;
 
 /// One source's derivatives by one parameter.
 pub(crate) struct Slope {
@@ -43,7 +43,6 @@ impl Slope {
         own: &SourceAnswer,
         others: [SourceResult; 2],
         step: f64,
-        is_linear: bool,
     ) -> Result<Self, String> {
         let aligned = |mut other: SourceResult| {
             // An order that a flat structure does not excite may come and go.
@@ -82,7 +81,7 @@ impl Slope {
                     .max(LEAST * variant.rate * size)
                     .max(f64::MIN_POSITIVE),
             );
-            bend = largest([bend, if is_linear { 0.0 } else { second / sizes[sizes.len() - 1] }]);
+            bend = largest([bend, second / sizes[sizes.len() - 1]]);
         }
         Ok(Self { rates, sizes, bend, floor: variant.floor })
     }
@@ -133,25 +132,52 @@ impl Base<'_> {
             let mut varied = self.varied(&linear).map(Vec::into_iter);
             for own in all {
                 slopes.push(own.map_err(String::clone).and_then(|own| {
-                    let found = match (is_linear(&own), &mut varied) {
-                        (true, Ok(varied)) => Ok((
-                            [0; 2].map(|_| varied.take(self.lights.len()).collect()),
-                            own.1.step,
-                        )),
-                        (true, Err(error)) => Err(error.clone()),
-                        (false, _) => self.solved_twice(own.0, &own.1),
-                    };
-                    let ([before, after], step): ([Vec<_>; 2], _) =
-                        found.map_err(|error| format!("just beside this value, {error}"))?;
-                    let each = self.sources.iter().zip(before.into_iter().zip(after));
-                    each.map(|(source, others)| {
-                        Slope::new(self.model, own.0, source, others.into(), step, is_linear(&own))
-                    })
-                    .collect()
+                    if !is_linear(&own) {
+                        return self.by_differences(own.0, &own.1);
+                    }
+                    let varied = varied.as_mut().map_err(|error| beside(error))?;
+                    let others = [0; 2].map(|_| varied.take(self.lights.len()).collect());
+                    let slopes = self.between(own.0, others, own.1.step)?.into_iter();
+                    Ok(slopes.map(|own| Slope { bend: 0.0, ..own }).collect())
                 }));
             }
         }
         slopes
+    }
+
+    fn between(
+        &self,
+        variant: &Variant,
+        [before, after]: [Vec<SourceResult>; 2],
+        step: f64,
+    ) -> Result<Vec<Slope>, String> {
+        let each = self.sources.iter().zip(before.into_iter().zip(after));
+        each.map(|(own, others)| Slope::new(self.model, variant, own, others.into(), step))
+            .collect()
+    }
+
+    /// The square of the change in a step is the level's error, until rounding over it would be
+    /// more. Two levels thus take different steps, and their difference shows both faults.
+    fn by_differences(
+        &self,
+        variant: &Variant,
+        variation: &Variation,
+    ) -> Result<Vec<Slope>, String> {
+        let digits = self.level.digits();
+        let change = 10f64.powf(-(digits / 2.0 + 0.3).min(2.6 + digits / 6.0));
+        let with = |change: f64| {
+            let (others, step) =
+                self.solved_twice(variant, variation, change).map_err(|error| beside(&error))?;
+            self.between(variant, others, step)
+        };
+        // The error is about the square of the bend, which a resonance makes large.
+        let (first, bend) =
+            (with(change)?, |all: &[Slope]| largest(all.iter().map(|own| own.bend)));
+        if bend(&first).powi(2) <= self.model.scene.tolerance.max(100.0 * change * change) {
+            return Ok(first);
+        }
+        let second = with(change * (10.0 * change / bend(&first)).clamp(1e-3, 0.3))?;
+        Ok(if bend(&second) < 0.5 * bend(&first) { second } else { first })
     }
 
     fn has_flux_inside(&self) -> bool {
@@ -186,17 +212,14 @@ impl Base<'_> {
             .collect())
     }
 
-    /// The results a step before and after, and that step.
-    ///
-    /// Its square is the level's error, until rounding over it would be more. Two levels thus take
-    /// different steps, and their difference shows both faults.
+    /// The results a step before and after, and that step, which makes about this `change`.
     fn solved_twice(
         &self,
         variant: &Variant,
         variation: &Variation,
+        change: f64,
     ) -> Result<([Vec<SourceResult>; 2], f64), Error> {
-        let (digits, meshes) = (self.level.digits(), self.solution.meshes());
-        let change = 10f64.powf(-(digits / 2.0 + 0.3).min(3.45 + digits / 8.0));
+        let meshes = self.solution.meshes();
         let strains = meshes
             .iter()
             .zip(&variation.motions)
@@ -246,6 +269,10 @@ impl Base<'_> {
         };
         Ok(([side(-step)?, side(step)?], step))
     }
+}
+
+fn beside(error: &Error) -> String {
+    format!("just beside this value, {error}")
 }
 
 /// For each of `own`, its partner among `others`, or else itself.
