@@ -72,12 +72,11 @@ def pattern(ax: Axes | None, angle: Reals, size: Reals, below: bool) -> Axes:
         raise ValueError(
             "this far field is a sweep's; draw its arrays along the axis that you want"
         )
-    ax = _axes(
-        ax, projection="polar", theta_offset=np.pi / 2, theta_direction=-1, thetalim=(-np.pi, np.pi)
-    )
+    ax = _axes(ax, projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     if ax.name == "polar":
         ax.plot(np.radians(np.copysign(180, angle) - angle if below else angle), size)
-        ax.set_xticks(np.radians(np.arange(-135, 181, 45)))
+        ticks = np.arange(-135, 181, 45)
+        ax.set_xticks(np.radians(ticks % 360), [f"{own}°" for own in ticks])
         ax.set_title("|F|")
     else:
         ax.plot(angle, size)
@@ -98,7 +97,7 @@ def spectrum(ax: Axes | None, axes: dict[str, Reals], curves: dict[str, Reals]) 
     else:
         for name, values in list(curves.items())[:_MOST_CURVES]:
             ax.plot(along, values, label=name)
-        ax.legend()
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
 

@@ -148,7 +148,7 @@ pub fn run(binary: &Path, root: &Path, progress: Progress) -> Result<Report, Err
             let [value, sigma] = ["value", "uncertainty"]
                 .map(|key| found["parameters"][column][key].as_f64().unwrap_or(f64::NAN));
             (
-                format!("{value:.4} ± {sigma:.4}, where the truth is {truth}"),
+                format!("{value:.5} ± {sigma:.5}, where the truth is {truth}"),
                 (value - truth).abs() <= 3.0 * sigma,
             )
         } else {
