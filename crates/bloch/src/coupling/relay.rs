@@ -24,6 +24,8 @@ const RATIO: f64 = 1.19;
 const COMBINATIONS: [usize; 2] = [4, 16];
 /// States are kept down to this share of the tolerance, since their errors add up over the cells.
 const SHARE: f64 = 0.03;
+/// Each try with fewer states raises their least singular value by this factor.
+const PRUNING: f64 = 3.0;
 /// Blocks of G that are held at one time.
 const BATCH: usize = 64;
 
@@ -137,23 +139,38 @@ impl Relay {
         let checks = [3, span / 3, shifts[shifts.len() - 1] - 1, span - 2]
             .map(|w| w.clamp(0, (span - 2).max(0)));
         let exact = blocks(green, &checks);
-        let relay = |count: usize| {
-            let mut relay =
-                Self::from(&Hankel::new(period, green, span, &shifts, count), &shifts, tolerance)?;
+        let checked = |relay: Self| {
             let error = |&shift: &i64| {
                 let mut gap =
                     relay.ports[0].times(&relay.shift(shift)).times(&relay.ports[1].transpose());
                 gap -= &kernel(&exact, [period.size, period.side], shift);
                 gap.max_norm()
             };
-            relay.error = largest(checks.iter().map(error));
-            Ok::<_, Error>(Self { extras, ..relay })
+            Self { error: largest(checks.iter().map(error)), ..relay }
+        };
+        let relay = |count: usize| {
+            let hankel = Hankel::new(period, green, span, &shifts, count);
+            let (all, values) = Self::from(&hankel, &shifts, tolerance)?;
+            // The phases of distant blocks are rounded. A state that fits this noise grows from
+            // shift to shift, so the weakest ones go if the checks are better without them.
+            let (mut best, mut least) = (checked(all), PRUNING * values.last().unwrap_or(&1.0));
+            while least < best.error.min(values.first().copied().unwrap_or(0.0)) {
+                let fewer = checked(best.leading(values.partition_point(|&value| value > least)));
+                if fewer.error <= best.error {
+                    best = fewer;
+                } else if best.error <= tolerance {
+                    break;
+                }
+                least *= PRUNING;
+            }
+            Ok::<_, Error>(Self { extras, ..best })
         };
         let first = relay(COMBINATIONS[0])?;
         if first.error <= tolerance.max(1e-12) { Ok(first) } else { relay(COMBINATIONS[1]) }
     }
 
-    fn from(hankel: &Hankel, shifts: &[i64], tolerance: f64) -> Result<Self, Error> {
+    /// It comes with the singular value of each state.
+    fn from(hankel: &Hankel, shifts: &[i64], tolerance: f64) -> Result<(Self, Vec<f64>), Error> {
         let (u, values, v) = singular_vectors(&hankel.at(0)).ok_or(Error::Singular)?;
         let least = (SHARE * tolerance).max(10.0 * f64::EPSILON * values[0]);
         let (rank, [size, side]) = (values.partition_point(|&value| value > least), hankel.counts);
@@ -164,13 +181,23 @@ impl Relay {
         let (left, right) =
             (scaled(&u, u.rows(), -0.5).map(|v| v.conj()), scaled(&v, v.rows(), -0.5));
         let shift = |&shift: &i64| left.transpose_times(&hankel.at(shift).times(&right));
-        Ok(Self {
+        let relay = Self {
             ports: [scaled(&u, size + side, 0.5), scaled(&v, size + side, 0.5).map(|v| v.conj())],
             shifts: shifts[1..].par_iter().map(shift).collect(),
             extras: 0,
             size,
             error: 0.0,
-        })
+        };
+        Ok((relay, values[..rank].to_vec()))
+    }
+
+    /// With only its first `rank` states.
+    fn leading(&self, rank: usize) -> Self {
+        Self {
+            ports: self.ports.each_ref().map(|port| port.block(0..port.rows(), 0..rank)),
+            shifts: self.shifts.iter().map(|shift| shift.block(0..rank, 0..rank)).collect(),
+            ..*self
+        }
     }
 
     /// The numbers in a state.
