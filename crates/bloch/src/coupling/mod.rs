@@ -103,8 +103,8 @@ impl Coupling {
         let sites: Vec<Site> = groups.into_iter().zip(kinds).enumerate().map(site).collect();
         let mut tree = None;
         if let [first, .., last] = &sites[..] {
-            let relay =
-                Relay::new(period, green, last.cells.end - first.cells.start, extras, tolerance)?;
+            let span = last.cells.end - first.cells.start;
+            let relay = Relay::new([period.size, period.side], green, span, extras, tolerance)?;
             tree = Some(Tree::new(&relay, &clusters, &sites, watch)?);
         }
         Ok(Self { clusters, sites, tree, size: period.size })

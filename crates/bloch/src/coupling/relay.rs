@@ -10,7 +10,6 @@
 
 use super::cluster::{Cluster, ON_EXTRAS};
 use crate::green::Green;
-use crate::period::Period;
 use crate::{Complexes, Error};
 use blochscat_linalg::{Matrix, largest, singular_vectors};
 use num_complex::Complex64;
@@ -53,12 +52,12 @@ struct Hankel {
 }
 
 impl Hankel {
-    fn new(period: &Period, green: &dyn Green, span: i64, shifts: &[i64], count: usize) -> Self {
+    fn new(counts: [usize; 2], green: &dyn Green, span: i64, shifts: &[i64], count: usize) -> Self {
         let mut distances = vec![1];
         while let Some(&last) = distances.last().filter(|&&last| last < span) {
             distances.push(((last as f64 * RATIO) as i64).max(last + 1));
         }
-        let omega = Matrix::from_fn(period.size, count, |i, j| {
+        let omega = Matrix::from_fn(counts[0], count, |i, j| {
             let scrambled = ((i * count + j + 1) as u64).pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             Complex64::cis((scrambled >> 40) as f64) / (count as f64).sqrt()
         });
@@ -77,12 +76,7 @@ impl Hankel {
             let some: Vec<_> = green.blocks(offsets).into_par_iter().map(sketch).collect();
             sketches.extend(offsets.iter().copied().zip(some));
         }
-        Self {
-            counts: [period.size, period.side],
-            distances,
-            sketches,
-            blocks: blocks(green, shifts),
-        }
+        Self { counts, distances, sketches, blocks: blocks(green, shifts) }
     }
 
     /// Its rows read the cell `shift` + 1 in full, and combinations beyond it; its columns load
@@ -124,9 +118,9 @@ fn kernel(blocks: &BTreeMap<i64, Complexes>, [size, side]: [usize; 2], shift: i6
 }
 
 impl Relay {
-    /// For defects within `span` cells.
+    /// For defects within `span` cells. `counts` are a cell's own unknowns, and those on a side.
     pub fn new(
-        period: &Period,
+        counts: [usize; 2],
         green: &dyn Green,
         span: i64,
         extras: usize,
@@ -143,13 +137,13 @@ impl Relay {
             let error = |&shift: &i64| {
                 let mut gap =
                     relay.ports[0].times(&relay.shift(shift)).times(&relay.ports[1].transpose());
-                gap -= &kernel(&exact, [period.size, period.side], shift);
+                gap -= &kernel(&exact, counts, shift);
                 gap.max_norm()
             };
             Self { error: largest(checks.iter().map(error)), ..relay }
         };
         let relay = |count: usize| {
-            let hankel = Hankel::new(period, green, span, &shifts, count);
+            let hankel = Hankel::new(counts, green, span, &shifts, count);
             let (all, values) = Self::from(&hankel, &shifts, tolerance)?;
             // The phases of distant blocks are rounded. A state that fits this noise grows from
             // shift to shift, so the weakest ones go if the checks are better without them.
@@ -240,5 +234,32 @@ impl Relay {
                 .for_each(|(i, row)| ports[(row, side * rank + own + i)] = ON_EXTRAS.sqrt().into());
         }
         ports
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A guided wave and a radiating tail, with noise of this size.
+    struct Noisy(f64);
+
+    impl Green for Noisy {
+        fn blocks(&self, offsets: &[i64]) -> Vec<Complexes> {
+            let entry = |d: f64, i: f64, j: f64| {
+                Complex64::cis(0.5 * d + i - j)
+                    + Complex64::cis(2.0 * d) / (1.0 + d + i + j).powf(1.5)
+                    + Complex64::cis((d + 0.3 * i + 0.7 * j + 9.0).powi(3)) * self.0
+            };
+            let block =
+                |&d: &i64| Matrix::from_fn(4, 4, |i, j| entry(d as f64, i as f64, j as f64));
+            offsets.iter().map(block).collect()
+        }
+    }
+
+    #[test]
+    fn a_tolerance_below_the_noise_keeps_no_states_that_grow() {
+        let relay = Relay::new([4, 1], &Noisy(1e-11), 2000, 0, 1e-14).unwrap();
+        assert!(relay.error < 1e-9, "{:e}", relay.error);
     }
 }
