@@ -59,9 +59,11 @@ def test_a_solve_frees_the_gil_and_stops_at_ctrl_c(grating: Grating) -> None:
         steps.append(done)
         began.set()
 
+    # A process that was started in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
-        scene.sweep(angle=[10] * 50_000, progress=progress)
+        scene.sweep(wavelength=[0.7] * 50_000, progress=progress)
     assert 0 < len(steps) < 50_000
     assert scene.solve().converged
 
