@@ -24,7 +24,7 @@ pub const INVERSES: [Inverse; 2] = [
     Inverse {
         name: "silicon-line",
         truth: [("width", 0.12), ("height", 0.12), ("wall", 80.0)],
-        rows: ("wavelength", 0.6, 0.05, 10),
+        rows: ("wavelength", 0.7, 0.05, 10),
         columns: &["efficiency_0", "absorbed"],
         sigma: 0.0005,
     },
