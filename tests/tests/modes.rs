@@ -5,7 +5,7 @@ use blochscat::{
     Source, Surface, Towards,
 };
 use blochscat_tests::{TOLERANCE, assert_close, dent, flat, grooves, ridges, totals};
-use blochscat_verification::study::relative;
+use blochscat_verification::study::{best, relative};
 use std::f64::consts::{PI, SQRT_2, TAU};
 
 /// A corrugated silicon slab on glass, with a forward and a backward mode at this wavelength.
@@ -159,4 +159,16 @@ fn so_are_those_of_a_winding_slab_which_has_a_glide_symmetry() {
     assert!(
         relative([(totals(&crossing, 0)[0], (4.0 * (b + c) - a - d) / 6.0)].into_iter()) < 1e-6
     );
+}
+
+#[test]
+fn modes_do_not_vanish_in_silence_when_memory_is_low() {
+    let top = Surface::height(|x| 8.0 + 0.1 * (TAU * x).cos());
+    let scene = Scene::new(1.0, TAU / 3.3, Surface::flat(0.0)).polarisation(Polarisation::E);
+    let scene =
+        scene.substrate(Material::index(1.2)).layer(Layer::under(top, Material::index(3.5)));
+    let scene = scene.source(Source::plane(10.0)).tolerance(1e-3);
+    assert_eq!(scene.solve().unwrap().guided_modes.len(), 2);
+    let (solution, reason) = best(&scene.memory(0.02)).unwrap();
+    assert!(reason.unwrap().contains("raise memory") && solution.warnings[0].contains("may lack"));
 }

@@ -5,6 +5,7 @@ use crate::error::failed;
 use crate::far::{Pattern, far_field};
 use crate::level::{Level, Meshed};
 use crate::model::Model;
+use crate::resonance::Detunings;
 use crate::{
     Absorption, Complex64, Error, Flux, Launched, List, ModeShare, Order, Point, Power, Probe,
     ScatteringWidth, Size, SourceResult, waves,
@@ -13,7 +14,11 @@ use blochscat_bloch::Watch;
 use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source, SurfaceWave};
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::distance;
+use blochscat_mesh::graded::Meshes;
 use rayon::prelude::*;
+
+/// A panel that misses a pole is wrong by its whole size, which is far more than this.
+const HIDES_POLES: f64 = 1e-5;
 
 pub(crate) struct Answer {
     pub level: Level,
@@ -21,13 +26,18 @@ pub(crate) struct Answer {
     pub waves: Vec<SurfaceWave>,
     /// An estimate of the error of the rule in α.
     pub rule_error: f64,
+    is_rule_cut_short: bool,
     /// The sources as this grating knows them.
     pub lights: Vec<Source>,
     /// The error expected from detail of the shapes that the meshes leave out.
     pub omitted: f64,
     /// The corner that the meshes resolve least, and the error expected from it.
     pub unresolved: Option<(Point, f64)>,
+    /// A cusp into which a plasmon runs.
+    pub contact: Option<Point>,
     pub sources: Vec<SourceAnswer>,
+    /// The detunings that all sources share.
+    pub shared: scatter::Detunings,
     /// By parameter, and then by source.
     pub slopes: Vec<Result<Vec<Slope>, String>>,
 }
@@ -36,7 +46,8 @@ pub(crate) struct SourceAnswer {
     /// Its `modes` or `launched` has an entry for each surface wave.
     pub result: SourceResult,
     pub lists: Vec<Values>,
-
+    /// The perfect grating's least detuning, in the directions of this source and of its far field.
+    detuning: f64,
     /// The relative change that one rounding of k or of an angle may cause.
     pub rounding: f64,
     /// The part of that which is there because the field has no limit at this anomaly.
@@ -112,7 +123,7 @@ impl Answer {
         watch: &dyn Watch,
     ) -> Result<(Self, Grating), Error> {
         let (level, size) = (meshed.level, meshed.size);
-        let (omitted, unresolved) = (meshed.meshes.omitted, meshed.meshes.unresolved);
+        let Meshes { omitted, unresolved, contact, .. } = meshed.meshes;
         watch.step().map_err(failed)?;
         let grating = Grating::watched(
             level.discretisation(model, meshed.meshes.plain, meshed.meshes.patches, size.order),
@@ -135,10 +146,39 @@ impl Answer {
         let slopes = base.slopes(variants);
         let size = Size { unknowns: grating.unknowns(), ..size };
         let (waves, rule_error) = (grating.surface_waves().to_vec(), grating.rule_error());
-        Ok((
-            Self { level, size, waves, rule_error, lights, omitted, unresolved, sources, slopes },
-            grating,
-        ))
+        let shared = grating.detunings().map_err(failed)?;
+        let answer = Self {
+            level,
+            size,
+            waves,
+            rule_error,
+            is_rule_cut_short: grating.is_rule_cut_short(),
+            lights,
+            omitted,
+            unresolved,
+            contact,
+            sources,
+            shared,
+            slopes,
+        };
+        Ok((answer, grating))
+    }
+
+    /// Whether the rule in α stopped so early that it may have passed over a pole.
+    pub fn may_lack_modes(&self) -> bool {
+        self.is_rule_cut_short && self.rule_error > HIDES_POLES
+    }
+
+    /// Those that the source with this `index` feels.
+    pub fn detunings(&self, model: &Model, index: usize) -> Detunings {
+        // A uniform medium and a flat hard wall cannot resonate, but have a pole at each anomaly.
+        let unless_flat =
+            |detuning: f64| if model.lets_waves_graze() { f64::INFINITY } else { detuning };
+        Detunings {
+            grating: unless_flat(self.sources[index].detuning),
+            band_edge: unless_flat(self.shared.band_edge),
+            defects: self.shared.defects,
+        }
     }
 }
 
@@ -257,10 +297,13 @@ impl SourceAnswer {
         let reads_field =
             model.has_defects() || !model.probes.is_empty() || !model.lines.is_empty();
         let doubt = solution.doubt(index).filter(|_| reads_field).unwrap_or_default();
+        let far = all.far.iter().map(|half| half[index].detuning);
+        // What a plane wave has no defects to scatter has no far field.
+        let far = far.filter(|_| model.has_defects() || source.plane_angle().is_none());
         Self {
             ambiguity: doubt.ambiguity,
             lists: lists(model, all, index, &result, sample, amplitude),
-
+            detuning: far.fold(solution.detuning(index).unwrap_or(f64::INFINITY), f64::min),
             rounding: largest([
                 rounding,
                 doubt.field,

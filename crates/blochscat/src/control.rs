@@ -7,6 +7,7 @@ use crate::estimate::{self, Estimate, SLOW};
 use crate::level::Level;
 use crate::model::Model;
 use crate::progress::Tracker;
+use crate::reason::Shortfall;
 use crate::{
     Derivative, Error, GuidedMode, Parameter, Solution, SourceResult, crossing, picture, reason,
     waves,
@@ -28,6 +29,8 @@ struct Judged {
     modes: Vec<usize>,
     /// What the level omits exceeds the tolerance, and refining hardly lowered it.
     noisy: bool,
+    /// The error that it leaves at a corner, if refining hardly lowered that.
+    corner: f64,
 }
 
 impl Judged {
@@ -39,14 +42,16 @@ impl Judged {
         (answer, grating): (Answer, Grating),
     ) -> Self {
         let estimates = estimate::estimates(model, coarse, &answer).into_iter();
-        let estimates =
-            estimates.map(|estimate| estimate.after(earlier.unwrap_or(f64::INFINITY))).collect();
+        let estimates = estimates.map(|estimate| estimate.after(earlier)).collect();
         let noisy = answer.omitted > model.scene.tolerance && answer.omitted > 0.1 * coarse.omitted;
         let modes = waves::confirmed(&coarse.waves, &answer.waves)
             .into_iter()
             .map(|pair| pair[1])
             .collect();
-        Self { answer, grating, estimates, modes, noisy }
+        let [before, corner] =
+            [coarse, &answer].map(|level| level.unresolved.unwrap_or_default().1);
+        let corner = if corner > SLOW * before { corner } else { 0.0 };
+        Self { answer, grating, estimates, modes, noisy, corner }
     }
 
     fn worst(&self) -> &Estimate {
@@ -62,9 +67,10 @@ impl Judged {
 
     /// Whether no finer level can help.
     fn is_final(&self, tolerance: f64) -> bool {
-        let (worst, corner) = (self.worst(), self.answer.unresolved.map_or(0.0, |corner| corner.1));
+        let (worst, corner) = (self.worst(), self.corner);
         worst.total() <= tolerance
             || self.noisy
+            || self.answer.may_lack_modes()
             || worst.rounding.max(corner) > tolerance
                 && worst.rounding.max(10.0 * corner) >= worst.unsettled()
             || self.answer.level.next().digits() > MOST_DIGITS
@@ -96,9 +102,10 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
         tracker.foresee(meshed.stages(), estimate);
         run(meshed)
     };
-    let [first, second] = Level::first_two(model);
-    let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
-    let (second, first) = (second?, first?);
+    let (second, first) = Level::first_two(model, |[first, second]| {
+        let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
+        Ok((second?, first?))
+    })?;
     tracker.foresee(first.stages() + second.stages(), None);
     // On one thread, the second level then gets the memory that the first has freed.
     let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second)) {
@@ -111,7 +118,7 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
     };
 
     if may_step_aside
-        && crossing::is_near(model, &last.grating)
+        && crossing::is_near(model, &last.grating, &last.answer)
         && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, tracker, false))
     {
         let reason = (best.error_estimate > tolerance).then(|| reason::CROSSING.to_owned());
@@ -124,12 +131,13 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
         let next = match refined(last.answer.level, Some(estimate)) {
             Ok(answer) => Judged::new(model, &last.answer, Some(change), answer),
             Err(error) => {
-                obstacle = Some(format!("the next refinement is out of reach: {error}"));
+                obstacle = Some(error);
                 break;
             }
         };
-        let is_slow =
-            next.worst().unsettled() > SLOW * change && next.answer.level.digits() > COARSE_DIGITS;
+        let is_slow = next.worst().unsettled() > SLOW * change
+            && next.answer.level.digits() > COARSE_DIGITS
+            && next.worst().resonance.is_none_or(|resonance| resonance.is_placed);
         stalls = if is_slow { stalls + 1 } else { 0 };
         let before = std::mem::replace(&mut last, next).despite(&last);
         let earlier = best
@@ -142,7 +150,8 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
     let is_unique = last.answer.sources.iter().all(|source| source.ambiguity <= tolerance);
     let last = best.filter(|_| is_unique).unwrap_or(last);
     let reason = (last.error_estimate() > tolerance).then(|| {
-        obstacle.unwrap_or_else(|| reason::reason(model, &last.answer, &last.grating, last.worst()))
+        let (answer, grating, estimate) = (&last.answer, &last.grating, last.worst());
+        Shortfall { model, answer, grating, estimate }.reason(obstacle)
     });
     verdict(finish(model, last)?, reason, tolerance)
 }
@@ -159,7 +168,8 @@ fn verdict(solution: Solution, reason: Option<String>, tolerance: f64) -> Result
 }
 
 fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
-    let error_estimate = judged.error_estimate();
+    let (error_estimate, may_lack_modes) =
+        (judged.error_estimate(), judged.answer.may_lack_modes());
     let Judged { answer, grating, estimates, modes, .. } = judged;
     let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
         let derivative =
@@ -198,6 +208,9 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
             "top was {verb} to {}, to keep clear of the interfaces and the sources",
             shown(answer.size.top)
         ));
+    }
+    if may_lack_modes {
+        warnings.push("`guided_modes` may lack some modes, since memory ran out".to_owned());
     }
     for (list, _) in results.iter().flat_map(|result| &result.tiny) {
         let warning = format!(

@@ -2,18 +2,23 @@
 //!
 //! They do so when a structure is flat, repeats within its period or has a glide symmetry. Any mesh
 //! opens a tiny gap there, so no level converges. But the true results are smooth in k, and are
-//! extrapolated from a few wavenumbers beside the crossing.
+//! extrapolated from a few wavenumbers beside the crossing. No sample could show a true gap that
+//! is narrow, so the symmetry must be exact, and must be one that keeps these two bands apart.
 
+use crate::answer::Answer;
 use crate::model::Model;
 use crate::numbers::parts;
 use crate::{Derivative, Error, Solution};
 use blochscat_bloch::scatter::Grating;
 use blochscat_linalg::largest;
+use blochscat_mesh::Likeness;
 
 /// Poles this near to the zone's edge or centre, in zones, lose digits as the square of the distance.
 const NEAR: f64 = 1e-4;
 /// The samples must not reach an anomaly, which is therefore at least this far away.
 const CLEAR: f64 = 2e-2;
+/// A symmetry must hold to this share of the period. A flaw opens a gap of about its own size.
+const EXACT: f64 = 1e-12;
 /// The step between samples, in zones, and the most that it may turn a phase across the scene.
 const STEP: f64 = 1e-3;
 const TURN: f64 = 0.03;
@@ -26,11 +31,42 @@ const AMPLIFICATION: f64 = 63.0;
 /// Samples that are less smooth than this show a true band edge.
 const SMOOTH: f64 = 1e-2;
 
-pub(crate) fn is_near(model: &Model, grating: &Grating) -> bool {
+/// Whether two bands cross here by a symmetry, and no resonance lies on that crossing.
+pub(crate) fn is_near(model: &Model, grating: &Grating, answer: &Answer) -> bool {
     let is_clear = |at: f64| grating.branch_points().iter().all(|b| (b - at).abs() > CLEAR);
     let has_pole = |at: f64| grating.poles().iter().any(|pole| (pole - at).norm() < NEAR);
-    let (tiling, meets) = (&model.geometry.tiling, |at: f64| has_pole(at) && is_clear(at));
-    (meets(0.0) || meets(0.5)) && tiling.may_repeat(2..9) || meets(0.5) && tiling.may_glide()
+    let crosses = |&at: &f64| has_pole(at) && is_clear(at) && is_protected(model, grating, at);
+    let Some(at) = [0.0, 0.5].into_iter().find(crosses) else { return false };
+    // A pole much nearer than the samples would not show in them. Light along the crossing itself
+    // sees its two modes, which are dark.
+    let is_along = |(half, angle): (usize, f64)| {
+        let beyond = (model.light_lines()[half] * angle.to_radians().sin()).abs() - at;
+        (beyond - beyond.round()).abs() < NEAR
+    };
+    let (least, is_lit_along) = (step(model) / 10.0, model.directions().any(is_along));
+    let mut detunings = (0..answer.sources.len()).map(|index| answer.detunings(model, index));
+    detunings.all(|from| from.defects > least && (from.grating > least || is_lit_along))
+}
+
+/// Whether a symmetry keeps the mode at α = `at` from its mirror image, and from all light.
+///
+/// A structure that repeats m times couples only the orders ξ + mj.
+fn is_protected(model: &Model, grating: &Grating, at: f64) -> bool {
+    let (tiling, xi) = (&model.geometry.tiling, grating.strongest_order(at).abs());
+    let same = |a: usize, b: usize| model.media.fillings[a] == model.media.fillings[b];
+    let likeness = Likeness { same: &same, slack: EXACT };
+    let is_dark =
+        |times: f64| (xi - times * (xi / times).round()).abs() > largest(model.light_lines());
+    let between = (2.0 * xi).round() as u32;
+    let protects = |times: u32| {
+        !between.is_multiple_of(times) && is_dark(times.into()) && tiling.repeats(times, likeness)
+    };
+    (2..2 * between + 9).any(protects) || at == 0.5 && is_dark(1.0) && tiling.glides(likeness)
+}
+
+/// The relative step in k between samples.
+fn step(model: &Model) -> f64 {
+    (TURN / (model.span[1] - model.span[0]).abs()).clamp(NEAR, STEP) / model.fastest
 }
 
 /// The solution at the crossing, if the samples that `solve` gives are smooth.
@@ -38,10 +74,7 @@ pub(crate) fn extrapolate(
     model: &Model,
     solve: impl Fn(&Model) -> Result<Solution, Error>,
 ) -> Option<Solution> {
-    let (scene, step) = (
-        model.scene,
-        (TURN / (model.span[1] - model.span[0]).abs()).clamp(NEAR, STEP) / model.fastest,
-    );
+    let (scene, step) = (model.scene, step(model));
     let sample = |index: u8| {
         let beside = scene.clone().wavenumber(scene.wavenumber * (1.0 - f64::from(index) * step));
         let mut beside = beside.tolerance((scene.tolerance / (2.0 * AMPLIFICATION)).max(1e-12));

@@ -2,6 +2,7 @@
 
 use crate::answer::{Answer, SourceAnswer, Values};
 use crate::model::Model;
+use crate::resonance::Resonance;
 use crate::{Derivative, List, Order, Power, waves};
 use blochscat_bloch::scatter::Source;
 use blochscat_linalg::largest;
@@ -14,6 +15,8 @@ const FAINT: f64 = 1e-3;
 const NOISE: f64 = 100.0 * f64::EPSILON;
 /// Two draws of noise can lie closer to each other than to the truth, so their gap counts this often.
 const BY_CHANCE: f64 = 3.0;
+/// The rounding in a large solve can be so many times that of its input.
+const SOLVE_NOISE: f64 = 100.0;
 /// An estimate is never larger: the result then has no digits at all.
 const HOPELESS: f64 = 1e6;
 /// Changes that fall by less than this from level to level fall slowly. The plan is a hundredth.
@@ -24,6 +27,8 @@ pub(crate) const SLOW: f64 = 0.2;
 pub(crate) struct Estimate {
     /// The change from the coarser level.
     pub change: f64,
+    /// What changed that much, in words.
+    pub changing: String,
     /// The gap in this level's own power balance.
     pub balance: f64,
     /// What both levels leave out of the shapes, or cannot resolve at a corner.
@@ -32,6 +37,12 @@ pub(crate) struct Estimate {
     pub rounding: f64,
     /// The least error that the level can be trusted to have.
     pub floor: f64,
+    /// A pole near the wavenumber. The last three parts include its effect.
+    pub resonance: Option<Resonance>,
+    /// The largest result whose error is absolute, or 1.
+    pub largest_power: f64,
+    /// Whether a plasmon runs into a contact. Each level reflects it with a phase of its own.
+    is_erratic: bool,
     /// The lists that were judged against the incident wave's scale, each with that scale.
     pub tiny: Vec<(List, f64)>,
     /// The list whose change is the largest, and its size over that scale, if that change is noise.
@@ -56,12 +67,22 @@ impl Estimate {
     }
 
     /// While the changes fall slowly, or not at all, the last one does not bound what is left.
-    pub fn after(mut self, earlier: f64) -> Self {
+    /// `earlier` is the change that led to the coarser level.
+    pub fn after(mut self, earlier: Option<f64>) -> Self {
         let change = self.unsettled();
-        if change > SLOW * earlier {
+        if let Some(earlier) = earlier.filter(|earlier| change > SLOW * earlier) {
             self.floor = self.floor.max(3.0 * change).max(earlier.min(change / SLOW));
         }
+        // It takes two agreements in a row to rule out chance.
+        if self.is_erratic {
+            self.floor = self.floor.max(SLOW * earlier.unwrap_or(1.0));
+        }
         self
+    }
+
+    /// Whether the rounding of the solves can account for the change.
+    pub fn is_rounding(&self) -> bool {
+        self.unsettled() < SOLVE_NOISE * self.rounding
     }
 }
 
@@ -72,8 +93,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     // Where the rule in α stopped short, both levels may have the same error.
     let rule = if model.has_local_loads() { fine.rule_error } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
-    // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
-    let floor = (10.0 * fine.level.error()).max(stopped_short);
+    let unsampled = largest([stopped_short, fine.may_lack_modes().into()]);
     let one = |index: usize| {
         let (before, own, light) =
             (&coarse.sources[index], &fine.sources[index], &model.lights[index]);
@@ -81,15 +101,23 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
             model.scene.sources[index].plane_angle().filter(|_| !model.scene.probes.is_empty());
         let phases = model.fastest.max(1.0) * model.radius
             + angle.map_or(0.0, |a| 1.0 / a.to_radians().cos());
+        let (in_modes, in_shares) =
+            (largest([moved, guided(before, own, &modes)]), shares(before, own));
         let mut estimate = Estimate {
-            change: largest([moved, shares(before, own), guided(before, own, &modes)]),
+            change: largest([in_modes, in_shares]),
+            changing: if in_modes > in_shares { "the guided modes" } else { "the shares of power" }
+                .to_owned(),
             balance: own
                 .result
                 .power
                 .map_or(0.0, |p| (p.emitted - parts(&p)[1..].iter().sum::<f64>()).abs()),
             omitted: fine.omitted.max(fine.unresolved.map_or(0.0, |corner| corner.1)),
             rounding: largest([own.rounding, 2.0 * f64::EPSILON * phases, light.blur, ROUNDING]),
-            floor,
+            // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
+            floor: 10.0 * fine.level.error(),
+            resonance: None,
+            largest_power: own.result.power.map_or(1.0, |power| power.emitted.max(1.0)),
+            is_erratic: fine.contact.is_some(),
             tiny: Vec::new(),
             faint: None,
             slopes: coarse
@@ -116,12 +144,31 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
             .iter()
             .zip(&own.lists)
             .for_each(|(a, b)| estimate.judge(a, b, model.scene.tolerance));
-        estimate
+        let [before, now] = [coarse, fine].map(|answer| answer.detunings(model, index));
+        let resonance = Resonance::nearest(
+            (coarse.level, &before),
+            (fine.level, &now),
+            model.has_local_loads(),
+        );
+        let estimate = resonance.into_iter().fold(estimate, Estimate::beside);
+        Estimate { floor: largest([estimate.floor, unsampled]), ..estimate }
     };
     (0..model.lights.len()).map(one).collect()
 }
 
 impl Estimate {
+    fn beside(self, resonance: Resonance) -> Self {
+        let rounding = resonance.rounding() * self.largest_power;
+        Self {
+            change: despite_chance(self.change, rounding),
+            floor: resonance.floor(self.floor),
+            omitted: resonance.omitted(self.omitted),
+            rounding: self.rounding.max(rounding),
+            resonance: Some(resonance),
+            ..self
+        }
+    }
+
     /// Adds the largest difference of a list over its largest magnitude.
     ///
     /// A list is *tiny* if that fails, though on the incident wave's scale it is zero within the
@@ -140,12 +187,18 @@ impl Estimate {
         let is_noise = difference < NOISE * fine.scale && size < FAINT * fine.scale;
         let change = over(difference) * if is_noise { BY_CHANCE } else { 1.0 };
         if change > self.change {
+            self.changing = format!("`{}`", fine.list);
             self.faint = is_noise.then_some((fine.list, size / fine.scale));
         }
         self.change = largest([self.change, change]);
         self.rounding = largest([self.rounding, over(fine.noise)]);
         self.tiny.extend(is_tiny.then_some((fine.list, fine.scale)));
     }
+}
+
+/// What a `change` between levels counts for, if it may be the solves' share of this `rounding`.
+pub(crate) fn despite_chance(change: f64, rounding: f64) -> f64 {
+    if change < SOLVE_NOISE * rounding { BY_CHANCE * change } else { change }
 }
 
 fn parts(power: &Power) -> [f64; 5] {

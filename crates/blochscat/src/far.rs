@@ -19,6 +19,8 @@ pub(crate) struct Pattern {
     pub noise: f64,
     /// The relative change that one rounding of k or of an angle may cause.
     pub rounding: f64,
+    /// The perfect grating's least detuning in any of the directions.
+    pub detuning: f64,
 }
 
 /// For each source, at `angles` in degrees.
@@ -55,6 +57,7 @@ pub(crate) fn far_field(
             values: own,
             noise: noise / model.scale.sqrt(),
             rounding: largest(values.iter().map(|far| far.rounding)),
+            detuning: values.iter().map(|far| far.detuning).fold(f64::INFINITY, f64::min),
         }
     };
     (0..solution.count()).map(of_source).collect()

@@ -116,7 +116,9 @@ impl Counts {
             ),
         };
         part.require(memory <= scene.memory, || {
-            format!("the solve would need about {memory:.1} GB of memory, and the limit is {} GB; {advice}, or raise memory in [solver]", scene.memory)
+            // Enough digits that the need is seen to exceed the limit.
+            let digits = (1.0 - (memory - scene.memory).log10()).clamp(1.0, 6.0) as usize;
+            format!("the solve would need about {memory:.digits$} GB of memory, and the limit is {} GB; {advice}, or raise memory in [solver]", scene.memory)
         })?;
         Ok(Size {
             order: level.order(model),

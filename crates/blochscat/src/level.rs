@@ -59,8 +59,16 @@ pub(crate) struct Meshed {
 }
 
 impl Level {
-    /// The first two levels. The first should meet the tolerance, so that the second proves it.
-    pub fn first_two(model: &Model) -> [Self; 2] {
+    /// What `mesh` makes of the first two levels. The first should meet the tolerance, so that the
+    /// second proves it. If they are too large with their margin, they go without.
+    pub fn first_two<T>(
+        model: &Model,
+        mesh: impl Fn([Self; 2]) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        mesh(Self::pair(model, Self::margin(model))).or_else(|_| mesh(Self::pair(model, 0.0)))
+    }
+
+    fn margin(model: &Model) -> f64 {
         let scene = model.scene;
         let faint = model.has_defects()
             && scene.far_field.len() + scene.far_field_below.len() > 0
@@ -68,14 +76,19 @@ impl Level {
                 .sources
                 .iter()
                 .any(|source| source.plane_angle().is_some() || source.is_guided());
-        let margin = if faint || !scene.flux.is_empty() && model.is_read_inside() {
+        if faint || !scene.flux.is_empty() && model.is_read_inside() {
             FAINT_MARGIN
         } else {
             MARGIN
-        };
+        }
+    }
+
+    fn pair(model: &Model, margin: f64) -> [Self; 2] {
+        let scene = model.scene;
         // Over hundreds of wavelengths, the errors of phase add up.
         let margin = margin + (model.fastest / LONG_PERIOD).log10().max(0.0);
-        let first = Self((margin - scene.tolerance.log10()).max(FEWEST_DIGITS));
+        let least = FEWEST_DIGITS.max(scene.starting_digits);
+        let first = Self((margin - scene.tolerance.log10()).max(least));
         [first, if model.wants_only_orders() { Self(first.0 + SHORT_STEP) } else { first.next() }]
     }
 

@@ -80,6 +80,7 @@ mod placement;
 mod preview;
 mod progress;
 mod reason;
+mod resonance;
 mod scene;
 mod settings;
 mod shape;

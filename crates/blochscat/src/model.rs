@@ -9,13 +9,16 @@ use crate::{Error, Part, Point, Scene};
 use blochscat_bloch::scatter::Source;
 use blochscat_dtn::Lattice;
 use blochscat_fem::{Filling, Wall};
-use blochscat_mesh::{Interface, Purpose};
+use blochscat_mesh::{Interface, Likeness, Purpose};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// Where nothing repeats, the structure counts as varying over this many cells. Two edges then span
 /// a cell, which is under half a wavelength.
 const APERIODIC_GRAIN: f64 = 2.5;
+
+/// A flaw of this share of the period makes a mode leak by its square, which may be below rounding.
+const LEAKLESS: f64 = 1e-7;
 
 /// A source, ready for the solver.
 pub(crate) struct Lit {
@@ -255,6 +258,24 @@ impl<'a> Model<'a> {
         (lines, wall)
     }
 
+    /// The wavenumbers of the cover and of the substrate; 0 where no wave can leave.
+    pub fn light_lines(&self) -> [f64; 2] {
+        [0, self.geometry.tiling.lowest].map(|item| {
+            f64::from(self.media.is_clear(item)) * self.lattice.wavenumber() * self.media.bulk(item)
+        })
+    }
+
+    /// Each plane wave's half-space (1 is below) and angle, and the same for each direction in
+    /// which there is a far field.
+    pub fn directions(&self) -> impl Iterator<Item = (usize, f64)> {
+        let sources = self.scene.sources.iter();
+        let planes = sources
+            .filter_map(|source| Some((source.is_from_below().into(), source.plane_angle()?)));
+        let far = [&self.scene.far_field, &self.scene.far_field_below].into_iter().enumerate();
+        let far = far.flat_map(|(half, angles)| angles.iter().map(move |&angle| (half, angle)));
+        planes.chain(far.filter(|far| self.has_local_loads() && far.1.abs() < 90.0))
+    }
+
     /// Whether waves can leave downwards.
     pub fn is_open_below(&self) -> bool {
         self.media.is_clear(self.geometry.tiling.lowest)
@@ -292,5 +313,7 @@ fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> bool {
         return false;
     }
     let least = (2.0 * wavenumber * media.bulk(0).max(media.bulk(tiling.lowest))) as u32 + 1;
-    least == 1 || tiling.may_repeat(least..2 * least + 16)
+    let same = |a: usize, b: usize| media.fillings[a] == media.fillings[b];
+    let likeness = Likeness { same: &same, slack: LEAKLESS };
+    least == 1 || (least..2 * least + 16).any(|times| tiling.repeats(times, likeness))
 }

@@ -56,7 +56,7 @@ pub struct MeshView {
 
 impl Preview {
     pub(crate) fn new(model: &Model) -> Result<Self, Error> {
-        let meshed = Level::first_two(model)[1].mesh(model)?;
+        let meshed = Level::first_two(model, |[_, second]| second.mesh(model))?;
         let (tiling, meshes) = (&model.geometry.tiling, &meshed.meshes);
         let [left, right] = if model.span[0] <= model.span[1] { model.span } else { [0.0; 2] };
         let centre = tiling

@@ -1,14 +1,14 @@
-//! Why an estimate stays above the tolerance.
+//! Why the tolerance was not reached, for the user.
+//!
+//! A cause is named only if the solver has seen it, and it accounts for the estimate.
 
 use crate::answer::Answer;
 use crate::error::{DERIVATIVE, shown};
 use crate::estimate::Estimate;
 use crate::model::Model;
-use crate::{Complex64, Derivative};
+use crate::resonance::{Resonance, Resonator};
+use crate::{Derivative, Error, Point};
 use blochscat_bloch::scatter::Grating;
-
-/// Two poles this near, in zones, are about to merge.
-const MERGING: f64 = 2e-3;
 
 /// Why a solution at a crossing falls short.
 pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cross at this wavenumber, and the results are extrapolated from beside it; if it repeats within its period, give the true one, or none if it is flat";
@@ -25,48 +25,107 @@ pub(crate) fn of_derivative(Derivative { name, rates }: &Derivative) -> String {
     }
 }
 
-/// The likeliest cause.
-pub(crate) fn reason(
-    model: &Model,
-    fine: &Answer,
-    grating: &Grating,
-    estimate: &Estimate,
-) -> String {
-    let (mut poles, branches) = (grating.poles(), grating.branch_points());
-    poles.retain(|pole| branches.iter().all(|branch| (pole - branch).norm() > 1e-7));
-    let meets_mirror = |pole: &Complex64| pole.norm().min((pole - 0.5).norm()) < MERGING;
-    let meets_other = |pole: &Complex64| {
-        pole.im.abs() < MERGING / 2.0
-            && poles.iter().any(|other| (1e-9..MERGING).contains(&(pole - other).norm()))
-    };
-    if fine.sources.iter().any(|source| source.ambiguity > 0.5 * estimate.total()) {
-        "the field is not unique at this Wood anomaly: a grazing standing wave needs no source here, and its size depends on how the anomaly is approached; move the wavelength or the angle a little, or ask only for the efficiencies".to_owned()
-    } else if let Some((at, _)) =
-        fine.unresolved.filter(|corner| corner.1 > 1e-3 * estimate.total())
-    {
-        let [x, y] = at.map(|v| shown(v / model.scale));
-        format!(
-            "the field is so singular at the corner at ({x}, {y}) that no mesh resolves it, as happens where a metal with little loss has a permittivity near minus its neighbour's; round the corner"
-        )
-    } else if estimate.omitted >= estimate.total() {
-        "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`".to_owned()
-    } else if let Some((list, share)) = estimate.faint {
-        format!(
-            "`{list}` is only {share:.0e} of the incident wave, so rounding leaves it no more digits; add a place where the field is strong, to ask for absolute accuracy"
-        )
-    } else if let Some(pole) = poles.iter().find(|pole| meets_mirror(pole) || meets_other(pole)) {
-        format!(
-            "the wavenumber is at or beside a band edge of a surface wave (near kappa = {:.6e}), where the group velocity vanishes and \
-             the field of a local source is infinite; move the wavenumber, or add some loss",
-            pole.re * model.scale
-        )
-    } else if estimate.rounding >= estimate.total() {
-        "rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned()
-    } else if poles.iter().any(|pole| (1e-14..1e-5).contains(&pole.im.abs())) {
-        "a surface wave fades so slowly, by loss or by leakage, that rounding blurs where its power goes".to_owned()
-    } else if model.has_defects() {
-        "refining no longer helps; the field asked for may be tiny against the incident one, or a defect may trap a wave at this wavenumber".to_owned()
-    } else {
-        "refining no longer helps; the field asked for may be tiny against the incident one, or the grating may be at a sharp resonance".to_owned()
+/// The best level, whose worst source has this `estimate`.
+pub(crate) struct Shortfall<'a> {
+    pub model: &'a Model<'a>,
+    pub answer: &'a Answer,
+    pub grating: &'a Grating,
+    pub estimate: &'a Estimate,
+}
+
+impl Shortfall<'_> {
+    /// `obstacle` is what kept the solver from the next level, if anything did.
+    pub fn reason(&self, obstacle: Option<Error>) -> String {
+        match (obstacle, self.hard_part().or_else(|| self.resonance())) {
+            (Some(error), Some(cause)) => {
+                format!("{cause}; the next refinement is out of reach: {error}")
+            }
+            (Some(error), None) => format!("the next refinement is out of reach: {error}"),
+            (None, Some(cause)) => cause,
+            (None, None) => self.near_rounding().unwrap_or_else(|| {
+                format!(
+                    "refining no longer lowers the change in {} between levels; no resonance, sharp contact or noise in the shapes accounts for it",
+                    self.estimate.changing
+                )
+            }),
+        }
+    }
+
+    fn place(&self, at: Point) -> String {
+        let [x, y] = at.map(|v| shown(if v.abs() < 1e-12 { 0.0 } else { v / self.model.scale }));
+        format!("({x}, {y})")
+    }
+
+    /// What no level can get right in this scene.
+    fn hard_part(&self) -> Option<String> {
+        let (answer, total) = (self.answer, self.estimate.total());
+        let corner = answer.unresolved.filter(|corner| corner.1 > 1e-3 * total);
+        if answer.sources.iter().any(|source| source.ambiguity > 0.5 * total) {
+            Some("the field is not unique at this Wood anomaly: a grazing standing wave needs no source here, and its size depends on how the anomaly is approached; move the wavelength or the angle a little, or ask only for the efficiencies".to_owned())
+        } else if answer.may_lack_modes() {
+            Some("the samples over the Bloch wavenumber ran out of memory before they had resolved every surface wave; raise memory in [solver]".to_owned())
+        } else if let Some((at, _)) = corner {
+            Some(format!(
+                "the field is so singular at the corner at {} that no mesh resolves it, as happens where a metal with little loss has a permittivity near minus its neighbour's; round the corner",
+                self.place(at)
+            ))
+        } else if self.estimate.omitted >= total {
+            Some("the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`".to_owned())
+        } else {
+            let contact = answer.contact.filter(|_| !self.estimate.is_rounding());
+            contact.map(|at| format!(
+                "a plasmon runs into the contact at {}, where a metal touches its neighbour, and its waves get shorter without end; leave a gap of the real size there, or let the two overlap",
+                self.place(at)
+            ))
+        }
+    }
+
+    fn resonance(&self) -> Option<String> {
+        let Resonance { resonator, detuning, is_placed } = self.estimate.resonance?;
+        if self.estimate.faint.is_some() && is_placed {
+            return None;
+        }
+        let (what, cure) = match resonator {
+            Resonator::Grating => {
+                ("a narrow resonance of the grating", "move the wavelength or the angle")
+            }
+            Resonator::Defects => ("a narrow resonance of the defects", "move the wavelength"),
+            Resonator::BandEdge => (
+                "a band edge of a surface wave, where the group velocity vanishes,",
+                "move the wavelength",
+            ),
+        };
+        let effect = match self.estimate.largest_power {
+            _ if !is_placed => "no level has placed it well enough to tell how near".to_owned(),
+            power if power > 10.0 => format!(
+                "that magnifies every error, rounding too, and the powers are as large as {power:.0e} while their tolerance is absolute"
+            ),
+            _ => "that magnifies every error, rounding too".to_owned(),
+        };
+        Some(format!(
+            "the wavenumber is at {what} (within about {detuning:.0e} of its own size), and {effect}; {cure}, add some loss, or loosen the tolerance"
+        ))
+    }
+
+    fn near_rounding(&self) -> Option<String> {
+        let (poles, branches) = (self.grating.poles(), self.grating.branch_points());
+        let mut poles =
+            poles.iter().filter(|&pole| branches.iter().all(|b| (pole - b).norm() > 1e-7));
+        if let Some((list, share)) = self.estimate.faint {
+            Some(format!(
+                "`{list}` is only {share:.0e} of the incident wave, so rounding leaves it no more digits; add a place where the field is strong, to ask for absolute accuracy"
+            ))
+        } else if self.estimate.rounding >= self.estimate.total() {
+            Some("rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned())
+        } else if self.model.has_local_loads()
+            && poles.any(|pole| (1e-14..1e-5).contains(&pole.im.abs()))
+        {
+            Some("a surface wave fades so slowly, by loss or by leakage, that rounding blurs where its power goes".to_owned())
+        } else {
+            self.estimate.is_rounding().then(|| format!(
+                "the levels differ in {} only by the rounding of their solves; loosen the tolerance",
+                self.estimate.changing
+            ))
+        }
     }
 }

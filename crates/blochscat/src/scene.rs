@@ -55,6 +55,7 @@ pub struct Scene {
     pub(crate) pictures: bool,
     pub(crate) grid: Option<Grid>,
     pub(crate) tolerance: f64,
+    pub(crate) starting_digits: f64,
     pub(crate) top: Option<f64>,
     pub(crate) memory: f64,
     pub(crate) parameters: Vec<Parameter>,
@@ -84,6 +85,7 @@ impl Scene {
             pictures: false,
             grid: None,
             tolerance: 1e-6,
+            starting_digits: 0.0,
             top: None,
             memory: limits::MEMORY,
             parameters: Vec::new(),
@@ -104,6 +106,13 @@ impl Scene {
     /// Says which field lies along the grooves. Every index needs that, and so does a conductor.
     pub fn polarisation(self, polarisation: Polarisation) -> Self {
         Self { polarisation: Some(polarisation), ..self }
+    }
+
+    /// Starts on a level of at least so many digits, whatever the tolerance. It lets the study
+    /// judge the estimate without relying on it, and is no part of the interface.
+    #[doc(hidden)]
+    pub fn starting_digits(self, starting_digits: f64) -> Self {
+        Self { starting_digits: starting_digits.min(16.0), ..self }
     }
 
     fn changed(mut self, change: impl FnOnce(&mut Design)) -> Self {

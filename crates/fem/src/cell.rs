@@ -3,7 +3,7 @@
 use crate::border::Border;
 use crate::dissect::{Dissection, Role};
 use crate::front::{Front, Step};
-use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall};
+use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall, WhiteLoad};
 use blochscat_linalg::{Dense, Matrix, Scalar};
 use num_complex::Complex64;
 use std::borrow::Cow;
@@ -26,6 +26,7 @@ pub struct Cell {
     steps: Option<Vec<Step>>,
     narrowings: Vec<(Side, Narrowing)>,
     borders: OnceLock<Vec<Border>>,
+    white: OnceLock<WhiteLoad>,
     pub(crate) kept: Front,
     /// How many are kept on the left and on the right, and on the top and on the bottom.
     sides: [usize; 2],
@@ -106,6 +107,7 @@ impl Cell {
             steps: Some(steps),
             narrowings: Vec::new(),
             borders: OnceLock::new(),
+            white: OnceLock::new(),
             kept: front,
             sides: [left.len(), right.len()],
             ends: [top.len(), bottom.len()],
@@ -116,7 +118,17 @@ impl Cell {
     /// inside then costs a condensation.
     #[must_use]
     pub fn without_factors(self) -> Self {
+        self.white_load();
         Self { steps: None, ..self }
+    }
+
+    /// White noise all over the cell. It is the same at every call.
+    pub fn white_load(&self) -> &WhiteLoad {
+        // Built outside the lock: a thread that waits in a product may take up a task that needs it.
+        self.white.get().unwrap_or_else(|| {
+            let built = WhiteLoad::new(self);
+            self.white.get_or_init(|| built)
+        })
     }
 
     fn steps(&self) -> Cow<'_, [Step]> {
@@ -188,6 +200,7 @@ impl Cell {
         (self.kept, hidden) = narrowing.apply(self.kept, first..first + self.ends[end], &mut steps);
         symmetrise(&mut self.kept.matrix);
         self.ends[end] -= hidden;
+        self.white.take();
         self.steps.iter_mut().for_each(|all| all.append(&mut steps));
         self.narrowings.push((side, narrowing.clone()));
         self

@@ -45,6 +45,11 @@ fn metric_rates(map: [Graded; 2], [Graded(v), Graded(w)]: [Graded; 2]) -> [[f64;
 
 impl Space {
     fn velocity<'a>(&self, triangle: usize, motion: Option<&'a Motion>) -> Outline<'a> {
+        if let Some(corners) =
+            motion.and_then(|all| self.mesh().nested_shape(triangle, &all.vertices))
+        {
+            return Outline { corners, bulges: [&[]; 3] };
+        }
         let bulge = |edge: usize| {
             motion?.bulges.get(edge).map(|own| &own[..own.len().min(self.order() - 1)])
         };
@@ -59,7 +64,8 @@ impl Space {
     pub fn velocity_at(&self, Location { triangle, at }: Location, motion: &Motion) -> Point {
         let velocity = self.velocity(triangle, Some(motion));
         let relative = self.map(triangle, &velocity, at);
-        [0, 1].map(|i| velocity.corners[0][i] + relative[i].0[0])
+        let first = motion.vertices[self.mesh().triangles()[triangle][0]];
+        [0, 1].map(|i| first[i] + relative[i].0[0])
     }
 }
 

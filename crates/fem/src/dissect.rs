@@ -35,14 +35,9 @@ impl Dissection<'_> {
     pub fn run(&self) -> Result<(Front, Vec<Step>), Error> {
         let keyed = |triangle: usize| {
             let [a, b, c] = self.space.corners(triangle);
-            (
-                triangle,
-                [
-                    a[0] + b[0] + c[0],
-                    a[1] + b[1] + c[1],
-                    distance(a, b) + distance(b, c) + distance(c, a),
-                ],
-            )
+            let [p, q, r] = self.space.outline(triangle).corners;
+            let size = distance(p, q) + distance(q, r) + distance(r, p);
+            (triangle, [a[0] + b[0] + c[0], a[1] + b[1] + c[1], size])
         };
         let mut triangles: Vec<Keyed> =
             (0..self.space.mesh().triangles().len()).map(keyed).collect();

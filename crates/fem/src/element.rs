@@ -31,6 +31,9 @@ impl Outline<'_> {
 
 impl Space {
     pub(crate) fn outline(&self, triangle: usize) -> Outline<'_> {
+        if let Some(corners) = self.mesh().nested_shape(triangle, self.mesh().vertices()) {
+            return Outline { corners, bulges: [&[]; 3] };
+        }
         Outline {
             corners: self.corners(triangle),
             bulges: self.edges[triangle].map(|edge| self.bulge(edge.0)),

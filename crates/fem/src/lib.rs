@@ -32,6 +32,7 @@ mod narrowing;
 mod reference;
 mod run;
 mod space;
+mod white;
 
 #[cfg(feature = "sparse")]
 pub use assembly::assemble;
@@ -43,6 +44,7 @@ pub use filling::{Filling, Medium, Wall};
 pub use locate::Location;
 pub use narrowing::Narrowing;
 pub use space::{Side, Space};
+pub use white::WhiteLoad;
 
 /// Elements that cannot be built.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

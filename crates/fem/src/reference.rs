@@ -4,7 +4,12 @@ use crate::Space;
 use crate::basis::{Basis, Graded};
 use blochscat_legendre::gauss;
 use blochscat_linalg::Matrix;
+use num_complex::Complex64;
+use std::f64::consts::TAU;
 use std::sync::OnceLock;
+
+/// Each triangle takes its noise from so many loads, with a phase of its own.
+const WHITE_LOADS: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Reference {
@@ -16,6 +21,8 @@ pub(crate) struct Reference {
     pub table: Matrix<f64>,
     /// ∫ φψ, ∫ φₛψₛ, ∫ φₛψₜ + φₜψₛ and ∫ φₜψₜ.
     pub products: [Matrix<f64>; 4],
+    /// Loads of white noise, a column for each. Their covariance is ∫ φψ.
+    pub white: Matrix<Complex64>,
 }
 
 impl Reference {
@@ -64,6 +71,9 @@ impl Reference {
             mixed,
             along_t.transpose_times(&along_t),
         ];
-        Self { order, basis, points, table, products }
+        let mut random = fastrand::Rng::with_seed(0);
+        let noise = Matrix::from_fn(count, WHITE_LOADS, |_, _| Complex64::cis(TAU * random.f64()));
+        let white = value.map(Complex64::from).transpose_times(&noise);
+        Self { order, basis, points, table, products, white }
     }
 }

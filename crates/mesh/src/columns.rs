@@ -58,6 +58,7 @@ impl Mesh {
             vertices,
             regions: vec![Self::OPEN; triangles.len()],
             orders: Vec::new(),
+            nested: Vec::new(),
             apexes: vec![None; triangles.len()],
             triangles,
             wall: (0..=columns).map(|column| index(column, 0)).collect(),

@@ -27,9 +27,11 @@ mod mesh;
 mod motion;
 mod piece;
 mod profile;
+mod rings;
 mod shape;
 mod spline;
 mod structure;
+mod symmetry;
 mod tiling;
 mod unweld;
 
@@ -40,6 +42,7 @@ pub use motion::Motion;
 pub use profile::{Join, Profile, Purpose};
 pub use shape::Shape;
 pub use structure::Structure;
+pub use symmetry::Likeness;
 pub use tiling::{Interface, Tile, Tiling};
 
 /// (x, y): along the surface, and away from it.

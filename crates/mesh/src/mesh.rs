@@ -2,6 +2,7 @@
 
 use crate::Point;
 use crate::motion::backwards;
+use crate::rings::Nested;
 
 /// Triangles that fill whole periods, from a wall or a horizontal bottom up to a horizontal top.
 ///
@@ -15,6 +16,8 @@ pub struct Mesh {
     pub(crate) apexes: Vec<Option<u8>>,
     /// May be empty.
     pub(crate) orders: Vec<Option<u8>>,
+    /// May be empty too.
+    pub(crate) nested: Vec<Option<Nested>>,
     pub(crate) wall: Vec<usize>,
     pub(crate) curves: Vec<CurvedEdge>,
     pub(crate) left: Vec<usize>,

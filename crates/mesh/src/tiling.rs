@@ -221,52 +221,10 @@ impl Tiling {
     }
 
     /// Whether `interface` is a horizontal line right across its `tile`.
-    fn is_flat(&self, tile: &Tile, Interface { curve, ends, .. }: &Interface) -> bool {
+    pub(crate) fn is_flat(&self, tile: &Tile, Interface { curve, ends, .. }: &Interface) -> bool {
         let [first, last] = ends.map(|node| tile.nodes[node]);
         [first, last].iter().all(|end| [self.left, self.right(tile)].contains(&end[0]))
             && curve.is_level(1e-14 * (self.period + first[1].abs()))
-    }
-
-    /// Whether the structure without defects may also repeat some of these `times` in each period.
-    /// This looks at a sample of points, so it can err towards yes.
-    pub fn may_repeat(&self, mut times: Range<u32>) -> bool {
-        let interfaces = &self.plain.interfaces;
-        let on_each =
-            |own: &Interface| [0.13, 0.57].map(|share| own.curve.point(share * own.curve.end()));
-        // A flat layer repeats at any distance, so it says nothing.
-        let telling = interfaces.iter().filter(|own| !self.is_flat(&self.plain, own));
-        let samples: Vec<Point> = telling.take(16).flat_map(on_each).collect();
-        times.any(|times| {
-            samples.iter().all(|&[x, y]| {
-                let x = self.left + (x - self.left + self.period / f64::from(times)) % self.period;
-                interfaces.iter().any(|own| own.curve.distance([x, y]) < 1e-7 * self.period)
-            })
-        })
-    }
-
-    /// Whether the structure without defects is its own mirror image in some horizontal line, moved
-    /// on by half a period. This too looks at a sample of points.
-    pub fn may_glide(&self) -> bool {
-        let interfaces = &self.plain.interfaces;
-        let Some([low, high]) = self.without_defects().relief() else { return false };
-        let on_each =
-            |own: &Interface| [0.13, 0.57].map(|share| own.curve.point(share * own.curve.end()));
-        let image = |[x, y]: Point, axis: f64| {
-            [self.left + (x - self.left + self.period / 2.0) % self.period, axis - y]
-        };
-        // The relief's limits come from an outline, so they give the mirror only roughly.
-        let Some(first) = interfaces.first().map(|own| on_each(own)[0]) else { return false };
-        let [x, y] = image(first, low + high);
-        let heights = interfaces
-            .iter()
-            .flat_map(|own| own.curve.crossings(x).into_iter().map(|u| own.curve.point(u)[1]));
-        let axis =
-            first[1] + heights.min_by(|a, b| (a - y).abs().total_cmp(&(b - y).abs())).unwrap_or(y);
-        let (region, step) =
-            (|point: Point| self.regions[self.plain.item_at(point)], 1e-7 * self.period);
-        let around = |[x, y]: Point| [[x + step, y + 2.0 * step], [x - step, y - 2.0 * step]];
-        let mut samples = interfaces.iter().take(16).flat_map(on_each).flat_map(around);
-        samples.all(|point| region(point) == region(image(point, axis)))
     }
 
     /// The x of a tile's right side.

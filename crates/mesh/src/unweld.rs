@@ -57,13 +57,13 @@ impl Mesh {
         let mut ranked: Vec<(usize, CurvedEdge)> = ranks.into_iter().zip(curves).collect();
         ranked.sort_by_key(|entry| entry.0);
         let curves = ranked.into_iter().map(|entry| entry.1).collect();
-        let orders = Vec::new();
         Self {
             vertices,
             triangles,
             regions,
             apexes,
-            orders,
+            orders: Vec::new(),
+            nested: Vec::new(),
             wall,
             curves,
             left,

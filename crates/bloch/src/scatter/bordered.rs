@@ -96,6 +96,12 @@ impl<'a> Bordered<'a> {
         Self { period, alpha, ports, starts, size, factors: Lu::new(matrix) }
     }
 
+    /// At an α where there is a wave that needs no load. A shift at the level of rounding keeps the
+    /// pivots from being exactly zero.
+    pub fn nearly_singular(period: &'a Period, alpha: Alpha) -> Self {
+        Self::new(period, alpha, period.ports(alpha), Complex64::new(0.0, 1e-15))
+    }
+
     fn wave(&self, unknowns: &Complexes) -> BlochWave {
         let on_end = |(index, port): (usize, &Port)| {
             let amplitudes = match self.starts[index] {
@@ -131,6 +137,13 @@ impl<'a> Bordered<'a> {
     pub fn loaded(&self, load: &[Complex64]) -> BlochWave {
         let load = Matrix::from_fn(self.size, 1, |i, _| load.get(i).copied().unwrap_or_default());
         self.wave(&self.factors.solve(&load))
+    }
+
+    /// The field on the own unknowns, under `loads` there.
+    pub fn on_rim(&self, loads: &Complexes) -> Complexes {
+        let mut padded = Matrix::zeros(self.size, loads.cols());
+        padded.add_block([0, 0], loads);
+        self.factors.solve(&padded).row_block(0..self.period.size)
     }
 
     /// The size of Z⁻¹, by one step of inverse iteration from `wave`.

@@ -19,6 +19,8 @@ pub struct FarField {
     pub noise: Vec<f64>,
     /// The relative change that one rounding of k or of the angle may cause.
     pub rounding: f64,
+    /// The relative distance from k to the perfect grating's nearest pole, seen from this direction.
+    pub detuning: f64,
 }
 
 /// A propagating order of the perfect grating.
@@ -81,6 +83,7 @@ impl Solution<'_> {
                 amplitudes: all.iter().map(amplitude).collect(),
                 noise: on_patches.iter().map(|size| gain * size).collect(),
                 rounding: reverse.doubt.field,
+                detuning: reverse.detuning,
             }
         };
         angles.par_iter().map(at).collect()
@@ -98,6 +101,12 @@ impl Solution<'_> {
         } else {
             None
         }
+    }
+
+    /// For a plane wave: the relative distance from k to the perfect grating's nearest pole.
+    pub fn detuning(&self, source: usize) -> Option<f64> {
+        let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
+        Some(plane.detuning)
     }
 
     /// As [`Self::orders`], for those that leave into either half-space.

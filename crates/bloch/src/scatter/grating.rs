@@ -137,6 +137,11 @@ impl Grating {
         self.zone.as_ref().map_or(0.0, |zone| zone.half.error()) + relayed
     }
 
+    /// Whether the zone would have been sampled further, but for the limit on its memory or nodes.
+    pub fn is_rule_cut_short(&self) -> bool {
+        self.zone.as_ref().is_some_and(|zone| zone.half.is_cut_short())
+    }
+
     /// The number of unknowns in all meshes.
     pub fn unknowns(&self) -> usize {
         self.patches

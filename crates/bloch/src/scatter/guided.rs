@@ -40,9 +40,7 @@ pub struct SurfaceWave {
 impl SurfaceWave {
     /// The eigenvalue λ(α, k) of Z that vanishes here gives dk/dκ = −λ_α/λ_k.
     pub(super) fn at(period: &Period, alpha: Alpha) -> Self {
-        // A shift at the level of rounding keeps the pivots from being exactly zero.
-        let system = Bordered::new(period, alpha, period.ports(alpha), Complex64::new(0.0, 1e-15));
-        let wave = system.null_wave();
+        let wave = Bordered::nearly_singular(period, alpha).null_wave();
         let (k, length, cell) = (period.wavenumber(), period.length(), &period.cell);
         let inside = wave.inside(period);
         let in_cell = |(region, &filling): (usize, &Filling)| {

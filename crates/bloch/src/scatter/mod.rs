@@ -20,6 +20,7 @@ mod integral;
 mod lighting;
 mod plane;
 mod power;
+mod resonance;
 mod solution;
 mod spectrum;
 mod varied;
@@ -33,6 +34,7 @@ pub use guided::SurfaceWave;
 pub use lighting::Source;
 pub use plane::Doubt;
 pub use power::Power;
+pub use resonance::Detunings;
 pub use solution::Solution;
 pub use varied::Variation;
 

@@ -25,6 +25,8 @@ pub(super) struct Response {
     pub doubt: Doubt,
     /// Whether some order grazes, so that a plain solve at this α may not be sound.
     pub grazes: bool,
+    /// The relative distance from k to the nearest pole at this α.
+    pub detuning: f64,
 }
 
 /// What the rounding of the input may do to a plane wave's response. It is large beside an anomaly
@@ -82,6 +84,11 @@ impl Grating {
             }
         }
         let system = Bordered::new(period, alpha, ports, Complex64::ZERO);
+        let detuning = if grazing.is_empty() {
+            system.detuning(period, alpha)
+        } else {
+            self.detuning_at(alpha)
+        };
         let base = system.driven(lit.0, lit.1);
         let conditioning = f64::EPSILON * system.conditioning(&base);
         // A pole is near if the incident wave itself is about to graze, and no circle fits then.
@@ -129,9 +136,12 @@ impl Grating {
         let shift = largest(steep.map(|&((end, n), mode)| {
             ROUNDING * k(end) / mode.beta.norm() * wave.channels[end][n].exit.norm()
         })) / size;
+        // A cavity among the flat layers turns the phase by its stored energy over the incident power.
+        let stored = ROUNDING * self.stored_in_layers(&wave) * drive.norm_sqr()
+            / own.stack.carried_off(&incoming);
         let doubt = Doubt {
-            orders: doubt.orders + shift,
-            field: doubt.field + doubt.ambiguity + shift,
+            orders: doubt.orders + shift + stored,
+            field: doubt.field + doubt.ambiguity + shift + stored,
             ..doubt
         };
 
@@ -139,7 +149,22 @@ impl Grating {
         let amplitude = incoming.at(x, -y);
         let mut wave = wave.scaled(-Complex64::I * drive * amplitude);
         wave.channels[lit.0][lit.1].exit -= amplitude;
-        Response { wave, lit, doubt, grazes: !grazing.modes().is_empty() }
+        Response { wave, lit, doubt, grazes: !grazing.modes().is_empty(), detuning }
+    }
+
+    /// ∫ k²|b| |u|² across the layers beyond the ends, in the modes that can run there.
+    fn stored_in_layers(&self, wave: &BlochWave) -> f64 {
+        let mut sum = 0.0;
+        for (end, channels) in self.period.ends.iter().zip(&wave.channels) {
+            let fastest = end.reach.fastest.wavenumber();
+            for channel in channels.iter().filter(|channel| channel.mode.xi.re.abs() < fastest) {
+                let layers = end.stack.squares(channel).into_iter().take(end.stack.layers.len());
+                for (_, filling, [square, _]) in layers {
+                    sum += filling.terms(self.period.wavenumber())[1].norm() * square;
+                }
+            }
+        }
+        sum
     }
 
     fn set_beta(&self, ports: &mut [Port], (end, n): Name, beta: Complex64) {

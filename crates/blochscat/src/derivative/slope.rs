@@ -7,6 +7,7 @@
 use super::Variant;
 use crate::answer::SourceAnswer;
 use crate::error::failed;
+use crate::estimate::despite_chance;
 use crate::level::Level;
 use crate::model::Model;
 use crate::{Error, Order, SourceResult, waves};
@@ -22,6 +23,8 @@ pub(crate) const COLUMNS: usize = 128;
 const WIDE: f64 = 0.01;
 /// A list's derivatives are never measured against less than this share of its size times the rate.
 const LEAST: f64 = 0.02;
+/// The least by which rounding sets two solves apart, over the size of a list.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// One source's derivatives by one parameter.
 pub(crate) struct Slope {
@@ -31,7 +34,9 @@ pub(crate) struct Slope {
     sizes: Vec<f64>,
     /// The second difference over the first, if two solves were needed.
     bend: f64,
-    /// The error that two levels share.
+    /// What that rounding does to the rates. Beside an anomaly the step is short, and this is large.
+    noise: f64,
+    /// The error that the change between two levels cannot be trusted to show.
     pub floor: f64,
 }
 
@@ -56,7 +61,7 @@ impl Slope {
             other.values()
         };
         let ([before, after], mut rates) = (others.map(aligned), own.result.clone());
-        let (mut sizes, mut bend) = (Vec::new(), 0.0);
+        let (mut sizes, mut bend, mut noise) = (Vec::new(), 0.0, 0.0);
         for ((name, mut list), ((_, before), (_, after))) in
             rates.numbers().into_iter().zip(before.iter().zip(&after))
         {
@@ -82,8 +87,11 @@ impl Slope {
                     .max(f64::MIN_POSITIVE),
             );
             bend = largest([bend, second / sizes[sizes.len() - 1]]);
+            if !list.is_empty() && variant.rate > 0.0 {
+                noise = largest([noise, ROUNDING * size / step / sizes[sizes.len() - 1]]);
+            }
         }
-        Ok(Self { rates, sizes, bend, floor: variant.floor })
+        Ok(Self { rates, sizes, bend, noise, floor: variant.floor.max(noise) })
     }
 
     /// The relative change from a `coarser` level, with which it shares the guided `modes`.
@@ -96,7 +104,8 @@ impl Slope {
             .map(|((a, b), size)| largest(a.1.iter().zip(&b.1).map(|(a, b)| (a - b).abs())) / size);
         // At a kink the central differences agree, but the bend does not fall with the step.
         let has_kink = self.bend > 0.01 && self.bend > 0.7 * coarser.bend;
-        largest(gaps.chain(has_kink.then_some(self.bend)))
+        let change = largest(gaps.chain(has_kink.then_some(self.bend)));
+        despite_chance(change, self.noise)
     }
 }
 

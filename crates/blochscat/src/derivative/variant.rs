@@ -85,23 +85,14 @@ impl Numbers {
             scene.far_field.iter().chain(&scene.far_field_below).map(|own| own.to_radians());
         let light = sources.chain(places).chain(angles).collect();
 
-        let halves = [0, model.geometry.tiling.lowest]
-            .map(|item| model.media.is_clear(item).then(|| k * model.media.bulk(item)));
-        let planes = scene
-            .sources
-            .iter()
-            .filter_map(|own| Some((usize::from(own.is_from_below()), own.plane_angle()?)));
-        let far = [&scene.far_field, &scene.far_field_below].into_iter().enumerate();
-        let far = far.flat_map(|(half, angles)| angles.iter().map(move |&angle| (half, angle)));
+        let lines = model.light_lines();
         let has_orders = base.geometry.tiling.without_defects().relief().is_some();
         let mut anomalies = Vec::new();
-        for (half, angle) in
-            planes.chain(far.filter(|own| base.has_local_loads() && own.1.abs() < 90.0))
-        {
-            let along = halves[half].unwrap_or(0.0) * angle.to_radians().sin();
-            let lines = halves.into_iter().flatten();
+        for (half, angle) in model.directions() {
+            let along = lines[half] * angle.to_radians().sin();
+            let open = lines.into_iter().filter(|&k| k > 0.0);
             anomalies
-                .extend(lines.flat_map(|k| [k - along, k + along].map(|own| (own, has_orders))));
+                .extend(open.flat_map(|k| [k - along, k + along].map(|gap| (gap, has_orders))));
         }
         Self { grating, light, terms: base.media.all().flat_map(terms).collect(), anomalies }
     }

@@ -60,6 +60,7 @@ impl Settings {
 #[derive(Debug)]
 pub struct HalfZone {
     panels: Vec<Panel>,
+    is_cut_short: bool,
 }
 
 impl HalfZone {
@@ -100,15 +101,16 @@ impl HalfZone {
         };
         let mut open = build(first_spans(settings, &branches))?;
         let mut panels = Vec::new();
-        loop {
+        let is_cut_short = loop {
             let (rough, smooth): (Vec<_>, Vec<_>) =
                 open.into_iter().partition(|panel| panel.error() > settings.tolerance / 4.0);
             panels.extend(smooth);
             if rough.is_empty()
                 || (panels.len() + 2 * rough.len()) * settings.nodes > settings.most_nodes
             {
+                let is_cut_short = !rough.is_empty();
                 panels.extend(rough);
-                break;
+                break is_cut_short;
             }
             let halves = rough.iter().flat_map(Panel::halves).collect();
             let parents: Vec<_> = rough.into_iter().map(|panel| panel.quality()).collect();
@@ -118,14 +120,19 @@ impl HalfZone {
                 let pair: Vec<Panel> = children.by_ref().take(2).collect();
                 if parent.is_noise_in(&pair) { &mut panels } else { &mut open }.extend(pair);
             }
-        }
+        };
         panels.iter_mut().for_each(|panel| panel.orient(&mut rises));
-        Ok(Self { panels })
+        Ok(Self { panels, is_cut_short })
     }
 
     /// The panels, in no particular order.
     pub fn panels(&self) -> &[Panel] {
         &self.panels
+    }
+
+    /// Whether the limit on the nodes stopped the refinement.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
     }
 
     /// An estimate of the error of the mean.

@@ -9,6 +9,11 @@ use num_complex::Complex64;
 /// Below this relative distance from the axis a pole counts as real: noise would hide its side.
 const REAL: f64 = 1e-8;
 
+/// Two poles are a *pair* if they lie within this share of a panel's width of each other.
+const PAIRED: f64 = 0.03;
+/// Rounding moves a sample's α by about this. No panel is narrowed to less than a thousand times it.
+const BLUR: f64 = 1e-15;
+
 /// An interval in s on the leg α = `branch` + `length` · s².
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Span {
@@ -27,6 +32,11 @@ impl Span {
 
     pub fn half(&self) -> f64 {
         (self.to - self.from) / 2.0
+    }
+
+    /// In α.
+    pub fn width(&self) -> f64 {
+        (self.length * (self.to.powi(2) - self.from.powi(2))).abs()
     }
 
     pub fn offsets(&self, count: usize) -> Vec<f64> {
@@ -58,8 +68,12 @@ impl Quality {
     pub fn is_noise_in(&self, halves: &[Panel]) -> bool {
         let tail = largest(halves.iter().map(|half| half.quality.tail));
         let error: f64 = halves.iter().map(Panel::error).sum();
+        // Around a pair of poles the panels get so narrow that the rounding of α shows.
+        let is_at_branch = halves[0].span.from == 0.0;
+        let noise = 100.0 * BLUR / halves[0].span.width().min(halves[1].span.width());
         !halves[0].is_pinched()
-            && self.tail < 1e-9
+            && halves.iter().all(|half| half.pair().is_none())
+            && self.tail < if is_at_branch { 1e-9 } else { noise.max(1e-9) }
             && tail > 0.1 * self.tail
             && error > 0.5 * self.error
     }
@@ -97,14 +111,20 @@ impl Panel {
         let roots =
             roots::near_roots(&series)?.into_iter().map(|t| span.middle() + span.half() * t);
         // Beside the branch point the integrand is bounded, so a pole that close adds nothing.
-        let roots = roots.filter(|s| s.norm() > 0.01 * settings.tolerance).map(|s| {
-            let real = s.im.abs() < REAL * s.re + 1e-15 && span.from < s.re && s.re < span.to;
+        let roots: Vec<Complex64> =
+            roots.filter(|s| s.norm() > 0.01 * settings.tolerance).collect();
+        let root = |(index, &s): (usize, &Complex64)| {
+            let others = roots.iter().enumerate().filter(|other| other.0 != index);
+            let nearest = others.map(|other| (s - other.1).norm()).fold(f64::INFINITY, f64::min);
+            // In a narrow band gap two poles straddle the axis, and neither is real.
+            let noise = (REAL * s.re).min(1e-3 * nearest) + 1e-15;
+            let real = s.im.abs() < noise && span.from < s.re && s.re < span.to;
             Root { s, side: real.then_some(1.0) }
-        });
+        };
         let mut panel = Self {
             span,
             settings: *settings,
-            roots: roots.collect(),
+            roots: roots.iter().enumerate().map(root).collect(),
             weights: barycentric_weights(count)
                 .iter()
                 .zip(&determinants)
@@ -157,8 +177,7 @@ impl Panel {
         }
         // With no pole and little oscillation, the nodes integrate twice the degree that they
         // interpolate, and the tails far overstate the error.
-        let width = (self.span.length * (self.span.to.powi(2) - self.span.from.powi(2))).abs();
-        if self.roots.is_empty() && width * self.settings.reach < count as f64 {
+        if self.roots.is_empty() && self.span.width() * self.settings.reach < count as f64 {
             error *= 0.01;
         }
         let numerator = largest((0..count).map(|m| (sketch[(0, m)] * self.determinants[m]).norm()));
@@ -175,11 +194,25 @@ impl Panel {
         self.span.from == 0.0 && self.roots.iter().any(|root| root.s.norm() < 0.03 * self.span.to)
     }
 
-    /// Splits near the middle, away from any pole; or near the branch point, if a pole is there.
+    /// The s of two poles that are close to each other and to the axis, as at a band edge. Noise ε
+    /// moves them by ε times the panel's width over their distance, so a narrower panel helps.
+    fn pair(&self) -> Option<f64> {
+        let Span { from, to, .. } = self.span;
+        let near = PAIRED * (to - from);
+        let is_over = |s: &Complex64| s.im.abs() < near && (from - near..to + near).contains(&s.re);
+        let poles = || self.roots.iter().map(|root| root.s).filter(is_over);
+        let mut pairs = poles().enumerate().flat_map(|(i, a)| poles().take(i).map(move |b| (a, b)));
+        let (a, b) = pairs.find(|(a, b)| (a - b).norm() < near)?;
+        (self.span.width() > 1e3 * BLUR).then_some(((a.re + b.re) / 2.0).clamp(from, to))
+    }
+
+    /// Splits near the middle, away from any pole; or near the branch point or a pair of poles.
     pub(super) fn halves(&self) -> [Span; 2] {
         let (span, count) = (self.span, self.determinants.len());
         let split = if self.is_pinched() {
             span.to / 8.0
+        } else if let Some(pair) = self.pair() {
+            pair + (span.half() / 8.0).copysign(span.middle() - pair)
         } else {
             let size = |m: &usize| self.determinants[*m].norm();
             let best = (count / 2 - 1..=count / 2).max_by(|a, b| size(a).total_cmp(&size(b)));
@@ -222,5 +255,15 @@ impl Panel {
     /// The poles on or near this panel. A neighbouring panel may list them too.
     pub fn poles(&self) -> impl Iterator<Item = Complex64> {
         self.roots.iter().map(|root| self.span.length * root.s * root.s)
+    }
+
+    /// Those that lie over this panel itself, on the sheet that is sampled.
+    pub fn poles_within(&self) -> impl Iterator<Item = Complex64> {
+        let Span { length, from, to, .. } = self.span;
+        // Rounding must not push a pair that straddles the zone's end out of it.
+        let end = move |square: &Complex64| if to == 1.0 { 1.0 + square.im.abs() } else { to * to };
+        let squares = self.roots.iter().filter(|root| root.s.re > 0.0).map(|root| root.s * root.s);
+        let within = squares.filter(move |square| (from * from..end(square)).contains(&square.re));
+        within.map(move |square| length * square)
     }
 }

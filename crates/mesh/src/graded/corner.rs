@@ -6,15 +6,27 @@
 
 use super::resolution::{Region, Resolution};
 use super::watch::Watch;
+use crate::Point;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
 /// The shortest edge, in periods. Positions keep four digits of it.
 pub(super) const SHORTEST: f64 = 1e-12;
+/// The size, in periods, of a fan that is cut into [rings](crate::rings). Its spokes keep eight
+/// digits of their directions, and are as straight.
+const FAN: f64 = 1e-8;
+/// Rings go down by this many powers of ten for each digit. That resolves any λ above 0.08, and
+/// with a smaller one it sets two levels apart by more than the finer one's error, or nearly.
+const DEPTH: f64 = 6.4;
+/// A corner that is not resolved may lie where the field is strong. Its error counts this often.
+const HOT_SPOT: f64 = 30.0;
 /// The strength taken for a term that has a whole exponent, but may carry a logarithm.
 const FAINT: f64 = 0.02;
 /// Below this Re λ the field oscillates without end towards the corner, and has no finite energy.
 const CRITICAL: f64 = 1e-6;
+
+/// A sector below this angle is a cusp.
+const CUSP: f64 = 1e-3;
 
 /// A sector around a point: its angle, and what fills it.
 pub(super) type Sector = (f64, Region);
@@ -54,7 +66,7 @@ impl Corner {
             let turn = (sectors[0].0 - PI).abs().min(1.0);
             terms.push(Term { exponent: 2.0, strength: FAINT * turn });
         }
-        if count > 2 && sectors.iter().any(|sector| sector.0 < 1e-3) {
+        if count > 2 && sectors.iter().any(|sector| sector.0 < CUSP) {
             terms.push(Term { exponent: 1.0, strength: FAINT });
         }
         Self(terms)
@@ -69,6 +81,27 @@ impl Corner {
         self
     }
 
+    /// Whether a plasmon runs into a cusp among `sectors`.
+    ///
+    /// In a thin gap d a wave has r₁r₂ e^{−2κd} = 1, where the r are its sides' static reflections.
+    /// If r₁r₂ > 1 that wave exists for every d, and gets shorter without end as the gap closes.
+    pub fn guides_into_cusp(sectors: &[Sector]) -> bool {
+        let count = sectors.len();
+        let guides = |index: usize| {
+            let (angle, Region::Medium { stiffness: gap, .. }) = sectors[index] else {
+                return false;
+            };
+            let reflection = |side: usize| match sectors[side % count].1 {
+                Region::Medium { stiffness, .. } => (gap - stiffness) / (gap + stiffness),
+                Region::Hard => Complex64::ONE,
+                _ => -Complex64::ONE,
+            };
+            let rate = (reflection(index + 1) * reflection(index + count - 1)).ln();
+            angle < CUSP && rate.re > rate.im.abs() + 1e-9
+        };
+        (0..count).any(guides)
+    }
+
     /// Whether no solution of finite energy exists.
     pub fn is_critical(&self) -> bool {
         self.0.iter().any(|term| term.exponent < CRITICAL)
@@ -81,25 +114,65 @@ impl Corner {
         terms.fold(share * share, f64::max)
     }
 
-    /// The longest edge of this `order` that may end here, `nearest` from a source or a probe; and the error that
-    /// remains if that would be less than the shortest edge allowed.
+    /// How a corner at the point `at`, among these `sectors`, can be graded.
+    ///
+    /// Rings need room, and their vertices are not where their shapes are. So nothing may be watched
+    /// among them, except by a probe on the corner itself.
+    pub fn grading(&self, at: Point, sectors: &[Sector], watch: &Watch) -> Grading {
+        let (resolution, period) = (watch.resolution, watch.period);
+        let plain = Grading::without_rings(at, watch);
+        let needed = self.size(resolution.order, resolution, Grading { least: 0.0, ..plain }).0;
+        let has_room = sectors.iter().all(|sector| sector.0 >= CUSP)
+            && watch.nearest_but_on(at, plain.least) > 100.0 * FAN * period;
+        if needed < plain.least && has_room {
+            let least = plain.least * resolution.tolerance.powf(DEPTH);
+            Grading { least, fan: Some(FAN * period), ..plain }
+        } else {
+            plain
+        }
+    }
+
+    /// The longest edge of this `order` that may end here; and the error that remains if that would
+    /// be less than the `grading` allows.
     ///
     /// An element of size h and order p leaves an error (h/p²)^λ inside it, and the square of that
     /// far away. The factor 0.3 covers the constant in that law.
-    pub fn size(&self, order: usize, watch: &Watch, nearest: f64) -> (f64, f64) {
-        let (&Resolution { tolerance, wavenumber, .. }, period) = (watch.resolution, watch.period);
-        let (unit, least) = (0.3 * (order * order) as f64 / wavenumber, 4.0 * SHORTEST * period);
+    pub fn size(&self, order: usize, resolution: &Resolution, grading: Grading) -> (f64, f64) {
+        let (&Resolution { tolerance, wavenumber, .. }, Grading { nearest, least, .. }) =
+            (resolution, grading);
+        let unit = 0.3 * (order * order) as f64 / wavenumber;
         let (mut size, mut error) = (f64::INFINITY, 0.0_f64);
         for &Term { exponent, strength } in &self.0 {
             let afar = unit * (tolerance / strength.powi(2)).powf(0.5 / exponent);
             let inside = (tolerance / strength).powf(1.0 / exponent) / wavenumber;
             let own = afar * (nearest * wavenumber).min(1.0).sqrt();
             size = size.min(own.min(nearest / 2.0).max(inside).max(least));
+            let left = strength * (least / unit).powf(exponent);
             if afar < least {
-                error = error.max(strength.powi(2) * (least / unit).powf(2.0 * exponent));
+                error = error.max(HOT_SPOT * left * left);
+            }
+            if nearest < least && left > tolerance {
+                error = error.max(left);
             }
         }
         (size, error)
+    }
+}
+
+/// What limits the mesh at one corner.
+#[derive(Clone, Copy)]
+pub(super) struct Grading {
+    /// The distance to a source, a probe or a segment.
+    nearest: f64,
+    /// The shortest edge.
+    least: f64,
+    /// The size of the fan, if rings make the edges below it.
+    pub fan: Option<f64>,
+}
+
+impl Grading {
+    pub fn without_rings(at: Point, watch: &Watch) -> Self {
+        Self { nearest: watch.nearest(at), least: 4.0 * SHORTEST * watch.period, fan: None }
     }
 }
 

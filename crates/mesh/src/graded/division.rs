@@ -26,6 +26,8 @@ pub(super) struct Division<'a> {
     pub tapers: Tapers,
     /// The worst corner that the shortest edge cannot resolve, and the error that it leaves.
     pub unresolved: Option<(Point, f64)>,
+    /// A cusp into which a plasmon runs.
+    pub contact: Option<Point>,
     /// The strands that meet at each node. A node on the right side is that on the left.
     meetings: Vec<Vec<End>>,
     boxes: RTree<GeomWithData<Rectangle<Point>, usize>>,
@@ -60,6 +62,7 @@ impl<'a> Division<'a> {
             sizing: Sizing::new(tile, resolution),
             tapers: Tapers::default(),
             unresolved: None,
+            contact: None,
             meetings: vec![Vec::new(); tile.nodes.len()],
             boxes: RTree::bulk_load(boxes.collect()),
         };
@@ -105,6 +108,9 @@ impl<'a> Division<'a> {
                 if corner.is_critical() {
                     return Err(Error::Critical(place));
                 }
+                if Corner::guides_into_cusp(&sectors) {
+                    self.contact = Some(place);
+                }
                 let narrow = |(sector, &region): (&Sector, &usize)| {
                     sector.0 < WEDGE && resolution.is_open(region)
                 };
@@ -115,12 +121,12 @@ impl<'a> Division<'a> {
                     true => 0.0,
                     false => self.clearance(node, interfaces).min(nearest / 2.0),
                 };
-                let size = |corner: &Corner, order| corner.size(order, &self.watch, nearest);
-                let (taper, (limit, error)) = Taper::new(at, corner, reach, resolution, size);
+                let grading = corner.grading(at, &sectors, &self.watch);
+                let (taper, error) = Taper::new(at, corner, reach, resolution, grading);
                 if error > self.unresolved.map_or(0.0, |worst| worst.1) {
                     self.unresolved = Some((place, error));
                 }
-                vertex.limit = limit;
+                vertex.limit = taper.longest_edge();
                 tapers.push(taper);
             }
             vertices.push(vertex);

@@ -50,6 +50,8 @@ pub struct Meshes {
     /// The corner that is furthest from being resolved by the shortest edge allowed, and the
     /// relative error in the field expected from that.
     pub unresolved: Option<(Point, f64)>,
+    /// A cusp into which a plasmon runs. No mesh follows it to the end.
+    pub contact: Option<Point>,
 }
 
 /// Meshes the plain cell and the patches up to the height `top`.
@@ -110,6 +112,7 @@ pub fn meshes_between(
                 plain: meshes.swap_remove(0),
                 distinct: distinct.clone(),
                 omitted: divisions.iter().map(Division::omitted).fold(0.0, f64::max),
+                contact: divisions.iter().find_map(|division| division.contact),
                 unresolved: corners.max_by(|a, b| a.1.total_cmp(&b.1)),
             })
         });

@@ -3,9 +3,9 @@
 //! Within r of a corner lies the share (r/R)^2λ of the energy that lies within its *reach* R, where
 //! something else begins. Those triangles need that many digits fewer, and make up most of a mesh.
 
-use super::corner::Corner;
+use super::corner::{Corner, Grading};
 use super::resolution::Resolution;
-use crate::{Point, distance};
+use crate::{Mesh, Point, distance};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
@@ -22,29 +22,38 @@ pub(super) struct Taper {
     at: Point,
     corner: Corner,
     reach: f64,
-    /// The order at the corner itself.
-    pub lowest: usize,
+    /// The order at the corner itself, and the edge there.
+    lowest: usize,
+    size: f64,
+    /// The size of a fan that is cut into rings.
+    fan: Option<f64>,
 }
 
 impl Taper {
-    /// `size` gives the edge at the corner for an order there, and the error that this leaves.
+    /// It comes with the error that the shortest edge leaves.
     pub fn new(
         at: Point,
         corner: Corner,
         reach: f64,
         resolution: &Resolution,
-        size: impl Fn(&Corner, usize) -> (f64, f64),
-    ) -> (Self, (f64, f64)) {
-        let mut taper = Self { at, corner, reach, lowest: resolution.order };
-        let mut found = size(&taper.corner, taper.lowest);
-        while taper.lowest > LOWEST && taper.needed(found.0, resolution) < taper.lowest {
-            let next = size(&taper.corner, taper.lowest - 1);
-            if next.1 > 0.0 {
+        grading: Grading,
+    ) -> (Self, f64) {
+        let (size, error) = corner.size(resolution.order, resolution, grading);
+        let mut taper =
+            Self { at, corner, reach, lowest: resolution.order, size, fan: grading.fan };
+        while taper.lowest > LOWEST && taper.needed(taper.size, resolution) < taper.lowest {
+            let (size, error) = taper.corner.size(taper.lowest - 1, resolution, grading);
+            if error > 0.0 {
                 break;
             }
-            (taper.lowest, found) = (taper.lowest - 1, next);
+            (taper.lowest, taper.size) = (taper.lowest - 1, size);
         }
-        (taper, found)
+        (taper, error)
+    }
+
+    /// That may end at the corner, before any rings are cut.
+    pub fn longest_edge(&self) -> f64 {
+        self.fan.unwrap_or(self.size)
     }
 
     /// The order that is enough within `radius` of the corner.
@@ -64,9 +73,18 @@ pub(super) struct Tapers(RTree<GeomWithData<Point, usize>>, Vec<Taper>);
 
 impl Tapers {
     pub fn new(mut tapers: Vec<Taper>, resolution: &Resolution) -> Self {
-        tapers.retain(|taper| taper.lowest < resolution.order);
+        tapers.retain(|taper| taper.lowest < resolution.order || taper.fan.is_some());
         let places = tapers.iter().enumerate().map(|(index, own)| GeomWithData::new(own.at, index));
         Self(RTree::bulk_load(places.collect()), tapers)
+    }
+
+    /// Cuts the fans of `mesh` into rings. They get one order more, since their angles may be wide.
+    pub fn nest(&self, mesh: &mut Mesh, resolution: &Resolution) {
+        for taper in self.1.iter().filter(|taper| taper.fan.is_some()) {
+            let order = |radius: f64| 1 + taper.needed(radius, resolution).max(taper.lowest) as u8;
+            let tips = (0..mesh.vertices.len()).filter(|&vertex| mesh.vertices[vertex] == taper.at);
+            Vec::from_iter(tips).into_iter().for_each(|tip| mesh.nest(tip, taper.size, order));
+        }
     }
 
     /// The order for the triangle with these `corners`, if it is less than the full one.

@@ -139,7 +139,9 @@ impl<'a> Skeleton<'a> {
             let orders = self.orders(&filled);
             let Filled { vertices, triangles, regions, apexes, .. } = filled;
             let mesh = Mesh::assembled(vertices, triangles, regions, apexes, curves, &self.rim);
-            return Ok(Outcome::Meshed(Box::new(Mesh { orders, ..mesh })));
+            let mut mesh = Mesh { orders, ..mesh };
+            self.division.tapers.nest(&mut mesh, self.resolution);
+            return Ok(Outcome::Meshed(Box::new(mesh)));
         }
         let (mut edges, mut on_rim) = (Vec::new(), Vec::new());
         for index in splits {

@@ -1,6 +1,6 @@
 //! One interface, divided into curved edges.
 
-use super::corner::{Corner, SHORTEST};
+use super::corner::{Corner, Grading, SHORTEST};
 use super::edge::{Edge, Vertex};
 use super::resolution::Resolution;
 use super::thin::{ALIGNED, THIN};
@@ -103,7 +103,8 @@ impl<'a> Strand<'a> {
             let sectors = [(PI - turn, left), (PI + turn, right)];
             let corner =
                 Corner::new(&sectors.map(|(angle, side)| (angle, resolution.regions[side])));
-            vertex.limit = corner.size(resolution.order, watch, watch.nearest(at)).0;
+            vertex.limit =
+                corner.size(resolution.order, resolution, Grading::without_rings(at, watch)).0;
             vertex.wedge =
                 sectors.iter().any(|&(angle, side)| angle < WEDGE && resolution.is_open(side));
         }

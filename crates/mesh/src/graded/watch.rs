@@ -66,7 +66,13 @@ impl<'a> Watch<'a> {
 
     /// The distance from `at` to the nearest source, probe or segment.
     pub fn nearest(&self, at: Point) -> f64 {
-        let points = self.sources.iter().chain(&self.probes).map(|&point| distance(point, at));
+        self.nearest_but_on(at, 0.0)
+    }
+
+    /// The same without the probes that are on it, to within `rounding`.
+    pub fn nearest_but_on(&self, at: Point, rounding: f64) -> f64 {
+        let probes = self.probes.iter().filter(|&&probe| distance(probe, at) >= rounding);
+        let points = self.sources.iter().chain(probes).map(|&point| distance(point, at));
         let segments = self.segments.iter().map(|&[a, b]| foot(at, a, b).1);
         points.chain(segments).fold(f64::INFINITY, f64::min)
     }

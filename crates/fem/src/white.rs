@@ -1,0 +1,54 @@
+//! A load of white noise, which excites every mode of a cell alike.
+//!
+//! Its covariance is the mass matrix M = ∫ k²|b| φψ. If A φⱼ = μⱼ M φⱼ, its work is
+//!
+//! ```text
+//! fᵀA⁻¹f = Σ (φⱼᵀf)² / μⱼ,        μⱼ ≈ 2 (kⱼ − k)/k,
+//! ```
+//!
+//! where each |φⱼᵀf|² has the mean 1. The nearest pole kⱼ thus shows, whether or not any light can
+//! reach its mode. The noise is complex, so the many distant terms cancel rather than add up.
+
+use crate::element::metric;
+use crate::{Cell, Coefficients};
+use blochscat_linalg::Matrix;
+use num_complex::Complex64;
+use std::f64::consts::TAU;
+
+/// Draws of white noise over a whole cell, condensed to its kept unknowns.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct WhiteLoad {
+    /// The equivalent load on the kept unknowns, a column for each draw.
+    pub kept: Matrix<Complex64>,
+    /// Each draw's work while the kept unknowns are zero.
+    pub work: Vec<Complex64>,
+}
+
+impl WhiteLoad {
+    /// The mean of so many works is below a tenth of its expectation once in 1,300 times.
+    pub const DRAWS: usize = 4;
+
+    pub(crate) fn new(cell: &Cell) -> Self {
+        let (space, mut random) = (cell.space(), fastrand::Rng::with_seed(0));
+        let mut load = Coefficients::zeros(space.size(), Self::DRAWS);
+        for (triangle, &region) in space.mesh().regions().iter().enumerate() {
+            let mass = cell.fillings()[region].terms(cell.wavenumber)[1].norm();
+            let centre = space.map(triangle, &space.outline(triangle), [1.0 / 3.0; 2]);
+            let size = (mass * metric(centre).0.abs()).sqrt();
+            let bank = &space.reference(triangle).white;
+            let draws = [0; Self::DRAWS].map(|_| {
+                let column = bank.col(random.u32(..bank.cols() as u32) as usize);
+                (column, Complex64::from_polar(size, TAU * random.f64()))
+            });
+            let mut part =
+                Matrix::from_fn(bank.rows(), Self::DRAWS, |i, j| draws[j].0[i] * draws[j].1);
+            for i in space.flipped(triangle) {
+                (0..Self::DRAWS).for_each(|j| part[(i, j)] = -part[(i, j)]);
+            }
+            load.add(&space.unknowns(triangle), &part);
+        }
+        let load = cell.condense(load);
+        Self { kept: load.kept, work: load.work }
+    }
+}

@@ -1,0 +1,83 @@
+//! On a narrow resonance the solver is right, or says why it is not.
+
+use blochscat::{
+    Complex64, Inclusion, Layer, Material, Polarisation, Scene, Shape, Solution, Source, Surface,
+};
+use blochscat_verification::study::{Family, best, family};
+use std::f64::consts::TAU;
+
+/// A guided-mode filter at normal incidence, whose bars have this `index` in a layer of 2.05.
+fn filter(index: f64, wavelength: f64) -> Scene {
+    let bar = Shape::rectangle([-0.0785, 0.0785], [0.0, 0.134]);
+    Scene::new(0.314, TAU / wavelength, Surface::flat(0.0))
+        .polarisation(Polarisation::E)
+        .substrate(Material::index(1.52))
+        .layer(Layer::conformal(0.134, Material::index(2.05)))
+        .inclusion(Inclusion::new(bar, Material::index(index)))
+        .source(Source::plane(0.0))
+}
+
+fn reflectance(solution: &Solution) -> f64 {
+    solution.results[0].orders.iter().map(|order| order.efficiency).sum()
+}
+
+#[track_caller]
+fn assert_reflects(scene: &Scene, tolerance: f64, exact: f64) {
+    let solution = scene.clone().tolerance(tolerance).solve().unwrap();
+    let (error, estimate) = ((reflectance(&solution) - exact).abs(), solution.error_estimate);
+    assert!(error <= tolerance && error <= 3.0 * estimate, "{error:e} for {estimate:e}");
+}
+
+#[test]
+fn a_weak_grating_reflects_on_its_resonance() {
+    for tolerance in [1e-2, 1e-5] {
+        // From an independent spectral-element code.
+        assert_reflects(&filter(2.06, 0.551_718_763_675_481_6), tolerance, 0.998_590_260_7);
+    }
+}
+
+/// A lossless filter with a mirror plane reflects everything at the top of its line, however faint
+/// its bars are.
+#[test]
+fn a_fainter_grating_still_reflects_everything() {
+    for tolerance in [1e-2, 1e-4] {
+        assert_reflects(&filter(2.0503, 0.550_614_067_705_272_2), tolerance, 1.0);
+    }
+}
+
+/// Silicon bars beside a bound state, with Q = 2e8.
+fn bars() -> Scene {
+    let bar = Shape::rectangle([-0.25, 0.25], [0.0, 0.5]);
+    let scene = Scene::open(TAU / 2.359_761_678_890_613).period(1.0).polarisation(Polarisation::E);
+    scene.inclusion(Inclusion::new(bar, Material::permittivity(12.0))).source(Source::plane(0.01))
+}
+
+#[test]
+fn a_loose_tolerance_places_a_sharp_pole() {
+    let tight = reflectance(&bars().tolerance(1e-4).solve().unwrap());
+    assert!((tight - 0.753).abs() < 1e-3, "{tight}");
+    assert_reflects(&bars(), 1e-2, tight);
+}
+
+#[test]
+fn a_shortfall_names_its_cause() {
+    let silver = Material::index(Complex64::new(0.05, 3.1));
+    let wire = Scene::new(0.3, TAU / 0.5, Surface::flat(0.0))
+        .polarisation(Polarisation::H)
+        .substrate(Material::index(Complex64::new(4.3, 0.05)))
+        .inclusion(Inclusion::new(Shape::circle([0.0, 0.05], 0.05), silver))
+        .source(Source::plane(0.0));
+    for (scene, cause) in [
+        (wire.tolerance(1e-3), "a plasmon runs into the contact at (0, 0)"),
+        (bars().tolerance(1e-10), "a narrow resonance of the grating"),
+    ] {
+        let reason = best(&scene).unwrap().1.unwrap();
+        assert!(reason.contains(cause), "{reason}");
+    }
+}
+
+#[test]
+fn random_scenes_at_resonances_are_solved_honestly() {
+    let report = family(Family::Resonances, 0..10, &|_, _, _| {}).unwrap();
+    assert_eq!(report.misses, Vec::<String>::new());
+}
