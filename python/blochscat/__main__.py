@@ -9,7 +9,8 @@ from . import _native
 def main() -> None:
     """Runs the command with this process's arguments."""
     # Python's own handler would hold Ctrl-C back until the command has ended.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.exit(_native.main(sys.argv))
 
 

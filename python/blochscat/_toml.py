@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from . import _checks
 from .errors import SceneError
 from .parts import Part
 
@@ -35,6 +36,9 @@ def _entries(table: Mapping[str, Any], functions: Functions, named: bool) -> lis
 def _value(key: str, value: Any, functions: Functions) -> str:
     if isinstance(value, Part):
         value = value.to_dict()
+    if np.ma.is_masked(value):
+        raise SceneError(f"`{key}` has masked values; leave them out, or fill them")
+    _checks.refuse_units(key, value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, bool):

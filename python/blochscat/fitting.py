@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _plots
+from . import _checks, _native, _plots
 from .errors import SceneError
-from .results import Record
+from .results import Reals, Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,19 +20,35 @@ if TYPE_CHECKING:
 
 
 def table(columns: Mapping[str, ArrayLike]) -> str:
-    """The text of a data file. A scalar holds for every row, and NaN is not measured."""
-    named: dict[str, ArrayLike] = {}
-    try:
-        for name, values in columns.items():
-            if np.iscomplexobj(values):
-                named |= {f"{name}_re": np.real(values), f"{name}_im": np.imag(values)}
-            elif name != "status":
-                named[name] = values
-        arrays = np.broadcast_arrays(*(np.asarray(own, dtype=float) for own in named.values()))
-    except (TypeError, ValueError) as error:
-        raise SceneError(f"the columns must be numbers, all of one length: {error}") from None
-    rows = zip(*(own.ravel().tolist() for own in arrays), strict=True)
+    """The text of a data file. A scalar holds for every row; NaN and masked values are gaps."""
+    named: dict[str, Reals] = {}
+    for name, values in columns.items():
+        if not isinstance(name, str) or set(name) & set(',"\r\n'):
+            raise SceneError(f"{name!r} cannot be the name of a column")
+        if name != "status":
+            array = _checks.numbers(name, values)
+            if np.iscomplexobj(array):
+                gap = np.isnan(array)
+                named[f"{name}_re"] = np.where(gap, np.nan, array.real)
+                named[f"{name}_im"] = np.where(gap, np.nan, array.imag)
+            else:
+                named[name] = array
+    rows = zip(*(array.ravel().tolist() for array in _aligned(named)), strict=True)
     return "\n".join([",".join(named), *(",".join(map(repr, row)) for row in rows)])
+
+
+def _aligned(columns: Mapping[str, Reals]) -> Sequence[Reals]:
+    """Keys may be broadcast over a map of values, but a list of measured values is never repeated."""
+    shapes = ", ".join(f"`{name}` has {array.shape}" for name, array in columns.items())
+    fault = SceneError(f"the columns must be numbers, all of one length or shape; {shapes}")
+    try:
+        arrays = np.broadcast_arrays(*columns.values())
+    except ValueError:
+        raise fault from None
+    for (name, given), array in zip(columns.items(), arrays, strict=True):
+        if _native.is_measured(name) and given.size not in (1, array.size):
+            raise fault
+    return arrays
 
 
 class Fit:

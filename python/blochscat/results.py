@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _plots
+from . import _checks, _plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -179,12 +179,27 @@ class Result:
         return self._orders("orders_below")
 
     def efficiency(self, order: int = 0, *, below: bool = False) -> Reals:
-        """One order's share of the incident power: a scalar, 0 where it does not propagate."""
+        """One order's share of the incident power: a scalar, 0 where it does not propagate.
+
+        A substrate that absorbs has no orders. Asking for one is an error, or NaN at the points of
+        a sweep where that is so.
+        """
+        order, below = _checks.whole("order", order), _checks.flag("below", below)
         if None in self._each("orders", None):
             raise ValueError("only a plane wave has efficiencies")
+        unknown = [
+            below and any(item["region"] == "substrate" for item in regions)
+            for regions in self._each("absorbed_by", [])
+        ]
+        if unknown and all(unknown):
+            raise ValueError(
+                "the substrate absorbs, so it has no orders; the power that is transmitted into it "
+                'is absorbed_by["substrate"]'
+            )
         lists = self._each("orders_below" if below else "orders", [])
         shares: Reals = self._stack(
-            sum(item["efficiency"] for item in own if item["order"] == order) for own in lists
+            np.nan if gap else sum(item["efficiency"] for item in orders if item["order"] == order)
+            for orders, gap in zip(lists, unknown, strict=True)
         )
         return shares
 

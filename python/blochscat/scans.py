@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, _plots
+from . import _checks, _native, _plots
 from .errors import SceneError
 from .results import Reals
 
@@ -60,23 +60,32 @@ def fold(
 ) -> Profile:
     """Levels a scan, averages its periods and stretches it to `period`, like `blochscat profile`.
 
-    `scan` is a file, or an array of shape (n, 2). `row` and `columns` count from 1.
+    `scan` is a file, or an array of shape (n, 2). `row` and `columns` count from 1. Masked
+    samples are left out.
     """
+    row = None if row is None else _checks.whole("row", row)
+    columns = None if columns is None else [_checks.whole("columns", each) for each in columns]
+    scale = None if scale is None else _checks.reals("scale", scale).tolist()
+    lengths = [_checks.optional("period", period), _checks.optional("smooth", smooth)]
+    if any(np.shape(pair) != (2,) for pair in (columns, scale) if pair is not None):
+        raise SceneError("`columns` and `scale` must be pairs, for x and for the height")
     if min([1 if row is None else row, *(columns or ())]) < 1:
         raise SceneError("`row` and `columns` count from 1")
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(scan, str | os.PathLike):
             path = Path(scan)
         else:
-            path, samples = Path(folder, "array"), np.asarray(scan, dtype=float)
+            path, samples = Path(folder, "array"), _checks.reals("scan", scan)
             if samples.ndim != 2:
                 raise SceneError(
                     "a scan must have a row for each sample, with its x and its height"
                 )
+            if row is None:
+                samples = samples[~np.ma.getmaskarray(np.ma.asarray(scan)).any(axis=1)]
             np.savetxt(path, samples, delimiter=",")
         counted = [own - 1 for own in columns] if columns else None
         found = json.loads(
-            _native.fold(path, [period, smooth], unit, row and row - 1, counted, scale)
+            _native.fold(path, lengths, unit, row and row - 1, counted, scale)
         )
     for warning in found["warnings"]:
         warnings.warn(warning, stacklevel=2)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native, _plots, _toml, fitting
+from . import _checks, _native, _plots, _toml, fitting
 from .errors import NotConverged, SceneError
 from .fitting import Fit
 from .solution import Solution, Sweep
@@ -42,10 +42,6 @@ class Preview:
     bottom: float | None
 
 
-def _names(names: str | Iterable[str] | None) -> list[str] | None:
-    return None if names is None else [names] if isinstance(names, str) else list(names)
-
-
 def _warn(messages: Iterable[str]) -> None:
     for message in dict.fromkeys(messages):
         warnings.warn(message, stacklevel=3)
@@ -60,6 +56,9 @@ class Scene:
     names, alone or in a list. A scene never changes.
     """
 
+    #: The files that it names, as they were when it was made.
+    _files: Sequence[tuple[str, str]] = ()
+
     def __init__(self, keys: Mapping[str, Any] | None = None, /, **more: Any) -> None:
         self._start(*_toml.write({**(keys or {}), **more}), Path("scene"))
 
@@ -68,15 +67,17 @@ class Scene:
         self._settings: dict[str, float] = {}
         native = _native.Scene(text, path, [], None, functions)
         self._facts: dict[str, Any] = json.loads(native.describe())
+        self._files = native.files()
         self._read: dict[float | None, _native.Scene] = {}
         _warn(self._facts["warnings"])
 
     def _at(self, tolerance: float | None) -> _native.Scene:
+        tolerance = _checks.optional("tolerance", tolerance)
         native = self._read.get(tolerance)
         if native is None:
             settings = list(self._settings.items())
             native = _native.Scene(
-                self._facts["text"], self._path, settings, tolerance, self._functions
+                self._facts["text"], self._path, settings, tolerance, self._functions, self._files
             )
             # What has been read remembers its geometry, which a function may have changed since.
             self._read = {} if self._functions else {tolerance: native}
@@ -89,14 +90,20 @@ class Scene:
         """This scene with other values of parameters, or of wavelength, wavenumber or angle."""
         other = copy.copy(self)
         kept = {key: own for key, own in self._settings.items() if key not in values}
-        other._settings = kept | {key: float(own) for key, own in values.items()}
+        other._settings = kept | {key: _checks.real(key, value) for key, value in values.items()}
         other._facts = json.loads(other._at(None).describe())
+        _warn(text for text in other._facts["warnings"] if text not in self._facts["warnings"])
         return other
 
     @property
     def parameters(self) -> dict[str, float]:
         """Each parameter's value."""
         return dict(self._facts["parameters"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What was read from the scene's files, and what has been assumed of them."""
+        return list(self._facts.get("notes", ()))
 
     def to_toml(self) -> str:
         """The text of a scene file. Functions cannot be written, and appear by their numbers."""
@@ -120,7 +127,7 @@ class Scene:
         field on a grid and its far field all round.
         """
         text, shortfall, notes, pictures = self._at(tolerance).solve(
-            _names(derivatives), field, progress
+            _checks.names(derivatives), _checks.flag("field", field), progress
         )
         _warn(notes)
         if shortfall:
@@ -143,13 +150,13 @@ class Scene:
         tolerance, the others go on, and `NotConverged` carries the whole sweep.
         """
         grid = {
-            key: np.array(own, dtype=float, ndmin=1)
-            for key, own in {**(axes or {}), **more}.items()
+            key: np.atleast_1d(_checks.reals(key, values))
+            for key, values in {**(axes or {}), **more}.items()
         }
         if not grid or any(
             own.ndim > 1 or not own.size or not np.isfinite(own).all() for own in grid.values()
         ):
-            raise SceneError("a sweep needs a list of finite values for each of its keys")
+            raise SceneError("a sweep needs a flat list of finite values for each key, none masked")
         if math.prod(map(len, grid.values())) > _MOST_POINTS:
             raise SceneError(f"a sweep may have at most {_MOST_POINTS} points")
         if {"wavelength", "wavenumber"} <= grid.keys() - self.parameters.keys():
@@ -161,7 +168,7 @@ class Scene:
         shared = list(grid)[-1] == "angle" and "angle" not in self.parameters
         angles = grid["angle"].tolist() if shared else []
         groups = [own[:-1] for own in points[:: len(angles)]] if shared else points
-        outcomes = self._at(tolerance).sweep(groups, angles, _names(derivatives), progress)
+        outcomes = self._at(tolerance).sweep(groups, angles, _checks.names(derivatives), progress)
         messages = [message for _, message in outcomes]
         sweep = Sweep(grid, [Solution(text) if text else None for text, _ in outcomes], messages)
         missed = [(point, own) for point, own in zip(points, messages, strict=True) if own]
@@ -186,12 +193,15 @@ class Scene:
 
         `data` is a file, or its columns by name. A complex column stands for its two parts.
         """
-        limits = {name: [-math.inf, math.inf] for name in _names(free) or ()}
+        limits = {name: [-math.inf, math.inf] for name in _checks.names(free) or ()}
         for name, ends in (bounds or {}).items():
             if name not in limits:
                 raise SceneError(f"`{name}` has a bound, but is not free")
+            if np.shape(ends) != (2,):
+                raise SceneError(f"the bounds of `{name}` must be a pair, as in (0, None)")
             limits[name] = [
-                wide if own is None else own for own, wide in zip(ends, limits[name], strict=True)
+                wide if end is None else _checks.real(name, end)
+                for end, wide in zip(ends, limits[name], strict=True)
             ]
         text, path = (
             (None, data) if isinstance(data, str | os.PathLike) else (fitting.table(data), "")

@@ -2,7 +2,7 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::{Batch, with_unit};
+use crate::output::{Batch, readings, with_unit};
 use blochscat::{MeshView, Preview, Region};
 use blochscat_io::{Light, SceneFile, brief};
 use blochscat_plot::{Axis, Chart, Mark};
@@ -13,9 +13,8 @@ const COLOURS: ([usize; 7], usize) = ([5, 4, 2, 3, 1, 0, 7], 6);
 
 pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
     // What was read may explain why the scene is refused.
-    console::print(
-        &file.readings.iter().map(|reading| format!("{reading}\n")).collect::<String>(),
-    )?;
+    console::print(&readings(file))?;
+    console::remark(&file.notes(&[]));
     let scene = file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field);
     let preview = scene.check().map_err(|error| file.explain(error))?;
     let (size, unit) = (preview.size, file.unit.map_or(String::new(), |unit| format!(" {unit}")));

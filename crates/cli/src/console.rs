@@ -25,6 +25,11 @@ pub fn warn(text: &str) {
     note(&format!("warning: {text}"));
 }
 
+/// Says what the solver assumes without asking.
+pub fn remark(notes: &[String]) {
+    notes.iter().for_each(|text| note(&format!("note: {text}")));
+}
+
 /// A bar on standard error, shown only on a terminal. It clears itself when dropped.
 pub fn progress_bar(length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {msg}")

@@ -130,10 +130,7 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
             .iter()
             .fold(recipe, |recipe, (name, value)| recipe.set(name, *value))
             .read()?;
-        file.readings
-            .iter()
-            .flat_map(|reading| &reading.warnings)
-            .for_each(|warning| console::warn(warning));
+        file.warnings().iter().for_each(|warning| console::warn(warning));
         Ok::<_, Failure>(file)
     };
     match command {

@@ -16,6 +16,7 @@ pub fn run(
     let draws = out.is_some() && files.iter().any(|&kind| kind != Kind::Json);
     let grid = file.grid.filter(|_| draws && files.iter().any(|kind| kind.holds_the_field()));
     let scene = grid.into_iter().fold(file.scene.clone().pictures(draws), blochscat::Scene::field);
+    console::remark(&file.notes(&[]));
     // A folder that cannot be written should not cost a solve.
     out.map(Batch::probe).transpose()?;
     let bar = console::progress_bar(4);

@@ -102,5 +102,7 @@ pub fn fit(
         return Err(Error::Invalid("no parameter is free; name at least one".to_owned()));
     }
     let model = model::Model::new(file, data, free, &start, stop);
-    Ok(Report::new(&model, search::run(&model, start, &progress)?))
+    let mut report = Report::new(&model, search::run(&model, start, &progress)?);
+    report.warnings.splice(..0, data.warnings.iter().cloned());
+    Ok(report)
 }

@@ -32,6 +32,7 @@ mod words;
 
 pub use data::{Data, Measurement};
 pub use error::{Error, Place};
+pub use index::IndexReading;
 pub use record::Record;
 pub use scene::{Light, LightKind, Recipe, SceneFile};
 pub use unit::Unit;

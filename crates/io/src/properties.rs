@@ -96,7 +96,7 @@ proptest! {
                 Ok(profile::Profile { points, .. }) => assert!(points.len() >= 2 && points.as_flattened().iter().all(|value| value.is_finite())),
                 Err(error) => assert!(!error.to_string().contains("NaN")),
             }
-            match index::parse(&text, None, Unit::MICROMETRE, 1.0) {
+            match index::parse(&text, &index::Options { stated: None, columns: None, unit: Unit::MICROMETRE, wavelength: 1.0 }) {
                 Ok(table) => assert!(table.numbers().iter().all(|value| value.is_finite())),
                 Err(message) => assert!(!message.contains("NaN")),
             }

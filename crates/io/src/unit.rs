@@ -18,6 +18,7 @@ const UNITS: [(&str, i32, &[&str]); 9] = [
 pub struct Unit(usize);
 
 impl Unit {
+    pub(crate) const CENTIMETRE: Self = Self(2);
     pub(crate) const MICROMETRE: Self = Self(4);
     pub(crate) const NANOMETRE: Self = Self(6);
     pub(crate) const ANGSTROM: Self = Self(7);

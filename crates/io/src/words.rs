@@ -37,3 +37,13 @@ pub fn number(value: f64) -> String {
         format!("{value:e}")
     }
 }
+
+/// The same as [`brief`], for `a + bi`.
+pub(crate) fn complex(value: blochscat::Complex64) -> String {
+    match value.im {
+        0.0 => brief(value.re),
+        im => {
+            format!("{} {} {}i", brief(value.re), if im < 0.0 { '-' } else { '+' }, brief(im.abs()))
+        }
+    }
+}

@@ -60,6 +60,12 @@ fn fold(
     Ok(found.to_string())
 }
 
+/// Whether a fit's column with this name holds measured values.
+#[pyfunction]
+fn is_measured(name: &str) -> bool {
+    blochscat_io::Data::is_measured(name)
+}
+
 /// Sets the number of threads for later work; 0 is all cores.
 #[pyfunction]
 fn set_threads(count: usize) -> PyResult<()> {
@@ -72,5 +78,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<scene::Scene>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(fold, module)?)?;
+    module.add_function(wrap_pyfunction!(is_measured, module)?)?;
     module.add_function(wrap_pyfunction!(set_threads, module)?)
 }

@@ -82,8 +82,9 @@ impl Scene {
 
 #[pymethods]
 impl Scene {
-    /// Without a `text`, it is read from `path`.
+    /// Without a `text`, it is read from `path`. `files` stand for those that it names.
     #[new]
+    #[pyo3(signature = (text, path, settings, tolerance, functions, files = Vec::new()))]
     fn new(
         py: Python<'_>,
         text: Option<String>,
@@ -91,11 +92,13 @@ impl Scene {
         settings: Settings,
         tolerance: Option<f64>,
         functions: Vec<(String, Py<PyAny>)>,
+        files: Vec<(String, String)>,
     ) -> PyResult<Self> {
         let fault = Fault::default();
         let mut recipe = text
             .map_or_else(|| Recipe::open(&path), |text| Ok(Recipe::new(&text, &path)))
             .map_err(raised)?;
+        recipe = files.iter().fold(recipe, |recipe, (name, text)| recipe.file(name, text));
         for (name, function) in functions {
             let fault = fault.clone();
             recipe = recipe.function(&name, move |x| {
@@ -118,13 +121,21 @@ impl Scene {
     /// JSON of what was read.
     fn describe(&self) -> PyResult<String> {
         let file = &self.file;
-        let warnings = Vec::from_iter(file.readings.iter().flat_map(|own| &own.warnings));
+        let profiles = file.readings.iter().map(ToString::to_string);
+        let read = Vec::from_iter(profiles.chain(file.indices.iter().map(ToString::to_string)));
         let found = json!({
             "text": file.recipe().text(), "saved": file.to_text().map_err(raised)?, "parameters": file.parameters, "period": file.period,
             "wavenumber": file.wavenumber, "unit": file.unit.map(|unit| unit.to_string()), "tolerance": file.tolerance,
-            "sources": Vec::from_iter(file.lights.iter().map(|own| own.position())), "probes": file.probes, "warnings": warnings,
+            "sources": Vec::from_iter(file.lights.iter().map(|own| own.position())), "probes": file.probes, "warnings": file.warnings(),
+            "notes": Vec::from_iter(read.into_iter().chain(file.notes(&[]))),
         });
         Ok(found.to_string())
+    }
+
+    /// The name and the text of each file that was read.
+    fn files(&self) -> Vec<(String, String)> {
+        let files = self.file.recipe().files().into_iter();
+        files.map(|(name, text)| (name, text.to_string())).collect()
     }
 
     /// JSON of the preview.

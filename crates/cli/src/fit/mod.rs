@@ -53,6 +53,7 @@ pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
         own.ok_or_else(stray)?.bounds = bound.bounds;
     }
     let data = Data::read(&arguments.data, file)?;
+    console::remark(&file.notes(&data.ends()));
     arguments.out.as_deref().map(Batch::probe).transpose()?;
     let bar = console::progress_bar(1);
     let found = blochscat_fit::fit(file, &data, &free, &Default::default(), |progress| {

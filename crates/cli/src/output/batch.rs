@@ -25,14 +25,10 @@ fn open_batches() -> MutexGuard<'static, Vec<PathBuf>> {
 
 #[cfg(unix)]
 fn clean_up_on_signals() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
-    std::thread::spawn(move || {
-        for signal in signals.forever() {
-            let open = open_batches();
-            open.iter().for_each(|folder| drop(fs::remove_dir_all(folder)));
-            drop(signal_hook::low_level::emulate_default_handler(signal));
-        }
+    super::signals::before_ending(|| {
+        let open = open_batches();
+        open.iter().for_each(|folder| drop(fs::remove_dir_all(folder)));
+        open
     });
 }
 

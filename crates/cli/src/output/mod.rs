@@ -3,12 +3,14 @@
 mod arrays;
 mod batch;
 mod pictures;
+#[cfg(unix)]
+mod signals;
 mod summary;
 mod tables;
 mod words;
 
 pub use batch::Batch;
-pub use summary::summary;
+pub use summary::{readings, summary};
 
 pub use words::with_unit;
 

@@ -7,10 +7,16 @@ use blochscat_io::{SceneFile, brief};
 /// The most sources that are shown. A list shows three times as many rows.
 const SHOWN: usize = 12;
 
+/// What was read from the scene's profiles and index tables.
+pub fn readings(file: &SceneFile) -> String {
+    let profiles = file.readings.iter().map(|reading| format!("{reading}\n"));
+    profiles.chain(file.indices.iter().map(|reading| format!("{reading}\n"))).collect()
+}
+
 pub fn summary(file: &SceneFile, solution: &Solution) -> String {
     let (size, estimate) = (solution.size, solution.error_estimate);
     let digits = (-estimate.log10()).clamp(2.0, 12.0) as usize;
-    let mut text: String = file.readings.iter().map(|reading| format!("{reading}\n")).collect();
+    let mut text = readings(file);
     text += &format!(
         "Error estimate {estimate:.1e} for the tolerance {:e}{} (order {}, {} unknowns, {} modes)\n",
         file.tolerance,

@@ -31,6 +31,7 @@ pub fn run(
 ) -> Result<(), Failure> {
     let plan = &Plan::new(file, axes)?;
     check_ends(file, plan)?;
+    console::remark(&file.notes(&[0, plan.count() - 1].map(|end| plan.settings(end))));
     let (shard, notes) = Shard::choose(share, |name| std::env::var(name).ok())?;
     notes.iter().for_each(|note| console::note(note));
     let store = Store::open(folder, file, plan)?;

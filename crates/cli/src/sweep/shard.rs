@@ -69,6 +69,10 @@ impl Shard {
         let launched = LAUNCHERS
             .into_iter()
             .find_map(|(rank, size)| Some((rank, variable(rank)?, size, variable(size)?)));
+        if is_interactive(&variable) {
+            notes.extend(launched.filter(|found| found.3 != "1").map(|_| SHELL.to_owned()));
+            return Ok((own, notes));
+        }
         let Some((rank, index, size, count)) = launched else {
             let alone =
                 RANKS_ALONE.into_iter().find(|name| share.is_none() && variable(name).is_some());
@@ -89,6 +93,20 @@ impl Shard {
             notes,
         ))
     }
+}
+
+const SHELL: &str = "note: SLURM_PTY_PORT is set, so this is taken for the shell of srun --pty, and not for a rank; unset it before you start ranks with srun from here";
+
+/// Whether this is the shell of `srun --pty`. It has a rank, and with Slurm's PMI a `PMI_RANK` too,
+/// but no other rank runs its commands. An `mpirun` in that shell adds variables of its own.
+fn is_interactive(variable: impl Fn(&str) -> Option<String>) -> bool {
+    let is_slurms = |name: &str, slurms: &str| {
+        variable(name).is_none_or(|value| Some(value) == variable(slurms))
+    };
+    variable("SLURM_PTY_PORT").is_some()
+        && ["OMPI_COMM_WORLD_RANK", "MPI_LOCALRANKID"].map(&variable) == [None, None]
+        && is_slurms("PMI_RANK", "SLURM_PROCID")
+        && is_slurms("PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 }
 
 /// A Slurm array may step or start anywhere, as `--array=10-30:5` does. If the share is its task's
@@ -150,6 +168,21 @@ mod tests {
             choose(None, &[&job[..], &[("PMI_RANK", "1"), ("PMI_SIZE", "2")]].concat()).0,
             Shard { index: 1, count: 2 }
         );
+    }
+
+    #[test]
+    fn an_interactive_shell_is_no_rank_but_may_start_ranks() {
+        let shell =
+            [("SLURM_PROCID", "0"), ("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_PTY_PORT", "45418")];
+        let with = |more: &[(&str, &str)]| choose(None, &[&shell, more].concat());
+        for more in [&[][..], &[("PMI_RANK", "0"), ("PMI_SIZE", "4")], &[("PMIX_RANK", "0")]] {
+            assert_eq!(with(more), (Shard::ALL, SHELL.to_owned()));
+        }
+        let open_mpi = [("OMPI_COMM_WORLD_RANK", "0"), ("OMPI_COMM_WORLD_SIZE", "4")];
+        let mpich = [("PMI_RANK", "0"), ("PMI_SIZE", "4"), ("MPI_LOCALRANKID", "0")];
+        for more in [&open_mpi[..], &mpich] {
+            assert_eq!(with(more).0, Shard { index: 0, count: 4 });
+        }
     }
 
     #[test]

@@ -81,3 +81,20 @@ fn a_noisy_profile_solves_or_says_what_it_can_reach() {
         .expect(3);
     assert!(run.err.contains("noise") && run.json(3)["error_estimate"].as_f64().unwrap() > 1e-5);
 }
+
+#[test]
+fn check_and_the_summary_say_what_an_index_table_gave() {
+    let folder = Folder::new();
+    let scene = "wavelength = 620\nunit = 'nm'\npolarisation = 'E'\nsource = { kind = 'plane', angle = 0 }\n\
+        surface = { height = 0, material = { file = 'n.txt' } }";
+    folder.write("scene.toml", scene).write("n.txt", "Energy (eV)\teps1\teps2\n1\t3\t4\n3\t3\t4\n");
+    for command in ["check", "solve"] {
+        let out = folder.run(&format!("{command} scene.toml")).expect(0).out;
+        assert!(out.contains("eV") && out.contains("At 620 nm, n + ik = 2 + 1i"), "{out}");
+    }
+    folder.write("n.txt", "wavelength (nm),n,k\n500,2,1e-3\n600,2,-2e-5\n700,2,-1e-5\n");
+    assert!(folder.run("solve scene.toml").expect(0).err.contains("note: n.txt has k = "));
+    folder.write("n.txt", "wavelength (nm),n,reflectance\n500,2,0.1\n700,2,0.1\n");
+    let err = folder.run("check scene.toml").expect(2).err;
+    assert!(err.contains("`reflectance`") && err.contains("columns"), "{err}");
+}

@@ -120,3 +120,45 @@ fn data_as_people_save_them_give_the_same_fit_or_a_message() {
         assert!(err.contains(words), "{err}");
     }
 }
+
+#[test]
+fn data_that_may_mean_something_else_are_read_right_or_refused() {
+    let (folder, data) = measured();
+    let fit = |text: String| {
+        folder.write("data.csv", text).run("fit scene.toml --data data.csv --free depth --json")
+    };
+    let rows = |head: &str, row: &dyn Fn(usize, f64, f64) -> String| {
+        let rows = data.lines().skip(1).enumerate().map(|(index, line)| {
+            let cells: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+            format!("\n{}", row(index, cells[0], cells[1]))
+        });
+        head.to_owned() + &rows.collect::<String>()
+    };
+    let in_per_cent = |_, angle: f64, share: f64| format!("{angle},{},0.1", 100.0 * share);
+    let spread = |found: &Value| number(&found["parameters"]["depth"]["uncertainty"]);
+    let expected = fit(data.clone()).json(0);
+    for text in [
+        rows(&format!(",{HEAD}"), &|index, angle, share| format!("{index},{angle},{share},0.001")),
+        rows("angle,efficiency_0 (%),efficiency_0_sigma", &in_per_cent),
+        rows("angle,efficiency_0 %,efficiency_0_sigma [%]", &in_per_cent),
+    ] {
+        let found = fit(text).json(0);
+        assert!(
+            (value(&found, "depth") - 0.12).abs() < 1e-5
+                && found["warnings"] == expected["warnings"]
+        );
+        assert!((spread(&found) / spread(&expected) - 1.0).abs() < 1e-3);
+    }
+    for (text, words) in [
+        (data.replace("angle", ""), "has no name"),
+        (rows(",efficiency_0", &|index, _, share| format!("{index},{share}")), "has no name"),
+        (rows(HEAD, &in_per_cent), "`efficiency_0 (%)`"),
+        (
+            rows("wavelength,efficiency_0", &|i, _, share| format!("{},{share}", 800 + i)),
+            "`wavelength (nm)`",
+        ),
+    ] {
+        let err = fit(text).expect(2).err;
+        assert!(err.contains(words), "{err}");
+    }
+}

@@ -9,6 +9,15 @@ fn floats(bytes: &[u8]) -> Vec<f64> {
     bytes.chunks(8).map(|chunk| f64::from_le_bytes(chunk.try_into().unwrap())).collect()
 }
 
+/// The array `name` of a VTK file, after the count of its bytes.
+fn vtk_array(text: &str, name: &str) -> Vec<f64> {
+    let start = format!("<DataArray type=\"Float64\" Name=\"{name}\" format=\"binary\">");
+    let encoded = text.split_once(&start).unwrap().1.split_once("</DataArray>").unwrap().0;
+    let bytes = base64::engine::general_purpose::STANDARD.decode(encoded).unwrap();
+    assert_eq!(bytes[..8], (bytes.len() as u64 - 8).to_le_bytes());
+    floats(&bytes[8..])
+}
+
 #[test]
 fn every_format_holds_the_same_field() {
     let folder = Folder::new();
@@ -31,18 +40,29 @@ fn every_format_holds_the_same_field() {
     );
 
     let vtu = String::from_utf8(folder.read("out/field.vtu")).unwrap();
-    let encoded = vtu
-        .split("Name=\"total_re\" format=\"binary\">")
-        .nth(1)
-        .unwrap()
-        .split('<')
-        .next()
-        .unwrap();
-    let real = floats(&base64::engine::general_purpose::STANDARD.decode(encoded).unwrap()[8..]);
     assert_eq!(
-        real,
+        vtk_array(&vtu, "total_re"),
         values.iter().step_by(2).copied().filter(|value| !value.is_nan()).collect::<Vec<_>>()
     );
+
+    folder.run("solve scene.toml --out out --files vti").expect(0);
+    let vti = String::from_utf8(folder.read("out/field.vti")).unwrap();
+    let grid = r#"WholeExtent="0 4 0 2 0 0" Origin="-1e0 -5e-1 0" Spacing="5e-1 5e-1 5e-1">"#;
+    assert!(vti.contains(grid) && vti.contains(r#"<Piece Extent="0 4 0 2 0 0">"#), "{vti}");
+    let added = floats(&folder.read("out/field-added.npy")[128..]);
+    let bits = |values: Vec<f64>| {
+        Vec::from_iter(values.iter().map(|v| v.is_finite().then(|| v.to_bits())))
+    };
+    for (name, values, first) in [
+        ("total_re", &values, 0),
+        ("total_im", &values, 1),
+        ("added_re", &added, 0),
+        ("added_im", &added, 1),
+    ] {
+        let part = values[first..].iter().step_by(2).copied().collect();
+        assert_eq!(bits(vtk_array(&vti, name)), bits(part), "{name}");
+    }
+    assert!((vtk_array(&vti, "total_abs")[12] - probe[0].hypot(probe[1])).abs() < 1e-9);
 
     assert!(
         String::from_utf8(folder.read("out/probes.csv"))

@@ -106,3 +106,21 @@ fn a_map_over_a_parameter_and_the_angle_resumes_and_shards() {
             .contains("different scene")
     );
 }
+
+#[test]
+fn a_parameter_with_the_light_s_name_gets_a_warning_unless_the_light_follows_it() {
+    let folder = Folder::new();
+    for (name, from, to) in
+        [("wavenumber", "= 7", "= 'wavenumber'"), ("angle", "= 10", "= 'angle'")]
+    {
+        let scene = format!("{SCENE}[parameters]\n{name} = 7\n");
+        let solve = |scene: String| {
+            folder
+                .write("scene.toml", scene)
+                .run(&format!("solve scene.toml --set {name}=8"))
+                .expect(0)
+        };
+        assert!(solve(scene.clone()).err.contains(&format!("is not the light's {name}")));
+        assert_eq!(solve(scene.replacen(from, to, 1)).err, "");
+    }
+}

@@ -102,7 +102,7 @@ fn stored_data_give_their_stored_fit_and_its_scene_opens() {
     assert_kept(&json(&folder, "fit/fit.json"), &json(&folder, "new/fit.json"), "fit");
     let [old, new] = ["fit", "new"].map(|name| table(&folder, &format!("{name}/residuals.csv")));
     assert_kept(&old, &new, "residuals");
-    let [old, new] = ["fit", "new"]
-        .map(|name| folder.run(&format!("solve {name}/fitted.toml --json")).json(0));
+    let [old, new] =
+        ["fit", "new"].map(|name| folder.run(&format!("solve {name}/fitted.toml --json")).json(0));
     assert_kept(&old, &new, "fitted");
 }

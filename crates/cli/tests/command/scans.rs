@@ -50,3 +50,18 @@ fn a_scan_is_folded_only_on_request_and_only_at_its_period() {
     assert!(folder.run("profile scan.csv --out out").expect(0).out.contains("periods of 1.3"));
     assert!(folder.read("out/profile.png").starts_with(b"\x89PNG"));
 }
+
+#[test]
+fn a_scan_whose_walls_fall_between_its_rows_gets_a_warning() {
+    let folder = Folder::new();
+    for (rows, is_coarse) in [(16.0, true), (160.3, false)] {
+        let row = |i: u32| {
+            let x = (f64::from(i) + 0.5) / rows;
+            format!("{x},{}\n", 0.3 * f64::from(x.fract() < 0.41))
+        };
+        folder.write("scan.csv", (0..(12.0 * rows) as u32).map(row).collect::<String>());
+        folder.write("scene.toml", scene("file = \"scan.csv\"\nfold = true"));
+        let err = folder.run("check scene.toml").expect(0).err;
+        assert_eq!(err.contains("warning: scan.csv fixes the shape only"), is_coarse, "{err}");
+    }
+}

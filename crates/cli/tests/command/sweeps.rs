@@ -1,6 +1,27 @@
 //! Sweeps: their tables, their shards, and resuming them.
 
 use crate::common::{AMBIGUOUS, Folder, SCENE, finish};
+use std::process::{Child, Command, Stdio};
+
+/// The number of points that a sweep has saved.
+fn saved(folder: &Folder, out: &str) -> usize {
+    let entries = std::fs::read_dir(folder.path(&format!("{out}/points"))).into_iter().flatten();
+    entries.flatten().filter(|entry| entry.path().extension() == Some("json".as_ref())).count()
+}
+
+#[track_caller]
+fn wait_until(child: &mut Child, is_done: impl Fn() -> bool) {
+    while !is_done() {
+        assert_eq!(child.try_wait().unwrap(), None, "the process ended too soon");
+        std::thread::yield_now();
+    }
+}
+
+#[cfg(unix)]
+fn signal(child: &Child, name: &str) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
 
 fn table(folder: &Folder, out: &str) -> String {
     String::from_utf8(folder.read(&format!("{out}/sweep.csv"))).unwrap()
@@ -35,6 +56,49 @@ fn shards_and_ranks_give_the_single_process_s_table() {
     }
 }
 
+/// Each process is frozen once it has saved a point, so that both are surely under way together.
+#[cfg(unix)]
+#[test]
+fn two_processes_may_fill_one_folder_at_the_same_time() {
+    let folder = Folder::new();
+    let sweep = |out: &str| format!("sweep scene.toml --vary wavenumber=3:9:120 --out {out}");
+    folder.write("scene.toml", SCENE).run(&sweep("whole")).expect(0);
+    // In the second case both want every point.
+    for (out, shards) in [("halves", ["0/2", "1/2"]), ("twice", ["0/1", "0/1"])] {
+        let mut children = shards.map(|shard| {
+            let (before, mut command) = (saved(&folder, out), folder.command(&sweep(out)));
+            let mut child = command.args(["--shard", shard]).stdout(Stdio::null()).spawn().unwrap();
+            wait_until(&mut child, || saved(&folder, out) > before + 2);
+            signal(&child, "STOP");
+            child
+        });
+        assert!(saved(&folder, out) < 120);
+        children.iter().for_each(|child| signal(child, "CONT"));
+        assert!(children.iter_mut().all(|child| child.wait().unwrap().success()));
+        assert!(folder.run(&sweep(out)).expect(0).out.contains("Solved 0 points"));
+        assert_eq!(table(&folder, out), table(&folder, "whole"));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_a_sweep_unless_the_parent_ignores_it() {
+    let folder = Folder::new();
+    folder.write("scene.toml", SCENE);
+    // A test may itself run with SIGINT ignored, so SIGTERM stands for one that is heeded.
+    for (out, name, survives) in [("ignored", "INT", true), ("heeded", "TERM", false)] {
+        let script = format!(
+            "trap '' INT; exec \"$0\" sweep scene.toml --vary wavenumber=3:9:120 --out {out}"
+        );
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_blochscat")]).current_dir(folder.path(""));
+        let mut child = shell.stdout(Stdio::null()).spawn().unwrap();
+        wait_until(&mut child, || saved(&folder, out) > 0);
+        signal(&child, name);
+        assert_eq!(child.wait().unwrap().success(), survives);
+    }
+}
+
 #[test]
 fn a_sweep_s_row_is_that_of_a_solve() {
     let folder = Folder::new();
@@ -60,9 +124,7 @@ fn a_killed_sweep_resumes_and_a_changed_one_is_refused() {
         .run("sweep scene.toml --vary wavenumber=3:9:200 --out whole")
         .expect(0);
     let mut child = folder.command(sweep).spawn().unwrap();
-    while !folder.path("out/points/000003.json").exists() && child.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
-    }
+    wait_until(&mut child, || folder.path("out/points/000003.json").exists());
     assert!(!child.kill().and_then(|()| child.wait()).unwrap().success());
     assert!(!folder.path("out/sweep.csv").exists());
     folder
@@ -153,6 +215,21 @@ fn a_sweep_follows_an_index_table_and_notices_a_changed_one() {
     assert!(folder.run(sweep).expect(2).err.contains("different scene"));
     let outside = folder.write("scene.toml", glass.replace("0.6", "0.9")).run("solve scene.toml");
     assert!(outside.expect(2).err.contains("0.5 to 0.7"));
+}
+
+#[test]
+fn a_table_that_is_edited_during_a_sweep_stays_out_of_it() {
+    let folder = Folder::new();
+    let scene = "period = 1\nwavelength = 0.6\nunit = 'um'\npolarisation = 'E'\nparameters = { depth = 0.1 }\n\
+        surface = { height = 'depth*cos(2*pi*x)', material = { file = 'n.csv' } }\nsource = { kind = 'plane', angle = 0 }";
+    folder.write("scene.toml", scene).write("n.csv", "wavelength (nm),n\n500,1.5\n700,1.5\n");
+    let sweep = |out: &str| format!("sweep scene.toml --vary depth=0.05:0.1:40 --out {out}");
+    folder.run(&sweep("whole")).expect(0);
+    let mut child = folder.command(&sweep("edited")).stdout(Stdio::null()).spawn().unwrap();
+    wait_until(&mut child, || saved(&folder, "edited") > 0);
+    folder.write("n.csv", "wavelength (nm),n\n500,2\n700,2\n");
+    assert!(saved(&folder, "edited") < 30 && child.wait().unwrap().success());
+    assert_eq!(table(&folder, "edited"), table(&folder, "whole"));
 }
 
 #[test]

@@ -20,13 +20,22 @@ pub struct IndexTable {
     pub unit: Unit,
     pub n: Curve,
     pub k: Option<Curve>,
+    /// What the file held, in words.
+    pub form: String,
+    /// Whether the wavelengths come from energies, frequencies or wavenumbers.
+    pub is_converted: bool,
 }
+
+/// People convert with 1240 eV nm or 3e8 m/s, so the end of a converted table holds this much further.
+const ROUNDED: f64 = 1e-3;
 
 impl IndexTable {
     /// Where both n and k are known.
     pub fn range(&self) -> [f64; 2] {
-        let ([a, b], [c, d]) = (self.n.range(), self.k.as_ref().unwrap_or(&self.n).range());
-        [a.max(c), b.min(d)]
+        let ([a, b], [c, d]) =
+            (self.n.range(), self.k.as_ref().map_or(self.n.range(), Curve::reach));
+        let slack = if self.is_converted { 1.0 + ROUNDED } else { 1.0 };
+        [a.max(c) / slack, b.min(d) * slack]
     }
 }
 
@@ -43,7 +52,7 @@ impl Curve {
         Ok(Self::Rows(rows.chunk_by(|a, b| a[0] == b[0]).map(mean).collect()))
     }
 
-    fn range(&self) -> [f64; 2] {
+    pub fn range(&self) -> [f64; 2] {
         match self {
             Self::Rows(rows) => [rows[0][0], rows[rows.len() - 1][0]],
             Self::Formula { range, .. } => *range,

@@ -1,52 +1,51 @@
-//! A table of wavelength, n and k; or refractiveindex.info's export, which has one for each.
+//! A table of the index in any of its usual forms; Woollam's `.mat`, which names its columns on two
+//! lines; or refractiveindex.info's export, which has a table for n and one for k.
 
+use super::columns::Columns;
 use super::curve::{Curve, IndexTable};
+use super::heading::{self, Axis, Quantity};
+use super::{Options, loss};
 use crate::Unit;
 use crate::table::{self, Rows, words};
 use crate::words::{brief, excerpt};
-
-const NAMES: [&[&str]; 3] = [
-    &["wavelength", "wl", "lambda", "λ", "wvl", "wave", "wellenlänge"],
-    &["n", "index", "refractive", "real"],
-    &["k", "κ", "kappa", "extinction", "imaginary", "imag"],
-];
+use blochscat::Complex64;
+use std::f64::consts::PI;
 
 /// See [`super::parse`].
-pub fn parse(
-    text: &str,
-    stated: Option<Unit>,
-    unit: Unit,
-    wavelength: f64,
-) -> Result<IndexTable, String> {
+pub fn parse(text: &str, options: &Options) -> Result<IndexTable, String> {
     let is_header = |line: &str, name: &str| words(&line.to_lowercase()).eq(["wl", name]);
-    let lines: Vec<&str> = text.lines().collect();
+    let mut lines: Vec<&str> = text.lines().collect();
+    let names = woollam(&mut lines)?;
     let second = lines.iter().position(|line| is_header(line, "k")).unwrap_or(lines.len());
     if lines[..second].iter().all(|line| line.trim().is_empty()) && second < lines.len() {
         return Err(
             "this file gives only k, and no n; take another of the material's files".to_owned()
         );
     }
-    let first = table::split(&lines[..second].join("\n"))?;
-    let (columns, named) = columns(&first)?;
-    let mut curves = columns[1..].iter().map(|&column| curve(text, &first, [columns[0], column]));
-    let n = curves.next().ok_or("a table needs a column of n")??;
-    let mut k = curves.next().transpose()?;
+    let first = table::split(&table::without_footer(&lines[..second]).join("\n"))?;
+    let columns = Columns::find(&first, options.columns.as_deref().or(names.as_deref()))?;
+    let is_export = second < lines.len() || lines.iter().any(|line| is_header(line, "n"));
+    let known = match columns.axis.1 {
+        Axis::Inverse(..) => Some(Unit::NANOMETRE),
+        Axis::Wavelength(unit) => unit
+            .or_else(|| first.unit_of(columns.axis.0))
+            .or_else(|| first.unit_in_notes(heading::WAVELENGTH))
+            .or(options.stated)
+            .or(is_export.then_some(Unit::MICROMETRE)),
+    };
+    let mut table = converted(text, &first, &columns, known.unwrap_or(options.unit))?;
     if second < lines.len() {
         // The empty lines keep the line numbers.
-        k = Some(curve(
-            text,
-            &table::split(&("\n".repeat(second) + &lines[second..].join("\n")))?,
-            [0, 1],
-        )?);
+        let rest = "\n".repeat(second) + &table::without_footer(&lines[second..]).join("\n");
+        table.k = Some(Curve::table(numbers(text, &table::split(&rest)?, [0, 1])?)?);
+        table.form += ", and then k";
     }
-    let is_export = second < lines.len() || lines.iter().any(|line| is_header(line, "n"));
-    let known = named.or(stated).or(is_export.then_some(Unit::MICROMETRE));
-    let table = IndexTable { unit: known.unwrap_or(unit), n, k };
 
     // With no unit stated, the scene's is meant, unless a usual one would fit as well or better.
-    let [from, to] = table.range();
-    let fits =
-        |other: &Unit| *other != unit && (from..=to).contains(&unit.convert(wavelength, *other));
+    let ([from, to], unit) = (table.range(), options.unit);
+    let fits = |other: &Unit| {
+        *other != unit && (from..=to).contains(&unit.convert(options.wavelength, *other))
+    };
     match [Unit::MICROMETRE, Unit::NANOMETRE].into_iter().find(fits).filter(|_| known.is_none()) {
         Some(other) => Err(format!(
             "the wavelengths run from {} to {} and have no unit, and they fit the scene if read as {other}, not only as its {unit}; name their unit in the header, or beside `file` as unit = \"{other}\"",
@@ -57,57 +56,85 @@ pub fn parse(
     }
 }
 
-/// The columns of the wavelength, n and perhaps k; and the unit that the header names.
-fn columns(table: &Rows) -> Result<(Vec<usize>, Option<Unit>), String> {
-    let (line, first) = &table.rows[0];
-    let numeric: Vec<usize> = (0..first.len()).filter(|&column| first[column].is_some()).collect();
-    let says = |column: usize, names: &[&str]| {
-        table.headers.iter().any(|header| words(&header[column]).any(|word| names.contains(&word)))
+/// Woollam's files begin with a title, the unit, and `nk` or `e1e2`. If `lines` do, those three are
+/// emptied, and the columns' names are returned.
+fn woollam(lines: &mut [&str]) -> Result<Option<Vec<String>>, String> {
+    let [_, unit, kind, ..] = *lines else { return Ok(None) };
+    let lone = |line: &str| line.trim_matches([' ', '\t', ',', ';', '"']).to_lowercase();
+    let (unit, kind) = (lone(unit), lone(kind));
+    let parts = match &kind.replace(' ', "")[..] {
+        "nk" => ["n", "k"],
+        "e1e2" => ["eps1", "eps2"],
+        _ => return Ok(None),
     };
-    let named = |names: &[&str]| {
-        numeric.iter().copied().filter(|&column| says(column, names)).collect::<Vec<_>>()
-    };
-    let [wavelengths, mut ns, ks] = NAMES.map(named);
-    ns.retain(|column| !ks.contains(column));
-    let columns = match (&wavelengths[..], &ns[..], &ks[..]) {
-        (&[wavelength], &[n], &[k]) => vec![wavelength, n, k],
-        (&[wavelength], &[n], []) if numeric.len() == 2 => vec![wavelength, n],
-        _ if !named(&["ev", "energy", "hz", "thz", "frequency", "wavenumber"]).is_empty() => {
-            return Err(
-                "the table is by energies or frequencies; give a column of wavelengths".to_owned()
-            );
-        }
-        _ if !named(&["eps", "eps1", "epsilon", "e1", "ε", "ε1", "permittivity"]).is_empty() => {
-            return Err("the table gives the permittivity; give its root, as n and k".to_owned());
-        }
-        _ if numeric.len() > 3 => {
-            return Err(format!(
-                "line {line} has {} columns of numbers; name three of them wavelength, n and k in a header, or remove the others",
-                numeric.len()
-            ));
-        }
-        // What the header does name must be where it is expected.
-        _ if [&wavelengths, &ns, &ks]
-            .iter()
-            .enumerate()
-            .any(|(i, own)| own.iter().any(|c| numeric.get(i) != Some(c))) =>
-        {
-            return Err("the header does not make clear which column is which; name them wavelength, n and k".to_owned());
-        }
-        _ => numeric.clone(),
-    };
-    let unit = table.unit_of(columns[0]).or_else(|| table.unit_in_notes(NAMES[0]));
-    Ok((columns, unit))
+    if !matches!(heading::quantity(&unit), Some(Quantity::Axis(_))) {
+        return Err(format!(
+            "line 2, `{}`, must be the unit of a Woollam table: eV, nm, um, Angstroms or 1/cm",
+            excerpt(&unit)
+        ));
+    }
+    lines[..3].fill("");
+    Ok(Some(vec![unit, parts[0].to_owned(), parts[1].to_owned()]))
 }
 
-fn curve(text: &str, table: &Rows, columns: [usize; 2]) -> Result<Curve, String> {
-    let row =
-        |(line, values): &(usize, Vec<Option<f64>>)| match columns.map(|column| values[column]) {
-            [Some(wavelength), Some(value)] => Ok([wavelength, value]),
-            _ => Err(format!(
+/// n and k against the wavelength, which is in `unit`.
+fn converted(text: &str, rows: &Rows, columns: &Columns, unit: Unit) -> Result<IndexTable, String> {
+    let Columns { axis, real, imaginary, is_assumed } = *columns;
+    let mut rows = numbers(text, rows, [axis.0, real.0, imaginary.unwrap_or(real).0])?;
+    if let Axis::Inverse(_, product) = axis.1 {
+        // A row of zero frequency has no wavelength.
+        rows.retain(|row| row[0] != 0.0);
+        rows.iter_mut().for_each(|row| row[0] = product / row[0]);
+    }
+    let index = |&[wavelength, a, b]: &[f64; 3]| {
+        let k = match imaginary.map(|column| column.1) {
+            None => 0.0,
+            Some(Quantity::Alpha(per)) => {
+                b * unit.convert(wavelength, per.unwrap_or(Unit::CENTIMETRE)) / (4.0 * PI)
+            }
+            Some(_) => b,
+        };
+        match real.1 {
+            Quantity::Eps1 => loss::root(Complex64::new(a, k)),
+            Quantity::Delta => Complex64::new(1.0 - a, k),
+            _ => Complex64::new(a, k),
+        }
+    };
+    let curve = |part: fn(Complex64) -> f64| {
+        Curve::table(rows.iter().map(|row| [row[0], part(index(row))]).collect())
+    };
+    let by = match axis.1 {
+        Axis::Wavelength(_) => format!("the wavelength in {unit}"),
+        inverse => Quantity::Axis(inverse).to_string(),
+    };
+    let parts = imaginary.map_or(real.1.to_string(), |other| format!("{} and {}", real.1, other.1));
+    let has_k = imaginary.is_some() || real.1 == Quantity::Eps1;
+    Ok(IndexTable {
+        unit,
+        n: curve(|index| index.re)?,
+        k: has_k.then(|| curve(|index| index.im)).transpose()?,
+        form: format!(
+            "{} rows{} {parts} by {by}",
+            rows.len(),
+            if is_assumed { " without headings, taken as" } else { " of" }
+        ),
+        is_converted: matches!(axis.1, Axis::Inverse(..)),
+    })
+}
+
+fn numbers<const N: usize>(
+    text: &str,
+    table: &Rows,
+    columns: [usize; N],
+) -> Result<Vec<[f64; N]>, String> {
+    let row = |(line, values): &(usize, Vec<Option<f64>>)| {
+        if columns.iter().any(|&column| values[column].is_none()) {
+            return Err(format!(
                 "line {line}, `{}`, lacks a number; mend or remove it",
                 excerpt(text.lines().nth(line - 1).unwrap_or(""))
-            )),
-        };
-    Curve::table(table.rows.iter().map(row).collect::<Result<_, _>>()?)
+            ));
+        }
+        Ok(columns.map(|column| values[column].unwrap_or_default()))
+    };
+    table.rows.iter().map(row).collect()
 }

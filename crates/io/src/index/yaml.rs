@@ -59,7 +59,17 @@ pub fn parse(text: &str) -> Result<IndexTable, String> {
         }
     }
     match curves {
-        [Some(n), k] => Ok(IndexTable { unit: Unit::MICROMETRE, n, k }),
+        [Some(n), k] => {
+            let of_n = match &n {
+                Curve::Formula { number, .. } => format!("n by formula {number}"),
+                Curve::Rows(rows) => format!("{} rows of n", rows.len()),
+            };
+            let form = format!(
+                "{of_n}, {}, by the wavelength in µm",
+                if k.is_some() { "with k" } else { "without k" }
+            );
+            Ok(IndexTable { unit: Unit::MICROMETRE, n, k, form, is_converted: false })
+        }
         [None, Some(_)] => {
             Err("this file gives only k, and no n; take another of the material's files".to_owned())
         }

@@ -4,6 +4,8 @@ use blochscat::Point;
 
 /// More samples than this are averaged first, since the search takes the square of their number.
 const MOST_SAMPLES: usize = 3000;
+/// A corner may cost so many lines' price. Beyond that it cuts off rows beside a steep wall.
+const DEAR: f64 = 10.0;
 
 pub struct Polygon {
     /// Over one period, which is 1 long.
@@ -18,8 +20,17 @@ type Sums = [f64; 6];
 fn line(from: &Sums, to: &Sums) -> ([f64; 2], f64) {
     let [n, x, y, xx, xy, yy] = std::array::from_fn(|i| to[i] - from[i]);
     let (spread, joint) = (xx - x * x / n, xy - x * y / n);
-    let slope = if spread > 1e-14 * n { joint / spread } else { 0.0 };
+    // Rows at one phase, from different periods, show no slope.
+    let slope = if spread > 1e-10 * n { joint / spread } else { 0.0 };
     ([(y - slope * x) / n, slope], yy - y * y / n - slope * joint)
+}
+
+/// The least and the greatest height that a `line` vouches for, if its samples reach `from` and `to`.
+/// A short one, through the rows on a steep wall perhaps, would make a spike across the next `gap`.
+fn heights(line: [f64; 2], [from, to]: [f64; 2], gap: f64) -> [f64; 2] {
+    let beyond = if to - from > 2.5 * gap { gap } else { 0.0 };
+    let [a, b] = [from - beyond, to + beyond].map(|x| line[0] + line[1] * x);
+    [a.min(b), a.max(b)]
 }
 
 impl Polygon {
@@ -38,13 +49,27 @@ impl Polygon {
         for (index, pair) in lines.windows(2).enumerate() {
             let [(first, a), (next, b)] = [pair[0], pair[1]];
             let last = lines.get(index + 2).map_or(samples.len() + lines[1].0, |after| after.0);
-            // Lines that cross within their own halves make a corner, and others a vertical wall.
             let (crossing, between) =
                 ((b[0] - a[0]) / (a[1] - b[1]), (x(next - 1) + x(next)) / 2.0);
-            if ((x(first) + between) / 2.0..(x(last - 1) + between) / 2.0).contains(&crossing) {
-                corners.push([crossing, a[0] + a[1] * crossing]);
+            let gap = x(next) - x(next - 1);
+            let [p, q] =
+                [heights(a, [x(first), x(next - 1)], gap), heights(b, [x(next), x(last - 1)], gap)];
+            let on = |line: [f64; 2], x: f64| {
+                [x, (line[0] + line[1] * x).max(p[0].min(q[0])).min(p[1].max(q[1]))]
+            };
+            // What the samples lose that a corner at the crossing would put on the other line.
+            let loss = |index: usize| {
+                let (x, y) = (x(index), samples[index % samples.len()][1]);
+                let [a, b] = [a, b].map(|line| (y - line[0] - line[1] * x).powi(2));
+                (b - a) * (f64::from(index < next) - f64::from(x < crossing))
+            };
+            // Lines that cross within their own halves make a corner, and others a vertical wall.
+            if ((x(first) + between) / 2.0..(x(last - 1) + between) / 2.0).contains(&crossing)
+                && (first..last).map(loss).sum::<f64>() < DEAR * price
+            {
+                corners.push(on(a, crossing));
             } else {
-                corners.extend([a, b].map(|line| [between, line[0] + line[1] * between]));
+                corners.extend([a, b].map(|line| on(line, between)));
             }
         }
         let [x, y] = corners[corners.len() - 1];

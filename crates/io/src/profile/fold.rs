@@ -3,8 +3,9 @@
 //! The scan is fitted by a trend and a periodic shape, and its period is the one that fits best.
 //! The shape is a sum of harmonics or a polygon, with as many terms as Schwarz's criterion supports.
 
+use super::doubt::Doubt;
 use super::harmonics::{Fit, Sums, criterion};
-use super::reading::Folding;
+use super::reading::{Folding, depth};
 use super::sharp::Sharp;
 use crate::brief;
 use blochscat::Point;
@@ -19,6 +20,10 @@ const MOST_HARMONICS: usize = 96;
 const MOST_SAMPLES: usize = 40_000;
 /// The periods of a scan may differ from each other by this share of the shape's own size.
 const MISMATCH: f64 = 0.35;
+/// A shape of more harmonics than the first of these *rings* if it is deeper than its samples by the second.
+const RINGING: (usize, f64) = (3, 1.06);
+/// A polygon of so few lines cannot follow a scan that is folded at a wrong period.
+const FEW_LINES: usize = 6;
 
 pub struct Folded {
     pub points: Vec<Point>,
@@ -54,7 +59,8 @@ pub fn fold(scan: &[Point], period: Option<f64>) -> Result<Folded, String> {
     let (polygon, squares, sharp) = Sharp::fit(&samples, &fit, 2.0 / fit.period >= LEAST_PERIODS);
     let count = samples.len();
     let spline = criterion(count, fit.squares, 2 * fit.harmonics.len())
-        <= criterion(count, squares, 3 * polygon.lines);
+        <= criterion(count, squares, 3 * polygon.lines)
+        && !rings(&fit, &samples);
     let fit = if spline { fit } else { Fit { period: sharp.period, trend: sharp.trend, ..fit } };
 
     // Everything is put in periods from x = 0, and then stretched.
@@ -75,6 +81,17 @@ pub fn fold(scan: &[Point], period: Option<f64>) -> Result<Folded, String> {
             .collect()
     };
     let residual = (if spline { fit.squares } else { squares } / count as f64).sqrt();
+    let phases = samples.iter().map(|at| (at[0] / fit.period).rem_euclid(1.0)).collect();
+    let doubt = if spline {
+        Doubt::new(
+            |phase| fit.shape_at(phase * fit.period),
+            2 * fit.harmonics.len(),
+            phases,
+            residual,
+        )
+    } else {
+        Doubt::new(|phase| polygon.at(phase), 3 * polygon.lines, phases, residual)
+    };
     Ok(Folded {
         points,
         spline,
@@ -83,8 +100,23 @@ pub fn fold(scan: &[Point], period: Option<f64>) -> Result<Folded, String> {
             .map(local)
             .map(|[x, y]| [phase(x) * length, y - fit.trend_at(x) - level])
             .collect(),
-        folding: Folding { period: found, tilt: fit.trend[1] / half, residual },
+        folding: Folding { period: found, tilt: fit.trend[1] / half, residual, doubt },
     })
+}
+
+/// Whether the harmonics overshoot between the rows, as they do beside a steep wall.
+fn rings(fit: &Fit, samples: &[Point]) -> bool {
+    let shape = (0..1024).map(|i| [0.0, fit.shape_at(f64::from(i) / 1024.0 * fit.period)]);
+    let levelled = samples.iter().map(|&[x, y]| [x, y - fit.trend_at(x)]);
+    fit.harmonics.len() > RINGING.0
+        && depth(&Vec::from_iter(shape)) > RINGING.1 * depth(&Vec::from_iter(levelled))
+}
+
+/// The sum of the squared residuals of a simple polygon, if one fits at about this period. Harmonics
+/// miss a wall by much, however well the periods agree.
+fn squares_with_walls(samples: &[Point], fit: &Fit) -> f64 {
+    let (polygon, squares, _) = Sharp::fit(samples, fit, true);
+    if polygon.lines <= FEW_LINES { squares } else { f64::INFINITY }
 }
 
 fn averaged(samples: &[Point], most: usize) -> Vec<Point> {
@@ -159,9 +191,11 @@ fn near(samples: &[Point], nominal: f64) -> Option<Fit> {
     let paired = samples.iter().filter(|point| point[0].abs() >= fit.period - 1.0);
     let squares: Vec<f64> =
         paired.map(|&[x, y]| (y - fit.trend_at(x) - fit.shape_at(x)).powi(2)).collect();
-    let mismatch = (2.0 * squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
-    ((fit.period / nominal - 1.0).abs() <= 1.04 * RANGE[0] && mismatch < MISMATCH * fit.size())
-        .then_some(fit)
+    let agrees = |sum: f64| (2.0 * sum / squares.len() as f64).sqrt() < MISMATCH * fit.size();
+    // A polygon has no such misfit of its own, so it is held to half the mismatch.
+    ((fit.period / nominal - 1.0).abs() <= 1.04 * RANGE[0]
+        && (agrees(squares.iter().sum()) || agrees(4.0 * squares_with_walls(samples, &fit))))
+    .then_some(fit)
 }
 
 /// The strongest wave in the scan is one of the shape's first harmonics.
@@ -175,5 +209,11 @@ fn any_period(samples: &[Point]) -> Option<Fit> {
     let fits = guesses
         .filter(|guess| 2.0 / guess >= LEAST_PERIODS)
         .filter_map(|guess| near(samples, guess));
-    fits.reduce(|best, fit| if fit.squares < 0.25 * best.squares { fit } else { best })
+    // A multiple of the period has fewer rows on its walls, and harmonics then fit it better.
+    let is_better = |fit: &Fit, best: &Fit| {
+        fit.squares < 0.25 * best.squares
+            && (fit.period < 1.5 * best.period
+                || fit.squares < 0.25 * squares_with_walls(samples, best))
+    };
+    fits.reduce(|best, fit| if is_better(&fit, &best) { fit } else { best })
 }

@@ -13,6 +13,7 @@
 mod close;
 mod columns;
 mod corners;
+mod doubt;
 mod fold;
 mod harmonics;
 mod image;
@@ -23,6 +24,7 @@ mod smooth;
 #[cfg(test)]
 mod tests;
 
+pub use doubt::Doubt;
 pub use reading::{Folding, Reading};
 
 use crate::{Error, Unit, table, text};
@@ -31,7 +33,7 @@ use scan::Scan;
 use std::path::Path;
 
 /// The most that a profile file may hold.
-const MEGABYTES: u64 = 32;
+pub(crate) const MEGABYTES: u64 = 32;
 
 /// How to read a profile. The names are those of a scene file.
 #[derive(Debug, Clone, Copy)]

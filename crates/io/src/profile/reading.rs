@@ -1,6 +1,6 @@
 //! What was read from a profile file, for the user to check.
 
-use super::Options;
+use super::{Doubt, Options};
 use crate::{Unit, brief};
 use blochscat::Point;
 use std::path::{Path, PathBuf};
@@ -46,9 +46,11 @@ pub struct Folding {
     pub tilt: f64,
     /// The root mean square by which the samples differ from the clean period.
     pub residual: f64,
+    /// How well the scan fixes the clean period.
+    pub doubt: Doubt,
 }
 
-fn depth(points: &[Point]) -> f64 {
+pub(super) fn depth(points: &[Point]) -> f64 {
     let heights = || points.iter().map(|point| point[1]);
     heights().fold(f64::MIN, f64::max) - heights().fold(f64::MAX, f64::min)
 }
@@ -132,13 +134,15 @@ impl std::fmt::Display for Reading {
             "Read {}: {origin}; {conversion}; {rows} rows, span {span}, depth {depth}.",
             self.path.display()
         )?;
-        let Some(Folding { period, tilt, residual }) = self.folding else { return Ok(()) };
+        let Some(Folding { period, tilt, residual, doubt }) = self.folding else { return Ok(()) };
         write!(
             formatter,
-            "\nFolded {:.1} periods of {}: tilt {:.3}°, noise {residual:.1e}.",
+            "\nFolded {:.1} periods of {}: tilt {:.3}°, noise {residual:.1e}. That fixes the height to {:.1e} from the noise, and {:.1e} from the rows' spacing.",
             self.span / period,
             brief(period),
-            tilt.atan().to_degrees()
+            tilt.atan().to_degrees(),
+            doubt.noise,
+            doubt.rows
         )
     }
 }

@@ -1,11 +1,11 @@
 //! Materials and walls, wherever a scene file gives one.
 
+use super::files::Files;
 use crate::document::{Problem, Table, Value};
-use crate::words::{brief, excerpt, suggestion};
-use crate::{Unit, formula, index, text};
+use crate::words::{complex as shown, excerpt, suggestion};
+use crate::{IndexReading, Unit, formula, index};
 use blochscat::{Boundary, Complex64, Fill, Material};
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 
 /// The most that an index table may hold.
 const MEGABYTES: u64 = 8;
@@ -23,23 +23,26 @@ pub type Filled<'a> = (Fill, String, Vec<f64>, Value<'a>);
 
 /// Reads materials. Each table is read once, however often it is used.
 pub struct Materials<'a> {
-    folder: &'a Path,
+    files: &'a Files,
     unit: Option<Unit>,
     wavelength: f64,
     names: Vec<(String, Value<'a>)>,
-    tables: BTreeMap<(PathBuf, Option<String>), Named>,
+    /// By the file's name and all that is said of it.
+    tables: BTreeMap<String, Named>,
+    pub readings: Vec<IndexReading>,
 }
 
 impl<'a> Materials<'a> {
     /// `names` is the table `[materials]`.
     pub fn new(
-        folder: &'a Path,
+        files: &'a Files,
         unit: Option<Unit>,
         wavelength: f64,
         names: Option<Value<'a>>,
     ) -> Result<Self, Problem> {
         let names = names.map_or(Ok(Vec::new()), |names| names.entries("material"))?;
-        let mut own = Self { folder, unit, wavelength, names, tables: BTreeMap::new() };
+        let mut own =
+            Self { files, unit, wavelength, names, tables: BTreeMap::new(), readings: Vec::new() };
         for (_, value) in own.names.clone() {
             own.given(value)?;
         }
@@ -81,10 +84,19 @@ impl<'a> Materials<'a> {
             let index = complex(value)?;
             return named(Material::index(index), format!("n = {}", shown(index)), 0.0, &[index]);
         }
-        let table = value.table(&["index", "permittivity", "density", "speed", "file", "unit"])?;
+        let table = value.table(&[
+            "index",
+            "permittivity",
+            "density",
+            "speed",
+            "file",
+            "unit",
+            "columns",
+        ])?;
         let main = table.one_of(&["index", "permittivity", "density", "file"])?;
-        for (key, companion) in
-            [("density", "speed"), ("file", "unit")].into_iter().filter(|own| own.0 != main.name)
+        for (key, companion) in [("density", "speed"), ("file", "unit"), ("file", "columns")]
+            .into_iter()
+            .filter(|own| own.0 != main.name)
         {
             table.forbid(&[companion], &format!("`{}`, but belongs with `{key}`", main.name))?;
         }
@@ -104,21 +116,30 @@ impl<'a> Materials<'a> {
                 let label = format!("ρ = {}, c = {}", shown(density), shown(speed));
                 named(Material::fluid(density, speed), label, 2.0, &[density, speed])
             }
-            _ => self.table(main, table.get("unit").map(|unit| unit.unit()).transpose()?),
+            _ => self.table(main, &table),
         }
     }
 
-    fn table(&mut self, file: Value, stated: Option<Unit>) -> Result<Named, Problem> {
+    fn table(&mut self, file: Value, keys: &Table) -> Result<Named, Problem> {
         let unit = self.unit.ok_or_else(|| {
             file.problem("an index table needs the scene's unit of length; add unit = \"um\" or the like at the start of the scene")
         })?;
-        let path = text::beside(self.folder, file.text()?);
-        let key = (path.clone(), stated.map(|unit| unit.to_string()));
+        let names =
+            |list: Value| list.items().iter().map(|name| Ok(name.text()?.to_owned())).collect();
+        let options = index::Options {
+            stated: keys.get("unit").map(|unit| unit.unit()).transpose()?,
+            columns: keys.get("columns").map(names).transpose()?,
+            unit,
+            wavelength: self.wavelength,
+        };
+        let key = format!("{} {options:?}", file.text()?);
         if !self.tables.contains_key(&key) {
-            let text = text::read(&path, MEGABYTES).map_err(|error| file.problem(error))?;
-            let table = index::parse(&text, stated, unit, self.wavelength)
+            let (path, text) =
+                self.files.read(file.text()?, MEGABYTES).map_err(|error| file.problem(error))?;
+            let table = index::parse(&text, &options)
                 .map_err(|message| file.problem(format!("{}: {message}", path.display())))?;
             let label = excerpt(&path.file_stem().unwrap_or_default().to_string_lossy());
+            self.readings.push(IndexReading::new(path, table.clone(), unit, self.wavelength));
             self.tables.insert(
                 key.clone(),
                 Named { numbers: table.numbers(), material: table.material(unit), label },
@@ -202,15 +223,6 @@ fn written(text: &str, parameters: &formula::Values) -> Option<Complex64> {
             sizes.into_iter().flatten().find_map(|size| part(size.trim_matches('*'), 1.0))?;
         Some(Complex64::new(part(real, 0.0)?, sign * size)).filter(|value| value.is_finite())
     })
-}
-
-fn shown(value: Complex64) -> String {
-    match value.im {
-        0.0 => brief(value.re),
-        im => {
-            format!("{} {} {}i", brief(value.re), if im < 0.0 { '-' } else { '+' }, brief(im.abs()))
-        }
-    }
 }
 
 #[cfg(test)]

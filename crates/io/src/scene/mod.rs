@@ -1,5 +1,6 @@
 //! A scene file, turned into the library's scene.
 
+mod files;
 mod light;
 mod materials;
 mod parameters;
@@ -7,6 +8,7 @@ mod points;
 mod recipe;
 mod shapes;
 mod structure;
+mod warnings;
 
 pub use light::{Light, LightKind};
 pub use recipe::Recipe;
@@ -14,7 +16,7 @@ pub use recipe::Recipe;
 use crate::document::{self, Problem, Scope, Table, Value};
 use crate::keys::{OUTPUT, ROOT, SOLVER};
 use crate::profile::Reading;
-use crate::{Error, Place, Unit};
+use crate::{Error, IndexReading, Place, Unit};
 use blochscat::{Grid, Part, Point, Polarisation, Region, Scene};
 use materials::Materials;
 use shapes::Curves;
@@ -54,6 +56,8 @@ pub struct SceneFile {
     pub labels: Vec<(Region, String)>,
     /// What was read from each profile file.
     pub readings: Vec<Reading>,
+    /// The same for each index table.
+    pub indices: Vec<IndexReading>,
     /// A hash of everything that the results depend on, but the tolerance.
     pub fingerprint: String,
     /// The parameters, in lower case, with their values.
@@ -61,6 +65,8 @@ pub struct SceneFile {
     /// The names by which derivatives are wanted.
     pub derivatives: Vec<String>,
     wavelength: f64,
+    /// The parameters that have a name of the light, which does not follow them.
+    namesakes: Vec<String>,
     /// The scene without those derivatives.
     plain: Scene,
     recipe: Recipe,
@@ -107,27 +113,24 @@ impl SceneFile {
         let scene = period.into_iter().fold(Scene::open(wavenumber), Scene::period);
         let scene = polarisation.into_iter().fold(scene, Scene::polarisation);
 
-        let (folder, unit) = (
-            recipe.path.parent().unwrap_or(Path::new("")),
-            root.get("unit").map(|unit| unit.unit()).transpose()?,
-        );
+        let (files, unit) = (&recipe.files, root.get("unit").map(|unit| unit.unit()).transpose()?);
         let length = period.unwrap_or(wavelength);
         let mut structure = Structure {
             curves: Curves {
-                folder,
+                files,
                 period,
                 unit,
                 length,
                 samples: Vec::new(),
                 readings: Vec::new(),
             },
-            materials: Materials::new(folder, unit, wavelength, root.get("materials"))?,
+            materials: Materials::new(files, unit, wavelength, root.get("materials"))?,
             places: places.collect(),
             labels: Vec::new(),
             numbers: Vec::new(),
         };
         let scene = structure.read(&root, scene)?;
-        let Structure { curves, mut places, labels, numbers, .. } = structure;
+        let Structure { curves, materials, mut places, labels, numbers } = structure;
         let sources = root
             .require("source")?
             .items()
@@ -151,6 +154,7 @@ impl SceneFile {
             parameters: scope.parameters.clone(),
             derivatives: Vec::new(),
             wavelength,
+            namesakes: warnings::namesakes(&root, wave)?,
             grid: None,
             period,
             wavenumber,
@@ -166,6 +170,7 @@ impl SceneFile {
                 curves.samples.as_flattened().iter().chain(&numbers),
             ),
             readings: curves.readings,
+            indices: materials.readings,
             recipe: recipe.clone(),
             places,
         };

@@ -1,5 +1,6 @@
 //! A scene's text with everything that overrides it, and the scenes beside one that has been read.
 
+use super::files::Files;
 use super::{MEGABYTES, SceneFile};
 use crate::document::{self, Function, Problem, Scope, Value};
 use crate::words::{excerpt, number, suggestion};
@@ -10,8 +11,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// What can be set, varied and fitted in any scene. A parameter of the same name hides one.
-const KEYS: [&str; 3] = ["wavenumber", "wavelength", "angle"];
+/// What can be set, varied and fitted in any scene. A parameter of the same name hides one, with a
+/// warning unless the light follows it.
+pub(super) const KEYS: [&str; 3] = ["wavenumber", "wavelength", "angle"];
 
 /// All that a [`SceneFile`] is made from.
 #[derive(Clone)]
@@ -21,6 +23,7 @@ pub struct Recipe {
     pub(super) path: PathBuf,
     pub(super) settings: Vec<(String, f64)>,
     pub(super) functions: Vec<(String, Function)>,
+    pub(super) files: Files,
     tolerance: Option<f64>,
 }
 
@@ -43,6 +46,7 @@ impl Recipe {
             path: path.to_owned(),
             settings: Vec::new(),
             functions: Vec::new(),
+            files: Files::beside(path),
             tolerance: None,
         }
     }
@@ -75,8 +79,19 @@ impl Recipe {
         self
     }
 
-    /// Reads the scene.
-    pub fn read(self) -> Result<SceneFile, Error> {
+    /// Lets `text` stand for the file that the scene calls `name`.
+    pub fn file(self, name: &str, text: &str) -> Self {
+        Self { files: self.files.with(name, text), ..self }
+    }
+
+    /// The name and the text of each such file. The recipe of a scene that has been read has them all.
+    pub fn files(&self) -> Vec<(String, Arc<str>)> {
+        self.files.texts()
+    }
+
+    /// Reads the scene. Its files are read now and never again, whatever is set or varied later.
+    pub fn read(mut self) -> Result<SceneFile, Error> {
+        self.files = self.files.apart();
         let mut file = SceneFile::from_recipe(&self).map_err(|problem| self.invalid(problem))?;
         for (name, value) in &self.settings {
             file.value(name)?;
@@ -99,7 +114,7 @@ impl Recipe {
         Error::Invalid { message, place: Some(Place::new(&self.path, &self.text, &span)) }
     }
 
-    fn with(&self, settings: &[(&str, f64)]) -> Self {
+    pub(super) fn with(&self, settings: &[(&str, f64)]) -> Self {
         settings.iter().fold(self.clone(), |recipe, &(name, value)| recipe.set(name, value))
     }
 

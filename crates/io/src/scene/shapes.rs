@@ -1,15 +1,15 @@
 //! The shapes in `[surface]`, `[[layer]]`, `[[inclusion]]` and `[[defect]]`.
 
+use super::files::Files;
+use crate::Unit;
 use crate::document::{Problem, Table, Value};
 use crate::keys::FILE;
 use crate::profile::{self, Reading};
-use crate::{Unit, text};
 use blochscat::{Complex64, Defect, Join, Point, Shape, Surface};
-use std::path::Path;
 
 /// Reads curves, and remembers what came from files.
 pub struct Curves<'a> {
-    pub folder: &'a Path,
+    pub files: &'a Files,
     pub period: Option<f64>,
     pub unit: Option<Unit>,
     /// The period, or else the wavelength.
@@ -98,7 +98,8 @@ impl Curves<'_> {
         if let Some(fold) = table.get("fold").filter(|_| options.fold && period.is_none()) {
             return Err(fold.problem("`fold` needs the scene's `period`; add it"));
         }
-        let profile = profile::read(&text::beside(self.folder, value.text()?), &options);
+        let file = self.files.read(value.text()?, profile::MEGABYTES);
+        let profile = file.and_then(|(path, text)| profile::parse(&text, &path, &options));
         let profile = profile.map_err(|error| value.problem(error))?;
         self.samples.extend(&profile.points);
         self.readings.push(profile.reading);

@@ -93,6 +93,15 @@ pub fn without_remark(line: &str) -> &str {
     line.split_once(" # ").map_or(line, |parts| parts.0)
 }
 
+/// `lines` up to the last one that begins like a number. What follows is a footer.
+pub fn without_footer<'a, 'b>(lines: &'a [&'b str]) -> &'a [&'b str] {
+    let is_row = |line: &&str| {
+        let mut cells = line.split(|c: char| c.is_whitespace() || ",;|\"'".contains(c));
+        cells.find(|cell| !cell.is_empty()).is_some_and(number::resembles)
+    };
+    lines.iter().rposition(is_row).map_or(lines, |last| &lines[..=last])
+}
+
 /// The separator that makes `line` a row of data: two numbers or more, and no more words than that.
 fn separator_of(line: &str) -> Option<u8> {
     SEPARATORS.into_iter().find(|&separator| {

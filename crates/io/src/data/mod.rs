@@ -1,5 +1,7 @@
 //! A file of measurements, with any of the columns of a sweep's table.
 
+mod plausible;
+
 use crate::table::{self, MOST_ROWS, SEPARATORS, cells, is_comment, without_remark};
 use crate::words::{excerpt, suggestion};
 use crate::{Error, SceneFile, Unit, text};
@@ -46,6 +48,8 @@ pub struct Data {
     pub keys: Vec<String>,
     /// Row after row.
     pub measurements: Vec<Measurement>,
+    /// What may not mean what it seems to.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,6 +59,8 @@ enum Role {
     Value,
     Sigma,
     Ignored,
+    /// It is ignored if it only numbers the rows.
+    Unnamed,
     /// It is ignored if it holds only remarks. With numbers, it may be a mistyped key.
     Unknown,
 }
@@ -69,7 +75,12 @@ struct Heading {
 impl Heading {
     fn new(cell: &str, file: &SceneFile) -> Self {
         let cell = cell.to_lowercase().replace('−', "-");
-        let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
+        let in_per_cent =
+            cell.trim_end().strip_suffix('%').map(|name| name.trim_end_matches([' ', '_', '/']));
+        let (name, unit) = cell
+            .split_once(['(', '['])
+            .or(in_per_cent.map(|name| (name, "%")))
+            .unwrap_or((&cell, ""));
         let (name, unit) = (
             name.trim().replace(char::is_whitespace, "_").replace("_+", "_"),
             unit.trim_end_matches([')', ']']).trim(),
@@ -78,14 +89,18 @@ impl Heading {
         let role = match &name[..] {
             name if file.value(name).is_ok() => Role::Key,
             "source" => Role::Source,
-            // A data frame writes its index under an empty heading.
-            "" | "status" | "error_estimate" => Role::Ignored,
+            "" => Role::Unnamed,
+            "status" | "error_estimate" => Role::Ignored,
             name if name.contains("_by_") => Role::Ignored,
             name if is_result && name.ends_with("_sigma") => Role::Sigma,
             _ if is_result => Role::Value,
             _ => Role::Unknown,
         };
         Self { name, role, unit: unit.to_owned() }
+    }
+
+    fn is_used(&self) -> bool {
+        !matches!(self.role, Role::Ignored | Role::Unnamed | Role::Unknown)
     }
 
     /// `value` in the scene's unit.
@@ -125,6 +140,13 @@ fn heading_cells(line: &str, separator: u8) -> Vec<String> {
 }
 
 impl Data {
+    /// Whether a column with this `name` holds measured values, and not keys or deviations.
+    #[doc(hidden)]
+    pub fn is_measured(name: &str) -> bool {
+        let name = name.trim().to_lowercase();
+        STEMS.iter().any(|stem| name.starts_with(stem)) && !name.contains("sigma")
+    }
+
     /// Reads the measurements of the scene `file` at `path`.
     pub fn read(path: &Path, file: &SceneFile) -> Result<Self, Error> {
         let named = |error: Error| Error::Invalid {
@@ -139,6 +161,16 @@ impl Data {
         Self::from_text(text, file).map_err(|message| Error::Invalid { message, place: None })
     }
 
+    /// The keys' values where the first key is least and greatest, then the second, and so on.
+    pub fn ends(&self) -> Vec<Vec<(&str, f64)>> {
+        let ends = (0..self.keys.len()).flat_map(|key| {
+            let order = |a: &&Measurement, b: &&Measurement| a.at[key].total_cmp(&b.at[key]);
+            [self.measurements.iter().min_by(order), self.measurements.iter().max_by(order)]
+        });
+        let keys = || self.keys.iter().map(String::as_str);
+        ends.flatten().map(|end| keys().zip(end.at.iter().copied()).collect()).collect()
+    }
+
     fn from_text(text: &str, file: &SceneFile) -> Result<Self, String> {
         let blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
         let lines: Vec<(usize, &str)> =
@@ -150,11 +182,12 @@ impl Data {
         }
         let (first, separator) = header(&lines, file)?;
         let names = heading_cells(lines[first].1, separator);
-        let headings = headings(&names, file)
+        let mut headings = headings(&names, file)
             .map_err(|message| format!("line {}: {message}", lines[first].0))?;
+        let (warnings, mut unnamed) = (share_units(&mut headings), Vec::new());
         let keys = headings.iter().filter(|own| own.role == Role::Key).map(|own| own.name.clone());
         let (mut data, mut marks) =
-            (Self { keys: keys.collect(), measurements: Vec::new() }, [false; 2]);
+            (Self { keys: keys.collect(), measurements: Vec::new(), warnings }, [false; 2]);
         for &(number, line) in lines[first + 1..].iter().filter(|line| !is_comment(line.1)) {
             let fault = |message: String| format!("line {number}, `{}`: {message}", excerpt(line));
             let mut row = cells(without_remark(line), separator);
@@ -182,14 +215,16 @@ impl Data {
             {
                 return Err(stray(&unknown.name, file));
             }
-            let used =
-                || cells().filter(|own| !matches!(own.1.role, Role::Ignored | Role::Unknown));
+            let nameless = cells().filter(|(_, heading)| heading.role == Role::Unnamed);
+            unnamed.extend(nameless.filter_map(|(cell, _)| table::number(cell)));
+            let used = || cells().filter(|(_, heading)| heading.is_used());
             marks = [0, 1].map(|i| marks[i] || used().any(|own| own.0.contains(['.', ','][i])));
             if marks == [true; 2] {
                 return Err(fault("the numbers have both points and commas, so one may mark thousands; use one decimal mark and no other".to_owned()));
             }
             data.add_row(number, used(), file).map_err(fault)?;
         }
+        data.check(&headings, &unnamed, file)?;
         match data.measurements.iter().filter(|own| own.sigma.is_some()).count() {
             _ if data.measurements.is_empty() => {
                 Err("there are no measured values under the header".to_owned())
@@ -266,6 +301,26 @@ fn describes(sigma: &str, name: &str) -> bool {
     })
 }
 
+/// Gives a deviation with no unit that of its values. Returns a warning for each that alone is in
+/// per cent, which could also mean a share of the value.
+fn share_units(headings: &mut [Heading]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for index in 0..headings.len() {
+        let values = headings.iter().find(|values| describes(&headings[index].name, &values.name));
+        let Some(unit) = values.map(|values| values.unit.clone()) else { continue };
+        let sigma = &mut headings[index];
+        if sigma.unit.is_empty() {
+            sigma.unit = unit;
+        } else if sigma.unit == "%" && unit != "%" {
+            warnings.push(format!(
+                "`{}` is in % and its values are not; 1% is taken as 0.01, and not as a share of the value",
+                sigma.name
+            ));
+        }
+    }
+    warnings
+}
+
 /// The index of the header among `lines`, and its separator. It is the last line above the numbers
 /// that names a measured column.
 fn header(lines: &[(usize, &str)], file: &SceneFile) -> Result<(usize, u8), String> {
@@ -325,10 +380,8 @@ fn stray(name: &str, file: &SceneFile) -> String {
 fn headings(names: &[String], file: &SceneFile) -> Result<Vec<Heading>, String> {
     let headings: Vec<Heading> = names.iter().map(|name| Heading::new(name, file)).collect();
     let has = |name: &str| headings.iter().any(|own| own.name == name);
-    for (index, Heading { name, role, .. }) in headings
-        .iter()
-        .enumerate()
-        .filter(|own| !matches!(own.1.role, Role::Ignored | Role::Unknown))
+    for (index, Heading { name, role, .. }) in
+        headings.iter().enumerate().filter(|(_, heading)| heading.is_used())
     {
         if headings[..index].iter().any(|own| own.name == *name) {
             return Err(format!("the column `{name}` is given twice; remove one"));
