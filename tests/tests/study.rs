@@ -1,12 +1,17 @@
 //! Published values, and slices of the random study and of the scan in k.
 
-use blochscat_verification::study::{Case, Family, best, family, literature, random_scenes, scan};
+use blochscat_verification::study::{
+    Case, Comparison, Family, best, family, literature, random_scenes, scan,
+};
 
 #[test]
-fn every_published_value_is_met() {
-    let rows = literature().unwrap();
-    assert_eq!(rows.len(), 20);
-    rows.iter().for_each(|row| assert!(row.holds(), "{row:?}"));
+fn every_published_value_is_met_but_two_that_independent_codes_dispute() {
+    let (met, unmet): (Vec<_>, Vec<_>) =
+        literature().unwrap().into_iter().partition(Comparison::holds);
+    let cases: Vec<&str> = unmet.iter().map(|row| &row.case[..]).collect();
+    assert_eq!(cases, ["Dielectric lamellar, H: T, order 1", "Slit and groove"]);
+    unmet.iter().for_each(|row| assert!(row.sides_with_dispute(), "{row:?}"));
+    assert_eq!(met.len(), 18);
 }
 
 #[test]
@@ -33,4 +38,17 @@ fn probes_at_the_level_of_rounding_are_not_trusted() {
     // A point source deep in a soft groove, whose field at the probes is 1e-8.
     let (solution, reason) = best(&Case::new(700_704).scene.tolerance(1e-10)).unwrap();
     assert!(solution.error_estimate > 1e-9 && reason.unwrap().contains("rounding"));
+}
+
+#[test]
+fn folded_scans_have_no_spikes_no_wrong_periods_and_honest_doubts() {
+    use blochscat_verification::scans::Scan;
+    for seed in 0..60 {
+        let finding = Scan::new(seed).finding().unwrap();
+        assert!(finding.is_sound(), "{seed}: {finding:?}");
+    }
+    for seed in [2, 3, 9] {
+        let [error, doubt] = Scan::new(seed).error_and_doubt().unwrap();
+        assert!(error <= doubt, "{seed}: {error:e} for {doubt:e}");
+    }
 }

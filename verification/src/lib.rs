@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod gallery;
 pub mod paper;
+pub mod scans;
 pub mod study;
 
 use std::path::Path;

@@ -5,7 +5,7 @@ mod ci;
 mod reproduce;
 mod study;
 
-use blochscat_verification::{Error, Progress, Report, gallery};
+use blochscat_verification::{Error, Progress, Report, gallery, scans};
 use clap::Parser;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::Write;
@@ -24,6 +24,12 @@ enum Task {
     Reproduce(reproduce::Flags),
     /// Test the error estimate on random scenes, and check published values
     Study(study::Flags),
+    /// Fold made-up scans, and compare their efficiencies with the true shapes'
+    Scans {
+        /// The first of the 300 seeds; only 0 writes to results/
+        #[arg(long, default_value_t = 0)]
+        seed: u32,
+    },
     /// Time the command against its targets and against meent and NGSolve
     Bench(bench::Flags),
     /// Run the examples, and rebuild docs/gallery.md
@@ -41,19 +47,18 @@ fn root() -> PathBuf {
 
 /// Where a run writes. Only the `default` run may write over the committed results.
 fn folder(out: Option<PathBuf>, default: bool, task: &str) -> Result<PathBuf, Error> {
-    let committed = root().join("results");
     match out {
-        Some(out)
-            if !default
-                && out
-                    .canonicalize()
-                    .is_ok_and(|out| committed.canonicalize().is_ok_and(|path| path == out)) =>
-        {
+        Some(out) if !default && is_committed(&out) => {
             Err("only the default run writes to results/; choose another --out".into())
         }
         Some(out) => Ok(out),
-        None => Ok(if default { committed } else { root().join("target").join(task) }),
+        None => Ok(if default { root().join("results") } else { root().join("target").join(task) }),
     }
+}
+
+fn is_committed(folder: &Path) -> bool {
+    let committed = root().join("results").canonicalize();
+    folder.canonicalize().is_ok_and(|folder| committed.is_ok_and(|path| path == folder))
 }
 
 /// Runs `work` under a progress bar, prints its report and writes it to `folder`.
@@ -96,6 +101,9 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Reproduce(flags) => flags.run(),
         Task::Study(flags) => flags.run(),
+        Task::Scans { seed } => folder(None, seed == 0, "scans").and_then(|folder| {
+            publish(&folder, |progress| scans::run(seed.into()..u64::from(seed) + 300, progress))
+        }),
         Task::Bench(flags) => flags.run(),
         Task::Gallery => command().and_then(|binary| {
             publish(&root().join("docs"), |progress| gallery::run(&binary, &root(), progress))

@@ -13,23 +13,25 @@ enum Kind {
     Materials,
     Anomalies,
     Gratings,
+    Resonances,
     Derivatives,
     Fits,
 }
 
 /// Each family, with the number of its scenes in the default run.
-const FAMILIES: [(Kind, Family, u32); 6] = [
+const FAMILIES: [(Kind, Family, u32); 7] = [
     (Kind::Walls, Family::Walls, 400),
     (Kind::Materials, Family::Materials, 400),
     (Kind::Anomalies, Family::Anomalies, 504),
     (Kind::Gratings, Family::Gratings, 300),
+    (Kind::Resonances, Family::Resonances, 500),
     (Kind::Derivatives, Family::Derivatives, 100),
     (Kind::Fits, Family::Fits, 100),
 ];
 
 #[derive(Args)]
 pub struct Flags {
-    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 100 derivatives and fits]
+    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 500 at resonances, 100 derivatives and fits]
     #[arg(long)]
     scenes: Option<u32>,
     /// The first scene's seed; the others follow it
@@ -41,7 +43,7 @@ pub struct Flags {
     /// The number of wavenumbers in the scan of the power balance
     #[arg(long, default_value_t = SCAN)]
     scan: usize,
-    /// Where to write [default: results/ for the default run, else target/study/]
+    /// Where to write, and to resume from [default: results/ for the default run, else target/study/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
@@ -49,17 +51,20 @@ pub struct Flags {
 impl Flags {
     pub fn run(self) -> Result<(), Error> {
         let (whole, first) = (self.family.is_empty(), u64::from(self.seed));
-        let folder = crate::folder(
-            self.out,
-            whole && (self.scenes, first, self.scan) == (None, 0, SCAN),
-            "study",
-        )?;
+        let is_usual = (self.scenes, first, self.scan) == (None, 0, SCAN);
+        // A family may add to the committed tables by itself, but only the whole study writes the page.
+        let may_commit = is_usual && (whole || self.out.is_some());
+        let folder = crate::folder(self.out, may_commit, "study")?;
+        let writes_page = whole || !crate::is_committed(&folder);
         let chosen = FAMILIES.into_iter().filter(|own| whole || self.family.contains(&own.0));
         let families: Vec<_> = chosen
             .map(|(_, own, count)| (own, first..first + u64::from(self.scenes.unwrap_or(count))))
             .collect();
         crate::publish(&folder, |progress| {
-            study::run_families(&families, whole.then_some(self.scan), progress)
+            let mut report =
+                study::resume(&families, whole.then_some(self.scan), &folder, progress)?;
+            report.files.retain(|_| writes_page);
+            Ok(report)
         })
     }
 }

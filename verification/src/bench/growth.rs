@@ -82,7 +82,11 @@ pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
             2.0,
             ["soft", "hard"].map(scenes::large_period),
         ),
-        ("a grating on glass, then on a mirror of 40 pairs", 3.0, [0, 40].map(scenes::mirror)),
+        (
+            "a grating and a particle on glass, then on a mirror of 40 pairs",
+            3.0,
+            [0, 40].map(scenes::mirror),
+        ),
         ("a defect 2, then 20 periods wide", 50.0, [2, 20].map(scenes::wide_defect)),
         ("two defects 1, then 100 periods apart", 2.0, [1, 100].map(scenes::two_defects)),
         (

@@ -129,7 +129,7 @@ pub(super) fn samples(count: u32) -> String {
     (0..count).map(|i| row(TAU * f64::from(i) / f64::from(count))).collect()
 }
 
-/// A grating over glass with a flat mirror of so many `pairs` of layers on it.
+/// A grating with a particle, over glass with a flat mirror of so many `pairs` of layers on it.
 pub(super) fn mirror(pairs: usize) -> String {
     let layer = |thickness: f64, index: f64| {
         format!("[[layer]]\nthickness = {thickness}\nmaterial = {index}\n")
@@ -138,6 +138,7 @@ pub(super) fn mirror(pairs: usize) -> String {
     format!(
         "period = 1\nwavelength = 0.633\npolarisation = \"E\"\n[surface]\nheight = 0\nmaterial = 1.5\n{mirror}\
          [[layer]]\nheight = \"{y} + 0.2 + 0.1*cos(2*pi*x)\"\nmaterial = 1.5\n\
+         [[defect]]\ncircle = {{ centre = [0.5, \"{y} + 0.3\"], radius = 0.1 }}\nmaterial = 2\n\
          [[source]]\nkind = \"plane\"\nangle = 10\n\
          [solver]\ntolerance = 1e-6\n[output]\nprobes = [[0, \"{y} + 0.5\"], [3, \"{y} + 1\"]]\n"
     )

@@ -4,7 +4,8 @@
 //! result has a series in the root of the distance. So the truth is extrapolated from nine solves
 //! at distances from 4e-8 to 2e-5, where rounding is harmless.
 
-use super::{Outcome, best};
+use super::best;
+use super::outcome::Outcome;
 use blochscat::{
     Boundary, Complex64, Defect, Join, Material, Polarisation, Scene, Solution, Source, Surface,
 };
@@ -130,7 +131,7 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
     let one = |index: u64| {
         let (scene, gap) = beside(if index == 0 { 0.0 } else { 10f64.powi(-random.i32(8..16)) });
         let tolerance = 10f64.powi(-random.i32(3..7));
-        let mut outcome = Outcome::failed(
+        let mut outcome = Outcome::new(
             number * GROUP + index,
             wall,
             format!("{words} beside={:.1e}", side * gap),
@@ -138,12 +139,8 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
         );
         let ((solution, shortfall), samples) = match (best(&scene.tolerance(tolerance)), &samples) {
             (Ok(found), Some(samples)) => (found, samples),
-            (found, _) => {
-                return Outcome {
-                    shortfall: found.err().map(|error| error.to_string()),
-                    ..outcome
-                };
-            }
+            (Err(error), _) => return outcome.failed(error),
+            (_, None) => return outcome.failed("the judge has no result"),
         };
         let error = |root: f64| distance(&values(&solution), &extrapolate(samples, root));
         outcome.error =
@@ -152,7 +149,7 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
             &extrapolate(&samples[..samples.len() - 1], gap.sqrt()),
             &extrapolate(samples, gap.sqrt()),
         );
-        Outcome { estimate: solution.error_estimate, slack: outcome.doubt, shortfall, ..outcome }
+        Outcome { slack: outcome.doubt, ..outcome }.solved(solution.error_estimate, shortfall)
     };
     (0..GROUP).map(one).collect()
 }

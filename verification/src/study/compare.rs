@@ -1,6 +1,6 @@
 //! The true error of a solution. It shares no code with the estimate that it checks.
 
-use blochscat::{Complex64, FarField, List, Order, Solution, SourceResult};
+use blochscat::{Complex64, FarField, Flux, List, Order, Solution, SourceResult};
 use blochscat_linalg::largest;
 
 /// The largest difference over the largest magnitude of the second values.
@@ -45,20 +45,37 @@ fn shares(result: &SourceResult) -> Vec<Complex64> {
     powers.chain(absorbed).chain(launched).map(Complex64::from).chain(modes).collect()
 }
 
+/// The size that an incident wave of unit amplitude would give a `list`, at the wavenumber `k`.
+fn scale(list: List, result: &SourceResult, k: f64) -> f64 {
+    let length = |flux: &Flux| (flux.to[0] - flux.from[0]).hypot(flux.to[1] - flux.from[1]);
+    match list {
+        List::FarField | List::FarFieldBelow => k.sqrt().recip(),
+        List::Flux => largest(result.flux.iter().map(length)),
+        List::ScatteringWidth => k.recip(),
+        _ => 1.0,
+    }
+}
+
 /// The error of `solution` in the sense of the tolerance, if `exact` is exact.
 pub fn error(solution: &Solution, exact: &Solution) -> f64 {
+    error_at(solution.error_estimate, solution, exact)
+}
+
+/// The same, where a list may be zero within this `tolerance`. It is then judged against the
+/// incident wave, but only if `exact` bears that out and the user has been warned of it.
+pub(super) fn error_at(tolerance: f64, solution: &Solution, exact: &Solution) -> f64 {
     let mut errors =
         vec![if solution.results.len() == exact.results.len() { 0.0 } else { f64::INFINITY }];
     for (a, b) in solution.results.iter().zip(&exact.results) {
-        for ((list, own), (_, other)) in lists(a).into_iter().zip(lists(b)) {
-            let mut least = a.tiny.iter().find(|tiny| tiny.0 == list).map_or(0.0, |tiny| tiny.1);
-            if list == List::ScatteringWidth
+        for ((list, found), (_, truth)) in lists(a).into_iter().zip(lists(b)) {
+            let scale = scale(list, b, exact.light_lines[0]);
+            let is_zero = largest(truth.iter().map(|value| value.norm())) <= tolerance * scale
+                && solution.warnings.iter().any(|text| text.contains(&format!("`{list}` is zero")));
+            let is_unasked = list == List::ScatteringWidth
                 && a.far_field.is_empty()
-                && a.far_field_below.is_empty()
-            {
-                least = least.max(1.0 / solution.light_lines[0]);
-            }
-            errors.push(relative(own.into_iter().zip(other).chain([(least.into(), least.into())])));
+                && a.far_field_below.is_empty();
+            let least = Complex64::from(if is_zero || is_unasked { scale } else { 0.0 });
+            errors.push(relative(found.into_iter().zip(truth).chain([(least, least)])));
         }
         for (own, other) in [(&a.orders, &b.orders), (&a.orders_below, &b.orders_below)] {
             let efficiency = |orders: &[Order], n: i64| {

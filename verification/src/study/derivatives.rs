@@ -1,12 +1,15 @@
 //! Derivatives on the random scenes with materials, against extrapolated differences of tight solves.
 
-use super::{Case, Outcome, best};
-use blochscat::{Complex64, Parameter, SourceResult};
+use super::outcome::Outcome;
+use super::{Case, best};
+use blochscat::{Complex64, Parameter, Scene, SourceResult};
 use blochscat_linalg::largest;
 use std::sync::Arc;
 
 /// The step of the differences, as a change of phase. Their own error is about its fourth power.
 const STEP: f64 = 0.002;
+/// A second try takes a step so many times as long.
+const WIDER: f64 = 8.0;
 /// The tolerance of their solves, over that of the scene.
 const TIGHTER: f64 = 1e-4;
 
@@ -41,51 +44,85 @@ pub(super) fn outcome(seed: u64) -> Outcome {
     let scene = Arc::new(move |value: f64| varied(shares(value)).tolerance(tolerance));
     let name = ["shapes", "shapes", "materials", "wavelength"][kind];
     let outcome =
-        Outcome::failed(seed, case.wall, format!("{} by {name}", case.description), tolerance);
+        Outcome::new(seed, case.wall, format!("{} by {name}", case.description), tolerance);
     let own = scene.clone();
     let (solution, shortfall) =
         match best(&scene(0.0).derivative(Parameter::new(name, 0.0, move |value| own(value)))) {
             Ok(found) => found,
-            Err(error) => return Outcome { shortfall: Some(error.to_string()), ..outcome },
+            Err(error) => return outcome.failed(error),
         };
     let rates = solution.results.iter().map(|own| own.derivatives[0].rates.as_ref().ok());
     let Some(rates) = rates.collect::<Option<Vec<_>>>() else {
-        return Outcome { shortfall, ..outcome };
+        return outcome.failed(shortfall.unwrap_or_default());
     };
     let estimate = largest(rates.iter().map(|own| own.error_estimate)) / 10.0;
+    let outcome = outcome.solved(estimate, shortfall);
     let found: Vec<Vec<Complex64>> = rates.into_iter().flat_map(lists).collect();
     let values: Vec<Vec<Complex64>> = solution.results.iter().flat_map(lists).collect();
-    let size = |list: &[Complex64]| largest(list.iter().map(|own| own.norm()));
     // The step follows the fastest list. One that hardly moves is measured against its own size.
     let rate =
         largest(found.iter().zip(&values).map(|(own, value)| size(own) / size(value).max(1e-3)))
             .max(10.0);
-    let step = STEP / rate;
-    let side = |steps: f64| {
-        let solution =
-            best(&scene(steps * step).tolerance(TIGHTER * tolerance).memory(12.0)).ok()?.0;
+    let judge = Judge { scene: &*scene, tolerance, found, values };
+    let Some(mut verdict) = judge.with_step(STEP / rate) else { return outcome };
+    // A gap that the judge's own solves can account for says nothing of the solver.
+    if verdict.error > estimate && verdict.doubt > verdict.error / 3.0 {
+        let wider = judge.with_step(WIDER * STEP / rate);
+        verdict = wider.filter(|wider| wider.doubt < verdict.doubt).unwrap_or(verdict);
+    }
+    Outcome { error: verdict.error, doubt: verdict.doubt, ..outcome }
+}
+
+fn size(list: &[Complex64]) -> f64 {
+    largest(list.iter().map(|value| value.norm()))
+}
+
+/// The derivatives that were `found`, and the `values` themselves, in lists.
+struct Judge<'a> {
+    scene: &'a dyn Fn(f64) -> Scene,
+    tolerance: f64,
+    found: Vec<Vec<Complex64>>,
+    values: Vec<Vec<Complex64>>,
+}
+
+/// The gap between the derivatives and the differences, and the error that those may have.
+#[derive(Clone, Copy)]
+struct Verdict {
+    error: f64,
+    doubt: f64,
+}
+
+impl Judge<'_> {
+    /// The lists at this `value` of the parameter, and their error estimate.
+    fn solve(&self, value: f64) -> Option<(Vec<Vec<Complex64>>, f64)> {
+        let scene = (self.scene)(value).tolerance(TIGHTER * self.tolerance);
+        let solution = best(&scene.memory(Outcome::JUDGE_MEMORY)).ok()?.0;
         let lists: Vec<Vec<Complex64>> = solution.results.iter().flat_map(lists).collect();
-        lists
-            .iter()
-            .map(Vec::len)
-            .eq(found.iter().map(Vec::len))
-            .then_some((lists, solution.error_estimate))
-    };
-    let Some(sides) = [-2.0, -1.0, 1.0, 2.0].into_iter().map(side).collect::<Option<Vec<_>>>()
-    else {
-        return Outcome { estimate, shortfall, ..outcome };
-    };
-    let error = |(index, own): (usize, &Vec<Complex64>)| {
-        let at = |side: usize, i: usize| sides[side].0[index][i];
-        let exact =
-            |i: usize| (8.0 * (at(2, i) - at(1, i)) - (at(3, i) - at(0, i))) / (12.0 * step);
-        let gap = largest(own.iter().enumerate().map(|(i, value)| (value - exact(i)).norm()));
-        if gap == 0.0 {
-            0.0
-        } else {
-            gap / size(own).max(0.1 * if index % 6 < 4 { size(&values[index]) } else { 1.0 })
+        let is_alike = lists.iter().map(Vec::len).eq(self.found.iter().map(Vec::len));
+        is_alike.then_some((lists, solution.error_estimate))
+    }
+
+    /// By differences of fourth order. They divide the solves' errors by the `step`, and their own
+    /// error is about the square of that of second order.
+    fn with_step(&self, step: f64) -> Option<Verdict> {
+        let sides = [-2.0, -1.0, 1.0, 2.0].into_iter().map(|steps| self.solve(steps * step));
+        let sides = sides.collect::<Option<Vec<_>>>()?;
+        let noise = (sides[0].1 + 8.0 * (sides[1].1 + sides[2].1) + sides[3].1) / (12.0 * step);
+        let mut verdict = Verdict { error: 0.0, doubt: 0.0 };
+        for (index, found) in self.found.iter().enumerate() {
+            let at = |side: usize, i: usize| sides[side].0[index][i];
+            let rough = |i: usize| (at(2, i) - at(1, i)) / (2.0 * step);
+            let exact = |i: usize| (4.0 * rough(i) - (at(3, i) - at(0, i)) / (4.0 * step)) / 3.0;
+            let unit = if index % 6 < 4 { size(&self.values[index]) } else { 1.0 };
+            let scale = size(found).max(0.1 * unit).max(f64::MIN_POSITIVE);
+            let off = |list: &dyn Fn(usize) -> Complex64| {
+                largest((0..found.len()).map(|i| (list(i) - exact(i)).norm())) / scale
+            };
+            let doubt = noise * unit / scale + off(&rough).powi(2);
+            verdict.error = largest([verdict.error, off(&|i| found[i]) / 10.0]);
+            verdict.doubt =
+                largest([verdict.doubt, if found.is_empty() { 0.0 } else { doubt / 10.0 }]);
         }
-    };
-    let error = largest(found.iter().enumerate().map(error)) / 10.0;
-    Outcome { estimate, shortfall, error, doubt: largest(sides.iter().map(|own| own.1)), ..outcome }
+        Some(verdict)
+    }
 }

@@ -1,10 +1,13 @@
 //! Are a fit's uncertainties honest? The two examples, fitted to many draws of made-up data.
 
+use super::ledger::{FIT_SOURCES, Ledger, Row};
 use crate::{Error, Progress, Report, table};
 use blochscat_fit::{Free, fit};
 use blochscat_io::columns::{cells, find};
 use blochscat_io::{Data, Recipe, Record, SceneFile, brief};
+use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
+use std::ops::Range;
 use std::path::Path;
 
 /// A scene in `examples/`, and how its data are made.
@@ -118,8 +121,28 @@ impl Inverse {
     }
 }
 
-/// Fits each example to so many `draws` of its noise.
-pub fn fits(draws: usize, progress: Progress) -> Result<Report, Error> {
+/// The scores of one draw.
+#[derive(Clone, Serialize, Deserialize)]
+struct Draw {
+    seed: u64,
+    first: f64,
+    second: f64,
+    third: f64,
+}
+
+impl Row for Draw {
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+}
+
+/// Fits each example to the draws of its noise that have these `seeds`.
+pub(super) fn report(
+    seeds: Range<u64>,
+    folder: Option<&Path>,
+    progress: Progress,
+) -> Result<Report, Error> {
+    let draws = seeds.clone().count();
     let mut rows = vec![
         ["example", "parameter", "within two deviations", "root mean square, in deviations"]
             .map(str::to_owned)
@@ -128,11 +151,14 @@ pub fn fits(draws: usize, progress: Progress) -> Result<Report, Error> {
     let mut misses = Vec::new();
     for example in INVERSES {
         let (file, exact) = (example.recipe()?.read()?, example.exact()?);
-        let draw = |seed: usize| {
-            progress(seed, draws, example.name);
-            example.scores(&file, &example.noisy(&exact, seed as u64))
+        let draw = |seed: u64| match example.scores(&file, &example.noisy(&exact, seed))?[..] {
+            [first, second, third] => Ok(vec![Draw { seed, first, second, third }]),
+            _ => Err("a parameter is missing from the fit".into()),
         };
-        let scores = (0..draws).map(draw).collect::<Result<Vec<_>, _>>()?;
+        let name = format!("study-fits-{}.csv", example.name);
+        let ledger = Ledger { folder, name, sources: FIT_SOURCES };
+        let scores = ledger.rows(seeds.clone(), 1, draw, progress)?.into_iter();
+        let scores: Vec<[f64; 3]> = scores.map(|row| [row.first, row.second, row.third]).collect();
         for (index, (name, _)) in example.truth.into_iter().enumerate() {
             let (within, count) =
                 (scores.iter().filter(|own| own[index] <= 2.0).count(), draws as f64);
@@ -154,5 +180,8 @@ pub fn fits(draws: usize, progress: Progress) -> Result<Report, Error> {
             ]);
         }
     }
-    Ok(Report { summary: format!("## Fits\n\n{}\n", table(&rows)), files: Vec::new(), misses })
+    let (first, last) = (seeds.start, seeds.end.saturating_sub(1));
+    let summary =
+        format!("## Fits\n\nThe noise has the seeds {first} to {last}.\n\n{}\n", table(&rows));
+    Ok(Report { summary, files: Vec::new(), misses })
 }

@@ -32,8 +32,13 @@ fn slit_and_groove() -> Result<f64, Error> {
 
 pub(super) fn with_materials() -> Result<Vec<Comparison>, Error> {
     let mut rows = Vec::new();
-    let mut row = |case: String, published, bound, computed, source| {
-        rows.push(Comparison { case, published, bound, computed, source });
+    let row = |case: String, published, bound, computed, source| Comparison {
+        case,
+        published,
+        bound,
+        computed,
+        disputed: None,
+        source,
     };
     let metal = |n, k| Material::index(Complex64::new(n, k));
     let (e, h) = (Polarisation::E, Polarisation::H);
@@ -43,21 +48,22 @@ pub(super) fn with_materials() -> Result<Vec<Comparison>, Error> {
         let scene = Scene::new(1.0, TAU, Surface::points(ridge, Join::Straight));
         let found = lit(scene.substrate(metal(0.22, 6.71)).polarisation(field), 30.0, 1e-8)?;
         let case = format!("Metal lamellar, {field:?}: R, order {order}");
-        row(case, published, bound, efficiency(&found.orders, order), "E");
+        rows.push(row(case, published, bound, efficiency(&found.orders, order), "E"));
     }
 
     let ridge = Inclusion::new(Shape::rectangle([-0.234, 0.234], [0.0, 1.0]), Material::index(2.3));
     let scene = Scene::new(2.0, TAU, Surface::flat(0.0)).substrate(Material::index(1.5));
     let found = lit(scene.inclusion(ridge).polarisation(h), 30.0, 1e-7)?;
     let case = "Dielectric lamellar, H: T, order 1".to_owned();
-    row(case, 0.51062, 5e-5, efficiency(&found.orders_below, 1), "E");
+    let printed = row(case, 0.51062, 5e-6, efficiency(&found.orders_below, 1), "E");
+    rows.push(Comparison { disputed: Some([0.510_592_36, 1e-7]), ..printed });
 
     for (field, published) in [(e, 0.2070), (h, 0.8187)] {
         let rod = Shape::ellipse([0.0; 2], [300.0, 200.0], 0.0);
         let scene = Scene::open(TAU / 600.0).period(800.0).polarisation(field);
         let found = lit(scene.inclusion(Inclusion::new(rod, Material::index(1.4))), 20.0, 1e-7)?;
         let case = format!("Elliptical rods, {field:?}: T, order 0");
-        row(case, published, 5e-5, efficiency(&found.orders_below, 0), "F");
+        rows.push(row(case, published, 5e-5, efficiency(&found.orders_below, 0), "F"));
     }
 
     for (field, values) in [
@@ -67,16 +73,11 @@ pub(super) fn with_materials() -> Result<Vec<Comparison>, Error> {
         let scene = Scene::new(0.8, TAU / 0.6328, Surface::height(|x| 0.1 * (TAU * x / 0.8).cos()));
         let found = lit(scene.substrate(metal(0.2, 3.3)).polarisation(field), 10.0, 1e-10)?;
         for (order, value) in (-1..).zip(values) {
-            let case = format!("Metal sinusoid, {field:?}: R, order {order}");
-            row(case, value, 1e-10, efficiency(&found.orders, order), "G");
+            let case = format!("Metal sinusoid (not published), {field:?}: R, order {order}");
+            rows.push(row(case, value, 1e-10, efficiency(&found.orders, order), "G"));
         }
     }
-    row(
-        "Slit and groove, by an independent code".to_owned(),
-        2.198_825_98,
-        5e-9,
-        slit_and_groove()?,
-        "H",
-    );
+    let printed = row("Slit and groove".to_owned(), 2.198_825_944, 2e-9, slit_and_groove()?, "H");
+    rows.push(Comparison { disputed: Some([2.198_825_98, 5e-9]), ..printed });
     Ok(rows)
 }
