@@ -60,12 +60,15 @@ pub(crate) struct Meshed {
 
 impl Level {
     /// What `mesh` makes of the first two levels. The first should meet the tolerance, so that the
-    /// second proves it. If they are too large with their margin, they go without.
+    /// second proves it. If they do not fit in memory with their margin, they go without.
     pub fn first_two<T>(
         model: &Model,
         mesh: impl Fn([Self; 2]) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        mesh(Self::pair(model, Self::margin(model))).or_else(|_| mesh(Self::pair(model, 0.0)))
+        match mesh(Self::pair(model, Self::margin(model))) {
+            Err(Error::Invalid { part: Part::Memory, .. }) => mesh(Self::pair(model, 0.0)),
+            meshed => meshed,
+        }
     }
 
     fn margin(model: &Model) -> f64 {
