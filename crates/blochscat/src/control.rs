@@ -210,7 +210,10 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         ));
     }
     if may_lack_modes {
-        warnings.push("`guided_modes` may lack some modes, since memory ran out".to_owned());
+        warnings.push(
+            "`guided_modes` may lack some modes, since the search for them was cut short"
+                .to_owned(),
+        );
     }
     for (list, _) in results.iter().flat_map(|result| &result.tiny) {
         let warning = format!(

@@ -36,7 +36,8 @@ pub(crate) struct Shortfall<'a> {
 impl Shortfall<'_> {
     /// `obstacle` is what kept the solver from the next level, if anything did.
     pub fn reason(&self, obstacle: Option<Error>) -> String {
-        match (obstacle, self.hard_part().or_else(|| self.resonance())) {
+        let cause = self.hard_part().or_else(|| self.resonance()).or_else(|| self.rough_zone());
+        match (obstacle, cause) {
             (Some(error), Some(cause)) => {
                 format!("{cause}; the next refinement is out of reach: {error}")
             }
@@ -62,7 +63,7 @@ impl Shortfall<'_> {
         let corner = answer.unresolved.filter(|corner| corner.1 > 1e-3 * total);
         if answer.sources.iter().any(|source| source.ambiguity > 0.5 * total) {
             Some("the field is not unique at this Wood anomaly: a grazing standing wave needs no source here, and its size depends on how the anomaly is approached; move the wavelength or the angle a little, or ask only for the efficiencies".to_owned())
-        } else if answer.may_lack_modes() {
+        } else if answer.may_lack_modes() && self.grating.is_rule_short_of_memory() {
             Some("the samples over the Bloch wavenumber ran out of memory before they had resolved every surface wave; raise memory in [solver]".to_owned())
         } else if let Some((at, _)) = corner {
             Some(format!(
@@ -105,6 +106,12 @@ impl Shortfall<'_> {
         Some(format!(
             "the wavenumber is at {what} (within about {detuning:.0e} of its own size), and {effect}; {cure}, add some loss, or loosen the tolerance"
         ))
+    }
+
+    fn rough_zone(&self) -> Option<String> {
+        self.answer.may_lack_modes().then(|| {
+            "the samples over the Bloch wavenumber reached their greatest number before they had resolved every surface wave".to_owned()
+        })
     }
 
     fn near_rounding(&self) -> Option<String> {

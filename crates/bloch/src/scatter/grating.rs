@@ -142,6 +142,11 @@ impl Grating {
         self.zone.as_ref().is_some_and(|zone| zone.half.is_cut_short())
     }
 
+    /// Whether it was the limit on its memory.
+    pub fn is_rule_short_of_memory(&self) -> bool {
+        self.zone.as_ref().is_some_and(|zone| zone.is_short_of_memory)
+    }
+
     /// The number of unknowns in all meshes.
     pub fn unknowns(&self) -> usize {
         self.patches

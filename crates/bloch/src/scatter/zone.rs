@@ -19,6 +19,8 @@ const NEAR_AXIS: f64 = 0.25;
 pub(super) struct Zone {
     pub half: HalfZone,
     pub waves: Vec<SurfaceWave>,
+    /// Whether more memory would have let the sampling go on.
+    pub is_short_of_memory: bool,
     size: usize,
     period: f64,
 }
@@ -38,6 +40,7 @@ impl Zone {
             Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
         settings.reach = reach.max(lattice.period());
         let node_bytes = 16 * Self::start(period, period.ends.len());
+        let is_limited_by_memory = memory / node_bytes < settings.most_nodes;
         settings.most_nodes = settings.most_nodes.min(memory / node_bytes);
         let below = period.ends[1..].iter().map(|end| end.lattice);
         let others: Vec<Complex64> = below
@@ -58,7 +61,8 @@ impl Zone {
         });
         let half = watch.check().map(|()| half)??;
         waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
-        Ok(Self { half, waves, size: period.size, period: period.length() })
+        let is_short_of_memory = is_limited_by_memory && half.is_cut_short();
+        Ok(Self { half, waves, is_short_of_memory, size: period.size, period: period.length() })
     }
 
     /// Where the moments of `end` begin in a sample.

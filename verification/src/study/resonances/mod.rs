@@ -63,11 +63,7 @@ impl Resonant {
         let ((scene, angle), [x, y]) = ((structure.build)(coupling), structure.inside);
         let polarisation = if structure.has_defects { Polarisation::E } else { polarisation };
         let above = [between(random, -0.5, 0.5), structure.crest + 0.05];
-        // Inside a cavity a source emits about Q, and one rounding of k moves that by 1e-16 Q². The
-        // tolerance of a power is absolute, so no solver could meet what is required of such a scene.
-        let is_beyond_rounding =
-            structure.has_defects && (1e5..REQUIRED[0]).contains(&quality(pole));
-        let is_inside = random.bool() && !is_beyond_rounding;
+        let is_inside = random.bool();
         Some(Self {
             kind,
             words: format!("{polarisation:?} {}", structure.words),
