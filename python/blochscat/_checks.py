@@ -26,7 +26,7 @@ def numbers(name: str, values: Any) -> NDArray[Any]:
         is_complex = array.dtype.kind == "c" or (
             array.dtype.kind == "O" and any(map(np.iscomplexobj, array.data.flat))
         )
-        return np.array(array.astype(complex if is_complex else float).filled(np.nan))
+        return np.array(np.ma.filled(array.astype(complex if is_complex else float), np.nan))
     except (TypeError, ValueError) as error:
         raise SceneError(f"`{name}` must be made of numbers: {error}") from None
 

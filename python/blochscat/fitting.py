@@ -38,7 +38,7 @@ def table(columns: Mapping[str, ArrayLike]) -> str:
 
 
 def _aligned(columns: Mapping[str, Reals]) -> Sequence[Reals]:
-    """Keys may be broadcast over a map of values, but a list of measured values is never repeated."""
+    """Keys may be broadcast over a map of values, but measured values are never repeated."""
     shapes = ", ".join(f"`{name}` has {array.shape}" for name, array in columns.items())
     fault = SceneError(f"the columns must be numbers, all of one length or shape; {shapes}")
     try:

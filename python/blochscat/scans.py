@@ -84,9 +84,7 @@ def fold(
                 samples = samples[~np.ma.getmaskarray(np.ma.asarray(scan)).any(axis=1)]
             np.savetxt(path, samples, delimiter=",")
         counted = [own - 1 for own in columns] if columns else None
-        found = json.loads(
-            _native.fold(path, lengths, unit, row and row - 1, counted, scale)
-        )
+        found = json.loads(_native.fold(path, lengths, unit, row and row - 1, counted, scale))
     for warning in found["warnings"]:
         warnings.warn(warning, stacklevel=2)
     join = "spline" if found["spline"] else "straight"

@@ -197,7 +197,7 @@ class Scene:
         for name, ends in (bounds or {}).items():
             if name not in limits:
                 raise SceneError(f"`{name}` has a bound, but is not free")
-            if np.shape(ends) != (2,):
+            if np.asarray(ends, dtype=object).shape != (2,):
                 raise SceneError(f"the bounds of `{name}` must be a pair, as in (0, None)")
             limits[name] = [
                 wide if end is None else _checks.real(name, end)

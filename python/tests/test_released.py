@@ -7,9 +7,10 @@ import pytest
 from interface import interface
 
 RELEASES = Path(__file__).parents[2] / "verification/data/released"
+INTERFACES = sorted(RELEASES.glob("*/python.json"))
 
 
-@pytest.mark.parametrize("path", RELEASES.glob("*/python.json"), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("path", INTERFACES, ids=lambda path: path.parent.name)
 def test_released_names_and_parameters_are_kept(path: Path) -> None:
     released, today = json.loads(path.read_text()), interface()
     assert not released.keys() - today.keys()
