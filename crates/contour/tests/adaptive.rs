@@ -44,3 +44,14 @@ proptest! {
         assert!((mean(branch, z, true, 0.0) - expected).norm() < 1e-10);
     }
 }
+
+#[test]
+fn a_steep_determinant_is_not_taken_for_a_pair_of_poles() {
+    // Its series has a crowd of false roots where it is small. To close in on them takes 26 panels.
+    let sample = |offset: f64| Sample {
+        values: vec![Complex64::ONE],
+        determinant: (Complex64::new(120.0 * offset, 20.0 * offset).exp(), 0),
+    };
+    let zone = HalfZone::sample(&Settings::new(0.0, 0.5, 1e-10), sample, |_| true).unwrap();
+    assert!(zone.error() < 1e-10 && zone.panels().len() <= 12, "{}", zone.panels().len());
+}

@@ -61,6 +61,9 @@ pub(super) struct Quality {
     error: f64,
     /// The last Legendre coefficients, relative to the samples.
     tail: f64,
+    /// Whether the determinant is lost in its series' tail at a quarter of the nodes, as it is
+    /// where it grows steeply. Most roots are then the truncation's, and no poles.
+    has_false_roots: bool,
 }
 
 impl Quality {
@@ -132,7 +135,7 @@ impl Panel {
                 .collect(),
             determinants,
             values: Matrix::from_vec(size, count, data),
-            quality: Quality { error: 0.0, tail: 0.0 },
+            quality: Quality { error: 0.0, tail: 0.0, has_false_roots: false },
         };
         panel.quality = panel.assess(&series);
         Ok(panel)
@@ -182,8 +185,10 @@ impl Panel {
         }
         let numerator = largest((0..count).map(|m| (sketch[(0, m)] * self.determinants[m]).norm()));
         let denominator = largest(self.determinants.iter().map(|d| d.norm()));
+        let lost = self.determinants.iter().filter(|d| d.norm() < 10.0 * denominator_tail);
         Quality {
             error: largest([error]),
+            has_false_roots: 4 * lost.count() > count,
             tail: (numerator_tail / numerator).max(denominator_tail / denominator),
         }
     }
@@ -211,7 +216,7 @@ impl Panel {
         let (span, count) = (self.span, self.determinants.len());
         let split = if self.is_pinched() {
             span.to / 8.0
-        } else if let Some(pair) = self.pair() {
+        } else if let Some(pair) = self.pair().filter(|_| !self.quality.has_false_roots) {
             pair + (span.half() / 8.0).copysign(span.middle() - pair)
         } else {
             let size = |m: &usize| self.determinants[*m].norm();
