@@ -1,20 +1,29 @@
 //! On a narrow resonance the solver is right, or says why it is not.
 
 use blochscat::{
-    Complex64, Inclusion, Layer, Material, Polarisation, Scene, Shape, Solution, Source, Surface,
+    Boundary, Complex64, Inclusion, Join, Layer, Material, Polarisation, Progress, Scene, Shape,
+    Solution, Source, Surface,
 };
 use blochscat_verification::study::{Family, best, family};
 use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A guided-mode filter at normal incidence, whose bars have this `index` in a layer of 2.05.
 fn filter(index: f64, wavelength: f64) -> Scene {
-    let bar = Shape::rectangle([-0.0785, 0.0785], [0.0, 0.134]);
-    Scene::new(0.314, TAU / wavelength, Surface::flat(0.0))
+    repeated_filter(index, wavelength, 1)
+}
+
+/// The same, with so many `bars` taken as its period.
+fn repeated_filter(index: f64, wavelength: f64, bars: u32) -> Scene {
+    let film = Scene::new(0.314 * f64::from(bars), TAU / wavelength, Surface::flat(0.0))
         .polarisation(Polarisation::E)
         .substrate(Material::index(1.52))
         .layer(Layer::conformal(0.134, Material::index(2.05)))
-        .inclusion(Inclusion::new(bar, Material::index(index)))
-        .source(Source::plane(0.0))
+        .source(Source::plane(0.0));
+    (0..bars).map(|bar| 0.314 * f64::from(bar)).fold(film, |scene, x| {
+        let bar = Shape::rectangle([x - 0.0785, x + 0.0785], [0.0, 0.134]);
+        scene.inclusion(Inclusion::new(bar, Material::index(index)))
+    })
 }
 
 fn reflectance(solution: &Solution) -> f64 {
@@ -42,6 +51,27 @@ fn a_weak_grating_reflects_on_its_resonance() {
 fn a_fainter_grating_still_reflects_everything() {
     for tolerance in [1e-2, 1e-4] {
         assert_reflects(&filter(2.0503, 0.550_614_067_705_272_2), tolerance, 1.0);
+    }
+}
+
+#[test]
+fn a_narrow_line_is_found_among_the_broad_poles_of_a_long_period() {
+    for tolerance in [1e-2, 1e-4] {
+        assert_reflects(&repeated_filter(2.0503, 0.550_614_067_705_272_2, 20), tolerance, 1.0);
+    }
+}
+
+/// The hard wall has a standing wave at this anomaly, which the light does not excite.
+#[test]
+fn broad_or_dark_poles_cost_no_further_level() {
+    for (boundary, angle) in [(Boundary::Soft, 17.0), (Boundary::Hard, 1e-5)] {
+        let steps = [[0.0, 0.0], [7.5, 0.0], [7.5, -0.37], [22.5, -0.37], [22.5, 0.0], [30.0, 0.0]];
+        let scene =
+            Scene::new(30.0, TAU / 0.5, Surface::points(steps, Join::Straight)).boundary(boundary);
+        let has_climbed = AtomicBool::new(false);
+        let report = |now: Progress| _ = has_climbed.fetch_or(now.estimate.is_some(), Relaxed);
+        scene.source(Source::plane(angle)).tolerance(1e-6).solve_with_progress(report).unwrap();
+        assert!(!has_climbed.into_inner(), "{boundary:?}");
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{
     ScatteringWidth, Size, SourceResult, waves,
 };
 use blochscat_bloch::Watch;
-use blochscat_bloch::scatter::{self, Grating, Half, Solution, Source, SurfaceWave};
+use blochscat_bloch::scatter::{self, Grating, Half, RuleLimit, Solution, Source, SurfaceWave};
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::distance;
 use blochscat_mesh::graded::Meshes;
@@ -26,7 +26,8 @@ pub(crate) struct Answer {
     pub waves: Vec<SurfaceWave>,
     /// An estimate of the error of the rule in α.
     pub rule_error: f64,
-    is_rule_cut_short: bool,
+    /// What stopped that rule so early that it may have passed over a pole.
+    pub modes_hidden_by: Option<RuleLimit>,
     /// The sources as this grating knows them.
     pub lights: Vec<Source>,
     /// The error expected from detail of the shapes that the meshes leave out.
@@ -48,6 +49,8 @@ pub(crate) struct SourceAnswer {
     pub lists: Vec<Values>,
     /// The perfect grating's least detuning, in the directions of this source and of its far field.
     detuning: f64,
+    /// The energy that it stores there over its power, if only its orders are wanted.
+    stored: Option<f64>,
     /// The relative change that one rounding of k or of an angle may cause.
     pub rounding: f64,
     /// The part of that which is there because the field has no limit at this anomaly.
@@ -152,7 +155,7 @@ impl Answer {
             size,
             waves,
             rule_error,
-            is_rule_cut_short: grating.is_rule_cut_short(),
+            modes_hidden_by: grating.rule_cut_short_by().filter(|_| rule_error > HIDES_POLES),
             lights,
             omitted,
             unresolved,
@@ -164,11 +167,6 @@ impl Answer {
         Ok((answer, grating))
     }
 
-    /// Whether the rule in α stopped so early that it may have passed over a pole.
-    pub fn may_lack_modes(&self) -> bool {
-        self.is_rule_cut_short && self.rule_error > HIDES_POLES
-    }
-
     /// Those that the source with this `index` feels.
     pub fn detunings(&self, model: &Model, index: usize) -> Detunings {
         // A uniform medium and a flat hard wall cannot resonate, but have a pole at each anomaly.
@@ -178,6 +176,7 @@ impl Answer {
             grating: unless_flat(self.sources[index].detuning),
             band_edge: unless_flat(self.shared.band_edge),
             defects: self.shared.defects,
+            stored: self.sources[index].stored,
         }
     }
 }
@@ -304,6 +303,7 @@ impl SourceAnswer {
             ambiguity: doubt.ambiguity,
             lists: lists(model, all, index, &result, sample, amplitude),
             detuning: far.fold(solution.detuning(index).unwrap_or(f64::INFINITY), f64::min),
+            stored: solution.stored(index).filter(|_| model.wants_only_orders()),
             rounding: largest([
                 rounding,
                 doubt.field,

@@ -70,7 +70,7 @@ impl Judged {
         let (worst, corner) = (self.worst(), self.corner);
         worst.total() <= tolerance
             || self.noisy
-            || self.answer.may_lack_modes()
+            || self.answer.modes_hidden_by.is_some()
             || worst.rounding.max(corner) > tolerance
                 && worst.rounding.max(10.0 * corner) >= worst.unsettled()
             || self.answer.level.next().digits() > MOST_DIGITS
@@ -169,7 +169,7 @@ fn verdict(solution: Solution, reason: Option<String>, tolerance: f64) -> Result
 
 fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     let (error_estimate, may_lack_modes) =
-        (judged.error_estimate(), judged.answer.may_lack_modes());
+        (judged.error_estimate(), judged.answer.modes_hidden_by.is_some());
     let Judged { answer, grating, estimates, modes, .. } = judged;
     let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
         let derivative =

@@ -93,7 +93,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     // Where the rule in α stopped short, both levels may have the same error.
     let rule = if model.has_local_loads() { fine.rule_error } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
-    let unsampled = largest([stopped_short, fine.may_lack_modes().into()]);
+    let unsampled = largest([stopped_short, fine.modes_hidden_by.is_some().into()]);
     let one = |index: usize| {
         let (before, own, light) =
             (&coarse.sources[index], &fine.sources[index], &model.lights[index]);
@@ -145,11 +145,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
             .zip(&own.lists)
             .for_each(|(a, b)| estimate.judge(a, b, model.scene.tolerance));
         let [before, now] = [coarse, fine].map(|answer| answer.detunings(model, index));
-        let resonance = Resonance::nearest(
-            (coarse.level, &before),
-            (fine.level, &now),
-            model.has_local_loads(),
-        );
+        let resonance = Resonance::nearest(model, (coarse.level, &before), (fine.level, &now));
         let estimate = resonance.into_iter().fold(estimate, Estimate::beside);
         Estimate { floor: largest([estimate.floor, unsampled]), ..estimate }
     };

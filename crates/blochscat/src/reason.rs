@@ -8,7 +8,7 @@ use crate::estimate::Estimate;
 use crate::model::Model;
 use crate::resonance::{Resonance, Resonator};
 use crate::{Derivative, Error, Point};
-use blochscat_bloch::scatter::Grating;
+use blochscat_bloch::scatter::{Grating, RuleLimit};
 
 /// Why a solution at a crossing falls short.
 pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cross at this wavenumber, and the results are extrapolated from beside it; if it repeats within its period, give the true one, or none if it is flat";
@@ -63,7 +63,7 @@ impl Shortfall<'_> {
         let corner = answer.unresolved.filter(|corner| corner.1 > 1e-3 * total);
         if answer.sources.iter().any(|source| source.ambiguity > 0.5 * total) {
             Some("the field is not unique at this Wood anomaly: a grazing standing wave needs no source here, and its size depends on how the anomaly is approached; move the wavelength or the angle a little, or ask only for the efficiencies".to_owned())
-        } else if answer.may_lack_modes() && self.grating.is_rule_short_of_memory() {
+        } else if answer.modes_hidden_by == Some(RuleLimit::Memory) {
             Some("the samples over the Bloch wavenumber ran out of memory before they had resolved every surface wave; raise memory in [solver]".to_owned())
         } else if let Some((at, _)) = corner {
             Some(format!(
@@ -82,7 +82,7 @@ impl Shortfall<'_> {
     }
 
     fn resonance(&self) -> Option<String> {
-        let Resonance { resonator, detuning, is_placed } = self.estimate.resonance?;
+        let Resonance { resonator, detuning, is_placed, .. } = self.estimate.resonance?;
         if self.estimate.faint.is_some() && is_placed {
             return None;
         }
@@ -109,7 +109,7 @@ impl Shortfall<'_> {
     }
 
     fn rough_zone(&self) -> Option<String> {
-        self.answer.may_lack_modes().then(|| {
+        self.answer.modes_hidden_by.map(|_| {
             "the samples over the Bloch wavenumber reached their greatest number before they had resolved every surface wave".to_owned()
         })
     }

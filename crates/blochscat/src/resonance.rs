@@ -6,9 +6,14 @@
 //! change between levels holds, but each error that they share grows as 1/d.
 
 use crate::level::Level;
+use crate::model::Model;
+use std::f64::consts::TAU;
 
 /// The levels are made for scenes whose poles lie at least this far from k.
 const BROAD: f64 = 1e-2;
+/// Waves that merely cross a long period make a throng of broad poles, which shows as a detuning of
+/// at least this over kΛ. The levels allow for that too, by their order and their margin.
+const THRONG: f64 = 0.2;
 /// A pole is placed if its detuning is so many times the error that the level aims at. It then
 /// allows for a level that misses its aim by a digit, and for a detuning that is three times too high.
 const PLACED: f64 = 30.0;
@@ -38,6 +43,8 @@ pub(crate) struct Detunings {
     pub grating: f64,
     pub band_edge: f64,
     pub defects: f64,
+    /// The energy that a plane wave stores over its power, if only its orders are wanted.
+    pub stored: Option<f64>,
 }
 
 impl Detunings {
@@ -56,23 +63,35 @@ pub(crate) struct Resonance {
     pub resonator: Resonator,
     pub detuning: f64,
     pub is_placed: bool,
+    /// How many times nearer it is than the levels allow for.
+    sharpness: f64,
+    /// The share of its effect that the results feel.
+    excitation: f64,
 }
 
 impl Resonance {
     /// On the `fine` level, if any pole is nearer than is usual; one that is not placed comes first.
     ///
-    /// Without `local_loads`, a band edge decides only which guided modes there are.
+    /// A throng must be placed like a single pole, since a misplaced one could hide in it.
     pub fn nearest(
+        model: &Model,
         coarse: (Level, &Detunings),
         fine: (Level, &Detunings),
-        local_loads: bool,
     ) -> Option<Self> {
+        let usual = BROAD.min(THRONG / (TAU * model.fastest));
         let resonance = |resonator: Resonator| {
             let (before, detuning) = (coarse.1.of(resonator), fine.1.of(resonator));
             let has_moved = before > MOVED[0] * detuning && detuning < MOVED[1] * coarse.0.error();
             let is_placed = detuning > PLACED * fine.0.error() && !has_moved;
-            let matters = local_loads || resonator != Resonator::BandEdge || !is_placed;
-            (matters && detuning < BROAD).then_some(Self { resonator, detuning, is_placed })
+            // Without local loads, a band edge decides only which guided modes there are.
+            let is_felt = model.has_local_loads() || resonator != Resonator::BandEdge;
+            let matters = if is_placed { is_felt && detuning < usual } else { detuning < BROAD };
+            let sharpness = (usual / detuning).max(1.0);
+            // An order moves with the pole as the root of two energies: this wave's, and that of the
+            // wave sent back along the order, which is at most 1/d.
+            let excitation =
+                fine.1.stored.map_or(1.0, |stored| (stored * detuning).sqrt().min(1.0));
+            matters.then_some(Self { resonator, detuning, is_placed, sharpness, excitation })
         };
         let all = Resonator::ALL.into_iter().filter_map(resonance);
         all.min_by(|a, b| a.is_placed.cmp(&b.is_placed).then(a.detuning.total_cmp(&b.detuning)))
@@ -80,14 +99,14 @@ impl Resonance {
 
     /// The least error of a level that otherwise has this `floor`.
     pub fn floor(&self, floor: f64) -> f64 {
-        let magnified = floor * BROAD / self.detuning;
+        let magnified = floor * (self.sharpness * self.excitation).max(1.0);
         if self.is_placed { magnified } else { magnified.max(1.0) }
     }
 
     /// The effect of detail that otherwise has the effect `omitted`. No margin is in that figure, so
     /// a sharp resonance magnifies it by the whole of 1/d.
     pub fn omitted(&self, omitted: f64) -> f64 {
-        omitted * (BROAD / self.detuning).powi(2).min(self.detuning.recip())
+        omitted * self.sharpness.powi(2).min(self.detuning.recip())
     }
 
     pub fn rounding(&self) -> f64 {

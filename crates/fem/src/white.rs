@@ -51,4 +51,10 @@ impl WhiteLoad {
         let load = cell.condense(load);
         Self { kept: load.kept, work: load.work }
     }
+
+    /// About ∫ k²|b| |u|², which is the mean of |fᵀu|², for a field with no load and these `kept` unknowns.
+    pub fn energy(&self, kept: &Matrix<Complex64>) -> f64 {
+        let products = self.kept.transpose_times(kept);
+        products.data().iter().map(Complex64::norm_sqr).sum::<f64>() / Self::DRAWS as f64
+    }
 }

@@ -109,6 +109,13 @@ impl Solution<'_> {
         Some(plane.detuning)
     }
 
+    /// For a plane wave: the energy in the perfect grating's mesh over the incident power. A pole
+    /// that the wave excites in full makes it about the inverse of its detuning.
+    pub fn stored(&self, source: usize) -> Option<f64> {
+        let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };
+        Some(plane.stored)
+    }
+
     /// As [`Self::orders`], for those that leave into either half-space.
     pub fn orders_in(&self, half: Half, source: usize) -> Option<(Vec<Order>, f64)> {
         let Drive::Plane(plane) = &self.lighting().drives[source] else { return None };

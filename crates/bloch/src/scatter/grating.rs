@@ -1,6 +1,6 @@
 //! Everything that does not depend on the sources.
 
-use super::zone::Zone;
+use super::zone::{RuleLimit, Zone};
 use super::{Discretisation, Half, SurfaceWave};
 use crate::coupling::{Coupling, Patch, kinds};
 use crate::end::End;
@@ -137,14 +137,9 @@ impl Grating {
         self.zone.as_ref().map_or(0.0, |zone| zone.half.error()) + relayed
     }
 
-    /// Whether the zone would have been sampled further, but for the limit on its memory or nodes.
-    pub fn is_rule_cut_short(&self) -> bool {
-        self.zone.as_ref().is_some_and(|zone| zone.half.is_cut_short())
-    }
-
-    /// Whether it was the limit on its memory.
-    pub fn is_rule_short_of_memory(&self) -> bool {
-        self.zone.as_ref().is_some_and(|zone| zone.is_short_of_memory)
+    /// What kept the zone from being sampled further, if anything did.
+    pub fn rule_cut_short_by(&self) -> Option<RuleLimit> {
+        self.zone.as_ref()?.cut_short_by
     }
 
     /// The number of unknowns in all meshes.

@@ -37,6 +37,7 @@ pub use power::Power;
 pub use resonance::Detunings;
 pub use solution::Solution;
 pub use varied::Variation;
+pub use zone::RuleLimit;
 
 use num_complex::Complex64;
 

@@ -27,6 +27,8 @@ pub(super) struct Response {
     pub grazes: bool,
     /// The relative distance from k to the nearest pole at this α.
     pub detuning: f64,
+    /// ∫ k²|b| |u|² in the mesh, over the incident power.
+    pub stored: f64,
 }
 
 /// What the rounding of the input may do to a plane wave's response. It is large beside an anomaly
@@ -137,11 +139,11 @@ impl Grating {
             ROUNDING * k(end) / mode.beta.norm() * wave.channels[end][n].exit.norm()
         })) / size;
         // A cavity among the flat layers turns the phase by its stored energy over the incident power.
-        let stored = ROUNDING * self.stored_in_layers(&wave) * drive.norm_sqr()
+        let turned = ROUNDING * self.stored_in_layers(&wave) * drive.norm_sqr()
             / own.stack.carried_off(&incoming);
         let doubt = Doubt {
-            orders: doubt.orders + shift + stored,
-            field: doubt.field + doubt.ambiguity + shift + stored,
+            orders: doubt.orders + shift + turned,
+            field: doubt.field + doubt.ambiguity + shift + turned,
             ..doubt
         };
 
@@ -149,7 +151,9 @@ impl Grating {
         let amplitude = incoming.at(x, -y);
         let mut wave = wave.scaled(-Complex64::I * drive * amplitude);
         wave.channels[lit.0][lit.1].exit -= amplitude;
-        Response { wave, lit, doubt, grazes: !grazing.modes().is_empty(), detuning }
+        let energy = period.cell.white_load().energy(&period.unfold_at(alpha, &wave.own));
+        let stored = energy / own.stack.carried_off(&incoming);
+        Response { wave, lit, doubt, grazes: !grazing.modes().is_empty(), detuning, stored }
     }
 
     /// ∫ k²|b| |u|² across the layers beyond the ends, in the modes that can run there.

@@ -58,6 +58,24 @@ fn works(white: &WhiteLoad, field: &Complexes) -> impl Iterator<Item = Complex64
     white.kept.column_products(field).zip(&white.work).map(|(outer, inner)| outer + inner)
 }
 
+/// A real α between each two `poles` that are close, be one the other's mirror image in a zone of
+/// this `width`.
+///
+/// It is half their gap from the sharper one. Any nearer, and that pole alone would look like a pinch.
+fn pinches(poles: &[Complex64], width: f64) -> Vec<f64> {
+    let between = |(index, &pole): (usize, &Complex64)| {
+        let others = poles[..index].iter().chain(&poles[index + 1..]).copied();
+        let nearest = others
+            .chain([-pole, width - pole])
+            .min_by(|a, b| (a - pole).norm().total_cmp(&(b - pole).norm()))?;
+        let gap = nearest - pole;
+        let along = (gap.norm_sqr() / 4.0 - pole.im.powi(2)).max(0.0).sqrt();
+        (gap.norm() < PINCHING * width && pole.im.abs() <= nearest.im.abs())
+            .then(|| pole.re + along.copysign(gap.re))
+    };
+    poles.iter().enumerate().filter_map(between).collect()
+}
+
 impl Bordered<'_> {
     /// From the poles at this system's α.
     pub fn detuning(&self, period: &Period, alpha: Alpha) -> f64 {
@@ -74,7 +92,8 @@ impl Grating {
         let Ok(zone) = self.zone() else {
             return Ok(Detunings { defects: f64::INFINITY, band_edge: f64::INFINITY });
         };
-        let edges = self.pinches(zone).into_iter().map(|alpha| self.detuning_at(alpha));
+        let pinches = pinches(&self.poles_near_axis(zone), self.period.lattice().zone());
+        let edges = pinches.into_iter().map(|alpha| self.detuning_at(alpha.into()));
         Ok(Detunings {
             defects: self.defects_detuning(zone)?,
             band_edge: edges.fold(self.cell_detuning(zone)?, f64::min),
@@ -95,8 +114,8 @@ impl Grating {
         Bordered::new(&self.period, alpha, ports, Complex64::ZERO).detuning(&self.period, alpha)
     }
 
-    /// The α half-way between each two poles that are close, be one the other's mirror image.
-    fn pinches(&self, zone: &Zone) -> Vec<Alpha> {
+    /// The poles in α that could take part in a pinch.
+    fn poles_near_axis(&self, zone: &Zone) -> Vec<Complex64> {
         let (width, branches) = (self.period.lattice().zone(), self.branch_points());
         let panels = zone.half.panels().iter();
         let poles = panels.flat_map(|panel| panel.poles_within().map(|at| panel.branch() + at));
@@ -104,13 +123,7 @@ impl Grating {
             pole.im.abs() < PINCHING * width
                 && branches.iter().all(|branch| (pole - branch).norm() > GRAZING * width)
         };
-        let mut places: Vec<f64> = poles.filter(is_clear).map(|pole| pole.re).collect();
-        places.sort_by(f64::total_cmp);
-        let [first, last] = [places.first(), places.last()].map(|pole| pole.copied());
-        places.splice(..0, first.map(|pole| -pole));
-        places.extend(last.map(|pole| width - pole));
-        let pairs = places.windows(2).filter(|pair| pair[1] - pair[0] < PINCHING * width);
-        pairs.map(|pair| Alpha::from((pair[0] + pair[1]) / 2.0)).collect()
+        poles.filter(is_clear).collect()
     }
 
     /// From a load in one cell of the perfect grating.
@@ -156,5 +169,33 @@ impl Grating {
         let orders = wave.channels.iter().flatten();
         let strongest = orders.max_by(|a, b| a.edge[0].norm().total_cmp(&b.edge[0].norm()));
         strongest.map_or(0.0, |channel| channel.mode.xi.re)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_pinch(poles: &[[f64; 2]], expected: f64) {
+        let poles: Vec<_> = poles.iter().map(|&[re, im]| Complex64::new(re, im)).collect();
+        let found = pinches(&poles, 1.0);
+        assert!(
+            !found.is_empty() && found.iter().all(|at| (at - expected).abs() < 1e-9),
+            "{found:?}"
+        );
+    }
+
+    #[test]
+    fn a_band_edge_is_probed_at_its_middle() {
+        assert_pinch(&[[0.2, 0.0], [0.202, 0.0]], 0.201);
+        assert_pinch(&[[0.2, 1e-3], [0.2, -1e-3]], 0.2);
+        assert_pinch(&[[0.499, 1e-4]], 0.5);
+        assert_pinch(&[[0.2, 0.0], [0.2001, 0.02], [0.202, 0.0]], 0.201);
+    }
+
+    #[test]
+    fn a_sharp_pole_under_a_broad_one_is_not_probed_on_top() {
+        assert_pinch(&[[0.2, 0.0], [0.2, 4e-3]], 0.202);
     }
 }

@@ -15,12 +15,21 @@ use std::f64::consts::LN_2;
 /// panel over the whole half zone converges as fast as it does on anything else.
 const NEAR_AXIS: f64 = 0.25;
 
+/// What can stop the rule in α short of its tolerance.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RuleLimit {
+    /// The memory that its samples may take.
+    Memory,
+    /// The most nodes that any rule has.
+    Nodes,
+}
+
 /// Each sample holds Z(α)⁻¹ and then the trial moments of each end's modes.
 pub(super) struct Zone {
     pub half: HalfZone,
     pub waves: Vec<SurfaceWave>,
-    /// Whether more memory would have let the sampling go on.
-    pub is_short_of_memory: bool,
+    pub cut_short_by: Option<RuleLimit>,
     size: usize,
     period: f64,
 }
@@ -40,7 +49,11 @@ impl Zone {
             Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
         settings.reach = reach.max(lattice.period());
         let node_bytes = 16 * Self::start(period, period.ends.len());
-        let is_limited_by_memory = memory / node_bytes < settings.most_nodes;
+        let limit = if memory / node_bytes < settings.most_nodes {
+            RuleLimit::Memory
+        } else {
+            RuleLimit::Nodes
+        };
         settings.most_nodes = settings.most_nodes.min(memory / node_bytes);
         let below = period.ends[1..].iter().map(|end| end.lattice);
         let others: Vec<Complex64> = below
@@ -61,8 +74,8 @@ impl Zone {
         });
         let half = watch.check().map(|()| half)??;
         waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
-        let is_short_of_memory = is_limited_by_memory && half.is_cut_short();
-        Ok(Self { half, waves, is_short_of_memory, size: period.size, period: period.length() })
+        let cut_short_by = half.is_cut_short().then_some(limit);
+        Ok(Self { half, waves, cut_short_by, size: period.size, period: period.length() })
     }
 
     /// Where the moments of `end` begin in a sample.
