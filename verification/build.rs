@@ -3,21 +3,26 @@
 use std::path::{Path, PathBuf};
 
 /// The crates under `Scene::solve`.
-const SOLVER: [&str; 10] = [
+const SOLVER: [&str; 15] = [
     "legendre",
     "linalg",
+    "curves",
+    "tiling",
     "mesh",
     "dtn",
     "contour",
     "fourier",
     "incident",
     "fem",
-    "bloch",
+    "coupled",
+    "scatter",
+    "design",
+    "results",
     "blochscat",
 ];
 /// What the fits need besides.
-const FITS: [&str; 4] =
-    ["crates/io/src", "crates/fit/src", "examples/silicon-line.toml", "examples/dent.toml"];
+const FITS: [&str; 5] = ["formula", "tables", "indices", "io", "fit"];
+const FITTED: [&str; 2] = ["examples/silicon-line.toml", "examples/dent.toml"];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {
     let Ok(entries) = path.read_dir() else { return vec![path] };
@@ -43,6 +48,7 @@ fn main() {
     let mut paths = Vec::from(SOLVER.map(|name| format!("crates/{name}/src")));
     paths.push("verification/src/study".to_owned());
     println!("cargo::rustc-env=SOLVER_SOURCES={}", stamp(&paths));
-    paths.extend(FITS.map(str::to_owned));
+    paths.extend(FITS.map(|name| format!("crates/{name}/src")));
+    paths.extend(FITTED.map(str::to_owned));
     println!("cargo::rustc-env=FIT_SOURCES={}", stamp(&paths));
 }

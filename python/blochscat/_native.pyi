@@ -8,6 +8,8 @@ _Progress: TypeAlias = Callable[[int, int], object] | None
 _Solved: TypeAlias = tuple[str, str | None, list[str], list[tuple[str, bytes, bytes]]]
 
 VERSION: str
+#: Each result's name and text, whether it is a list, and the names and types of its fields.
+RESULTS: list[tuple[str, str, bool, list[tuple[str, str]]]]
 
 class Scene:
     def __init__(
@@ -27,8 +29,7 @@ class Scene:
     ) -> _Solved: ...
     def sweep(
         self,
-        points: Sequence[_Settings],
-        angles: Sequence[float],
+        axes: Sequence[tuple[str, Sequence[float]]],
         derivatives: Sequence[str] | None,
         progress: _Progress,
     ) -> list[tuple[str | None, str | None]]: ...

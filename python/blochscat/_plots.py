@@ -5,14 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .fitting import Fit
-    from .results import Field, Reals
-    from .scans import Profile
-
+Reals = NDArray[np.float64]
 _MOST_CURVES = 12
 
 
@@ -29,12 +27,12 @@ def _axes(ax: Axes | None, **keys: Any) -> Axes:
 
 def scene(ax: Axes | None, preview: dict[str, Any], facts: dict[str, Any]) -> Axes:
     ax, lines = _axes(ax), [np.array(line) for line in preview["interfaces"]]
-    marks = {"sources": [own for own in facts["sources"] if own], "probes": facts["probes"]}
-    heights = [preview["size"]["top"], *(y for own in [*lines, *marks.values()] for _, y in own)]
+    marks = {"sources": [at for at in facts["sources"] if at], "probes": facts["probes"]}
+    heights = [preview["size"]["top"], *(y for line in [*lines, *marks.values()] for _, y in line)]
     margin = 0.05 * (preview["x"][1] - preview["x"][0])
     low, high = min(heights) - margin, max(heights) + margin
     colours: dict[str, str] = {}
-    for area in (own for own in preview["areas"] if own["material"]):
+    for area in (area for area in preview["areas"] if area["material"]):
         name, (x, lower, upper) = area["material"], np.array(area["columns"], dtype=float).T
         label = "" if name in colours else name.replace("$", r"\$")
         colour = colours.setdefault(name, "0.4" if name.endswith("wall") else f"C{len(colours)}")
@@ -53,13 +51,15 @@ def scene(ax: Axes | None, preview: dict[str, Any], facts: dict[str, Any]) -> Ax
     return ax
 
 
-def field(ax: Axes | None, own: Field, values: Reals, part: str) -> Axes:
+def field(
+    ax: Axes | None, x: Reals, y: Reals, values: Reals, lines: list[Reals], part: str
+) -> Axes:
     # The scale ends just below the peak, or a point source would take all its contrast.
     ax, top = _axes(ax, facecolor="0.7"), float(np.nanpercentile(abs(values), 99.8))
     colours, low = ("inferno", 0.0) if part == "magnitude" else ("RdBu_r", -top)
-    extent = (own.x[0], own.x[-1], own.y[0], own.y[-1])
+    extent = (x[0], x[-1], y[0], y[-1])
     image = ax.imshow(values, cmap=colours, vmin=low, vmax=top, origin="lower", extent=extent)
-    for line in own.interfaces:
+    for line in lines:
         ax.plot(*line.T, color="w" if part == "magnitude" else "k", linewidth=0.7)
     label = {"real": "Re u", "magnitude": "|u|", "added": "Re (u - u0)"}[part]
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=label)
@@ -76,7 +76,7 @@ def pattern(ax: Axes | None, angle: Reals, size: Reals, below: bool) -> Axes:
     if ax.name == "polar":
         ax.plot(np.radians(np.copysign(180, angle) - angle if below else angle), size)
         ticks = np.arange(-135, 181, 45)
-        ax.set_xticks(np.radians(ticks % 360), [f"{own}°" for own in ticks])
+        ax.set_xticks(np.radians(ticks % 360), [f"{tick}°" for tick in ticks])
         ax.set_title("|F|")
     else:
         ax.plot(angle, size)
@@ -101,26 +101,21 @@ def spectrum(ax: Axes | None, axes: dict[str, Reals], curves: dict[str, Reals]) 
     return ax
 
 
-def profile(ax: Axes | None, own: Profile) -> Axes:
-    ax, start, unit = _axes(ax), own.points[0, 0], f" ({own.unit})" if own.unit else ""
-    ax.plot(
-        start + (own.samples[:, 0] - start) % own.period,
-        own.samples[:, 1],
-        ".",
-        color="0.7",
-        label="scan",
-    )
-    ax.plot(*own.points.T, label="clean")
+def profile(ax: Axes | None, points: Reals, samples: Reals, unit: str | None) -> Axes:
+    ax, start, unit = _axes(ax), points[0, 0], f" ({unit})" if unit else ""
+    folded = start + (samples[:, 0] - start) % (points[-1, 0] - start)
+    ax.plot(folded, samples[:, 1], ".", color="0.7", label="scan")
+    ax.plot(*points.T, label="clean")
     ax.set(xlabel="x" + unit, ylabel="height" + unit)
     ax.legend()
     return ax
 
 
-def fit(ax: Axes | None, own: Fit) -> Axes:
+def fit(ax: Axes | None, columns: list[str], measured: Reals, model: Reals) -> Axes:
     ax = _axes(ax, xlabel="row")
-    for index, name in enumerate(list(dict.fromkeys(own.columns))[:_MOST_CURVES]):
-        rows = np.array(own.columns) == name
-        ax.plot(own.measured[rows], ".", color=f"C{index}")
-        ax.plot(own.model[rows], color=f"C{index}", label=name)
+    for index, name in enumerate(list(dict.fromkeys(columns))[:_MOST_CURVES]):
+        rows = np.array(columns) == name
+        ax.plot(measured[rows], ".", color=f"C{index}")
+        ax.plot(model[rows], color=f"C{index}", label=name)
     ax.legend()
     return ax

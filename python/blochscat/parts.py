@@ -32,11 +32,11 @@ class Part:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that have been given."""
-        values = ((own.name.rstrip("_"), getattr(self, own.name)) for own in fields(self))
+        values = ((key.name.rstrip("_"), getattr(self, key.name)) for key in fields(self))
         return {key: value for key, value in values if value is not None}
 
     def __repr__(self) -> str:
-        given = ((own.name, getattr(self, own.name)) for own in fields(self))
+        given = ((key.name, getattr(self, key.name)) for key in fields(self))
         keys = ", ".join(f"{key}={value!r}" for key, value in given if value is not None)
         return f"{type(self).__name__}({keys})"
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks, _plots
+from . import _checks, _native, _plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,12 +79,13 @@ class Field:
         parts = {"real": self.total, "magnitude": self.total, "added": self.added}
         values = parts.get(part)
         if values is None:
-            known = [name for name, own in parts.items() if own is not None]
+            known = [name for name, part in parts.items() if part is not None]
             raise ValueError(f"`part` must be one of {known}, not {part!r}")
-        return _plots.field(ax, self, np.abs(values) if part == "magnitude" else values.real, part)
+        shown = np.abs(values) if part == "magnitude" else values.real
+        return _plots.field(ax, self.x, self.y, shown, self.interfaces, part)
 
     def __repr__(self) -> str:
-        x, y = (f"{own[0]:.4g} to {own[-1]:.4g}" for own in (self.x, self.y))
+        x, y = (f"{axis[0]:.4g} to {axis[-1]:.4g}" for axis in (self.x, self.y))
         return f"<Field of shape {self.total.shape}: x from {x}, y from {y}>"
 
 
@@ -94,6 +95,13 @@ def _complex(pairs: Reals) -> Complexes:
 
 class Result:
     """The results for one source, or their derivatives. The names are those of the JSON."""
+
+    # These come from the solver's own declarations, by `_attribute`.
+    absorbed: Reals
+    transmitted: Reals
+    power: dict[str, Reals]
+    scattering_width: dict[str, Reals]
+    launched: dict[str, Reals]
 
     def __init__(
         self,
@@ -106,34 +114,34 @@ class Result:
     def _stack(self, rows: Iterable[Any], tail: tuple[int, ...] = ()) -> Any:
         """`rows` has an item of shape `tail` for each record that exists."""
         stacked = np.full((len(self._records), *tail), np.nan)
-        present = [own is not None for own in self._records]
+        present = [record is not None for record in self._records]
         stacked[present] = np.array(list(rows), dtype=float).reshape(sum(present), *tail)
         return stacked.reshape(self._shape + tail)[()]
 
     def _each(self, name: str, default: Any) -> list[Any]:
-        return [own.get(name, default) for own in self._records if own is not None]
+        return [record.get(name, default) for record in self._records if record is not None]
 
     def _column(self, name: str, key: str, tail: tuple[int, ...] = ()) -> Any:
         lists = self._each(name, [])
         count, gap = max(map(len, lists), default=0), np.full(tail, np.nan).tolist()
-        rows = ([item[key] for item in own] + [gap] * (count - len(own)) for own in lists)
+        rows = ([item[key] for item in items] + [gap] * (count - len(items)) for items in lists)
         return self._stack(rows, (count, *tail))
 
     def _table(self, name: str) -> dict[str, Any]:
         tables = self._each(name, {})
-        keys = dict.fromkeys(key for own in tables for key in own)
-        return {key: self._stack(own.get(key, np.nan) for own in tables) for key in keys}
+        keys = dict.fromkeys(key for table in tables for key in table)
+        return {key: self._stack(table.get(key, np.nan) for table in tables) for key in keys}
 
     def _far(self, name: str) -> FarField:
         amplitude = _complex(self._column(name, "amplitude", (2,)))
         return FarField(self._column(name, "angle"), amplitude, name.endswith("below"))
 
     def _orders(self, name: str) -> Orders:
-        lists = [{item["order"]: item for item in own} for own in self._each(name, [])]
-        orders = sorted({order for own in lists for order in own})
+        lists = [{item["order"]: item for item in listed} for listed in self._each(name, [])]
+        orders = sorted({order for listed in lists for order in listed})
 
         def column(key: str, absent: Any) -> Any:
-            rows = ([own[n][key] if n in own else absent for n in orders] for own in lists)
+            rows = ([listed[n][key] if n in listed else absent for n in orders] for listed in lists)
             return self._stack(rows, (len(orders), *np.shape(absent)))
 
         amplitude = _complex(column("amplitude", [0, 0]))
@@ -194,7 +202,7 @@ class Result:
         if unknown and all(unknown):
             raise ValueError(
                 "the substrate absorbs, so it has no orders; the power that is transmitted into it "
-                'is absorbed_by["substrate"]'
+                'is `transmitted`, or absorbed_by["substrate"]'
             )
         lists = self._each("orders_below" if below else "orders", [])
         shares: Reals = self._stack(
@@ -204,29 +212,14 @@ class Result:
         return shares
 
     @cached_property
-    def absorbed(self) -> Reals:
-        """For a plane wave, the share that the perfect grating takes: a scalar."""
-        share: Reals = self._stack(self._each("absorbed", np.nan))
-        return share
-
-    @cached_property
     def absorbed_by(self) -> dict[str, Reals]:
-        """That share for each lossy region, such as "layer 1"."""
+        """The share that is absorbed in each lossy region, such as "layer 1"."""
         tables = [
-            {item["region"]: item["share"] for item in own} for own in self._each("absorbed_by", [])
+            {item["region"]: item["share"] for item in shares}
+            for shares in self._each("absorbed_by", [])
         ]
-        regions = dict.fromkeys(region for own in tables for region in own)
-        return {region: self._stack(own.get(region, 0) for own in tables) for region in regions}
-
-    @cached_property
-    def power(self) -> dict[str, Reals]:
-        """For a local or guided source: emitted, radiated, radiated_below, guided and absorbed."""
-        return self._table("power")
-
-    @cached_property
-    def scattering_width(self) -> dict[str, Reals]:
-        """For a plane wave on defects, the integral of |F|^2 "above" and "below"."""
-        return self._table("scattering_width")
+        regions = dict.fromkeys(region for table in tables for region in table)
+        return {region: self._stack(table.get(region, 0) for table in tables) for region in regions}
 
     @cached_property
     def flux(self) -> Reals:
@@ -242,19 +235,15 @@ class Result:
         return shares | {key: _complex(self._column("modes", key, (2,))) for key in keys}
 
     @cached_property
-    def launched(self) -> dict[str, Reals]:
-        """The power that goes into each of n modes, towards "plus_x" and "minus_x"."""
-        return {key: self._column("launched", key) for key in ("plus_x", "minus_x")}
-
-    @cached_property
     def derivatives(self) -> dict[str, Result]:
         """By each parameter, these results with every number replaced by its derivative."""
-        tables = [(own or {}).get("derivatives", {}) for own in self._records]
-        names = dict.fromkeys(name for own in tables for name in own)
+        tables = [(record or {}).get("derivatives", {}) for record in self._records]
+        names = dict.fromkeys(name for table in tables for name in table)
 
         def rates(name: str) -> list[Record | None]:
             return [
-                own[name] if name in own and "exists" not in own[name] else None for own in tables
+                table[name] if name in table and "exists" not in table[name] else None
+                for table in tables
             ]
 
         return {name: Result(rates(name), self._shape) for name in names}
@@ -283,15 +272,38 @@ class Result:
             raise ValueError("with this many sources, give the scene an output with a `field`")
         x, y = np.array(grid["x"]), np.array(grid["y"])
         total, added = (
-            np.frombuffer(own, np.complex128).reshape(-1, len(x)) for own in self._drawn[1:]
+            np.frombuffer(data, np.complex128).reshape(-1, len(x)) for data in self._drawn[1:]
         )
         lines = [np.array(line) for line in grid["interfaces"]]
         return Field(x, y, total.copy(), added.copy() if added.size else None, lines)
 
     def __repr__(self) -> str:
         names = dict.fromkeys(
-            key for own in self._records for key, value in (own or {}).items() if value
+            key for record in self._records for key, value in (record or {}).items() if value
         )
         names.pop("error_estimate", None)
         shape = f" of shape {self._shape}" if self._shape else ""
         return f"<Result{shape} with {', '.join(names) or 'no values'}>"
+
+
+def _attribute(name: str, doc: str, is_list: bool, fields: list[tuple[str, str]]) -> Any:
+    """A number as an array; an item or a list of items as an array for each field."""
+
+    def read(result: Result) -> Any:
+        if not is_list:
+            return result._table(name) if fields else result._stack(result._each(name, np.nan))
+        columns = {}
+        for key, kind in fields:
+            column = result._column(name, key, (2,) if kind in ("Complex64", "Point") else ())
+            columns[key] = _complex(column) if kind == "Complex64" else column
+        return columns
+
+    read.__doc__ = f"{doc} Its keys: {', '.join(dict(fields))}." if fields else doc
+    attribute = cached_property(read)
+    attribute.__set_name__(Result, name)
+    return attribute
+
+
+for _declared in _native.RESULTS:
+    if _declared[0] not in vars(Result):
+        setattr(Result, _declared[0], _attribute(*_declared))

@@ -42,7 +42,7 @@ class Profile:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the clean period over all periods of the scan."""
-        return _plots.profile(ax, self)
+        return _plots.profile(ax, self.points, self.samples, self.unit)
 
     def __repr__(self) -> str:
         return f"<Profile of {len(self.points)} points. {self.summary}>"
@@ -83,7 +83,7 @@ def fold(
             if row is None:
                 samples = samples[~np.ma.getmaskarray(np.ma.asarray(scan)).any(axis=1)]
             np.savetxt(path, samples, delimiter=",")
-        counted = [own - 1 for own in columns] if columns else None
+        counted = [column - 1 for column in columns] if columns else None
         found = json.loads(_native.fold(path, lengths, unit, row and row - 1, counted, scale))
     for warning in found["warnings"]:
         warnings.warn(warning, stacklevel=2)

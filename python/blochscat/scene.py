@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import itertools
 import json
 import math
 import os
@@ -16,9 +15,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _native, _plots, _toml, fitting
+from . import _checks, _fitting, _native, _plots, _toml
 from .errors import NotConverged, SceneError
-from .fitting import Fit
 from .solution import Solution, Sweep
 
 if TYPE_CHECKING:
@@ -26,7 +24,6 @@ if TYPE_CHECKING:
 
 #: It is told how many steps are done, and how many are foreseen.
 Progress = Callable[[int, int], object]
-_MOST_POINTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -89,7 +86,7 @@ class Scene:
     def set(self, /, **values: float) -> Scene:
         """This scene with other values of parameters, or of wavelength, wavenumber or angle."""
         other = copy.copy(self)
-        kept = {key: own for key, own in self._settings.items() if key not in values}
+        kept = {key: value for key, value in self._settings.items() if key not in values}
         other._settings = kept | {key: _checks.real(key, value) for key, value in values.items()}
         other._facts = json.loads(other._at(None).describe())
         _warn(text for text in other._facts["warnings"] if text not in self._facts["warnings"])
@@ -154,30 +151,19 @@ class Scene:
             for key, values in {**(axes or {}), **more}.items()
         }
         if not grid or any(
-            own.ndim > 1 or not own.size or not np.isfinite(own).all() for own in grid.values()
+            axis.ndim > 1 or not axis.size or not np.isfinite(axis).all() for axis in grid.values()
         ):
             raise SceneError("a sweep needs a flat list of finite values for each key, none masked")
-        if math.prod(map(len, grid.values())) > _MOST_POINTS:
-            raise SceneError(f"a sweep may have at most {_MOST_POINTS} points")
-        if {"wavelength", "wavenumber"} <= grid.keys() - self.parameters.keys():
-            raise SceneError("`wavelength` and `wavenumber` exclude each other; remove one")
-        points = [
-            list(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
-        ]
-        # Angles in the last place share their solves.
-        shared = list(grid)[-1] == "angle" and "angle" not in self.parameters
-        angles = grid["angle"].tolist() if shared else []
-        groups = [own[:-1] for own in points[:: len(angles)]] if shared else points
-        outcomes = self._at(tolerance).sweep(groups, angles, _checks.names(derivatives), progress)
+        lists = [(key, values.tolist()) for key, values in grid.items()]
+        outcomes = self._at(tolerance).sweep(lists, _checks.names(derivatives), progress)
         messages = [message for _, message in outcomes]
         sweep = Sweep(grid, [Solution(text) if text else None for text, _ in outcomes], messages)
-        missed = [(point, own) for point, own in zip(points, messages, strict=True) if own]
+        missed = [index for index, message in enumerate(messages) if message]
         if missed:
-            place = ", ".join(f"{key} = {value:g}" for key, value in missed[0][0])
-            raise NotConverged(
-                f"{len(missed)} of {len(points)} points fell short; at {place}, {missed[0][1]}",
-                sweep,
-            )
+            first = zip(lists, np.unravel_index(missed[0], sweep.shape), strict=True)
+            place = ", ".join(f"{key} = {values[index]:g}" for (key, values), index in first)
+            count = f"{len(missed)} of {len(messages)} points"
+            raise NotConverged(f"{count} fell short; at {place}, {messages[missed[0]]}", sweep)
         return sweep
 
     def fit(
@@ -204,9 +190,10 @@ class Scene:
                 for end, wide in zip(ends, limits[name], strict=True)
             ]
         text, path = (
-            (None, data) if isinstance(data, str | os.PathLike) else (fitting.table(data), "")
+            (None, data) if isinstance(data, str | os.PathLike) else (_fitting.table(data), "")
         )
-        fit = Fit(self, *self._at(tolerance).fit(text, path, list(limits.items()), progress))
+        found = self._at(tolerance).fit(text, path, list(limits.items()), progress)
+        fit = Fit(self, *found)
         _warn(fit.warnings)
         if not fit.converged:
             raise NotConverged(f"the fit has not converged: {fit.to_dict()['message']}", fit)
@@ -222,6 +209,14 @@ class Scene:
         values = "".join(f", {name} = {value:g}" for name, value in self.parameters.items())
         wavelength = f"wavelength {math.tau / facts['wavenumber']:g}{unit}"
         return f"<Scene with {period}, {wavelength}, {len(facts['sources'])} source(s){values}>"
+
+
+class Fit(_fitting.Report):
+    """What a fit has found: `values`, `uncertainties`, `correlations`, and the fitted `scene`."""
+
+    def __init__(self, scene: Scene, text: str, measurements: str) -> None:
+        super().__init__(text, measurements)
+        self.scene = scene.set(**self.values)
 
 
 def load(path: str | os.PathLike[str]) -> Scene:

@@ -37,7 +37,9 @@ class Solution:
     def results(self) -> list[Result]:
         """One for each source, in their order."""
         records = self._record["results"]
-        return [Result([own], (), drawn) for own, drawn in zip_longest(records, self._pictures)]
+        return [
+            Result([record], (), drawn) for record, drawn in zip_longest(records, self._pictures)
+        ]
 
     @property
     def converged(self) -> bool:
@@ -78,24 +80,26 @@ class Sweep:
     def to_dict(self) -> Record:
         """The axes, and each point's JSON as a solve gives it."""
         axes = {key: values.tolist() for key, values in self.axes.items()}
-        return {"axes": axes, "points": [own and own.to_dict() for own in self.solutions]}
+        return {"axes": axes, "points": [point and point.to_dict() for point in self.solutions]}
 
     @cached_property
     def results(self) -> list[Result]:
         """One for each source, with the sweep's shape in front of every array's own."""
-        points = [own._record["results"] if own else None for own in self.solutions]
-        sources = range(max(len(own or ()) for own in points))
-        return [Result([own[i] if own else None for own in points], self.shape) for i in sources]
+        points = [point._record["results"] if point else None for point in self.solutions]
+        sources = range(max(len(point or ()) for point in points))
+        return [
+            Result([point[i] if point else None for point in points], self.shape) for i in sources
+        ]
 
     @property
     def converged(self) -> NDArray[np.bool_]:
         """Whether each point reached the tolerance."""
-        return np.array([own is None for own in self.messages]).reshape(self.shape)
+        return np.array([message is None for message in self.messages]).reshape(self.shape)
 
     @property
     def guided_modes(self) -> dict[str, Reals]:
         """The bands: "wavenumber" and "group_velocity", with a last axis for the modes."""
-        points = Result([own._record if own else None for own in self.solutions], self.shape)
+        points = Result([point._record if point else None for point in self.solutions], self.shape)
         return {
             key: points._column("guided_modes", key) for key in ("wavenumber", "group_velocity")
         }

@@ -24,11 +24,14 @@ def _parameters(item: Any) -> Parameters | None:
 
 
 def _members(kind: type) -> set[str]:
-    names = {name for base in kind.__mro__ if "blochscat" in base.__module__ for name in vars(base)}
+    bases = [base for base in kind.__mro__ if "blochscat" in base.__module__]
+    names = {name for base in bases for name in vars(base)}
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
     # Attributes that only an instance has are found where they are assigned.
-    names |= set(re.findall(r"\bself\.(\w+)(?=[^=\n(]* = )", inspect.getsource(kind)))
+    names |= set(
+        re.findall(r"\bself\.(\w+)(?=[^=\n(]* = )", "".join(map(inspect.getsource, bases)))
+    )
     return {name for name in names if not name.startswith("_")}
 
 

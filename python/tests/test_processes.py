@@ -34,15 +34,19 @@ def test_other_processes_give_the_same_digits(grating: Grating, method: str) -> 
     here = [scene.solve().to_dict() for scene in scenes]
     with multiprocessing.get_context(method).Pool(2) as pool:
         there = pool.map_async(bs.Scene.solve, scenes).get(timeout=120)
-    assert [own.to_dict() for own in there] == here
+    assert [solution.to_dict() for solution in there] == here
 
 
 def test_a_dask_cluster_takes_scenes_with_functions(grating: Grating) -> None:
-    scene = grating(surface={"height": 0, "material": lambda own: 1 + own}, polarisation="E")
+    scene = grating(
+        surface={"height": 0, "material": lambda wavelength: 1 + wavelength}, polarisation="E"
+    )
     with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
-        scenes = [scene.set(wavelength=own, angle=0) for own in (2, 3)]
+        scenes = [scene.set(wavelength=wavelength, angle=0) for wavelength in (2, 3)]
         found = client.gather(client.map(bs.Scene.solve, scenes))
-    assert [own.results[0].efficiency() for own in found] == pytest.approx([0.25, 0.36], abs=1e-6)
+    assert [solution.results[0].efficiency() for solution in found] == pytest.approx(
+        [0.25, 0.36], abs=1e-6
+    )
 
 
 def test_a_solve_frees_the_gil_and_stops_at_ctrl_c(grating: Grating) -> None:

@@ -1,5 +1,6 @@
 """Scenes in, arrays out."""
 
+import inspect
 import json
 import re
 import subprocess
@@ -49,7 +50,7 @@ def test_a_profile_may_be_a_formula_an_array_or_a_function(grating: Grating) -> 
         {"points": points, "join": "spline"},
         bs.Surface(height=lambda x: 0.15 * np.cos(2 * np.pi * x)),
     ]
-    for scene in [grating(), *(grating(surface=own) for own in surfaces)]:
+    for scene in [grating(), *(grating(surface=surface) for surface in surfaces)]:
         assert scene.solve().results[0].efficiency(-1) == pytest.approx(PUBLISHED, abs=1e-6)
 
 
@@ -59,7 +60,7 @@ def test_a_material_may_be_a_number_a_file_or_a_function(tmp_path: Path) -> None
     for material, fresnel in [
         (1.5 + 0j, 0.04),
         (table, 0.25),
-        (lambda own: 7.5 * own - 2.25, 0.25),
+        (lambda wavelength: 7.5 * wavelength - 2.25, 0.25),
     ]:
         scene = bs.Scene(
             wavelength=0.5,
@@ -130,7 +131,7 @@ def test_an_exception_in_a_function_comes_out_as_itself(grating: Grating) -> Non
 
     for surface in (bs.Surface(height=broken), bs.Surface(height=0, material=broken)):
         scene = grating(surface=surface, polarisation="E")
-        for call in (scene.solve, scene.check, lambda own=scene: own.sweep(angle=[0, 1])):
+        for call in (scene.solve, scene.check, lambda scene=scene: scene.sweep(angle=[0, 1])):
             with pytest.raises(KeyError):
                 call()
     with pytest.raises(KeyError):
@@ -172,3 +173,12 @@ def test_fields_and_patterns_are_arrays_and_can_be_drawn(grating: Grating) -> No
     assert result.power["emitted"] == pytest.approx(result.power["radiated"], abs=1e-6)
     assert result.field.plot().images and result.pattern.plot().lines and scene.plot().collections
     assert len(grating().sweep(angle=[10, 20]).plot().lines) == 2
+
+
+def test_every_declared_result_is_an_attribute_with_a_type() -> None:
+    typed = {*bs.Result.__annotations__, *re.findall(r"def (\w+)", inspect.getsource(bs.Result))}
+    assert {name for name, *_ in bs._native.RESULTS} <= typed & set(dir(bs.Result))
+    glass = bs.Surface(height=0, material=1.5 + 2j)
+    scene = bs.Scene(wavelength=1, polarisation="E", surface=glass, source=bs.Source(angle=0))
+    swept = scene.sweep(wavelength=[1, 1.01]).results[0].transmitted
+    assert swept == pytest.approx([6 / 10.25] * 2, abs=1e-6)

@@ -54,10 +54,7 @@ pub fn assert_close(
     let (found, exact) = (Vec::from_iter(found), Vec::from_iter(exact));
     assert!(!exact.is_empty() && found.len() == exact.len());
     let error = relative(found.into_iter().zip(exact));
-    assert!(
-        error <= TOLERANCE && error <= 3.0 * estimate,
-        "the error is {error:.1e} and its estimate {estimate:.1e}"
-    );
+    assert!(error <= TOLERANCE && error <= 3.0 * estimate, "{error:.1e} for {estimate:.1e}");
 }
 
 /// The total field of one source at the probes.
@@ -69,3 +66,21 @@ pub fn totals(solution: &Solution, source: usize) -> Vec<Complex64> {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+/// The solution, which must reach its tolerance.
+#[track_caller]
+pub fn solve(scene: Scene) -> Solution {
+    scene.solve().unwrap()
+}
+
+/// [`assert_close`] for the total field of one `source` at the probes.
+#[track_caller]
+pub fn assert_probes(found: &Solution, source: usize, exact: impl IntoIterator<Item = Complex64>) {
+    assert_close(totals(found, source), exact, found.results[source].error_estimate);
+}
+
+/// The same between two solutions.
+#[track_caller]
+pub fn assert_same(a: &Solution, b: &Solution, source: usize) {
+    assert_close(totals(a, source), totals(b, source), a.error_estimate + b.error_estimate);
+}

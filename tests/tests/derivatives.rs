@@ -41,14 +41,14 @@ fn numbers(result: &SourceResult) -> Vec<Complex64> {
     let orders = result.orders.iter().chain(&result.orders_below);
     let powers = result.power.iter().flat_map(|p| [p.emitted, p.radiated, p.guided, p.absorbed]);
     let real = powers
-        .chain(result.absorbed_by.iter().map(|own| own.share))
-        .chain(result.flux.iter().map(|own| own.power))
-        .chain(result.scattering_width.map(|own| own.above))
-        .chain(result.launched.iter().map(|own| own.plus_x));
-    (result.probes.iter().map(|own| own.total))
-        .chain(result.far_field.iter().map(|own| own.amplitude))
-        .chain(orders.flat_map(|own| [own.amplitude, own.efficiency.into()]))
-        .chain(result.modes.iter().flat_map(|own| [own.reflection, own.transmission]))
+        .chain(result.absorbed_by.iter().map(|region| region.share))
+        .chain(result.flux.iter().map(|flux| flux.power))
+        .chain(result.scattering_width.map(|width| width.above))
+        .chain(result.launched.iter().map(|mode| mode.plus_x));
+    (result.probes.iter().map(|probe| probe.total))
+        .chain(result.far_field.iter().map(|far| far.amplitude))
+        .chain(orders.flat_map(|order| [order.amplitude, order.efficiency.into()]))
+        .chain(result.modes.iter().flat_map(|mode| [mode.reflection, mode.transmission]))
         .chain(real.map(Complex64::from))
         .collect()
 }
@@ -79,13 +79,12 @@ fn fresnel_by_the_index_and_the_angle() {
                 .source(Source::plane(30.0))
         };
         let specular = |[_, rates]: [SourceResult; 2]| {
-            rates.orders.iter().filter(|own| own.order == 0).map(|own| own.amplitude).collect()
+            let specular = rates.orders.iter().filter(|order| order.order == 0);
+            specular.map(|order| order.amplitude).collect()
         };
         assert_close(specular(by(1.5, scene)), slope(1.5, 1e-3, |n| reflection(n, 30.0)));
-        assert_close(
-            specular(solved(scene(1.5), Parameter::angle())),
-            slope(30.0, 0.01, |angle| reflection(1.5, angle)),
-        );
+        let by_angle = slope(30.0, 0.01, |angle| reflection(1.5, angle));
+        assert_close(specular(solved(scene(1.5), Parameter::angle())), by_angle);
     }
 }
 
@@ -106,10 +105,8 @@ fn a_cylinder_by_its_radius_and_the_wavelength() {
     let amplitude = |[_, rates]: [SourceResult; 2]| vec![rates.far_field[0].amplitude];
     assert_close(amplitude(by(radius, scene)), vec![by_radius]);
     let by_wavenumber = (radius * by_radius - far / 2.0) / k;
-    assert_close(
-        amplitude(solved(scene(radius), Parameter::wavelength())),
-        vec![-k * k / TAU * by_wavenumber],
-    );
+    let found = amplitude(solved(scene(radius), Parameter::wavelength()));
+    assert_close(found, vec![-k * k / TAU * by_wavenumber]);
 }
 
 #[test]
@@ -130,10 +127,10 @@ fn shifting_a_whole_scene_only_turns_its_phases() {
             let (along, up) = angle.to_radians().sin_cos();
             I * k * ((sin - along) * dx - (cos + up) * dy) * amplitude
         };
-        let far = result.far_field.iter().map(|own| turned(own.angle, own.amplitude));
-        assert_close(rates.far_field.iter().map(|own| own.amplitude).collect(), far.collect());
-        let orders = result.orders.iter().map(|own| turned(own.angle, own.amplitude));
-        assert_close(rates.orders.iter().map(|own| own.amplitude).collect(), orders.collect());
+        let far = result.far_field.iter().map(|far| turned(far.angle, far.amplitude));
+        assert_close(rates.far_field.iter().map(|far| far.amplitude).collect(), far.collect());
+        let orders = result.orders.iter().map(|order| turned(order.angle, order.amplitude));
+        assert_close(rates.orders.iter().map(|order| order.amplitude).collect(), orders.collect());
     }
 }
 
@@ -179,13 +176,11 @@ fn a_grating_that_changes_under_a_point_source_and_a_flux_line() {
 fn a_guided_wave_by_a_notch_and_by_the_slab() {
     for [notch, slab] in [[1.0, 0.0], [0.0, 1.0]] {
         agrees_with_differences(0.0, move |p| {
+            let hole = Shape::circle([0.0, 0.25], 0.1 + notch * p);
             Scene::open(4.0)
                 .polarisation(Polarisation::E)
                 .layer(Layer::conformal(0.3 + slab * p, Material::index(2.0)))
-                .defect(Defect::shape(
-                    Shape::circle([0.0, 0.25], 0.1 + notch * p),
-                    Material::index(1.0),
-                ))
+                .defect(Defect::shape(hole, Material::index(1.0)))
                 .source(Source::guided(0, Towards::PlusX))
         });
     }
@@ -210,7 +205,9 @@ fn where_there_is_no_derivative_the_results_stand_and_it_says_so() {
         flat(5.0).inclusion(block).source(Source::plane(0.0))
     };
     let kinked = |p: f64| ridges(5.0).source(Source::plane(10.0 + p.abs()));
-    let table = Material::dispersive(1.0..=2.0, |own| (1.5 + 1e-3 * (own - 1.25).abs()).into());
+    let table = Material::dispersive(1.0..=2.0, |wavelength| {
+        (1.5 + 1e-3 * (wavelength - 1.25).abs()).into()
+    });
     let on_row = ridges(TAU / 1.25)
         .polarisation(Polarisation::E)
         .substrate(table)

@@ -1,7 +1,7 @@
 //! Surface waves: the lossy limit, several bands, band edges, and distant probes.
 
 use blochscat::{Boundary, Complex64, Error, Source};
-use blochscat_tests::{TOLERANCE, assert_close, dent, flat, grooves, ridges, totals};
+use blochscat_tests::{TOLERANCE, assert_close, dent, flat, grooves, ridges, solve, totals};
 use blochscat_verification::study::relative;
 use std::f64::consts::PI;
 
@@ -9,52 +9,30 @@ use std::f64::consts::PI;
 fn a_lossless_wall_is_the_limit_of_a_lossy_one() {
     // The second wall's wave runs against its wavenumber, so its pole is passed on the other side.
     for (scene, reactance, backwards) in [(ridges(2.0), 0.0, false), (flat(3.0), -0.6, true)] {
-        let scene = scene
-            .defect(dent(0.0, 0.1))
-            .source(Source::point([0.1, 0.5]))
-            .probes([[3.5, 0.05], [-8.0, 0.4]])
-            .tolerance(1e-7);
-        let [exact, once, twice] = [0.0, 1e-5, 2e-5].map(|loss| {
-            scene
-                .clone()
-                .boundary(Boundary::Impedance(Complex64::new(loss, reactance)))
-                .solve()
-                .unwrap()
-        });
-        assert_eq!(
-            exact.guided_modes.iter().map(|mode| mode.group_velocity < 0.0).collect::<Vec<_>>(),
-            [backwards]
-        );
-        let extrapolated = totals(&once, 0)
-            .into_iter()
-            .zip(totals(&twice, 0))
-            .map(|(once, twice)| 2.0 * once - twice);
+        let scene = scene.defect(dent(0.0, 0.1)).source(Source::point([0.1, 0.5]));
+        let scene = scene.probes([[3.5, 0.05], [-8.0, 0.4]]).tolerance(1e-7);
+        let wall = |loss: f64| Boundary::Impedance(Complex64::new(loss, reactance));
+        let [exact, once, twice] =
+            [0.0, 1e-5, 2e-5].map(|loss| solve(scene.clone().boundary(wall(loss))));
+        let [mode] = exact.guided_modes[..] else { panic!("{:?}", exact.guided_modes) };
+        assert_eq!(mode.group_velocity < 0.0, backwards);
+        let lossy = totals(&once, 0).into_iter().zip(totals(&twice, 0));
+        let extrapolated = lossy.map(|(once, twice)| 2.0 * once - twice);
         assert!(relative(extrapolated.zip(totals(&exact, 0))) < 1e-6);
         let (lossless, lossy) = (exact.results[0].power.unwrap(), once.results[0].power.unwrap());
-        assert!(
-            lossless.guided > 0.1
-                && (lossless.guided - lossy.absorbed).abs() < 1e-3
-                && once.guided_modes.is_empty()
-        );
+        assert!(lossless.guided > 0.1 && (lossless.guided - lossy.absorbed).abs() < 1e-3);
+        assert!(once.guided_modes.is_empty());
     }
 }
 
 #[test]
 fn the_group_velocity_is_the_slope_of_the_band() {
     let mode = |k: f64| {
-        ridges(k)
-            .boundary(Boundary::Hard)
-            .source(Source::plane(0.0))
-            .tolerance(1e-10)
-            .solve()
-            .unwrap()
-            .guided_modes[0]
+        let scene = ridges(k).boundary(Boundary::Hard).source(Source::plane(0.0));
+        solve(scene.tolerance(1e-10)).guided_modes[0]
     };
-    assert!(
-        (2e-4 / (mode(2.0001).wavenumber - mode(1.9999).wavenumber) - mode(2.0).group_velocity)
-            .abs()
-            < 1e-7
-    );
+    let slope = 2e-4 / (mode(2.0001).wavenumber - mode(1.9999).wavenumber);
+    assert!((slope - mode(2.0).group_velocity).abs() < 1e-7);
 }
 
 #[test]
@@ -90,14 +68,8 @@ fn a_band_edge_is_named_and_both_its_sides_are_solved() {
         ridges(2.0).boundary(Boundary::Hard).source(Source::point([0.1, 0.5])).probes([[2.0, 0.3]]);
     // k is quadratic in π − κ at the edge, which Newton's method for a double root finds.
     let step = |k: f64| {
-        let mode = scene
-            .clone()
-            .wavenumber(k)
-            .sources([Source::plane(0.0)])
-            .tolerance(1e-7)
-            .solve()
-            .unwrap()
-            .guided_modes[0];
+        let lit = scene.clone().wavenumber(k).sources([Source::plane(0.0)]);
+        let mode = solve(lit.tolerance(1e-7)).guided_modes[0];
         (PI - mode.wavenumber) * mode.group_velocity / 2.0
     };
     let mut edge = 2.5;
@@ -108,10 +80,8 @@ fn a_band_edge_is_named_and_both_its_sides_are_solved() {
     for (k, modes) in [(edge - 1e-4, 1), (edge + 1e-4, 0)] {
         let solution = scene.clone().wavenumber(k).solve().unwrap();
         let power = solution.results[0].power.unwrap();
-        assert!(
-            solution.guided_modes.len() == modes
-                && (power.emitted - power.radiated - power.guided).abs() < TOLERANCE
-        );
+        assert!(solution.guided_modes.len() == modes);
+        assert!((power.emitted - power.radiated - power.guided).abs() < TOLERANCE);
     }
     let Err(Error::NotConverged { reason, .. }) = scene.wavenumber(edge).solve() else {
         panic!("a band edge has no answer")

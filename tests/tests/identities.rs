@@ -1,7 +1,9 @@
 //! What must hold on any surface, with no reference to compare with.
 
 use blochscat::{Complex64, Defect, Grid, Join, Scene, Source, Surface};
-use blochscat_tests::{TOLERANCE, WALLS, assert_close, dent, flat, grooves, ridges, totals};
+use blochscat_tests::{
+    TOLERANCE, WALLS, assert_close, assert_same, dent, flat, grooves, ridges, solve, totals,
+};
 use blochscat_verification::study::error;
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
@@ -11,24 +13,16 @@ fn fields_are_reciprocal_and_power_is_conserved() {
     let (a, b) = ([0.05, 0.12], [7.3, 0.9]);
     for wall in WALLS {
         for (k, defects) in [(2.0, 0), (2.0, 2), (TAU, 2)] {
-            let scene = [dent(0.0, 0.15), dent(4.5, -0.1)]
-                .into_iter()
-                .take(defects)
-                .fold(ridges(k).boundary(wall), Scene::defect);
+            let dents = [dent(0.0, 0.15), dent(4.5, -0.1)].into_iter().take(defects);
+            let scene = dents.fold(ridges(k).boundary(wall), Scene::defect);
             let a = if defects == 0 { [0.05, 0.3] } else { a };
             let [there, back] = [(a, b), (b, a)].map(|(from, to)| {
                 scene.clone().source(Source::point(from)).probes([to]).solve().unwrap()
             });
-            assert_close(
-                totals(&there, 0),
-                totals(&back, 0),
-                there.error_estimate + back.error_estimate,
-            );
+            assert_same(&there, &back, 0);
             for power in [there, back].map(|solution| solution.results[0].power.unwrap()) {
-                assert!(
-                    (power.emitted - power.radiated - power.guided - power.absorbed).abs()
-                        < TOLERANCE
-                );
+                let parts = power.radiated + power.guided + power.absorbed;
+                assert!((power.emitted - parts).abs() < TOLERANCE);
                 assert_eq!(power.absorbed > 1e-3, wall == WALLS[2]);
             }
         }
@@ -43,11 +37,8 @@ fn a_source_s_far_field_is_a_plane_wave_s_near_field() {
         let far = scene.clone().source(Source::point(at)).far_field([35.0]).solve().unwrap();
         let near = scene.source(Source::plane(-35.0)).probes([at]).solve().unwrap();
         let expected = totals(&near, 0)[0] * Complex64::cis(FRAC_PI_4) / (8.0 * PI * k).sqrt();
-        assert_close(
-            [far.results[0].far_field[0].amplitude],
-            [expected],
-            far.error_estimate + near.error_estimate,
-        );
+        let estimate = far.error_estimate + near.error_estimate;
+        assert_close([far.results[0].far_field[0].amplitude], [expected], estimate);
     }
 }
 
@@ -56,17 +47,11 @@ fn efficiencies_sum_to_one() {
     for wall in [WALLS[0], WALLS[1], WALLS[3]] {
         // At k = 2π the first orders of the normal wave graze, and cos kx fits the grooves exactly.
         for scene in [ridges(31.0), grooves(TAU, 0.5, 1.3)] {
-            let solution = scene
-                .boundary(wall)
-                .sources([0.0, 23.0, -89.5].map(Source::plane))
-                .solve()
-                .unwrap();
-            for orders in solution.results.iter().map(|result| &result.orders) {
-                assert!(
-                    (orders.iter().map(|order| order.efficiency).sum::<f64>() - 1.0).abs()
-                        < TOLERANCE
-                );
-                assert!(orders.iter().all(|order| order.angle.abs() < 90.0));
+            let sources = [0.0, 23.0, -89.5].map(Source::plane);
+            for result in solve(scene.boundary(wall).sources(sources)).results {
+                let sum: f64 = result.orders.iter().map(|order| order.efficiency).sum();
+                assert!((sum - 1.0).abs() < TOLERANCE);
+                assert!(result.orders.iter().all(|order| order.angle.abs() < 90.0));
             }
         }
     }
@@ -82,10 +67,8 @@ fn lit(scene: Scene) -> Scene {
 fn a_defect_of_zero_height_changes_nothing() {
     let plain = lit(ridges(5.0)).far_field([10.0]).solve().unwrap();
     let zero = lit(ridges(5.0).defect(dent(0.1, 0.0))).far_field([10.0]).solve().unwrap();
-    assert!(
-        error(&zero, &plain) < TOLERANCE
-            && zero.results[1].far_field[0].amplitude == Complex64::ZERO
-    );
+    assert!(error(&zero, &plain) < TOLERANCE);
+    assert!(zero.results[1].far_field[0].amplitude == Complex64::ZERO);
     // These are meshed as patches, one of them many periods wide.
     for defect in [dent(0.1, 1e-11), Defect::offset(-3.0, 3.0, |x| 1e-12 * (9.0 - x * x))] {
         let slight = lit(ridges(5.0).defect(defect)).solve().unwrap();
@@ -96,16 +79,13 @@ fn a_defect_of_zero_height_changes_nothing() {
 /// A scene in another unit of length, moved by `shift`.
 fn moved(unit: f64, shift: [f64; 2]) -> Scene {
     let place = move |[x, y]: [f64; 2]| [(x + shift[0]) * unit, (y + shift[1]) * unit];
-    Scene::new(
-        unit,
-        4.0 / unit,
-        Surface::points([[0.0, 0.0], [0.7, 0.3], [1.0, 0.0]].map(place), Join::Straight),
-    )
-    .boundary(WALLS[1])
-    .defect(Defect::path([[0.35, 0.15], [0.85, 0.15]].map(place), Join::Straight))
-    .source(Source::point(place([0.6, 0.25])))
-    .probes([[0.7, 0.15], [-2.2, 1.5]].map(place))
-    .tolerance(TOLERANCE)
+    let teeth = Surface::points([[0.0, 0.0], [0.7, 0.3], [1.0, 0.0]].map(place), Join::Straight);
+    Scene::new(unit, 4.0 / unit, teeth)
+        .boundary(WALLS[1])
+        .defect(Defect::path([[0.35, 0.15], [0.85, 0.15]].map(place), Join::Straight))
+        .source(Source::point(place([0.6, 0.25])))
+        .probes([[0.7, 0.15], [-2.2, 1.5]].map(place))
+        .tolerance(TOLERANCE)
 }
 
 #[test]
@@ -117,11 +97,8 @@ fn units_origin_and_top_change_nothing() {
     for unit in [600.0, 6e-7] {
         let scaled = moved(unit, [0.0; 2]).far_field([0.0]).solve().unwrap();
         assert_close(totals(&scaled, 0), totals(&exact, 0), exact.error_estimate);
-        assert_close(
-            [scaled.results[0].far_field[0].amplitude / unit.sqrt()],
-            [exact.results[0].far_field[0].amplitude],
-            exact.error_estimate,
-        );
+        let [found, far] = [&scaled, &exact].map(|of| of.results[0].far_field[0].amplitude);
+        assert_close([found / unit.sqrt()], [far], exact.error_estimate);
     }
 }
 
@@ -129,22 +106,14 @@ fn units_origin_and_top_change_nothing() {
 fn the_same_wall_may_be_described_in_different_ways() {
     let by_points = lit(grooves(5.0, 0.5, 0.4)).solve().unwrap();
     let square = Surface::height(|x| -0.2 * (1.0 + (TAU * x).sin().signum()));
-    assert!(
-        error(&lit(Scene::new(1.0, 5.0, square)).tolerance(TOLERANCE).solve().unwrap(), &by_points)
-            < TOLERANCE
-    );
+    let by_formula = solve(lit(Scene::new(1.0, 5.0, square)).tolerance(TOLERANCE));
+    assert!(error(&by_formula, &by_points) < TOLERANCE);
 
     let doubled =
         Scene::new(2.0, 5.0, Surface::height(|x| 0.2 * (TAU * x).cos())).tolerance(TOLERANCE);
     let [single, double] = [ridges(5.0), doubled]
         .map(|scene| lit(scene.boundary(WALLS[1]).defect(dent(0.4, 0.1))).solve().unwrap());
-    (0..2).for_each(|source| {
-        assert_close(
-            totals(&single, source),
-            totals(&double, source),
-            single.error_estimate + double.error_estimate,
-        )
-    });
+    (0..2).for_each(|source| assert_same(&single, &double, source));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use blochscat::{
     Complex64, Defect, Layer, Material, Point, Polarisation, Scene, Shape, Source, Surface,
 };
-use blochscat_tests::{GOLD, POLARISATIONS, TOLERANCE, assert_close, totals};
+use blochscat_tests::{GOLD, POLARISATIONS, TOLERANCE, assert_close, assert_probes};
 use std::f64::consts::{SQRT_2, TAU};
 
 const I: Complex64 = Complex64::I;
@@ -22,7 +22,7 @@ impl Stack {
     }
 
     fn index(&self, y: f64) -> Complex64 {
-        self.0.iter().find(|own| y < own.0).map_or(Complex64::ONE, |own| own.1)
+        self.0.iter().find(|medium| y < medium.0).map_or(Complex64::ONE, |medium| medium.1)
     }
 
     /// The coefficient a and the vertical wavenumber at the height `y`.
@@ -34,7 +34,7 @@ impl Stack {
 
     /// (u, a u′) at `y` of the wave that leaves through the height `exit`, where it is 1.
     fn leaving(&self, xi: Complex64, exit: f64, y: f64) -> [Complex64; 2] {
-        let mut stops: Vec<f64> = self.0.iter().map(|own| own.0).collect();
+        let mut stops: Vec<f64> = self.0.iter().map(|medium| medium.0).collect();
         stops.retain(|&stop| (stop - exit) * (stop - y) < 0.0);
         stops.extend([exit, y]);
         stops.sort_by(|a, b| (a - exit).abs().total_cmp(&(b - exit).abs()));
@@ -71,8 +71,8 @@ impl Stack {
                 * (I * xi * (probe[0] - source[0])).exp()
                 * (slope * step / TAU);
             let unit = SQRT_2 / (K * self.index(source[1]));
-            for (sum, own) in sum.iter_mut().zip([a * u, -I * xi * a * u * unit, p * unit]) {
-                *sum += own * rest;
+            for (sum, factor) in sum.iter_mut().zip([a * u, -I * xi * a * u * unit, p * unit]) {
+                *sum += factor * rest;
             }
         }
         sum
@@ -94,7 +94,7 @@ fn a_multilayer_has_its_closed_form_whether_meshed_or_not() {
         for scene in [stack.scene(), stack.scene().defect(same)] {
             let solution = scene.source(Source::plane(35.0)).probes(probes).solve().unwrap();
             let exact = probes.map(|at| stack.plane_wave(35.0, at));
-            assert_close(totals(&solution, 0), exact, solution.error_estimate);
+            assert_probes(&solution, 0, exact);
         }
     }
 }
@@ -109,11 +109,8 @@ fn glass_has_fresnel_s_reflection_brewster_s_angle_and_total_reflection() {
         assert!(inside.orders.is_empty());
         let found = [&normal.orders, &normal.orders_below, &oblique.orders, &inside.orders_below];
         let found = found.map(|orders| orders[0].efficiency.into());
-        assert_close(
-            found,
-            [0.04, 0.96, at_brewster, 1.0].map(Into::into),
-            solution.error_estimate,
-        );
+        let exact = [0.04, 0.96, at_brewster, 1.0].map(Into::into);
+        assert_close(found, exact, solution.error_estimate);
     }
 }
 
@@ -129,8 +126,8 @@ fn point_sources_and_dipoles_have_sommerfeld_s_integral_over_a_metal_and_in_a_sl
             let solution = stack.scene().sources(sources).probes(probes).solve().unwrap();
             let exact = probes.map(|probe| stack.sommerfeld(at, probe));
             for source in 0..3 {
-                let exact = exact.map(|own| own[source]);
-                assert_close(totals(&solution, source), exact, solution.error_estimate);
+                let exact = exact.map(|all| all[source]);
+                assert_probes(&solution, source, exact);
             }
         }
     }
@@ -155,7 +152,7 @@ fn a_lone_cylinder_has_its_series() {
         let scene = Scene::open(K).polarisation(polarisation).defect(rod).tolerance(TOLERANCE);
         let scene = scene.source(Source::plane(0.0)).probes(probes).far_field([0.0]);
         let solution = scene.solve().unwrap();
-        assert_close(totals(&solution, 0), probes.map(field), solution.error_estimate);
+        assert_probes(&solution, 0, probes.map(field));
         let width = solution.results[0].scattering_width.unwrap();
         let exact = 4.0 / K * (-25..=25).map(|m| coefficient(m).norm_sqr()).sum::<f64>();
         assert_close([(width.above + width.below).into()], [exact.into()], solution.error_estimate);

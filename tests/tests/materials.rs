@@ -4,7 +4,9 @@ use blochscat::{
     Boundary, Complex64, Defect, Inclusion, Join, Layer, Material, Polarisation, Scene, Shape,
     Source, Surface,
 };
-use blochscat_tests::{GOLD, POLARISATIONS, TOLERANCE, assert_close, dent, ridges, totals};
+use blochscat_tests::{
+    GOLD, POLARISATIONS, TOLERANCE, assert_close, assert_same, dent, ridges, totals,
+};
 use blochscat_verification::study::relative;
 
 fn on_glass(polarisation: Polarisation) -> Scene {
@@ -35,8 +37,8 @@ fn what_is_reflected_transmitted_and_absorbed_sums_to_one() {
         for result in &solution.results {
             let orders = result.orders.iter().chain(&result.orders_below);
             let shares = orders.map(|order| order.efficiency);
-            let sum: f64 = shares.chain(result.absorbed_by.iter().map(|own| own.share)).sum();
-            assert!(result.absorbed_by.iter().filter(|own| own.share > 1e-3).count() == 2);
+            let sum: f64 = shares.chain(result.absorbed_by.iter().map(|region| region.share)).sum();
+            assert!(result.absorbed_by.iter().filter(|region| region.share > 1e-3).count() == 2);
             assert_close([sum.into()], [Complex64::ONE], solution.error_estimate);
         }
     }
@@ -50,8 +52,7 @@ fn a_layer_of_the_cover_s_index_changes_nothing_however_thin() {
     for thickness in [0.4, 1e-3] {
         let layer = Layer::conformal(thickness, Material::index(1.0));
         let coated = scene.clone().layer(layer).solve().unwrap();
-        let estimate = bare.error_estimate + coated.error_estimate;
-        assert_close(totals(&coated, 0), totals(&bare, 0), estimate);
+        assert_same(&coated, &bare, 0);
     }
 }
 
@@ -62,7 +63,7 @@ fn a_metal_tends_to_its_impedance_wall() {
         let index = size * Complex64::new(0.3, 1.0);
         let metal = scene.clone().polarisation(Polarisation::H).substrate(Material::index(index));
         let wall = scene.clone().boundary(Boundary::Impedance(index.inv()));
-        let [metal, wall] = [metal, wall].map(|own| totals(&own.solve().unwrap(), 0));
+        let [metal, wall] = [metal, wall].map(|scene| totals(&scene.solve().unwrap(), 0));
         relative(metal.into_iter().zip(wall))
     });
     // The wall leaves out the curvature, which enters with 1/n².
@@ -94,7 +95,7 @@ fn a_fin_is_the_limit_of_thin_ridges() {
             let scene = scene.source(Source::plane(10.0)).probes([[0.35, 0.1], [0.6, 0.1]]);
             totals(&scene.tolerance(100.0 * TOLERANCE).solve().unwrap(), 0)
         });
-        let [near, far] = [thin, thick].map(|own| relative(own.into_iter().zip(fin.clone())));
+        let [near, far] = [thin, thick].map(|ridge| relative(ridge.into_iter().zip(fin.clone())));
         assert!(near < 1e-3 && near < far / 30.0, "{near} {far}");
     }
 }

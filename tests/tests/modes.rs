@@ -117,10 +117,8 @@ fn a_dipole_is_a_difference_of_point_sources() {
 #[test]
 fn a_missing_mode_lists_those_that_exist() {
     let error = slab().source(Source::guided(5, Towards::PlusX)).solve().unwrap_err();
-    assert!(
-        matches!(error, Error::Invalid { .. }) && error.to_string().contains("mode 2 with"),
-        "{error}"
-    );
+    assert!(matches!(error, Error::Invalid { .. }));
+    assert!(error.to_string().contains("mode 2 with"), "{error}");
 }
 
 #[test]
@@ -131,7 +129,12 @@ fn bands_that_cross_at_the_zone_s_edge_are_solved() {
         [Source::point([0.2, 0.3]), Source::plane(20.0), Source::guided(0, Towards::PlusX)];
     let scene = wall.defect(dent(0.0, 0.1)).sources(sources).probes([[3.0, 0.1], [-1.0, 1.0]]);
     let crossing = scene.clone().tolerance(1e-6).solve().unwrap();
-    let plain = scene.period(0.7).tolerance(1e-10).solve().unwrap();
+    let plain = scene.clone().period(0.7).tolerance(1e-10).solve().unwrap();
+    // Whether a mesh's own gap holds k itself is a matter of rounding.
+    for steps in [-2.0, -1.0, 1.0, 2.0] {
+        let beside = scene.clone().wavenumber(0.8 * PI * (1.0 + steps * f64::EPSILON));
+        assert_eq!(beside.tolerance(1e-4).solve().unwrap().guided_modes.len(), 1);
+    }
     assert!((crossing.guided_modes[0].wavenumber - PI).abs() < 1e-8);
     for source in 0..3 {
         let error = relative(totals(&crossing, source).into_iter().zip(totals(&plain, source)));

@@ -21,8 +21,8 @@ fn random_scenes_are_solved_honestly() {
 
 #[test]
 fn random_scenes_with_materials_and_at_anomalies_are_solved_honestly() {
-    for (own, seeds) in [(Family::Materials, 85..87), (Family::Anomalies, 0..12)] {
-        assert_eq!(family(own, seeds, &|_, _, _| {}).unwrap().misses, Vec::<String>::new());
+    for (kind, seeds) in [(Family::Materials, 85..87), (Family::Anomalies, 0..12)] {
+        assert_eq!(family(kind, seeds, &|_, _, _| {}).unwrap().misses, Vec::<String>::new());
     }
 }
 

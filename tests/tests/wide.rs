@@ -1,7 +1,7 @@
 //! Many defects and wide ones, which are joined in a tree, against the dense system of a few.
 
 use blochscat::{Boundary, Defect, Error, Material, Polarisation, Scene, Shape, Source, Surface};
-use blochscat_tests::{GOLD, TOLERANCE, WALLS, assert_close, dent, flat, ridges, totals};
+use blochscat_tests::{GOLD, TOLERANCE, WALLS, assert_same, dent, flat, ridges};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -20,8 +20,7 @@ fn a_tree_gives_what_the_dense_system_gives() {
         let many = [3.0, 8.0, 20.0, 22.0, 41.0].map(air).into_iter().fold(few, Scene::defect);
         let tree = many.polarisation(Polarisation::E).solve().unwrap();
         assert!(tree.size.unknowns > dense.size.unknowns);
-        let estimate = tree.error_estimate + dense.error_estimate;
-        (0..2).for_each(|i| assert_close(totals(&tree, i), totals(&dense, i), estimate));
+        (0..2).for_each(|source| assert_same(&tree, &dense, source));
     }
 }
 
@@ -35,7 +34,7 @@ fn a_wide_defect_is_the_same_in_tiles_and_whole() {
         .source(Source::point([-2.0, 0.1]))
         .probes([[5.0, 0.1], [12.0, 1.0]]);
     let (tiles, whole) = (scene.solve().unwrap(), scene.period(3.0).solve().unwrap());
-    assert_close(totals(&tiles, 0), totals(&whole, 0), tiles.error_estimate + whole.error_estimate);
+    assert_same(&tiles, &whole, 0);
 }
 
 fn grooves(count: usize) -> Scene {
@@ -55,9 +54,8 @@ fn a_hundred_grooves_are_reciprocal_and_keep_the_balance() {
     let [there, back] = [0, 1].map(|i| results[i].far_field[i].amplitude);
     assert!((there - back).norm() < 1e-4 * there.norm());
     let power = results[2].power.unwrap();
-    assert!(
-        (power.emitted - power.radiated - power.absorbed).abs() < 1e-4 && power.absorbed > 0.01
-    );
+    assert!((power.emitted - power.radiated - power.absorbed).abs() < 1e-4);
+    assert!(power.absorbed > 0.01);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! The stages of a solve, each by itself: `cargo bench -p blochscat-verification`.
 #![allow(missing_docs, reason = "criterion's macros define undocumented items")]
 
-use blochscat_bloch::scatter::{Discretisation, Grating, Source};
 use blochscat_dtn::Lattice;
-use blochscat_fem::{Cell, Space, Wall, assemble};
+use blochscat_fem::{Cell, Filling, Medium, Space, Wall, assemble};
 use blochscat_incident::PointSource;
 use blochscat_mesh::Mesh;
+use blochscat_scatter::internal::{Accuracy, PeriodicOperator, Spaces};
+use blochscat_scatter::{Exterior, Grating, Half, Source};
 use criterion::{Criterion, criterion_group, criterion_main};
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -26,13 +27,16 @@ fn cell(criterion: &mut Criterion) {
 
 fn grating(criterion: &mut Criterion) {
     let lattice = Lattice::new(TAU, SQRT_2).unwrap();
-    let mut discretisation = Discretisation::new(lattice, mesh(), ORDER, 1.0, 1e-8);
-    discretisation.reach = Some(20.0 * TAU);
-    let grating = Grating::new(discretisation).unwrap();
+    let fillings = vec![Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
+    let operator =
+        PeriodicOperator { lattice, fillings, exteriors: vec![Exterior::new(0, 1.0, SQRT_2)] };
+    let accuracy = Accuracy { tolerance: 1e-8, reach: Some(20.0 * TAU), memory: 1 << 31 };
+    let spaces = Spaces::new(mesh(), Vec::new(), ORDER, 0.0).unwrap();
+    let grating = Grating::of(&spaces, &operator, accuracy, &()).unwrap();
     // A plane wave on the perfect grating is one node in α and nothing else.
     let plane = [Source::Plane(0.3)];
     criterion.bench_function("one alpha node", |bencher| {
-        bencher.iter(|| grating.solve_for(&plane).unwrap().orders(0))
+        bencher.iter(|| grating.solve_for(&plane).unwrap().orders_in(Half::Above, 0))
     });
 
     let point = [Source::Point(PointSource::new(SQRT_2, [0.5, 3.0]).unwrap())];

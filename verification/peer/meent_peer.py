@@ -40,29 +40,29 @@ def grating(name: str, slices: int) -> Grating:
     return Grating(0.8, 0.6328, 10, 0.2, 0.2 + 3.3j, 0.2 + 3.3j, widths)
 
 
-def efficiencies(own: Grating, highest: int) -> list[list[float]]:
+def efficiencies(case: Grating, highest: int) -> list[list[float]]:
     """Reflected and transmitted, for the orders from -`highest` to `highest`."""
     # meent writes loss as n - ik. Given edges in the place of pixels, it is exact and faster.
     one = np.ones((1, 1))
-    indices = np.array([[own.ridge, 1, own.ridge]], dtype=complex).conj()
-    layers = [(indices, np.array([[w / 2], [1 - w / 2], [1]]), one) for w in own.widths]
-    depths, below = [own.depth / len(layers)] * len(layers), own.substrate
+    indices = np.array([[case.ridge, 1, case.ridge]], dtype=complex).conj()
+    layers = [(indices, np.array([[w / 2], [1 - w / 2], [1]]), one) for w in case.widths]
+    depths, below = [case.depth / len(layers)] * len(layers), case.substrate
     if below.imag:
         # Version 0.13 is wrong for H over a lossy half-space, so an opaque layer stands for it.
         layers.append((one * below.conjugate(), one, one))
-        depths, below = [*depths, 2 * own.wavelength], 1.0
+        depths, below = [*depths, 2 * case.wavelength], 1.0
     solver = MeeNumpy(
         pol=1,
         n_top=1,
         n_bot=below,
-        theta=math.radians(own.angle),
+        theta=math.radians(case.angle),
         fto=[highest, 0],
-        wavelength=own.wavelength,
-        period=[own.period],
+        wavelength=case.wavelength,
+        period=[case.period],
         thickness=depths,
         ucell=np.ones((len(layers), 1, 1)),
     )
-    result = solver.solve_for_conv(own.wavelength, *to_conv_mat_vector(layers, highest, 0))
+    result = solver.solve_for_conv(case.wavelength, *to_conv_mat_vector(layers, highest, 0))
     return [result.de_ri.real.ravel().tolist(), result.de_ti.real.ravel().tolist()]
 
 
@@ -74,12 +74,12 @@ def main() -> None:
     parser.add_argument("slices", type=int, help="the stairs that stand for the sinusoid")
     parser.add_argument("exact", type=json.loads, help="[[side, order, efficiency], ...]")
     arguments = parser.parse_args()
-    own, highest = grating(arguments.name, arguments.slices), arguments.harmonics // 2
+    case, highest = grating(arguments.name, arguments.slices), arguments.harmonics // 2
 
     times: list[float] = []
     while len(times) < 9 and sum(times) < 1:
         start = time.perf_counter()
-        found = efficiencies(own, highest)
+        found = efficiencies(case, highest)
         times.append(time.perf_counter() - start)
     error = max(abs(found[side][highest + n] - exact) for side, n, exact in arguments.exact)
     print(json.dumps({"seconds": min(times), "error": error}))

@@ -92,7 +92,7 @@ def whole_film() -> tuple[ng.CoefficientFunction, ng.CoefficientFunction]:
 def solve(model: Model) -> tuple[float, int]:
     """The flux down through the detector, and the number of unknowns."""
     mesh, (slope, under) = graded_mesh(model), whole_film()
-    stiffness = mesh.MaterialCF({name: 1 / own for name, own in PERMITTIVITY.items()})
+    stiffness = mesh.MaterialCF({name: 1 / epsilon for name, epsilon in PERMITTIVITY.items()})
     along = ng.IfPos(ng.x * ng.x - SIDE**2, STRETCH, 1)
     up = ng.IfPos((ng.y - TOP) * (ng.y - BOTTOM), STRETCH, 1)
     space = ng.H1(mesh, order=model.order, complex=True)

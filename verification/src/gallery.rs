@@ -1,92 +1,31 @@
 //! The gallery: each example with its question, a number that answers it, and its picture.
 
-use crate::study::INVERSES;
+use crate::study::{INVERSES, Inverse};
 use crate::{Error, Progress, Report};
 use blochscat_io::Record;
 use blochscat_io::columns::{cells, find};
 use std::path::Path;
 use std::process::Command;
 
-/// An example, its question, the column that answers it, and its picture.
-const ENTRIES: [[&str; 4]; 17] = [
-    [
-        "paper",
-        "How much more does a source emit over the paper's surface and bump?",
-        "emitted",
-        "field-real",
-    ],
-    [
-        "staircase",
-        "How much of a source's power does a hard staircase trap?",
-        "guided",
-        "field-real",
-    ],
-    [
-        "lamellar",
-        "How strongly does one missing line scatter?",
-        "scattering_width_above",
-        "field-added",
-    ],
-    [
-        "blazed",
-        "What field does a chipped blazed grating send back along the beam?",
-        "far_field_1_re",
-        "field-magnitude",
-    ],
-    ["measured", "How much does a sampled profile reflect?", "efficiency_0", "field-added"],
-    [
-        "scan",
-        "How much goes into the order −1 of a grating that is known from a raw scan?",
-        "efficiency_-1",
-        "field-added",
-    ],
-    [
-        "metal",
-        "How much of an emitter's power does a pitted metal grating absorb?",
-        "absorbed",
-        "field-magnitude",
-    ],
-    [
-        "particle",
-        "How strongly does a dust particle on a wafer scatter?",
-        "scattering_width_above",
-        "field-added",
-    ],
-    [
-        "slit-groove",
-        "How much light passes a slit that has a groove beside it?",
-        "flux_1",
-        "field-magnitude",
-    ],
-    [
-        "missing-rod",
-        "How much does a missing rod scatter forwards?",
-        "scattering_width_below",
-        "field-added",
-    ],
-    [
-        "slab",
-        "How much of a source's power does a corrugated slab guide away?",
-        "guided",
-        "field-real",
-    ],
-    [
-        "sonar",
-        "What does a sonar hear from a rippled sea bed with a buried pipe?",
-        "probe_1_re",
-        "field-real",
-    ],
-    ["coupler", "How much of a guided wave does a coupler send up?", "radiated", "field-real"],
-    [
-        "plasmon",
-        "How much does a silver grating absorb at its plasmon?",
-        "absorbed",
-        "field-magnitude",
-    ],
-    ["dipole", "What is the Purcell factor 20 nm above gold?", "emitted", "field-real"],
-    ["silicon-line", "How wide is a silicon line, given its spectrum?", "width", "fit"],
-    ["dent", "How deep is a dent, given its far field?", "depth", "shape"],
-];
+/// An example, the column that answers its question, its picture, and that question.
+const ENTRIES: &str = "\
+paper        emitted                field-real      How much more does a source emit over the paper's surface and bump?
+staircase    guided                 field-real      How much of a source's power does a hard staircase trap?
+lamellar     scattering_width_above field-added     How strongly does one missing line scatter?
+blazed       far_field_1_re         field-magnitude What field does a chipped blazed grating send back along the beam?
+measured     efficiency_0           field-added     How much does a sampled profile reflect?
+scan         efficiency_-1          field-added     How much goes into the order −1 of a grating that is known from a raw scan?
+metal        absorbed               field-magnitude How much of an emitter's power does a pitted metal grating absorb?
+particle     scattering_width_above field-added     How strongly does a dust particle on a wafer scatter?
+slit-groove  flux_1                 field-magnitude How much light passes a slit that has a groove beside it?
+missing-rod  scattering_width_below field-added     How much does a missing rod scatter forwards?
+slab         guided                 field-real      How much of a source's power does a corrugated slab guide away?
+sonar        probe_1_re             field-real      What does a sonar hear from a rippled sea bed with a buried pipe?
+coupler      radiated               field-real      How much of a guided wave does a coupler send up?
+plasmon      absorbed               field-magnitude How much does a silver grating absorb at its plasmon?
+dipole       emitted                field-real      What is the Purcell factor 20 nm above gold?
+silicon-line width                  fit             How wide is a silicon line, given its spectrum?
+dent         depth                  shape           How deep is a dent, given its far field?";
 
 const HEAD: &str = "# Gallery
 
@@ -126,54 +65,59 @@ pub fn run(binary: &Path, root: &Path, progress: Progress) -> Result<Report, Err
     let command = |arguments: String, out: bool| -> Result<String, Error> {
         let mut command = Command::new(binary);
         command.args(arguments.split(' ')).arg("--json").current_dir(root.join("examples"));
-        let output = command
-            .args(out.then_some(["--out".as_ref(), scratch.as_os_str()]).into_iter().flatten())
-            .output()?;
-        match output.status.success() {
-            true => Ok(String::from_utf8(output.stdout)?),
-            false => {
-                Err(format!("{arguments}: {}", String::from_utf8_lossy(&output.stderr)).into())
-            }
+        let output =
+            if out { command.arg("--out").arg(&scratch) } else { &mut command }.output()?;
+        if !output.status.success() {
+            return Err(format!("{arguments}: {}", String::from_utf8_lossy(&output.stderr)).into());
         }
+        Ok(String::from_utf8(output.stdout)?)
     };
     let (mut page, mut misses) = (HEAD.to_owned(), Vec::new());
-    for (index, [name, question, column, picture]) in ENTRIES.into_iter().enumerate() {
-        progress(index, ENTRIES.len(), name);
-        let (answer, holds) = if let Some(example) = INVERSES.iter().find(|own| own.name == name) {
-            let (free, truth) = (example.truth.map(|own| own.0).join(","), example.truth[0].1);
-            let found: serde_json::Value = serde_json::from_str(&command(
-                format!("fit {name}.toml --data {name}.csv --free {free}"),
-                true,
-            )?)?;
-            let [value, sigma] = ["value", "uncertainty"]
-                .map(|key| found["parameters"][column][key].as_f64().unwrap_or(f64::NAN));
-            (
-                format!("{value:.5} ± {sigma:.5}, where the truth is {truth}"),
-                (value - truth).abs() <= 3.0 * sigma,
-            )
-        } else {
-            let found =
-                Record::from_json(&command(format!("solve {name}.toml --files png"), true)?)?;
-            let tighter = Record::from_json(&command(
-                format!("solve {name}.toml --tolerance {:e}", found.tolerance / 100.0),
-                false,
-            )?)?;
-            let [value, exact] = [&found, &tighter]
-                .map(|own| find(&cells(&own.results[0], true, true), column).unwrap_or(f64::NAN));
-            let (gap, digits) = ((value - exact).abs(), -found.tolerance.log10().round() as usize);
-            (
-                format!("{value:.digits$}, within {gap:.0e} of the tighter run"),
-                gap <= found.tolerance * exact.abs().max(1.0),
-            )
+    for (index, entry) in ENTRIES.lines().enumerate() {
+        let words = Vec::from_iter(entry.split_whitespace());
+        let ([name, column, picture], question) =
+            ([0, 1, 2].map(|i| words[i]), words[3..].join(" "));
+        progress(index, ENTRIES.lines().count(), name);
+        let (answer, holds) = match INVERSES.iter().find(|example| example.name == name) {
+            Some(example) => fitted(example, column, &command)?,
+            None => solved(name, column, &command)?,
         };
         misses.extend((!holds).then(|| format!("{name}: {column} = {answer}")));
-        std::fs::write(
-            pictures.join(format!("{name}.png")),
-            halved(&std::fs::read(scratch.join(format!("{picture}.png")))?)?,
-        )?;
+        let drawn = std::fs::read(scratch.join(format!("{picture}.png")))?;
+        std::fs::write(pictures.join(format!("{name}.png")), halved(&drawn)?)?;
         page += &format!(
             "\n## [{name}](../examples/{name}.toml)\n\n{question} `{column}` = {answer}.\n\n![{name}](gallery/{name}.png)\n"
         );
     }
     Ok(Report { summary: String::new(), files: vec![("gallery.md".to_owned(), page)], misses })
+}
+
+/// Runs the command with some arguments, and perhaps with `--out`, for its JSON.
+type Run<'a> = &'a dyn Fn(String, bool) -> Result<String, Error>;
+
+/// The answer, and whether it is the truth.
+fn fitted(
+    Inverse { name, truth, .. }: &Inverse,
+    column: &str,
+    run: Run,
+) -> Result<(String, bool), Error> {
+    let (free, (_, truth)) = (truth.map(|(name, _)| name).join(","), truth[0]);
+    let json = run(format!("fit {name}.toml --data {name}.csv --free {free}"), true)?;
+    let found = &serde_json::from_str::<serde_json::Value>(&json)?["parameters"][column];
+    let [value, sigma] =
+        ["value", "uncertainty"].map(|key| found[key].as_f64().unwrap_or(f64::NAN));
+    let answer = format!("{value:.5} ± {sigma:.5}, where the truth is {truth}");
+    Ok((answer, (value - truth).abs() <= 3.0 * sigma))
+}
+
+/// The answer, and whether a tighter run bears it out.
+fn solved(name: &str, column: &str, run: Run) -> Result<(String, bool), Error> {
+    let found = Record::from_json(&run(format!("solve {name}.toml --files png"), true)?)?;
+    let tighter =
+        run(format!("solve {name}.toml --tolerance {:e}", found.tolerance / 100.0), false)?;
+    let [value, exact] = [&found, &Record::from_json(&tighter)?]
+        .map(|record| find(&cells(&record.results[0], true, true), column).unwrap_or(f64::NAN));
+    let (gap, digits) = ((value - exact).abs(), -found.tolerance.log10().round() as usize);
+    let answer = format!("{value:.digits$}, within {gap:.0e} of the tighter run");
+    Ok((answer, gap <= found.tolerance * exact.abs().max(1.0)))
 }

@@ -26,6 +26,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// Notes the `miss` unless a bound `holds`, and gives the verdict.
+    fn require(&mut self, holds: bool, miss: String) -> &'static str {
+        self.misses.extend((!holds).then_some(miss));
+        if holds { "ok" } else { "MISS" }
+    }
+
     /// Writes the files into `folder`.
     pub fn write(&self, folder: &Path) -> Result<(), Error> {
         let write = || {
@@ -36,27 +42,24 @@ impl Report {
     }
 }
 
-/// A Markdown table whose columns also line up as plain text. The first row is the head.
-fn table(rows: &[Vec<String>]) -> String {
+/// A Markdown table whose columns also line up as plain text. Tabs part the cells.
+fn table(head: &str, rows: &[String]) -> String {
+    let rows = [head].into_iter().chain(rows.iter().map(String::as_str));
+    let mut rows: Vec<Vec<String>> =
+        rows.map(|row| row.split('\t').map(str::to_owned).collect()).collect();
     let width = |j: usize| rows.iter().map(|row| row[j].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    rows.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
     let line = |row: &Vec<String>| {
-        let cells: Vec<String> =
-            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        format!("| {} |\n", cells.join(" | "))
+        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}"));
+        format!("| {} |\n", Vec::from_iter(cells).join(" | "))
     };
-    let rule = widths.iter().map(|&width| "-".repeat(width)).collect();
-    [&rows[0], &rule].into_iter().chain(&rows[1..]).map(line).collect()
+    rows.iter().map(line).collect()
 }
 
 /// Three digits and a two-digit exponent, as the paper prints them.
 fn scientific(value: f64) -> String {
     let text = format!("{value:.2e}");
-    match text
-        .split_once('e')
-        .and_then(|(digits, power)| Some((digits, power.parse::<i32>().ok()?)))
-    {
-        Some((digits, power)) => format!("{digits}e{power:+03}"),
-        None => text,
-    }
+    let Some((digits, power)) = text.split_once('e') else { return text };
+    format!("{digits}e{:+03}", power.parse::<i32>().unwrap_or_default())
 }

@@ -133,9 +133,9 @@ pub fn run(seeds: Range<u64>, progress: Progress) -> Result<Report, Error> {
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, seeds.clone().count(), "scans");
         (seed, scan.shape, found)
     });
-    let head = ["shape", "scans", "median error", "largest error", "median error / doubt"];
-    let more = ["largest error / doubt", "largest overshoot", "period found unaided"];
-    let mut rows = vec![head.into_iter().chain(more).map(str::to_owned).collect()];
+    let head = "shape\tscans\tmedian error\tlargest error\tmedian error / doubt\t\
+    largest error / doubt\tlargest overshoot\tperiod found unaided";
+    let mut rows = Vec::new();
     for shape in SHAPES {
         let found = trials.iter().filter(|trial| trial.1 == shape);
         let found: Vec<_> = found.filter_map(|trial| trial.2.as_ref().ok()).collect();
@@ -149,13 +149,13 @@ pub fn run(seeds: Range<u64>, progress: Progress) -> Result<Report, Error> {
         row.extend(spread(|[error, doubt]| error / doubt).map(|ratio| format!("{ratio:.2}")));
         row.push(format!("{:.0}%", 100.0 * largest(found.iter().map(|found| found.0.overshoot))));
         row.push(found.iter().filter(|found| found.0.period.is_some()).count().to_string());
-        rows.push(row);
+        rows.push(row.join("\t"));
     }
     let misses = trials.iter().filter_map(|(seed, shape, found)| match found {
         Ok((finding, [error, doubt])) if finding.is_sound() && error <= doubt => None,
         found => Some(format!("seed {seed} ({shape}): {found:.3?}")),
     });
-    let summary = table(&rows);
+    let summary = table(head, &rows);
     let page = format!(
         "# Folded scans\n\n`cargo xtask scans` writes this page, from the seeds {} to {}. \
          [Profile files](../docs/profiles.md#how-well-a-scan-fixes-the-shape) gives the method.\n\n{summary}",

@@ -9,6 +9,9 @@ pub struct Flags {
     /// The Python that has NGSolve and meent
     #[arg(long, default_value = "python3")]
     python: String,
+    /// Another build of the command, such as a release's, which no timing may exceed by a tenth
+    #[arg(long, value_name = "BINARY")]
+    against: Option<PathBuf>,
     /// Where to write the table and the figure [default: target/bench/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -19,7 +22,7 @@ impl Flags {
         let binary = crate::command()?;
         let scratch = crate::root().join("target/bench/scratch");
         crate::publish(&crate::folder(self.out, false, "bench")?, |progress| {
-            bench::run(&binary, &self.python, &scratch, progress)
+            bench::run_against(&binary, self.against.as_deref(), &self.python, &scratch, progress)
         })
     }
 }

@@ -1,8 +1,8 @@
 //! The flags of `cargo xtask reproduce`.
 
-use blochscat_bloch::paper::{Block, Sparse21};
 use blochscat_contour::Spacing;
 use blochscat_dtn::Pml;
+use blochscat_paper::{Block, Sparse21};
 use blochscat_verification::Error;
 use blochscat_verification::paper::{Named, Plan, reproduce};
 use clap::{Args, ValueEnum};
@@ -68,10 +68,8 @@ pub struct Flags {
 impl Flags {
     pub fn run(self) -> Result<(), Error> {
         let plan = self.plan()?;
-        let chosen = !(self.group.is_empty()
-            && self.example.is_empty()
-            && self.contour.is_empty()
-            && self.nodes.is_empty());
+        let lists = [&self.example, &self.contour, &self.nodes];
+        let chosen = !self.group.is_empty() || lists.iter().any(|list| !list.is_empty());
         let default = plan.judged && !chosen && self.solver == Solver::Condensed;
         crate::publish(&crate::folder(self.out, default, "reproduce")?, |progress| {
             reproduce(&plan, default, progress)
@@ -118,10 +116,8 @@ impl Flags {
             Solver::Block => plan.method.solver = Arc::new(Block),
             Solver::Sparse21 => plan.method.solver = Arc::new(Sparse21),
         }
-        plan.judged = plan.method.size.is_none()
-            && self.order == 1
-            && self.dtn == Dtn::Modal
-            && spacing == Spacing::Midpoints;
+        let is_papers = self.order == 1 && self.dtn == Dtn::Modal && spacing == Spacing::Midpoints;
+        plan.judged = is_papers && plan.method.size.is_none();
         Ok(plan)
     }
 }

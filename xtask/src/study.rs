@@ -56,9 +56,12 @@ impl Flags {
         let may_commit = is_usual && (whole || self.out.is_some());
         let folder = crate::folder(self.out, may_commit, "study")?;
         let writes_page = whole || !crate::is_committed(&folder);
-        let chosen = FAMILIES.into_iter().filter(|own| whole || self.family.contains(&own.0));
+        let chosen =
+            FAMILIES.into_iter().filter(|(kind, _, _)| whole || self.family.contains(kind));
         let families: Vec<_> = chosen
-            .map(|(_, own, count)| (own, first..first + u64::from(self.scenes.unwrap_or(count))))
+            .map(|(_, family, count)| {
+                (family, first..first + u64::from(self.scenes.unwrap_or(count)))
+            })
             .collect();
         crate::publish(&folder, |progress| {
             let mut report =

@@ -1,19 +1,24 @@
 //! Climbs the levels until the estimate meets the tolerance, or stops falling.
 
-use crate::answer::{Answer, SourceAnswer};
+use crate::answer::Answer;
 use crate::derivative::{Slope, Variant};
-use crate::error::{failed, shown};
+use crate::error::failed;
 use crate::estimate::{self, Estimate, SLOW};
+use crate::gather::SourceAnswer;
 use crate::level::Level;
+use crate::mesher::Mesher;
 use crate::model::Model;
 use crate::progress::Tracker;
 use crate::reason::Shortfall;
+use crate::shared::Discretised;
 use crate::{
-    Derivative, Error, GuidedMode, Parameter, Solution, SourceResult, crossing, picture, reason,
-    waves,
+    Derivative, Error, GuidedMode, Parameter, Part, Progress, Scene, Solution, SourceResult,
+    crossing, picture, reason, waves,
 };
-use blochscat_bloch::scatter::Grating;
 use blochscat_linalg::largest;
+use blochscat_scatter::{Grating, SurfaceWave};
+use blochscat_words::internal::shown;
+use std::sync::Arc;
 
 /// No level aims at more digits than this.
 const MOST_DIGITS: f64 = 20.0;
@@ -44,10 +49,8 @@ impl Judged {
         let estimates = estimate::estimates(model, coarse, &answer).into_iter();
         let estimates = estimates.map(|estimate| estimate.after(earlier)).collect();
         let noisy = answer.omitted > model.scene.tolerance && answer.omitted > 0.1 * coarse.omitted;
-        let modes = waves::confirmed(&coarse.waves, &answer.waves)
-            .into_iter()
-            .map(|pair| pair[1])
-            .collect();
+        let pairs = waves::confirmed(&coarse.waves, &answer.waves);
+        let modes = pairs.into_iter().map(|[_, fine]| fine).collect();
         let [before, corner] =
             [coarse, &answer].map(|level| level.unresolved.unwrap_or_default().1);
         let corner = if corner > SLOW * before { corner } else { 0.0 };
@@ -68,63 +71,157 @@ impl Judged {
     /// Whether no finer level can help.
     fn is_final(&self, tolerance: f64) -> bool {
         let (worst, corner) = (self.worst(), self.corner);
-        worst.total() <= tolerance
-            || self.noisy
-            || self.answer.modes_hidden_by.is_some()
-            || worst.rounding.max(corner) > tolerance
-                && worst.rounding.max(10.0 * corner) >= worst.unsettled()
-            || self.answer.level.next().digits() > MOST_DIGITS
+        let is_at_floor = worst.rounding.max(corner) > tolerance
+            && worst.rounding.max(10.0 * corner) >= worst.unsettled();
+        let is_stuck = self.noisy || self.answer.modes_hidden_by.is_some() || is_at_floor;
+        worst.total() <= tolerance || is_stuck || self.answer.level.next().digits() > MOST_DIGITS
     }
 
     /// This level, once a `finer` one has turned out worse. Unless that one shows its own fault,
     /// either could be the wrong one, so their distance counts against this one too.
     fn despite(mut self, finer: &Self) -> Self {
-        for (own, other) in self.estimates.iter_mut().zip(&finer.estimates) {
+        for (estimate, other) in self.estimates.iter_mut().zip(&finer.estimates) {
             if other.balance.max(other.rounding) < SLOW * other.change {
-                own.floor = own.floor.max(other.change);
+                estimate.floor = estimate.floor.max(other.change);
             }
         }
         self
     }
 }
 
-pub(crate) fn solve(model: &Model, tracker: &Tracker) -> Result<Solution, Error> {
-    let solved = climb(model, tracker, true);
-    if tracker.is_stopped() { Err(Error::Stopped) } else { solved }
+impl Scene {
+    /// Solves to the tolerance.
+    pub fn solve(&self) -> Result<Solution, Error> {
+        self.solve_with_progress(|_| {})
+    }
+
+    /// Solves to the tolerance, and reports each stage as it begins.
+    pub fn solve_with_progress(
+        &self,
+        progress: impl Fn(Progress) + Sync,
+    ) -> Result<Solution, Error> {
+        let (model, tracker) = (Model::new(self)?, Tracker::new(&progress, self.stop.as_deref()));
+        let higher = self.shared.as_ref().map(|shared| self.clone().wavenumber(shared.wavenumber));
+        let higher = higher.as_ref().and_then(|scene| Model::new(scene).ok());
+        let shared = higher.as_ref().and_then(|higher| Mesher::shared(&model, higher));
+        let solved = match shared.map(|mesher| climb(&model, &mesher, &tracker, true)) {
+            Some(solved @ (Ok(_) | Err(Error::NotConverged { .. }))) => solved,
+            // Shared meshes are finer, and may be refused where the scene's own are not.
+            _ => climb(&model, &Mesher::alone(&model), &tracker, true),
+        };
+        if tracker.is_stopped() { Err(Error::Stopped) } else { solved }
+    }
 }
 
 /// Where bands cross, the solution comes from wavenumbers beside them, if it `may_step_aside`.
-fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solution, Error> {
+fn climb(
+    model: &Model,
+    mesher: &Mesher,
+    tracker: &Tracker,
+    may_step_aside: bool,
+) -> Result<Solution, Error> {
     let (tolerance, variants) = (model.scene.tolerance, Variant::all(model)?);
-    let run = |meshed| Answer::new(model, meshed, &variants, tracker);
-    let refined = |level: Level, estimate: Option<f64>| {
-        let meshed = level.next().mesh(model)?;
-        tracker.foresee(meshed.stages(), estimate);
-        run(meshed)
+    let run = |level: Level, discretised: Arc<Discretised>| {
+        Answer::new(model, level, &discretised, &variants, tracker)
     };
-    let (second, first) = Level::first_two(model, |[first, second]| {
-        let (first, second) = rayon::join(|| first.mesh(model), || second.mesh(model));
-        Ok((second?, first?))
+    let refined = |level: Level, estimate: Option<f64>| {
+        let discretised = mesher.discretise(level.next())?;
+        tracker.foresee(discretised.stages, estimate);
+        run(level.next(), discretised)
+    };
+    let ([low, high], second, first) = Level::first_two(mesher.model, |levels @ [low, high]| {
+        let (first, second) = rayon::join(|| mesher.discretise(low), || mesher.discretise(high));
+        Ok((levels, second?, first?))
     })?;
-    tracker.foresee(first.stages() + second.stages(), None);
+    tracker.foresee(first.stages + second.stages, None);
     // On one thread, the second level then gets the memory that the first has freed.
-    let mut last = match rayon::join(|| run(first).map(|own| own.0), || run(second)) {
-        (Ok(coarse), fine) => Judged::new(model, &coarse, None, fine?),
+    let levels = rayon::join(|| run(low, first).map(|(answer, _)| answer), || run(high, second));
+    let judged = match levels {
+        (Ok(coarse), fine) => fine.map(|fine| Judged::new(model, &coarse, None, fine)),
         // The first level may be too coarse to find a weakly bound mode.
-        (Err(_), fine) => {
-            let (fine, _) = fine?;
-            Judged::new(model, &fine, None, refined(fine.level, None)?)
-        }
+        (Err(_), fine) => fine
+            .and_then(|(fine, _)| Ok(Judged::new(model, &fine, None, refined(fine.level, None)?))),
     };
 
+    let crosses = || match &judged {
+        Ok(last) => crossing::is_near(model, &last.grating, &last.answer),
+        Err(Error::Invalid { part: Part::Source(_), .. }) => {
+            crossing::hides_mode(model, high, tracker)
+        }
+        Err(_) => false,
+    };
+    let solve = |beside: &Model| climb(beside, &Mesher::alone(beside), tracker, false);
     if may_step_aside
-        && crossing::is_near(model, &last.grating, &last.answer)
-        && let Some(best) = crossing::extrapolate(model, |beside| climb(beside, tracker, false))
+        && crosses()
+        && let Some(best) = crossing::extrapolate(model, solve)
     {
         let reason = (best.error_estimate > tolerance).then(|| reason::CROSSING.to_owned());
         return verdict(best, reason, tolerance);
     }
 
+    let (last, obstacle) = refine(model, judged?, refined);
+    let reason = (last.error_estimate() > tolerance).then(|| {
+        let (answer, grating, estimate) = (&last.answer, &last.grating, last.worst());
+        Shortfall { model, answer, grating, estimate }.reason(obstacle)
+    });
+    verdict(finish(model, last)?, reason, tolerance)
+}
+
+/// `reason` is why the results themselves fall short, if they do.
+fn verdict(solution: Solution, reason: Option<String>, tolerance: f64) -> Result<Solution, Error> {
+    let mut derivatives = solution.results.iter().flat_map(|result| &result.derivatives);
+    let short = derivatives.find(|derivative| !derivative.meets(tolerance));
+    match reason.or_else(|| short.map(reason::of_derivative)) {
+        None => Ok(solution),
+        Some(reason) => Err(Error::NotConverged { best: Box::new(solution), reason }),
+    }
+}
+
+fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
+    let (error_estimate, may_lack_modes) =
+        (judged.error_estimate(), judged.answer.modes_hidden_by.is_some());
+    let Judged { answer, grating, estimates, modes, .. } = judged;
+    let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
+        let least =
+            largest([estimate.floor * Derivative::SLACK, estimate.omitted, estimate.rounding]);
+        let derivative =
+            |((parameter, slopes), &change): ((&Parameter, &Result<Vec<Slope>, String>), &f64)| {
+                let rates = slopes.as_ref().map_err(String::clone).map(|slopes| {
+                    let mut rates = slopes[index].rates.clone().with_waves(modes.iter().copied());
+                    rates.error_estimate = largest([change, slopes[index].floor, least]);
+                    rates
+                });
+                Derivative::new(parameter.name(), rates)
+            };
+        let derivatives = model.scene.parameters.iter().zip(&answer.slopes).zip(&estimate.slopes);
+        let mut result = source.result.with_waves(modes.iter().copied());
+        result.derivatives = derivatives.map(derivative).collect();
+        (result.error_estimate, result.tiny) = (estimate.of_results(), estimate.tiny);
+        result
+    };
+    let mut results: Vec<SourceResult> =
+        answer.sources.into_iter().zip(estimates).enumerate().map(result).collect();
+    picture::add(model, &grating, &answer.lights, &mut results).map_err(failed)?;
+
+    let warnings = warnings(model, answer.size.top, may_lack_modes, &results);
+    let mode = |wave: &SurfaceWave| GuidedMode {
+        wavenumber: wave.wavenumber * model.scale,
+        group_velocity: wave.group_velocity,
+    };
+    let half_spaces =
+        [0].into_iter().chain(model.is_open_below().then_some(model.geometry.tiling.lowest));
+    let guided_modes = modes.iter().map(|&index| mode(&answer.waves[index])).collect();
+    let light_lines = half_spaces.map(|i| model.scene.wavenumber * model.media.bulk(i)).collect();
+    Ok(Solution { error_estimate, guided_modes, light_lines, results, size: answer.size, warnings })
+}
+
+/// Goes on from the `last` level, and returns the best; and what kept it from the next, if anything did.
+fn refine(
+    model: &Model,
+    mut last: Judged,
+    refined: impl Fn(Level, Option<f64>) -> Result<(Answer, Grating), Error>,
+) -> (Judged, Option<Error>) {
+    let tolerance = model.scene.tolerance;
     let (mut stalls, mut obstacle, mut best) = (0, None, None::<Judged>);
     while !last.is_final(tolerance) && stalls < 2 {
         let (estimate, change) = (last.worst().total(), last.worst().unsettled());
@@ -140,104 +237,34 @@ fn climb(model: &Model, tracker: &Tracker, may_step_aside: bool) -> Result<Solut
             && next.worst().resonance.is_none_or(|resonance| resonance.is_placed);
         stalls = if is_slow { stalls + 1 } else { 0 };
         let before = std::mem::replace(&mut last, next).despite(&last);
-        let earlier = best
-            .into_iter()
-            .chain([before])
-            .filter(|own| own.worst().total() < last.worst().total());
+        let is_better = |level: &Judged| level.worst().total() < last.worst().total();
+        let earlier = best.into_iter().chain([before]).filter(is_better);
         best = earlier.min_by(|a, b| a.worst().total().total_cmp(&b.worst().total()));
     }
     // A coarse level cannot see that the field is not unique, so it only seems better.
     let is_unique = last.answer.sources.iter().all(|source| source.ambiguity <= tolerance);
-    let last = best.filter(|_| is_unique).unwrap_or(last);
-    let reason = (last.error_estimate() > tolerance).then(|| {
-        let (answer, grating, estimate) = (&last.answer, &last.grating, last.worst());
-        Shortfall { model, answer, grating, estimate }.reason(obstacle)
-    });
-    verdict(finish(model, last)?, reason, tolerance)
+    (best.filter(|_| is_unique).unwrap_or(last), obstacle)
 }
 
-/// `reason` is why the results themselves fall short, if they do.
-fn verdict(solution: Solution, reason: Option<String>, tolerance: f64) -> Result<Solution, Error> {
-    let mut derivatives = solution.results.iter().flat_map(|result| &result.derivatives);
-    match reason
-        .or_else(|| derivatives.find(|own| !own.meets(tolerance)).map(reason::of_derivative))
-    {
-        None => Ok(solution),
-        Some(reason) => Err(Error::NotConverged { best: Box::new(solution), reason }),
-    }
-}
-
-fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
-    let (error_estimate, may_lack_modes) =
-        (judged.error_estimate(), judged.answer.modes_hidden_by.is_some());
-    let Judged { answer, grating, estimates, modes, .. } = judged;
-    let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
-        let derivative =
-            |((parameter, slopes), change): ((&Parameter, &Result<Vec<Slope>, String>), &f64)| {
-                let rates = |slope: &Slope| SourceResult {
-                    error_estimate: largest([
-                        *change,
-                        slope.floor,
-                        estimate.floor * Derivative::SLACK,
-                        estimate.omitted,
-                        estimate.rounding,
-                    ]),
-                    ..slope.rates.clone().with_waves(modes.iter().copied())
-                };
-                Derivative {
-                    name: parameter.name().to_owned(),
-                    rates: slopes.as_ref().map(|own| rates(&own[index])).map_err(String::clone),
-                }
-            };
-        let derivatives = model.scene.parameters.iter().zip(&answer.slopes).zip(&estimate.slopes);
-        SourceResult {
-            error_estimate: estimate.of_results(),
-            derivatives: derivatives.map(derivative).collect(),
-            tiny: estimate.tiny,
-            ..source.result.with_waves(modes.iter().copied())
-        }
-    };
-    let mut results: Vec<SourceResult> =
-        answer.sources.into_iter().zip(estimates).enumerate().map(result).collect();
-    picture::add(model, &grating, &answer.lights, &mut results).map_err(failed)?;
-
+fn warnings(
+    model: &Model,
+    top: f64,
+    may_lack_modes: bool,
+    results: &[SourceResult],
+) -> Vec<String> {
     let mut warnings = Vec::new();
-    if model.scene.top.is_some_and(|top| top * model.scale != model.top.height) {
-        let verb = if model.scene.top < Some(answer.size.top) { "raised" } else { "lowered" };
-        warnings.push(format!(
-            "top was {verb} to {}, to keep clear of the interfaces and the sources",
-            shown(answer.size.top)
-        ));
+    if model.scene.top.is_some_and(|asked| asked * model.scale != model.top.height) {
+        let verb = if model.scene.top < Some(top) { "raised" } else { "lowered" };
+        let why = "to keep clear of the interfaces and the sources";
+        warnings.push(format!("top was {verb} to {}, {why}", shown(top)));
     }
-    if may_lack_modes {
-        warnings.push(
-            "`guided_modes` may lack some modes, since the search for them was cut short"
-                .to_owned(),
-        );
-    }
+    let lacking = "`guided_modes` may lack some modes, since the search for them was cut short";
+    warnings.extend(may_lack_modes.then(|| lacking.to_owned()));
     for (list, _) in results.iter().flat_map(|result| &result.tiny) {
         let warning = format!(
             "`{list}` is zero within the tolerance, on the scale of the incident wave, so its error is judged against that scale"
         );
         warnings.extend((!warnings.contains(&warning)).then_some(warning));
     }
-    let mode = |&index: &usize| {
-        let wave = &answer.waves[index];
-        GuidedMode {
-            wavenumber: wave.wavenumber * model.scale,
-            group_velocity: wave.group_velocity,
-        }
-    };
-    let half_spaces =
-        [0].into_iter().chain(model.is_open_below().then_some(model.geometry.tiling.lowest));
-    Ok(Solution {
-        error_estimate,
-        guided_modes: modes.iter().map(mode).collect(),
-        light_lines: half_spaces
-            .map(|item| model.scene.wavenumber * model.media.bulk(item))
-            .collect(),
-        results,
-        size: answer.size,
-        warnings,
-    })
+    warnings
 }

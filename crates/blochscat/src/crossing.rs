@@ -6,12 +6,14 @@
 //! is narrow, so the symmetry must be exact, and must be one that keeps these two bands apart.
 
 use crate::answer::Answer;
+use crate::level::Level;
+use crate::mesher::Mesher;
 use crate::model::Model;
-use crate::numbers::parts;
-use crate::{Derivative, Error, Solution};
-use blochscat_bloch::scatter::Grating;
+use crate::{Derivative, Error, Solution, Source};
+use blochscat_coupled::Watch;
 use blochscat_linalg::largest;
-use blochscat_mesh::Likeness;
+use blochscat_scatter::Grating;
+use blochscat_tiling::internal::Likeness;
 
 /// Poles this near to the zone's edge or centre, in zones, lose digits as the square of the distance.
 const NEAR: f64 = 1e-4;
@@ -48,6 +50,16 @@ pub(crate) fn is_near(model: &Model, grating: &Grating, answer: &Answer) -> bool
     detunings.all(|from| from.defects > least && (from.grating > least || is_lit_along))
 }
 
+/// The same where a guided source has found no mode, which the mesh's own gap may have swallowed.
+pub(crate) fn hides_mode(model: &Model, level: Level, watch: &dyn Watch) -> bool {
+    let mut scene = model.scene.clone();
+    scene.sources.iter_mut().filter(|s| s.is_guided()).for_each(|s| *s = Source::plane(17.0));
+    let Ok(model) = Model::new(&scene) else { return false };
+    let meshes = Mesher::alone(&model).discretise(level);
+    let solved = meshes.and_then(|meshes| Answer::new(&model, level, &meshes, &[], watch));
+    solved.is_ok_and(|(answer, grating)| is_near(&model, &grating, &answer))
+}
+
 /// Whether a symmetry keeps the mode at α = `at` from its mirror image, and from all light.
 ///
 /// A structure that repeats m times couples only the orders ξ + mj.
@@ -66,7 +78,7 @@ fn is_protected(model: &Model, grating: &Grating, at: f64) -> bool {
 
 /// The relative step in k between samples.
 fn step(model: &Model) -> f64 {
-    (TURN / (model.span[1] - model.span[0]).abs()).clamp(NEAR, STEP) / model.fastest
+    (TURN / (model.placed.span[1] - model.placed.span[0]).abs()).clamp(NEAR, STEP) / model.fastest
 }
 
 /// The solution at the crossing, if the samples that `solve` gives are smooth.
@@ -85,17 +97,17 @@ pub(crate) fn extrapolate(
         }
     };
     let mut samples: Vec<Solution> = (1..=6).map(sample).collect::<Option<_>>()?;
-    let noise = AMPLIFICATION * largest(samples.iter().map(|own| own.error_estimate));
+    let noise = AMPLIFICATION * largest(samples.iter().map(|sample| sample.error_estimate));
     let with_field = scene.grid.is_some();
-    let copy = |own: &mut Solution| -> Vec<Vec<f64>> {
+    let copy = |sample: &mut Solution| -> Vec<Vec<f64>> {
         let mut lists = Vec::new();
-        visit(own, with_field, |_, list| {
+        visit(sample, with_field, |_, list| {
             lists.push(list.into_iter().map(|value| *value).collect())
         });
         lists
     };
     let values: Vec<Vec<Vec<f64>>> = samples.iter_mut().map(copy).collect();
-    if values.iter().any(|own| !own.iter().map(Vec::len).eq(values[0].iter().map(Vec::len))) {
+    if values.iter().any(|sample| !sample.iter().map(Vec::len).eq(values[0].iter().map(Vec::len))) {
         return None;
     }
 
@@ -104,7 +116,8 @@ pub(crate) fn extrapolate(
         let (mut gap, mut size) = (0.0_f64, f64::MIN_POSITIVE);
         for (place, value) in list.into_iter().enumerate() {
             let [fine, coarse]: [f64; 2] = WEIGHTS.map(|weights| {
-                weights.iter().zip(&values).map(|(weight, own)| weight * own[index][place]).sum()
+                let terms = weights.iter().zip(&values);
+                terms.map(|(weight, sample)| weight * sample[index][place]).sum()
             });
             // A pixel in a wall is NaN throughout, and drops out here.
             (*value, gap, size) = (fine, gap.max((fine - coarse).abs()), size.max(fine.abs()));
@@ -118,13 +131,9 @@ pub(crate) fn extrapolate(
             (folded.abs(), mode.group_velocity * folded.signum());
     }
     solution.error_estimate = change + noise;
-    let missing = scene.parameters.iter().map(|own| Derivative {
-        name: own.name().to_owned(),
-        rates: Err(
-            "two bands cross at this wavenumber; give the true period, or move the wavenumber"
-                .to_owned(),
-        ),
-    });
+    let why = "two bands cross at this wavenumber; give the true period, or move the wavenumber";
+    let names = scene.parameters.iter().map(|parameter| parameter.name());
+    let missing = names.map(|name| Derivative::new(name, Err(why.to_owned())));
     for result in &mut solution.results {
         (result.error_estimate, result.derivatives) = (change + noise, missing.clone().collect());
     }
@@ -134,23 +143,16 @@ pub(crate) fn extrapolate(
 /// Every number that depends on k, in lists that are judged by their largest value or absolutely.
 /// What is only for drawing is left as it is at the nearest sample.
 fn visit(solution: &mut Solution, with_field: bool, mut each: impl FnMut(bool, Vec<&mut f64>)) {
-    each(true, solution.guided_modes.iter_mut().map(|own| &mut own.wavenumber).collect());
-    each(false, solution.guided_modes.iter_mut().map(|own| &mut own.group_velocity).collect());
+    each(true, solution.guided_modes.iter_mut().map(|mode| &mut mode.wavenumber).collect());
+    each(false, solution.guided_modes.iter_mut().map(|mode| &mut mode.group_velocity).collect());
     each(true, solution.light_lines.iter_mut().collect());
     for result in &mut solution.results {
         result.numbers().into_iter().for_each(|(name, list)| each(name.is_some(), list));
-        each(
-            false,
-            result
-                .orders
-                .iter_mut()
-                .chain(&mut result.orders_below)
-                .map(|own| &mut own.angle)
-                .collect(),
-        );
+        let orders = result.orders.iter_mut().chain(&mut result.orders_below);
+        each(false, orders.map(|order| &mut order.angle).collect());
         let field = result.field.iter_mut().filter(|_| with_field);
         let field =
-            field.flat_map(|own| own.total.iter_mut().chain(own.added.iter_mut().flatten()));
-        each(true, field.flat_map(parts).collect());
+            field.flat_map(|field| field.total.iter_mut().chain(field.added.iter_mut().flatten()));
+        each(true, field.flat_map(|value| [&mut value.re, &mut value.im]).collect());
     }
 }

@@ -1,11 +1,17 @@
-//! The error of a level, from its distance to the one before and from what that cannot show.
+//! The error of a level, from its distance to the one before and from what that cannot show:
+//!
+//! ```text
+//! estimate = max(change, gap in the power balance, detail left out, rounding, floor)
+//! ```
 
-use crate::answer::{Answer, SourceAnswer, Values};
+use crate::answer::Answer;
+use crate::gather::Values;
 use crate::model::Model;
+use crate::noise::{BY_CHANCE, SOLVE_NOISE, despite_chance};
 use crate::resonance::Resonance;
-use crate::{Derivative, List, Order, Power, waves};
-use blochscat_bloch::scatter::Source;
+use crate::{Derivative, List, Power, waves};
 use blochscat_linalg::largest;
+use blochscat_scatter::Source;
 
 /// The rounding error of a well-conditioned solve.
 const ROUNDING: f64 = 3e-13;
@@ -13,14 +19,14 @@ const ROUNDING: f64 = 3e-13;
 /// two levels differ in it by less than the second, rounding may be all that tells them apart.
 const FAINT: f64 = 1e-3;
 const NOISE: f64 = 100.0 * f64::EPSILON;
-/// Two draws of noise can lie closer to each other than to the truth, so their gap counts this often.
-const BY_CHANCE: f64 = 3.0;
-/// The rounding in a large solve can be so many times that of its input.
-const SOLVE_NOISE: f64 = 100.0;
+
 /// An estimate is never larger: the result then has no digits at all.
 const HOPELESS: f64 = 1e6;
 /// Changes that fall by less than this from level to level fall slowly. The plan is a hundredth.
 pub(crate) const SLOW: f64 = 0.2;
+
+const GUIDED_MODES: &str = "the guided modes";
+const SHARES: &str = "the shares of power";
 
 /// The parts of one source's estimate.
 #[derive(Debug, Clone)]
@@ -95,64 +101,87 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     let unsampled = largest([stopped_short, fine.modes_hidden_by.is_some().into()]);
     let one = |index: usize| {
-        let (before, own, light) =
-            (&coarse.sources[index], &fine.sources[index], &model.lights[index]);
-        let angle =
-            model.scene.sources[index].plane_angle().filter(|_| !model.scene.probes.is_empty());
-        let phases = model.fastest.max(1.0) * model.radius
-            + angle.map_or(0.0, |a| 1.0 / a.to_radians().cos());
-        let (in_modes, in_shares) =
-            (largest([moved, guided(before, own, &modes)]), shares(before, own));
-        let mut estimate = Estimate {
-            change: largest([in_modes, in_shares]),
-            changing: if in_modes > in_shares { "the guided modes" } else { "the shares of power" }
-                .to_owned(),
-            balance: own
-                .result
-                .power
-                .map_or(0.0, |p| (p.emitted - parts(&p)[1..].iter().sum::<f64>()).abs()),
-            omitted: fine.omitted.max(fine.unresolved.map_or(0.0, |corner| corner.1)),
-            rounding: largest([own.rounding, 2.0 * f64::EPSILON * phases, light.blur, ROUNDING]),
-            // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
-            floor: 10.0 * fine.level.error(),
-            resonance: None,
-            largest_power: own.result.power.map_or(1.0, |power| power.emitted.max(1.0)),
-            is_erratic: fine.contact.is_some(),
-            tiny: Vec::new(),
-            faint: None,
-            slopes: coarse
-                .slopes
-                .iter()
-                .zip(&fine.slopes)
-                .map(|pair| match pair {
-                    (Ok(before), Ok(own)) => own[index].change(&before[index], &modes),
-                    (Err(_), Ok(_)) => 1.0,
-                    (_, Err(_)) => 0.0,
-                })
-                .collect(),
-        };
-        // Both levels must have launched the mode that is reported in the place asked for.
-        let launched = [&light.source, &coarse.lights[index], &fine.lights[index]];
-        if let [Some(asked), Some(a), Some(b)] = launched
-            .map(|own| if let Source::Guided { wave, .. } = own { Some(*wave) } else { None })
-            && modes.get(asked) != Some(&[a, b])
-        {
-            estimate.change = 1.0;
-        }
-        before
-            .lists
-            .iter()
-            .zip(&own.lists)
-            .for_each(|(a, b)| estimate.judge(a, b, model.scene.tolerance));
+        let mut estimate = Estimate::of_level(model, fine, index);
+        estimate.note(moved, GUIDED_MODES);
+        estimate.compare(model, [coarse, fine], index, &modes);
         let [before, now] = [coarse, fine].map(|answer| answer.detunings(model, index));
         let resonance = Resonance::nearest(model, (coarse.level, &before), (fine.level, &now));
         let estimate = resonance.into_iter().fold(estimate, Estimate::beside);
         Estimate { floor: largest([estimate.floor, unsampled]), ..estimate }
     };
-    (0..model.lights.len()).map(one).collect()
+    (0..model.placed.lights.len()).map(one).collect()
 }
 
 impl Estimate {
+    /// What one level shows by itself, for the source with this `index`.
+    fn of_level(model: &Model, fine: &Answer, index: usize) -> Self {
+        let (source, blur) = (&fine.sources[index], model.placed.lights[index].blur);
+        let angle =
+            model.scene.sources[index].plane_angle().filter(|_| !model.scene.probes.is_empty());
+        let phases = model.fastest.max(1.0) * model.placed.radius
+            + angle.map_or(0.0, |a| 1.0 / a.to_radians().cos());
+        let gap = |p: Power| p.emitted - (p.radiated + p.radiated_below + p.guided + p.absorbed);
+        Self {
+            change: 0.0,
+            changing: SHARES.to_owned(),
+            balance: source.result.power.map_or(0.0, gap).abs(),
+            omitted: fine.omitted.max(fine.unresolved.map_or(0.0, |(_, error)| error)),
+            rounding: largest([source.rounding, 2.0 * f64::EPSILON * phases, blur, ROUNDING]),
+            // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
+            floor: 10.0 * fine.level.error(),
+            resonance: None,
+            largest_power: source.result.power.map_or(1.0, |power| power.emitted.max(1.0)),
+            is_erratic: fine.contact.is_some(),
+            tiny: Vec::new(),
+            faint: None,
+            slopes: Vec::new(),
+        }
+    }
+
+    fn note(&mut self, change: f64, changing: &str) {
+        if change > self.change {
+            changing.clone_into(&mut self.changing);
+        }
+        self.change = largest([self.change, change]);
+    }
+
+    /// Adds the changes from level to level. `modes` pairs the guided modes of the two.
+    fn compare(
+        &mut self,
+        model: &Model,
+        [coarse, fine]: [&Answer; 2],
+        index: usize,
+        modes: &[[usize; 2]],
+    ) {
+        let (before, now) = (&coarse.sources[index], &fine.sources[index]);
+        let [a, b] = waves::aligned([&before.result, &now.result], modes);
+        for (name, change) in b.absolute_changes(a) {
+            let is_modal = matches!(name, "modes" | "launched");
+            self.note(change, if is_modal { GUIDED_MODES } else { SHARES });
+        }
+        // Both levels must have launched the mode that is reported in the place asked for.
+        let launched =
+            [&model.placed.lights[index].source, &coarse.lights[index], &fine.lights[index]];
+        let wave = |source: &Source| match source {
+            Source::Guided { wave, .. } => Some(*wave),
+            _ => None,
+        };
+        if let [Some(asked), Some(a), Some(b)] = launched.map(wave)
+            && modes.get(asked) != Some(&[a, b])
+        {
+            self.change = 1.0;
+        }
+        for (a, b) in before.lists.iter().zip(&now.lists) {
+            self.judge(a, b, model.scene.tolerance);
+        }
+        let slopes = coarse.slopes.iter().zip(&fine.slopes).map(|pair| match pair {
+            (Ok(before), Ok(now)) => now[index].change(&before[index], modes),
+            (Err(_), Ok(_)) => 1.0,
+            (_, Err(_)) => 0.0,
+        });
+        self.slopes = slopes.collect();
+    }
+
     fn beside(self, resonance: Resonance) -> Self {
         let rounding = resonance.rounding() * self.largest_power;
         Self {
@@ -183,57 +212,10 @@ impl Estimate {
         let is_noise = difference < NOISE * fine.scale && size < FAINT * fine.scale;
         let change = over(difference) * if is_noise { BY_CHANCE } else { 1.0 };
         if change > self.change {
-            self.changing = format!("`{}`", fine.list);
             self.faint = is_noise.then_some((fine.list, size / fine.scale));
         }
-        self.change = largest([self.change, change]);
+        self.note(change, &format!("`{}`", fine.list));
         self.rounding = largest([self.rounding, over(fine.noise)]);
         self.tiny.extend(is_tiny.then_some((fine.list, fine.scale)));
     }
-}
-
-/// What a `change` between levels counts for, if it may be the solves' share of this `rounding`.
-pub(crate) fn despite_chance(change: f64, rounding: f64) -> f64 {
-    if change < SOLVE_NOISE * rounding { BY_CHANCE * change } else { change }
-}
-
-fn parts(power: &Power) -> [f64; 5] {
-    [power.emitted, power.radiated, power.radiated_below, power.guided, power.absorbed]
-}
-
-/// The largest change in an efficiency or a power.
-fn shares(coarse: &SourceAnswer, fine: &SourceAnswer) -> f64 {
-    let (a, b) = (&coarse.result, &fine.result);
-    // Two efficiencies can agree by chance far more easily than two complex amplitudes.
-    let order = |(a, b): (&Order, &Order)| {
-        let weight = b.efficiency / b.amplitude.norm_sqr().max(f64::MIN_POSITIVE);
-        2.0 * (a.amplitude - b.amplitude).norm() * weight.sqrt()
-    };
-    let orders =
-        a.orders.iter().zip(&b.orders).chain(a.orders_below.iter().zip(&b.orders_below)).map(order);
-    let absorbed = a.absorbed_by.iter().zip(&b.absorbed_by).map(|(a, b)| (a.share - b.share).abs());
-    let powers = a.power.iter().zip(&b.power).flat_map(|(a, b)| parts(a).into_iter().zip(parts(b)));
-    largest(
-        orders
-            .chain(absorbed)
-            .chain(powers.chain(a.absorbed.zip(b.absorbed)).map(|(a, b)| (a - b).abs())),
-    )
-}
-
-/// The same for what goes into each of the guided `modes`. Only a guided source reports phases.
-fn guided(coarse: &SourceAnswer, fine: &SourceAnswer, modes: &[[usize; 2]]) -> f64 {
-    let [a, b] = [(coarse, 0), (fine, 1)].map(|(own, level)| {
-        own.result.clone().with_waves(modes.iter().map(move |pair| pair[level]))
-    });
-    let shares = a
-        .modes
-        .iter()
-        .zip(&b.modes)
-        .flat_map(|(a, b)| [a.reflection - b.reflection, a.transmission - b.transmission]);
-    let launched = a
-        .launched
-        .iter()
-        .zip(&b.launched)
-        .flat_map(|(a, b)| [a.plus_x - b.plus_x, a.minus_x - b.minus_x]);
-    largest(shares.map(|own| 2.0 * own.norm()).chain(launched.map(f64::abs)))
 }

@@ -2,8 +2,8 @@
 
 use crate::model::Model;
 use crate::{Complex64, FarField};
-use blochscat_bloch::scatter::{Half, Solution};
 use blochscat_linalg::largest;
+use blochscat_scatter::{Fields, Half};
 use std::f64::consts::FRAC_PI_2;
 
 /// Where the far field does not vanish at ±90°, the cell problem is singular there. The limit is
@@ -26,18 +26,18 @@ pub(crate) struct Pattern {
 /// For each source, at `angles` in degrees.
 pub(crate) fn far_field(
     model: &Model,
-    solution: &Solution,
+    solution: &Fields,
     half: Half,
     angles: &[f64],
 ) -> Vec<Pattern> {
-    let step = STEP / (1.0 + model.fastest * model.radius);
+    let step = STEP / (1.0 + model.fastest * model.placed.radius);
     // Each angle's value is a weighted sum over some directions.
     let terms = |&angle: &f64| -> Vec<(f64, f64)> {
         if angle.abs() < 90.0 {
             return vec![(angle.to_radians(), 1.0)];
         }
         let short = (1..).map(|n| (FRAC_PI_2 - f64::from(n) * step).copysign(angle));
-        short.zip(WEIGHTS).filter(|_| model.lets_waves_graze()).collect()
+        short.zip(WEIGHTS).filter(|_| model.lets_waves_graze).collect()
     };
     let terms: Vec<Vec<(f64, f64)>> = angles.iter().map(terms).collect();
     let values =
@@ -45,16 +45,16 @@ pub(crate) fn far_field(
     let of_source = |index: usize| {
         let (mut each, mut noise) = (values.iter(), 0.0_f64);
         let value = |(&angle, terms): (&f64, &Vec<(f64, f64)>)| {
-            let own = terms.iter().zip(each.by_ref());
-            let (sum, blur) = own.fold((Complex64::ZERO, 0.0), |(sum, blur), (term, far)| {
+            let weighted = terms.iter().zip(each.by_ref());
+            let (sum, blur) = weighted.fold((Complex64::ZERO, 0.0), |(sum, blur), (term, far)| {
                 (sum + term.1 * far.amplitudes[index], blur + term.1.abs() * far.noise[index])
             });
             noise = noise.max(blur);
-            FarField { angle, amplitude: sum / model.scale.sqrt() }
+            FarField::new(angle, sum / model.scale.sqrt())
         };
-        let own = angles.iter().zip(&terms).map(value).collect();
+        let pattern = angles.iter().zip(&terms).map(value).collect();
         Pattern {
-            values: own,
+            values: pattern,
             noise: noise / model.scale.sqrt(),
             rounding: largest(values.iter().map(|far| far.rounding)),
             detuning: values.iter().map(|far| far.detuning).fold(f64::INFINITY, f64::min),

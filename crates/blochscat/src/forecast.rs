@@ -4,10 +4,10 @@ use crate::derivative::COLUMNS;
 use crate::level::Level;
 use crate::model::Model;
 use crate::{Error, Part, Size, picture};
-use blochscat_bloch::scatter::{FACTORED_PATCHES, FEW_PATCHES};
 use blochscat_fem::Filling;
 use blochscat_mesh::Mesh;
 use blochscat_mesh::graded::{Meshes, Resolution};
+use blochscat_scatter::{FACTORED_PATCHES, FEW_PATCHES};
 use std::f64::consts::TAU;
 
 /// The bytes that a triangle takes in a mesh, and in a space with its mesh.
@@ -54,7 +54,7 @@ impl Counts {
     /// For even meshes of the plain cell and of the widest patch, which no true mesh undercuts.
     pub fn even(model: &Model, resolution: &Resolution) -> Self {
         let (tiling, bottom) =
-            (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
+            (&model.geometry.tiling, model.bottom.as_ref().map(|bottom| bottom.height));
         let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0)).unwrap_or(0.0);
         let [across, side] =
             [TAU, model.top.height - floor].map(|length| (length / resolution.size).ceil());
@@ -72,7 +72,8 @@ impl Counts {
         let edges = |chain: &[usize]| chain.len().saturating_sub(1) as f64;
         let tile = |cells: usize, mesh: &Mesh| {
             let mut orders: Vec<(f64, f64)> = (0..=order).map(|p| (p as f64, 0.0)).collect();
-            (0..mesh.triangles().len()).for_each(|own| orders[mesh.order(own, order)].1 += 1.0);
+            (0..mesh.triangles().len())
+                .for_each(|triangle| orders[mesh.order(triangle, order)].1 += 1.0);
             Tile::new(cells, edges(mesh.left()).max(edges(mesh.right())), &orders)
         };
         let patch = |i: usize| tile(model.geometry.tiling.patches[i].count(), &meshes.patches[i]);
@@ -81,7 +82,7 @@ impl Counts {
         let distinct = meshes.distinct.iter().copied().map(patch);
         Self {
             tiles: [tile(1, &meshes.plain)].into_iter().chain(distinct).collect(),
-            totals: all().fold([0.0; 2], |[a, b], own| [a + own.triangles, b + own.unknowns]),
+            totals: all().fold([0.0; 2], |[a, b], tile| [a + tile.triangles, b + tile.unknowns]),
             ends: [meshes.plain.top(), meshes.plain.bottom()].map(edges),
         }
     }
@@ -93,27 +94,23 @@ impl Counts {
         for (limit, edges) in model.limits().zip(self.ends) {
             let fastest = blochscat_dtn::Lattice::new(TAU, limit.exterior.fastest.max(1e-9));
             let highest =
-                fastest.and_then(|own| own.highest_mode(limit.exterior.gap, level.error()));
-            let own = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
-            (modes, seen) = (modes + own, seen + (edges * p).min(1.25 * (own as f64 + 30.0)));
+                fastest.and_then(|lattice| lattice.highest_mode(limit.exterior.gap, level.error()));
+            let count = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
+            (modes, seen) = (modes + count, seen + (edges * p).min(1.25 * (count as f64 + 30.0)));
         }
-        let own = self.tiles[0].side * p + seen;
+        let owned = self.tiles[0].side * p + seen;
         let nodes = NODES[usize::from(model.reach().is_none())];
-        let dense = 16.0 * (nodes * own * (own + modes as f64) + self.coupling(model, p, seen));
+        let dense = 16.0 * (nodes * owned * (owned + modes as f64) + self.coupling(model, p, seen));
         let pictures = picture::memory(model);
         // The level before this one is held at the same time, and is about half as large.
         let memory = (1.5 * self.cells(model, p, seen) + 1.2 * dense + pictures) / 1e9;
-        let (part, advice) = match () {
-            _ if scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0] => {
-                (Part::Top, "lower top")
-            }
-            _ if pictures > 0.5e9 * memory && scene.grid.is_some() => {
-                (Part::Field, "lower the field's pixels")
-            }
-            _ => (
-                Part::Memory,
-                "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance",
-            ),
+        let is_tall = scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0];
+        let is_drawn = pictures > 0.5e9 * memory && scene.grid.is_some();
+        let usual = "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance";
+        let (part, advice) = match (is_tall, is_drawn) {
+            (true, _) => (Part::Top, "lower top"),
+            (_, true) => (Part::Field, "lower the field's pixels"),
+            _ => (Part::Memory, usual),
         };
         part.require(memory <= scene.memory, || {
             // Enough digits that the need is seen to exceed the limit.
@@ -134,7 +131,7 @@ impl Counts {
     /// The bytes of the meshes and their factors, for order `p` and `seen` unknowns on the ends.
     fn cells(&self, model: &Model, p: f64, seen: f64) -> f64 {
         // A lossy wall makes only the fronts that touch it complex.
-        let lossy = |own: &Filling| match (own.is_lossy(), own.wall()) {
+        let lossy = |filling: &Filling| match (filling.is_lossy(), filling.wall()) {
             (false, _) => 1.0,
             (true, Some(_)) => 1.5,
             (true, None) => 2.0,
@@ -170,10 +167,8 @@ impl Counts {
             1.5 * each.sum::<f64>() + 6.0 * joins * state * state + 200.0 * (side + seen).powi(2)
         };
         let largest = self.tiles.iter().map(|tile| tile.unknowns).fold(0.0, f64::max);
-        matrices
-            + (8.0 * rows + 3.0 * largest + 200.0 * (side + seen))
-                * (model.lights.len()
-                    + (2 * model.lights.len() * model.scene.parameters.len()).min(COLUMNS))
-                    as f64
+        let lights = model.placed.lights.len();
+        let columns = lights + (2 * lights * model.scene.parameters.len()).min(COLUMNS);
+        matrices + (8.0 * rows + 3.0 * largest + 200.0 * (side + seen)) * columns as f64
     }
 }

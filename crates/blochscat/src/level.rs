@@ -4,14 +4,11 @@
 //! The constants here decide only how soon the ladder reaches a tolerance, since the estimate comes
 //! from comparing rungs. With them, the first two suffice for most scenes of the random study.
 
-use crate::error::{failed, shown};
-use crate::forecast::Counts;
 use crate::model::Model;
-use crate::{Error, Part, Point, Size};
-use blochscat_bloch::scatter::{Discretisation, FEW_PATCHES};
+use crate::{Error, Part, Point};
 use blochscat_fem::{Filling, Wall};
-use blochscat_mesh::graded::{self, Meshes, Region, Resolution};
-use blochscat_mesh::{Mesh, distance};
+use blochscat_mesh::distance;
+use blochscat_mesh::graded::{Region, Resolution};
 use std::f64::consts::{E, TAU};
 
 /// The digits between two rungs. The finer one's error is then a hundredth of their difference, so
@@ -44,19 +41,10 @@ const SKIN: f64 = 0.7;
 /// Seen from outside, elements in a skin may be this much longer than for a wave of the same rate:
 /// the field has faded within them, and no error of phase adds up.
 const SKIN_STRETCH: f64 = 1.6;
-/// The edges for noise when nothing less will do. With their grading they about fill the mesher.
-const MOST_DETAIL: usize = 8000;
 
 /// The digits that a discretisation aims at.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Level(f64);
-
-/// A level with its meshes.
-pub(crate) struct Meshed {
-    pub level: Level,
-    pub meshes: Meshes,
-    pub size: Size,
-}
 
 impl Level {
     /// What `mesh` makes of the first two levels. The first should meet the tolerance, so that the
@@ -73,12 +61,10 @@ impl Level {
 
     fn margin(model: &Model) -> f64 {
         let scene = model.scene;
-        let faint = model.has_defects()
-            && scene.far_field.len() + scene.far_field_below.len() > 0
-            && scene
-                .sources
-                .iter()
-                .any(|source| source.plane_angle().is_some() || source.is_guided());
+        let is_endless =
+            |source: &crate::Source| source.plane_angle().is_some() || source.is_guided();
+        let asks_far = scene.far_field.len() + scene.far_field_below.len() > 0;
+        let faint = model.has_defects() && asks_far && scene.sources.iter().any(is_endless);
         if faint || !scene.flux.is_empty() && model.is_read_inside() {
             FAINT_MARGIN
         } else {
@@ -115,7 +101,7 @@ impl Level {
         (ORDER[0] + ORDER[1] * self.0 + short).min(HIGHEST_ORDER) as usize
     }
 
-    fn resolution(self, model: &Model) -> Resolution {
+    pub fn resolution(self, model: &Model) -> Resolution {
         let (order, media, k) =
             (self.order(model) as f64, &model.media, model.lattice.wavenumber());
         let is_watched = model.is_read_inside();
@@ -126,23 +112,20 @@ impl Level {
         let clinging = |item: usize| media.clinging(item, media.all());
         let is_wall = |item: &usize| media.medium(*item).is_none();
         let slowest = media.all().filter(|&item| media.is_clear(item)).map(|item| media.bulk(item));
-        let rate = media
-            .all()
-            .filter(is_wall)
-            .map(clinging)
-            .fold(slowest.fold(media.bulk(0), f64::min), f64::max);
+        let least = slowest.fold(media.bulk(0), f64::min);
+        let rate = media.all().filter(is_wall).map(clinging).fold(least, f64::max);
         let size = length(rate).min(grading * model.grain / 4.0).min(TAU / 2.0);
         let region = |item: usize| match media.fillings[item] {
             Filling::Wall(Wall::Soft) => Region::Soft,
             Filling::Wall(_) => Region::Hard,
-            Filling::Medium(medium) => {
-                let own = length(medium.index.norm().max(clinging(item)));
-                if medium.index.im <= SKIN * medium.index.re {
-                    return Region::medium(medium.stiffness, own, own);
+            Filling::Medium(blochscat_fem::Medium { index, stiffness, .. }) => {
+                let at_border = length(index.norm().max(clinging(item)));
+                if index.im <= SKIN * index.re {
+                    return Region::medium(stiffness, at_border, at_border);
                 }
                 let stretched =
-                    (SKIN_STRETCH * own).min(length(medium.index.re.max(clinging(item))));
-                Region::medium(medium.stiffness, if is_watched { own } else { stretched }, size)
+                    (SKIN_STRETCH * at_border).min(length(index.re.max(clinging(item))));
+                Region::medium(stiffness, if is_watched { at_border } else { stretched }, size)
             }
         };
         let mut resolution =
@@ -150,94 +133,21 @@ impl Level {
         resolution.grading = grading;
         resolution.regions = media.all().map(region).collect();
         let admittances =
-            media.fillings.iter().filter_map(|own| Some(own.wall()?.admittance().norm()));
+            media.fillings.iter().filter_map(|filling| Some(filling.wall()?.admittance().norm()));
         resolution.admittance = admittances.fold(0.0, f64::max).min(1.0);
-        resolution.sources.clone_from(&model.emitters);
-        resolution.segments.clone_from(&model.lines);
+        resolution.sources.clone_from(&model.placed.emitters);
+        resolution.segments.clone_from(&model.placed.lines);
         let along = |&[a, b]: &[Point; 2]| {
             let steps = (2.0 * distance(a, b) / length(model.fastest / k).min(size)).ceil();
             (0..=steps as usize)
                 .map(move |i| [0, 1].map(|j| a[j] + (b[j] - a[j]) * i as f64 / steps))
         };
-        let probes = model.probes.iter().copied().chain(model.lines.iter().flat_map(along));
+        let probes =
+            model.placed.probes.iter().copied().chain(model.placed.lines.iter().flat_map(along));
         resolution.probes = probes.filter(|probe| model.is_meshed(probe[1])).collect();
         // The worst of many sources is worse than one, and they make the mesh a small part of the cost.
-        resolution.focus *= (model.lights.len().min(100) as f64).powf(-0.08);
+        resolution.focus *= (model.placed.lights.len().min(100) as f64).powf(-0.08);
         resolution.everywhere = model.scene.grid.is_some();
         resolution
-    }
-
-    pub fn discretisation(
-        self,
-        model: &Model,
-        plain: Mesh,
-        patches: Vec<Mesh>,
-        order: usize,
-    ) -> Discretisation {
-        let cells = model.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
-        let mut discretisation =
-            Discretisation::new(model.lattice, plain, order, model.top.exterior.gap, self.error());
-        discretisation.fillings.clone_from(&model.media.fillings);
-        discretisation.exteriors = model.limits().map(|limit| limit.exterior.clone()).collect();
-        discretisation.patches = cells.zip(patches).collect();
-        discretisation.reach = model.reach();
-        discretisation.memory = (0.4e9 * model.scene.memory) as usize;
-        discretisation
-    }
-
-    /// Meshes the scene, unless a forecast before or after says that it will not fit in memory.
-    pub fn mesh(self, model: &Model) -> Result<Meshed, Error> {
-        let mut resolution = self.resolution(model);
-        Counts::even(model, &resolution).size(model, self)?;
-        let meshed = self.mesh_with(model, &resolution)?;
-        if meshed.meshes.omitted <= model.scene.tolerance {
-            return Ok(meshed);
-        }
-        // Noise is dear to follow, so more is spent on it only when it stands in the way.
-        resolution.detail = MOST_DETAIL;
-        let closer = self.mesh_with(model, &resolution).ok();
-        Ok(closer.filter(|own| own.meshes.omitted < 0.1 * meshed.meshes.omitted).unwrap_or(meshed))
-    }
-
-    fn mesh_with(self, model: &Model, resolution: &Resolution) -> Result<Meshed, Error> {
-        let (tiling, bottom) =
-            (&model.geometry.tiling, model.bottom.as_ref().map(|own| own.height));
-        let meshes = graded::meshes_between(tiling, bottom, model.top.height, resolution);
-        let meshes = meshes.map_err(|error| refusal(model, error))?;
-        let size = Counts::of(model, &meshes, resolution.order).size(model, self)?;
-        Ok(Meshed { level: self, size, meshes })
-    }
-}
-
-/// Why there is no mesh, in the scene's terms.
-fn refusal(model: &Model, error: blochscat_mesh::Error) -> Error {
-    let media = &model.media;
-    let metal =
-        media.all().find(|&item| media.medium(item).is_some_and(|own| own.index.im > own.index.re));
-    let part = metal.map_or(Part::Surface, |item| media.parts[item]);
-    match error {
-        blochscat_mesh::Error::Critical(at) => {
-            let [x, y] = at.map(|v| shown(v / model.scale));
-            part.invalid(format!(
-                "the problem has no solution: at the corner at ({x}, {y}) the permittivities have opposite signs and a critical ratio (from -3 to -1/3 at a right angle), where the field has infinite energy; round the corner, or give the metal its loss"
-            ))
-        }
-        blochscat_mesh::Error::TooFine(_) if metal.is_some() => part.invalid(format!(
-            "{error}; if the skin depth is tiny against the shape, use boundary = \"impedance\" for the metal"
-        )),
-        blochscat_mesh::Error::TooFine(_) => part.invalid(error),
-        _ => failed(error),
-    }
-}
-
-impl Meshed {
-    /// The steps that a watch will see.
-    pub fn stages(&self) -> usize {
-        let patches = self.meshes.patches.len();
-        2 + if patches > FEW_PATCHES {
-            3 * self.meshes.distinct.len()
-        } else {
-            self.meshes.distinct.len() + patches.min(1)
-        }
     }
 }

@@ -58,51 +58,46 @@
 //! be in any one unit. The work runs on the current `rayon` thread pool.
 
 mod answer;
-mod band;
 mod control;
 mod crossing;
 mod derivative;
-mod design;
 mod error;
 mod estimate;
 mod far;
 mod forecast;
-mod geometry;
+mod gather;
 mod level;
-pub mod limits;
-mod material;
-mod media;
+mod mesher;
 mod model;
-mod numbers;
+mod noise;
 mod parallel;
 mod picture;
-mod placement;
+mod placed;
 mod preview;
 mod progress;
 mod reason;
 mod resonance;
 mod scene;
 mod settings;
-mod shape;
+mod shared;
 mod solution;
-mod source;
 mod waves;
 
+pub use blochscat_design::{
+    Boundary, Complex64, Defect, Fill, Grid, Inclusion, Join, Layer, Material, Part, Point,
+    Polarisation, Region, Shape, Source, Surface, Towards, limits,
+};
+pub use blochscat_results::plain::*;
 pub use derivative::Parameter;
-pub use design::Region;
-pub use error::{Error, Part};
-pub use material::{Boundary, Fill, Material, Polarisation};
-pub use num_complex::Complex64;
+pub use error::Error;
 pub use parallel::side_by_side;
 pub use preview::{Area, MeshView, Preview};
 pub use progress::Progress;
-pub use scene::{Grid, Scene};
-pub use shape::{Defect, Inclusion, Join, Layer, Shape, Surface};
-pub use solution::{
-    Absorption, Derivative, FarField, Field, Flux, GuidedMode, Launched, List, ModeShare, Order,
-    Power, Probe, ScatteringWidth, Size, Solution, SourceResult,
-};
-pub use source::{Source, Towards};
+pub use scene::Scene;
+pub use solution::{GuidedMode, Size, Solution};
 
-/// (x, y): along the surface, and up into the cover.
-pub type Point = [f64; 2];
+/// For the crates of this workspace. It is no interface, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::shared::SharedMeshes;
+}

@@ -1,15 +1,17 @@
 //! A scene, checked and scaled to the period 2π, so that no result depends on the unit of length.
 
-use crate::band::{Band, Limit};
-use crate::geometry::{Geometry, Period, Role};
-use crate::media::Media;
-use crate::placement::{Placement, TOUCH};
-use crate::settings::{check_requests, lattice, period};
+use crate::error::failed;
+use crate::placed::Placed;
+use crate::settings::{check_requests, lattice};
 use crate::{Error, Part, Point, Scene};
-use blochscat_bloch::scatter::Source;
+use blochscat_coupled::Watch;
+use blochscat_design::internal::{Band, Geometry, Limit, Media, Role, ScenePeriod, TOUCH};
 use blochscat_dtn::Lattice;
 use blochscat_fem::{Filling, Wall};
-use blochscat_mesh::{Interface, Likeness, Purpose};
+use blochscat_mesh::{Interface, Mesh, Purpose};
+use blochscat_scatter::Grating;
+use blochscat_scatter::internal::{Accuracy, PeriodicOperator, Spaces};
+use blochscat_tiling::internal::Likeness;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -20,47 +22,26 @@ const APERIODIC_GRAIN: f64 = 2.5;
 /// A flaw of this share of the period makes a mode leak by its square, which may be below rounding.
 const LEAKLESS: f64 = 1e-7;
 
-/// A source, ready for the solver.
-pub(crate) struct Lit {
-    /// A guided wave has its index among the guided modes.
-    pub source: Source,
-    /// The item in which its incident field is given. A guided wave has none.
-    pub item: Option<usize>,
-    /// The power of a beam or a Herglotz wave.
-    pub power: Option<f64>,
-    /// The relative change that rounding a position may cause.
-    pub blur: f64,
-}
-
 pub(crate) struct Model<'a> {
     pub scene: &'a Scene,
     pub geometry: Arc<Geometry>,
     pub media: Media,
-    pub period: Period,
+    pub period: ScenePeriod,
     /// The scaled length of one of the scene's units.
     pub scale: f64,
     /// The length on which the structure varies along x.
     pub grain: f64,
     /// That of the vacuum.
     pub lattice: Lattice,
-    pub lights: Vec<Lit>,
-    /// The point sources' positions.
-    pub emitters: Vec<Point>,
-    /// The scene's probes, and then a sample of the field's grid.
-    pub probes: Vec<Point>,
-    /// The probes that lie on a soft wall, where the field is exactly zero.
-    pub silent: Vec<usize>,
-    /// The lines through which the flux is wanted.
-    pub lines: Vec<[Point; 2]>,
+    pub placed: Placed,
     pub top: Limit,
     pub bottom: Option<Limit>,
-    /// The least and the greatest x of sources, defects, probes and grid.
-    pub span: [f64; 2],
-    /// The greatest distance of any of them from the origin.
-    pub radius: f64,
+
     /// The largest wavenumber of a wave that runs anywhere in the scene.
     pub fastest: f64,
     may_guide: bool,
+    /// See [`lets_waves_graze`].
+    pub lets_waves_graze: bool,
 }
 
 impl<'a> Model<'a> {
@@ -73,107 +54,51 @@ impl<'a> Model<'a> {
         Model::build(scene, Some((self, purpose)))
     }
 
-    fn build(scene: &'a Scene, other: Option<(&Model, Purpose)>) -> Result<Self, Error> {
-        Part::Wavenumber.require(
-            scene.wavenumber > 0.0 && scene.wavenumber.is_finite() || scene.period.is_some(),
-            || "the wavenumber must be positive and finite".to_owned(),
-        )?;
-        let media = Media::new(&scene.design, scene.wavenumber, scene.polarisation)?;
-        let chosen = other.map(|own| own.0.period).filter(|_| scene.period.is_none());
-        let period = chosen.unwrap_or_else(|| period(scene, &media));
-        let (lattice, scale) =
-            (lattice(scene.wavenumber, period.length, &media)?, TAU / period.length);
+    fn build(scene: &'a Scene, beside: Option<(&Model, Purpose)>) -> Result<Self, Error> {
+        let (k, other) = (scene.wavenumber, beside.map(|(other, _)| other));
+        Part::Wavenumber.require(k > 0.0 && k.is_finite() || scene.period.is_some(), || {
+            "the wavenumber must be positive and finite".to_owned()
+        })?;
+        let media = Media::new(&scene.design, k, scene.polarisation)?;
+        let chosen = other.map(|other| other.period).filter(|_| scene.period.is_none());
+        let period =
+            chosen.unwrap_or_else(|| ScenePeriod::new(scene.period, k, &scene.design, &media));
+        let (lattice, scale) = (lattice(k, period.length, &media)?, TAU / period.length);
         check_requests(scene, period)?;
-        let geometry = match other {
-            Some((other, purpose)) => Arc::new(Geometry::new(
-                period,
-                &scene.design,
-                Role::Beside(&other.geometry, purpose),
-            )?),
+        let geometry = match beside {
+            Some((other, purpose)) => {
+                let role = Role::Beside(&other.geometry, purpose);
+                Arc::new(Geometry::new(period, &scene.design, role)?)
+            }
             None => scene.geometry(period)?,
         };
         let k = lattice.wavenumber();
-        let (tiling, scaled) = (&geometry.tiling, |at: Point| at.map(|v| v * scale));
-        let open_below = |part: Part, what: &str| {
-            part.require(media.is_clear(tiling.lowest), || {
-                let (is, cure) = match media.medium(tiling.lowest) {
-                    Some(_) => (
-                        "a lossy substrate or a metal",
-                        "give it a real index, or make it a layer on a lossless one",
-                    ),
-                    None => ("a wall", "give [surface] a material in place of its boundary"),
-                };
-                format!("{what} needs a lossless substrate, but below is {is}; {cure}")
-            })
-        };
-        if !scene.far_field_below.is_empty() {
-            open_below(Part::FarFieldBelow(0), "a far field below")?;
-        }
-
-        let (mut placement, mut lights) = (Placement::new(&geometry, &media, period)?, Vec::new());
-        for (index, source) in scene.sources.iter().enumerate() {
-            let (part, mut blur) = (Part::Source(index), 0.0);
-            let item = if let Some(at) = source.position().map(scaled) {
-                blur = placement.source(part, at)?;
-                tiling.item_at(at)
-            } else if source.is_from_below() {
-                open_below(part, "light from below")?;
-                tiling.item_at([tiling.left, f64::MIN])
-            } else {
-                0
-            };
-            source.focus().map(|focus| placement.add(part, scaled(focus))).transpose()?;
-            let medium = media.medium(item).unwrap_or(blochscat_fem::Medium::VACUUM);
-            let (own, power) = source.scaled(part, k * medium.index, scale, scene.wavenumber)?;
-            let (item, power) = (
-                (!source.is_guided()).then_some(item),
-                power.map(|power| power * medium.stiffness.re),
-            );
-            lights.push(Lit { source: own, item, power, blur });
-        }
-        let mut probes: Vec<Point> = scene.probes.iter().copied().map(scaled).collect();
-        let blurs =
-            probes.iter().enumerate().map(|(index, &at)| placement.probe(Part::Probe(index), at));
-        let blurs = blurs.collect::<Result<Vec<_>, _>>()?;
-        // The probes are judged by the largest, so the one furthest from a soft wall counts.
-        let clearest = blurs.iter().flatten().copied().reduce(f64::min).unwrap_or(0.0);
-        lights.iter_mut().for_each(|light| light.blur += clearest);
-        let lines: Vec<[Point; 2]> = scene.flux.iter().map(|line| line.map(scaled)).collect();
-        lines
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, &line)| placement.line(Part::Flux(index), line))?;
-        if let Some(grid) = &scene.grid {
-            probes.extend(placement.grid(grid, scale)?);
-        }
-
-        let Placement { span, radius, emitters, .. } = placement;
-        let (grain, may_guide) = (
-            if period.given { TAU } else { APERIODIC_GRAIN * TAU },
-            other.map_or_else(|| may_guide(&geometry, &media, k), |own| own.0.may_guide),
-        );
-        let beams = [false, true].map(|below| {
-            scene.sources.iter().any(|own| own.focus().is_some() && own.is_from_below() == below)
-        });
+        let placed = Placed::new(scene, &geometry, &media, period, k)?;
+        let grain = if period.given { TAU } else { APERIODIC_GRAIN * TAU };
+        let may_guide =
+            other.map_or_else(|| may_guide(&geometry, &media, k), |other| other.may_guide);
+        let beams = || scene.sources.iter().filter(|source| source.focus().is_some());
+        let beams = [false, true].map(|below| beams().any(|beam| beam.is_from_below() == below));
+        let varies = !scene.parameters.is_empty();
         let band = Band {
             geometry: &geometry,
             media: &media,
             wavenumber: k,
             grain,
-            emitters: &emitters,
+            emitters: &placed.emitters,
             beams,
             may_guide,
-            varies: !scene.parameters.is_empty(),
+            varies,
         };
         let (top, bottom) = match other {
-            Some((own, _)) => {
-                (band.follow(1.0, &own.top), own.bottom.as_ref().map(|own| band.follow(-1.0, own)))
+            Some(Model { top, bottom, .. }) => {
+                (band.follow(1.0, top), bottom.as_ref().map(|bottom| band.follow(-1.0, bottom)))
             }
             None => band.choose(scene.top.map(|top| top * scale), scale)?,
         };
-        let silent = (0..blurs.len()).filter(|&index| blurs[index].is_none()).collect();
         let fastest = k * media.fastest(media.all());
         Ok(Self {
+            lets_waves_graze: lets_waves_graze(&geometry, &media),
             scene,
             geometry,
             media,
@@ -181,24 +106,45 @@ impl<'a> Model<'a> {
             scale,
             grain,
             lattice,
-            lights,
-            emitters,
-            probes,
-            silent,
-            lines,
+            placed,
             top,
             bottom,
-            span,
-            radius,
             fastest,
             may_guide,
         })
     }
 
+    /// The spaces on its meshes, which keep element matrices in at most so many `bytes`.
+    pub fn spaces(
+        &self,
+        plain: Mesh,
+        patches: Vec<Mesh>,
+        order: usize,
+        bytes: f64,
+    ) -> Result<Spaces, Error> {
+        let cells = self.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
+        Spaces::new(plain, cells.zip(patches).collect(), order, bytes).map_err(failed)
+    }
+
+    /// Its operator on `spaces`, factored. `tolerance` is for the modes and the rule in α.
+    pub fn grating(
+        &self,
+        spaces: &Spaces,
+        tolerance: f64,
+        watch: &dyn Watch,
+    ) -> Result<Grating, Error> {
+        let exteriors = self.limits().map(|limit| limit.exterior.clone()).collect();
+        let fillings = self.media.fillings.clone();
+        let operator = PeriodicOperator { lattice: self.lattice, fillings, exteriors };
+        let memory = (0.4e9 * self.scene.memory) as usize;
+        let accuracy = Accuracy { tolerance, reach: self.reach(), memory };
+        Grating::of(spaces, &operator, accuracy, watch).map_err(failed)
+    }
+
     /// The distance over which the rule in α must hold, if a rule is needed at all.
     pub fn reach(&self) -> Option<f64> {
         if self.has_local_loads() {
-            Some(self.span[1] - self.span[0])
+            Some(self.placed.span[1] - self.placed.span[0])
         } else {
             self.may_guide.then_some(0.0)
         }
@@ -215,19 +161,18 @@ impl<'a> Model<'a> {
 
     /// Whether nothing is asked but the orders of a perfect grating, and what it absorbs.
     pub fn wants_only_orders(&self) -> bool {
-        !self.has_local_loads()
-            && !self.may_guide
-            && self.probes.is_empty()
-            && self.lines.is_empty()
+        let reads_nothing = self.placed.probes.is_empty() && self.placed.lines.is_empty();
+        !self.has_local_loads() && !self.may_guide && reads_nothing
     }
 
     /// Whether a probe, a line, a grid or a point source lies in the meshes, or as near to them as
     /// the relief does.
     pub fn is_read_inside(&self) -> bool {
         let top = self.top.height + self.top.exterior.gap;
-        let bottom = self.bottom.as_ref().map_or(f64::MIN, |own| own.height - own.exterior.gap);
-        let points = self.probes.iter().chain(&self.emitters).map(|at| [at[1]; 2]);
-        let mut ranges = points.chain(self.lines.iter().map(|[a, b]| [a[1], b[1]]));
+        let bottom =
+            self.bottom.as_ref().map_or(f64::MIN, |bottom| bottom.height - bottom.exterior.gap);
+        let points = self.placed.probes.iter().chain(&self.placed.emitters).map(|at| [at[1]; 2]);
+        let mut ranges = points.chain(self.placed.lines.iter().map(|[a, b]| [a[1], b[1]]));
         self.scene.grid.is_some() || ranges.any(|[a, b]| a.min(b) < top && a.max(b) > bottom)
     }
 
@@ -280,20 +225,6 @@ impl<'a> Model<'a> {
     pub fn is_open_below(&self) -> bool {
         self.media.is_clear(self.geometry.tiling.lowest)
     }
-
-    /// Whether a plane wave can run along the perfect grating undisturbed: through a uniform
-    /// medium, or over a flat hard wall. Everywhere else the far field vanishes at ±90°.
-    pub fn lets_waves_graze(&self) -> bool {
-        let (fillings, hard) = (&self.media.fillings, Filling::Wall(Wall::Admittance(0.0.into())));
-        self.geometry.tiling.plain.interfaces.iter().all(
-            |Interface { curve, sides, fin, .. }| {
-                let [low, high] = curve.bounds();
-                let wall = fin.filter(|&fin| fillings[fin].wall().is_some());
-                let [a, b] = [sides[0], wall.unwrap_or(sides[1])].map(|side| fillings[side]);
-                a == b || (a == hard || b == hard) && high[1] - low[1] < 1e-13
-            },
-        )
-    }
 }
 
 /// Whether the perfect grating may have guided modes. It has none if it is lossy or uniform, nor
@@ -302,18 +233,27 @@ impl<'a> Model<'a> {
 fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> bool {
     let tiling = &geometry.tiling;
     let mut regions = tiling.plain.interfaces.iter().flat_map(|interface| interface.sides);
-    let is_soft_graph = |own: &Interface| {
-        media.fillings[own.sides[1]] == Filling::Wall(Wall::Soft)
-            && own.sides[0] == 0
-            && !own.curve.overhangs()
+    let is_soft_graph = |Interface { sides: [above, below], curve, .. }: &Interface| {
+        media.fillings[*below] == Filling::Wall(Wall::Soft) && *above == 0 && !curve.overhangs()
     };
-    if regions.any(|region| media.fillings[region].is_lossy())
-        || tiling.plain.interfaces.iter().all(is_soft_graph)
-    {
+    let is_lossy = regions.any(|region| media.fillings[region].is_lossy());
+    if is_lossy || tiling.plain.interfaces.iter().all(is_soft_graph) {
         return false;
     }
     let least = (2.0 * wavenumber * media.bulk(0).max(media.bulk(tiling.lowest))) as u32 + 1;
     let same = |a: usize, b: usize| media.fillings[a] == media.fillings[b];
     let likeness = Likeness { same: &same, slack: LEAKLESS };
     least == 1 || (least..2 * least + 16).any(|times| tiling.repeats(times, likeness))
+}
+
+/// Whether a plane wave can run along the perfect grating undisturbed: through a uniform medium, or
+/// over a flat hard wall. Everywhere else the far field vanishes at ±90°.
+fn lets_waves_graze(geometry: &Geometry, media: &Media) -> bool {
+    let (fillings, hard) = (&media.fillings, Filling::Wall(Wall::Admittance(0.0.into())));
+    geometry.tiling.plain.interfaces.iter().all(|Interface { curve, sides, fin, .. }| {
+        let is_level = || curve.bounds()[1][1] - curve.bounds()[0][1] < 1e-13;
+        let wall = fin.filter(|&fin| fillings[fin].wall().is_some());
+        let [a, b] = [sides[0], wall.unwrap_or(sides[1])].map(|side| fillings[side]);
+        a == b || (a == hard || b == hard) && is_level()
+    })
 }

@@ -22,10 +22,10 @@ pub fn side_by_side<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Syn
             let handles: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
             let joined = handles.into_iter().map(|handle| handle.join());
             joined
-                .flat_map(|own| own.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .flat_map(|joined| joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
                 .collect()
         }),
     };
-    results.sort_by_key(|own| own.0);
-    results.into_iter().map(|own| own.1).collect()
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
 }

@@ -2,13 +2,13 @@
 
 use crate::far::far_field;
 use crate::model::Model;
-use crate::placement::{TOUCH, gap, patch_ends};
 use crate::{Complex64, FarField, Field, Grid, Point, SourceResult};
-use blochscat_bloch::Error;
-use blochscat_bloch::scatter::{Grating, Half, Solution, Source};
+use blochscat_coupled::Error;
+use blochscat_design::internal::{TOUCH, gap, patch_ends};
 use blochscat_incident::Descending;
 use blochscat_linalg::largest;
 use blochscat_mesh::Tiling;
+use blochscat_scatter::{Fields, Grating, Half, Source};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
@@ -25,7 +25,7 @@ const STRIP: usize = 500_000;
 pub(crate) fn memory(model: &Model) -> f64 {
     let grid = model.scene.grid.or_else(|| window(model).filter(|_| model.scene.pictures));
     let pixels = grid.map_or(0, |grid| grid.columns * grid.rows);
-    let values = (pixels * model.lights.len()) as f64;
+    let values = (pixels * model.placed.lights.len()) as f64;
     // A strip is held about 30 times over, as the terms of two sums. A picture needs its real
     // values, its colours twice, and its text.
     let arrays = if model.has_defects() { 2.0 } else { 1.0 };
@@ -57,10 +57,9 @@ pub(crate) fn add(
     );
     results.iter_mut().zip(above).for_each(|(result, pattern)| result.pattern = pattern);
     results.iter_mut().zip(below).for_each(|(result, pattern)| result.pattern_below = pattern);
-    results
-        .iter_mut()
-        .zip(fields.transpose()?.unwrap_or_default())
-        .for_each(|(result, field)| result.field = Some(field));
+    for (result, field) in results.iter_mut().zip(fields.transpose()?.unwrap_or_default()) {
+        result.field = Some(field);
+    }
     Ok(())
 }
 
@@ -69,13 +68,11 @@ fn window(model: &Model) -> Option<Grid> {
     let [bottom, crest] = model.geometry.heights;
     let wavelength = TAU / (model.lattice.wavenumber() * model.media.bulk(0));
     let wavelength = if model.period.given { wavelength.min(2.0 * TAU) } else { wavelength };
-    let foci = model
-        .scene
-        .sources
-        .iter()
-        .filter_map(|source| Some(source.focus()?.map(|v| v * model.scale)));
+    let foci = model.scene.sources.iter().filter_map(|source| source.focus());
+    let foci = foci.map(|focus| focus.map(|v| v * model.scale));
     let ends = patch_ends(&model.geometry.tiling).map(|x| [x, crest]);
-    let points: Vec<Point> = ends.chain(model.emitters.iter().copied()).chain(foci).collect();
+    let points: Vec<Point> =
+        ends.chain(model.placed.emitters.iter().copied()).chain(foci).collect();
     let first = points.first().map_or(0.0, |point| point[0]);
     let furthest = 25.0 * model.grain.max(wavelength);
     let near =
@@ -90,20 +87,20 @@ fn window(model: &Model) -> Option<Grid> {
         if model.is_open_below() { [0.25; 2] } else { [0.02, 0.4] }.map(|share| share * width);
     let y = [(low - 0.02 * width).min(bottom - below), (high + 0.1 * width).max(crest + above)];
     let columns = (900.0 * (width / (y[1] - y[0])).min(1.0)).max(2.0) as usize;
-    (model.lights.len() <= 8)
+    (model.placed.lights.len() <= 8)
         .then(|| Grid::new(x.map(|v| v / model.scale), y.map(|v| v / model.scale), columns))
 }
 
 /// Enough even angles for the fringes between the sources, their images and the defects; and the
 /// directions of the narrow lobes and kinks that poles and anomalies make.
 fn first_angles(model: &Model, grating: &Grating, wavenumber: f64) -> Vec<f64> {
-    let xs = model.emitters.iter().map(|at| at[0]).chain(patch_ends(&model.geometry.tiling));
+    let xs = model.placed.emitters.iter().map(|at| at[0]).chain(patch_ends(&model.geometry.tiling));
     let width = xs.clone().fold(f64::MIN, f64::max) - xs.fold(f64::MAX, f64::min);
     let [low, high] = model.geometry.heights;
-    let height =
-        model.emitters.iter().map(|at| (at[1] - low).max(high - at[1])).fold(high - low, f64::max);
+    let reaches = model.placed.emitters.iter().map(|&[_, y]| (y - low).max(high - y));
+    let height = reaches.fold(high - low, f64::max);
     // A wide beam's lobe is as narrow as the pieces of its spectrum.
-    let breaks = model.lights.iter().filter_map(|light| match &light.source {
+    let breaks = model.placed.lights.iter().filter_map(|light| match &light.source {
         Source::Wave(wave) | Source::WaveFromBelow(wave) => Some(wave.breaks()),
         _ => None,
     });
@@ -114,20 +111,13 @@ fn first_angles(model: &Model, grating: &Grating, wavenumber: f64) -> Vec<f64> {
     let mut angles: Vec<f64> =
         (0..count as usize).map(|i| 180.0 * (i as f64 + 0.5) / count - 90.0).collect();
     let is_narrow = |pole: &Complex64| (1e-12..4.0 * wavenumber / count).contains(&pole.im.abs());
-    let marks = grating
-        .poles()
-        .into_iter()
-        .filter(is_narrow)
-        .map(|pole| pole.re)
-        .chain(grating.branch_points());
+    let poles = grating.poles().into_iter().filter(is_narrow);
+    let marks = poles.map(|pole| pole.re).chain(grating.branch_points());
     if model.has_local_loads() && wavenumber < 20.0 {
-        let orders = || (-21..=21).map(f64::from);
-        let sines = marks
-            .flat_map(|alpha| orders().flat_map(move |n| [n + alpha, n - alpha]))
-            .map(|xi| xi / wavenumber);
-        angles.extend(
-            sines.filter(|sine| sine.abs() < 0.999).map(|sine| sine.asin().to_degrees() + 1e-9),
-        );
+        let orders =
+            |alpha: f64| (-21..=21).map(f64::from).flat_map(move |n| [n + alpha, n - alpha]);
+        let sines = marks.flat_map(orders).map(|xi| xi / wavenumber).filter(|s| s.abs() < 0.999);
+        angles.extend(sines.map(|sine| sine.asin().to_degrees() + 1e-9));
     }
     angles.sort_by(f64::total_cmp);
     angles.dedup_by(|next, kept| *next - *kept < 1e-7);
@@ -135,16 +125,12 @@ fn first_angles(model: &Model, grating: &Grating, wavenumber: f64) -> Vec<f64> {
 }
 
 /// Each source's far field over one half-space, with more angles wherever it bends sharply.
-fn pattern(
-    model: &Model,
-    grating: &Grating,
-    solution: &Solution,
-    half: Half,
-) -> Vec<Vec<FarField>> {
+fn pattern(model: &Model, grating: &Grating, solution: &Fields, half: Half) -> Vec<Vec<FarField>> {
     let item = if half == Half::Above { 0 } else { model.geometry.tiling.lowest };
     let mut angles =
         first_angles(model, grating, model.lattice.wavenumber() * model.media.bulk(item));
-    let (mut patterns, most) = (vec![Vec::<FarField>::new(); model.lights.len()], 4 * angles.len());
+    let (mut patterns, most) =
+        (vec![Vec::<FarField>::new(); model.placed.lights.len()], 4 * angles.len());
     for _ in 0..HALVINGS {
         for (pattern, more) in patterns.iter_mut().zip(far_field(model, solution, half, &angles)) {
             pattern.extend(more.values);
@@ -156,9 +142,8 @@ fn pattern(
             for run in pattern.windows(3) {
                 let [(a, p), (b, q), (c, r)] =
                     [0, 1, 2].map(|i| (run[i].angle, run[i].amplitude.norm()));
-                if (q - p - (r - p) * (b - a) / (c - a)).abs() > SAG * peak
-                    && peak > 1e-9 / model.scene.wavenumber.sqrt()
-                {
+                let sag = (q - p - (r - p) * (b - a) / (c - a)).abs();
+                if sag > SAG * peak && peak > 1e-9 / model.scene.wavenumber.sqrt() {
                     angles.extend([(a + b) / 2.0, (b + c) / 2.0]);
                 }
             }
@@ -176,7 +161,7 @@ fn fields(
     model: &Model,
     grating: &Grating,
     sources: &[Source],
-    solution: &Solution,
+    solution: &Fields,
     grid: &Grid,
 ) -> Result<Vec<Field>, Error> {
     let spaced = |[from, to]: [f64; 2], count: usize| {
@@ -191,9 +176,9 @@ fn fields(
     // A point source can be compared only if the perfect grating has it in the same medium.
     let stands_clear = |source: &Source| {
         let Source::Point(point) = source else { return true };
-        let [own, perfect] =
+        let [flawed, perfect] =
             [tiling, &perfect_tiling].map(|t| model.media.fillings[t.region_at(point.centre())]);
-        own == perfect && gap(&perfect_tiling, &model.media, point.centre(), |_| true) > TOUCH
+        flawed == perfect && gap(&perfect_tiling, &model.media, point.centre(), |_| true) > TOUCH
     };
     let compared: Vec<usize> =
         (0..sources.len()).filter(|&i| model.has_defects() && stands_clear(&sources[i])).collect();
@@ -202,27 +187,23 @@ fn fields(
     let (interfaces, wall) = model.outlines([xs[0], xs[xs.len() - 1]]);
     let empty = |index: usize| {
         let room = || Vec::with_capacity(xs.len() * ys.len());
-        let (added, wall, interfaces) =
-            (compared.contains(&index).then(room), wall.clone(), interfaces.clone());
-        Field { x: x.clone(), y: y.clone(), total: room(), added, wall, interfaces }
+        let mut field = Field::default();
+        (field.x, field.y, field.total) = (x.clone(), y.clone(), room());
+        (field.wall, field.interfaces) = (wall.clone(), interfaces.clone());
+        field.added = compared.contains(&index).then(room);
+        field
     };
     let mut fields: Vec<Field> = (0..sources.len()).map(empty).collect();
     let known = |value: Complex64| if value.is_finite() { value } else { MISSING };
     for ys in ys.chunks((STRIP / (xs.len() * sources.len())).max(1)) {
-        let (totals, without) = rayon::join(
-            || on_grid(model, tiling, solution, &xs, ys, MISSING),
-            || {
-                perfect.as_ref().map(|perfect| {
-                    on_grid(model, &perfect_tiling, perfect, &xs, ys, Complex64::ZERO)
-                })
-            },
-        );
+        let bare = |perfect| on_grid(model, &perfect_tiling, perfect, &xs, ys, Complex64::ZERO);
+        let whole = || on_grid(model, tiling, solution, &xs, ys, MISSING);
+        let (totals, without) = rayon::join(whole, || perfect.as_ref().map(bare));
         let mut without = without.transpose()?.into_iter().flatten();
         for (field, total) in fields.iter_mut().zip(totals?) {
             if let Some(added) = &mut field.added {
-                added.extend(
-                    total.iter().zip(without.next().unwrap_or_default()).map(|(a, b)| known(a - b)),
-                );
+                let bare = without.next().unwrap_or_default();
+                added.extend(total.iter().zip(bare).map(|(a, b)| known(a - b)));
             }
             field.total.extend(total.into_iter().map(known));
         }
@@ -234,7 +215,7 @@ fn fields(
 fn on_grid(
     model: &Model,
     tiling: &Tiling,
-    solution: &Solution,
+    solution: &Fields,
     xs: &[f64],
     ys: &[f64],
     in_wall: Complex64,
@@ -244,8 +225,8 @@ fn on_grid(
     let columns: Vec<Vec<(f64, usize)>> = xs.par_iter().map(|&x| tiling.column(x)).collect();
     let at = |pixel: usize| [xs[pixel % xs.len()], ys[pixel / xs.len()]];
     let is_open = |pixel: usize| {
-        let below = columns[pixel % xs.len()].iter().take_while(|own| own.0 <= at(pixel)[1]);
-        model.media.medium(below.last().map_or(tiling.lowest, |own| own.1)).is_some()
+        let below = columns[pixel % xs.len()].iter().take_while(|&&(y, _)| y <= at(pixel)[1]);
+        model.media.medium(below.last().map_or(tiling.lowest, |&(_, region)| region)).is_some()
     };
     let [first, last] = [low.len(), low.len() + middle.len()].map(|rows| rows * xs.len());
     let pixels: Vec<usize> = (first..last).filter(|&pixel| is_open(pixel)).collect();

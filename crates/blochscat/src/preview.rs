@@ -1,8 +1,9 @@
 //! A look at a scene before solving it.
 
 use crate::level::Level;
+use crate::mesher::mesh;
 use crate::model::Model;
-use crate::{Error, Point, Region, Size};
+use crate::{Error, Point, Region, Scene, Size};
 use blochscat_mesh::{CurvedEdge, Mesh};
 use std::f64::consts::TAU;
 
@@ -54,15 +55,21 @@ pub struct MeshView {
     pub curves: Vec<Vec<Point>>,
 }
 
+impl Scene {
+    /// Checks the scene and meshes it, without solving.
+    pub fn check(&self) -> Result<Preview, Error> {
+        Preview::new(&Model::new(self)?)
+    }
+}
+
 impl Preview {
-    pub(crate) fn new(model: &Model) -> Result<Self, Error> {
-        let meshed = Level::first_two(model, |[_, second]| second.mesh(model))?;
-        let (tiling, meshes) = (&model.geometry.tiling, &meshed.meshes);
-        let [left, right] = if model.span[0] <= model.span[1] { model.span } else { [0.0; 2] };
-        let centre = tiling
-            .patches
-            .first()
-            .map_or((left + right) / 2.0, |patch| TAU * patch.cells.start as f64);
+    fn new(model: &Model) -> Result<Self, Error> {
+        let (meshes, size) = Level::first_two(model, |[_, second]| mesh(model, second))?;
+        let tiling = &model.geometry.tiling;
+        let [left, right] =
+            if model.placed.span[0] <= model.placed.span[1] { model.placed.span } else { [0.0; 2] };
+        let flawed = tiling.patches.first().map(|patch| TAU * patch.cells.start as f64);
+        let centre = flawed.unwrap_or((left + right) / 2.0);
         let range = [
             (left - TAU).max(centre - OUTLINE * TAU / 2.0),
             (right + TAU).min(centre + OUTLINE * TAU / 2.0),
@@ -70,16 +77,10 @@ impl Preview {
         let (interfaces, wall) = model.outlines(range);
         let patches = meshes.distinct.iter().map(|&i| (&meshes.patches[i], &tiling.patches[i]));
         let views = [(&meshes.plain, &tiling.plain)].into_iter().chain(patches.take(MESHES));
-        Ok(Self {
-            size: meshed.size,
-            wall,
-            meshes: views
-                .map(|(mesh, tile)| view(mesh, TAU * tile.cells.start as f64, model.scale))
-                .collect(),
-            x: range.map(|x| x / model.scale),
-            interfaces,
-            areas: areas(model, range),
-        })
+        let meshes =
+            views.map(|(mesh, tile)| view(mesh, TAU * tile.cells.start as f64, model.scale));
+        let (x, areas) = (range.map(|x| x / model.scale), areas(model, range));
+        Ok(Self { size, wall, meshes: meshes.collect(), x, interfaces, areas })
     }
 }
 
@@ -90,27 +91,24 @@ fn areas(model: &Model, [left, right]: [f64; 2]) -> Vec<Area> {
     let column = |index: usize| {
         let x = left + step * (index as f64 + 0.5);
         let mut stack: Vec<(f64, usize)> = [lowest].into_iter().chain(tiling.column(x)).collect();
-        stack.dedup_by_key(|own| own.1);
+        stack.dedup_by_key(|&mut (_, item)| item);
         (x, stack)
     };
     let columns: Vec<_> = (0..COLUMNS).map(column).collect();
     let mut areas = Vec::new();
-    for run in columns.chunk_by(|a, b| a.1.iter().map(|own| own.1).eq(b.1.iter().map(|own| own.1)))
+    for run in columns
+        .chunk_by(|a, b| a.1.iter().map(|(_, item)| item).eq(b.1.iter().map(|(_, item)| item)))
     {
         for (index, &(_, item)) in run[0].1.iter().enumerate() {
             let at = |(x, stack): &(f64, Vec<(f64, usize)>), shift: f64| {
-                [
-                    x + shift,
-                    stack[index].0,
-                    stack.get(index + 1).map_or(f64::INFINITY, |next| next.0),
-                ]
-                .map(|v| v / model.scale)
+                let above = stack.get(index + 1).map_or(f64::INFINITY, |next| next.0);
+                [x + shift, stack[index].0, above].map(|v| v / model.scale)
             };
             let (first, last) = (at(&run[0], -step / 2.0), at(&run[run.len() - 1], step / 2.0));
             let mut columns: Vec<[f64; 3]> =
-                [first].into_iter().chain(run.iter().map(|own| at(own, 0.0))).collect();
+                [first].into_iter().chain(run.iter().map(|column| at(column, 0.0))).collect();
             // A flat layer needs only its two ends.
-            if columns.iter().all(|own| own[1..] == first[1..]) {
+            if columns.iter().all(|column| column[1..] == first[1..]) {
                 columns.truncate(1);
             }
             columns.push(last);
@@ -123,29 +121,19 @@ fn areas(model: &Model, [left, right]: [f64; 2]) -> Vec<Area> {
 fn view(mesh: &Mesh, shift: f64, scale: f64) -> MeshView {
     let place = |[x, y]: Point| [(x + shift) / scale, y / scale];
     let along = |curve: &CurvedEdge| -> Vec<Point> {
-        (0..=8)
-            .map(|i| place(mesh.on_edge(curve.ends, &curve.bulge, f64::from(i) / 4.0 - 1.0).0))
-            .collect()
+        let steps = (0..=8).map(|i| f64::from(i) / 4.0 - 1.0);
+        steps.map(|t| place(mesh.on_edge(curve.ends, &curve.bulge, t).0)).collect()
     };
     let curves: Vec<Vec<Point>> = mesh.curves().iter().map(along).collect();
     let sorted = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
     let mut curved: Vec<[usize; 2]> =
         mesh.curves().iter().map(|curve| sorted(curve.ends)).collect();
     curved.sort_unstable();
-    let mut edges: Vec<[usize; 2]> = mesh
-        .triangles()
-        .iter()
-        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(sorted))
-        .collect();
+    let sides = mesh.triangles().iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+    let mut edges: Vec<[usize; 2]> = sides.map(sorted).collect();
     edges.retain(|edge| curved.binary_search(edge).is_err());
     edges.sort_unstable();
     edges.dedup();
-    MeshView {
-        edges: edges
-            .into_iter()
-            .map(|ends| ends.map(|vertex| place(mesh.vertices()[vertex])))
-            .collect(),
-        wall: curves[..mesh.wall().len() - 1].concat(),
-        curves,
-    }
+    let edges = edges.into_iter().map(|ends| ends.map(|vertex| place(mesh.vertices()[vertex])));
+    MeshView { edges: edges.collect(), wall: curves[..mesh.wall().len() - 1].concat(), curves }
 }

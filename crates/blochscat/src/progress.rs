@@ -1,6 +1,6 @@
 //! Telling how far a solve has come, and stopping it.
 
-use blochscat_bloch::{Error, Watch};
+use blochscat_coupled::{Error, Watch};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -30,8 +30,9 @@ impl<'a> Tracker<'a> {
 
     /// Adds `stages` to those foreseen.
     pub fn foresee(&self, stages: usize, estimate: Option<f64>) {
-        if let Ok(mut own) = self.progress.lock() {
-            (own.total, own.estimate) = (own.total + stages, estimate.or(own.estimate));
+        if let Ok(mut progress) = self.progress.lock() {
+            (progress.total, progress.estimate) =
+                (progress.total + stages, estimate.or(progress.estimate));
         }
     }
 
@@ -42,9 +43,9 @@ impl<'a> Tracker<'a> {
 
 impl Watch for Tracker<'_> {
     fn step(&self) -> Result<(), Error> {
-        let now = self.progress.lock().map(|mut own| {
-            let now = *own;
-            own.done = (own.done + 1).min(own.total);
+        let now = self.progress.lock().map(|mut progress| {
+            let now = *progress;
+            progress.done = (progress.done + 1).min(progress.total);
             now
         });
         now.into_iter().for_each(self.report);

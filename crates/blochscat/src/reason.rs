@@ -3,18 +3,20 @@
 //! A cause is named only if the solver has seen it, and it accounts for the estimate.
 
 use crate::answer::Answer;
-use crate::error::{DERIVATIVE, shown};
+use crate::error::DERIVATIVE;
 use crate::estimate::Estimate;
 use crate::model::Model;
 use crate::resonance::{Resonance, Resonator};
 use crate::{Derivative, Error, Point};
-use blochscat_bloch::scatter::{Grating, RuleLimit};
+use blochscat_scatter::Grating;
+use blochscat_scatter::internal::RuleLimit;
+use blochscat_words::internal::shown;
 
 /// Why a solution at a crossing falls short.
 pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cross at this wavenumber, and the results are extrapolated from beside it; if it repeats within its period, give the true one, or none if it is flat";
 
 /// Why a derivative falls short.
-pub(crate) fn of_derivative(Derivative { name, rates }: &Derivative) -> String {
+pub(crate) fn of_derivative(Derivative { name, rates, .. }: &Derivative) -> String {
     match rates {
         Err(reason) => format!("{DERIVATIVE} `{name}` does not exist: {reason}"),
         Ok(rates) => format!(
@@ -87,14 +89,11 @@ impl Shortfall<'_> {
             return None;
         }
         let (what, cure) = match resonator {
-            Resonator::Grating => {
-                ("a narrow resonance of the grating", "move the wavelength or the angle")
+            Resonator::Grating => ("a narrow resonance of the grating", " or the angle"),
+            Resonator::Defects => ("a narrow resonance of the defects", ""),
+            Resonator::BandEdge => {
+                ("a band edge of a surface wave, where the group velocity vanishes,", "")
             }
-            Resonator::Defects => ("a narrow resonance of the defects", "move the wavelength"),
-            Resonator::BandEdge => (
-                "a band edge of a surface wave, where the group velocity vanishes,",
-                "move the wavelength",
-            ),
         };
         let effect = match self.estimate.largest_power {
             _ if !is_placed => "no level has placed it well enough to tell how near".to_owned(),
@@ -104,7 +103,7 @@ impl Shortfall<'_> {
             _ => "that magnifies every error, rounding too".to_owned(),
         };
         Some(format!(
-            "the wavenumber is at {what} (within about {detuning:.0e} of its own size), and {effect}; {cure}, add some loss, or loosen the tolerance"
+            "the wavenumber is at {what} (within about {detuning:.0e} of its own size), and {effect}; move the wavelength{cure}, add some loss, or loosen the tolerance"
         ))
     }
 

@@ -1,38 +1,13 @@
 //! A problem, and what is wanted of it.
 
-use crate::design::Design;
-use crate::geometry::{Geometry, Period, Role};
-use crate::model::Model;
-use crate::progress::Tracker;
+use crate::shared::SharedMeshes;
 use crate::{
-    Boundary, Defect, Error, Fill, Inclusion, Layer, Material, Parameter, Point, Polarisation,
-    Preview, Progress, Solution, Source, Surface, control, limits,
+    Boundary, Defect, Fill, Grid, Inclusion, Layer, Material, Parameter, Point, Polarisation,
+    Source, Surface, limits,
 };
+use blochscat_design::internal::{Design, Geometry, Invalid, Role, ScenePeriod};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
-
-/// An even grid of points, ends included, on which the field is wanted.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Grid {
-    pub(crate) x: [f64; 2],
-    pub(crate) y: [f64; 2],
-    pub(crate) columns: usize,
-    pub(crate) rows: usize,
-}
-
-impl Grid {
-    /// `columns` points along x, and as many rows as make the pixels square.
-    pub fn new(x: [f64; 2], y: [f64; 2], columns: usize) -> Self {
-        let rows = (columns as f64 * (y[1] - y[0]) / (x[1] - x[0])).round() as usize;
-        Self { x, y, columns, rows: rows.max(2) }
-    }
-
-    /// Sets the number of rows.
-    #[must_use]
-    pub fn rows(self, rows: usize) -> Self {
-        Self { rows, ..self }
-    }
-}
 
 /// A grating, its defects and its sources, with the results wanted and their tolerance.
 ///
@@ -45,7 +20,7 @@ pub struct Scene {
     pub(crate) wavenumber: f64,
     pub(crate) design: Design,
     /// For a period that is given.
-    geometry: Arc<OnceLock<Result<Arc<Geometry>, Error>>>,
+    geometry: Arc<OnceLock<Result<Arc<Geometry>, Invalid>>>,
     pub(crate) polarisation: Option<Polarisation>,
     pub(crate) sources: Vec<Source>,
     pub(crate) probes: Vec<Point>,
@@ -59,7 +34,8 @@ pub struct Scene {
     pub(crate) top: Option<f64>,
     pub(crate) memory: f64,
     pub(crate) parameters: Vec<Parameter>,
-    stop: Option<Arc<AtomicBool>>,
+    pub(crate) stop: Option<Arc<AtomicBool>>,
+    pub(crate) shared: Option<Arc<SharedMeshes>>,
 }
 
 impl Scene {
@@ -90,6 +66,7 @@ impl Scene {
             memory: limits::MEMORY,
             parameters: Vec::new(),
             stop: None,
+            shared: None,
         }
     }
 
@@ -113,6 +90,12 @@ impl Scene {
     #[doc(hidden)]
     pub fn starting_digits(self, starting_digits: f64) -> Self {
         Self { starting_digits: starting_digits.min(16.0), ..self }
+    }
+
+    /// Uses the meshes of `shared` if they suit it. Its other users may differ only in wavenumber.
+    #[doc(hidden)]
+    pub fn sharing(self, shared: Option<Arc<SharedMeshes>>) -> Self {
+        Self { shared, ..self }
     }
 
     fn changed(mut self, change: impl FnOnce(&mut Design)) -> Self {
@@ -221,33 +204,15 @@ impl Scene {
         Self { memory: gigabytes, ..self }
     }
 
-    /// Lets another thread end a solve by raising `flag`. It then fails with [`Error::Stopped`].
+    /// Lets another thread end a solve by raising `flag`. It then fails with [`Error::Stopped`](crate::Error::Stopped).
     pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: Some(flag), ..self }
     }
 
-    /// Solves to the tolerance.
-    pub fn solve(&self) -> Result<Solution, Error> {
-        self.solve_with_progress(|_| {})
-    }
-
-    /// Solves to the tolerance, and reports each stage as it begins.
-    pub fn solve_with_progress(
-        &self,
-        progress: impl Fn(Progress) + Sync,
-    ) -> Result<Solution, Error> {
-        control::solve(&Model::new(self)?, &Tracker::new(&progress, self.stop.as_deref()))
-    }
-
-    /// Checks the scene and meshes it, without solving.
-    pub fn check(&self) -> Result<Preview, Error> {
-        Preview::new(&Model::new(self)?)
-    }
-
-    pub(crate) fn geometry(&self, period: Period) -> Result<Arc<Geometry>, Error> {
+    pub(crate) fn geometry(&self, period: ScenePeriod) -> Result<Arc<Geometry>, Invalid> {
         if !self.parameters.is_empty() {
             let designs: Vec<Design> =
-                self.parameters.iter().filter_map(|own| own.design(self)).collect();
+                self.parameters.iter().filter_map(|parameter| parameter.design(self)).collect();
             return Geometry::new(period, &self.design, Role::Varied(&designs)).map(Arc::new);
         }
         let build = || Geometry::new(period, &self.design, Role::Alone).map(Arc::new);

@@ -1,11 +1,11 @@
 //! The guided modes: which waves of one level they are, and how two levels' waves pair up.
 
-use crate::error::shown;
 use crate::level::Level;
 use crate::model::Model;
-use crate::{Error, Part};
-use blochscat_bloch::scatter::{Grating, Source, SurfaceWave};
+use crate::{Error, Part, SourceResult};
 use blochscat_linalg::largest;
+use blochscat_scatter::{Grating, Source, SurfaceWave};
+use blochscat_words::internal::shown;
 
 /// The model's sources, with each guided wave's index among the surface waves of `grating`.
 pub(crate) fn sources(
@@ -25,16 +25,14 @@ pub(crate) fn sources(
             .ok_or_else(|| Part::Source(index).invalid(missing(model, wave, &modes)))?;
         Ok(Source::Guided { wave: found.0, positive, power })
     };
-    model.lights.iter().map(|light| &light.source).enumerate().map(source).collect()
+    model.placed.lights.iter().map(|light| &light.source).enumerate().map(source).collect()
 }
 
 fn missing(model: &Model, wanted: usize, modes: &[(usize, &SurfaceWave)]) -> String {
     let listed = modes.iter().zip(1..).map(|((_, wave), number)| {
         let index = wave.wavenumber / model.lattice.wavenumber();
-        format!(
-            "mode {number} with wavenumber {} (effective index {index:.4})",
-            shown(wave.wavenumber * model.scale)
-        )
+        let kappa = shown(wave.wavenumber * model.scale);
+        format!("mode {number} with wavenumber {kappa} (effective index {index:.4})")
     });
     let found = match modes.len() {
         0 if model.media.periodic().any(|item| model.media.fillings[item].is_lossy()) => {
@@ -43,10 +41,8 @@ fn missing(model: &Model, wanted: usize, modes: &[(usize, &SurfaceWave)]) -> Str
         0 => "none at this wavelength".to_owned(),
         _ => listed.collect::<Vec<_>>().join(", "),
     };
-    format!(
-        "there is no guided mode {}; the structure without its defects has {found}",
-        wanted.saturating_add(1)
-    )
+    let number = wanted.saturating_add(1);
+    format!("there is no guided mode {number}; the structure without its defects has {found}")
 }
 
 /// The index of the same wave on another level.
@@ -83,4 +79,9 @@ pub(crate) fn change(model: &Model, coarse: &[SurfaceWave], fine: &[SurfaceWave]
     });
     let lost = coarse.iter().filter(|wave| wave.is_guided() && partner(wave, fine).is_none());
     largest(moved.chain(lost.map(weight)))
+}
+
+/// A source's results on two levels, with only the `modes` that [`confirmed`] has paired.
+pub(crate) fn aligned(results: [&SourceResult; 2], modes: &[[usize; 2]]) -> [SourceResult; 2] {
+    [0, 1].map(|level| results[level].clone().with_waves(modes.iter().map(move |pair| pair[level])))
 }

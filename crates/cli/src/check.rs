@@ -2,7 +2,7 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::{Batch, readings, with_unit};
+use crate::output::{Batch, Figures, prepare, readings, with_unit};
 use blochscat::{MeshView, Preview, Region};
 use blochscat_io::{Light, SceneFile, brief};
 use blochscat_plot::{Axis, Chart, Mark};
@@ -21,36 +21,27 @@ pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
     let period = file.period.map_or("nothing repeats".to_owned(), |period| {
         format!("k * period = {:.4}", file.wavenumber * period)
     });
-    let materials: String = materials(file)
-        .into_iter()
-        .map(|(label, regions)| format!("  {}: {label}\n", named(&regions)))
-        .collect();
+    let line = |(label, regions): (&str, Vec<Region>)| format!("  {}: {label}\n", named(&regions));
+    let materials: String = materials(file).into_iter().map(line).collect();
     let bottom = size
         .bottom
         .map_or(String::new(), |bottom| format!(", bottom at y = {}{unit}", brief(bottom)));
+    let blochscat::Size { unknowns, triangles, order, modes, .. } = size;
+    let (tolerance, top, megabytes) = (file.tolerance, brief(size.top), (size.memory * 1e3).ceil());
     console::print(&format!(
-        "The scene is valid: {period}, tolerance {:e}.\n{materials}\
-         Expected size: about {} unknowns on {} triangles of order {}, {} modes, top at y = {}{unit}{bottom}, {:.0} MB.\n",
-        file.tolerance,
-        size.unknowns,
-        size.triangles,
-        size.order,
-        size.modes,
-        brief(size.top),
-        (size.memory * 1e3).ceil(),
+        "The scene is valid: {period}, tolerance {tolerance:e}.\n{materials}\
+         Expected size: about {unknowns} unknowns on {triangles} triangles of order {order}, {modes} modes, top at y = {top}{unit}{bottom}, {megabytes:.0} MB.\n"
     ))?;
     let Some(folder) = out else { return Ok(()) };
-    Batch::tidy(folder, false);
+    prepare(folder, false);
     let mut batch = Batch::new(folder)?;
     batch.figure("geometry", &geometry(file, &preview))?;
     for (index, view) in preview.meshes.iter().enumerate() {
-        match index {
-            0 => batch.figure("mesh", &mesh(file, "Mesh of a plain cell", view))?,
-            _ => batch.figure(
-                &format!("mesh-defect-{index}"),
-                &mesh(file, "Mesh of cells with defects", view),
-            )?,
-        }
+        let (stem, of) = match index {
+            0 => ("mesh".to_owned(), "a plain cell"),
+            _ => (format!("mesh-defect-{index}"), "cells with defects"),
+        };
+        batch.figure(&stem, &mesh(file, &format!("Mesh of {of}"), view))?;
     }
     console::note(&format!("wrote {} files to {}", batch.commit()?, folder.display()));
     Ok(())
@@ -60,8 +51,8 @@ pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
 fn materials(file: &SceneFile) -> Vec<(&str, Vec<Region>)> {
     let mut materials: Vec<(&str, Vec<Region>)> = Vec::new();
     for (region, label) in &file.labels {
-        match materials.iter_mut().find(|own| own.0 == label) {
-            Some(own) => own.1.push(*region),
+        match materials.iter_mut().find(|(known, _)| known == label) {
+            Some((_, regions)) => regions.push(*region),
             None => materials.push((label, vec![*region])),
         }
     }
@@ -79,17 +70,10 @@ fn named(regions: &[Region]) -> String {
 fn geometry(file: &SceneFile, preview: &Preview) -> Chart {
     let ([left, right], size) = (preview.x, preview.size);
     let sources: Vec<_> = file.lights.iter().filter_map(Light::position).collect();
-    let points = preview
-        .interfaces
-        .iter()
-        .flatten()
-        .chain(&sources)
-        .chain(&file.probes)
-        .chain(file.flux.as_flattened());
-    let [low, high] = points
-        .map(|point| point[1])
-        .chain(size.bottom)
-        .fold([size.top; 2], |[low, high], y| [low.min(y), high.max(y)]);
+    let marks = sources.iter().chain(&file.probes).chain(file.flux.as_flattened());
+    let heights = preview.interfaces.iter().flatten().chain(marks).map(|point| point[1]);
+    let widen = |[low, high]: [f64; 2], y: f64| [low.min(y), high.max(y)];
+    let [low, high] = heights.chain(size.bottom).fold([size.top; 2], widen);
     // A very long or tall scene would be a hairline at true aspect.
     let true_aspect = (0.01..3.0).contains(&((high - low) / (right - left)));
     let margin = 0.05 * if true_aspect { right - left } else { high - low };
@@ -109,20 +93,12 @@ fn geometry(file: &SceneFile, preview: &Preview) -> Chart {
     let broken = |lines: &mut dyn Iterator<Item = [[f64; 2]; 2]>| {
         lines.flat_map(|[a, b]| [a, b, [f64::NAN; 2]]).collect::<Vec<_>>()
     };
-    let series = [
-        (
-            "limits of the mesh",
-            Mark::Hairline,
-            0,
-            broken(&mut [size.top].into_iter().chain(size.bottom).map(|y| [[left, y], [right, y]])),
-        ),
-        ("flux", Mark::Line, 3, broken(&mut file.flux.iter().copied())),
-        ("sources", Mark::Dots, 1, sources),
-        ("probes", Mark::Rings, 2, file.probes.clone()),
-    ];
-    for (label, mark, colour, points) in series.into_iter().filter(|own| !own.3.is_empty()) {
-        chart.add(label, mark, colour, points);
-    }
+    let mut limits = [size.top].into_iter().chain(size.bottom).map(|y| [[left, y], [right, y]]);
+    chart.add_if_any("limits of the mesh", Mark::Hairline, 0, broken(&mut limits));
+    chart.add_if_any("flux", Mark::Line, 3, broken(&mut file.flux.iter().copied()));
+    chart.add_if_any("sources", Mark::Dots, 1, sources);
+    chart.add_if_any("probes", Mark::Rings, 2, file.probes.clone());
+
     chart
 }
 

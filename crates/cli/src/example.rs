@@ -2,7 +2,7 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::Batch;
+use crate::output::{Batch, prepare};
 use blochscat_io::suggestion;
 use std::path::Path;
 
@@ -47,15 +47,11 @@ pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
         return console::print(&SCENES.map(line).concat());
     };
     let unknown = || {
-        Failure::BadInput(format!(
-            "there is no example `{name}`; {}",
-            suggestion(name, &SCENES.map(|scene| scene.0))
-        ))
+        let advice = suggestion(name, &SCENES.map(|(name, _)| name));
+        Failure::BadInput(format!("there is no example `{name}`; {advice}"))
     };
-    let (name, text) = SCENES
-        .into_iter()
-        .find(|scene| scene.0.eq_ignore_ascii_case(name.trim_end_matches(".toml")))
-        .ok_or_else(unknown)?;
+    let is_it = |(known, _): &(&str, _)| known.eq_ignore_ascii_case(name.trim_end_matches(".toml"));
+    let (name, text) = SCENES.into_iter().find(is_it).ok_or_else(unknown)?;
     let data = DATA.into_iter().find(|file| text.contains(&format!("\"{}\"", file.0)));
     let Some(folder) = out else {
         if let Some((file, _)) = data.filter(|&file| file != PROFILE) {
@@ -68,15 +64,14 @@ pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
         return console::print(&text.replace(&reference, &format!("# The samples of {}; --out DIR keeps them in that file.\njoin = \"spline\"\npoints = [\n{points}]", PROFILE.0)));
     };
     let scene = format!("{name}.toml");
+    prepare(folder, false);
     let mut batch = Batch::new(folder)?;
     let measured = MEASUREMENTS.into_iter().find(|file| file.0.strip_suffix(".csv") == Some(name));
     for (name, text) in [(&scene[..], text)].into_iter().chain(data).chain(measured) {
         let path = folder.join(name);
         if std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
-            return Err(Failure::BadInput(format!(
-                "{} exists and differs from the example; move it, or choose another --out",
-                path.display()
-            )));
+            let fault = "exists and differs from the example; move it, or choose another --out";
+            return Err(Failure::BadInput(format!("{} {fault}", path.display())));
         }
         batch.add(name, text.as_bytes())?;
     }

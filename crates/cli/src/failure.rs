@@ -1,5 +1,8 @@
 //! The ways in which the command ends badly.
 
+use blochscat_files::internal::Unwritable;
+use blochscat_sweep::internal as sweep;
+
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error("{0}")]
@@ -36,6 +39,22 @@ impl From<blochscat_io::Error> for Failure {
         match error {
             blochscat_io::Error::Solver(error) => Self::other(error),
             other => Self::BadInput(other.to_string()),
+        }
+    }
+}
+
+impl From<Unwritable> for Failure {
+    fn from(error: Unwritable) -> Self {
+        Self::other(error)
+    }
+}
+
+impl From<sweep::Error> for Failure {
+    fn from(error: sweep::Error) -> Self {
+        match error {
+            sweep::Error::Scene(error) => error.into(),
+            sweep::Error::Invalid(message) => Self::BadInput(message),
+            sweep::Error::Files(message) => Self::Other(message),
         }
     }
 }

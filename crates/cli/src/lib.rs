@@ -125,11 +125,8 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
     pool.build_global().map_err(Failure::other)?;
     let read = |arguments: SceneArguments| {
         let recipe = Recipe::open(&arguments.scene)?.tolerance(arguments.tolerance);
-        let file = arguments
-            .set
-            .iter()
-            .fold(recipe, |recipe, (name, value)| recipe.set(name, *value))
-            .read()?;
+        let set = |recipe: Recipe, (name, value): &(String, f64)| recipe.set(name, *value);
+        let file = arguments.set.iter().fold(recipe, set).read()?;
         file.warnings().iter().for_each(|warning| console::warn(warning));
         Ok::<_, Failure>(file)
     };
@@ -141,7 +138,7 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
         Command::Profile(arguments) => profile::run(&arguments),
         Command::Check { scene, out } => check::run(&read(scene)?, out.as_deref()),
         Command::Example { name, out } => example::run(name.as_deref(), out.as_deref()),
-        Command::Sweep { scene, vary, out, shard } => sweep::run(&read(scene)?, vary, &out, shard),
+        Command::Sweep { scene, vary, out, shard } => sweep::run(&read(scene)?, &vary, &out, shard),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::Batch;
+use crate::output::{Batch, Figures, prepare};
 use blochscat_io::profile::{self, Options, Profile};
 use blochscat_io::{Unit, brief, constant, number};
 use blochscat_plot::{Axis, Chart, Mark};
@@ -59,38 +59,26 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (profile, unit) = profile::read_scan(&arguments.file, options)?;
     profile.reading.warnings.iter().for_each(|warning| console::warn(warning));
     let period = profile.points[profile.points.len() - 1][0] - profile.points[0][0];
-    let (suffix, join) = (
-        unit.map_or(String::new(), |unit| format!(" {unit}")),
-        if profile.spline { "spline" } else { "straight" },
-    );
-    console::print(&format!(
-        "{}\nThe clean profile has period {}{suffix} and depth {}{suffix}, in {} points with join = \"{join}\".\n",
-        profile.reading,
-        brief(period),
-        brief(profile.reading.depth),
-        profile.points.len()
-    ))?;
+    let suffix = unit.map_or(String::new(), |unit| format!(" {unit}"));
+    let join = if profile.spline { "spline" } else { "straight" };
+    let [length, depth] = [period, profile.reading.depth].map(|size| brief(size) + &suffix);
+    let shape = format!("period {length} and depth {depth}, in {} points", profile.points.len());
+    let reading = &profile.reading;
+    console::print(&format!("{reading}\nThe clean profile has {shape} with join = \"{join}\".\n"))?;
     let Some(folder) = &arguments.out else { return Ok(()) };
-    if folder
-        .join("profile.csv")
-        .canonicalize()
-        .is_ok_and(|path| arguments.file.canonicalize().is_ok_and(|own| own == path))
-    {
-        return Err(Failure::BadInput(
-            "the clean profile would replace the scan; choose another --out".to_owned(),
-        ));
+    let scan = arguments.file.canonicalize().ok();
+    if scan.is_some() && scan == folder.join("profile.csv").canonicalize().ok() {
+        let fault = "the clean profile would replace the scan; choose another --out";
+        return Err(Failure::BadInput(fault.to_owned()));
     }
     let axes =
         ["x", "height"].map(|axis| unit.map_or(axis.to_owned(), |unit| format!("{axis} ({unit})")));
     let rows: String =
         profile.points.iter().map(|&[x, y]| format!("{},{}\n", number(x), number(y))).collect();
-    Batch::tidy(folder, false);
+    prepare(folder, false);
     let mut batch = Batch::new(folder)?;
-    batch.add(
-        "profile.csv",
-        format!("# period = {}, join = \"{join}\"\n{}\n{rows}", number(period), axes.join(","))
-            .as_bytes(),
-    )?;
+    let head = format!("# period = {}, join = \"{join}\"\n{}\n", number(period), axes.join(","));
+    batch.add("profile.csv", (head + &rows).as_bytes())?;
     batch.figure("profile", &picture(&profile, period, &axes))?;
     console::note(&format!("wrote {} files to {}", batch.commit()?, folder.display()));
     Ok(())
@@ -99,20 +87,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// All periods of the scan on top of each other, under the clean one. It is drawn twice over, so
 /// that no wall lies on the picture's edge.
 fn picture(profile: &Profile, period: f64, axes: &[String; 2]) -> Chart {
-    let mut chart = Chart::new(
-        "The clean period over the levelled scan",
-        Axis::linear(&axes[0]),
-        Axis::linear(&axes[1]),
-    );
+    let [x, y] = axes.each_ref().map(|axis| Axis::linear(axis));
+    let mut chart = Chart::new("The clean period over the levelled scan", x, y);
     let (start, step) = (profile.points[0][0], profile.samples.len().div_ceil(DRAWN));
     let twice = |points: Vec<[f64; 2]>| {
         points.iter().copied().chain(points.iter().map(|&[x, y]| [x + period, y])).collect()
     };
-    let samples = profile
-        .samples
-        .iter()
-        .step_by(step)
-        .map(|&[x, y]| [start + (x - start).rem_euclid(period), y]);
+    let folded = |&[x, y]: &[f64; 2]| [start + (x - start).rem_euclid(period), y];
+    let samples = profile.samples.iter().step_by(step).map(folded);
     chart.add("scan", Mark::Dots, 5, twice(samples.collect()));
     chart.add("clean", Mark::Line, 1, twice(profile.points.clone()));
     chart

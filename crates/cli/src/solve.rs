@@ -2,7 +2,7 @@
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::{self, Batch, Kind};
+use crate::output::{self, Kind};
 use blochscat::Error;
 use blochscat_io::{Record, SceneFile};
 use std::path::Path;
@@ -18,16 +18,13 @@ pub fn run(
     let scene = grid.into_iter().fold(file.scene.clone().pictures(draws), blochscat::Scene::field);
     console::remark(&file.notes(&[]));
     // A folder that cannot be written should not cost a solve.
-    out.map(Batch::probe).transpose()?;
+    out.map(output::probe).transpose()?;
     let bar = console::progress_bar(4);
     let solved = scene.solve_with_progress(|progress| {
         bar.set_length(progress.total as u64);
         bar.set_position(progress.done as u64);
-        bar.set_message(
-            progress
-                .estimate
-                .map_or("solving".to_owned(), |estimate| format!("refining from {estimate:.0e}")),
-        );
+        let refining = progress.estimate.map(|estimate| format!("refining from {estimate:.0e}"));
+        bar.set_message(refining.unwrap_or("solving".to_owned()));
     });
     bar.finish_and_clear();
     let shortfall = solved.as_ref().err().map(Error::to_string);
@@ -39,8 +36,11 @@ pub fn run(
     solution.warnings.iter().for_each(|warning| console::warn(warning));
 
     let record = Record::new(&solution, &solution.results, file.tolerance, shortfall.clone());
-    let printed =
-        console::print(&if json { record.to_json() } else { output::summary(file, &solution) });
+    let printed = console::print(&if json {
+        record.to_json()
+    } else {
+        output::summary(file, &solution, &record)
+    });
     if let Some(folder) = out {
         let count = output::write_all(folder, file, &solution, &record, files)?;
         console::note(&format!("wrote {count} files to {}", folder.display()));

@@ -1,4 +1,4 @@
-//! Nodes and weights from a contour.
+//! Nodes and weights from a contour: αₘ = A₀ + (A₁ − A₀) g(tₘ) and ωₘ = wₘ g′(tₘ) (A₁ − A₀)/Λ*.
 
 use crate::{Contour, Error, Spacing};
 

@@ -1,4 +1,4 @@
-//! Spherical Bessel functions: the Fourier transforms of the Legendre polynomials.
+//! Spherical Bessel functions, by jₙ₊₁ + jₙ₋₁ = (2n + 1) jₙ/z. They give ∫ Pₙ(t) e^{−izt} dt.
 
 use num_complex::ComplexFloat;
 

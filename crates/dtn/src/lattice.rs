@@ -1,4 +1,4 @@
-//! The modes of one period and one wavenumber.
+//! The modes of one period and one wavenumber: ξₙ = α + nΛ* and βₙ = √((k − ξₙ)(k + ξₙ)).
 
 use crate::{Error, positive};
 use num_complex::Complex64;

@@ -1,4 +1,4 @@
-//! Mode integrals of piecewise polynomials on the top edge.
+//! Mode integrals ∫ φᵢ(x) e^{−iξx} dx of piecewise polynomials on the top edge.
 
 use crate::{Error, bessel};
 use blochscat_legendre::bubble_scale;
@@ -51,7 +51,8 @@ impl Trace {
                 }
                 known_half = half;
             }
-            let phase = (-Complex64::I * xi * middle).exp();
+            let fading = if xi.im == 0.0 { 1.0 } else { (xi.im * middle).exp() };
+            let phase = Complex64::from_polar(fading, -xi.re * middle);
             let local = &mut result[element * self.order..][..=self.order];
             local[0] += phase * (legendre[0] - legendre[1]) / 2.0;
             local[self.order] += phase * (legendre[0] + legendre[1]) / 2.0;

@@ -7,13 +7,11 @@ use nalgebra_sparse::{CooMatrix, CsrMatrix};
 pub fn assemble(space: &Space, wavenumber: f64) -> Result<CsrMatrix<f64>, Error> {
     let mut entries = CooMatrix::new(space.size(), space.size());
     for triangle in 0..space.mesh().triangles().len() {
-        let matrix = space.volume_matrix(triangle, 1.0, -wavenumber * wavenumber)?.0;
+        let (matrix, _) = space.volume_matrix(triangle, 1.0, -wavenumber * wavenumber)?;
         let unknowns = space.unknowns(triangle);
         for (j, &column) in unknowns.iter().enumerate() {
-            unknowns
-                .iter()
-                .zip(matrix.col(j))
-                .for_each(|(&row, &value)| entries.push(row, column, value));
+            let rows = unknowns.iter().zip(matrix.col(j));
+            rows.for_each(|(&row, &value)| entries.push(row, column, value));
         }
     }
     Ok(CsrMatrix::from(&entries))

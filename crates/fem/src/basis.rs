@@ -6,7 +6,7 @@
 use blochscat_legendre::bubble_scale;
 use std::ops::{Add, Mul, Sub};
 
-/// A value alone (`f64`), or with its gradient ([`Graded`]).
+/// A value alone (`f64`), or with its gradient ([`Dual`]).
 pub(crate) trait Number:
     Copy
     + From<f64>
@@ -18,39 +18,39 @@ pub(crate) trait Number:
 }
 
 impl Number for f64 {}
-impl Number for Graded {}
+impl Number for Dual {}
 
-/// A value and its two partial derivatives.
+/// A dual number: [f, ∂f/∂s, ∂f/∂t].
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Graded(pub [f64; 3]);
+pub(crate) struct Dual(pub [f64; 3]);
 
-impl Graded {
+impl Dual {
     pub fn coordinates([s, t]: [f64; 2]) -> [Self; 2] {
         [Self([s, 1.0, 0.0]), Self([t, 0.0, 1.0])]
     }
 }
 
-impl From<f64> for Graded {
+impl From<f64> for Dual {
     fn from(value: f64) -> Self {
         Self([value, 0.0, 0.0])
     }
 }
 
-impl Add for Graded {
+impl Add for Dual {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self([0, 1, 2].map(|i| self.0[i] + other.0[i]))
     }
 }
 
-impl Sub for Graded {
+impl Sub for Dual {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         Self([0, 1, 2].map(|i| self.0[i] - other.0[i]))
     }
 }
 
-impl Mul for Graded {
+impl Mul for Dual {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
         let (a, b) = (self.0, other.0);
@@ -58,7 +58,7 @@ impl Mul for Graded {
     }
 }
 
-impl Mul<f64> for Graded {
+impl Mul<f64> for Dual {
     type Output = Self;
     fn mul(self, factor: f64) -> Self {
         Self(self.0.map(|v| v * factor))

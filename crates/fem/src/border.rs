@@ -1,6 +1,9 @@
-//! The matrices of the triangles along the rim, the walls and the interfaces, where data are lifted.
+//! The load A·L of a *lifting* L: a field that has given values on the rim, a wall or an interface,
+//! and is zero on all other unknowns. Only the triangles along those edges take part.
 
-use crate::{Coefficients, Filling, Space};
+use crate::element::Element;
+use crate::operator::Operator;
+use crate::{Coefficients, Space};
 use blochscat_linalg::Dense;
 use rayon::prelude::*;
 
@@ -15,17 +18,18 @@ pub(crate) struct Border {
 
 impl Border {
     /// For a space whose elements are known to be sound.
-    pub fn all(space: &Space, wavenumber: f64, fillings: &[Filling]) -> Vec<Self> {
+    pub fn all(space: &Space, operator: &Operator) -> Vec<Self> {
         let mut is_marked = vec![false; space.size()];
-        space.on_edges(0..space.marked.len()).into_iter().for_each(|own| is_marked[own] = true);
-        let border = |triangle: usize| {
-            let corners = space.mesh().triangles()[triangle];
-            let rows =
-                corners.iter().any(|&own| is_marked[own]).then(|| space.unknowns(triangle))?;
-            let local: Vec<usize> = (0..rows.len()).collect();
-            let marked: Vec<usize> =
-                local.iter().copied().filter(|&i| is_marked[rows[i]]).collect();
-            let (matrix, _) = space.helmholtz_matrix(triangle, wavenumber, fillings).ok()?;
+        for unknown in space.on_edges(0..space.marked.len()) {
+            is_marked[unknown] = true;
+        }
+        let border = |triangle: usize, component: usize| {
+            space.mesh().triangles()[triangle].iter().find(|&&corner| is_marked[corner])?;
+            let Element { unknowns: rows, matrix, .. } =
+                space.element(triangle, operator, component).ok()?;
+            let local = Vec::from_iter(0..rows.len());
+            let marked =
+                Vec::from_iter((0..rows.len()).filter(|&i| is_marked[rows[i] % space.size()]));
             Some(Self {
                 region: space.mesh().regions()[triangle],
                 columns: marked.iter().map(|&i| rows[i]).collect(),
@@ -34,7 +38,10 @@ impl Border {
             })
         };
         let triangles = (0..space.mesh().triangles().len()).into_par_iter().with_min_len(32);
-        triangles.filter_map(border).collect()
+        let components = || 0..operator.components.len();
+        triangles
+            .flat_map_iter(|triangle| components().filter_map(move |c| border(triangle, c)))
+            .collect()
     }
 
     /// Adds its matrix times `lifting` to `load`.

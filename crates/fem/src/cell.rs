@@ -1,10 +1,14 @@
-//! A cell condensed to its rim.
+//! An operator on a space, with the inside eliminated: S = A_kk − A_ki A_ii⁻¹ A_ik on the kept
+//! unknowns k.
 
 use crate::border::Border;
 use crate::dissect::{Dissection, Role};
-use crate::front::{Front, Step};
-use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall, WhiteLoad};
-use blochscat_linalg::{Dense, Matrix, Scalar};
+use crate::front::{Front, Step, symmetrise};
+use crate::operator::Operator;
+use crate::white::WhiteLoad;
+use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall};
+use blochscat_linalg::internal::get_or_build;
+use blochscat_linalg::{Dense, Matrix};
 use num_complex::Complex64;
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
@@ -18,8 +22,7 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug)]
 pub struct Cell {
     space: Arc<Space>,
-    pub(crate) wavenumber: f64,
-    fillings: Vec<Filling>,
+    pub(crate) operator: Operator,
     /// The unknowns on soft walls, and the bubbles that are dropped.
     fixed: Vec<usize>,
     /// The factors, unless they have been forgotten.
@@ -28,9 +31,18 @@ pub struct Cell {
     borders: OnceLock<Vec<Border>>,
     white: OnceLock<WhiteLoad>,
     pub(crate) kept: Front,
-    /// How many are kept on the left and on the right, and on the top and on the bottom.
-    sides: [usize; 2],
-    ends: [usize; 2],
+    counts: Kept,
+}
+
+/// How many unknowns a cell keeps on each part of its rim, and as spares.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs, reason = "the names say it")]
+pub struct Kept {
+    pub left: usize,
+    pub top: usize,
+    pub bottom: usize,
+    pub right: usize,
+    pub spares: usize,
 }
 
 /// Loads that have been condensed, a column for each.
@@ -53,65 +65,7 @@ impl Cell {
 
     /// Assembles and condenses, with a filling for each region of the mesh.
     pub fn filled(space: Space, wavenumber: f64, fillings: &[Filling]) -> Result<Self, Error> {
-        let size = |filling: &Filling| match filling {
-            Filling::Medium(medium) => medium.stiffness.norm() + medium.mass.norm(),
-            Filling::Wall(wall) => wall.admittance().norm(),
-        };
-        if !(wavenumber * wavenumber * fillings.iter().map(size).sum::<f64>()).is_finite() {
-            return Err(Error::NotFinite);
-        }
-        let walls = space.mesh().curves().iter().filter_map(|curve| curve.wall);
-        let mut regions = space.mesh().regions().iter().copied().chain(walls);
-        if let Some(region) = regions.find(|&region| region >= fillings.len()) {
-            return Err(Error::BadRegion(region));
-        }
-        Self::condensed(Arc::new(space), wavenumber, fillings)
-    }
-
-    fn condensed(space: Arc<Space>, wavenumber: f64, fillings: &[Filling]) -> Result<Self, Error> {
-        let mut counts = vec![0; space.size()];
-        (0..space.mesh().triangles().len())
-            .flat_map(|t| space.unknowns(t))
-            .for_each(|unknown| counts[unknown] += 1);
-        let mut roles: Vec<Role> = counts.into_iter().map(Role::Inner).collect();
-        let is_soft = |&edge: &usize| {
-            space.wall_beyond(edge).is_some_and(|wall| fillings[wall] == Filling::Wall(Wall::Soft))
-        };
-        let mut fixed = space.on_edges(space.edges_of(Side::Wall).filter(is_soft));
-        fixed.extend(space.dropped());
-        fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
-        let [left, top, right, bottom] = Side::RIM.map(|side| {
-            let mut unknowns = space.along(side);
-            unknowns.retain(|&unknown| roles[unknown] != Role::Fixed);
-            unknowns
-        });
-        let [top, bottom] =
-            [&top, &bottom].map(|end| end.get(1..end.len().max(1) - 1).unwrap_or(&[]));
-        let rim = [&left, top, bottom, &right].concat();
-        rim.iter().for_each(|&unknown| roles[unknown] = Role::Rim);
-
-        let (mut front, steps) =
-            Dissection { space: &space, roles: &roles, wavenumber, fillings }.run()?;
-        front.restore_sums(space.mesh().vertices().len());
-        let mut ranks = vec![usize::MAX; space.size()];
-        rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
-        let mut order: Vec<usize> = (0..front.unknowns.len()).collect();
-        order.sort_by_key(|&position| ranks[front.unknowns[position].0]);
-        front = Front { of_one: Vec::new(), ..front.reordered(&order) };
-        symmetrise(&mut front.matrix);
-        Ok(Self {
-            space,
-            wavenumber,
-            fillings: fillings.to_vec(),
-            fixed,
-            steps: Some(steps),
-            narrowings: Vec::new(),
-            borders: OnceLock::new(),
-            white: OnceLock::new(),
-            kept: front,
-            sides: [left.len(), right.len()],
-            ends: [top.len(), bottom.len()],
-        })
+        Self::of(Arc::new(space), &Operator::scalar(wavenumber, fillings))
     }
 
     /// The same cell without its factors, which take most of its memory. Each load and each field
@@ -122,30 +76,19 @@ impl Cell {
         Self { steps: None, ..self }
     }
 
-    /// White noise all over the cell. It is the same at every call.
-    pub fn white_load(&self) -> &WhiteLoad {
-        // Built outside the lock: a thread that waits in a product may take up a task that needs it.
-        self.white.get().unwrap_or_else(|| {
-            let built = WhiteLoad::new(self);
-            self.white.get_or_init(|| built)
-        })
-    }
-
     fn steps(&self) -> Cow<'_, [Step]> {
         // What has been condensed once condenses again, to the same digits.
+        let narrow = |cell: Self, (side, by): &(Side, Narrowing)| cell.narrowed_on(*side, by);
         let again = || {
-            let cell = Self::condensed(self.space.clone(), self.wavenumber, &self.fillings).ok()?;
-            self.narrowings
-                .iter()
-                .fold(cell, |cell, (side, own)| cell.narrowed_on(*side, own))
-                .steps
+            let cell = Self::of(self.space.clone(), &self.operator).ok()?;
+            self.narrowings.iter().fold(cell, narrow).steps
         };
         self.steps.as_deref().map_or_else(|| again().unwrap_or_default().into(), Cow::Borrowed)
     }
 
     /// The number of unknowns that are not held at zero for their order.
     pub fn unknowns(&self) -> usize {
-        self.space.size() - self.space.dropped().len()
+        self.operator.components.len() * (self.space.size() - self.space.dropped().len())
     }
 
     /// The unknowns.
@@ -153,14 +96,9 @@ impl Cell {
         &self.space
     }
 
-    /// The condition on the first wall; soft if there is none.
-    pub fn wall(&self) -> Wall {
-        self.fillings.iter().find_map(Filling::wall).unwrap_or(Wall::Soft)
-    }
-
-    /// What each region is made of.
+    /// What each region is made of, for the first component.
     pub fn fillings(&self) -> &[Filling] {
-        &self.fillings
+        &self.operator.components[0]
     }
 
     /// S, the Schur complement on the kept unknowns. It is symmetric, and real without loss.
@@ -168,38 +106,16 @@ impl Cell {
         &self.kept.matrix
     }
 
-    /// How many of the kept unknowns lie on the left side, on the top, and are spares.
-    pub fn counts(&self) -> [usize; 3] {
-        let on_rim = self.sides[0] + self.sides[1] + self.ends[0] + self.ends[1];
-        [self.sides[0], self.ends[0], self.kept.unknowns.len() - on_rim]
-    }
-
-    /// How many lie on the bottom.
-    pub fn count_on_bottom(&self) -> usize {
-        self.ends[1]
-    }
-
-    /// How many lie on the right side.
-    pub fn count_on_right(&self) -> usize {
-        self.sides[1]
-    }
-
-    /// Eliminates the part of the top that nothing outside the cell acts on.
-    ///
-    /// The top is a row of periods with a vertex between neighbours. Each period's unknowns are
-    /// rotated by the orthogonal `basis`, and only the first `rank` of them are kept.
-    pub fn narrowed(self, basis: &Matrix<f64>, rank: usize) -> Self {
-        self.narrowed_on(Side::Top, &Narrowing::new([(basis.clone(), rank)]))
-    }
-
-    /// The same for any `narrowing`, and for the bottom if that is the `side`.
+    /// Eliminates the part of the top, or of the bottom, that nothing outside the cell acts on.
+    /// That `side` is a row of periods, with a vertex between neighbours.
     pub fn narrowed_on(mut self, side: Side, narrowing: &Narrowing) -> Self {
-        let end = usize::from(side == Side::Bottom);
-        let (first, mut steps) = (self.sides[0] + end * self.ends[0], Vec::new());
+        let (Kept { left, top, bottom, .. }, mut steps) = (&mut self.counts, Vec::new());
+        let (first, count) =
+            if side == Side::Bottom { (*left + *top, bottom) } else { (*left, top) };
         let hidden;
-        (self.kept, hidden) = narrowing.apply(self.kept, first..first + self.ends[end], &mut steps);
+        (self.kept, hidden) = narrowing.apply(self.kept, first..first + *count, &mut steps);
         symmetrise(&mut self.kept.matrix);
-        self.ends[end] -= hidden;
+        *count -= hidden;
         self.white.take();
         self.steps.iter_mut().for_each(|all| all.append(&mut steps));
         self.narrowings.push((side, narrowing.clone()));
@@ -217,15 +133,15 @@ impl Cell {
         inside: impl Fn(usize) -> bool,
         lifting: &Coefficients,
     ) -> Coefficients {
-        let mut load = Coefficients::zeros(self.space.size(), lifting.width());
-        // Built outside the lock: a thread that waits for them may take up a task that needs them.
-        let borders = self.borders.get().unwrap_or_else(|| {
-            let built = Border::all(&self.space, self.wavenumber, &self.fillings);
-            self.borders.get_or_init(|| built)
-        });
+        let mut load = Coefficients::zeros(self.size(), lifting.width());
+        let borders = get_or_build(&self.borders, || Border::all(&self.space, &self.operator));
         let borders = borders.iter().filter(|border| inside(border.region));
         borders.for_each(|border| border.add_load(lifting, &mut load));
         load
+    }
+
+    fn size(&self) -> usize {
+        self.operator.components.len() * self.space.size()
     }
 
     fn kept(&self) -> Vec<usize> {
@@ -249,7 +165,7 @@ impl Cell {
         kept: &Matrix<Complex64>,
         wanted: impl IntoIterator<Item = usize>,
     ) -> Coefficients {
-        let mut needed = vec![false; self.space.size()];
+        let mut needed = vec![false; self.size()];
         wanted.into_iter().for_each(|unknown| needed[unknown] = true);
         let (all, mut steps) = (self.steps(), Vec::new());
         for step in all.iter() {
@@ -265,21 +181,76 @@ impl Cell {
     }
 }
 
-/// Rounding leaves S slightly unsymmetric, which would act as gain or loss.
-pub(crate) fn symmetrise(matrix: &mut Dense) {
-    fn mean<T: Scalar>(a: &mut Matrix<T>) {
-        // In strips, whose rows stay in the cache.
-        for first in (0..a.cols()).step_by(16) {
-            for (i, j) in
-                (first..a.rows()).flat_map(|i| (first..i.min(first + 16)).map(move |j| (i, j)))
-            {
-                a[(i, j)] = (a[(i, j)] + a[(j, i)]) * 0.5.into();
-                a[(j, i)] = a[(i, j)];
-            }
-        }
+#[doc(hidden)]
+impl Cell {
+    /// Assembles and condenses `operator`.
+    pub fn of(space: Arc<Space>, operator: &Operator) -> Result<Self, Error> {
+        operator.check(space.mesh())?;
+        let fixed = fixed_unknowns(&space, operator);
+        let mut counts = vec![0; space.size()];
+        let triangles = 0..space.mesh().triangles().len();
+        triangles
+            .flat_map(|triangle| space.unknowns(triangle))
+            .for_each(|unknown| counts[unknown] += 1);
+        let mut roles =
+            Vec::from_iter(counts.into_iter().map(Role::Inner)).repeat(operator.components.len());
+        fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
+        let [left, top, right, bottom] = Side::RIM.map(|side| {
+            // The corners belong to the sides. The components of one function lie together.
+            let (along, corners) =
+                (space.along(side), usize::from(matches!(side, Side::Top | Side::Bottom)));
+            let inner = along.iter().take(along.len().saturating_sub(corners)).skip(corners);
+            let all = inner.flat_map(|&function| (function..roles.len()).step_by(space.size()));
+            Vec::from_iter(all.filter(|&unknown| roles[unknown] != Role::Fixed))
+        });
+        let rim = [&left[..], &top, &bottom, &right].concat();
+        rim.iter().for_each(|&unknown| roles[unknown] = Role::Rim);
+
+        let (mut front, steps) = Dissection { space: &space, roles: &roles, operator }.run()?;
+        front.restore_sums(|unknown| space.is_vertex(unknown));
+        let mut ranks = vec![usize::MAX; roles.len()];
+        rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
+        let mut order = Vec::from_iter(0..front.unknowns.len());
+        order.sort_by_key(|&position| ranks[front.unknowns[position].0]);
+        let mut kept = Front { of_one: Vec::new(), ..front.reordered(&order) };
+        symmetrise(&mut kept.matrix);
+        let [left, top, bottom, right] = [left, top, bottom, right].map(|side| side.len());
+        Ok(Self {
+            space,
+            operator: operator.clone(),
+            fixed,
+            steps: Some(steps),
+            narrowings: Vec::new(),
+            borders: OnceLock::new(),
+            white: OnceLock::new(),
+            kept,
+            counts: Kept { left, top, bottom, right, spares: 0 },
+        })
     }
-    match matrix {
-        Dense::Real(matrix) => mean(matrix),
-        Dense::Complex(matrix) => mean(matrix),
+
+    pub fn kept_counts(&self) -> Kept {
+        let Kept { left, top, bottom, right, .. } = self.counts;
+        Kept { spares: self.kept.unknowns.len() - left - top - bottom - right, ..self.counts }
     }
+
+    /// White noise all over the cell. It is the same at every call.
+    pub fn white_load(&self) -> &WhiteLoad {
+        get_or_build(&self.white, || {
+            let Load { kept, work, .. } =
+                self.condense(WhiteLoad::draw(&self.space, &self.operator));
+            WhiteLoad { kept, work }
+        })
+    }
+}
+
+/// Those on soft walls, and the bubbles that are dropped.
+fn fixed_unknowns(space: &Space, operator: &Operator) -> Vec<usize> {
+    let of_component = |(component, fillings): (usize, &Vec<Filling>)| {
+        let is_soft = |&edge: &usize| {
+            space.wall_beyond(edge).is_some_and(|wall| fillings[wall] == Filling::Wall(Wall::Soft))
+        };
+        let on_walls = space.on_edges(space.edges_of(Side::Wall).filter(is_soft)).into_iter();
+        on_walls.chain(space.dropped()).map(move |function| component * space.size() + function)
+    };
+    operator.components.iter().enumerate().flat_map(of_component).collect()
 }

@@ -1,4 +1,6 @@
-//! Data along some edges of a cell: projecting it, testing it and evaluating it.
+//! Data g along some edges of a cell: its projection, its load ∫ gφ, and a field's values there.
+//!
+//! The projection Πg equals g at the vertices, and ∫ (g − Πg) Pₙ = 0 on each edge for n ≤ order − 2.
 
 use crate::{Side, Space};
 use blochscat_legendre::{bubble_coefficients, bubbles, gauss, polynomials};
@@ -151,12 +153,10 @@ impl Chain {
                 if !add {
                     into[0] = Complex64::ZERO;
                 }
-                for (q, value) in
-                    input.col(j)[edge * in_size - shared..][..in_size].iter().enumerate()
-                {
-                    into.iter_mut()
-                        .zip(local.col(q))
-                        .for_each(|(sum, factor)| *sum += value * factor);
+                let inputs = &input.col(j)[edge * in_size - shared..][..in_size];
+                for (q, value) in inputs.iter().enumerate() {
+                    let pairs = into.iter_mut().zip(local.col(q));
+                    pairs.for_each(|(sum, factor)| *sum += value * factor);
                 }
             }
         }

@@ -1,10 +1,14 @@
-//! The derivative of a cell's matrix, applied to a field.
+//! The derivative of a cell's matrix, applied to a field of one component:
 //!
-//! A change of shape moves the mesh, and so changes each triangle's map. That keeps the elements'
-//! order of accuracy at corners, which an integral along the interfaces would not.
+//! ```text
+//! A′ = Σ a′K + aK′ − (k²b)′M − k²bM′,     and the same for the walls
+//! ```
+//!
+//! A change of shape moves the mesh, so K′ and M′ come from the rate of each triangle's metric. That
+//! keeps the elements' order of accuracy at corners, which an integral along the interfaces would not.
 
-use crate::basis::Graded;
-use crate::element::{Outline, metric};
+use crate::basis::Dual;
+use crate::map::{Outline, metric};
 use crate::{Cell, Coefficients, Location, Space};
 use blochscat_linalg::{Matrix, RealLinear};
 use blochscat_mesh::{Motion, Point};
@@ -34,30 +38,27 @@ pub struct Changed {
 }
 
 /// The determinant and the metric of `map`, and their rates under `velocity`.
-fn metric_rates(map: [Graded; 2], [Graded(v), Graded(w)]: [Graded; 2]) -> [[f64; 4]; 2] {
-    let ([Graded(x), Graded(y)], (det, own)) = (map, metric(map));
+fn metric_rates(map: [Dual; 2], [Dual(v), Dual(w)]: [Dual; 2]) -> [[f64; 4]; 2] {
+    let ([Dual(x), Dual(y)], (det, present)) = (map, metric(map));
     let rate = v[1] * y[2] + x[1] * w[2] - v[2] * y[1] - x[2] * w[1];
     let mixed = -v[1] * x[2] - x[1] * v[2] - w[1] * y[2] - y[1] * w[2];
     let rates = [2.0 * (x[2] * v[2] + y[2] * w[2]), mixed, 2.0 * (x[1] * v[1] + y[1] * w[1])];
-    let [ss, st, tt] = [0, 1, 2].map(|i| (rates[i] - own[i] * rate) / det);
-    [[det, own[0], own[1], own[2]], [rate, ss, st, tt]]
+    let [ss, st, tt] = [0, 1, 2].map(|i| (rates[i] - present[i] * rate) / det);
+    [[det, present[0], present[1], present[2]], [rate, ss, st, tt]]
 }
 
 impl Space {
     fn velocity<'a>(&self, triangle: usize, motion: Option<&'a Motion>) -> Outline<'a> {
-        if let Some(corners) =
-            motion.and_then(|all| self.mesh().nested_shape(triangle, &all.vertices))
-        {
+        let nested = motion.and_then(|all| self.mesh().nested_shape(triangle, &all.vertices));
+        if let Some(corners) = nested {
             return Outline { corners, bulges: [&[]; 3] };
         }
         let bulge = |edge: usize| {
-            motion?.bulges.get(edge).map(|own| &own[..own.len().min(self.order() - 1)])
+            motion?.bulges.get(edge).map(|bulge| &bulge[..bulge.len().min(self.order() - 1)])
         };
-        Outline {
-            corners: self.mesh().triangles()[triangle]
-                .map(|own| motion.map_or([0.0; 2], |all| all.vertices[own])),
-            bulges: self.edges[triangle].map(|edge| bulge(edge.0).unwrap_or(&[])),
-        }
+        let velocity = |vertex: usize| motion.map_or([0.0; 2], |all| all.vertices[vertex]);
+        let bulges = self.edges[triangle].map(|edge| bulge(edge.0).unwrap_or(&[]));
+        Outline { corners: self.mesh().triangles()[triangle].map(velocity), bulges }
     }
 
     /// The velocity of the mesh at `location`.
@@ -90,9 +91,7 @@ impl Cell {
                         let pairs = local.col(j % local.cols()).iter().zip(load.col(j));
                         forms[(region, j)] += pairs.map(|(u, f)| u.conj() * f).sum::<Complex64>();
                     }
-                    for i in space.flipped(triangle) {
-                        (0..width).for_each(|j| load[(i, j)] = -load[(i, j)]);
-                    }
+                    space.flip_rows(triangle, &mut load);
                     loads.add(&space.unknowns(triangle), &load);
                 }
             }
@@ -108,28 +107,29 @@ impl Cell {
         changes: &[Change],
     ) -> Option<(usize, Matrix<Complex64>)> {
         let (space, region) = (self.space(), self.space().mesh().regions()[triangle]);
-        changes
-            .iter()
-            .find(|own| own.motion.is_some() || own.terms[region] != [Complex64::ZERO; 2])?;
+        changes.iter().find(|change| {
+            change.motion.is_some() || change.terms[region] != [Complex64::ZERO; 2]
+        })?;
         let (reference, terms) =
-            (space.reference(triangle), self.fillings()[region].terms(self.wavenumber));
+            (space.reference(triangle), self.fillings()[region].terms(self.operator.wavenumber));
         let maps = space.maps(triangle, &space.outline(triangle));
-        let velocities =
-            changes.iter().map(|own| space.maps(triangle, &space.velocity(triangle, own.motion)));
+        let velocities = changes
+            .iter()
+            .map(|change| space.maps(triangle, &space.velocity(triangle, change.motion)));
         let velocities: Vec<_> = velocities.collect();
         // The factors of φψ, φₛψₛ, φₛψₜ + φₜψₛ and φₜψₜ at a quadrature point.
         let factors = |change: usize, q: usize| {
-            let at = |all: &[[Graded; 2]]| all[q.min(all.len() - 1)];
-            let [own, rates] = metric_rates(at(&maps), at(&velocities[change]));
+            let at = |all: &[[Dual; 2]]| all[q.min(all.len() - 1)];
+            let [present, rates] = metric_rates(at(&maps), at(&velocities[change]));
             let factor = |i: usize, term: usize| {
-                terms[term] * rates[i] + changes[change].terms[region][term] * own[i]
+                terms[term] * rates[i] + changes[change].terms[region][term] * present[i]
             };
             [factor(0, 1), factor(1, 0), factor(2, 0), factor(3, 0)]
         };
         let (width, mut data) = (local.cols() * changes.len(), Vec::new());
-        if velocities.iter().chain([&maps]).all(|own| own.len() == 1) {
-            let [a, b, c, d] =
-                reference.products.each_ref().map(|own| f64::on_complex(local, |u| own.times(u)));
+        if velocities.iter().chain([&maps]).all(|maps| maps.len() == 1) {
+            let apply = |product: &Matrix<f64>| f64::on_complex(local, |u| product.times(u));
+            let [a, b, c, d] = reference.products.each_ref().map(apply);
             for f in (0..changes.len()).map(|change| factors(change, 0)) {
                 let parts = a.data().iter().zip(b.data()).zip(c.data().iter().zip(d.data()));
                 data.extend(
@@ -141,17 +141,19 @@ impl Cell {
         let (values, count) =
             (f64::on_complex(local, |u| reference.table.times(u)), reference.points.len());
         for change in 0..changes.len() {
-            let weighted = |q: usize| factors(change, q).map(|own| own * reference.points[q].1);
+            let weighted =
+                |q: usize| factors(change, q).map(|factor| factor * reference.points[q].1);
             let factors: Vec<_> = (0..count).map(weighted).collect();
-            for own in (0..local.cols()).map(|j| values.col(j)) {
-                let slopes = || factors.iter().zip(own[count..].iter().zip(&own[2 * count..]));
-                data.extend(factors.iter().zip(own).map(|(f, u)| f[0] * u));
+            for samples in (0..local.cols()).map(|j| values.col(j)) {
+                let slopes =
+                    || factors.iter().zip(samples[count..].iter().zip(&samples[2 * count..]));
+                data.extend(factors.iter().zip(samples).map(|(f, u)| f[0] * u));
                 data.extend(slopes().map(|(f, (s, t))| f[1] * s + f[2] * t));
                 data.extend(slopes().map(|(f, (s, t))| f[2] * s + f[3] * t));
             }
         }
         let fluxes = Matrix::from_vec(3 * count, width, data);
-        Some((region, f64::on_complex(&fluxes, |own| reference.table.transpose_times(own))))
+        Some((region, f64::on_complex(&fluxes, |fluxes| reference.table.transpose_times(fluxes))))
     }
 
     /// The same for the wall on one `side` of a triangle.
@@ -164,10 +166,10 @@ impl Cell {
     ) -> Option<(usize, Matrix<Complex64>)> {
         let space = self.space();
         let region = space.wall_beyond(space.edges[triangle][side].0)?;
-        let term = self.fillings()[region].terms(self.wavenumber)[1];
+        let term = self.fillings()[region].terms(self.operator.wavenumber)[1];
         changes
             .iter()
-            .find(|own| term != Complex64::ZERO || own.terms[region][1] != Complex64::ZERO)?;
+            .find(|change| term != Complex64::ZERO || change.terms[region][1] != Complex64::ZERO)?;
         let times = |speed: &dyn Fn(f64, Point) -> f64| {
             f64::on_complex(local, |u| space.wall_matrix(triangle, side, speed).times(u))
         };
@@ -177,8 +179,9 @@ impl Cell {
             let stretched = times(&|t, [dx, dy]| {
                 let chord = [0, 1].map(|i| (corners[(side + 1) % 3][i] - corners[side][i]) / 2.0);
                 let bubbles = bulges[side].iter().zip(blochscat_legendre::bubbles(t));
-                let [vx, vy] = bubbles
-                    .fold(chord, |sum, (own, (_, slope))| [0, 1].map(|i| sum[i] + own[i] * slope));
+                let [vx, vy] = bubbles.fold(chord, |sum, (shift, (_, slope))| {
+                    [0, 1].map(|i| sum[i] + shift[i] * slope)
+                });
                 (vx * dx + vy * dy) / dx.hypot(dy)
             });
             let parts = still.data().iter().zip(stretched.data());

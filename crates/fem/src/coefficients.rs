@@ -25,6 +25,11 @@ impl Coefficients {
         self.width
     }
 
+    /// Makes room for every row.
+    pub(crate) fn reserve_all(&mut self) {
+        self.rows.reserve(self.slots.len() * self.width);
+    }
+
     pub(crate) fn touches(&self, unknowns: &[usize]) -> bool {
         unknowns.iter().any(|&unknown| self.slots[unknown] != ABSENT)
     }
@@ -32,10 +37,9 @@ impl Coefficients {
     /// The rows of `unknowns`.
     pub fn get(&self, unknowns: &[usize]) -> Matrix<Complex64> {
         let mut values = Matrix::zeros(unknowns.len(), self.width);
-        for (i, &unknown) in
-            unknowns.iter().enumerate().filter(|(_, unknown)| self.slots[**unknown] != ABSENT)
-        {
-            let row = &self.rows[self.slots[unknown] as usize * self.width..][..self.width];
+        let slots = unknowns.iter().map(|&unknown| self.slots[unknown]);
+        for (i, slot) in slots.enumerate().filter(|&(_, slot)| slot != ABSENT) {
+            let row = &self.rows[slot as usize * self.width..][..self.width];
             row.iter().enumerate().for_each(|(j, &value)| values[(i, j)] = value);
         }
         values
@@ -64,7 +68,7 @@ impl Coefficients {
     }
 
     pub(crate) fn clear(&mut self, unknowns: &[usize]) {
-        for slot in unknowns.iter().map(|&own| self.slots[own]).filter(|&slot| slot != ABSENT) {
+        for slot in unknowns.iter().map(|&i| self.slots[i]).filter(|&slot| slot != ABSENT) {
             self.rows[slot as usize * self.width..][..self.width].fill(Complex64::ZERO);
         }
     }
@@ -104,23 +108,17 @@ impl Coefficients {
     /// The given columns, in that order; `None` gives a column of zeros.
     pub fn columns(&self, columns: &[Option<usize>]) -> Self {
         self.scaled_columns(&Vec::from_iter(
-            columns.iter().map(|own| own.map(|j| (j, Complex64::ONE))),
+            columns.iter().map(|column| column.map(|j| (j, Complex64::ONE))),
         ))
     }
 
     /// The same, each times a factor.
     pub fn scaled_columns(&self, columns: &[Option<(usize, Complex64)>]) -> Self {
         let pick = |row: &[Complex64]| {
-            Vec::from_iter(
-                columns
-                    .iter()
-                    .map(|own| own.map_or(Complex64::ZERO, |(j, factor)| factor * row[j])),
-            )
+            let scaled = |(j, factor): (usize, Complex64)| factor * row[j];
+            Vec::from_iter(columns.iter().map(|column| column.map_or(Complex64::ZERO, scaled)))
         };
-        Self {
-            width: columns.len(),
-            slots: self.slots.clone(),
-            rows: self.rows.chunks(self.width.max(1)).flat_map(pick).collect(),
-        }
+        let rows = self.rows.chunks(self.width.max(1)).flat_map(pick).collect();
+        Self { width: columns.len(), slots: self.slots.clone(), rows }
     }
 }

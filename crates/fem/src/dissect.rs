@@ -1,7 +1,12 @@
 //! Nested dissection: halve the triangles, condense each half, and join the two.
+//!
+//! An unknown is eliminated as soon as all the triangles that it belongs to have been added up. A cut
+//! between n₁ and n₂ triangles is chosen for the least (edges cut)/(n₁n₂).
 
+use crate::element::Element;
 use crate::front::{Fate, Front, Step};
-use crate::{Error, Filling, Space};
+use crate::operator::Operator;
+use crate::{Error, Space};
 use blochscat_mesh::distance;
 
 /// Triangles whose squared orders add up to this are joined at once; beyond the second, each half
@@ -24,8 +29,7 @@ pub(crate) enum Role {
 pub(crate) struct Dissection<'a> {
     pub space: &'a Space,
     pub roles: &'a [Role],
-    pub wavenumber: f64,
-    pub fillings: &'a [Filling],
+    pub operator: &'a Operator,
 }
 
 /// A triangle, and the keys by which a set of them may be halved: x, y and size.
@@ -49,7 +53,11 @@ impl Dissection<'_> {
         let order = |triangle: &Keyed| self.space.reference(triangle.0).order;
         let work: usize = triangles.iter().map(|triangle| order(triangle).pow(2)).sum();
         let parts = if triangles.len() <= 3 || work <= LEAF {
-            let elements = triangles.iter().map(|triangle| self.element(triangle.0, steps));
+            let components = 0..self.operator.components.len();
+            let all =
+                components.flat_map(|c| triangles.iter().map(move |&(triangle, _)| (triangle, c)));
+            let elements =
+                all.map(|(triangle, component)| self.element(triangle, component, steps));
             elements.collect::<Result<Vec<_>, _>>()?
         } else {
             let middle = self.halve(triangles);
@@ -69,10 +77,14 @@ impl Dissection<'_> {
         Ok(self.reduce(parts, steps))
     }
 
-    fn element(&self, triangle: usize, steps: &mut Vec<Step>) -> Result<Front, Error> {
-        let (matrix, of_one) =
-            self.space.helmholtz_matrix(triangle, self.wavenumber, self.fillings)?;
-        let unknowns = self.space.unknowns(triangle);
+    fn element(
+        &self,
+        triangle: usize,
+        component: usize,
+        steps: &mut Vec<Step>,
+    ) -> Result<Front, Error> {
+        let Element { unknowns, matrix, of_one } =
+            self.space.element(triangle, self.operator, component)?;
         // A soft wall admits no constant.
         let held = unknowns[..3].iter().any(|&vertex| self.roles[vertex] == Role::Fixed);
         let of_one = if held { Vec::new() } else { of_one };
@@ -82,15 +94,28 @@ impl Dissection<'_> {
         Ok(if has_interior { self.reduce(vec![front], steps) } else { front })
     }
 
-    /// Adds up `parts`, and eliminates the unknowns that no other triangle will add to.
-    fn reduce(&self, parts: Vec<Front>, steps: &mut Vec<Step>) -> Front {
-        let (mut front, inner) = Front::sum(&parts, |unknown, count| match self.roles[unknown] {
+    fn fate(&self, unknown: usize, count: u32) -> Fate {
+        match self.roles[unknown] {
             Role::Inner(all) if count == all => Fate::Eliminated,
             Role::Fixed => Fate::Dropped,
             _ => Fate::Kept,
-        });
+        }
+    }
+
+    /// Adds up `parts`, and eliminates the unknowns that no other triangle will add to.
+    fn reduce(&self, mut parts: Vec<Front>, steps: &mut Vec<Step>) -> Front {
+        let fates = || parts[0].unknowns.iter().map(|&(unknown, count)| self.fate(unknown, count));
+        // Most triangles have their unknowns in the right order as they come.
+        let is_ready =
+            parts.len() == 1 && fates().is_sorted() && fates().next_back() < Some(Fate::Dropped);
+        let (mut front, inner) = if is_ready {
+            let inner = fates().filter(|&fate| fate == Fate::Eliminated).count();
+            (parts.remove(0), inner)
+        } else {
+            Front::sum(&parts, |unknown, count| self.fate(unknown, count))
+        };
         drop(parts);
-        front.restore_sums(self.space.mesh().vertices().len());
+        front.restore_sums(|unknown| self.space.is_vertex(unknown));
         front.eliminate(inner, steps)
     }
 

@@ -1,8 +1,8 @@
-//! Evaluating and integrating a field inside a cell.
+//! A field u = Σ uᵢφᵢ inside a cell: its values, its slopes, and ∫ |u|² and ∫ |∇u|² over a region.
 
-use crate::basis::Graded;
-use crate::element::metric;
-use crate::{Across, Coefficients, Error, Location, Space};
+use crate::basis::Dual;
+use crate::map::metric;
+use crate::{Across, Coefficients, Location, Space};
 use blochscat_linalg::{Matrix, RealLinear};
 use blochscat_mesh::Point;
 use num_complex::Complex64;
@@ -21,9 +21,7 @@ impl Space {
     /// The fields' coefficients for the functions of the reference triangle.
     pub(crate) fn local(&self, field: &Coefficients, triangle: usize) -> Matrix<Complex64> {
         let mut local = field.get(&self.unknowns(triangle));
-        for i in self.flipped(triangle) {
-            (0..local.cols()).for_each(|j| local[(i, j)] = -local[(i, j)]);
-        }
+        self.flip_rows(triangle, &mut local);
         local
     }
 
@@ -52,12 +50,12 @@ impl Space {
                     self.reference(triangle).basis.evaluate(at, &mut shapes);
                     continue;
                 };
-                let ([Graded(x), Graded(y)], mut graded) =
+                let ([Dual(x), Dual(y)], mut duals) =
                     (self.map(triangle, &self.outline(triangle), at), Vec::new());
                 let [ds, dt] = [y[2] * dx - x[2] * dy, x[1] * dy - y[1] * dx]
                     .map(|v| v / (x[1] * y[2] - x[2] * y[1]));
-                self.reference(triangle).basis.evaluate(Graded::coordinates(at), &mut graded);
-                shapes.extend(graded.iter().map(|Graded(shape)| shape[1] * ds + shape[2] * dt));
+                self.reference(triangle).basis.evaluate(Dual::coordinates(at), &mut duals);
+                shapes.extend(duals.iter().map(|Dual(shape)| shape[1] * ds + shape[2] * dt));
             }
             let shapes = Matrix::from_vec(local.rows(), group.len(), shapes);
             result.set_rows(group, &f64::on_complex(&local, |local| shapes.transpose_times(local)));
@@ -65,22 +63,12 @@ impl Space {
         result
     }
 
-    /// ∫ |u|² over the mesh, for each field.
-    pub fn energies(&self, field: &Coefficients) -> Result<Vec<f64>, Error> {
-        let mut sums = vec![0.0; field.width()];
-        for triangle in 0..self.mesh().triangles().len() {
-            sums.iter_mut()
-                .zip(self.on_triangle(field, triangle))
-                .for_each(|(sum, own)| *sum += own[0]);
-        }
-        Ok(sums)
-    }
-
     /// [∫ |u|², ∫ |∇u|²] over `region`, for each field. For a wall it is ∫ |u|² along it, and zero.
     pub fn squares(&self, field: &Coefficients, region: usize) -> Vec<[f64; 2]> {
         let regions = self.mesh().regions().par_iter().enumerate().with_min_len(64);
-        let own = regions.filter(|entry| *entry.1 == region);
-        let mut parts: Vec<Vec<[f64; 2]>> = own.map(|(t, _)| self.on_triangle(field, t)).collect();
+        let triangles = regions.filter(|entry| *entry.1 == region);
+        let mut parts: Vec<Vec<[f64; 2]>> =
+            triangles.map(|(t, _)| self.on_triangle(field, t)).collect();
         if parts.is_empty() {
             let border = self.border(|_| true, self.order() + 4).into_iter();
             parts.extend(border.filter(|part| part.0 == Across::Wall(region)).map(|(_, wall)| {
@@ -93,7 +81,7 @@ impl Space {
         (0..field.width()).map(sum).collect()
     }
 
-    fn on_triangle(&self, field: &Coefficients, triangle: usize) -> Vec<[f64; 2]> {
+    pub(crate) fn on_triangle(&self, field: &Coefficients, triangle: usize) -> Vec<[f64; 2]> {
         let reference = self.reference(triangle);
         let count = reference.points.len();
         let values =

@@ -1,4 +1,8 @@
-//! Eliminating some unknowns of a dense symmetric matrix, and replaying that on loads.
+//! Eliminating the inner unknowns i of a dense symmetric matrix, and replaying that on loads:
+//!
+//! ```text
+//! X = A_ii⁻¹ A_io,    S = A_oo − A_oiX,    f_o ← f_o − Xᵀf_i,    u_i = A_ii⁻¹f_i − X u_o
+//! ```
 
 use crate::Coefficients;
 use blochscat_linalg::{Dense, Lu, Matrix, RealLinear, Scalar};
@@ -14,6 +18,7 @@ const GROWTH: f64 = 16.0;
 #[derive(Debug)]
 pub(crate) struct Front {
     pub unknowns: Vec<(usize, u32)>,
+    /// Rows and columns beyond the unknowns are left over from an elimination.
     pub matrix: Dense,
     /// The matrix times the constant 1, computed without cancellation. Empty if not kept.
     pub of_one: Vec<Complex64>,
@@ -40,13 +45,13 @@ pub(crate) struct Elimination<T> {
 /// What [`Front::sum`] does with an unknown.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fate {
-    Eliminated,
     Kept,
+    Eliminated,
     Dropped,
 }
 
 impl Front {
-    /// The sum of several fronts, and how many of its first unknowns are to be eliminated. `fate`
+    /// The sum of several fronts, and how many of its last unknowns are to be eliminated. `fate`
     /// gets an unknown and its count.
     pub fn sum(parts: &[Self], fate: impl Fn(usize, u32) -> Fate) -> (Self, usize) {
         let entries = parts.iter().flat_map(|part| &part.unknowns).zip(0..);
@@ -58,11 +63,11 @@ impl Front {
             (fate(same[0].0, count), count, same)
         });
         let merged: Vec<_> = merged.collect();
-        let (mut unknowns, mut places, mut inner) =
+        let (mut unknowns, mut places, mut outer) =
             (Vec::with_capacity(merged.len()), vec![None; entries.len()], 0);
-        for wanted in [Fate::Eliminated, Fate::Kept] {
-            inner = unknowns.len();
-            for (_, count, same) in merged.iter().filter(|own| own.0 == wanted) {
+        for wanted in [Fate::Kept, Fate::Eliminated] {
+            outer = unknowns.len();
+            for (_, count, same) in merged.iter().filter(|(fate, _, _)| *fate == wanted) {
                 same.iter().for_each(|entry| places[entry.2] = Some(unknowns.len()));
                 unknowns.push((same[0].0, *count));
             }
@@ -77,19 +82,19 @@ impl Front {
         let (mut of_one, mut places) =
             (vec![Complex64::ZERO; if has_sums { size } else { 0 }], &places[..]);
         for part in parts {
-            let own;
-            (own, places) = places.split_at(part.unknowns.len());
-            for (place, value) in own.iter().zip(&part.of_one).filter(|_| has_sums) {
+            let targets;
+            (targets, places) = places.split_at(part.unknowns.len());
+            for (place, value) in targets.iter().zip(&part.of_one).filter(|_| has_sums) {
                 place.iter().for_each(|&place| of_one[place] += value);
             }
             match (&mut matrix, &part.matrix) {
-                (Dense::Real(sum), Dense::Real(part)) => scatter(sum, own, part),
-                (Dense::Complex(sum), Dense::Real(part)) => scatter(sum, own, part),
-                (Dense::Complex(sum), Dense::Complex(part)) => scatter(sum, own, part),
+                (Dense::Real(sum), Dense::Real(part)) => scatter(sum, targets, part),
+                (Dense::Complex(sum), Dense::Real(part)) => scatter(sum, targets, part),
+                (Dense::Complex(sum), Dense::Complex(part)) => scatter(sum, targets, part),
                 (Dense::Real(_), Dense::Complex(_)) => {}
             }
         }
-        (Self { unknowns, matrix, of_one }, inner)
+        (Self { unknowns, matrix, of_one }, size - outer)
     }
 
     /// The same front, with the unknowns at `positions` in that order.
@@ -101,20 +106,19 @@ impl Front {
         }
     }
 
-    /// Sets the diagonal of the vertices, the unknowns below `vertices`, so that their rows have
-    /// the sums `of_one`.
+    /// Sets the diagonal of the vertices, so that their rows have the sums `of_one`.
     ///
     /// A constant has no stiffness, but rounding gives it some in every triangle. Around a corner
     /// that would add up to more than the thousands of tiny triangles there have mass.
     ///
     /// Once a region is not small against the wavelength, its sums are no more accurate than its
     /// matrix, and are dropped.
-    pub fn restore_sums(&mut self, vertices: usize) {
+    pub fn restore_sums(&mut self, is_vertex: impl Fn(usize) -> bool) {
         if self.of_one.iter().any(|sum| sum.l1_norm() > 0.1) {
             self.of_one.clear();
         }
         let places: Vec<usize> =
-            (0..self.of_one.len()).filter(|&i| self.unknowns[i].0 < vertices).collect();
+            (0..self.of_one.len()).filter(|&i| is_vertex(self.unknowns[i].0)).collect();
         for &i in &places {
             let others = places.iter().filter(|&&j| j != i);
             match &mut self.matrix {
@@ -130,61 +134,37 @@ impl Front {
         }
     }
 
-    /// Eliminates the first `inner` unknowns.
+    /// Eliminates the last `inner` unknowns.
     ///
     /// One that carries a resonance is put off: it follows the others that are kept.
-    pub fn eliminate(mut self, mut inner: usize, steps: &mut Vec<Step>) -> Self {
-        while inner > 0 {
-            let tried = match &self.matrix {
-                Dense::Real(own) => self.eliminate_as(own, inner, Step::Real, Dense::Real),
-                Dense::Complex(own) => self.eliminate_as(own, inner, Step::Complex, Dense::Complex),
+    pub fn eliminate(mut self, inner: usize, steps: &mut Vec<Step>) -> Self {
+        let size = self.unknowns.len();
+        for outer in size - inner..size {
+            let Self { unknowns, matrix, of_one } = &mut self;
+            let tried = match matrix {
+                Dense::Real(a) => Elimination::of(a, unknowns, of_one, outer).map(Step::Real),
+                Dense::Complex(a) => Elimination::of(a, unknowns, of_one, outer).map(Step::Complex),
             };
             match tried {
-                Ok((front, step)) => {
+                Ok(step) => {
                     steps.push(step);
-                    return front;
+                    unknowns.truncate(outer);
+                    of_one.truncate(outer);
+                    break;
                 }
                 Err(spare) => {
-                    let others = (0..self.unknowns.len()).filter(|&position| position != spare);
-                    self = self.reordered(&others.chain([spare]).collect::<Vec<_>>());
-                    inner -= 1;
+                    let mut order = Vec::from_iter(0..size);
+                    order[outer..=outer + spare].rotate_right(1);
+                    self = self.reordered(&order);
                 }
             }
         }
         self
     }
 
-    /// Fails with the position of an unknown that must be put off.
-    fn eliminate_as<T: RealLinear>(
-        &self,
-        matrix: &Matrix<T>,
-        count: usize,
-        step: fn(Elimination<T>) -> Step,
-        dense: fn(Matrix<T>) -> Dense,
-    ) -> Result<(Self, Step), usize> {
-        let (inner, outer) = (|| 0..count, || count..matrix.rows());
-        let (pivot, coupling) =
-            (Lu::new(matrix.block(inner(), inner())), matrix.block(inner(), outer()));
-        let multipliers = pivot.solve(&coupling);
-        let is_tame = |v: &T| v.re() * v.re() + v.im() * v.im() <= GROWTH * GROWTH;
-        if !multipliers.data().iter().all(is_tame) {
-            let growth = multipliers.max_norm();
-            let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
-            return Err(largest.map_or_else(|| pivot.weakest_column(), |entry| entry % count));
-        }
-        let mut schur = matrix.block(outer(), outer());
-        schur.sub_transpose_product(&coupling, &multipliers);
-        let (inside, of_one) = self.of_one.split_at(count.min(self.of_one.len()));
-        let passed = |(j, sum): (usize, &Complex64)| {
-            let terms = multipliers.col(j).iter().zip(inside);
-            sum - terms.map(|(m, own)| Complex64::new(m.re(), m.im()) * own).sum::<Complex64>()
-        };
-        let of_one = of_one.iter().enumerate().map(passed).collect();
-        let [inner, outer] =
-            [inner(), outer()].map(|range| self.unknowns[range].iter().map(|own| own.0).collect());
-        let front =
-            Self { unknowns: self.unknowns[count..].to_vec(), matrix: dense(schur), of_one };
-        Ok((front, step(Elimination { inner, outer, pivot, multipliers })))
+    /// Without what is left over.
+    pub fn trimmed(self) -> Self {
+        self.reordered(&Vec::from_iter(0..self.unknowns.len()))
     }
 }
 
@@ -209,26 +189,49 @@ fn scatter<S: Scalar, T: Scalar + AddAssign<S>>(
 }
 
 impl<T: RealLinear> Elimination<T> {
+    /// Puts S in the place of A_oo, which has `count` rows. Fails with the position among the inner
+    /// unknowns of one that must be put off.
+    fn of(
+        matrix: &mut Matrix<T>,
+        unknowns: &[(usize, u32)],
+        of_one: &mut [Complex64],
+        count: usize,
+    ) -> Result<Self, usize> {
+        let (outer, inner) = (|| 0..count, || count..unknowns.len());
+        let pivot = Lu::new(matrix.block(inner(), inner()));
+        let multipliers = pivot.solve(&matrix.block(inner(), outer()));
+        let is_tame = |v: &T| v.re() * v.re() + v.im() * v.im() <= GROWTH * GROWTH;
+        // Without an early exit the test runs in vector registers.
+        if !multipliers.data().iter().fold(true, |all, value| all & is_tame(value)) {
+            let growth = multipliers.max_norm();
+            let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
+            return Err(largest.map_or_else(|| pivot.weakest_column(), |at| at % inner().len()));
+        }
+        matrix.reduce_leading(&multipliers);
+        let (outside, inside) = of_one.split_at_mut(count.min(of_one.len()));
+        for (j, sum) in outside.iter_mut().enumerate() {
+            let terms = multipliers.col(j).iter().zip(&*inside);
+            *sum -= terms.map(|(m, of)| Complex64::new(m.re(), m.im()) * of).sum::<Complex64>();
+        }
+        let [inner, outer] = [inner(), outer()]
+            .map(|range| unknowns[range].iter().map(|&(unknown, _)| unknown).collect());
+        Ok(Self { inner, outer, pivot, multipliers })
+    }
+
     fn forward(&self, load: &mut Coefficients, work: &mut [Complex64]) {
         if load.touches(&self.inner) {
             let inner = load.get(&self.inner);
             let response = T::on_complex(&inner, |f| self.pivot.solve(f));
-            load.subtract(
-                &self.outer,
-                &T::on_complex(&inner, |f| self.multipliers.transpose_times(f)),
-            );
+            let passed = T::on_complex(&inner, |f| self.multipliers.transpose_times(f));
+            load.subtract(&self.outer, &passed);
             load.set(&self.inner, &response);
-            work.iter_mut()
-                .zip(inner.column_products(&response))
-                .for_each(|(sum, part)| *sum += part);
+            work.iter_mut().zip(inner.column_products(&response)).for_each(|(sum, w)| *sum += w);
         }
     }
 
     fn backward(&self, field: &mut Coefficients) {
-        field.subtract(
-            &self.inner,
-            &T::on_complex(&field.get(&self.outer), |u| self.multipliers.times(u)),
-        );
+        let inward = T::on_complex(&field.get(&self.outer), |u| self.multipliers.times(u));
+        field.subtract(&self.inner, &inward);
     }
 }
 
@@ -262,5 +265,24 @@ impl Step {
             Self::Complex(step) => (&step.inner, &step.outer),
             Self::Rotation(unknowns, _) => (unknowns, unknowns),
         }
+    }
+}
+
+/// Rounding leaves S slightly unsymmetric, which would act as gain or loss.
+pub(crate) fn symmetrise(matrix: &mut Dense) {
+    fn mean<T: Scalar>(a: &mut Matrix<T>) {
+        // In strips, whose rows stay in the cache.
+        for first in (0..a.cols()).step_by(16) {
+            for (i, j) in
+                (first..a.rows()).flat_map(|i| (first..i.min(first + 16)).map(move |j| (i, j)))
+            {
+                a[(i, j)] = (a[(i, j)] + a[(j, i)]) * 0.5.into();
+                a[(j, i)] = a[(i, j)];
+            }
+        }
+    }
+    match matrix {
+        Dense::Real(matrix) => mean(matrix),
+        Dense::Complex(matrix) => mean(matrix),
     }
 }

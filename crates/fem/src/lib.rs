@@ -18,6 +18,7 @@
 mod assembly;
 mod basis;
 mod border;
+mod buckets;
 mod cell;
 mod chain;
 mod change;
@@ -27,8 +28,11 @@ mod element;
 mod evaluate;
 mod filling;
 mod front;
+mod legacy;
 mod locate;
+mod map;
 mod narrowing;
+mod operator;
 mod reference;
 mod run;
 mod space;
@@ -44,7 +48,12 @@ pub use filling::{Filling, Medium, Wall};
 pub use locate::Location;
 pub use narrowing::Narrowing;
 pub use space::{Side, Space};
-pub use white::WhiteLoad;
+
+/// For the crates of this workspace. It is no interface, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{cell::Kept, operator::Operator, white::WhiteLoad};
+}
 
 /// Elements that cannot be built.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

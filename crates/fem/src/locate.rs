@@ -1,7 +1,9 @@
-//! Finding points and lines in a mesh.
+//! Finding a point in a mesh, by solving x(s, t) = point in the triangles near it; and the places
+//! where a line crosses the edges.
 
 use crate::Space;
-use crate::basis::Graded;
+use crate::basis::Dual;
+use crate::buckets::Buckets;
 use blochscat_mesh::{Point, distance};
 
 /// A point, as a triangle and coordinates on the reference triangle.
@@ -9,58 +11,6 @@ use blochscat_mesh::{Point, distance};
 pub struct Location {
     pub(crate) triangle: usize,
     pub(crate) at: [f64; 2],
-}
-
-/// A grid of boxes, each with the triangles that may reach into it.
-#[derive(Debug)]
-pub(crate) struct Buckets {
-    bounds: [Point; 2],
-    side: usize,
-    triangles: Vec<Vec<usize>>,
-}
-
-fn bounds(points: &[Point], margin: f64) -> [Point; 2] {
-    let along = |axis: usize| points.iter().map(move |point| point[axis]);
-    [
-        [0, 1].map(|axis| along(axis).fold(f64::MAX, f64::min) - margin),
-        [0, 1].map(|axis| along(axis).fold(f64::MIN, f64::max) + margin),
-    ]
-}
-
-impl Buckets {
-    fn new(space: &Space) -> Self {
-        let count = space.mesh().triangles().len();
-        let side = 2 * count.isqrt();
-        let mut buckets = Self {
-            bounds: bounds(space.mesh().vertices(), 0.0),
-            side,
-            triangles: vec![Vec::new(); side * side],
-        };
-        for triangle in 0..count {
-            let bulge: f64 = space
-                .outline(triangle)
-                .bulges
-                .into_iter()
-                .flatten()
-                .map(|&shift| distance(shift, [0.0; 2]))
-                .sum();
-            let [low, high] =
-                bounds(&space.corners(triangle), bulge).map(|corner| buckets.index(corner));
-            for row in low[1]..=high[1] {
-                (low[0]..=high[0])
-                    .for_each(|column| buckets.triangles[row * side + column].push(triangle));
-            }
-        }
-        buckets
-    }
-
-    fn index(&self, point: Point) -> [usize; 2] {
-        let [low, high] = self.bounds;
-        [0, 1].map(|i| {
-            (((point[i] - low[i]) / (high[i] - low[i]) * self.side as f64) as usize)
-                .min(self.side - 1)
-        })
-    }
 }
 
 impl Location {
@@ -79,8 +29,12 @@ impl Location {
 impl Space {
     /// Finds `point`. One just outside the mesh, on the true wall, goes to the nearest triangle.
     pub fn locate(&self, point: Point) -> Location {
-        let buckets = self.buckets.get_or_init(|| Buckets::new(self));
-        let [column, row] = buckets.index(point);
+        let extent = |triangle: usize| {
+            let bulges = self.outline(triangle).bulges.into_iter().flatten();
+            (self.corners(triangle), bulges.map(|&shift| distance(shift, [0.0; 2])).sum())
+        };
+        let extents = (0..self.mesh().triangles().len()).map(extent);
+        let buckets = self.buckets.get_or_init(|| Buckets::new(self.mesh().vertices(), extents));
         let best = |candidates: &mut dyn Iterator<Item = usize>| {
             let mut best = Location { triangle: 0, at: [f64::NAN; 2] };
             for location in candidates.map(|triangle| self.invert(triangle, point)) {
@@ -91,7 +45,7 @@ impl Space {
             }
             best
         };
-        let near = best(&mut buckets.triangles[row * buckets.side + column].iter().copied());
+        let near = best(&mut buckets.near(point).iter().copied());
         if near.depth() > -1e-3 { near } else { best(&mut (0..self.mesh().triangles().len())) }
     }
 
@@ -102,10 +56,8 @@ impl Space {
             let (dx, dy) = (point[0] - a[0] - x[0], point[1] - a[1] - y[0]);
             [y[2] * dx - x[2] * dy, x[1] * dy - y[1] * dx].map(|v| v / (x[1] * y[2] - x[2] * y[1]))
         };
-        let mut location = Location {
-            triangle,
-            at: solve([0.0, b[0] - a[0], c[0] - a[0]], [0.0, b[1] - a[1], c[1] - a[1]]),
-        };
+        let at = solve([0.0, b[0] - a[0], c[0] - a[0]], [0.0, b[1] - a[1], c[1] - a[1]]);
+        let mut location = Location { triangle, at };
         let outline = self.outline(triangle);
         if outline.is_straight() {
             return location;
@@ -126,7 +78,7 @@ impl Space {
             return location;
         }
         for _ in 0..20 {
-            let [Graded(x), Graded(y)] = self.map(triangle, &outline, location.at);
+            let [Dual(x), Dual(y)] = self.map(triangle, &outline, location.at);
             let step = solve(x, y);
             location.at = [0, 1].map(|i| location.at[i] + step[i]);
             if step[0].abs() + step[1].abs() < 1e-8 {

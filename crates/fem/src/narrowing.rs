@@ -1,4 +1,7 @@
 //! Keeping only a subspace of the unknowns along the top or the bottom.
+//!
+//! With an orthogonal U, S ← UᵀSU. Nothing outside acts on the last columns of U, so they are
+//! eliminated like inner unknowns.
 
 use crate::front::{Front, Step};
 use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
@@ -29,9 +32,9 @@ impl Narrowing {
         let (mut loads, mut row) = (Matrix::zeros(kept + 2, all.cols()), 1);
         loads.add_block([0, 0], &all.row_block(0..1));
         for (start, basis, rank) in self.runs(1) {
-            let (seen, own) =
+            let (seen, run) =
                 (basis.block(0..basis.rows(), 0..rank), all.row_block(start..start + basis.rows()));
-            loads.add_block([row, 0], &f64::on_complex(&own, |own| seen.transpose_times(own)));
+            loads.add_block([row, 0], &f64::on_complex(&run, |run| seen.transpose_times(run)));
             row += rank;
         }
         loads.add_block([row, 0], &all.row_block(all.rows() - 1..all.rows()));
@@ -59,8 +62,8 @@ impl Narrowing {
         }
         let (inner, outer): (Vec<usize>, Vec<usize>) =
             (0..hidden.len()).partition(|&position| hidden[position]);
-        front = front.reordered(&[&inner[..], &outer].concat());
-        (front.eliminate(inner.len(), steps), inner.len())
+        front = front.reordered(&[&outer[..], &inner].concat());
+        (front.eliminate(inner.len(), steps).trimmed(), inner.len())
     }
 }
 
@@ -72,7 +75,7 @@ fn rotate<T: Scalar>(matrix: &mut Matrix<T>, start: usize, basis: &Matrix<T>) {
     turned.set_rows(&run.clone().collect::<Vec<_>>(), &corner);
     for j in 0..matrix.cols() {
         match j.checked_sub(start).filter(|_| run.contains(&j)) {
-            Some(own) => matrix.col_mut(j).copy_from_slice(turned.col(own)),
+            Some(column) => matrix.col_mut(j).copy_from_slice(turned.col(column)),
             None => (0..basis.rows()).for_each(|i| matrix[(start + i, j)] = turned[(j, i)]),
         }
     }

@@ -1,9 +1,13 @@
 //! Tables on the reference triangle, computed once for each order.
+//!
+//! Its quadrature is Gauss's on a square, collapsed by (s, t) = ((1 + a)(1 − b)/4, (1 + b)/2). Each
+//! interior function is scaled to ∫ |∇φ|² = 1.
 
-use crate::Space;
-use crate::basis::{Basis, Graded};
+use crate::basis::{Basis, Dual};
 use blochscat_legendre::gauss;
 use blochscat_linalg::Matrix;
+use blochscat_linalg::internal::get_or_build;
+use blochscat_mesh::HIGHEST_ORDER;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
@@ -27,17 +31,13 @@ pub(crate) struct Reference {
 
 impl Reference {
     pub fn of(order: usize) -> &'static Self {
-        static CACHE: [OnceLock<Reference>; Space::HIGHEST_ORDER] =
-            [const { OnceLock::new() }; Space::HIGHEST_ORDER];
-        // Built outside the lock: a thread that waits in a product may take up a task that needs it.
-        CACHE[order - 1].get().unwrap_or_else(|| {
-            let built = Self::new(order);
-            CACHE[order - 1].get_or_init(|| built)
-        })
+        static CACHE: [OnceLock<Reference>; HIGHEST_ORDER] =
+            [const { OnceLock::new() }; HIGHEST_ORDER];
+        get_or_build(&CACHE[order - 1], || Self::new(order))
     }
 
     fn new(order: usize) -> Self {
-        // A square collapsed onto the triangle, with a point to spare for curved elements.
+        // With a point to spare for curved elements.
         let line = gauss(order + 2);
         let collapse = |(a, u): (f64, f64), (b, v): (f64, f64)| {
             ([(1.0 + a) * (1.0 - b) / 4.0, (1.0 + b) / 2.0], u * v * (1.0 - b) / 8.0)
@@ -47,9 +47,7 @@ impl Reference {
         let mut basis = Basis::new(order);
         let (size, count) = (basis.size(), points.len());
         let mut values = Vec::with_capacity(size * count);
-        points
-            .iter()
-            .for_each(|(point, _)| basis.evaluate(Graded::coordinates(*point), &mut values));
+        points.iter().for_each(|(point, _)| basis.evaluate(Dual::coordinates(*point), &mut values));
         let mut table = Matrix::from_fn(3 * count, size, |row, i| {
             values[row % count * size + i].0[row / count]
         });
@@ -65,12 +63,8 @@ impl Reference {
         let [value, along_s, along_t] = [0, 1, 2].map(part);
         let mut mixed = along_s.transpose_times(&along_t);
         mixed += &mixed.transpose();
-        let products = [
-            value.transpose_times(&value),
-            along_s.transpose_times(&along_s),
-            mixed,
-            along_t.transpose_times(&along_t),
-        ];
+        let [mass, ss, tt] = [&value, &along_s, &along_t].map(|table| table.transpose_times(table));
+        let products = [mass, ss, mixed, tt];
         let mut random = fastrand::Rng::with_seed(0);
         let noise = Matrix::from_fn(count, WHITE_LOADS, |_, _| Complex64::cis(TAU * random.f64()));
         let white = value.map(Complex64::from).transpose_times(&noise);

@@ -1,8 +1,7 @@
 //! Several copies of a cell side by side, condensed to their common rim.
 
-use crate::Cell;
-use crate::cell::symmetrise;
-use crate::front::{Fate, Front};
+use crate::cell::{Cell, Kept};
+use crate::front::{Fate, Front, symmetrise};
 use blochscat_linalg::Dense;
 
 impl Cell {
@@ -12,14 +11,14 @@ impl Cell {
     /// has the number j · (their count) + i. The sides between copies are eliminated where that is
     /// safe, except for their ends on the top and the bottom.
     pub fn in_a_row(&self, count: usize) -> (Vec<usize>, Dense) {
-        let mut front = self.joined(count.max(1));
+        let mut front = self.joined(count.max(1)).trimmed();
         symmetrise(&mut front.matrix);
         (front.unknowns.iter().map(|entry| entry.0).collect(), front.matrix)
     }
 
     fn joined(&self, count: usize) -> Front {
-        let [side, top, spares] = self.counts();
-        let ends = side + top + self.count_on_bottom();
+        let Kept { left: side, top, bottom, spares, .. } = self.kept_counts();
+        let ends = side + top + bottom;
         let owned = ends + spares;
         if count == 1 {
             let numbers = (0..ends).chain(owned..owned + side).chain(ends..owned);
@@ -31,8 +30,9 @@ impl Cell {
         second.unknowns.iter_mut().for_each(|entry| entry.0 += count / 2 * owned);
         let lowest = usize::from(!self.space().mesh().bottom().is_empty());
         let (front, inner) = Front::sum(&[first, second], |number, _| {
-            let (copy, own) = (number / owned, number % owned);
-            match own >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&own) {
+            let (copy, index) = (number / owned, number % owned);
+            match index >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&index)
+            {
                 true => Fate::Eliminated,
                 false => Fate::Kept,
             }

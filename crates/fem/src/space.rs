@@ -1,12 +1,16 @@
-//! The numbering of the unknowns: vertices, then edges, then interiors.
+//! Continuous piecewise polynomials on a mesh, numbered by vertices, then edges, then interiors.
+//!
+//! A space knows no wavenumber and no material, so it serves any number of operators.
 //!
 //! A triangle may have a lower order. Every edge has numbers for all bubbles, but those beyond the
 //! order of a triangle beside it are *dropped*, and stay zero.
 
 use crate::Error;
-use crate::locate::Buckets;
+use crate::buckets::Buckets;
 use crate::reference::Reference;
+use blochscat_linalg::Matrix;
 use blochscat_mesh::Mesh;
+use num_complex::Complex64;
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
@@ -60,6 +64,8 @@ pub struct Space {
     pub(crate) marked: Vec<Marked>,
     edge_count: usize,
     pub(crate) buckets: OnceLock<Buckets>,
+    /// K and M of each curved triangle, once they have been formed. Empty if they are not kept.
+    pub(crate) integrated: Vec<OnceLock<[Matrix<f64>; 2]>>,
 }
 
 impl Space {
@@ -71,24 +77,8 @@ impl Space {
         if !(1..=Self::HIGHEST_ORDER).contains(&order) {
             return Err(Error::BadOrder(order));
         }
+        let mut marked = marked_edges(&mesh);
         // Each edge is filed under the direction in which it was first seen.
-        let curved = mesh.curves().iter().map(|curve| (curve.ends, curve.wall.map(|_| Side::Wall)));
-        let rim = Side::RIM.into_iter().flat_map(|side| {
-            side.vertices(&mesh).windows(2).map(move |ends| ([ends[0], ends[1]], Some(side)))
-        });
-        // A side has no edge where it passes through a wall: there, one wall edge ends and one begins.
-        let walls = mesh.curves().iter().filter(|curve| curve.wall.is_some());
-        let [starts, ends] =
-            [0, 1].map(|i| walls.clone().map(|c| c.ends[i]).collect::<HashSet<_>>());
-        let rim = rim.filter(|([low, _], side)| match side {
-            Some(Side::Left) => !ends.contains(low),
-            Some(Side::Right) => !starts.contains(low),
-            _ => true,
-        });
-        let mut marked: Vec<Marked> = curved
-            .chain(rim)
-            .map(|(ends, side)| Marked { ends, side, regions: [None; 2] })
-            .collect();
         let mut known: HashMap<(usize, usize), usize> =
             marked.iter().map(|edge| (edge.ends[0], edge.ends[1])).zip(0..).collect();
         let mut edge_count = known.len();
@@ -101,13 +91,10 @@ impl Space {
                 (edge_count - 1, false)
             }
         };
-        let edges: Vec<[(usize, bool); 3]> = mesh
-            .triangles()
-            .iter()
-            .map(|&[a, b, c]| [edge(a, b), edge(b, c), edge(c, a)])
-            .collect();
-        for (own, &region) in edges.iter().zip(mesh.regions()) {
-            for &(edge, reversed) in own {
+        let around = |&[a, b, c]: &[usize; 3]| [edge(a, b), edge(b, c), edge(c, a)];
+        let edges: Vec<[(usize, bool); 3]> = mesh.triangles().iter().map(around).collect();
+        for (three, &region) in edges.iter().zip(mesh.regions()) {
+            for &(edge, reversed) in three {
                 if let Some(edge) = marked.get_mut(edge) {
                     edge.regions[usize::from(reversed)] = Some(region);
                 }
@@ -120,16 +107,9 @@ impl Space {
             size += inner;
             (reference, size - inner)
         };
-        Ok(Self {
-            elements: (0..edges.len()).map(element).collect(),
-            size,
-            marked,
-            mesh,
-            order,
-            edges,
-            edge_count,
-            buckets: OnceLock::new(),
-        })
+        let elements = (0..edges.len()).map(element).collect();
+        let (buckets, integrated) = (OnceLock::new(), Vec::new());
+        Ok(Self { elements, size, marked, mesh, order, edges, edge_count, buckets, integrated })
     }
 
     /// The mesh.
@@ -178,6 +158,23 @@ impl Space {
         unknowns
     }
 
+    /// Whether an unknown, of any component, is the value at a vertex.
+    pub(crate) fn is_vertex(&self, unknown: usize) -> bool {
+        unknown % self.size < self.mesh.vertices().len()
+    }
+
+    /// A triangle's unknowns for one `component` of a field.
+    pub(crate) fn unknowns_of(&self, component: usize, triangle: usize) -> Vec<usize> {
+        self.unknowns(triangle).into_iter().map(|unknown| component * self.size + unknown).collect()
+    }
+
+    /// Takes rows for the reference functions to rows for the global ones, or back.
+    pub(crate) fn flip_rows(&self, triangle: usize, values: &mut Matrix<Complex64>) {
+        for i in self.flipped(triangle) {
+            (0..values.cols()).for_each(|j| values[(i, j)] = -values[(i, j)]);
+        }
+    }
+
     /// The local functions that are minus the global ones: odd bubbles on reversed edges.
     pub(crate) fn flipped(&self, triangle: usize) -> impl Iterator<Item = usize> {
         let each = self.reference(triangle).order - 1;
@@ -204,4 +201,41 @@ impl Space {
         }
         unknowns
     }
+}
+
+#[doc(hidden)]
+impl Space {
+    /// Keeps each curved triangle's K and M for later operators, if they fit in so many `bytes`.
+    #[must_use]
+    pub fn keeping_integrals(mut self, bytes: f64) -> Self {
+        let is_curved = |edges: &[(usize, bool)]| edges.iter().any(|e| !self.bulge(e.0).is_empty());
+        let curved = self.edges.iter().zip(&self.elements).filter(|(edges, _)| is_curved(*edges));
+        let entries: usize = curved.map(|(_, (reference, _))| reference.basis.size().pow(2)).sum();
+        if 16.0 * entries as f64 <= bytes {
+            self.integrated.resize_with(self.edges.len(), OnceLock::new);
+        }
+        self
+    }
+
+    /// The triangles whose K and M are there to be used again.
+    pub fn integrals_kept(&self) -> usize {
+        self.integrated.iter().filter_map(OnceLock::get).count()
+    }
+}
+
+/// The mesh's curved edges, and then those of its rim. Their regions are still to be found.
+fn marked_edges(mesh: &Mesh) -> Vec<Marked> {
+    let curved = mesh.curves().iter().map(|curve| (curve.ends, curve.wall.map(|_| Side::Wall)));
+    let rim = Side::RIM.into_iter().flat_map(|side| {
+        side.vertices(mesh).windows(2).map(move |ends| ([ends[0], ends[1]], Some(side)))
+    });
+    // A side has no edge where it passes through a wall: there, one wall edge ends and one begins.
+    let walls = mesh.curves().iter().filter(|curve| curve.wall.is_some());
+    let (starts, ends): (HashSet<_>, HashSet<_>) = walls.map(|curve| curve.ends.into()).unzip();
+    let rim = rim.filter(|([low, _], side)| match side {
+        Some(Side::Left) => !ends.contains(low),
+        Some(Side::Right) => !starts.contains(low),
+        _ => true,
+    });
+    curved.chain(rim).map(|(ends, side)| Marked { ends, side, regions: [None; 2] }).collect()
 }

@@ -9,8 +9,9 @@
 //! where each |φⱼᵀf|² has the mean 1. The nearest pole kⱼ thus shows, whether or not any light can
 //! reach its mode. The noise is complex, so the many distant terms cancel rather than add up.
 
-use crate::element::metric;
-use crate::{Cell, Coefficients};
+use crate::map::metric;
+use crate::operator::Operator;
+use crate::{Coefficients, Space};
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -29,27 +30,29 @@ impl WhiteLoad {
     /// The mean of so many works is below a tenth of its expectation once in 1,300 times.
     pub const DRAWS: usize = 4;
 
-    pub(crate) fn new(cell: &Cell) -> Self {
-        let (space, mut random) = (cell.space(), fastrand::Rng::with_seed(0));
-        let mut load = Coefficients::zeros(space.size(), Self::DRAWS);
-        for (triangle, &region) in space.mesh().regions().iter().enumerate() {
-            let mass = cell.fillings()[region].terms(cell.wavenumber)[1].norm();
-            let centre = space.map(triangle, &space.outline(triangle), [1.0 / 3.0; 2]);
-            let size = (mass * metric(centre).0.abs()).sqrt();
-            let bank = &space.reference(triangle).white;
-            let draws = [0; Self::DRAWS].map(|_| {
-                let column = bank.col(random.u32(..bank.cols() as u32) as usize);
-                (column, Complex64::from_polar(size, TAU * random.f64()))
-            });
-            let mut part =
-                Matrix::from_fn(bank.rows(), Self::DRAWS, |i, j| draws[j].0[i] * draws[j].1);
-            for i in space.flipped(triangle) {
-                (0..Self::DRAWS).for_each(|j| part[(i, j)] = -part[(i, j)]);
+    /// The draws on all unknowns, before they are condensed.
+    pub(crate) fn draw(space: &Space, operator: &Operator) -> Coefficients {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut load = Coefficients::zeros(operator.components.len() * space.size(), Self::DRAWS);
+        load.reserve_all();
+        for (component, fillings) in operator.components.iter().enumerate() {
+            for (triangle, &region) in space.mesh().regions().iter().enumerate() {
+                let [_, mass] = fillings[region].terms(operator.wavenumber);
+                let (det, _) =
+                    metric(space.map(triangle, &space.outline(triangle), [1.0 / 3.0; 2]));
+                let (bank, size) =
+                    (&space.reference(triangle).white, (mass.norm() * det.abs()).sqrt());
+                let draws = [0; Self::DRAWS].map(|_| {
+                    let column = bank.col(random.u32(..bank.cols() as u32) as usize);
+                    (column, Complex64::from_polar(size, TAU * random.f64()))
+                });
+                let mut part =
+                    Matrix::from_fn(bank.rows(), Self::DRAWS, |i, j| draws[j].0[i] * draws[j].1);
+                space.flip_rows(triangle, &mut part);
+                load.add(&space.unknowns_of(component, triangle), &part);
             }
-            load.add(&space.unknowns(triangle), &part);
         }
-        let load = cell.condense(load);
-        Self { kept: load.kept, work: load.work }
+        load
     }
 
     /// About ∫ k²|b| |u|², which is the mean of |fᵀu|², for a field with no load and these `kept` unknowns.

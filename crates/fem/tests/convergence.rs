@@ -1,11 +1,13 @@
 //! A plane wave, recovered from its values on the boundary of a curved cell.
 
-use blochscat_fem::{Cell, Coefficients, Error, Side, Space, Wall, assemble};
+use blochscat_fem::internal::Operator;
+use blochscat_fem::{Cell, Coefficients, Error, Filling, Medium, Side, Space, Wall, assemble};
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::{Mesh, Point};
 use num_complex::Complex64;
 use proptest::prelude::*;
 use std::f64::consts::{PI, SQRT_2, TAU};
+use std::sync::Arc;
 
 fn space(amplitude: f64, size: f64, order: usize) -> Space {
     Space::new(Mesh::columns(|x| amplitude * x.sin(), TAU, PI, size, order).unwrap(), order)
@@ -20,10 +22,8 @@ fn error(amplitude: f64, size: f64, order: usize) -> f64 {
     let mut lifting = Coefficients::zeros(space.size(), 1);
     for side in [Side::Wall, Side::Left, Side::Top, Side::Right] {
         let chain = space.chain(side, order + 3);
-        lifting.set(
-            &chain.unknowns,
-            &chain.project(&Matrix::column(chain.points.iter().map(|p| -wave(p)).collect())),
-        );
+        let values = Matrix::column(chain.points.iter().map(|p| -wave(p)).collect());
+        lifting.set(&chain.unknowns, &chain.project(&values));
     }
     let load = cell.condense(cell.load_of(&lifting));
     let rim = Matrix::zeros(load.kept.rows(), 1);
@@ -59,7 +59,7 @@ proptest! {
         }
         let mut one = Coefficients::zeros(space.size(), 1);
         one.set(&(0..vertices).collect::<Vec<_>>(), &Matrix::column(vec![Complex64::ONE; vertices]));
-        assert!((space.energies(&one).unwrap()[0] - TAU * PI).abs() < 1e-12);
+        assert!((space.squares(&one, Mesh::OPEN)[0][0] - TAU * PI).abs() < 1e-12);
     }
 }
 
@@ -75,4 +75,42 @@ fn bad_parameters_are_errors() {
     let mesh = Mesh::columns(f64::sin, TAU, PI, 1.0, 1).unwrap();
     assert_eq!(Space::new(mesh, 0).err(), Some(Error::BadOrder(0)));
     assert_eq!(Cell::new(space(0.0, 1.0, 1), f64::NAN, Wall::Soft).err(), Some(Error::NotFinite));
+}
+
+/// Lossy glass over an impedance wall, with E or with H along the grooves.
+fn polarised() -> [Vec<Filling>; 2] {
+    let (index, one) = (Complex64::new(1.5, 0.1), Complex64::ONE);
+    [(one, index * index), (index.powi(-2), one)].map(|(stiffness, mass)| {
+        vec![
+            Filling::Medium(Medium { stiffness, index, mass }),
+            Filling::Wall(Wall::Admittance(index)),
+        ]
+    })
+}
+
+#[test]
+fn a_space_that_keeps_its_integrals_gives_every_operator_the_same_digits() {
+    let shared = Arc::new(space(0.4, 1.0, 6).keeping_integrals(1e9));
+    for (k, fillings) in [0.5, 0.7].into_iter().zip(polarised()) {
+        let alone = Cell::filled(space(0.4, 1.0, 6), k, &fillings).unwrap();
+        let cell = Cell::of(shared.clone(), &Operator::scalar(k, &fillings)).unwrap();
+        assert_eq!(cell.schur().to_complex(), alone.schur().to_complex());
+        assert!(shared.integrals_kept() > 0 && alone.space().integrals_kept() == 0);
+    }
+}
+
+#[test]
+fn both_polarisations_as_two_components_give_the_two_scalar_cells() {
+    let space = Arc::new(space(0.4, 1.0, 6));
+    let both =
+        Cell::of(space.clone(), &Operator { wavenumber: 0.5, components: polarised().into() })
+            .unwrap();
+    let scalar = polarised()
+        .map(|fillings| Cell::of(space.clone(), &Operator::scalar(0.5, &fillings)).unwrap());
+    let [e, h] = scalar.map(|cell| cell.schur().to_complex());
+    let mut gap = Matrix::from_fn(2 * e.rows(), 2 * e.rows(), |i, j| {
+        [&e, &h][i % 2][(i / 2, j / 2)] * f64::from(i % 2 == j % 2)
+    });
+    gap -= &both.schur().to_complex();
+    assert!(gap.max_norm() < 1e-12);
 }

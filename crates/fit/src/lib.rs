@@ -77,12 +77,16 @@ pub fn fit(
     let mut start = Vec::new();
     for (index, Free { name, bounds: [low, high] }) in free.iter().enumerate() {
         let (value, key) = (file.value(name)?, name.to_lowercase());
-        let is_wave = |own: &String| own.starts_with("wave") && !file.has_parameter(own);
+        let is_wave = |key: &String| key.starts_with("wave") && !file.has_parameter(key);
         let fault = match () {
-            _ if free[..index].iter().any(|own| own.name.to_lowercase() == key) => {
+            _ if free[..index].iter().any(|earlier| earlier.name.to_lowercase() == key) => {
                 "is free twice; remove one".to_owned()
             }
-            _ if data.keys.iter().any(|own| *own == key || is_wave(own) && is_wave(&key)) => {
+            _ if data
+                .keys
+                .iter()
+                .any(|column| *column == key || is_wave(column) && is_wave(&key)) =>
+            {
                 "is given by a column of the data, so it cannot be free".to_owned()
             }
             _ if low.partial_cmp(high) != Some(std::cmp::Ordering::Less) => {

@@ -5,6 +5,7 @@ use blochscat::side_by_side;
 use blochscat_io::columns::{Column, cells, find};
 use blochscat_io::record::SourceRecord;
 use blochscat_io::{Data, Measurement, Record, SceneFile, brief, suggestion};
+use blochscat_results::internal::{Measure, measure_of};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -44,7 +45,7 @@ pub(crate) struct Model<'a> {
 fn read(name: &str, values: &Cells, rates: Option<&Cells>) -> Option<f64> {
     let Some(stem) = name.strip_suffix("_intensity") else {
         return find(values, name)
-            .map(|own| rates.map_or(own, |rates| find(rates, name).unwrap_or(0.0)));
+            .map(|value| rates.map_or(value, |rates| find(rates, name).unwrap_or(0.0)));
     };
     let parts = ["re", "im"].into_iter().map(|part| {
         let name = format!("{stem}_{part}");
@@ -69,25 +70,25 @@ impl<'a> Model<'a> {
         let angle = data.keys.iter().position(|key| key == "angle" && !file.has_parameter(key));
         let (mut groups, mut open) = (Vec::<Group>::new(), BTreeMap::new());
         for (index, Measurement { at, source, .. }) in data.measurements.iter().enumerate() {
-            let keys = data.keys.iter().zip(at).enumerate().filter(|own| Some(own.0) != angle);
+            let keys = data.keys.iter().zip(at).enumerate().filter(|&(key, _)| Some(key) != angle);
             let settings: Vec<(&str, f64)> =
                 keys.map(|(_, (key, &value))| (&key[..], value)).collect();
-            let own = open
-                .entry(Vec::from_iter(settings.iter().map(|own| own.1.to_bits())))
+            let latest = open
+                .entry(Vec::from_iter(settings.iter().map(|(_, value)| value.to_bits())))
                 .or_insert(usize::MAX);
             let has_room = |group: &Group| {
                 angle.is_none_or(|angle| {
                     group.angles.contains(&at[angle]) || group.angles.len() < file.most_angles()
                 })
             };
-            if !groups.get(*own).is_some_and(has_room) {
-                *own = groups.len();
+            if !groups.get(*latest).is_some_and(has_room) {
+                *latest = groups.len();
                 groups.push(Group { settings, angles: Vec::new(), members: Vec::new() });
             }
-            let group = &mut groups[*own];
+            let group = &mut groups[*latest];
             let place = angle.map_or(0, |angle| {
                 group.angles.extend((!group.angles.contains(&at[angle])).then_some(at[angle]));
-                group.angles.iter().position(|&own| own == at[angle]).unwrap_or(0)
+                group.angles.iter().position(|&known| known == at[angle]).unwrap_or(0)
             });
             group.members.push([index, place * file.lights.len() + source]);
         }
@@ -108,18 +109,20 @@ impl<'a> Model<'a> {
         let (done, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
         progress(0, self.groups.len());
         let found = side_by_side(Vec::from_iter(&self.groups), |group| {
-            let own = if failed.load(Ordering::Relaxed) {
+            let predictions = if failed.load(Ordering::Relaxed) {
                 Ok(Vec::new())
             } else {
                 self.of_group(group, values)
             };
-            failed.fetch_or(own.is_err(), Ordering::Relaxed);
+            failed.fetch_or(predictions.is_err(), Ordering::Relaxed);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, self.groups.len());
-            own
+            predictions
         });
         let mut predictions = vec![Prediction::default(); self.data.measurements.len()];
         for (group, found) in self.groups.iter().zip(found) {
-            group.members.iter().zip(found?).for_each(|(member, own)| predictions[member[0]] = own);
+            for (&[index, _], prediction) in group.members.iter().zip(found?) {
+                predictions[index] = prediction;
+            }
         }
         Ok(predictions)
     }
@@ -130,7 +133,7 @@ impl<'a> Model<'a> {
         values: &[f64],
         derivatives: &[String],
     ) -> Result<Record, Error> {
-        let free = self.free.iter().zip(values).map(|(own, &value)| (&own.name[..], value));
+        let free = self.free.iter().zip(values).map(|(free, &value)| (&free.name[..], value));
         let settings: Vec<_> = group.settings.iter().copied().chain(free).collect();
         let scene = self.file.scene_at(&settings, &group.angles, derivatives)?;
         let solution = match scene.stop_on(self.stop.clone()).solve() {
@@ -141,16 +144,11 @@ impl<'a> Model<'a> {
                     Error::Scene(error)
                 }
                 error => {
-                    let place: Vec<String> = group
-                        .settings
-                        .iter()
-                        .map(|(key, own)| format!(", {key} = {}", brief(*own)))
-                        .collect();
-                    Error::Invalid(format!(
-                        "for line {} of the data{}: {error}",
-                        self.data.measurements[group.members[0][0]].line,
-                        place.concat()
-                    ))
+                    let setting =
+                        |&(key, value): &(&str, f64)| format!(", {key} = {}", brief(value));
+                    let place: String = group.settings.iter().map(setting).collect();
+                    let line = self.data.measurements[group.members[0][0]].line;
+                    Error::Invalid(format!("for line {line} of the data{place}: {error}"))
                 }
             })?,
         };
@@ -158,59 +156,50 @@ impl<'a> Model<'a> {
     }
 
     fn of_group(&self, group: &Group, values: &[f64]) -> Result<Vec<Prediction>, Error> {
-        let names: Vec<String> = self.free.iter().map(|own| own.name.clone()).collect();
+        let names: Vec<String> = self.free.iter().map(|free| free.name.clone()).collect();
         let record = self.solve(group, values, &names)?;
         let all: Vec<Cells> = record.results.iter().map(named).collect();
         let predict = |&[index, result]: &[usize; 2]| {
             let Measurement { name, line, .. } = &self.data.measurements[index];
             let value = read(name, &all[result], None).ok_or_else(|| {
-                let known: Vec<&str> = all[result]
-                    .keys()
-                    .map(|own| &own.2[..])
-                    .filter(|own| !own.contains("_by_"))
-                    .take(200)
-                    .collect();
+                let known = all[result].keys().map(|(_, _, column)| &column[..]);
+                let known = Vec::from_iter(known.filter(|name| !name.contains("_by_")).take(200));
+                let fault = format!("has `{name}`, which the scene does not give there");
                 Error::Invalid(format!(
-                    "line {line} of the data has `{name}`, which the scene does not give there; {}",
+                    "line {line} of the data {fault}; {}",
                     suggestion(name, &known)
                 ))
             })?;
             let estimate = record.results[result].error_estimate;
-            let is_share =
-                !["probe", "far", "flux", "scattering"].iter().any(|stem| name.starts_with(stem));
+            let is_share = measure_of(name) == Some(Measure::Absolute);
             let error = estimate * if is_share { 1.0 } else { value.abs() };
-            Ok(Prediction {
-                value,
-                error,
-                rates: Vec::new(),
-                converged: estimate <= self.file.tolerance,
-            })
+            let converged = estimate <= self.file.tolerance;
+            Ok(Prediction { value, error, rates: Vec::new(), converged })
         };
         let mut predictions =
             group.members.iter().map(predict).collect::<Result<Vec<_>, Error>>()?;
         for (index, name) in names.iter().enumerate() {
             let key =
                 if self.file.has_parameter(name) { name.clone() } else { name.to_lowercase() };
-            let rates = record.results.iter().map(|own| {
-                own.derivatives.get(&key)?.rates().filter(|own| own.error_estimate < 0.1).map(named)
+            let rates = record.results.iter().map(|result| {
+                let rates = result.derivatives.get(&key)?.rates()?;
+                (rates.error_estimate < 0.1).then(|| named(rates))
             });
             let rates = match rates.collect::<Option<Vec<Cells>>>() {
                 Some(rates) => self.columns(group, &all, Some(&rates)),
                 None => self.one_sided(group, values, index, &predictions)?,
             };
-            predictions.iter_mut().zip(rates).for_each(|(own, rate)| own.rates.push(rate));
+            for (prediction, rate) in predictions.iter_mut().zip(rates) {
+                prediction.rates.push(rate);
+            }
         }
         Ok(predictions)
     }
 
     fn columns(&self, group: &Group, values: &[Cells], rates: Option<&[Cells]>) -> Vec<f64> {
         let column = |&[index, result]: &[usize; 2]| {
-            read(
-                &self.data.measurements[index].name,
-                &values[result],
-                rates.map(|own| &own[result]),
-            )
-            .unwrap_or(0.0)
+            let name = &self.data.measurements[index].name;
+            read(name, &values[result], rates.map(|rates| &rates[result])).unwrap_or(0.0)
         };
         group.members.iter().map(column).collect()
     }
@@ -224,17 +213,12 @@ impl<'a> Model<'a> {
         here: &[Prediction],
     ) -> Result<Vec<f64>, Error> {
         let side = |sign: f64| {
-            let (mut moved, step) =
-                (values.to_vec(), sign * 0.1 * self.file.tolerance.sqrt() * self.scales[index]);
+            let step = sign * 0.1 * self.file.tolerance.sqrt() * self.scales[index];
+            let mut moved = values.to_vec();
             moved[index] += step;
-            let there: Vec<Cells> =
-                self.solve(group, &moved, &[])?.results.iter().map(named).collect();
-            Ok(self
-                .columns(group, &there, None)
-                .iter()
-                .zip(here)
-                .map(|(there, here)| (there - here.value) / step)
-                .collect())
+            let there = Vec::from_iter(self.solve(group, &moved, &[])?.results.iter().map(named));
+            let pairs = self.columns(group, &there, None).into_iter().zip(here);
+            Ok(pairs.map(|(there, here)| (there - here.value) / step).collect())
         };
         side(1.0).or_else(|_: Error| side(-1.0))
     }

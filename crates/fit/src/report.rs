@@ -1,10 +1,13 @@
 //! What a fit found, and how far it can be trusted.
+//!
+//! The covariance is s² D⁻¹ V σ⁻² Vᵀ D⁻¹, in the terms of the search. s² is 1 if the data state their
+//! noise, and otherwise χ² over the degrees of freedom.
 
 use crate::model::Model;
-use crate::search::{Found, Linear};
+use crate::search::{Found, Linear, Point};
 use blochscat_io::brief;
 use serde::ser::{SerializeMap, Serializer};
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 /// Two parameters that are correlated more than this can hardly be told apart.
 const TIED: f64 = 0.999;
@@ -51,104 +54,110 @@ pub struct Report {
 
 fn by_name<S: Serializer>(estimates: &[Estimate], serializer: S) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(Some(estimates.len()))?;
-    estimates.iter().try_for_each(|own| map.serialize_entry(&own.name, own))?;
+    estimates.iter().try_for_each(|fitted| map.serialize_entry(&fitted.name, fitted))?;
     map.end()
+}
+
+impl Linear {
+    /// A parameter is determined if it lies wholly in the directions that the data feel.
+    fn determines(&self, i: usize) -> bool {
+        self.parts.iter().map(|(_, v, _)| v[i].norm_sqr()).sum::<f64>() > 1.0 - 1e-4
+    }
+
+    fn covariance(&self, i: usize, j: usize) -> Option<f64> {
+        let terms =
+            self.parts.iter().map(|(value, v, _)| (v[i] * v[j].conj()).re / (value * value));
+        let covariance = terms.sum::<f64>() / (self.norms[i] * self.norms[j]);
+        (self.determines(i) && self.determines(j)).then_some(covariance)
+    }
+
+    fn correlation(&self, i: usize, j: usize) -> Option<f64> {
+        let spread = (self.covariance(i, i)? * self.covariance(j, j)?).sqrt();
+        Some((self.covariance(i, j)? / spread).clamp(-1.0, 1.0))
+    }
 }
 
 impl Report {
     pub(crate) fn new(model: &Model, Found { point, steps, shortfall }: Found) -> Self {
-        let Linear { norms, parts } = point.linear(model, |_| true);
-        let (count, freedom) = (norms.len(), point.residuals.len().saturating_sub(parts.len()));
-        let (is_stated, name) =
-            (model.data.measurements[0].sigma.is_some(), |i: usize| &model.free[i].name);
-        let variance =
-            if is_stated { Some(1.0) } else { (freedom > 0).then(|| point.chi2 / freedom as f64) };
-        // A parameter is determined if it lies wholly in the directions that the data feel.
-        let is_determined =
-            |i: usize| parts.iter().map(|own| own.1[i].norm_sqr()).sum::<f64>() > 1.0 - 1e-4;
-        let covariance = |i: usize, j: usize| {
-            let sum: f64 =
-                parts.iter().map(|(value, v, _)| (v[i] * v[j].conj()).re / (value * value)).sum();
-            (is_determined(i) && is_determined(j)).then(|| sum / (norms[i] * norms[j]))
+        let linear = point.linear(model, |_| true);
+        let (all, freedom) =
+            (0..model.free.len(), point.residuals.len().saturating_sub(linear.parts.len()));
+        let variance = match model.data.measurements[0].sigma {
+            Some(_) => Some(1.0),
+            None => (freedom > 0).then(|| point.chi2 / freedom as f64),
         };
-        let correlation = |i, j| {
-            Some(
-                (covariance(i, j)? / (covariance(i, i)? * covariance(j, j)?).sqrt())
-                    .clamp(-1.0, 1.0),
-            )
-        };
-
-        let mut warnings = Vec::new();
-        let tangled: Vec<String> = (0..count)
-            .filter(|&i| norms[i] > 0.0 && !is_determined(i))
-            .map(|i| format!("`{}`", name(i)))
-            .collect();
-        warnings.extend((!tangled.is_empty()).then(|| {
-            format!("the data cannot tell {} apart: a change of one can be undone by the others; fix one, or measure more", tangled.join(" and "))
-        }));
-        for (i, norm) in norms.iter().enumerate() {
-            warnings.extend((*norm == 0.0).then(|| {
-                format!("the data do not depend on `{}`, so they cannot tell its value", name(i))
-            }));
-            warnings.extend(point.is_held(model, i).then(|| {
-                format!("`{}` ended on its bound, and the data would take it further", name(i))
-            }));
-            for (j, own) in
-                (0..i).filter_map(|j| Some((j, correlation(i, j).filter(|own| own.abs() > TIED)?)))
-            {
-                warnings.push(format!(
-                    "the data can hardly tell `{}` and `{}` apart: their correlation is {own:.5}",
-                    name(j),
-                    name(i)
-                ));
-            }
-        }
-        // χ² has the mean ν and the variance 2ν.
-        let expected = freedom.max(1) as f64;
-        if is_stated && point.chi2 > (2.0 * expected).max(expected + 6.0 * (2.0 * expected).sqrt())
-        {
-            warnings.push(format!(
-                "the residual is {} times the stated noise, so the uncertainties are too small: the scene may lack something, or this may be only a local minimum",
-                brief(((point.chi2 / expected).sqrt() * 10.0).round() / 10.0)
-            ));
-        }
-        warnings.extend(variance.is_none().then(|| "with so few data and no `_sigma` columns, the noise and the uncertainties are unknown".to_owned()));
-        let missed = point.predictions.iter().filter(|own| !own.converged).count();
-        warnings.extend(
-            (missed > 0).then(|| {
-                format!("the solver missed its tolerance for {missed} of the measurements")
-            }),
-        );
-        let each = || model.data.measurements.iter().zip(&point.predictions);
-        let names = || each().map(|own| (&own.0.name, own.1.value));
-        let lit: BTreeSet<&String> = names().filter(|own| own.1 != 0.0).map(|own| own.0).collect();
-        for name in BTreeSet::from_iter(names().map(|own| own.0)).difference(&lit) {
-            warnings.push(format!("the scene gives 0 for `{name}` in every row; if it is an order that does not propagate, check its sign"));
-        }
-        if each().any(|(own, found)| own.sigma.is_some_and(|sigma| found.error > sigma)) {
-            warnings.push(
-                "the solver's error may exceed the stated noise; tighten the tolerance".to_owned(),
-            );
-        }
         let estimate = |i: usize| Estimate {
-            name: name(i).clone(),
+            name: model.free[i].name.clone(),
             value: point.values[i],
-            uncertainty: covariance(i, i)
-                .zip(variance)
-                .map(|(own, variance)| (own * variance).sqrt()),
+            uncertainty: linear.covariance(i, i).zip(variance).map(|(a, b)| (a * b).sqrt()),
         };
+        let correlations = |i: usize| all.clone().map(|j| linear.correlation(i, j)).collect();
         Self {
             converged: shortfall.is_none(),
             message: shortfall,
-            parameters: (0..count).map(estimate).collect(),
+            parameters: all.clone().map(estimate).collect(),
             chi2: point.chi2,
             degrees_of_freedom: freedom,
-            correlations: (0..count)
-                .map(|i| (0..count).map(|j| correlation(i, j)).collect())
-                .collect(),
+            correlations: all.clone().map(correlations).collect(),
             steps,
-            warnings,
-            predictions: point.predictions.iter().map(|own| own.value).collect(),
+            warnings: [of_parameters(model, &point, &linear), of_data(model, &point, freedom)]
+                .concat(),
+            predictions: point.predictions.iter().map(|found| found.value).collect(),
         }
     }
+}
+
+fn of_parameters(model: &Model, point: &Point, linear: &Linear) -> Vec<String> {
+    let names = Vec::from_iter(model.free.iter().map(|free| format!("`{}`", free.name)));
+    let tangled = (0..names.len()).filter(|&i| linear.norms[i] > 0.0 && !linear.determines(i));
+    let tangled = Vec::from_iter(tangled.map(|i| &names[i][..])).join(" and ");
+    let mut warnings = Vec::new();
+    if !tangled.is_empty() {
+        warnings.push(format!("the data cannot tell {tangled} apart: a change of one can be undone by the others; fix one, or measure more"));
+    }
+    for (i, name) in names.iter().enumerate() {
+        if linear.norms[i] == 0.0 {
+            warnings
+                .push(format!("the data do not depend on {name}, so they cannot tell its value"));
+        }
+        if point.is_held(model, i) {
+            warnings.push(format!("{name} ended on its bound, and the data would take it further"));
+        }
+        for (j, other) in names[..i].iter().enumerate() {
+            if let Some(tie) = linear.correlation(i, j).filter(|tie| tie.abs() > TIED) {
+                warnings.push(format!("the data can hardly tell {other} and {name} apart: their correlation is {tie:.5}"));
+            }
+        }
+    }
+    warnings
+}
+
+fn of_data(model: &Model, point: &Point, freedom: usize) -> Vec<String> {
+    let (mut warnings, is_stated) = (Vec::new(), model.data.measurements[0].sigma.is_some());
+    // χ² has the mean ν and the variance 2ν.
+    let mean = freedom.max(1) as f64;
+    if is_stated && point.chi2 > (2.0 * mean).max(mean + 6.0 * (2.0 * mean).sqrt()) {
+        let times = brief(((point.chi2 / mean).sqrt() * 10.0).round() / 10.0);
+        warnings.push(format!("the residual is {times} times the stated noise, so the uncertainties are too small: the scene may lack something, or this may be only a local minimum"));
+    }
+    if !is_stated && freedom == 0 {
+        warnings.push(
+            "with so few data and no `_sigma` columns, the noise and the uncertainties are unknown"
+                .to_owned(),
+        );
+    }
+    if let missed @ 1.. = point.predictions.iter().filter(|found| !found.converged).count() {
+        warnings.push(format!("the solver missed its tolerance for {missed} of the measurements"));
+    }
+    let (mut is_lit, mut is_rough) = (BTreeMap::<&str, bool>::new(), false);
+    for (measured, found) in model.data.measurements.iter().zip(&point.predictions) {
+        *is_lit.entry(&measured.name).or_default() |= found.value != 0.0;
+        is_rough |= measured.sigma.is_some_and(|sigma| found.error > sigma);
+    }
+    for (name, _) in is_lit.into_iter().filter(|&(_, is_lit)| !is_lit) {
+        warnings.push(format!("the scene gives 0 for `{name}` in every row; if it is an order that does not propagate, check its sign"));
+    }
+    let rough = "the solver's error may exceed the stated noise; tighten the tolerance";
+    warnings.extend(is_rough.then(|| rough.to_owned()));
+    warnings
 }

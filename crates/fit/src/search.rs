@@ -1,4 +1,7 @@
-//! Gauss-Newton steps with Marquardt's damping, kept within the bounds.
+//! Levenberg-Marquardt within bounds, for χ² = Σ rᵢ² with rᵢ = (measured − predicted)/sigma.
+//!
+//! With the Jacobian's columns scaled to unit norm by D, J D⁻¹ = U σ Vᵀ, a step is
+//! δ = D⁻¹ V σ/(σ² + damping) Uᵀr, and without damping it would lower χ² by |Uᵀr|².
 
 use crate::model::{Model, Prediction};
 use crate::{Error, Progress};
@@ -33,21 +36,14 @@ pub(crate) struct Linear {
 
 impl Point {
     fn new(model: &Model, values: Vec<f64>, predictions: Vec<Prediction>) -> Self {
-        let each = || model.data.measurements.iter().zip(&predictions);
-        let residuals: Vec<f64> = each()
-            .map(|(own, found)| (own.value - found.value) / own.sigma.unwrap_or(1.0))
-            .collect();
-        let noise = each()
-            .map(|(own, found)| (found.error / own.sigma.unwrap_or(1.0)).powi(2))
-            .sum::<f64>()
-            .sqrt();
-        Self {
-            chi2: residuals.iter().map(|own| own * own).sum(),
-            values,
-            predictions,
-            residuals,
-            noise,
+        let (mut residuals, mut variance) = (Vec::new(), 0.0);
+        for (measured, found) in model.data.measurements.iter().zip(&predictions) {
+            let sigma = measured.sigma.unwrap_or(1.0);
+            residuals.push((measured.value - found.value) / sigma);
+            variance += (found.error / sigma).powi(2);
         }
+        let chi2 = residuals.iter().map(|residual| residual * residual).sum();
+        Self { chi2, values, predictions, residuals, noise: variance.sqrt() }
     }
 
     fn entry(&self, model: &Model, row: usize, column: usize) -> f64 {
@@ -56,12 +52,8 @@ impl Point {
 
     /// Whether χ² would fall if this parameter could pass the bound that it lies on.
     pub fn is_held(&self, model: &Model, index: usize) -> bool {
-        let push: f64 = self
-            .residuals
-            .iter()
-            .enumerate()
-            .map(|(row, own)| own * self.entry(model, row, index))
-            .sum();
+        let terms = self.residuals.iter().enumerate();
+        let push: f64 = terms.map(|(row, residual)| residual * self.entry(model, row, index)).sum();
         self.values[index] == model.free[index].bounds[usize::from(push > 0.0)]
     }
 
@@ -69,12 +61,8 @@ impl Point {
         let (rows, columns) = (self.residuals.len(), self.values.len());
         let norm = |j: usize| {
             let norm = (0..rows).map(|i| self.entry(model, i, j).powi(2)).sum::<f64>().sqrt();
-            if is_wanted(j) && norm * model.scales[j].max(self.values[j].abs()) > 10.0 * self.noise
-            {
-                norm
-            } else {
-                0.0
-            }
+            let is_felt = norm * model.scales[j].max(self.values[j].abs()) > 10.0 * self.noise;
+            if is_wanted(j) && is_felt { norm } else { 0.0 }
         };
         let norms: Vec<f64> = (0..columns).map(norm).collect();
         let entry = |i, j: usize| {
@@ -83,7 +71,7 @@ impl Point {
         let mut parts = Vec::new();
         if let Some((u, values, v)) = singular_vectors(&Matrix::from_fn(rows, columns, entry)) {
             let least = SINGULAR.max(model.file.tolerance.min(1e-3));
-            for (j, &value) in values.iter().enumerate().filter(|own| *own.1 > least) {
+            for (j, &value) in values.iter().enumerate().filter(|(_, value)| **value > least) {
                 let along = u.col(j).iter().zip(&self.residuals).map(|(u, r)| u.conj() * r).sum();
                 parts.push((value, v.col(j).to_vec(), along));
             }
@@ -122,7 +110,7 @@ pub(crate) fn run(
     let (mut point, mut damping, mut reach, mut refusal) = (at(start, 0, None)?, 1e-2, 0.5, None);
     for steps in 0..MOST_STEPS {
         let linear = point.linear(model, |index| !point.is_held(model, index));
-        let gain: f64 = linear.parts.iter().map(|own| own.2.norm_sqr()).sum();
+        let gain: f64 = linear.parts.iter().map(|(_, _, along)| along.norm_sqr()).sum();
         let variance = point.chi2 / point.residuals.len() as f64;
         if gain <= (SETTLED * variance).max((0.1 * point.noise).powi(2)) {
             return Ok(Found { point, steps, shortfall: None });
@@ -131,18 +119,15 @@ pub(crate) fn run(
             let cause = refusal.map_or("the results may have a kink here".to_owned(), |error| {
                 format!("beyond these values, {error}")
             });
-            return Ok(Found {
-                point,
-                steps,
-                shortfall: Some(format!("no step lowers chi2 any further: {cause}")),
-            });
+            let shortfall = Some(format!("no step lowers chi2 any further: {cause}"));
+            return Ok(Found { point, steps, shortfall });
         }
         let step: Vec<f64> =
             (0..point.values.len()).map(|index| linear.step(damping, index)).collect();
         let scales =
             model.scales.iter().zip(&point.values).map(|(scale, value)| scale.max(value.abs()));
         let length =
-            step.iter().zip(scales).map(|(own, scale)| own.abs() / scale).fold(0.0, f64::max);
+            step.iter().zip(scales).map(|(change, scale)| change.abs() / scale).fold(0.0, f64::max);
         let moved = point.values.iter().zip(&step).zip(model.free);
         let values = moved.map(|((value, step), free)| {
             (value + step * (reach / length).min(1.0)).clamp(free.bounds[0], free.bounds[1])
@@ -157,18 +142,15 @@ pub(crate) fn run(
             }
             Err(error) if model.is_stopped() => return Err(error),
             other => {
-                refusal = other
-                    .err()
-                    .map(|error| error.to_string().lines().next().unwrap_or("").to_owned());
+                let first_line =
+                    |error: Error| error.to_string().lines().take(1).collect::<String>();
+                refusal = other.err().map(first_line);
                 (damping, reach) = ((10.0 * damping).max(1e-4), reach.min(length) / 2.0);
             }
         }
     }
     let cause = refusal
         .map_or(String::new(), |error| format!(", and the last step was refused because {error}"));
-    Ok(Found {
-        point,
-        steps: MOST_STEPS,
-        shortfall: Some(format!("chi2 was still falling after {MOST_STEPS} steps{cause}")),
-    })
+    let shortfall = Some(format!("chi2 was still falling after {MOST_STEPS} steps{cause}"));
+    Ok(Found { point, steps: MOST_STEPS, shortfall })
 }

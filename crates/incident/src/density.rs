@@ -30,10 +30,8 @@ pub(crate) fn pieces(density: &dyn Fn(f64) -> Complex64) -> Result<Vec<[f64; 2]>
         // A narrow piece may be less accurate: it weighs less.
         let tolerance = 1e-13 * peak * (0.1 / (b - a)).max(1.0);
         let fits = |t: f64| {
-            (series.iter().zip(polynomials(t)).map(|(c, p)| c * p).sum::<Complex64>()
-                - at(range, t))
-            .norm()
-                <= 10.0 * tolerance
+            let sum: Complex64 = series.iter().zip(polynomials(t)).map(|(c, p)| c * p).sum();
+            (sum - at(range, t)).norm() <= 10.0 * tolerance
         };
         let near_ends = [-1.0, 1.0].map(|end: f64| end * (1.0 - 1e-13 / (b - a)).max(0.0));
         if largest(series[TERMS - 2..].iter().map(|c| c.norm())) <= tolerance

@@ -1,4 +1,4 @@
-//! The Green's function of the half-space y > 0 with a soft floor.
+//! The Green's function of the half-space y > 0 with a soft floor: (i/4) (H₀(kr) − H₀(kr′)).
 
 use crate::{Descending, Error, Incident, Point, PointSource};
 use blochscat_dtn::Lattice;

@@ -1,4 +1,4 @@
-//! Superpositions of plane waves, among them Gaussian beams.
+//! Superpositions of plane waves, ∫ φ(θ) e^{ik(x sin θ ± y cos θ)} dθ, among them Gaussian beams.
 
 use crate::{Descending, Error, Incident, Point, density, finite, positive};
 use blochscat_dtn::{Lattice, Mode};
@@ -35,13 +35,10 @@ impl Herglotz {
         travel: Travel,
         density: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        Ok(Self {
-            wavenumber: positive("wavenumber", wavenumber)?,
-            pieces: density::pieces(&density)?,
-            density: Arc::new(density),
-            sign: if travel == Travel::Up { 1.0 } else { -1.0 },
-            focus: [0.0; 2],
-        })
+        let (wavenumber, pieces) =
+            (positive("wavenumber", wavenumber)?, density::pieces(&density)?);
+        let sign = if travel == Travel::Up { 1.0 } else { -1.0 };
+        Ok(Self { wavenumber, pieces, density: Arc::new(density), sign, focus: [0.0; 2] })
     }
 
     /// The downward beam with φ = (kw/2√π) exp(−(kw(θ − `angle`)/2)²), for the `waist` w.
@@ -55,13 +52,9 @@ impl Herglotz {
         let density = move |theta: f64| {
             ((-((theta - angle) / width).powi(2)).exp() / (width * PI.sqrt())).into()
         };
-        Ok(Self {
-            wavenumber,
-            density: Arc::new(density),
-            sign: -1.0,
-            focus: finite("focus", focus)?,
-            pieces: (-5..6).map(|i| [edge(i), edge(i + 1)]).filter(|[a, b]| a < b).collect(),
-        })
+        let pieces = (-5..6).map(|i| [edge(i), edge(i + 1)]).filter(|[a, b]| a < b).collect();
+        let focus = finite("focus", focus)?;
+        Ok(Self { wavenumber, density: Arc::new(density), sign: -1.0, focus, pieces })
     }
 
     /// Im ∫ ū ∂u/∂n through any horizontal line, which is 2π ∫ |φ|² dθ.

@@ -1,4 +1,4 @@
-//! A line source, or a line of dipoles, in a uniform medium.
+//! A line source, (i/4) H₀(kr), or a line of dipoles, (i√2/4) H₁(kr) cos φ, in a uniform medium.
 
 use crate::{Descending, Error, Point, finite, positive};
 use blochscat_dtn::Mode;

@@ -27,11 +27,8 @@ fn incident_contract(incident: &dyn Incident, lattice: &Lattice, [x, y]: Point) 
 fn descending_contract(wave: &dyn Descending, lattice: &Lattice, point: Point) {
     let highest = (wave.widest(point[1], 1e-13) / lattice.zone()) as usize + 2;
     let sum = |alpha: f64| -> Complex64 {
-        lattice
-            .modes(alpha.into(), highest)
-            .iter()
-            .map(|mode| wave.falling(mode, point) / mode.beta)
-            .sum()
+        let modes = lattice.modes(alpha.into(), highest);
+        modes.iter().map(|mode| wave.falling(mode, point) / mode.beta).sum()
     };
     let field = wave.on_grid(&[point[0]], &[point[1]])[0];
     assert!((mean(lattice, sum) / lattice.period() - field).norm() < 1e-10);
@@ -78,14 +75,9 @@ fn a_density_may_jump_or_peak() {
 fn bad_waves_are_errors() {
     assert!(matches!(PointSource::new(0.0, [0.0; 2]), Err(Error::NotPositive(..))));
     assert!(matches!(HalfSpaceGreen::new(1.0, [f64::NAN, 1.0]), Err(Error::NotFinite(_))));
-    assert!(matches!(
-        Herglotz::new(1.0, Travel::Up, |t| (1.0 / (t - 0.1)).into()),
-        Err(Error::BadDensity(_))
-    ));
-    let level = HalfSpaceGreen::new(1.0, [0.0, 1.0]).unwrap().transform(
-        &Lattice::new(1.0, 1.0).unwrap(),
-        0.1,
-        &[[0.5, 1.0]],
-    );
+    let pole = Herglotz::new(1.0, Travel::Up, |t| (1.0 / (t - 0.1)).into());
+    assert!(matches!(pole, Err(Error::BadDensity(_))));
+    let green = HalfSpaceGreen::new(1.0, [0.0, 1.0]).unwrap();
+    let level = green.transform(&Lattice::new(1.0, 1.0).unwrap(), 0.1, &[[0.5, 1.0]]);
     assert_eq!(level, Err(Error::LevelWithSource(1.0)));
 }

@@ -1,9 +1,10 @@
 //! Typed values from a TOML document, each with its place for error messages.
 
-use crate::formula::{self, Formula};
-use crate::words::{excerpt, suggestion};
-use crate::{Unit, keys};
+use crate::Unit;
 use blochscat::Complex64;
+use blochscat_formula::internal::{self as formula, Formula};
+use blochscat_words::internal::excerpt;
+use blochscat_words::suggestion;
 use std::ops::Range;
 use std::sync::Arc;
 use toml::Spanned;
@@ -22,22 +23,17 @@ pub fn parse(text: &str) -> Result<Spanned<DeValue<'_>>, Problem> {
         let start =
             text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |end| end + 1);
         let line = text[start..].lines().next().unwrap_or("");
-        let value = line
-            .split('#')
-            .next()
-            .and_then(|code| code.split_once('='))
-            .map_or("", |parts| parts.1.trim());
+        let assignment = line.split('#').next().and_then(|code| code.split_once('='));
+        let value = assignment.map_or("", |(_, value)| value.trim());
         let after_number =
             value.trim_start_matches(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+        let decimals = after_number.strip_prefix(',');
+        let has_decimal_comma = decimals.is_some_and(|rest| rest.starts_with(char::is_numeric));
         let hint = match error.message() {
             _ if after_number.len() < value.len() && Unit::named(after_number).is_some() => {
                 "; a number takes no unit: give every length in one unit, which `unit` may name"
             }
-            _ if after_number.len() < value.len()
-                && after_number
-                    .strip_prefix(',')
-                    .is_some_and(|rest| rest.starts_with(char::is_numeric)) =>
-            {
+            _ if after_number.len() < value.len() && has_decimal_comma => {
                 "; write decimals with a point, not a comma"
             }
             _ if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
@@ -73,6 +69,8 @@ pub type Function = Arc<dyn Fn(f64) -> Complex64 + Send + Sync>;
 pub struct Scope {
     pub parameters: Vec<(String, f64)>,
     pub functions: Vec<(String, Function)>,
+    /// Each table's keys, and where they must stand.
+    pub homes: Vec<(Vec<&'static str>, &'static str)>,
 }
 
 /// A table whose keys have been checked.
@@ -142,17 +140,16 @@ impl<'a> Value<'a> {
     /// The function that it names, if a program has supplied one.
     pub fn function(&self) -> Option<Function> {
         let text = self.text().ok()?;
-        self.scope.functions.iter().find(|own| own.0 == text).map(|own| own.1.clone())
+        let (_, function) = self.scope.functions.iter().find(|(name, _)| name == text)?;
+        Some(function.clone())
     }
 
     pub fn formula(&self, variable: &[&str]) -> Result<Function, Problem> {
         if let Some(function) = self.function() {
             return Ok(function);
         }
-        let text = self
-            .text()
-            .map(str::to_owned)
-            .or_else(|_| self.real().map(|value| format!("{value:e}")))?;
+        let constant = |_| self.real().map(|value| format!("{value:e}"));
+        let text = self.text().map(str::to_owned).or_else(constant)?;
         let formula = Formula::parse(&text, variable, &self.scope.parameters);
         let formula = formula.map_err(|message| self.problem(message))?;
         Ok(Arc::new(move |x| formula.at(x).into()))
@@ -166,12 +163,8 @@ impl<'a> Value<'a> {
     pub fn word(&self, words: &[&'static str]) -> Result<&'static str, Problem> {
         let text = self.text()?.trim();
         let unknown = || {
-            self.problem(format!(
-                "`{}` cannot be \"{}\"; {}",
-                self.name,
-                excerpt(text),
-                suggestion(text, words)
-            ))
+            let advice = suggestion(text, words);
+            self.problem(format!("`{}` cannot be \"{}\"; {advice}", self.name, excerpt(text)))
         };
         words.iter().copied().find(|word| word.eq_ignore_ascii_case(text)).ok_or_else(unknown)
     }
@@ -202,11 +195,8 @@ impl<'a> Value<'a> {
 
     /// The entries of a table whose keys are the user's own, in lower case. Messages call each `name`.
     pub fn entries(&self, name: &'a str) -> Result<Vec<(String, Self)>, Problem> {
-        Ok(self
-            .checked(None)?
-            .into_iter()
-            .map(|(key, inner)| (key, Self { name, inner, ..*self }))
-            .collect())
+        let entries = self.checked(None)?.into_iter();
+        Ok(entries.map(|(key, inner)| (key, Self { name, inner, ..*self })).collect())
     }
 
     fn checked(
@@ -214,28 +204,24 @@ impl<'a> Value<'a> {
         keys: Option<&[&str]>,
     ) -> Result<Vec<(String, &'a Spanned<DeValue<'a>>)>, Problem> {
         let form = || {
-            self.expected(&format!(
-                "a table, headed [{0}] or written as {0} = {{ ... }}",
-                self.name
-            ))
+            let name = self.name;
+            self.expected(&format!("a table, headed [{name}] or written as {name} = {{ ... }}"))
         };
         let mut entries: Vec<(String, _)> = Vec::new();
         for (key, value) in self.inner.get_ref().as_table().ok_or_else(form)? {
-            let name = if keys.is_some() {
-                keys::spelling(key.get_ref())
-            } else {
-                key.get_ref().to_lowercase()
-            };
+            let name =
+                if keys.is_some() { spelling(key.get_ref()) } else { key.get_ref().to_lowercase() };
             let problem = |message: String| Problem { span: key.span(), message };
             if let Some(keys) = keys.filter(|keys| !keys.contains(&&name[..])) {
-                let advice = keys::home_of(&name).filter(|home| !home.contains(self.name));
-                let advice = advice
-                    .map_or_else(|| suggestion(&name, keys), |home| format!("it belongs {home}"));
-                return Err(problem(format!(
-                    "unknown key `{}` in {}; {advice}",
-                    excerpt(key.get_ref()),
-                    self.name
-                )));
+                let advice =
+                    match self.scope.homes.iter().find(|(keys, _)| keys.contains(&&name[..])) {
+                        Some((_, home)) if !home.contains(self.name) => {
+                            format!("it belongs {home}")
+                        }
+                        _ => suggestion(&name, keys),
+                    };
+                let key = excerpt(key.get_ref());
+                return Err(problem(format!("unknown key `{key}` in {}; {advice}", self.name)));
             }
             if entries.iter().any(|entry| entry.0 == name) {
                 return Err(problem(format!("`{name}` is given twice; remove one")));
@@ -270,11 +256,8 @@ impl<'a> Value<'a> {
 
 impl<'a> Table<'a> {
     pub fn get(&self, name: &'a str) -> Option<Value<'a>> {
-        self.entries.iter().find(|entry| entry.0 == name).map(|entry| Value {
-            name,
-            inner: entry.1,
-            ..self.value
-        })
+        let &(_, inner) = self.entries.iter().find(|(key, _)| key == name)?;
+        Some(Value { name, inner, ..self.value })
     }
 
     pub fn require(&self, name: &'a str) -> Result<Value<'a>, Problem> {
@@ -283,17 +266,13 @@ impl<'a> Table<'a> {
 
     /// The one of `names` that is given.
     pub fn one_of(&self, names: &[&'a str]) -> Result<Value<'a>, Problem> {
+        let (table, wanted) = (self.value.name, names.join("` or `"));
         match names.iter().filter_map(|name| self.get(name)).collect::<Vec<_>>()[..] {
             [only] => Ok(only),
-            [] => Err(self.value.problem(format!(
-                "{} needs `{}`; add it",
-                self.value.name,
-                names.join("` or `")
-            ))),
-            [first, second, ..] => Err(second.problem(format!(
-                "`{}` and `{}` exclude each other; remove one",
-                first.name, second.name
-            ))),
+            [] => Err(self.value.problem(format!("{table} needs `{wanted}`; add it"))),
+            [Value { name: a, .. }, second @ Value { name: b, .. }, ..] => {
+                Err(second.problem(format!("`{a}` and `{b}` exclude each other; remove one")))
+            }
         }
     }
 
@@ -304,4 +283,14 @@ impl<'a> Table<'a> {
             Err(value.problem(format!("`{}` has no meaning with {other}; remove it", value.name)))
         })
     }
+}
+
+/// A key as the lists of keys spell it.
+fn spelling(key: &str) -> String {
+    match &key.to_lowercase()[..] {
+        "polarization" => "polarisation",
+        "center" => "centre",
+        other => other,
+    }
+    .to_owned()
 }

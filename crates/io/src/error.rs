@@ -30,6 +30,12 @@ pub enum Error {
     Solver(blochscat::Error),
 }
 
+impl Error {
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::Invalid { message: message.into(), place: None }
+    }
+}
+
 /// A place in a scene file. It is shown as its line, with the place underlined.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -68,9 +74,13 @@ impl std::fmt::Display for Place {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { path, line, column, shown: [text, marks] } = self;
         let (name, margin) = (path.display(), " ".repeat(line.to_string().len()));
-        write!(
-            formatter,
-            "{margin}--> {name}:{line}:{column} (line {line})\n{line} | {text}\n{margin} | {marks}"
-        )
+        writeln!(formatter, "{margin}--> {name}:{line}:{column} (line {line})")?;
+        write!(formatter, "{line} | {text}\n{margin} | {marks}")
     }
+}
+
+/// The text of the file at `path`, which may hold so many `megabytes`.
+pub(crate) fn read_text(path: &Path, megabytes: u64) -> Result<String, Error> {
+    let unreadable = |message: String| Error::Unreadable { path: path.to_owned(), message };
+    blochscat_files::internal::read(path, megabytes).map_err(unreadable)
 }

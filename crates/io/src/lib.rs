@@ -13,32 +13,25 @@
 //! # Ok::<(), blochscat_io::Error>(())
 //! ```
 
-pub mod columns;
 mod data;
 mod document;
 mod error;
-mod formula;
-mod index;
-mod keys;
+
 pub mod profile;
 #[cfg(test)]
 mod properties;
 pub mod record;
 mod scene;
-mod table;
-mod text;
-mod unit;
-mod words;
 
+pub use blochscat_indices::IndexReading;
+pub use blochscat_results::columns;
+pub use blochscat_words::{Unit, brief, number, suggestion};
 pub use data::{Data, Measurement};
 pub use error::{Error, Place};
-pub use index::IndexReading;
 pub use record::Record;
 pub use scene::{Light, LightKind, Recipe, SceneFile};
-pub use unit::Unit;
-pub use words::{brief, number, suggestion};
 
 /// The value of a formula that has no variable, such as `2*pi`.
 pub fn constant(formula: &str) -> Result<f64, Error> {
-    formula::constant(formula, &[]).map_err(|message| Error::Invalid { message, place: None })
+    blochscat_formula::internal::constant(formula, &[]).map_err(Error::invalid)
 }

@@ -1,7 +1,8 @@
 //! No input makes a reader panic, and what a reader accepts is finite.
 
-use crate::formula::Formula;
-use crate::{SceneFile, Unit, index, profile, text};
+use crate::{SceneFile, Unit, profile};
+use blochscat_formula::internal::Formula;
+use blochscat_indices::internal as index;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use std::path::Path;
@@ -17,34 +18,8 @@ const SCENES: [&str; 3] = [
      [[defect]]\npolygon = [[0, 0], [0.2, 0], [0, 0.4]]\nboundary = 'hard'\n[defect.repeat]\ncount = 2\npitch = 0.5\n\
      [[source]]\nkind = 'dipole'\nat = [0.5, 0.7]\naxis = [0, 1]\n[solver]\ntolerance = 1e-2\n[output]\nflux = [[[0, 1], [1, 1]]]",
 ];
-const VALUES: &[&str] = &[
-    "0",
-    "-1",
-    "1e-300",
-    "1e300",
-    "1e-9",
-    "1e9",
-    "nan",
-    "inf",
-    "0.5",
-    "90",
-    "3",
-    "\"1/0\"",
-    "\"x\"",
-    "\"tan(x)\"",
-    "\"\"",
-    "[]",
-    "[0, 0]",
-    "[[0, 0]]",
-    "[[0, 0], [0, 0]]",
-    "[1e308, -1e308]",
-    "true",
-    "{}",
-    "\"sin(1e9*x)\"",
-    "\"1/x\"",
-    "\"sqrt(cos(x))\"",
-    "\"1e9*sin(x)\"",
-];
+const VALUES: &str = "0;-1;1e-300;1e300;1e-9;1e9;nan;inf;0.5;90;3;'1/0';'x';'tan(x)';'';[];[0, 0];[[0, 0]];\
+    [[0, 0], [0, 0]];[1e308, -1e308];true;{};'sin(1e9*x)';'1/x';'sqrt(cos(x))';'1e9*sin(x)'";
 
 fn words(words: &'static [&'static str], most: usize) -> impl Strategy<Value = String> {
     prop::collection::vec(select(words), 0..most).prop_map(|words| words.concat())
@@ -91,8 +66,10 @@ proptest! {
         period in prop::option::of(0.5..3.0),
         (fold, smooth, row) in (any::<bool>(), prop::option::of(0.1..2.0), prop::option::of(0..2usize)),
     ) {
-        for text in [text].into_iter().chain(text::decode(&bytes)) {
-            match profile::parse(&text, Path::new(""), &profile::Options { period, fold, smooth, row, spline: false, ..Default::default() }) {
+        let mut options = profile::Options::default();
+        (options.period, options.fold, options.smooth, options.row, options.spline) = (period, fold, smooth, row, false);
+        for text in [text].into_iter().chain(blochscat_files::internal::decode(&bytes)) {
+            match profile::parse(&text, Path::new(""), &options) {
                 Ok(profile::Profile { points, .. }) => assert!(points.len() >= 2 && points.as_flattened().iter().all(|value| value.is_finite())),
                 Err(error) => assert!(!error.to_string().contains("NaN")),
             }
@@ -104,7 +81,7 @@ proptest! {
     }
 
     #[test]
-    fn a_scene_with_wild_values_is_meshed_or_refused(scene in select(&SCENES[..]), changes in prop::collection::vec((any::<Index>(), select(VALUES)), 1..3)) {
+    fn a_scene_with_wild_values_is_meshed_or_refused(scene in select(&SCENES[..]), changes in prop::collection::vec((any::<Index>(), select(Vec::from_iter(VALUES.split(';')))), 1..3)) {
         let mut lines: Vec<String> = scene.lines().map(str::to_owned).collect();
         let settings: Vec<usize> = (0..lines.len()).filter(|&i| lines[i].contains(" = ")).collect();
         for (index, value) in changes {

@@ -18,8 +18,8 @@ pub fn singular_vectors(
     matrix: &Matrix<Complex64>,
 ) -> Option<(Matrix<Complex64>, Vec<f64>, Matrix<Complex64>)> {
     let svd = matrix.view().thin_svd().ok()?;
-    let [u, v] =
-        [svd.U(), svd.V()].map(|own| Matrix::from_fn(own.nrows(), own.ncols(), |i, j| own[(i, j)]));
+    let [u, v] = [svd.U(), svd.V()]
+        .map(|vectors| Matrix::from_fn(vectors.nrows(), vectors.ncols(), |i, j| vectors[(i, j)]));
     Some((u, svd.S().column_vector().iter().map(|value| value.re).collect(), v))
 }
 

@@ -14,6 +14,8 @@
 mod basis;
 mod dense;
 mod gmres;
+#[doc(hidden)]
+pub mod internal;
 mod lu;
 mod matrix;
 mod scalar;

@@ -26,18 +26,14 @@ impl<T: Scalar> Lu<T> {
         for column in (0..right.cols()).map(|j| right.col(j)) {
             permuted.extend(self.row_order.iter().map(|&i| column[i]));
         }
-        self.substitute(Matrix::from_vec(size, right.cols(), permuted))
+        let mut solution = Matrix::from_vec(size, right.cols(), permuted);
+        solution.in_column_tasks(size, |_, block| T::substitute(self.factors.view(), block));
+        solution
     }
 
     /// A⁻¹.
     pub fn inverse(&self) -> Matrix<T> {
         self.solve(&Matrix::identity(self.row_order.len()))
-    }
-
-    fn substitute(&self, mut permuted: Matrix<T>) -> Matrix<T> {
-        let factors = self.factors.view();
-        permuted.in_column_tasks(factors.nrows(), |_, block| T::substitute(factors, block));
-        permuted
     }
 
     /// The column of the smallest pivot.

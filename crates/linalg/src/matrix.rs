@@ -150,16 +150,24 @@ impl<T: Scalar> Matrix<T> {
 
     /// `self · other`.
     pub fn times(&self, other: &Self) -> Self {
-        let mut result = Self::zeros(self.rows, other.cols);
-        result.accumulate(self.view(), other.view(), T::one());
-        result
+        Self::product(self.view(), other)
     }
 
     /// `selfᵀ · other`, without conjugation.
     pub fn transpose_times(&self, other: &Self) -> Self {
-        let mut result = Self::zeros(self.cols, other.cols);
-        result.accumulate(self.view().transpose(), other.view(), T::one());
-        result
+        Self::product(self.view().transpose(), other)
+    }
+
+    /// The same for as many rows of `self`, from the `first` on, as `other` has.
+    #[doc(hidden)]
+    pub fn rows_transpose_times(&self, first: usize, other: &Self) -> Self {
+        Self::product(self.view().subrows(first, other.rows).transpose(), other)
+    }
+
+    /// The block in these `rows` and `cols`, times `other`.
+    #[doc(hidden)]
+    pub fn block_times(&self, rows: Range<usize>, cols: Range<usize>, other: &Self) -> Self {
+        Self::product(self.view().get(rows, cols), other)
     }
 
     /// `self += a · b`.
@@ -177,6 +185,31 @@ impl<T: Scalar> Matrix<T> {
         self.accumulate(a.view().transpose(), b.view(), -T::one());
     }
 
+    /// A₁₁ −= A₁₂ · `x`, where A₁₁ is the leading square with as many columns as `x`. The result must
+    /// be symmetric: strips of columns are computed from the diagonal down, and mirrored.
+    #[doc(hidden)]
+    pub fn reduce_leading(&mut self, x: &Self) {
+        const STRIP: usize = 32;
+        let (rows, size) = (self.rows, x.cols);
+        let (left, right) = self.data.split_at_mut(rows * size);
+        let a = MatRef::from_column_major_slice(&right[..rows * x.rows], rows, x.rows);
+        in_column_tasks(left, [rows, size], x.rows, |first, mut block| {
+            for from in (0..block.ncols()).step_by(STRIP) {
+                let (top, width) = (first + from, STRIP.min(block.ncols() - from));
+                let strip = block.as_mut().get_mut(top..size, from..from + width);
+                let x = x.view().subcols(top, width);
+                T::add_product(strip, a.get(top..size, ..), x, -T::one());
+            }
+        });
+        (0..size).for_each(|j| (0..j).for_each(|i| self[(i, j)] = self[(j, i)]));
+    }
+
+    fn product(a: MatRef<T>, b: &Self) -> Self {
+        let mut result = Self::zeros(a.nrows(), b.cols);
+        result.accumulate(a, b.view(), T::one());
+        result
+    }
+
     fn accumulate(&mut self, a: MatRef<T>, b: MatRef<T>, factor: T) {
         assert_eq!(self.cols, b.ncols());
         self.in_column_tasks(a.ncols(), |first, block| {
@@ -185,17 +218,8 @@ impl<T: Scalar> Matrix<T> {
         });
     }
 
-    /// Runs `task` on blocks of columns. An entry costs `depth` multiplications.
     pub(crate) fn in_column_tasks(&mut self, depth: usize, task: impl Fn(usize, MatMut<T>) + Sync) {
-        let rows = self.rows;
-        if self.data.len() * depth < THREAD_WORK {
-            return task(0, self.view_mut());
-        }
-        let width = self.cols.div_ceil(2 * self.cols.div_ceil(2 * TASK_COLUMNS));
-        self.data.par_chunks_mut(rows * width).enumerate().for_each(|(n, chunk)| {
-            let cols = chunk.len() / rows;
-            task(n * width, MatMut::from_column_major_slice_mut(chunk, rows, cols));
-        });
+        in_column_tasks(&mut self.data, [self.rows, self.cols], depth, task);
     }
 
     pub(crate) fn view(&self) -> MatRef<'_, T> {
@@ -205,6 +229,23 @@ impl<T: Scalar> Matrix<T> {
     pub(crate) fn view_mut(&mut self) -> MatMut<'_, T> {
         MatMut::from_column_major_slice_mut(&mut self.data, self.rows, self.cols)
     }
+}
+
+/// Runs `task` on blocks of columns. An entry costs `depth` multiplications.
+fn in_column_tasks<T: Scalar>(
+    data: &mut [T],
+    [rows, cols]: [usize; 2],
+    depth: usize,
+    task: impl Fn(usize, MatMut<T>) + Sync,
+) {
+    if data.len() * depth < THREAD_WORK {
+        return task(0, MatMut::from_column_major_slice_mut(data, rows, cols));
+    }
+    let width = cols.div_ceil(2 * cols.div_ceil(2 * TASK_COLUMNS));
+    data.par_chunks_mut(rows * width).enumerate().for_each(|(n, chunk)| {
+        let cols = chunk.len() / rows;
+        task(n * width, MatMut::from_column_major_slice_mut(chunk, rows, cols));
+    });
 }
 
 impl<T> Index<(usize, usize)> for Matrix<T> {

@@ -34,18 +34,12 @@ macro_rules! kernels {
             fn factor(a: MatMut<Self>) -> (Vec<usize>, usize) {
                 let n = a.nrows();
                 let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
-                let size =
-                    factor::lu_in_place_scratch::<usize, Self>(n, n, Par::Seq, Default::default());
+                let usual = Default::default();
+                let size = factor::lu_in_place_scratch::<usize, Self>(n, n, Par::Seq, usual);
                 let mut scratch = MemBuffer::new(size);
                 let stack = MemStack::new(&mut scratch);
-                let (info, _) = factor::lu_in_place(
-                    a,
-                    &mut order,
-                    &mut inverse,
-                    Par::Seq,
-                    stack,
-                    Default::default(),
-                );
+                let (info, _) =
+                    factor::lu_in_place(a, &mut order, &mut inverse, Par::Seq, stack, usual);
                 (order, info.transposition_count)
             }
 

@@ -1,6 +1,7 @@
 //! The paper's meshes: equal columns over a graph, and the map Φₚ.
 
-use crate::{CurvedEdge, Error, HIGHEST_ORDER, Mesh, Point, positive};
+use crate::{CurvedEdge, Error, HIGHEST_ORDER, Mesh, Point};
+use blochscat_curves::internal::positive;
 use blochscat_legendre::{bubble_coefficients, gauss, polynomials};
 
 const MOST_TRIANGLES: usize = 4_000_000;
@@ -38,9 +39,8 @@ impl Mesh {
         let index = |column: usize, row: usize| column * (rows + 1) + row;
         let mut vertices = Vec::new();
         for (&x, &y) in xs.iter().zip(&floor) {
-            vertices.extend(
-                (0..=rows).map(|row| [x, top - (top - y) * (rows - row) as f64 / rows as f64]),
-            );
+            let height = |row: usize| top - (top - y) * (rows - row) as f64 / rows as f64;
+            vertices.extend((0..=rows).map(|row| [x, height(row)]));
         }
         let mut triangles = Vec::new();
         for column in 0..columns {

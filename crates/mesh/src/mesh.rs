@@ -1,8 +1,6 @@
 //! The triangulated cell.
 
 use crate::Point;
-use crate::motion::backwards;
-use crate::rings::Nested;
 
 /// Triangles that fill whole periods, from a wall or a horizontal bottom up to a horizontal top.
 ///
@@ -57,12 +55,8 @@ impl CurvedEdge {
             Course::Interface(index, [from, to]) => Course::Interface(index, [to, from]),
             _ => Course::Unknown,
         };
-        Self {
-            ends: [self.ends[1], self.ends[0]],
-            bulge: backwards(&self.bulge),
-            wall: self.wall,
-            course,
-        }
+        let (ends, bulge) = ([self.ends[1], self.ends[0]], backwards(&self.bulge));
+        Self { ends, bulge, wall: self.wall, course }
     }
 }
 
@@ -107,7 +101,7 @@ impl Mesh {
     /// The order that will do for a triangle, where the others have the `full` one. It falls
     /// towards a corner.
     pub fn order(&self, triangle: usize, full: usize) -> usize {
-        self.orders.get(triangle).copied().flatten().map_or(full, |own| full.min(own.into()))
+        self.orders.get(triangle).copied().flatten().map_or(full, |lower| full.min(lower.into()))
     }
 
     /// Every edge that may be curved. Those of [`Self::wall`] come first, in their order.
@@ -149,4 +143,18 @@ impl Mesh {
     pub fn on_edge(&self, ends: [usize; 2], bulge: &[Point], t: f64) -> (Point, Point) {
         on_edge(ends.map(|vertex| self.vertices[vertex]), bulge, t)
     }
+}
+
+/// The same bulge, run the other way.
+pub(crate) fn backwards(bulge: &[Point]) -> Vec<Point> {
+    let odd = [1.0, -1.0].into_iter().cycle();
+    bulge.iter().zip(odd).map(|(shift, sign)| shift.map(|v| v * sign)).collect()
+}
+
+/// A triangle in a ring.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Nested {
+    pub tip: usize,
+    /// For each corner, the far end of its spoke and its share of the way there.
+    pub corners: [(usize, f64); 3],
 }

@@ -3,10 +3,10 @@
 //! Only the velocity across the interfaces matters to a derivative. The rest merely has to vary
 //! gently. The top and the bottom stay still, and the sides' vertices slide up and down.
 
-use crate::follow::Follower;
 use crate::graded::{bulge, diagonal};
-use crate::mesh::Course;
+use crate::mesh::{Course, backwards};
 use crate::{Mesh, Point, Tile, distance};
+use blochscat_tiling::internal::Follower;
 use std::collections::HashMap;
 
 /// The velocity of a mesh's vertices, and that of its curved edges' bulges.
@@ -45,7 +45,7 @@ impl Mesh {
         let rate = |a: &[Point], b: &[Point]| sum(&[], 0.5 / step, &sum(b, -1.0, a));
         let (mut known, mut bulges) =
             (vec![None; self.vertices.len()], vec![Vec::new(); self.curves.len()]);
-        for (curve, own) in self.curves.iter().zip(&mut bulges) {
+        for (curve, bulge_rate) in self.curves.iter().zip(&mut bulges) {
             let Course::Interface(index, range) = curve.course else { continue };
             let Some(followers) = &followers[index] else {
                 curve.ends.iter().for_each(|&end| _ = known[end].get_or_insert([0.0; 2]));
@@ -58,8 +58,10 @@ impl Mesh {
                 ends.sort_by(|a, b| a.0.total_cmp(&b.0));
                 (points, bulge(follower.curves[1], ends, order))
             });
-            curve.ends.iter().zip(rate(&a.0, &b.0)).for_each(|(&end, own)| known[end] = Some(own));
-            *own =
+            for (&end, velocity) in curve.ends.iter().zip(rate(&a.0, &b.0)) {
+                known[end] = Some(velocity);
+            }
+            *bulge_rate =
                 if range[0] < range[1] { rate(&a.1, &b.1) } else { backwards(&rate(&a.1, &b.1)) };
         }
         self.hold_rim(&mut known);
@@ -71,12 +73,14 @@ impl Mesh {
     fn hold_rim(&self, known: &mut [Option<Point>]) {
         self.top.iter().chain(&self.bottom).for_each(|&vertex| known[vertex] = Some([0.0; 2]));
         for side in [&self.left, &self.right] {
-            let given =
-                side.iter().filter_map(|&own| Some((self.vertices[own][1], known[own]?[1])));
+            let given = side
+                .iter()
+                .filter_map(|&vertex| Some((self.vertices[vertex][1], known[vertex]?[1])));
             let given: Vec<(f64, f64)> = given.collect();
             for &vertex in side.iter().filter(|_| given.len() > 1) {
-                known[vertex]
-                    .get_or_insert_with(|| [0.0, crate::invert(&given, self.vertices[vertex][1])]);
+                known[vertex].get_or_insert_with(|| {
+                    [0.0, blochscat_curves::internal::interpolate(&given, self.vertices[vertex][1])]
+                });
             }
         }
     }
@@ -95,7 +99,8 @@ impl Mesh {
                 sums[a] = [sums[a][0] + weight * x, sums[a][1] + weight * y, sums[a][2] + weight];
             }
             quiet += 1;
-            for (value, [x, y, weight]) in values.iter_mut().zip(sums).filter(|own| own.1[2] > 0.0)
+            for (value, [x, y, weight]) in
+                values.iter_mut().zip(sums).filter(|(_, sums)| sums[2] > 0.0)
             {
                 if value.replace([x / weight, y / weight]).is_none() {
                     quiet = 0;
@@ -110,13 +115,14 @@ impl Mesh {
         let mut indices: Option<HashMap<[usize; 2], usize>> = None;
         for (index, curve) in self.curves.iter().enumerate() {
             let Course::Diagonal([side, far]) = curve.course else { continue };
-            let indices = indices
-                .get_or_insert_with(|| self.curves.iter().map(|own| own.ends).zip(0..).collect());
+            let indices = indices.get_or_insert_with(|| {
+                self.curves.iter().map(|curve| curve.ends).zip(0..).collect()
+            });
             let [a, b] = [[curve.ends[0], side], [far, curve.ends[1]]].map(|ends| {
                 let reversed =
                     || Some(backwards(&motion.bulges[*indices.get(&[ends[1], ends[0]])?]));
                 let bulge =
-                    indices.get(&ends).map(|&own| motion.bulges[own].clone()).or_else(reversed);
+                    indices.get(&ends).map(|&found| motion.bulges[found].clone()).or_else(reversed);
                 (ends.map(|end| motion.vertices[end]), bulge.unwrap_or_default())
             });
             motion.bulges[index] = diagonal((a.0, &a.1), (b.0, &b.1), order);
@@ -136,20 +142,15 @@ impl Mesh {
     /// The greatest rate at which `motion` changes the area of a triangle, over that area.
     pub fn strain(&self, motion: &Motion) -> f64 {
         let of_triangle = |corners: &[usize; 3]| {
-            let at = corners.map(|own| self.vertices[own]);
+            let at = corners.map(|vertex| self.vertices[vertex]);
             let rate = |i: usize| {
                 let ([p, q], v) = ([1, 2].map(|n| at[(i + n) % 3]), motion.vertices[corners[i]]);
                 let base = motion.vertices[corners[0]];
                 (v[0] - base[0]) * (p[1] - q[1]) + (v[1] - base[1]) * (q[0] - p[0])
             };
-            ((rate(1) + rate(2)) / crate::orientation(at[0], at[1], at[2])).abs()
+            ((rate(1) + rate(2)) / blochscat_curves::internal::orientation(at[0], at[1], at[2]))
+                .abs()
         };
         self.triangles.iter().map(of_triangle).fold(0.0, f64::max)
     }
-}
-
-/// The same bulge, run the other way.
-pub(crate) fn backwards(bulge: &[Point]) -> Vec<Point> {
-    let odd = [1.0, -1.0].into_iter().cycle();
-    bulge.iter().zip(odd).map(|(shift, sign)| shift.map(|v| v * sign)).collect()
 }

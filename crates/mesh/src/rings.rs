@@ -5,7 +5,7 @@
 //! take their *shapes* from the fan's spokes, scaled down. Their vertices, which serve only to find
 //! a place, stay far enough apart to be told from each other.
 
-use crate::mesh::Course;
+use crate::mesh::{Course, Nested};
 use crate::{CurvedEdge, Mesh, Point, distance};
 use std::collections::HashMap;
 
@@ -14,17 +14,10 @@ const RATIO: f64 = 0.35;
 /// The vertices of the rings are spread over at least this share of the fan.
 const SPREAD: f64 = 0.01;
 
-/// A triangle in a ring.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Nested {
-    tip: usize,
-    /// For each corner, the far end of its spoke and its share of the way there.
-    corners: [(usize, f64); 3],
-}
-
 impl Mesh {
     /// A triangle's corners, if it lies so deep in a corner that its vertices do not give its shape.
     /// They are measured from the tip. `places` are the vertices, or else their velocities.
+    #[doc(hidden)]
     pub fn nested_shape(&self, triangle: usize, places: &[Point]) -> Option<[Point; 3]> {
         let Nested { tip, corners } = (*self.nested.get(triangle)?)?;
         Some(corners.map(|(end, share)| [0, 1].map(|i| share * (places[end][i] - places[tip][i]))))

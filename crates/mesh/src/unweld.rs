@@ -3,9 +3,22 @@
 use crate::{CurvedEdge, Mesh, Point};
 use std::collections::{HashMap, HashSet};
 
+/// The edges of a rim, upwards or rightwards.
+#[derive(Default)]
+pub(crate) struct RimEdges {
+    pub left: Vec<[usize; 2]>,
+    pub top: Vec<[usize; 2]>,
+    pub right: Vec<[usize; 2]>,
+    pub bottom: Vec<[usize; 2]>,
+}
+
+impl RimEdges {
+    pub fn all(&self) -> [&[[usize; 2]]; 4] {
+        [&self.left, &self.top, &self.right, &self.bottom]
+    }
+}
+
 impl Mesh {
-    /// `rim` has the edges of the left side, the top, the right side and the bottom.
-    ///
     /// Along a fin, and where two walls touch in a point, the triangles on either side get a vertex
     /// each. Nothing passes through a point, but with a shared vertex that would show very slowly.
     pub(crate) fn assembled(
@@ -14,7 +27,7 @@ impl Mesh {
         regions: Vec<usize>,
         apexes: Vec<Option<u8>>,
         mut curves: Vec<CurvedEdge>,
-        rim: &[Vec<[usize; 2]>; 4],
+        rim: &RimEdges,
     ) -> Self {
         // The triangle on the left of each edge, and the corner at which the edge starts.
         let edges = given.iter().enumerate().flat_map(|(triangle, corners)| {
@@ -40,7 +53,7 @@ impl Mesh {
             beside.get(&[a, b]).map(ends).or_else(backwards).unwrap_or([a, b])
         };
         curves.iter_mut().for_each(|curve| curve.ends = renamed(curve.ends));
-        let [left, top, right, bottom] = rim.each_ref().map(|edges| {
+        let [left, top, right, bottom] = rim.all().map(|edges| {
             let mut chain: Vec<usize> = edges.iter().copied().flat_map(renamed).collect();
             chain.dedup();
             chain

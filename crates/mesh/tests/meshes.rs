@@ -1,4 +1,5 @@
 //! Meshes are conforming and periodic, and fill the right area.
+#![allow(deprecated, reason = "a lone wall is the simplest case, and must keep working")]
 
 use blochscat_legendre::gauss;
 use blochscat_mesh::graded::{Resolution, meshes};
@@ -13,22 +14,14 @@ fn check(mesh: &Mesh, width: f64) -> f64 {
     let mut edges = HashSet::new();
     for &[a, b, c] in mesh.triangles() {
         let (p, q, r) = (at(a), at(b), at(c));
-        assert!(
-            (q[0] - p[0]) * (r[1] - p[1]) > (q[1] - p[1]) * (r[0] - p[0]),
-            "a triangle is inverted"
-        );
+        let is_upright = (q[0] - p[0]) * (r[1] - p[1]) > (q[1] - p[1]) * (r[0] - p[0]);
+        assert!(is_upright, "a triangle is inverted");
         assert!([(a, b), (b, c), (c, a)].into_iter().all(|edge| edges.insert(edge)));
     }
     let open: HashSet<_> =
         edges.iter().copied().filter(|&(a, b)| !edges.contains(&(b, a))).collect();
-    let forwards = [mesh.wall(), mesh.right()]
-        .into_iter()
-        .flat_map(|chain| chain.windows(2))
-        .map(|e| (e[0], e[1]));
-    let backwards = [mesh.top(), mesh.left()]
-        .into_iter()
-        .flat_map(|chain| chain.windows(2))
-        .map(|e| (e[1], e[0]));
+    let forwards = mesh.wall().windows(2).chain(mesh.right().windows(2)).map(|e| (e[0], e[1]));
+    let backwards = mesh.top().windows(2).chain(mesh.left().windows(2)).map(|e| (e[1], e[0]));
     assert_eq!(open, forwards.chain(backwards).collect());
     assert_eq!(mesh.left().len(), mesh.right().len());
     for (&left, &right) in mesh.left().iter().zip(mesh.right()) {
@@ -111,10 +104,8 @@ fn overhangs_wedges_and_slits_are_meshed() {
             < 1e-12
     );
     assert!((area(&[[0.0, 0.0], [0.1, -3.0], [0.15, 0.0], [TAU, 0.0]]) + 0.225).abs() < 1e-12);
-    assert!(
-        (area(&[[0.0, 0.0], [0.0, -2.0], [0.01, -2.0], [0.01, 0.0], [TAU, 0.0]]) + 0.02).abs()
-            < 1e-12
-    );
+    let slit = [[0.0, 0.0], [0.0, -2.0], [0.01, -2.0], [0.01, 0.0], [TAU, 0.0]];
+    assert!((area(&slit) + 0.02).abs() < 1e-12);
 }
 
 #[test]
@@ -141,10 +132,8 @@ fn bad_geometry_is_an_error() {
     assert!(matches!(Profile::from_points(TAU, &knot, Join::Straight), Err(Error::Crosses(_))));
     let mut flat = Profile::from_height(TAU, &|_| 0.0).unwrap();
     assert!(matches!(flat.add_offset(0.0, 1.0, &|_| 0.1), Err(Error::OffsetAtEnd { .. })));
-    assert!(matches!(
-        flat.add_path(&[[0.0, 0.0], [1.0, 0.1]], Join::Straight),
-        Err(Error::EndOffSurface { .. })
-    ));
+    let loose_end = flat.add_path(&[[0.0, 0.0], [1.0, 0.1]], Join::Straight);
+    assert!(matches!(loose_end, Err(Error::EndOffSurface { .. })));
     flat.add_offset(0.0, PI, &f64::sin).unwrap();
     flat.add_offset(PI, TAU, &f64::sin).unwrap();
     assert!(matches!(flat.add_offset(-1.0, 1.0, &|x| 1.0 - x * x), Err(Error::Overlaps { .. })));

@@ -69,11 +69,8 @@ impl Axis {
         let [low, high] = self.range.unwrap_or([0.0, 1.0]).map(|end| self.scale(end));
         let least = (high - low) / most.max(2.0);
         let decade = 10f64.powf(least.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .into_iter()
-            .map(|m| m * decade)
-            .find(|&step| step >= least)
-            .unwrap_or(10.0 * decade);
+        let round = [1.0, 2.0, 5.0].map(|digit| digit * decade);
+        let step = round.into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade);
         let step = if self.log { step.max(1.0) } else { step };
         let first = (low / step - 1e-9).ceil();
         let ticks = (0..100)
@@ -120,10 +117,12 @@ pub(crate) struct Frame {
 
 impl Frame {
     pub fn place(&self, [x, y]: Xy) -> Xy {
-        [
-            self.corner[0] + self.size[0] * self.x.fraction(x),
-            self.corner[1] + self.size[1] * (1.0 - self.y.fraction(y)),
-        ]
+        self.at_shares([self.x.fraction(x), self.y.fraction(y)])
+    }
+
+    /// The same for shares of its width and height.
+    pub fn at_shares(&self, [x, y]: Xy) -> Xy {
+        [self.corner[0] + self.size[0] * x, self.corner[1] + self.size[1] * (1.0 - y)]
     }
 
     pub fn draw(&self, canvas: &mut Canvas, title: &str, grid: bool) {
@@ -145,11 +144,8 @@ impl Frame {
         }
         canvas.outline(self.corner, self.size);
         canvas.text(&self.x.label, [(left + right) / 2.0, bottom + 72.0], Align::Centre);
-        canvas.text(
-            &self.y.label,
-            [(left - 48.0 - 15.0 * widest as f64).max(18.0), (top + bottom) / 2.0],
-            Align::Upright,
-        );
+        let beside = (left - 48.0 - 15.0 * widest as f64).max(18.0);
+        canvas.text(&self.y.label, [beside, (top + bottom) / 2.0], Align::Upright);
         canvas.text(title, [left, top - 32.0], Align::Left);
     }
 }

@@ -109,11 +109,8 @@ impl Canvas {
                         Align::Right => (HPos::Right, FontTransform::None),
                         Align::Upright => (HPos::Center, FontTransform::Rotate270),
                     };
-                    let style = (FONT, 29)
-                        .into_font()
-                        .transform(turn)
-                        .color(&INK)
-                        .pos(Pos::new(anchor, VPos::Center));
+                    let font = (FONT, 29).into_font().transform(turn);
+                    let style = font.color(&INK).pos(Pos::new(anchor, VPos::Center));
                     area.draw_text(text, &style, pixel(*at))
                 }
                 _ => Ok(()),
@@ -161,9 +158,8 @@ impl Canvas {
                     for (a, b) in points.windows(2).map(|pair| (pair[0], pair[1])) {
                         let (half, [dx, dy]) = (f64::from(width) / 2.0, [b[0] - a[0], b[1] - a[1]]);
                         self.paint(&mut pixels, around(a, b, half + 1.0), colour, |[x, y]| {
-                            let t = (((x - a[0]) * dx + (y - a[1]) * dy)
-                                / (dx * dx + dy * dy).max(1e-9))
-                            .clamp(0.0, 1.0);
+                            let along = (x - a[0]) * dx + (y - a[1]) * dy;
+                            let t = (along / (dx * dx + dy * dy).max(1e-9)).clamp(0.0, 1.0);
                             half - length(x - a[0] - t * dx, y - a[1] - t * dy)
                         });
                     }
@@ -191,10 +187,8 @@ impl Canvas {
             }
         }
         let [width, height] = self.size;
-        self.draw(
-            &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
-            false,
-        )?;
+        let backend = BitMapBackend::with_buffer(&mut pixels, (width, height));
+        self.draw(&backend.into_drawing_area(), false)?;
         encoded(self.size, &pixels)
     }
 
@@ -207,10 +201,8 @@ impl Canvas {
         drop(area);
         // The first element is the white background.
         text.insert_str(text.find("/>\n").map_or(0, |end| end + 3), images);
-        Ok(text.replace(
-            &format!("font-family=\"{FONT}\""),
-            &format!("font-family=\"{FONT}, sans-serif\""),
-        ))
+        let family = format!("font-family=\"{FONT}");
+        Ok(text.replace(&format!("{family}\""), &format!("{family}, sans-serif\"")))
     }
 }
 
@@ -220,10 +212,7 @@ pub(crate) fn encoded([width, height]: [u32; 2], pixels: &[u8]) -> Result<Vec<u8
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Fast);
-    encoder
-        .write_header()
-        .and_then(|mut writer| writer.write_image_data(pixels))
-        .map_err(failed)?;
+    encoder.write_header().map_err(failed)?.write_image_data(pixels).map_err(failed)?;
     Ok(bytes)
 }
 

@@ -80,12 +80,8 @@ pub(crate) fn legend(canvas: &mut Canvas, series: &[Series], [x, top]: Xy) {
 
 /// The room that [`legend`] needs.
 pub(crate) fn legend_width(series: &[Series]) -> f64 {
-    series
-        .iter()
-        .map(|series| series.label.chars().count())
-        .max()
-        .filter(|&n| n > 0)
-        .map_or(0.0, |n| 90.0 + 14.0 * n as f64)
+    let longest = series.iter().map(|series| series.label.chars().count()).max().unwrap_or(0);
+    if longest > 0 { 90.0 + 14.0 * longest as f64 } else { 0.0 }
 }
 
 /// Series on two axes, with a legend.
@@ -113,6 +109,12 @@ impl Chart {
     pub fn add(&mut self, label: &str, mark: Mark, colour: usize, points: Vec<[f64; 2]>) {
         self.series.push(Series { label: label.to_owned(), mark, colour, points });
     }
+
+    /// The same, but without points it stays out of the legend too.
+    #[doc(hidden)]
+    pub fn add_if_any(&mut self, label: &str, mark: Mark, colour: usize, points: Vec<[f64; 2]>) {
+        self.add(if points.is_empty() { "" } else { label }, mark, colour, points);
+    }
 }
 
 impl Frame {
@@ -138,10 +140,7 @@ impl Frame {
             }
             _ => shares.map(|share| if is_inside(&share) { share } else { GAP }).collect(),
         };
-        let place = |[x, y]: Xy| {
-            [self.corner[0] + self.size[0] * x, self.corner[1] + self.size[1] * (1.0 - y)]
-        };
-        shares.into_iter().map(place).collect()
+        shares.into_iter().map(|shares| self.at_shares(shares)).collect()
     }
 }
 
@@ -158,11 +157,8 @@ fn clip(a: Xy, b: Xy) -> Option<[Xy; 2]> {
 
 impl Figure for Chart {
     fn canvas(&self) -> Canvas {
-        let values = |axis: usize| {
-            self.series
-                .iter()
-                .flat_map(move |series| series.points.iter().map(move |point| point[axis]))
-        };
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let values = |axis: usize| points().map(move |point| point[axis]);
         let (x, y) = (self.x.fitted(values(0)), self.y.fitted(values(1)));
         let mut size = [1000.0, 700.0];
         if let (true, Some([left, right]), Some([bottom, top])) =

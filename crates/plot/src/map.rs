@@ -139,20 +139,16 @@ impl<'a> Map<'a> {
         let palette = self.palette();
         for (row, pixels) in pixels.chunks_mut(stride).take(size[1] as usize).enumerate() {
             let shade = palette[1023 - (1024.0 * (row as f64 + 0.5) / size[1]) as usize];
-            pixels
-                .chunks_mut(3)
-                .take(size[0] as usize)
-                .for_each(|pixel| pixel.copy_from_slice(&shade));
+            let across = pixels.chunks_mut(3).take(size[0] as usize);
+            across.for_each(|pixel| pixel.copy_from_slice(&shade));
         }
     }
 
     /// Everything but the colours; and the frames of the field and of the colour bar.
     fn layout(&self) -> Result<(Canvas, [Frame; 2]), Error> {
         let extent = [self.x[1] - self.x[0], self.y[1] - self.y[0]];
-        if self.columns < 2
-            || self.values.len() < 2 * self.columns
-            || !extent.iter().all(|&side| side > 0.0 && side.is_finite())
-        {
+        let ascends = extent.iter().all(|&side| side > 0.0 && side.is_finite());
+        if self.columns < 2 || self.values.len() < 2 * self.columns || !ascends {
             return Err(failed("a map needs two rows, two columns and ascending ranges"));
         }
         let longest =
@@ -165,12 +161,8 @@ impl<'a> Map<'a> {
         let frame = Frame { corner: [160.0, 70.0], size, x, y };
         let (axis, extremes) = self.colour_axis();
         let height = size[1].clamp(250.0, 800.0) - 2.0 * TIP;
-        let bar = Frame {
-            corner: [190.0 + size[0], 70.0 + TIP],
-            size: [30.0, height],
-            x: Axis::linear(""),
-            y: axis,
-        };
+        let corner = [190.0 + size[0], 70.0 + TIP];
+        let bar = Frame { corner, size: [30.0, height], x: Axis::linear(""), y: axis };
         let width = (size[0] + 400.0).max(180.0 + 14.0 * self.title.chars().count() as f64);
         let mut canvas =
             Canvas::new([width, 70.0 + (size[1] + 105.0).max(height + 2.0 * TIP + 50.0)]);
@@ -178,10 +170,8 @@ impl<'a> Map<'a> {
         let ink = if self.scale == Scale::Magnitude && self.wall.is_empty() { WHITE } else { INK };
         for line in self.interfaces.iter().map(Vec::as_slice).chain([self.wall]) {
             let points = frame.visible(line, Mark::Line);
-            points
-                .split(|point| point[0].is_nan())
-                .filter(|run| !run.is_empty())
-                .for_each(|run| canvas.line(run.to_vec(), ink, 2));
+            let runs = points.split(|point| point[0].is_nan()).filter(|run| !run.is_empty());
+            runs.for_each(|run| canvas.line(run.to_vec(), ink, 2));
         }
         for at in frame.visible(self.sources, Mark::Dots).into_iter().filter(|at| !at[0].is_nan()) {
             canvas.disc(at, 7.0, INK, true);
@@ -202,25 +192,14 @@ impl<'a> Map<'a> {
                 continue;
             }
             let (middle, tip) = ((left + right) / 2.0, base + sign * TIP);
-            canvas.band(
-                vec![
-                    [left, base, base],
-                    [middle, tip.min(base), tip.max(base)],
-                    [right, base, base],
-                ],
-                RGBColor(r, g, b),
-            );
+            let apex = [middle, tip.min(base), tip.max(base)];
+            canvas.band(vec![[left, base, base], apex, [right, base, base]], RGBColor(r, g, b));
             canvas.line(vec![[left, base], [middle, tip], [right, base]], INK, 2);
-            let shown = if (0.1..1e3).contains(&extreme.abs()) {
-                format!("{extreme:.2}")
-            } else {
-                format!("{extreme:.1e}")
+            let shown = match extreme.abs() {
+                0.1..1e3 => format!("to {extreme:.2}"),
+                _ => format!("to {extreme:.1e}"),
             };
-            canvas.text(
-                &format!("to {shown}").replace('-', "−"),
-                [left, tip + sign * 20.0],
-                Align::Left,
-            );
+            canvas.text(&shown.replace('-', "−"), [left, tip + sign * 20.0], Align::Left);
         }
         canvas.outline(bar.corner, bar.size);
         let mut widest = 0;
@@ -230,11 +209,8 @@ impl<'a> Map<'a> {
             canvas.text(&label, [right + 14.0, y], Align::Left);
             widest = widest.max(label.chars().count().min(7));
         }
-        canvas.text(
-            self.label,
-            [right + 46.0 + 15.0 * widest as f64, top + bar.size[1] / 2.0],
-            Align::Upright,
-        );
+        let beside = right + 46.0 + 15.0 * widest as f64;
+        canvas.text(self.label, [beside, top + bar.size[1] / 2.0], Align::Upright);
     }
 
     /// The scale ends just below the peak, or a point source would take all its contrast. The
@@ -287,10 +263,8 @@ fn crossings(wall: &[Xy], count: usize) -> Vec<Vec<f64>> {
         let [from, to] = [a[0].min(b[0]), a[0].max(b[0])]
             .map(|x| ((x * count as f64 - 0.5).ceil() as usize).min(count));
         for (column, heights) in heights.iter_mut().enumerate().take(to).skip(from) {
-            heights.push(
-                a[1] + (b[1] - a[1]) * ((column as f64 + 0.5) / count as f64 - a[0])
-                    / (b[0] - a[0]),
-            );
+            let x = (column as f64 + 0.5) / count as f64;
+            heights.push(a[1] + (b[1] - a[1]) * (x - a[0]) / (b[0] - a[0]));
         }
     }
     heights

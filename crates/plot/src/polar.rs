@@ -28,19 +28,14 @@ impl Polar {
 impl Figure for Polar {
     fn canvas(&self) -> Canvas {
         let (radius, centre) = (560.0, [680.0, 690.0]);
-        let peak = self
-            .series
-            .iter()
-            .flat_map(|series| &series.points)
-            .map(|point| point[1])
-            .fold(0.0, f64::max);
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let peak = points().map(|&[_, size]| size).fold(0.0, f64::max);
         let axis = Axis::linear("").range(0.0, if peak > 0.0 { 1.05 * peak } else { 1.0 });
         let at = |degrees: f64, fraction: f64| -> Xy {
             let (sin, cos) = degrees.to_radians().sin_cos();
             [centre[0] + radius * fraction * sin, centre[1] - radius * fraction * cos]
         };
-        let is_whole =
-            self.series.iter().flat_map(|own| &own.points).any(|point| point[0].abs() > 90.0);
+        let is_whole = points().any(|point| point[0].abs() > 90.0);
         let (halves, foot) = if is_whole { (2, centre[1] + radius + 30.0) } else { (1, centre[1]) };
         let arc = |fraction: f64| {
             (-45 * halves..=45 * halves).map(|step| at(2.0 * f64::from(step), fraction)).collect()
@@ -55,11 +50,8 @@ impl Figure for Polar {
         for (tick, label) in axis.labels(5.0) {
             canvas.line(arc(axis.fraction(tick)), GRID, 1);
             for side in if tick > 0.0 { vec![-90.0, 90.0] } else { vec![0.0] } {
-                canvas.text(
-                    &label,
-                    [at(side, axis.fraction(tick))[0], centre[1] + 30.0],
-                    Align::Centre,
-                );
+                let [x, _] = at(side, axis.fraction(tick));
+                canvas.text(&label, [x, centre[1] + 30.0], Align::Centre);
             }
         }
         canvas.line(arc(1.0), INK, 2);
@@ -67,11 +59,8 @@ impl Figure for Polar {
         canvas.text(&self.label, [centre[0], foot + 74.0], Align::Centre);
         canvas.text(&self.title, [40.0, 36.0], Align::Left);
         for series in &self.series {
-            let points: Vec<Xy> = series
-                .points
-                .iter()
-                .map(|&[degrees, size]| at(degrees, axis.fraction(size)))
-                .collect();
+            let place = |&[degrees, size]: &Xy| at(degrees, axis.fraction(size));
+            let points = Vec::from_iter(series.points.iter().map(place));
             series.draw(&mut canvas, &points);
         }
         legend(&mut canvas, &self.series, [1320.0, 70.0]);

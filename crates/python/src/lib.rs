@@ -75,6 +75,9 @@ fn set_threads(count: usize) -> PyResult<()> {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    let declared = blochscat_results::internal::DECLARED.iter();
+    let results = declared.map(|it| (it.name, it.doc.trim(), it.is_list, it.fields));
+    module.add("RESULTS", Vec::from_iter(results))?;
     module.add_class::<scene::Scene>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(fold, module)?)?;

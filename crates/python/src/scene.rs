@@ -2,15 +2,16 @@
 
 use crate::worker::{self, Link};
 use crate::{SceneError, raised};
-use blochscat::{Complex64, FarField, Solution, SourceResult, side_by_side};
+use blochscat::{Complex64, FarField, Solution, SourceResult};
 use blochscat_fit::Free;
 use blochscat_io::{Data, Error, Recipe, Record, SceneFile};
+use blochscat_sweep::internal::{Outcome, Plan};
 use pyo3::prelude::*;
 use serde_json::json;
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 type Settings = Vec<(String, f64)>;
 type Bytes = Cow<'static, [u8]>;
@@ -29,26 +30,20 @@ pub struct Scene {
 
 fn pictures(result: &SourceResult) -> Pictures {
     let bytes = |values: Option<&Vec<Complex64>>| {
-        values
-            .into_iter()
-            .flatten()
-            .flat_map(|own| [own.re, own.im])
-            .flat_map(f64::to_ne_bytes)
-            .collect()
+        let parts = values.into_iter().flatten().flat_map(|value| [value.re, value.im]);
+        parts.flat_map(f64::to_ne_bytes).collect()
     };
     let far = |list: &[FarField]| {
         Vec::from_iter(list.iter().map(
-            |own| json!({ "angle": own.angle, "amplitude": [own.amplitude.re, own.amplitude.im] }),
+            |far| json!({ "angle": far.angle, "amplitude": [far.amplitude.re, far.amplitude.im] }),
         ))
     };
     let field = result.field.as_ref();
-    let grid = field.map(|own| json!({ "x": own.x, "y": own.y, "interfaces": own.interfaces }));
+    let grid =
+        field.map(|field| json!({ "x": field.x, "y": field.y, "interfaces": field.interfaces }));
     let text = json!({ "pattern": far(&result.pattern), "pattern_below": far(&result.pattern_below), "grid": grid });
-    (
-        text.to_string(),
-        bytes(field.map(|own| &own.total)),
-        bytes(field.and_then(|own| own.added.as_ref())),
-    )
+    let added = field.and_then(|field| field.added.as_ref());
+    (text.to_string(), bytes(field.map(|field| &field.total)), bytes(added))
 }
 
 fn solved(
@@ -76,7 +71,7 @@ impl Scene {
     ) -> PyResult<T> {
         let file = self.file.clone();
         let outcome = worker::run(py, progress, move |link| work(&file, link))?;
-        self.fault.lock().ok().and_then(|mut own| own.take()).map_or(outcome, Err)
+        self.fault.lock().ok().and_then(|mut fault| fault.take()).map_or(outcome, Err)
     }
 }
 
@@ -103,19 +98,18 @@ impl Scene {
             let fault = fault.clone();
             recipe = recipe.function(&name, move |x| {
                 let call = |py: Python<'_>| function.call1(py, (x,))?.extract::<Complex64>(py);
-                let is_sound = fault.lock().is_ok_and(|own| own.is_none());
+                let is_sound = fault.lock().is_ok_and(|fault| fault.is_none());
                 let value = is_sound.then(|| Python::try_attach(call)).flatten();
-                let kept = |error: PyErr| fault.lock().map(|mut own| _ = own.get_or_insert(error));
+                let kept =
+                    |error: PyErr| fault.lock().map(|mut fault| _ = fault.get_or_insert(error));
                 value.and_then(|value| value.map_err(kept).ok()).unwrap_or(f64::NAN.into())
             });
         }
         let recipe = settings
             .iter()
             .fold(recipe.tolerance(tolerance), |recipe, (name, value)| recipe.set(name, *value));
-        Ok(Self {
-            file: Arc::new(worker::run(py, None, |_| recipe.read())?.map_err(raised)?),
-            fault,
-        })
+        let file = worker::run(py, None, |_| recipe.read())?.map_err(raised)?;
+        Ok(Self { file: Arc::new(file), fault })
     }
 
     /// JSON of what was read.
@@ -126,7 +120,7 @@ impl Scene {
         let found = json!({
             "text": file.recipe().text(), "saved": file.to_text().map_err(raised)?, "parameters": file.parameters, "period": file.period,
             "wavenumber": file.wavenumber, "unit": file.unit.map(|unit| unit.to_string()), "tolerance": file.tolerance,
-            "sources": Vec::from_iter(file.lights.iter().map(|own| own.position())), "probes": file.probes, "warnings": file.warnings(),
+            "sources": Vec::from_iter(file.lights.iter().map(|light| light.position())), "probes": file.probes, "warnings": file.warnings(),
             "notes": Vec::from_iter(read.into_iter().chain(file.notes(&[]))),
         });
         Ok(found.to_string())
@@ -143,8 +137,8 @@ impl Scene {
         self.run(py, None, |file, _| {
             let scene = file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field);
             let preview = scene.check().map_err(|error| raised(file.explain(error)))?;
-            let label = |region| file.labels.iter().find(|own| own.0 == region).map(|own| &own.1);
-            let areas = preview.areas.iter().map(|own| json!({ "material": label(own.region), "columns": own.columns }));
+            let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region).map(|(_, label)| label);
+            let areas = preview.areas.iter().map(|area| json!({ "material": label(area.region), "columns": area.columns }));
             let size = preview.size;
             let found = json!({
                 "size": { "order": size.order, "triangles": size.triangles, "unknowns": size.unknowns, "modes": size.modes, "memory": size.memory, "top": size.top, "bottom": size.bottom },
@@ -163,68 +157,48 @@ impl Scene {
     ) -> PyResult<Solved> {
         let reports = progress.is_some();
         self.run(py, progress, move |file, link| {
-            let scene = file
-                .scene_at(&[], &[], derivatives.as_ref().unwrap_or(&file.derivatives))
-                .map_err(raised)?;
-            let scene = file
-                .grid
-                .filter(|_| draws)
-                .into_iter()
-                .fold(scene.pictures(draws), blochscat::Scene::field);
-            let outcome = scene.stop_on(link.stop.clone()).solve_with_progress(|own| {
+            let derivatives = derivatives.as_ref().unwrap_or(&file.derivatives);
+            let scene = file.scene_at(&[], &[], derivatives).map_err(raised)?.pictures(draws);
+            let scene =
+                file.grid.filter(|_| draws).into_iter().fold(scene, blochscat::Scene::field);
+            let outcome = scene.stop_on(link.stop.clone()).solve_with_progress(|progress| {
                 if reports {
-                    link.report(own.done, own.total);
+                    link.report(progress.done, progress.total);
                 }
             });
             solved(file, outcome, draws).map_err(raised)
         })
     }
 
-    /// For each of `points`, and within that for each of `angles` if there are any: the record, and
-    /// why it is missing or falls short.
+    /// For each combination of the values of `axes`: the record, and why it is missing or falls short.
     fn sweep(
         &self,
         py: Python<'_>,
-        points: Vec<Settings>,
-        angles: Vec<f64>,
+        axes: Vec<(String, Vec<f64>)>,
         derivatives: Option<Vec<String>>,
         progress: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Vec<(Option<String>, Option<String>)>> {
         self.run(py, progress, move |file, link| {
-            let (done, total) = (AtomicUsize::new(0), points.len() * angles.len().max(1));
-            let shares: Vec<&[f64]> = angles
-                .chunks(file.most_angles())
-                .chain(angles.is_empty().then_some(&[][..]))
-                .collect();
-            let groups =
-                points.iter().flat_map(|point| shares.iter().map(move |&angles| (point, angles)));
-            let solve = |(settings, angles): (&Settings, &[f64])| {
-                if link.stop.load(Ordering::Relaxed) {
-                    return Vec::new();
-                }
-                let settings = Vec::from_iter(settings.iter().map(|own| (&own.0[..], own.1)));
-                let records = file.solve_at(
-                    &settings,
-                    angles,
-                    derivatives.as_ref().unwrap_or(&file.derivatives),
-                    &link.stop,
-                );
-                link.report(
-                    done.fetch_add(records.len(), Ordering::Relaxed) + records.len(),
-                    total,
-                );
-                records
-            };
-            let records = side_by_side(groups.collect(), solve).concat();
-            if let Some(Err(error)) = records.first().filter(|_| records.iter().all(Result::is_err))
+            let mut plan =
+                Plan::new(file, axes).map_err(|error| SceneError::new_err(error.to_string()))?;
+            plan.derivatives = derivatives.as_deref().unwrap_or(plan.derivatives);
+            let outcomes = Mutex::new(BTreeMap::new());
+            plan.solve(plan.pieces(1), &link.stop, |index, outcome| {
+                let mut outcomes = outcomes.lock().unwrap_or_else(PoisonError::into_inner);
+                outcomes.insert(index, outcome);
+                link.report(outcomes.len(), plan.count());
+            });
+            let outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);
+            if let Some(Err(error)) =
+                outcomes.get(&0).filter(|_| outcomes.values().all(Result::is_err))
             {
                 return Err(raised(error.clone()));
             }
-            let split = |own: Result<Record, Error>| match own {
+            let split = |outcome: Outcome| match outcome {
                 Ok(record) => (serde_json::to_string(&record).ok(), record.message),
                 Err(error) => (None, Some(error.to_string())),
             };
-            Ok(records.into_iter().map(split).collect())
+            Ok(outcomes.into_values().map(split).collect())
         })
     }
 
@@ -238,31 +212,25 @@ impl Scene {
         progress: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<(String, String)> {
         self.run(py, progress, move |file, link| {
-            let data = text
-                .map_or_else(|| Data::read(&path, file), |text| Data::parse(&text, file))
-                .map_err(raised)?;
+            let data =
+                text.map_or_else(|| Data::read(&path, file), |text| Data::parse(&text, file));
+            let data = data.map_err(raised)?;
             let bounded = |(name, bounds): &(String, [f64; 2])| {
-                let mut own = Free::new(name);
-                own.bounds = *bounds;
-                own
+                let mut free = Free::new(name);
+                free.bounds = *bounds;
+                free
             };
             let free: Vec<Free> = free.iter().map(bounded).collect();
-            let report = blochscat_fit::fit(file, &data, &free, &link.stop, |own| {
-                link.report(own.done, own.total)
+            let report = blochscat_fit::fit(file, &data, &free, &link.stop, |progress| {
+                link.report(progress.done, progress.total)
             });
             let report = report.map_err(|error| match error {
                 blochscat_fit::Error::Scene(error) => raised(error),
                 other => SceneError::new_err(other.to_string()),
             })?;
-            let rows = data
-                .measurements
-                .iter()
-                .zip(&report.predictions)
-                .map(|(own, model)| json!([own.name, own.value, model]));
-            Ok((
-                serde_json::to_string(&report).unwrap_or_default(),
-                json!(Vec::from_iter(rows)).to_string(),
-            ))
+            let rows = data.measurements.iter().zip(&report.predictions);
+            let rows = Vec::from_iter(rows.map(|(row, model)| json!([row.name, row.value, model])));
+            Ok((serde_json::to_string(&report).unwrap_or_default(), json!(rows).to_string()))
         })
     }
 }

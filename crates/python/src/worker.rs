@@ -23,9 +23,9 @@ pub fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
     {
         return Ok(pool.clone());
     }
-    let threads = threads.or(slot.as_ref().map(|own| own.1)).unwrap_or(0);
+    let threads = threads.or(slot.as_ref().map(|&(_, count, _)| count)).unwrap_or(0);
     // A fork has none of its parent's threads, so their pool must not even be shut down.
-    std::mem::forget(slot.take_if(|own| own.0 != process));
+    std::mem::forget(slot.take_if(|(owner, _, _)| *owner != process));
     let pool = ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = Arc::new(pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?);
     *slot = Some((process, threads, pool.clone()));

@@ -17,24 +17,13 @@ pub(super) fn requests(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
     let drawn = runner.time(&scenes::picture(), &["--out", "out"])?;
     let (case, extra) =
         ("a 900 × 300 field over 20 periods, all files", drawn.seconds - one.seconds);
-    rows.add(
-        case,
-        "≤ 0.5 s more",
-        format!("{extra:.2} s"),
-        extra <= 0.5,
-        format!("{one}; {drawn}"),
-    );
+    let details = format!("{one}; {drawn}");
+    rows.add(case, "≤ 0.5 s more", format!("{extra:.2} s"), extra <= 0.5, details);
 
     let long = scenes::wavenumber(200.0, 1e-7);
     let (alone, pair) = (runner.time(&long, ONE_THREAD)?, runner.time(&long, &["--threads", "2"])?);
     let (case, ratio) = ("two threads against one, kΛ = 200 at 1e-7", alone.seconds / pair.seconds);
-    rows.add(
-        case,
-        "≥ 1.7 × as fast",
-        format!("{ratio:.2} ×"),
-        ratio >= 1.7,
-        format!("{alone}; {pair}"),
-    );
+    rows.faster(case, 1.7, ratio, true, format!("{alone}; {pair}"));
 
     for (count, most) in [(2000, 2.0), (20_000, 4.0)] {
         runner.write("samples.csv", &scenes::samples(count))?;
@@ -43,25 +32,16 @@ pub(super) fn requests(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
     }
     for (case, scene) in scenes::shaped() {
         let [alone, with] = [0, 20].map(|count| runner.time(&scene(count), &[]));
-        rows.growth(
-            &format!("{case}, then with derivatives by 20 of its numbers"),
-            3.0,
-            &alone?,
-            &with?,
-        );
+        let case = format!("{case}, then with derivatives by 20 of its numbers");
+        rows.growth(&case, 3.0, &alone?, &with?);
     }
     let metal = scenes::at(scenes::METAL, 1e-6);
     let single = runner.time(&metal, ONE_THREAD)?;
-    let each = runner.sweep(&metal, "wavelength=0.8:1.2:201")? / 201.0;
+    let (whole, pace) = runner.sweep(&metal, "wavelength=0.8:1.2:201")?;
+    let each = whole / 201.0;
     let (case, ratio) =
         ("a point of a spectrum of metal-lamellar-h, against a solve", each / single.seconds);
-    rows.add(
-        case,
-        "≤ 0.5 ×",
-        format!("{ratio:.2} ×"),
-        ratio <= 0.5,
-        format!("{single}; {each:.3} s"),
-    );
+    rows.at_most(case, 0.5, ratio, format!("{single}; {each:.3} s{pace}"));
     Ok(())
 }
 
@@ -72,42 +52,29 @@ pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
         let timing = runner.time(scene, &[])?;
         // The program itself takes some tens of megabytes.
         let peak = timing.gigabytes.filter(|&peak| peak > 0.2);
-        forecasts.extend(peak.zip(Some(runner.forecast(scene)?)).map(|(peak, own)| own / peak));
+        forecasts.extend(
+            peak.zip(Some(runner.forecast(scene)?)).map(|(peak, foreseen)| foreseen / peak),
+        );
         Ok::<Timing, Error>(timing)
     };
-    for (case, most, pair) in [
-        ("kΛ = 10, then 100", 300.0, [10.0, 100.0].map(|own| scenes::wavenumber(own, 1e-6))),
-        (
-            "a period of 100 wavelengths, soft and then hard",
-            2.0,
-            ["soft", "hard"].map(scenes::large_period),
-        ),
-        (
-            "a grating and a particle on glass, then on a mirror of 40 pairs",
-            3.0,
-            [0, 40].map(scenes::mirror),
-        ),
-        ("a defect 2, then 20 periods wide", 50.0, [2, 20].map(scenes::wide_defect)),
-        ("two defects 1, then 100 periods apart", 2.0, [1, 100].map(scenes::two_defects)),
-        (
-            "10, then 100 separate defects, no two alike",
-            25.0,
-            [10, 100].map(scenes::separate_defects),
-        ),
-    ] {
-        rows.growth(case, most, &time(&pair[0])?, &time(&pair[1])?);
-    }
+    let mut grows = |case: &str, most: f64, [small, large]: [String; 2]| -> Result<(), Error> {
+        rows.growth(case, most, &time(&small)?, &time(&large)?);
+        Ok(())
+    };
+    grows("kΛ = 10, then 100", 300.0, [10.0, 100.0].map(|k| scenes::wavenumber(k, 1e-6)))?;
+    let walls = ["soft", "hard"].map(scenes::large_period);
+    grows("a period of 100 wavelengths, soft and then hard", 2.0, walls)?;
+    let mirrors = [0, 40].map(scenes::mirror);
+    grows("a grating and a particle on glass, then on a mirror of 40 pairs", 3.0, mirrors)?;
+    grows("a defect 2, then 20 periods wide", 50.0, [2, 20].map(scenes::wide_defect))?;
+    grows("two defects 1, then 100 periods apart", 2.0, [1, 100].map(scenes::two_defects))?;
+    let rows_of_defects = [10, 100].map(scenes::separate_defects);
+    grows("10, then 100 separate defects, no two alike", 25.0, rows_of_defects)?;
     let (narrow, wide) = (time(&scenes::chirp(20))?, time(&scenes::chirp(200))?);
     rows.growth("a defect of 20, then 200 periods, no two cells alike", 20.0, &narrow, &wide);
     if let (Some(small), Some(large)) = (narrow.gigabytes, wide.gigabytes) {
         let (ratio, details) = (large / small, format!("{small:.2} GB; {large:.2} GB"));
-        rows.add(
-            "the memory of those two",
-            "≤ 15 ×",
-            format!("{ratio:.1} ×"),
-            ratio <= 15.0,
-            details,
-        );
+        rows.at_most("the memory of those two", 15.0, ratio, details);
     }
 
     let grooves = time(scenes::GROOVES)?;
@@ -116,7 +83,8 @@ pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
         let [re, im] = results[index].far_field[index].amplitude;
         Complex64::new(re, im)
     });
-    let gap = results[2].power.as_ref().map(|own| own.emitted - own.radiated - own.absorbed);
+    let gap =
+        results[2].power.as_ref().map(|power| power.emitted - power.radiated - power.absorbed);
     let checks = [
         ("reciprocity", relative([(there, back)].into_iter())),
         ("balance", gap.map_or(f64::NAN, f64::abs)),
@@ -124,26 +92,17 @@ pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
     fits(rows, "1,000 grooves in a metal", 8.0, &grooves, &checks);
 
     let xray = time(scenes::XRAY)?;
-    let sum: f64 = xray.found.results[0].orders.iter().flatten().map(|own| own.efficiency).sum();
-    fits(
-        rows,
-        "600 lines a millimetre, kΛ = 3,379",
-        4.0,
-        &xray,
-        &[("sum less 1", (sum - 1.0).abs())],
-    );
+    let sum: f64 =
+        xray.found.results[0].orders.iter().flatten().map(|order| order.efficiency).sum();
+    let checks = [("sum less 1", (sum - 1.0).abs())];
+    fits(rows, "600 lines a millimetre, kΛ = 3,379", 4.0, &xray, &checks);
 
     if !forecasts.is_empty() {
-        let (least, most) =
-            (largest(forecasts.iter().map(|own| own.recip())).recip(), largest(forecasts));
+        let least = largest(forecasts.iter().map(|ratio| ratio.recip())).recip();
+        let (case, most) =
+            ("the forecast over the peak, in those above 0.2 GB", largest(forecasts));
         let (figure, holds) = (format!("{least:.2} to {most:.2} ×"), least >= 0.5 && most <= 2.0);
-        rows.add(
-            "the forecast over the peak, in those above 0.2 GB",
-            "0.5 to 2 ×",
-            figure,
-            holds,
-            String::new(),
-        );
+        rows.add(case, "0.5 to 2 ×", figure, holds, String::new());
     }
     Ok(())
 }

@@ -9,8 +9,8 @@ mod scenes;
 
 use crate::paper::{Example, Group, Method};
 use crate::{Error, Progress, Report, table};
-use blochscat_bloch::paper::Block;
 use blochscat_contour::G2;
+use blochscat_paper::Block;
 use process::Runner;
 use rows::Rows;
 use std::path::Path;
@@ -24,8 +24,19 @@ pub fn run(
     scratch: &Path,
     progress: Progress,
 ) -> Result<Report, Error> {
+    run_against(binary, None, python, scratch, progress)
+}
+
+/// The same, with each run followed by one of a `baseline`, such as a release's binary.
+pub fn run_against(
+    binary: &Path,
+    baseline: Option<&Path>,
+    python: &str,
+    scratch: &Path,
+    progress: Progress,
+) -> Result<Report, Error> {
     type Step<'a> = &'a dyn Fn(&mut Rows) -> Result<(), Error>;
-    let (runner, mut rows) = (Runner::new(binary, scratch)?, Rows::default());
+    let (runner, mut rows) = (Runner::new(binary, baseline, scratch)?, Rows::default());
     let steps: [(&str, Step); 5] = [
         ("against meent", &|rows| races::meent(&runner, python, rows)),
         ("against NGSolve", &|rows| races::ngsolve(&runner, python, rows)),
@@ -37,19 +48,21 @@ pub fn run(
         progress(done, steps.len(), name);
         step(&mut rows)?;
     }
-    let head = ["case", "target", "measured", "verdict", "times and true errors"];
-    rows.rows.insert(0, head.map(str::to_owned).to_vec());
-    let summary = format!("{}\n{}", table(&rows.rows), rows.notes);
-    rows.files.push(("table.md".to_owned(), summary.clone()));
-    Ok(Report { files: rows.files, summary, misses: rows.misses })
+    let paces = runner.paces.take();
+    if !paces.is_empty() {
+        let case = format!("the slowest of all {} timings, against the baseline", paces.len());
+        rows.at_most(&case, 1.1, blochscat_linalg::largest(paces), String::new());
+    }
+    let head = "case\ttarget\tmeasured\tverdict\ttimes and true errors";
+    let summary = format!("{}\n{}", table(head, &rows.rows), rows.notes);
+    rows.report.files.push(("table.md".to_owned(), summary.clone()));
+    Ok(Report { summary, ..rows.report })
 }
 
 /// Group 2, Example 3, with h = 0.02, g2 and N = 32.
 fn solvers(rows: &mut Rows) -> Result<(), Error> {
-    let example = Example::all()?
-        .into_iter()
-        .find(|example| (example.group, example.name) == (Group::Two, "3"))
-        .ok_or("no such example")?;
+    let is_it = |example: &Example| (example.group, example.name) == (Group::Two, "3");
+    let example = Example::all()?.into_iter().find(is_it).ok_or("no such example")?;
     let time = |method: Method| -> Result<_, Error> {
         let start = Instant::now();
         let field = method.fields(&example, &[(&G2::default(), 32)])?.remove(0);
@@ -59,12 +72,6 @@ fn solvers(rows: &mut Rows) -> Result<(), Error> {
         (time(Method::default())?, time(Method { solver: Arc::new(Block), ..Method::default() })?);
     let (ratio, gap) = (slow.0 / fast.0, fast.1.relative_error(&slow.1.values));
     let details = format!("{:.3} s; {:.1} s; they differ by {gap:.0e}", fast.0, slow.0);
-    rows.add(
-        "condensed against block",
-        "≥ 15 × as fast",
-        format!("{ratio:.0} ×"),
-        ratio >= 15.0,
-        details,
-    );
+    rows.faster("condensed against block", 15.0, ratio, true, details);
     Ok(())
 }

@@ -31,7 +31,10 @@ impl<'a> Peer<'a> {
             let output = Command::new(self.0)
                 .arg(format!("{}/peer/{script}.py", env!("CARGO_MANIFEST_DIR")))
                 .args(arguments.split(' '))
-                .envs(["OMP", "OPENBLAS", "MKL"].map(|own| (format!("{own}_NUM_THREADS"), "1")))
+                .envs(
+                    ["OMP", "OPENBLAS", "MKL"]
+                        .map(|library| (format!("{library}_NUM_THREADS"), "1")),
+                )
                 .output()?;
             let text = String::from_utf8_lossy(&output.stdout);
             let line = text.lines().rfind(|line| line.starts_with('{'));

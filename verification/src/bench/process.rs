@@ -6,6 +6,7 @@ use blochscat_io::Record;
 use blochscat_io::record::SourceRecord;
 use blochscat_linalg::largest;
 use num_complex::Complex64;
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -15,6 +16,8 @@ pub(super) const ONE_THREAD: &[&str] = &["--threads", "1"];
 /// The median of some runs of one scene.
 pub(super) struct Timing {
     pub seconds: f64,
+    /// Its ratio to the baseline's, in words, if there is one.
+    pace: String,
     /// In the sense of the tolerance, against `exact`.
     pub error: f64,
     /// The peak resident memory, where the system tells it.
@@ -32,49 +35,55 @@ impl Timing {
 
 impl std::fmt::Display for Timing {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "{:.3} s, error {:.0e}", self.seconds, self.error)
+        write!(formatter, "{:.3} s{}, error {:.0e}", self.seconds, self.pace, self.error)
     }
 }
 
 fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
-    let lists = |own: &SourceRecord| -> [Vec<Complex64>; 3] {
+    let lists = |result: &SourceRecord| -> [Vec<Complex64>; 3] {
         let complex = |[re, im]: [f64; 2]| Complex64::new(re, im);
         [
-            own.probes.iter().map(|probe| complex(probe.total)).collect(),
-            own.far_field.iter().map(|far| complex(far.amplitude)).collect(),
-            own.flux.iter().map(|flux| flux.power.into()).collect(),
+            result.probes.iter().map(|probe| complex(probe.total)).collect(),
+            result.far_field.iter().map(|far| complex(far.amplitude)).collect(),
+            result.flux.iter().map(|flux| flux.power.into()).collect(),
         ]
     };
     let lists = lists(a).into_iter().zip(lists(b)).map(|(a, b)| relative(a.into_iter().zip(b)));
-    let [a, b] = [a, b].map(|own| own.orders.iter().chain(&own.orders_below).flatten());
+    let [a, b] = [a, b].map(|result| result.orders.iter().chain(&result.orders_below).flatten());
     largest(lists.chain(a.zip(b).map(|(a, b)| (a.efficiency - b.efficiency).abs())))
 }
 
 pub(super) struct Runner {
     binary: PathBuf,
+    baseline: Option<PathBuf>,
     scratch: PathBuf,
+    /// Each timing's ratio to the baseline's.
+    pub paces: RefCell<Vec<f64>>,
 }
 
 impl Runner {
-    pub fn new(binary: &Path, scratch: &Path) -> Result<Self, Error> {
+    pub fn new(binary: &Path, baseline: Option<&Path>, scratch: &Path) -> Result<Self, Error> {
         std::fs::create_dir_all(scratch)?;
-        Ok(Self { binary: binary.canonicalize()?, scratch: scratch.to_owned() })
+        let (binary, baseline) =
+            (binary.canonicalize()?, baseline.map(Path::canonicalize).transpose()?);
+        Ok(Self { binary, baseline, scratch: scratch.to_owned(), paces: RefCell::default() })
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {
         Ok(std::fs::write(self.scratch.join(name), text)?)
     }
 
-    fn command(&self, verb: &str, flags: &[&str]) -> Command {
-        let mut command = Command::new(&self.binary);
+    fn command(&self, binary: &Path, verb: &str, flags: &[&str]) -> Command {
+        let mut command = Command::new(binary);
         command.args([verb, "scene.toml"]).args(flags).current_dir(&self.scratch);
         command
     }
 
     /// The time and the output. A missed tolerance shows in the record.
-    fn run(&self, verb: &str, flags: &[&str]) -> Result<(f64, String), Error> {
+    fn run(&self, binary: &Path, verb: &str, flags: &[&str]) -> Result<(f64, String), Error> {
+        drop(std::fs::remove_dir_all(self.scratch.join("sweep")));
         let start = Instant::now();
-        let output = self.command(verb, flags).output()?;
+        let output = self.command(binary, verb, flags).output()?;
         let seconds = start.elapsed().as_secs_f64();
         if !matches!(output.status.code(), Some(0 | 3)) {
             let message = String::from_utf8_lossy(&output.stderr);
@@ -83,44 +92,61 @@ impl Runner {
         Ok((seconds, String::from_utf8(output.stdout)?))
     }
 
+    /// The median time, the median of its ratios to the baseline's in words, and the output.
+    fn repeat(&self, verb: &str, flags: &[&str]) -> Result<(f64, String, String), Error> {
+        let (mut times, mut ratios, mut output) = (Vec::new(), Vec::new(), String::new());
+        // A tenth is within the noise of one run, so a comparison takes more of them.
+        let counts = if self.baseline.is_some() { [31, 15, 3] } else { [11, 5, 1] };
+        let count = |first: &f64| counts[[0.3, 2.0].partition_point(|limit| limit <= first)];
+        while times.len() < times.first().map_or(1, count) {
+            let seconds;
+            (seconds, output) = self.run(&self.binary, verb, flags)?;
+            times.push(seconds);
+            if let Some(baseline) = &self.baseline {
+                ratios.push(seconds / self.run(baseline, verb, flags)?.0);
+            }
+        }
+        let [seconds, ratio] = [times, ratios].map(|mut all| {
+            all.sort_by(f64::total_cmp);
+            all.get(all.len() / 2).copied()
+        });
+        self.paces.borrow_mut().extend(ratio);
+        let pace = ratio.map_or(String::new(), |ratio| format!(" [{ratio:.2}]"));
+        Ok((seconds.unwrap_or(f64::NAN), pace, output))
+    }
+
     pub fn time(&self, scene: &str, flags: &[&str]) -> Result<Timing, Error> {
         self.write("scene.toml", scene)?;
         let (gigabytes, flags) = (self.peak_memory(flags)?, [&["--json"], flags].concat());
-        let (first, found) = self.run("solve", &flags)?;
-        let mut times = vec![first];
-        while times.len()
-            < [(0.3, 11), (2.0, 5)].iter().find(|own| first < own.0).map_or(1, |own| own.1)
-        {
-            times.push(self.run("solve", &flags)?.0);
-        }
-        times.sort_by(f64::total_cmp);
+        let (seconds, pace, found) = self.repeat("solve", &flags)?;
         let found = Record::from_json(&found)?;
-        let tighter = (found.tolerance / 100.0).min(if first < 2.0 { 1e-9 } else { 1.0 });
+        let tighter = (found.tolerance / 100.0).min(if seconds < 2.0 { 1e-9 } else { 1.0 });
         self.write("scene.toml", &scene.replace("[solver]", "[solver]\nmemory = 16"))?;
-        let exact = self.run("solve", &["--json", "--tolerance", &tighter.to_string()])?.1;
+        let flags = ["--json", "--tolerance", &tighter.to_string()];
+        let exact = self.run(&self.binary, "solve", &flags)?.1;
         let exact = Record::from_json(&exact)?;
         let error = largest(found.results.iter().zip(&exact.results).map(error));
-        Ok(Timing { seconds: times[times.len() / 2], error, gigabytes, found, exact })
+        Ok(Timing { seconds, pace, error, gigabytes, found, exact })
     }
 
-    /// The seconds that a whole sweep takes on one thread.
-    pub fn sweep(&self, scene: &str, vary: &str) -> Result<f64, Error> {
+    /// The seconds that a whole sweep takes on one thread, and their ratio to the baseline's.
+    pub fn sweep(&self, scene: &str, vary: &str) -> Result<(f64, String), Error> {
         self.write("scene.toml", scene)?;
-        drop(std::fs::remove_dir_all(self.scratch.join("sweep")));
-        Ok(self.run("sweep", &[ONE_THREAD, &["--vary", vary, "--out", "sweep"]].concat())?.0)
+        let flags = [ONE_THREAD, &["--vary", vary, "--out", "sweep"]].concat();
+        self.repeat("sweep", &flags).map(|(seconds, pace, _)| (seconds, pace))
     }
 
     /// The gigabytes that `check` foresees.
     pub fn forecast(&self, scene: &str) -> Result<f64, Error> {
         self.write("scene.toml", scene)?;
-        let text = self.run("check", &[])?.1;
+        let text = self.run(&self.binary, "check", &[])?.1;
         let megabytes = text.split(" MB").next().and_then(|before| before.rsplit(' ').next());
         Ok(megabytes.unwrap_or("").parse::<f64>()? / 1e3)
     }
 
     /// Watches Linux's high-water mark during a run of its own, which also warms the caches.
     fn peak_memory(&self, flags: &[&str]) -> Result<Option<f64>, Error> {
-        let mut command = self.command("solve", flags);
+        let mut command = self.command(&self.binary, "solve", flags);
         let (mut child, mut peak) =
             (command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?, None);
         while child.try_wait()?.is_none() {

@@ -14,12 +14,8 @@ const SLITS: [&str; 3] = ["8 7 1.2 0.3", "9 7 1 0.3", "10 7 1 0.3"];
 
 fn chart(title: &str, ours: &[Timing], (name, theirs): (&str, &[Run])) -> Result<String, Error> {
     let mut chart = Chart::new(title, Axis::log("seconds"), Axis::log("true error"));
-    chart.add(
-        "blochscat",
-        Mark::LineDots,
-        0,
-        ours.iter().map(|own| [own.seconds, own.error]).collect(),
-    );
+    let points = ours.iter().map(|timing| [timing.seconds, timing.error]);
+    chart.add("blochscat", Mark::LineDots, 0, points.collect());
     chart.add(name, Mark::LineDots, 1, theirs.iter().map(|run| [run.seconds, run.error]).collect());
     Ok(chart.svg()?)
 }
@@ -38,39 +34,30 @@ pub(super) fn meent(runner: &Runner, python: &str, rows: &mut Rows) -> Result<()
         let result = &ours.exact.results[0];
         let sides = [&result.orders, &result.orders_below].into_iter().zip(0..);
         let exact = sides.flat_map(|(orders, side)| {
-            orders.iter().flatten().map(move |own| (side, own.order, own.efficiency))
+            orders.iter().flatten().map(move |order| (side, order.order, order.efficiency))
         });
-        peer.run(
-            "meent_peer",
-            &format!("{arguments} {}", serde_json::to_string(&Vec::from_iter(exact))?),
-        )
+        let exact = serde_json::to_string(&Vec::from_iter(exact))?;
+        peer.run("meent_peer", &format!("{arguments} {exact}"))
     };
     let ours = ladder(runner, scenes::METAL, ONE_THREAD)?;
     let runs =
         [21, 41, 81, 161, 321, 641].map(|count| theirs(&ours[8], &format!("metal {count} 1")));
     let runs = runs.into_iter().collect::<Result<Vec<Run>, _>>()?;
-    rows.race(
-        "metal-lamellar-h at 1e-6, against meent with 641 harmonics",
-        30.0,
-        &ours[4],
-        runs[5],
-    );
+    let case = "metal-lamellar-h at 1e-6, against meent with 641 harmonics";
+    rows.race(case, 30.0, &ours[4], runs[5]);
     rows.race("the same at 1e-10, against 321", 1.0, &ours[8], runs[4]);
     rows.race("the same at 1e-3, against 81", 0.5, &ours[1], runs[2]);
     let title = "A lamellar metal grating, H, on one thread";
-    rows.files.push(("against-rcwa.svg".to_owned(), chart(title, &ours, ("meent (RCWA)", &runs))?));
-    for (case, least, scene, arguments) in [
-        ("dielectric-lamellar at 1e-6, against 641", 20.0, scenes::DIELECTRIC, "dielectric 641 1"),
-        (
-            "a metal sinusoid at 1e-6, against 161 and 80 slices",
-            100.0,
-            scenes::SINUSOID,
-            "sinusoid 161 80",
-        ),
-    ] {
+    rows.report
+        .files
+        .push(("against-rcwa.svg".to_owned(), chart(title, &ours, ("meent (RCWA)", &runs))?));
+    let mut race = |case: &str, least: f64, scene: &str, arguments: &str| {
         let ours = runner.time(&scenes::at(scene, 1e-6), ONE_THREAD)?;
-        rows.race(case, least, &ours, theirs(&ours, arguments)?);
-    }
+        theirs(&ours, arguments).map(|theirs| rows.race(case, least, &ours, theirs))
+    };
+    race("dielectric-lamellar at 1e-6, against 641", 20.0, scenes::DIELECTRIC, "dielectric 641 1")?;
+    let case = "a metal sinusoid at 1e-6, against 161 and 80 slices";
+    race(case, 100.0, scenes::SINUSOID, "sinusoid 161 80")?;
     Ok(())
 }
 
@@ -100,6 +87,6 @@ pub(super) fn ngsolve(runner: &Runner, python: &str, rows: &mut Rows) -> Result<
         }
     }
     let chart = chart("paper-point, on two threads", &ours, ("NGSolve", &gratings))?;
-    rows.files.push(("time-to-accuracy.svg".to_owned(), chart));
+    rows.report.files.push(("time-to-accuracy.svg".to_owned(), chart));
     Ok(())
 }

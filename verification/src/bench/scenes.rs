@@ -35,6 +35,14 @@ fn with(old: &str, new: &str) -> String {
     scene.replace(old, new)
 }
 
+fn defect([from, to]: [f64; 2], offset: &str) -> String {
+    format!("[[defect]]\nfrom = {from}\nto = {to}\noffset = \"{offset}\"\n")
+}
+
+fn bump(x: f64, height: f64) -> String {
+    defect([x - 1.0, x + 1.0], &format!("{height}*(1 - (x - {x})^2)^4"))
+}
+
 /// Each case with one source and with a hundred.
 pub(super) fn many_sources() -> [(&'static str, [String; 2]); 3] {
     let point = |x: f64, y: f64| format!("[[source]]\nkind = \"point\"\nat = [{x}, {y}]\n");
@@ -42,30 +50,18 @@ pub(super) fn many_sources() -> [(&'static str, [String; 2]); 3] {
     let hundred = |source: &dyn Fn(f64) -> String| {
         with(SOURCE, &(0..100).map(f64::from).map(source).collect::<String>())
     };
+    let close = hundred(&|i| point(0.061 * i - 3.0, 3.0));
+    let spread = hundred(&|i| point(1.25 * i - 62.0, 2.7 + 3.0 * (0.618 * i).fract()));
     [
-        (
-            "100 point sources in one period",
-            [paper_point(1e-6), hundred(&|i| point(0.061 * i - 3.0, 3.0))],
-        ),
-        (
-            "100 point sources over 20 periods, at all heights",
-            [
-                paper_point(1e-6),
-                hundred(&|i| point(1.25 * i - 62.0, 2.7 + 3.0 * (0.618 * i).fract())),
-            ],
-        ),
+        ("100 point sources in one period", [paper_point(1e-6), close]),
+        ("100 point sources over 20 periods, at all heights", [paper_point(1e-6), spread]),
         ("100 plane waves", [with(SOURCE, &plane(62.0)), hundred(&plane)]),
     ]
 }
 
 pub(super) fn picture() -> String {
-    paper_point(1e-6)
-        + &format!(
-            "field = {{ x = [{}, {}], y = [0, {}], pixels = 900 }}\n",
-            -10.0 * TAU,
-            10.0 * TAU,
-            20.0 * TAU / 3.0
-        )
+    let (x, y) = (10.0 * TAU, 20.0 * TAU / 3.0);
+    paper_point(1e-6) + &format!("field = {{ x = [-{x}, {x}], y = [0, {y}], pixels = 900 }}\n")
 }
 
 pub(super) fn wavenumber(times_period: f64, tolerance: f64) -> String {
@@ -74,39 +70,26 @@ pub(super) fn wavenumber(times_period: f64, tolerance: f64) -> String {
 
 pub(super) fn wide_defect(periods: u32) -> String {
     let half = PI * f64::from(periods);
-    with(
-        DEFECT,
-        &format!(
-            "[[defect]]\nfrom = -{half}\nto = {half}\noffset = \"-0.4*(1 - (x/{half})^2)^4\"\n"
-        ),
-    )
+    with(DEFECT, &defect([-half, half], &format!("-0.4*(1 - (x/{half})^2)^4")))
 }
 
 pub(super) fn two_defects(apart: u32) -> String {
     let x = TAU * f64::from(apart);
-    with(
-        DEFECT,
-        &format!(
-            "{DEFECT}[[defect]]\nfrom = {}\nto = {}\noffset = \"0.3*(1 - (x - {x})^2)^4\"\n",
-            x - 1.0,
-            x + 1.0
-        ),
-    )
+    with(DEFECT, &(DEFECT.to_owned() + &bump(x, 0.3)))
 }
 
 /// A dent with a ripple whose pitch changes all along it.
 pub(super) fn chirp(periods: u32) -> String {
     let half = PI * f64::from(periods);
     let offset = format!("(0.1*sin(0.7*x + 0.001*x^2) - 0.3)*(1 - (x/{half})^2)^4");
-    with(DEFECT, &format!("[[defect]]\nfrom = -{half}\nto = {half}\noffset = \"{offset}\"\n"))
+    with(DEFECT, &defect([-half, half], &offset))
 }
 
 /// Bumps of uneven height, at uneven distances of about three periods.
 pub(super) fn separate_defects(count: u32) -> String {
     let bump = |i: u32| {
         let x = TAU * f64::from(3 * i + i % 2) + 0.5 * (0.618 * f64::from(i)).fract();
-        let (height, [from, to]) = (0.1 + 0.2 * (0.414 * f64::from(i)).fract(), [x - 1.0, x + 1.0]);
-        format!("[[defect]]\nfrom = {from}\nto = {to}\noffset = \"{height}*(1 - (x - {x})^2)^4\"\n")
+        bump(x, 0.1 + 0.2 * (0.414 * f64::from(i)).fract())
     };
     with(DEFECT, &(0..count).map(bump).collect::<String>())
 }
@@ -170,13 +153,8 @@ pub(super) fn shaped() -> [(&'static str, impl Fn(usize) -> String); 2] {
     };
     let dent: fn(usize) -> String = |count| {
         let terms = Vec::from_iter((0..20).map(|i| format!("p{i}*cos({i}*(x + 3)/4)"))).join(" + ");
-        let defect =
-            format!("[[defect]]\nfrom = -3\nto = 3\noffset = \"({terms})*(1 - x^2/9)^4\"\n");
-        with_parameters(
-            &with(DEFECT, &defect).replace(SOURCE, PLANE),
-            |i| -0.3 / (1.0 + i * i),
-            count,
-        )
+        let scene = with(DEFECT, &defect([-3.0, 3.0], &format!("({terms})*(1 - x^2/9)^4")));
+        with_parameters(&scene.replace(SOURCE, PLANE), |i| -0.3 / (1.0 + i * i), count)
     };
     [("a silicon line with ten corners", line), ("a dent given as a series", dent)]
 }

@@ -45,13 +45,8 @@ impl Example {
     /// The paper's examples. `4b` is Example 4 at k = √2, which is what its printed errors fit.
     pub fn all() -> Result<Vec<Self>, Error> {
         let green = |group, name, wavenumber, perturbed, at| -> Result<Self, Error> {
-            Ok(Self {
-                group,
-                name,
-                wavenumber,
-                perturbed,
-                incident: Box::new(HalfSpaceGreen::new(wavenumber, at)?),
-            })
+            let incident = Box::new(HalfSpaceGreen::new(wavenumber, at)?);
+            Ok(Self { group, name, wavenumber, perturbed, incident })
         };
         let herglotz = |group, name, wavenumber, perturbed| -> Result<Self, Error> {
             let travel = if group == Group::One { Travel::Up } else { Travel::Down };

@@ -19,12 +19,8 @@ pub(super) fn of_the_method() -> Result<Vec<(String, String)>, Error> {
         ("surface", "The periodic surface", false),
         ("surface-perturbed", "The locally perturbed surface", true),
     ] {
-        let mut chart = Chart::new(
-            title,
-            Axis::linear("x").range(-reach, reach),
-            Axis::linear("y").range(0.0, 4.5),
-        )
-        .true_aspect();
+        let (x, y) = (Axis::linear("x").range(-reach, reach), Axis::linear("y").range(0.0, 4.5));
+        let mut chart = Chart::new(title, x, y).true_aspect();
         chart.add("top, y = H", Mark::Hairline, 6, vec![[-reach, TOP], [reach, TOP]]);
         chart.add("periodic", Mark::Line, 0, graph(-reach, reach, height));
         if perturbed {
@@ -43,10 +39,8 @@ pub(super) fn of_the_method() -> Result<Vec<(String, String)>, Error> {
 
     for k in [1.0, 1.2] {
         let anomalies = Lattice::new(PERIOD, k)?.anomalies();
-        let title = format!(
-            "The contours for k = {k} (Case {}), with the nodes of N = 8",
-            anomalies.len() - 1
-        );
+        let case = anomalies.len() - 1;
+        let title = format!("The contours for k = {k} (Case {case}), with the nodes of N = 8");
         let mut chart = Chart::new(&title, Axis::linear("t"), Axis::linear("α = g(t)"));
         for (colour, (name, contour)) in contours.into_iter().enumerate() {
             for (count, mark, label) in [(200, Mark::Line, name), (8, Mark::Dots, "")] {
@@ -58,12 +52,8 @@ pub(super) fn of_the_method() -> Result<Vec<(String, String)>, Error> {
                 chart.add(label, mark, colour, points.collect());
             }
         }
-        chart.add(
-            "Wood anomalies",
-            Mark::Rings,
-            6,
-            anomalies.iter().map(|&alpha| [alpha, alpha]).collect(),
-        );
+        let rings = anomalies.iter().map(|&alpha| [alpha, alpha]);
+        chart.add("Wood anomalies", Mark::Rings, 6, rings.collect());
         files.push((format!("contours-k{k}.svg"), chart.svg()?));
     }
     Ok(files)
@@ -75,17 +65,11 @@ pub(super) fn convergence(title: &str, entries: &[Entry]) -> Result<String, Erro
     let ticks = columns[0].iter().map(|entry| entry.n as f64).collect();
     let mut chart = Chart::new(title, Axis::log("N").ticks(ticks), Axis::log("relative L² error"));
     for (colour, column) in columns.iter().enumerate() {
+        let label = format!("Example {}", column[0].example);
         let computed = column.iter().map(|entry| [entry.n as f64, entry.error]);
-        chart.add(
-            &format!("Example {}", column[0].example),
-            Mark::LineDots,
-            colour,
-            computed.collect(),
-        );
-        let printed = column
-            .iter()
-            .filter_map(|entry| Some([entry.n as f64, entry.published.as_ref()?.published]));
-        chart.add("", Mark::Rings, colour, printed.collect());
+        chart.add(&label, Mark::LineDots, colour, computed.collect());
+        let printed = |entry: &Entry| Some([entry.n as f64, entry.published.as_ref()?.published]);
+        chart.add("", Mark::Rings, colour, column.iter().filter_map(printed).collect());
     }
     if entries.iter().any(|entry| entry.published.is_some()) {
         chart.add("as printed", Mark::Rings, 6, Vec::new());
@@ -98,12 +82,8 @@ pub(super) fn orders(title: &str, curves: &[(String, Vec<f64>)]) -> Result<Strin
     let mut chart =
         Chart::new(title, Axis::linear("element order"), Axis::log("relative L² error"));
     for (colour, (label, errors)) in curves.iter().enumerate() {
-        chart.add(
-            label,
-            Mark::LineDots,
-            colour,
-            errors.iter().zip(1..).map(|(&error, order)| [f64::from(order), error]).collect(),
-        );
+        let points = errors.iter().zip(1..).map(|(&error, order)| [f64::from(order), error]);
+        chart.add(label, Mark::LineDots, colour, points.collect());
     }
     chart.add("the paper's floor", Mark::Line, 6, vec![[1.0, 2e-5], [10.0, 2e-5]]);
     Ok(chart.svg()?)

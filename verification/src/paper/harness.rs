@@ -2,10 +2,10 @@
 
 use super::examples::{Example, Group, PERIOD, TOP, bump, height};
 use crate::Error;
-use blochscat_bloch::paper::{Condensed, Problem, Solver, TopField};
 use blochscat_contour::{Contour, Rule};
 use blochscat_dtn::{Dtn, Lattice, Modal};
 use blochscat_mesh::Mesh;
+use blochscat_paper::{Condensed, Problem, Solver, TopField};
 use std::sync::Arc;
 
 /// The N that stands for the exact solution in Group 2.
@@ -55,12 +55,8 @@ impl Method {
         problem.dtn = self.dtn.clone();
         problem.perturbed =
             example.perturbed.then(|| problem.plain.perturbed(height, bump)).transpose()?;
-        Ok(self
-            .solver
-            .solve(&problem, &*example.incident, &rules, &[0])?
-            .into_iter()
-            .flatten()
-            .collect())
+        let fields = self.solver.solve(&problem, &*example.incident, &rules, &[0])?;
+        Ok(fields.into_iter().flatten().collect())
     }
 
     /// The relative L² error on the top of cell 0: for each contour, a list with one for each N.
@@ -75,15 +71,14 @@ impl Method {
         });
         let mut fields = self.fields(example, &flat.collect::<Vec<_>>())?.into_iter();
         let errors = |(_, counts): &(_, &[usize])| {
-            let own: Vec<TopField> = fields.by_ref().take(counts.len()).collect();
+            let found: Vec<TopField> = fields.by_ref().take(counts.len()).collect();
             let finest = reference.and_then(|_| fields.next());
+            let exact = |&point: &_| -example.incident.value(point);
             let error = |field: &TopField| match &finest {
                 Some(finest) => field.relative_error(&finest.values),
-                None => field.relative_error(
-                    &field.points.iter().map(|&p| -example.incident.value(p)).collect::<Vec<_>>(),
-                ),
+                None => field.relative_error(&Vec::from_iter(field.points.iter().map(exact))),
             };
-            own.iter().map(error).collect()
+            found.iter().map(error).collect()
         };
         Ok(runs.iter().map(errors).collect())
     }

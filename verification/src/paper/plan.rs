@@ -21,12 +21,7 @@ impl Named {
             (_, Some(Ok(order))) => Box::new(G1::new(order, spacing)?),
             ("g2", _) => Box::new(G2(spacing)),
             ("gauss", _) => Box::new(Gauss),
-            _ => {
-                return Err(format!(
-                    "unknown contour `{name}`; use uniform, g1, g1:ORDER, g2 or gauss"
-                )
-                .into());
-            }
+            _ => Err(format!("unknown contour `{name}`; use uniform, g1, g1:ORDER, g2 or gauss"))?,
         };
         Ok(Self { name: name.to_owned(), contour })
     }
@@ -83,30 +78,19 @@ impl Plan {
     pub fn run(&self, progress: Progress) -> Result<Vec<Entry>, Error> {
         let (tables, mut entries) = (Published::all()?, Vec::new());
         for (done, example) in self.examples.iter().enumerate() {
-            progress(
-                done,
-                self.examples.len(),
-                &format!("Group {}, Example {}", example.group as u8 + 1, example.name),
-            );
+            let next = format!("Group {}, Example {}", example.group as u8 + 1, example.name);
+            progress(done, self.examples.len(), &next);
             let printed = |named: &Named| {
-                let same =
-                    |row: &&Published| row.example == example.name && row.contour == named.name;
-                tables
-                    .iter()
-                    .filter(same)
-                    .filter(|row| matches!(row.table, 3 | 4) == (example.group == Group::Two))
-                    .collect::<Vec<_>>()
+                let rows = tables.iter().filter(|row| row.is_of(example.group, &named.name));
+                Vec::from_iter(rows.filter(|row| row.example == example.name))
             };
             let counts = |named: &Named| match &self.counts {
                 Some(counts) => &counts[..],
                 None if named.contour.follows_anomalies() => &[4, 8, 16, 32, 64],
                 None => &[20, 40, 80, 160, 320],
             };
-            let contours: Vec<&Named> = self
-                .contours
-                .iter()
-                .filter(|named| !self.only_printed || !printed(named).is_empty())
-                .collect();
+            let is_wanted = |named: &&Named| !self.only_printed || !printed(named).is_empty();
+            let contours = Vec::from_iter(self.contours.iter().filter(is_wanted));
             let runs: Vec<_> =
                 contours.iter().map(|named| (&*named.contour, counts(named))).collect();
             for (named, errors) in contours.iter().zip(self.method.errors(example, &runs)?) {
@@ -120,16 +104,9 @@ impl Plan {
                 }));
             }
         }
-        let table = |entry: &Entry| {
-            let same = |row: &&Published| {
-                row.contour == entry.contour
-                    && matches!(row.table, 3 | 4) == (entry.group == Group::Two)
-            };
-            (
-                tables.iter().find(same).map_or(u32::MAX, |row| row.table),
-                entry.group as u8,
-                entry.contour.clone(),
-            )
+        let table = |Entry { group, contour, .. }: &Entry| {
+            let printed = tables.iter().find(|row| row.is_of(*group, contour));
+            (printed.map_or(u32::MAX, |row| row.table), *group as u8, contour.clone())
         };
         entries.sort_by_key(table);
         Ok(entries)

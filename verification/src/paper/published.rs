@@ -27,6 +27,11 @@ impl Published {
         Ok(csv::Reader::from_reader(text.as_bytes()).deserialize().collect::<Result<_, _>>()?)
     }
 
+    /// Tables 3 and 4 are of Group 2.
+    pub(super) fn is_of(&self, group: super::Group, contour: &str) -> bool {
+        self.contour == contour && matches!(self.table, 3 | 4) == (group == super::Group::Two)
+    }
+
     /// The bound that `error` misses, if it misses one. NaN misses them all.
     pub fn missed_by(&self, error: f64) -> Option<&'static str> {
         let within = |target: f64, share: f64| (error - target).abs() <= share * target;
@@ -57,10 +62,8 @@ mod tests {
     #[test]
     fn every_entry_can_be_missed() {
         for entry in Published::all().unwrap() {
-            assert!(
-                entry.missed_by(f64::NAN).is_some()
-                    && entry.missed_by(20.0 * entry.published).is_some()
-            );
+            assert!(entry.missed_by(f64::NAN).is_some());
+            assert!(entry.missed_by(20.0 * entry.published).is_some());
         }
     }
 }

@@ -5,6 +5,7 @@
 //! at distances from 4e-8 to 2e-5, where rounding is harmless.
 
 use super::best;
+use super::compare::efficiency;
 use super::outcome::Outcome;
 use blochscat::{
     Boundary, Complex64, Defect, Join, Material, Polarisation, Scene, Solution, Source, Surface,
@@ -36,13 +37,9 @@ fn draw(random: &mut fastrand::Rng) -> (Scene, f64, &'static str, String) {
         0.0 => ("flat", Surface::flat(0.0)),
         1.0 => ("sine", Surface::height(move |x| depth / 2.0 * ((TAU * x).cos() - 1.0))),
         _ => {
-            let corners = [
-                [start, 0.0],
-                [start, -depth],
-                [start + width, -depth],
-                [start + width, 0.0],
-                [start + 1.0, 0.0],
-            ];
+            let (end, floor) = (start + width, -depth);
+            let corners =
+                [[start, 0.0], [start, floor], [end, floor], [end, 0.0], [start + 1.0, 0.0]];
             ("lamellar", Surface::points(corners, Join::Straight))
         }
     };
@@ -80,9 +77,7 @@ fn draw(random: &mut fastrand::Rng) -> (Scene, f64, &'static str, String) {
 /// The probes, and then the efficiencies and the emitted power.
 fn values(solution: &Solution) -> [Vec<Complex64>; 2] {
     let result = &solution.results[0];
-    let efficiency = |orders: &[blochscat::Order], n: i64| {
-        orders.iter().find(|o| o.order == n).map_or(0.0, |o| o.efficiency)
-    };
+
     let shares = (-12..=12)
         .flat_map(|n| [efficiency(&result.orders, n), efficiency(&result.orders_below, n)]);
     [
@@ -101,8 +96,9 @@ fn extrapolate(samples: &[(f64, [Vec<Complex64>; 2])], root: f64) -> [Vec<Comple
     let terms = Lu::new(Matrix::from_fn(count, count, |i, j| term(i, samples[j].0)));
     let weights = terms.solve(&Matrix::from_fn(count, 1, |i, _| term(i, root)));
     [0, 1].map(|list| {
-        let value =
-            |i: usize| samples.iter().zip(weights.data()).map(|(own, w)| w * own.1[list][i]).sum();
+        let value = |i: usize| {
+            samples.iter().zip(weights.data()).map(|(sample, w)| w * sample.1[list][i]).sum()
+        };
         (0..samples[0].1[list].len()).map(value).collect()
     })
 }
@@ -131,12 +127,8 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
     let one = |index: u64| {
         let (scene, gap) = beside(if index == 0 { 0.0 } else { 10f64.powi(-random.i32(8..16)) });
         let tolerance = 10f64.powi(-random.i32(3..7));
-        let mut outcome = Outcome::new(
-            number * GROUP + index,
-            wall,
-            format!("{words} beside={:.1e}", side * gap),
-            tolerance,
-        );
+        let words = format!("{words} beside={:.1e}", side * gap);
+        let mut outcome = Outcome::new(number * GROUP + index, wall, words, tolerance);
         let ((solution, shortfall), samples) = match (best(&scene.tolerance(tolerance)), &samples) {
             (Ok(found), Some(samples)) => (found, samples),
             (Err(error), _) => return outcome.failed(error),
@@ -145,10 +137,9 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
         let error = |root: f64| distance(&values(&solution), &extrapolate(samples, root));
         outcome.error =
             error(gap.sqrt()).min(if gap <= ON_IT { error(0.0) } else { f64::INFINITY });
-        outcome.doubt = distance(
-            &extrapolate(&samples[..samples.len() - 1], gap.sqrt()),
-            &extrapolate(samples, gap.sqrt()),
-        );
+        let [fewer, all] =
+            [&samples[..samples.len() - 1], samples].map(|of| extrapolate(of, gap.sqrt()));
+        outcome.doubt = distance(&fewer, &all);
         Outcome { slack: outcome.doubt, ..outcome }.solved(solution.error_estimate, shortfall)
     };
     (0..GROUP).map(one).collect()

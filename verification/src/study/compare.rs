@@ -1,6 +1,6 @@
 //! The true error of a solution. It shares no code with the estimate that it checks.
 
-use blochscat::{Complex64, FarField, Flux, List, Order, Solution, SourceResult};
+use blochscat::{Complex64, FarField, Flux, List, Order, Power, Solution, SourceResult};
 use blochscat_linalg::largest;
 
 /// The largest difference over the largest magnitude of the second values.
@@ -15,34 +15,33 @@ pub fn relative(pairs: impl Iterator<Item = (Complex64, Complex64)> + Clone) -> 
 
 fn lists(result: &SourceResult) -> [(List, Vec<Complex64>); 5] {
     let far = |values: &[FarField]| values.iter().map(|far| far.amplitude).collect();
+    let widths = result.scattering_width.iter().flat_map(|width| [width.above, width.below]);
     [
         (List::Probes, result.probes.iter().map(|probe| probe.total).collect()),
         (List::FarField, far(&result.far_field)),
         (List::FarFieldBelow, far(&result.far_field_below)),
         (List::Flux, result.flux.iter().map(|flux| flux.power.into()).collect()),
-        (
-            List::ScatteringWidth,
-            result
-                .scattering_width
-                .iter()
-                .flat_map(|own| [own.above.into(), own.below.into()])
-                .collect(),
-        ),
+        (List::ScatteringWidth, widths.map(Complex64::from).collect()),
     ]
 }
 
-/// The results whose error is absolute, but for the efficiencies. Modes count from the most tightly
-/// bound, since one that is hardly bound at all may be missing.
-fn shares(result: &SourceResult) -> Vec<Complex64> {
-    let powers = result
-        .power
-        .iter()
-        .flat_map(|p| [p.emitted, p.radiated, p.radiated_below, p.guided, p.absorbed]);
-    let absorbed =
-        result.absorbed.into_iter().chain(result.absorbed_by.iter().map(|own| own.share));
-    let launched = result.launched.iter().rev().flat_map(|own| [own.plus_x, own.minus_x]);
-    let modes = result.modes.iter().rev().flat_map(|own| [own.reflection, own.transmission]);
-    powers.chain(absorbed).chain(launched).map(Complex64::from).chain(modes).collect()
+/// The powers and their shares, but for the efficiencies. Modes count from the most tightly bound,
+/// since one that is hardly bound at all may be missing.
+pub(super) fn shares(result: &SourceResult) -> Vec<Complex64> {
+    let parts = |p: &Power| [p.emitted, p.radiated, p.radiated_below, p.guided, p.absorbed];
+    let powers = result.power.iter().flat_map(parts).chain(result.transmitted);
+    let absorbed = result.absorbed.into_iter().chain(result.absorbed_by.iter().map(|by| by.share));
+    let launched = result.launched.iter().rev().flat_map(|mode| [mode.plus_x, mode.minus_x]);
+    powers.chain(absorbed).chain(launched).map(Complex64::from).collect()
+}
+
+pub(super) fn modes(result: &SourceResult) -> impl Iterator<Item = Complex64> {
+    result.modes.iter().rev().flat_map(|mode| [mode.reflection, mode.transmission])
+}
+
+/// Zero for an order that does not propagate.
+pub(super) fn efficiency(orders: &[Order], n: i64) -> f64 {
+    orders.iter().find(|order| order.order == n).map_or(0.0, |order| order.efficiency)
 }
 
 /// The size that an incident wave of unit amplitude would give a `list`, at the wavenumber `k`.
@@ -71,29 +70,20 @@ pub(super) fn error_at(tolerance: f64, solution: &Solution, exact: &Solution) ->
             let scale = scale(list, b, exact.light_lines[0]);
             let is_zero = largest(truth.iter().map(|value| value.norm())) <= tolerance * scale
                 && solution.warnings.iter().any(|text| text.contains(&format!("`{list}` is zero")));
-            let is_unasked = list == List::ScatteringWidth
-                && a.far_field.is_empty()
-                && a.far_field_below.is_empty();
+            let asks_far = !a.far_field.is_empty() || !a.far_field_below.is_empty();
+            let is_unasked = list == List::ScatteringWidth && !asks_far;
             let least = Complex64::from(if is_zero || is_unasked { scale } else { 0.0 });
             errors.push(relative(found.into_iter().zip(truth).chain([(least, least)])));
         }
-        for (own, other) in [(&a.orders, &b.orders), (&a.orders_below, &b.orders_below)] {
-            let efficiency = |orders: &[Order], n: i64| {
-                orders.iter().find(|o| o.order == n).map_or(0.0, |o| o.efficiency)
-            };
-            errors.extend(
-                own.iter()
-                    .chain(other)
-                    .map(|o| (efficiency(own, o.order) - efficiency(other, o.order)).abs()),
-            );
+        for (found, truth) in [(&a.orders, &b.orders), (&a.orders_below, &b.orders_below)] {
+            let gap = |n: i64| (efficiency(found, n) - efficiency(truth, n)).abs();
+            errors.extend(found.iter().chain(truth).map(|order| gap(order.order)));
         }
-        let (own, other) = (shares(a), shares(b));
-        let at =
-            |values: &[Complex64], index: usize| values.get(index).copied().unwrap_or_default();
-        errors.extend(
-            (0..own.len().max(other.len()))
-                .map(|index| (at(&own, index) - at(&other, index)).norm()),
-        );
+        let [found, truth] = [a, b]
+            .map(|result| shares(result).into_iter().chain(modes(result)).collect::<Vec<_>>());
+        let at = |values: &[Complex64], i: usize| values.get(i).copied().unwrap_or_default();
+        let both = 0..found.len().max(truth.len());
+        errors.extend(both.map(|i| (at(&found, i) - at(&truth, i)).norm()));
     }
     largest(errors)
 }

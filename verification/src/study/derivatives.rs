@@ -1,5 +1,6 @@
 //! Derivatives on the random scenes with materials, against extrapolated differences of tight solves.
 
+use super::compare::{modes, shares};
 use super::outcome::Outcome;
 use super::{Case, best};
 use blochscat::{Complex64, Parameter, Scene, SourceResult};
@@ -15,21 +16,14 @@ const TIGHTER: f64 = 1e-4;
 
 fn lists(result: &SourceResult) -> Vec<Vec<Complex64>> {
     let orders = || result.orders.iter().chain(&result.orders_below);
-    let powers = result
-        .power
-        .iter()
-        .flat_map(|p| [p.emitted, p.radiated, p.radiated_below, p.guided, p.absorbed]);
-    let launched = result.launched.iter().flat_map(|own| [own.plus_x, own.minus_x]);
-    let shares =
-        orders().map(|own| own.efficiency).chain(result.absorbed_by.iter().map(|own| own.share));
-    let modes = result.modes.iter().flat_map(|own| [own.reflection, own.transmission]);
+    let efficiencies = orders().map(|order| order.efficiency.into());
     vec![
-        result.probes.iter().flat_map(|own| [own.total, own.scattered]).collect(),
-        result.far_field.iter().map(|own| own.amplitude).collect(),
-        result.far_field_below.iter().map(|own| own.amplitude).collect(),
-        result.flux.iter().map(|own| own.power.into()).collect(),
-        orders().map(|own| own.amplitude).chain(modes).collect(),
-        shares.chain(powers).chain(launched).map(Complex64::from).collect(),
+        result.probes.iter().flat_map(|probe| [probe.total, probe.scattered]).collect(),
+        result.far_field.iter().map(|far| far.amplitude).collect(),
+        result.far_field_below.iter().map(|far| far.amplitude).collect(),
+        result.flux.iter().map(|flux| flux.power.into()).collect(),
+        orders().map(|order| order.amplitude).chain(modes(result)).collect(),
+        efficiencies.chain(shares(result)).collect(),
     ]
 }
 
@@ -40,29 +34,30 @@ pub(super) fn outcome(seed: u64) -> Outcome {
     // Round numbers make shapes touch, and they have no derivative then.
     let (case, varied) = Case::drawn(3 * seed + 1, seed % 5 == 4);
     let shares =
-        move |value: f64| [kind < 2, kind == 2, kind == 3].map(|own| value * f64::from(own));
+        move |value: f64| [kind < 2, kind == 2, kind == 3].map(|varies| value * f64::from(varies));
     let scene = Arc::new(move |value: f64| varied(shares(value)).tolerance(tolerance));
     let name = ["shapes", "shapes", "materials", "wavelength"][kind];
     let outcome =
         Outcome::new(seed, case.wall, format!("{} by {name}", case.description), tolerance);
-    let own = scene.clone();
+    let varied = scene.clone();
     let (solution, shortfall) =
-        match best(&scene(0.0).derivative(Parameter::new(name, 0.0, move |value| own(value)))) {
+        match best(&scene(0.0).derivative(Parameter::new(name, 0.0, move |value| varied(value)))) {
             Ok(found) => found,
             Err(error) => return outcome.failed(error),
         };
-    let rates = solution.results.iter().map(|own| own.derivatives[0].rates.as_ref().ok());
+    let rates = solution.results.iter().map(|result| result.derivatives[0].rates.as_ref().ok());
     let Some(rates) = rates.collect::<Option<Vec<_>>>() else {
         return outcome.failed(shortfall.unwrap_or_default());
     };
-    let estimate = largest(rates.iter().map(|own| own.error_estimate)) / 10.0;
+    let estimate = largest(rates.iter().map(|rate| rate.error_estimate)) / 10.0;
     let outcome = outcome.solved(estimate, shortfall);
     let found: Vec<Vec<Complex64>> = rates.into_iter().flat_map(lists).collect();
     let values: Vec<Vec<Complex64>> = solution.results.iter().flat_map(lists).collect();
     // The step follows the fastest list. One that hardly moves is measured against its own size.
-    let rate =
-        largest(found.iter().zip(&values).map(|(own, value)| size(own) / size(value).max(1e-3)))
-            .max(10.0);
+    let rate = largest(
+        found.iter().zip(&values).map(|(rates, value)| size(rates) / size(value).max(1e-3)),
+    )
+    .max(10.0);
     let judge = Judge { scene: &*scene, tolerance, found, values };
     let Some(mut verdict) = judge.with_step(STEP / rate) else { return outcome };
     // A gap that the judge's own solves can account for says nothing of the solver.

@@ -4,7 +4,8 @@ use super::ledger::{FIT_SOURCES, Ledger, Row};
 use crate::{Error, Progress, Report, table};
 use blochscat_fit::{Free, fit};
 use blochscat_io::columns::{cells, find};
-use blochscat_io::{Data, Recipe, Record, SceneFile, brief};
+use blochscat_io::record::SourceRecord;
+use blochscat_io::{Data, Recipe, SceneFile, brief};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -54,48 +55,32 @@ impl Inverse {
 
     /// The rows without noise, from a tolerance 10,000 times tighter than the fit's.
     pub fn exact(&self) -> Result<Vec<(f64, Vec<f64>)>, Error> {
-        let recipe = self
-            .truth
-            .iter()
-            .fold(self.recipe()?, |recipe, (name, value)| recipe.set(name, *value));
+        let settings = self.truth.iter();
+        let recipe =
+            settings.fold(self.recipe()?, |recipe, (name, value)| recipe.set(name, *value));
         let (file, (key, first, step, count)) = (recipe.tolerance(Some(1e-8)).read()?, self.rows);
         let row = |index: u8| {
             let at: f64 = brief(first + step * f64::from(index)).parse()?;
             let solution = file.scene_at(&[(key, at)], &[], &[])?.solve()?;
-            let cells = cells(
-                &Record::new(&solution, &solution.results, 1.0, None).results[0],
-                false,
-                true,
-            );
+            let cells = cells(&SourceRecord::new(&solution.results[0]), false, true);
+            let square = |name: String| Some(find(&cells, &name)?.powi(2));
             let value = |name: &&str| match name.strip_suffix("intensity") {
-                Some(stem) => ["re", "im"]
-                    .iter()
-                    .map(|part| Some(find(&cells, &format!("{stem}{part}"))?.powi(2)))
-                    .sum(),
+                Some(stem) => Some(square(format!("{stem}re"))? + square(format!("{stem}im"))?),
                 None => find(&cells, name),
             };
-            Ok((
-                at,
-                self.columns
-                    .iter()
-                    .map(value)
-                    .collect::<Option<_>>()
-                    .ok_or("a column is missing")?,
-            ))
+            let values: Option<_> = self.columns.iter().map(value).collect();
+            Ok((at, values.ok_or("a column is missing")?))
         };
         (0..count).map(row).collect()
     }
 
     /// The text of a data file: the `exact` rows, with Gaussian noise from this `seed`.
     pub fn noisy(&self, exact: &[(f64, Vec<f64>)], seed: u64) -> String {
-        let (mut random, truth) = (
-            fastrand::Rng::with_seed(seed),
-            self.truth.map(|(name, value)| format!("{name} = {value}")),
-        );
+        let mut random = fastrand::Rng::with_seed(seed);
+        let truth = self.truth.map(|(name, value)| format!("{name} = {value}"));
+        let (truth, key) = (truth.join(", "), self.rows.0);
         let mut text = format!(
-            "# Made-up data: computed for {}, with Gaussian noise of seed {seed}.\n{}",
-            truth.join(", "),
-            self.rows.0
+            "# Made-up data: computed for {truth}, with Gaussian noise of seed {seed}.\n{key}"
         );
         text.extend(self.columns.iter().map(|name| format!(",{name},{name}_sigma")));
         for (at, values) in exact {
@@ -110,12 +95,11 @@ impl Inverse {
 
     /// How many stated deviations each parameter ends from the truth.
     fn scores(&self, file: &SceneFile, data: &str) -> Result<Vec<f64>, Error> {
-        let free = self.truth.map(|own| Free::new(own.0));
+        let free = self.truth.map(|(name, _)| Free::new(name));
         let report = fit(file, &Data::parse(data, file)?, &free, &Default::default(), |_| {})?;
-        let score = |(own, truth): (&blochscat_fit::Estimate, (&str, f64))| {
-            own.uncertainty
-                .filter(|_| report.converged)
-                .map_or(f64::INFINITY, |sigma| (own.value - truth.1).abs() / sigma)
+        let score = |(found, (_, truth)): (&blochscat_fit::Estimate, (&str, f64))| {
+            let sigma = found.uncertainty.filter(|_| report.converged);
+            sigma.map_or(f64::INFINITY, |sigma| (found.value - truth).abs() / sigma)
         };
         Ok(report.parameters.iter().zip(self.truth).map(score).collect())
     }
@@ -143,12 +127,9 @@ pub(super) fn report(
     progress: Progress,
 ) -> Result<Report, Error> {
     let draws = seeds.clone().count();
-    let mut rows = vec![
-        ["example", "parameter", "within two deviations", "root mean square, in deviations"]
-            .map(str::to_owned)
-            .to_vec(),
-    ];
-    let mut misses = Vec::new();
+    let head = "example\tparameter\twithin two deviations\troot mean square, in deviations";
+    let mut rows = Vec::new();
+    let mut report = Report::default();
     for example in INVERSES {
         let (file, exact) = (example.recipe()?.read()?, example.exact()?);
         let draw = |seed: u64| match example.scores(&file, &example.noisy(&exact, seed))?[..] {
@@ -161,27 +142,24 @@ pub(super) fn report(
         let scores: Vec<[f64; 3]> = scores.map(|row| [row.first, row.second, row.third]).collect();
         for (index, (name, _)) in example.truth.into_iter().enumerate() {
             let (within, count) =
-                (scores.iter().filter(|own| own[index] <= 2.0).count(), draws as f64);
-            let spread = (scores.iter().map(|own| own[index].powi(2)).sum::<f64>() / count).sqrt();
+                (scores.iter().filter(|draw| draw[index] <= 2.0).count(), draws as f64);
+            let spread =
+                (scores.iter().map(|draw| draw[index].powi(2)).sum::<f64>() / count).sqrt();
             // Each may be three of its own standard errors from what a normal distribution gives.
             let holds = (within as f64 / count - 0.9545).abs()
                 <= 3.0 * (0.9545 * 0.0455 / count).sqrt()
                 && (spread - 1.0).abs() <= 3.0 / (2.0 * count).sqrt();
-            misses.extend(
-                (!holds).then(|| {
-                    format!("the uncertainty of {name} in {} is not honest", example.name)
-                }),
+            report.require(
+                holds,
+                format!("the uncertainty of {name} in {} is not honest", example.name),
             );
-            rows.push(vec![
-                example.name.to_owned(),
-                name.to_owned(),
-                format!("{within} of {draws}"),
-                format!("{spread:.2}"),
-            ]);
+            rows.push(format!("{}\t{name}\t{within} of {draws}\t{spread:.2}", example.name));
         }
     }
     let (first, last) = (seeds.start, seeds.end.saturating_sub(1));
-    let summary =
-        format!("## Fits\n\nThe noise has the seeds {first} to {last}.\n\n{}\n", table(&rows));
-    Ok(Report { summary, files: Vec::new(), misses })
+    let summary = format!(
+        "## Fits\n\nThe noise has the seeds {first} to {last}.\n\n{}\n",
+        table(head, &rows)
+    );
+    Ok(Report { summary, ..report })
 }

@@ -55,10 +55,8 @@ impl Ledger<'_> {
             Ok(())
         };
         std::thread::scope(|scope| {
-            let workers = [0; WORKERS].map(|_| scope.spawn(work));
-            workers
-                .into_iter()
-                .try_for_each(|worker| worker.join().map_err(|_| "a scene panicked")?)
+            let mut workers = [0; WORKERS].map(|_| scope.spawn(work)).into_iter();
+            workers.try_for_each(|worker| worker.join().map_err(|_| "a scene panicked")?)
         })?;
         let known = known.into_inner().map_err(|_| "a scene panicked")?;
         Ok(known.range(seeds).map(|(_, row)| row.clone()).collect())

@@ -29,6 +29,30 @@ struct Draw {
 }
 
 impl Draw {
+    fn new(seed: u64, perfect: bool) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed ^ 0x9e37_79b9_7f4a_7c15);
+        let physics = ["E", "E", "H", "H", "fluid"][random.usize(..5)];
+        let (guides, periodic) = (random.u8(..5) == 0 && !perfect, random.u8(..5) > 0 || perfect);
+        let (round, mut words) = (seed.is_multiple_of(3), vec![physics]);
+        words.extend([if round { "round" } else { "" }, if periodic { "" } else { "no-period" }]);
+        let (crest, varied, count) = (0.0, [0.0; 2], 0.0);
+        Self { random, round, physics, guides, periodic, perfect, crest, words, varied, count }
+    }
+
+    /// The wavelength, and the scene before anything is put into it.
+    fn setting(&mut self) -> (f64, Scene) {
+        let wavelength = match (self.guides, self.round) {
+            (true, _) => self.stepped(3.5, 6.5, 0.5),
+            (_, true) => self.pick(&[0.5, 0.75, 1.0, 1.5, 2.0]),
+            _ => self.exactly(0.55, 2.5),
+        };
+        let field = if self.physics == "H" { Polarisation::H } else { Polarisation::E };
+        let scene = Scene::open(TAU / wavelength).polarisation(field);
+        let scene = if self.periodic { scene.period(1.0) } else { scene };
+        let is_dry = self.choose(&["", "", "", "immersed"]).is_empty();
+        (wavelength, if is_dry { scene } else { scene.cover(self.clear(1.0, 1.5)) })
+    }
+
     fn exactly(&mut self, from: f64, to: f64) -> f64 {
         from + (to - from) * self.random.f64()
     }
@@ -81,23 +105,14 @@ impl Draw {
     fn material(&mut self) -> Material {
         let kinds = ["clear", "clear", "clear", "lossy", "faint-loss", "metal"];
         let index = self.stepped(1.0, 2.5, 0.5);
-        let loss = match self.choose(
-            &kinds[..if self.guides {
-                1
-            } else if self.physics == "fluid" {
-                5
-            } else {
-                6
-            }],
-        ) {
+        let allowed = if self.guides { 1 } else { 5 + usize::from(self.physics != "fluid") };
+        let loss = match self.choose(&kinds[..allowed]) {
             "clear" => 0.0,
             "lossy" => self.exactly(0.02, 0.6),
             "faint-loss" => 10f64.powf(self.exactly(-7.0, -2.0)),
             _ => {
-                return Material::index(Complex64::new(
-                    self.exactly(0.2, 1.5),
-                    self.exactly(5.0, 9.0) * self.factor(1),
-                ));
+                let (n, k) = (self.exactly(0.2, 1.5), self.exactly(5.0, 9.0) * self.factor(1));
+                return Material::index(Complex64::new(n, k));
             }
         };
         self.medium(Complex64::new(index, loss))
@@ -145,21 +160,30 @@ impl Draw {
         let lift = self.length(-0.3, 0.2);
         let low = base + self.pick(&[0.0, -height, lift, lift]);
         self.crest = self.crest.max(low + height.max(2.0 * half));
+        let ([left, right], high) = ([x - half, x + half], low + height);
         match self.choose(&["circle", "ellipse", "rectangle", "rectangle", "polygon"]) {
             "circle" => Shape::circle([x, low + half], half),
-            "ellipse" => Shape::ellipse(
-                [x, low + height / 2.0],
-                [half, height / 2.0],
-                30.0 * self.stepped(0.0, 3.0, 1.0),
-            ),
-            "rectangle" => Shape::rectangle([x - half, x + half], [low, low + height]),
-            _ => Shape::polygon([
-                [x - half, low],
-                [x + half, low],
-                [x + half / 2.0, low + height],
-                [x - half, low + height],
-            ]),
+            "ellipse" => {
+                let turn = 30.0 * self.stepped(0.0, 3.0, 1.0);
+                Shape::ellipse([x, low + height / 2.0], [half, height / 2.0], turn)
+            }
+            "rectangle" => Shape::rectangle([left, right], [low, high]),
+            _ => Shape::polygon([[left, low], [right, low], [x + half / 2.0, high], [left, high]]),
         }
+    }
+
+    fn layer(&mut self, is_core: bool) -> Layer {
+        let material = if is_core { self.clear(2.5, 3.5) } else { self.material() };
+        let kind = self
+            .choose(&["conformal", "conformal", "own-top", "thin"][..if is_core { 1 } else { 4 }]);
+        let usual = self.length(0.1, 0.4) + if is_core { 0.4 } else { 0.0 };
+        if kind == "own-top" {
+            let level = self.crest + self.length(-0.2, 0.2);
+            return Layer::under(self.surface(level), material);
+        }
+        let thickness = if kind == "thin" { self.pick(&[1e-3, 1e-2]) } else { usual };
+        self.crest += thickness;
+        Layer::conformal(thickness, material)
     }
 
     /// The structure, and whether waves can leave downwards.
@@ -180,37 +204,15 @@ impl Draw {
         }
         let layers = self.pick(&[0, 1, 1, 2, 3]).max(usize::from(self.guides));
         for index in 0..layers {
-            let is_core = self.guides && index == 0;
-            let material = if is_core { self.clear(2.5, 3.5) } else { self.material() };
-            let kinds = ["conformal", "conformal", "own-top", "thin"];
-            let (kind, thickness) =
-                (self.choose(&kinds[..if is_core { 1 } else { 4 }]), self.length(0.1, 0.4));
-            let thickness = if kind == "thin" {
-                self.pick(&[1e-3, 1e-2])
-            } else {
-                thickness + if is_core { 0.4 } else { 0.0 }
-            };
-            if kind == "own-top" {
-                let level = self.crest + self.length(-0.2, 0.2);
-                scene = scene.layer(Layer::under(self.surface(level), material));
-            } else {
-                (scene, self.crest) =
-                    (scene.layer(Layer::conformal(thickness, material)), self.crest + thickness);
-            }
+            scene = scene.layer(self.layer(self.guides && index == 0));
         }
         let base = self.crest;
-        for _ in 0..if self.periodic {
-            self.pick(&[0, 0, 1, 1, 2]).max(usize::from(below == "free"))
-        } else {
-            0
-        } {
+        let count =
+            self.periodic.then(|| self.pick(&[0, 0, 1, 1, 2]).max(usize::from(below == "free")));
+        for _ in 0..count.unwrap_or(0) {
             let inclusion = Inclusion::new(self.shape(base), self.fill());
-            scene =
-                scene.inclusion(if self.perfect || self.choose(&["", "", "missing"]).is_empty() {
-                    inclusion
-                } else {
-                    inclusion.skip([0])
-                });
+            let is_missing = !self.perfect && !self.choose(&["", "", "missing"]).is_empty();
+            scene = scene.inclusion(inclusion.skip(is_missing.then_some(0)));
         }
         if self.perfect {
             return (scene, open);
@@ -220,11 +222,9 @@ impl Draw {
         {
             "" => return (scene, open),
             "dent" => {
-                let (centre, half, size) = (
-                    self.length(-0.5, 0.5),
-                    self.length(0.2, 0.6),
-                    self.length(0.1, 0.2) * self.pick(&[-1.0, 1.0]),
-                );
+                let centre = self.length(-0.5, 0.5);
+                let half = self.length(0.2, 0.6);
+                let size = self.length(0.1, 0.2) * self.pick(&[-1.0, 1.0]);
                 let dent = Defect::offset(centre - half, centre + half, move |x| {
                     size * (1.0 - ((x - centre) / half).powi(2)).powi(4)
                 });
@@ -296,59 +296,20 @@ impl Case {
         seed: u64,
         perfect: bool,
     ) -> (Self, impl Fn([f64; 3]) -> Scene + Send + Sync + use<>) {
-        let mut random = fastrand::Rng::with_seed(seed ^ 0x9e37_79b9_7f4a_7c15);
-        let (round, physics) =
-            (seed.is_multiple_of(3), ["E", "E", "H", "H", "fluid"][random.usize(..5)]);
-        let (guides, periodic) = (random.u8(..5) == 0 && !perfect, random.u8(..5) > 0 || perfect);
-        let words = vec![
-            physics,
-            if round { "round" } else { "" },
-            if periodic { "" } else { "no-period" },
-        ];
-        let mut draw = Draw {
-            random,
-            round,
-            physics,
-            guides,
-            periodic,
-            perfect,
-            crest: 0.0,
-            words,
-            varied: [0.0; 2],
-            count: 0.0,
-        };
-        let wavelength = if guides {
-            draw.stepped(3.5, 6.5, 0.5)
-        } else if round {
-            draw.pick(&[0.5, 0.75, 1.0, 1.5, 2.0])
-        } else {
-            draw.exactly(0.55, 2.5)
-        };
-        let mut scene = Scene::open(TAU / wavelength).polarisation(if physics == "H" {
-            Polarisation::H
-        } else {
-            Polarisation::E
-        });
-        if periodic {
-            scene = scene.period(1.0);
-        }
-        if !draw.choose(&["", "", "", "immersed"]).is_empty() {
-            scene = scene.cover(draw.clear(1.0, 1.5));
-        }
+        let mut draw = Draw::new(seed, perfect);
+        let (wavelength, scene) = draw.setting();
+
         let (start, empty) = (draw.clone(), scene.clone());
         let (scene, open) = draw.structure(scene);
         let mut sources: Vec<Source> =
             (0..draw.random.u8(1..3)).map(|_| draw.source(open)).collect();
         let mut probes: Vec<Point> = (0..draw.random.u8(1..5)).map(|_| draw.point(100.0)).collect();
         let [above, below] = [true, open].map(|open| {
-            (0..draw.random.u8(0..4) * u8::from(open))
-                .map(|_| draw.exactly(-85.0, 85.0))
-                .collect::<Vec<_>>()
+            let count = draw.random.u8(0..4) * u8::from(open);
+            Vec::from_iter((0..count).map(|_| draw.exactly(-85.0, 85.0)))
         });
-        let mut lines: Vec<[Point; 2]> = Vec::from_iter(
-            (!draw.choose(&["", "", "", "flux"]).is_empty())
-                .then(|| [0; 2].map(|_| draw.point(2.0))),
-        );
+        let has_flux = !draw.choose(&["", "", "", "flux"]).is_empty();
+        let mut lines = Vec::from_iter(has_flux.then(|| [0; 2].map(|_| draw.point(2.0))));
         // A list is judged by its largest value, so one probe is where the light surely is.
         probes.push([draw.exactly(-1.0, 1.0), draw.crest + 0.13]);
         if perfect {
@@ -360,7 +321,7 @@ impl Case {
         let scene = loop {
             let candidate =
                 scene.clone().sources(sources.clone()).probes(probes.clone()).flux(lines.clone());
-            match if guides { candidate.solve().err() } else { candidate.check().err() } {
+            match if draw.guides { candidate.solve().err() } else { candidate.check().err() } {
                 Some(Error::Invalid { part: Part::Source(index), .. }) => {
                     sources[index] = draw.source(open)
                 }
@@ -378,21 +339,11 @@ impl Case {
             let scene =
                 Draw { varied: [lengths, materials], ..start.clone() }.structure(empty.clone()).0;
             let scene = scene.sources(sources.clone()).probes(probes.clone()).flux(lines.clone());
-            scene
-                .far_field(above.clone())
-                .far_field_below(below.clone())
-                .wavenumber(TAU / (wavelength * (1.0 + longer)))
+            let scene = scene.far_field(above.clone()).far_field_below(below.clone());
+            scene.wavenumber(TAU / (wavelength * (1.0 + longer)))
         };
         let other_top = draw.crest + 0.31;
-        (
-            Self {
-                scene: scene.tolerance(tolerance),
-                tolerance,
-                wall: physics,
-                description,
-                other_top,
-            },
-            varied,
-        )
+        let scene = scene.tolerance(tolerance);
+        (Self { scene, tolerance, wall: draw.physics, description, other_top }, varied)
     }
 }

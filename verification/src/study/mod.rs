@@ -8,7 +8,7 @@ mod ledger;
 mod literature;
 mod materials;
 mod outcome;
-mod published;
+
 mod report;
 mod resonances;
 mod scan;

@@ -18,14 +18,10 @@ pub(super) fn report(
     outcomes: &[Outcome],
 ) -> Result<Report, Error> {
     let (stem, title) = family.names();
-    let mut chart = Chart::new(
-        &format!("{title} that reached their tolerance"),
-        Axis::log("error estimate"),
-        Axis::log("true error"),
-    );
-    let head =
-        ["kind", "scenes", "reached", "largest error / tolerance", "largest error / estimate"];
-    let mut rows = vec![head.map(str::to_owned).to_vec()];
+    let (x, y) = (Axis::log("error estimate"), Axis::log("true error"));
+    let mut chart = Chart::new(&format!("{title} that reached their tolerance"), x, y);
+    let head = "kind\tscenes\treached\tlargest error / tolerance\tlargest error / estimate";
+    let mut rows = Vec::new();
     let mut kinds: Vec<&str> = outcomes.iter().map(|outcome| &outcome.kind[..]).collect();
     kinds.sort_unstable();
     kinds.dedup();
@@ -34,19 +30,16 @@ pub(super) fn report(
         let reached = || all().filter(|outcome| outcome.converged);
         let dots = reached().map(|o| [o.estimate, o.solvers_error().max(1e-16)]);
         chart.add(kind, Mark::Dots, colour, dots.collect());
-        rows.push(vec![
-            kind.to_owned(),
-            all().count().to_string(),
-            reached().count().to_string(),
-            format!("{:.2}", largest(reached().map(|o| o.solvers_error() / o.tolerance))),
-            format!("{:.2}", largest(reached().map(|o| o.solvers_error() / o.estimate))),
-        ]);
+        let over = |of: fn(&Outcome) -> f64| largest(reached().map(|o| o.solvers_error() / of(o)));
+        let ratios = format!("{:.2}\t{:.2}", over(|o| o.tolerance), over(|o| o.estimate));
+        rows.push(format!("{kind}\t{}\t{}\t{ratios}", all().count(), reached().count()));
     }
     chart.add("error = estimate", Mark::Hairline, 6, vec![[1e-13; 2], [1e-2; 2]]);
     chart.add("3 × estimate", Mark::Line, 6, vec![[1e-13, 3e-13], [1e-2, 3e-2]]);
 
     let last = seeds.end.saturating_sub(1);
-    let mut summary = format!("## {title}, seeds {} to {last}\n\n{}\n", seeds.start, table(&rows));
+    let mut summary =
+        format!("## {title}, seeds {} to {last}\n\n{}\n", seeds.start, table(head, &rows));
     let required = || outcomes.iter().filter(|outcome| outcome.required);
     if family == Family::Resonances {
         summary += &format!(
@@ -55,11 +48,8 @@ pub(super) fn report(
             required().filter(|outcome| outcome.converged).count()
         );
     }
-    Ok(Report {
-        summary: summary + &shortfalls(outcomes),
-        files: vec![(format!("{stem}.svg"), chart.svg()?)],
-        misses: misses(family, outcomes),
-    })
+    let files = vec![(format!("{stem}.svg"), chart.svg()?)];
+    Ok(Report { summary: summary + &shortfalls(outcomes), files, misses: misses(family, outcomes) })
 }
 
 fn misses(family: Family, outcomes: &[Outcome]) -> Vec<String> {
@@ -74,13 +64,11 @@ fn misses(family: Family, outcomes: &[Outcome]) -> Vec<String> {
     misses.extend(short().filter(|o| o.required).map(|outcome| line("must converge", outcome)));
     // A slice too small to resolve the share may lose one scene.
     let allowed = ((1.0 - CONVERGED) * outcomes.len() as f64).max(1.0) + 1e-9;
-    if !matches!(family, Family::Anomalies | Family::Resonances) && short().count() as f64 > allowed
-    {
-        let (count, title) = (outcomes.len(), family.names().1);
-        misses.push(format!(
-            "{title}: only {} of {count} reached their tolerance",
-            count - short().count()
-        ));
+    let may_miss = matches!(family, Family::Anomalies | Family::Resonances);
+    if !may_miss && short().count() as f64 > allowed {
+        let (count, (_, title)) = (outcomes.len(), family.names());
+        let reached = count - short().count();
+        misses.push(format!("{title}: only {reached} of {count} reached their tolerance"));
     }
     misses
 }

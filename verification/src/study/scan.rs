@@ -39,11 +39,8 @@ pub fn scan(count: usize, progress: Progress) -> Result<Vec<ScanPoint>, Error> {
         progress(index, count, "the scan in k");
         let wavenumber = 3.0 * PI * (index + 1) as f64 / count as f64;
         let (solution, shortfall) = best(&scene.clone().wavenumber(wavenumber))?;
-        Ok(ScanPoint {
-            wavenumber,
-            converged: shortfall.is_none(),
-            power: solution.results[0].power.ok_or("no power")?,
-        })
+        let power = solution.results[0].power.ok_or("no power")?;
+        Ok(ScanPoint { wavenumber, converged: shortfall.is_none(), power })
     };
     (0..count).map(point).collect()
 }
@@ -52,17 +49,12 @@ pub(super) fn report(count: usize, progress: Progress) -> Result<Report, Error> 
     let points = scan(count, progress)?;
     let reached = || points.iter().filter(|point| point.converged);
     let worst = largest(reached().map(ScanPoint::imbalance));
-    let mut chart = Chart::new(
-        "A point source over a hard ridged wall with a dent",
-        Axis::linear("kΛ/π"),
-        Axis::linear("power over that in free space"),
-    );
+    let (x, y) = (Axis::linear("kΛ/π"), Axis::linear("power over that in free space"));
+    let mut chart = Chart::new("A point source over a hard ridged wall with a dent", x, y);
     for (colour, name) in ["emitted", "radiated", "guided"].into_iter().enumerate() {
         let at = |point: &ScanPoint| {
-            [
-                point.wavenumber / PI,
-                [point.power.emitted, point.power.radiated, point.power.guided][colour],
-            ]
+            let Power { emitted, radiated, guided, .. } = point.power;
+            [point.wavenumber / PI, [emitted, radiated, guided][colour]]
         };
         chart.add(name, Mark::Line, colour, reached().map(at).collect());
     }

@@ -61,62 +61,42 @@ impl Draw {
     fn surface(&mut self) -> Surface {
         let (level, unit) = (self.between(-1.0, 1.0), self.unit);
         let (depth, at) = (self.decades(0.03, 0.7), self.between(0.15, 0.85));
-        let points = match self.choose(&[
-            "sines",
-            "sines",
-            "sines",
-            "sampled",
-            "lamellar",
-            "deep",
-            "blazed",
-            "trapezoid",
-            "polyline",
-        ]) {
+        let others = ["sampled", "lamellar", "deep", "blazed", "trapezoid", "polyline"];
+        let floor = -1.0 - 2.0 * depth;
+        let points = match self.choose(&[&["sines"; 3][..], &others].concat()) {
             kind @ ("sines" | "sampled") => {
-                let terms: Vec<_> = (1..=self.random.i32(1..4))
-                    .map(|n| (f64::from(n), self.between(0.0, 0.5), self.between(0.0, TAU)))
-                    .collect();
+                let orders = (1..=self.random.i32(1..4)).map(f64::from);
+                let terms = Vec::from_iter(
+                    orders.map(|n| (n, self.between(0.0, 0.5), self.between(0.0, TAU))),
+                );
                 let height: Height = Arc::new(move |x| {
-                    level
-                        + terms
-                            .iter()
-                            .map(|(n, a, phase)| depth * a / n * (TAU * n * x + phase).cos())
-                            .sum::<f64>()
+                    let term = |(n, a, phase): &(f64, f64, f64)| {
+                        depth * a / n * (TAU * n * x + phase).cos()
+                    };
+                    level + terms.iter().map(term).sum::<f64>()
                 });
                 self.height = height.clone();
                 if kind == "sines" {
                     return Surface::height(move |x| unit * height(x / unit));
                 }
-                let samples: Vec<Point> =
-                    (0..=1000).map(|i| f64::from(i) / 1000.0).map(|x| [x, height(x)]).collect();
-                return Surface::points(self.scaled(&samples), Join::Spline);
+                let samples = (0..=1000).map(|i| f64::from(i) / 1000.0).map(|x| [x, height(x)]);
+                return Surface::points(self.scaled(&Vec::from_iter(samples)), Join::Spline);
             }
             "lamellar" => vec![[0.0, 0.0], [0.0, depth], [at, depth], [at, 0.0], [1.0, 0.0]],
-            "deep" => vec![
-                [0.0, 0.0],
-                [at, 0.0],
-                [at, -1.0 - 2.0 * depth],
-                [1.0, -1.0 - 2.0 * depth],
-                [1.0, 0.0],
-            ],
+            "deep" => vec![[0.0, 0.0], [at, 0.0], [at, floor], [1.0, floor], [1.0, 0.0]],
             "blazed" => {
                 vec![[0.0, 0.0], [if self.random.bool() { 1.0 } else { at }, depth], [1.0, 0.0]]
             }
             "trapezoid" => {
                 vec![[0.0, 0.0], [0.3 * at, depth], [0.8 * at, depth], [at, 0.0], [1.0, 0.0]]
             }
-            _ => (0..=6)
-                .map(|i| {
-                    if i % 6 == 0 {
-                        [f64::from(i / 6), 0.0]
-                    } else {
-                        [
-                            (f64::from(i) + self.between(-0.4, 0.4)) / 6.0,
-                            self.between(-0.5, 0.5) * depth,
-                        ]
-                    }
-                })
-                .collect(),
+            _ => {
+                let inner = (1..6).map(|i| {
+                    let x = (f64::from(i) + self.between(-0.4, 0.4)) / 6.0;
+                    [x, self.between(-0.5, 0.5) * depth]
+                });
+                [[0.0, 0.0]].into_iter().chain(inner).chain([[1.0, 0.0]]).collect()
+            }
         };
         let points: Vec<Point> = points.into_iter().map(|[x, y]| [x, y + level]).collect();
         let surface = Surface::points(self.scaled(&points), Join::Straight);
@@ -129,9 +109,8 @@ impl Draw {
         let (from, to, size) =
             (centre - half, centre + half, self.between(0.1, 1.0) * half.min(0.3));
         let size = self.signed(size);
-        let shape: fn(f64) -> f64 = match self
-            .choose(&["bump", "quartic", "cosine", "parabola", "ellipse", "pit", "notch"])
-        {
+        let kinds = ["bump", "quartic", "cosine", "parabola", "ellipse", "pit", "notch"];
+        let shape: fn(f64) -> f64 = match self.choose(&kinds) {
             "bump" => |t| (1.0 + 1.0 / (t * t - 1.0)).exp(),
             "quartic" => |t| (1.0 - t * t).powi(4),
             "cosine" => |t| (PI * t / 2.0).cos().powi(2),
@@ -140,16 +119,14 @@ impl Draw {
             kind => {
                 let (a, b) = ([from, old(from)], [to, old(to)]);
                 let floor = a[1].min(b[1]) - size.abs();
-                let points = if kind == "pit" {
-                    vec![a, [from, floor], [to, floor], b]
-                } else {
-                    vec![a, [centre, (a[1] + b[1]) / 2.0 + size], b]
+                let points = match kind {
+                    "pit" => vec![a, [from, floor], [to, floor], b],
+                    _ => vec![a, [centre, (a[1] + b[1]) / 2.0 + size], b],
                 };
                 let defect = Defect::path(self.scaled(&points), Join::Straight);
-                self.height =
-                    Arc::new(
-                        move |x| if from < x && x < to { polyline(&points, x) } else { old(x) },
-                    );
+                let height =
+                    move |x| if from < x && x < to { polyline(&points, x) } else { old(x) };
+                self.height = Arc::new(height);
                 return defect;
             }
         };
@@ -177,32 +154,23 @@ impl Draw {
 
     /// A source, and sin θ if it is a plane wave.
     fn source(&mut self, wavenumber: f64) -> (Source, Option<f64>) {
-        let angle = match self
-            .choose(&["point", "point", "point", "plane", "plane", "grazing", "beam", "herglotz"])
-        {
+        let kinds = ["point", "point", "point", "plane", "plane", "grazing", "beam", "herglotz"];
+        let angle = match self.choose(&kinds) {
             "point" => return (Source::point(self.point(50.0)), None),
             "plane" => self.between(-80.0, 80.0),
             "grazing" => 90.0 - self.decades(0.01, 5.0),
             "beam" => {
-                let (angle, waist) =
-                    (self.between(-50.0, 50.0), self.decades(1.5, 12.0) / wavenumber);
+                let angle = self.between(-50.0, 50.0);
+                let waist = self.decades(1.5, 12.0) / wavenumber * self.unit;
                 return (
-                    Source::beam(
-                        angle,
-                        waist * self.unit,
-                        [self.between(-1.0, 1.0) * self.unit, 0.0],
-                    ),
+                    Source::beam(angle, waist, [self.between(-1.0, 1.0) * self.unit, 0.0]),
                     None,
                 );
             }
             _ => {
                 let (power, tilt) = (self.random.i32(0..3), self.between(-3.0, 3.0));
-                return (
-                    Source::herglotz(move |theta| {
-                        theta.cos().powi(power) * (1.0 + 0.5 * (tilt * theta).sin())
-                    }),
-                    None,
-                );
+                let density = move |t: f64| t.cos().powi(power) * (1.0 + 0.5 * (tilt * t).sin());
+                return (Source::herglotz(density), None);
             }
         };
         let angle = self.signed(angle);
@@ -227,12 +195,8 @@ impl Draw {
 impl Case {
     /// The scene with this `seed`.
     pub fn new(seed: u64) -> Self {
-        let mut draw = Draw {
-            random: fastrand::Rng::with_seed(seed),
-            unit: 1.0,
-            height: Arc::new(|_| 0.0),
-            words: Vec::new(),
-        };
+        let random = fastrand::Rng::with_seed(seed);
+        let mut draw = Draw { random, unit: 1.0, height: Arc::new(|_| 0.0), words: Vec::new() };
         draw.unit = draw.decades(1e-7, 1e3);
         let surface = draw.surface();
         let wall = draw.choose(&["soft", "soft", "hard", "hard", "impedance", "impedance"]);
@@ -273,17 +237,9 @@ impl Case {
             .boundary(boundary)
             .sources(sources);
         draw.words.retain(|word| !word.is_empty());
-        Self {
-            scene: defects
-                .into_iter()
-                .fold(scene, Scene::defect)
-                .probes(probes)
-                .far_field(angles)
-                .tolerance(tolerance),
-            tolerance,
-            wall,
-            description: format!("{} kL={wavenumber:.3}", draw.words.join(" ")),
-            other_top: (crest + 0.02 + 0.26f64.min(2.0 / wavenumber)) * draw.unit,
-        }
+        let scene = defects.into_iter().fold(scene, Scene::defect).probes(probes).far_field(angles);
+        let description = format!("{} kL={wavenumber:.3}", draw.words.join(" "));
+        let other_top = (crest + 0.02 + 0.26f64.min(2.0 / wavenumber)) * draw.unit;
+        Self { scene: scene.tolerance(tolerance), tolerance, wall, description, other_top }
     }
 }

@@ -1,20 +1,20 @@
-//! The derivatives of one level's results.
+//! The derivatives of one level's results, as (r(p + h) − r(p − h))/2h.
 //!
 //! Where it can, the solver varies its solution with the factors that it has. Anything else takes
 //! a solve on either side. Those use the level's own meshes, moved along with the interfaces, so
 //! that the discretisation's error is smooth in the parameter and drops out of the difference.
 
 use super::Variant;
-use crate::answer::SourceAnswer;
 use crate::error::failed;
-use crate::estimate::despite_chance;
+use crate::gather::SourceAnswer;
 use crate::level::Level;
 use crate::model::Model;
+use crate::noise::despite_chance;
 use crate::{Error, Order, SourceResult, waves};
-use blochscat_bloch::Watch;
-use blochscat_bloch::scatter::{Grating, Solution, Source, Variation};
+use blochscat_coupled::Watch;
 use blochscat_linalg::largest;
 use blochscat_mesh::Purpose;
+use blochscat_scatter::{Fields, Grating, Source, Variation};
 use rayon::prelude::*;
 
 /// About the most columns that are varied at one time.
@@ -41,51 +41,49 @@ pub(crate) struct Slope {
 }
 
 impl Slope {
-    /// From the results a `step` before and after `own`.
+    /// From the results a `step` before and after `centre`.
     fn new(
         model: &Model,
         variant: &Variant,
-        own: &SourceAnswer,
+        centre: &SourceAnswer,
         others: [SourceResult; 2],
         step: f64,
     ) -> Result<Self, String> {
         let aligned = |mut other: SourceResult| {
             // An order that a flat structure does not excite may come and go.
-            let like = |own: &[Order], other: &[Order]| {
+            let like = |orders: &[Order], other: &[Order]| {
                 let find =
-                    |own: &Order| other.iter().find(|other| other.order == own.order).copied();
-                Vec::from_iter(own.iter().map(|own| find(own).unwrap_or(*own)))
+                    |order: &Order| other.iter().find(|other| other.order == order.order).copied();
+                Vec::from_iter(orders.iter().map(|order| find(order).unwrap_or(*order)))
             };
-            other.orders = like(&own.result.orders, &other.orders);
-            other.orders_below = like(&own.result.orders_below, &other.orders_below);
+            other.orders = like(&centre.result.orders, &other.orders);
+            other.orders_below = like(&centre.result.orders_below, &other.orders_below);
             other.values()
         };
-        let ([before, after], mut rates) = (others.map(aligned), own.result.clone());
+        let ([before, after], mut rates) = (others.map(aligned), centre.result.clone());
         let (mut sizes, mut bend, mut noise) = (Vec::new(), 0.0, 0.0);
-        for ((name, mut list), ((_, before), (_, after))) in
+        for ((name, mut list), (before, after)) in
             rates.numbers().into_iter().zip(before.iter().zip(&after))
         {
             if before.len() != list.len() || after.len() != list.len() {
                 return Err("a guided mode or a loss appears here".to_owned());
             }
-            let (size, mut second) = (largest(list.iter().map(|own| own.abs())), 0.0_f64);
+            let (size, mut second) = (largest(list.iter().map(|value| value.abs())), 0.0_f64);
             for (value, (a, b)) in list.iter_mut().zip(before.iter().zip(after)) {
                 second = second.max((a + b - 2.0 * **value).abs() / (2.0 * step));
                 **value = (b - a) / (2.0 * step);
             }
             // A list that is zero within the tolerance has the size of the incident wave.
-            let size = own.lists.iter().find(|own| Some(own.list) == name).map_or(1.0, |own| {
-                if size > model.scene.tolerance * own.scale {
-                    size.max(own.least)
-                } else {
-                    own.scale
-                }
-            });
-            sizes.push(
-                largest(list.iter().map(|own| own.abs()))
-                    .max(LEAST * variant.rate * size)
-                    .max(f64::MIN_POSITIVE),
-            );
+            let size =
+                centre.lists.iter().find(|list| Some(list.list) == name).map_or(1.0, |list| {
+                    if size > model.scene.tolerance * list.scale {
+                        size.max(list.least)
+                    } else {
+                        list.scale
+                    }
+                });
+            let fastest = largest(list.iter().map(|rate| rate.abs()));
+            sizes.push(fastest.max(LEAST * variant.rate * size).max(f64::MIN_POSITIVE));
             bend = largest([bend, second / sizes[sizes.len() - 1]]);
             if !list.is_empty() && variant.rate > 0.0 {
                 noise = largest([noise, ROUNDING * size / step / sizes[sizes.len() - 1]]);
@@ -96,12 +94,10 @@ impl Slope {
 
     /// The relative change from a `coarser` level, with which it shares the guided `modes`.
     pub fn change(&self, coarser: &Self, modes: &[[usize; 2]]) -> f64 {
-        let [a, b] = [(coarser, 0), (self, 1)].map(|(own, level)| {
-            own.rates.clone().with_waves(modes.iter().map(move |pair| pair[level])).values()
-        });
+        let [a, b] = waves::aligned([&coarser.rates, &self.rates], modes).map(SourceResult::values);
         let lists = a.iter().zip(&b).zip(&self.sizes);
-        let gaps = lists
-            .map(|((a, b), size)| largest(a.1.iter().zip(&b.1).map(|(a, b)| (a - b).abs())) / size);
+        let gaps =
+            lists.map(|((a, b), size)| largest(a.iter().zip(b).map(|(a, b)| (a - b).abs())) / size);
         // At a kink the central differences agree, but the bend does not fall with the step.
         let has_kink = self.bend > 0.01 && self.bend > 0.7 * coarser.bend;
         let change = largest(gaps.chain(has_kink.then_some(self.bend)));
@@ -113,8 +109,10 @@ impl Slope {
 pub(crate) struct Base<'a> {
     pub model: &'a Model<'a>,
     pub level: Level,
+    /// That of its elements.
+    pub order: usize,
     pub grating: &'a Grating,
-    pub solution: &'a Solution<'a>,
+    pub solution: &'a Fields<'a>,
     pub lights: &'a [Source],
     pub sources: &'a [SourceAnswer],
     pub watch: &'a dyn Watch,
@@ -127,7 +125,7 @@ impl Base<'_> {
         for variants in variants.chunks((COLUMNS / (2 * self.lights.len())).max(1)) {
             let all: Vec<_> = variants
                 .par_iter()
-                .map(|own| own.as_ref().map(|own| (own, self.variation(own))))
+                .map(|variant| variant.as_ref().map(|variant| (variant, self.variation(variant))))
                 .collect();
             let is_linear = |(variant, variation): &(&Variant, Variation)| {
                 variant.is_inside && !self.has_flux_inside() && self.solution.can_vary(variation)
@@ -135,19 +133,19 @@ impl Base<'_> {
             let linear: Vec<Variation> = all
                 .iter()
                 .flatten()
-                .filter(|own| is_linear(own))
-                .map(|own| own.1.clone())
+                .filter(|pair| is_linear(pair))
+                .map(|(_, variation)| variation.clone())
                 .collect();
             let mut varied = self.varied(&linear).map(Vec::into_iter);
-            for own in all {
-                slopes.push(own.map_err(String::clone).and_then(|own| {
-                    if !is_linear(&own) {
-                        return self.by_differences(own.0, &own.1);
+            for pair in all {
+                slopes.push(pair.map_err(String::clone).and_then(|pair| {
+                    if !is_linear(&pair) {
+                        return self.by_differences(pair.0, &pair.1);
                     }
                     let varied = varied.as_mut().map_err(|error| beside(error))?;
                     let others = [0; 2].map(|_| varied.take(self.lights.len()).collect());
-                    let slopes = self.between(own.0, others, own.1.step)?.into_iter();
-                    Ok(slopes.map(|own| Slope { bend: 0.0, ..own }).collect())
+                    let slopes = self.between(pair.0, others, pair.1.step)?.into_iter();
+                    Ok(slopes.map(|slope| Slope { bend: 0.0, ..slope }).collect())
                 }));
             }
         }
@@ -161,7 +159,7 @@ impl Base<'_> {
         step: f64,
     ) -> Result<Vec<Slope>, String> {
         let each = self.sources.iter().zip(before.into_iter().zip(after));
-        each.map(|(own, others)| Slope::new(self.model, variant, own, others.into(), step))
+        each.map(|(centre, others)| Slope::new(self.model, variant, centre, others.into(), step))
             .collect()
     }
 
@@ -181,7 +179,7 @@ impl Base<'_> {
         };
         // The error is about the square of the bend, which a resonance makes large.
         let (first, bend) =
-            (with(change)?, |all: &[Slope]| largest(all.iter().map(|own| own.bend)));
+            (with(change)?, |all: &[Slope]| largest(all.iter().map(|slope| slope.bend)));
         if bend(&first).powi(2) <= self.model.scene.tolerance.max(100.0 * change * change) {
             return Ok(first);
         }
@@ -190,18 +188,20 @@ impl Base<'_> {
     }
 
     fn has_flux_inside(&self) -> bool {
-        let (top, bottom) =
-            (self.model.top.height, self.model.bottom.as_ref().map_or(f64::MIN, |own| own.height));
-        self.model.lines.iter().any(|[a, b]| a[1].min(b[1]) <= top && a[1].max(b[1]) >= bottom)
+        let top = self.model.top.height;
+        let bottom = self.model.bottom.as_ref().map_or(f64::MIN, |bottom| bottom.height);
+        let mut lines = self.model.placed.lines.iter();
+        lines.any(|[a, b]| a[1].min(b[1]) <= top && a[1].max(b[1]) >= bottom)
     }
 
     fn variation(&self, variant: &Variant) -> Variation {
-        let [before, after] = variant.geometries.each_ref().map(|own| own.tiling.tiles());
+        let [before, after] = variant.geometries.each_ref().map(|geometry| geometry.tiling.tiles());
         let tiles = self.model.geometry.tiling.tiles().zip(before.zip(after));
-        let order = self.level.order(self.model);
+
         let motions = self.solution.meshes().into_iter().zip(tiles);
-        let motions = motions
-            .map(|(mesh, (tile, others))| mesh.motion(tile, others.into(), variant.step, order));
+        let motions = motions.map(|(mesh, (tile, others))| {
+            mesh.motion(tile, others.into(), variant.step, self.order)
+        });
         let step = if variant.rate > 0.0 { WIDE / variant.rate } else { variant.step };
         Variation { motions: motions.collect(), terms: variant.terms.clone(), step }
     }
@@ -214,11 +214,27 @@ impl Base<'_> {
         let lights: Vec<Source> =
             (0..2 * variations.len()).flat_map(|_| self.lights).cloned().collect();
         let solution =
-            self.solution.varied(&lights, variations, &self.model.probes).map_err(failed)?;
-        Ok(SourceAnswer::all(self.model, self.grating, &solution)?
-            .into_iter()
-            .map(|own| own.result)
-            .collect())
+            self.solution.varied(&lights, variations, &self.model.placed.probes).map_err(failed)?;
+        let answers = SourceAnswer::all(self.model, self.grating, &solution)?;
+        Ok(answers.into_iter().map(|answer| answer.result).collect())
+    }
+
+    /// The grating of `model` on this level's meshes, moved by a `step` that makes this `change`.
+    fn moved(
+        &self,
+        model: &Model,
+        variation: &Variation,
+        step: f64,
+        change: f64,
+    ) -> Result<Grating, Error> {
+        let meshes = self.solution.meshes().into_iter().zip(&variation.motions);
+        let mut meshes = Vec::from_iter(meshes.map(|(mesh, motion)| {
+            motion.as_ref().map_or_else(|| mesh.clone(), |motion| mesh.moved(motion, step))
+        }));
+        let spaces = model.spaces(meshes.remove(0), meshes, self.order, 0.0)?;
+        // The modes and the rule in α are chosen anew, so their error is not smooth.
+        let tolerance = (self.level.error() * (10.0 * change).min(1.0)).max(1e-14);
+        model.grating(&spaces, tolerance, self.watch)
     }
 
     /// The results a step before and after, and that step, which makes about this `change`.
@@ -229,49 +245,29 @@ impl Base<'_> {
         change: f64,
     ) -> Result<([Vec<SourceResult>; 2], f64), Error> {
         let meshes = self.solution.meshes();
-        let strains = meshes
-            .iter()
-            .zip(&variation.motions)
-            .filter_map(|(mesh, own)| Some(mesh.strain(own.as_ref()?)));
+        let moving = meshes.iter().zip(&variation.motions);
+        let strains = moving.filter_map(|(mesh, motion)| Some(mesh.strain(motion.as_ref()?)));
         // Results are far smoother than single triangles, which only must not fold.
         let steepness = variant.steepness.max(largest(strains) * change.sqrt());
         let step = if steepness > 0.0 { change / steepness } else { variant.step };
         let side = |step: f64| {
             let scene = variant.parameter.stepped(self.model.scene, step).map_err(failed)?;
-            let (model, own) = (self.model.beside(&scene, Purpose::Vary)?, &mut None);
-            if !variant.keeps_grating {
-                let moved = meshes.iter().zip(&variation.motions);
-                let mut moved: Vec<_> = moved
-                    .map(|(&mesh, own)| {
-                        own.as_ref().map_or_else(|| mesh.clone(), |own| mesh.moved(own, step))
-                    })
-                    .collect();
-                let mut discretisation = self.level.discretisation(
-                    &model,
-                    moved.remove(0),
-                    moved,
-                    self.level.order(self.model),
-                );
-                // The modes and the rule in α are chosen anew, so their error is not smooth.
-                discretisation.tolerance =
-                    (discretisation.tolerance * (10.0 * change).min(1.0)).max(1e-14);
-                *own = Some(Grating::watched(discretisation, self.watch).map_err(failed)?);
-            }
-            let grating = own.as_ref().unwrap_or(self.grating);
+            let model = self.model.beside(&scene, Purpose::Vary)?;
+            let moved = (!variant.keeps_grating)
+                .then(|| self.moved(&model, variation, step, change))
+                .transpose()?;
+            let grating = moved.as_ref().unwrap_or(self.grating);
             let lights = waves::sources(&model, grating, self.level)?;
             let sources =
                 SourceAnswer::all(&model, grating, &grating.solve_for(&lights).map_err(failed)?)?;
             // A wave with no partner is the mesh's own, and will not be reported.
-            let partners = self
-                .grating
-                .surface_waves()
-                .iter()
-                .map(|wave| waves::partner(wave, grating.surface_waves()));
+            let (here, there) = (self.grating.surface_waves(), grating.surface_waves());
+            let partners = here.iter().map(|wave| waves::partner(wave, there));
             let partners: Vec<Option<usize>> = partners.collect();
-            let aligned = |(other, own): (SourceAnswer, &SourceAnswer)| {
+            let aligned = |(other, centre): (SourceAnswer, &SourceAnswer)| {
                 let mut result = other.result;
-                result.modes = pick(&own.result.modes, &result.modes, &partners);
-                result.launched = pick(&own.result.launched, &result.launched, &partners);
+                result.modes = pick(&centre.result.modes, &result.modes, &partners);
+                result.launched = pick(&centre.result.launched, &result.launched, &partners);
                 result
             };
             Ok::<_, Error>(sources.into_iter().zip(self.sources).map(aligned).collect())
@@ -284,10 +280,8 @@ fn beside(error: &Error) -> String {
     format!("just beside this value, {error}")
 }
 
-/// For each of `own`, its partner among `others`, or else itself.
-fn pick<T: Copy>(own: &[T], others: &[T], partners: &[Option<usize>]) -> Vec<T> {
-    own.iter()
-        .zip(partners)
-        .map(|(own, partner)| *partner.and_then(|i| others.get(i)).unwrap_or(own))
-        .collect()
+/// For each of `centre`, its partner among `others`, or else itself.
+fn pick<T: Copy>(centre: &[T], others: &[T], partners: &[Option<usize>]) -> Vec<T> {
+    let pairs = centre.iter().zip(partners);
+    pairs.map(|(item, partner)| *partner.and_then(|i| others.get(i)).unwrap_or(item)).collect()
 }

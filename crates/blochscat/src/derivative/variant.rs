@@ -3,10 +3,10 @@
 //! Changes are measured in radians of phase, or as relative changes, so that a step can be chosen
 //! without knowing the parameter's unit.
 
-use super::{Kind, Parameter};
-use crate::geometry::Geometry;
+use super::parameter::{Kind, Parameter};
 use crate::model::Model;
 use crate::{Complex64, Derivative, Error, Part};
+use blochscat_design::internal::Geometry;
 use blochscat_linalg::largest;
 use blochscat_mesh::Purpose;
 use rayon::prelude::*;
@@ -67,22 +67,23 @@ impl Numbers {
             let sizes = if sizes[0] == 0.0 {
                 [1.0, sizes[1].max(base.lattice.wavenumber())]
             } else {
-                sizes.map(|own| 2.0 * own / phase)
+                sizes.map(|size| 2.0 * size / phase)
             };
             let terms = model.media.fillings[item].terms(k).into_iter().zip(sizes);
-            terms.flat_map(|(own, size)| [own.re / size, own.im / size])
+            terms.flat_map(|(term, size)| [term.re / size, term.im / size])
         };
         let mut grating = vec![phase * k.ln(), model.scale.ln()];
         for exterior in model.limits().map(|limit| &limit.exterior) {
-            grating
-                .extend(exterior.layers.iter().flat_map(|own| terms(own.0).chain([rate * own.1])));
+            for &(region, thickness) in &exterior.layers {
+                grating.extend(terms(region).chain([rate * thickness]));
+            }
             grating.extend(terms(exterior.behind));
         }
-        let sources = scene.sources.iter().flat_map(|own| own.numbers(rate * model.scale));
-        let places =
-            model.probes.iter().chain(model.lines.as_flattened()).flatten().map(|own| rate * own);
+        let sources = scene.sources.iter().flat_map(|source| source.numbers(rate * model.scale));
+        let points = model.placed.probes.iter().chain(model.placed.lines.as_flattened());
+        let places = points.flatten().map(|coordinate| rate * coordinate);
         let angles =
-            scene.far_field.iter().chain(&scene.far_field_below).map(|own| own.to_radians());
+            scene.far_field.iter().chain(&scene.far_field_below).map(|angle| angle.to_radians());
         let light = sources.chain(places).chain(angles).collect();
 
         let lines = model.light_lines();
@@ -99,15 +100,13 @@ impl Numbers {
 }
 
 /// Half the greatest first and second difference of three lists.
-fn differences([before, own, after]: [&Vec<f64>; 3]) -> Result<[f64; 2], String> {
-    if before.len() != own.len() || after.len() != own.len() {
+fn differences([before, centre, after]: [&Vec<f64>; 3]) -> Result<[f64; 2], String> {
+    if before.len() != centre.len() || after.len() != centre.len() {
         return Err("the scene's lists do not keep their lengths".to_owned());
     }
-    let each = || before.iter().zip(own).zip(after);
-    Ok([
-        largest(each().map(|((a, _), c)| (c - a).abs() / 2.0)),
-        largest(each().map(|((a, b), c)| ((a + c) / 2.0 - b).abs())),
-    ])
+    let each = || before.iter().zip(centre).zip(after);
+    let first = largest(each().map(|((a, _), c)| (c - a).abs() / 2.0));
+    Ok([first, largest(each().map(|((a, b), c)| ((a + c) / 2.0 - b).abs()))])
 }
 
 impl Variant {
@@ -115,7 +114,7 @@ impl Variant {
     pub fn all(model: &Model) -> Result<Vec<Result<Self, String>>, Error> {
         for (index, parameter) in model.scene.parameters.iter().enumerate() {
             let is_idle = matches!(parameter.kind, Kind::Angle)
-                && !model.scene.sources.iter().any(|own| own.has_angle());
+                && !model.scene.sources.iter().any(|source| source.has_angle());
             Part::Derivative(index).require(!is_idle, || {
                 "no source has an angle; add a plane wave or a beam".to_owned()
             })?;
@@ -131,16 +130,17 @@ impl Variant {
         let enough = (NOISE / tolerance).clamp(1e-7, AIM / 2.0)..=tolerance.sqrt().min(3e-4) * 2.0;
         for attempt in (0..6).rev() {
             match Self::with_step(model, parameter, step, purpose) {
-                Ok(own) if attempt == 0 || enough.contains(&(own.rate * step)) => {
-                    return own.if_smooth(model);
+                Ok(variant) if attempt == 0 || enough.contains(&(variant.rate * step)) => {
+                    return variant.if_smooth(model);
                 }
-                Ok(own)
-                    if failures > 0 && own.rate * step < AIM || own.rate == 0.0 && attempt < 4 =>
+                Ok(variant)
+                    if failures > 0 && variant.rate * step < AIM
+                        || variant.rate == 0.0 && attempt < 4 =>
                 {
-                    return Ok(own);
+                    return Ok(variant);
                 }
                 Ok(Self { rate: 0.0, .. }) => (step, purpose) = (300.0 * step, Purpose::Vary),
-                Ok(own) => step = AIM / own.rate,
+                Ok(variant) => step = AIM / variant.rate,
                 Err(reason) if failures == 2 || attempt == 0 => return Err(reason),
                 Err(_) => (step, purpose, failures) = (step / 20.0, Purpose::Vary, failures + 1),
             }
@@ -174,60 +174,46 @@ impl Variant {
             .map(|step| parameter.stepped(model.scene, step).map_err(|error| invalid(&error)));
         let (before, after) = (before?, after?);
         let [before, after] = [&before, &after]
-            .map(|own| model.beside(own, purpose).map_err(|error| invalid(&error)));
+            .map(|scene| model.beside(scene, purpose).map_err(|error| invalid(&error)));
         let others = [before?, after?];
-        let kinds = |own: &Model| {
-            let points = own.probes.iter().take(own.scene.probes.len()).chain(&own.emitters);
-            (
-                Vec::from_iter(points.map(|&at| own.geometry.tiling.region_at(at))),
-                own.silent.clone(),
-            )
+        let kinds = |Model { placed, scene, geometry, .. }: &Model| {
+            let points = placed.probes.iter().take(scene.probes.len()).chain(&placed.emitters);
+            (Vec::from_iter(points.map(|&at| geometry.tiling.region_at(at))), placed.silent.clone())
         };
         if others.iter().any(|other| kinds(other) != kinds(model)) {
-            return Err(
-                "an interface passes over a probe or a source here; move that a little".to_owned()
-            );
+            Err("an interface passes over a probe or a source here; move that a little")?;
         }
 
-        let [before, after] = others.each_ref().map(|own| own.geometry.tiling.tiles());
+        let [before, after] = others.each_ref().map(|other| other.geometry.tiling.tiles());
         let (mut drift, rate) = ([0.0_f64; 2], model.fastest.max(1.0));
         for (tile, others) in model.geometry.tiling.tiles().zip(before.zip(after)) {
-            let own = tile.drift(others.into()).ok_or(TOUCHING)?;
-            drift = [0, 1].map(|i| drift[i].max(rate * own[i]));
+            let moved = tile.drift(others.into()).ok_or(TOUCHING)?;
+            drift = [0, 1].map(|i| drift[i].max(rate * moved[i]));
         }
-        let numbers = [&others[0], model, &others[1]].map(|own| Numbers::new(own, model));
+        let numbers = [&others[0], model, &others[1]].map(|other| Numbers::new(other, model));
         let of = |list: fn(&Numbers) -> &Vec<f64>| differences(numbers.each_ref().map(list));
-        let [grating, light, terms] =
-            [of(|own| &own.grating)?, of(|own| &own.light)?, of(|own| &own.terms)?];
+        let (grating, light) = (of(|numbers| &numbers.grating)?, of(|numbers| &numbers.light)?);
+        let terms = of(|numbers| &numbers.terms)?;
         let [first, second] = [0, 1].map(|i| largest([drift[i], grating[i], light[i], terms[i]]));
-        let noise = NOISE
-            * rate
-            * model.geometry.places.iter().map(|own| own.1.abs() / TAU).fold(1.0, f64::max);
+        let furthest = model.geometry.places.iter().map(|(_, x)| x.abs() / TAU).fold(1.0, f64::max);
+        let noise = NOISE * rate * furthest;
         if second > KINK * first + 100.0 * noise {
             return Err(if drift[1] == second { TOUCHING } else { UNEVEN }.to_owned());
         }
         let first = if first > 10.0 * noise { first } else { 0.0 };
 
-        let mut steepest = first.max((grating[0] + light[0]) * model.fastest * model.radius / 10.0);
-        for ((a, &(own, has_orders)), b) in
-            numbers[0].anomalies.iter().zip(&numbers[1].anomalies).zip(&numbers[2].anomalies)
-        {
-            let (gap, change) =
-                (if has_orders { own - own.round() } else { own }.abs(), (b.0 - a.0).abs() / 2.0);
-            if gap < GRAZING && change > noise {
-                return Err("an order grazes here, at a Wood anomaly or a critical angle, and the results vary as a square root; move the wavelength or the angle a little".to_owned());
-            }
-            steepest = steepest.max(change / gap.max(GRAZING));
-        }
+        let far = (grating[0] + light[0]) * model.fastest * model.placed.radius / 10.0;
+        let steepest = first.max(far).max(towards_anomalies(&numbers, noise)?);
         let rates = |item: usize| {
-            let [a, b] = others
-                .each_ref()
-                .map(|own| own.media.fillings[item].terms(own.lattice.wavenumber()));
+            let terms =
+                |other: &Model| other.media.fillings[item].terms(other.lattice.wavenumber());
+            let [a, b] = others.each_ref().map(terms);
             [0, 1].map(|i| (b[i] - a[i]) / (2.0 * step))
         };
+        let floor = first * first + (second / first).powi(2) + noise / first;
         Ok(Self {
             parameter: parameter.clone(),
-            geometries: others.each_ref().map(|own| own.geometry.clone()),
+            geometries: others.each_ref().map(|other| other.geometry.clone()),
             step,
             terms: model.media.all().map(rates).collect(),
             is_inside: grating[0] + light[0] == 0.0,
@@ -236,11 +222,23 @@ impl Variant {
             bend: (largest([grating[1], light[1], terms[1]]) - 100.0 * noise)
                 / first.max(f64::MIN_POSITIVE),
             steepness: steepest / step,
-            floor: if first > 0.0 {
-                first * first + (second / first).powi(2) + noise / first
-            } else {
-                0.0
-            },
+            floor: if first > 0.0 { floor } else { 0.0 },
         })
     }
+}
+
+/// The largest share of its way to an anomaly that an order goes in one step.
+fn towards_anomalies([before, here, after]: &[Numbers; 3], noise: f64) -> Result<f64, String> {
+    let mut steepest = 0.0_f64;
+    for ((a, &(along, has_orders)), b) in
+        before.anomalies.iter().zip(&here.anomalies).zip(&after.anomalies)
+    {
+        let gap = if has_orders { along - along.round() } else { along }.abs();
+        let change = (b.0 - a.0).abs() / 2.0;
+        if gap < GRAZING && change > noise {
+            return Err("an order grazes here, at a Wood anomaly or a critical angle, and the results vary as a square root; move the wavelength or the angle a little".to_owned());
+        }
+        steepest = steepest.max(change / gap.max(GRAZING));
+    }
+    Ok(steepest)
 }

@@ -4,9 +4,9 @@ mod pictures;
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::Batch;
-use blochscat_fit::{Error, Free, Report};
-use blochscat_io::{Data, SceneFile, brief, constant, number};
+use crate::output::{Batch, Figures, probe};
+use blochscat_fit::{Error, Estimate, Free, Report};
+use blochscat_io::{Data, Recipe, SceneFile, brief, constant, number};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ fn bound(text: &str) -> Result<Free, String> {
     let (name, range) = text.split_once('=').ok_or(form)?;
     let (mut free, (low, high)) = (Free::new(name), range.split_once(':').ok_or(form)?);
     for (bound, text) in
-        free.bounds.iter_mut().zip([low, high]).filter(|own| !own.1.trim().is_empty())
+        free.bounds.iter_mut().zip([low, high]).filter(|(_, text)| !text.trim().is_empty())
     {
         *bound = constant(text).map_err(|error| error.to_string())?;
     }
@@ -42,19 +42,14 @@ fn bound(text: &str) -> Result<Free, String> {
 
 pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
     let mut free: Vec<Free> = arguments.free.iter().map(|name| Free::new(name)).collect();
-    for bound in &arguments.bound {
-        let own = free.iter_mut().find(|own| own.name.to_lowercase() == bound.name.to_lowercase());
-        let stray = || {
-            Failure::BadInput(format!(
-                "`{}` has a bound, but is not free; add it to --free",
-                bound.name
-            ))
-        };
-        own.ok_or_else(stray)?.bounds = bound.bounds;
+    for Free { name, bounds, .. } in &arguments.bound {
+        let named = free.iter_mut().find(|free| free.name.to_lowercase() == name.to_lowercase());
+        let stray = format!("`{name}` has a bound, but is not free; add it to --free");
+        named.ok_or(Failure::BadInput(stray))?.bounds = *bounds;
     }
     let data = Data::read(&arguments.data, file)?;
     console::remark(&file.notes(&data.ends()));
-    arguments.out.as_deref().map(Batch::probe).transpose()?;
+    arguments.out.as_deref().map(probe).transpose()?;
     let bar = console::progress_bar(1);
     let found = blochscat_fit::fit(file, &data, &free, &Default::default(), |progress| {
         bar.set_length(progress.total as u64);
@@ -72,10 +67,8 @@ pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
     let json = serde_json::to_string_pretty(&report).map_err(Failure::other)? + "\n";
     let printed = console::print(&if arguments.json { json.clone() } else { summary(&report) });
     if let Some(folder) = &arguments.out {
-        let values = report.parameters.iter();
-        let fitted = values
-            .fold(file.recipe().clone(), |recipe, own| recipe.set(&own.name, own.value))
-            .read()?;
+        let set = |recipe: Recipe, fitted: &Estimate| recipe.set(&fitted.name, fitted.value);
+        let fitted = report.parameters.iter().fold(file.recipe().clone(), set).read()?;
         let mut batch = Batch::new(folder)?;
         batch.add("fitted.toml", fitted.to_text()?.as_bytes())?;
         batch.add("residuals.csv", residuals(&data, &report).as_bytes())?;
@@ -98,13 +91,14 @@ fn summary(report: &Report) -> String {
         report.steps
     );
     text += &format!("{:16} {:>14} {:>12}   correlations\n", "parameter", "value", "uncertainty");
-    for (own, row) in report.parameters.iter().zip(&report.correlations) {
-        let uncertainty = own.uncertainty.map_or("unknown".to_owned(), |own| format!("{own:.1e}"));
-        let row: String = row
-            .iter()
-            .map(|own| own.map_or("      -".to_owned(), |own| format!(" {own:+.3}")))
-            .collect();
-        text += &format!("{:16} {:>14} {uncertainty:>12}  {row}\n", own.name, brief(own.value));
+    for (Estimate { name, value, uncertainty, .. }, row) in
+        report.parameters.iter().zip(&report.correlations)
+    {
+        let uncertainty = uncertainty.map_or("unknown".to_owned(), |sigma| format!("{sigma:.1e}"));
+        let cell =
+            |entry: &Option<f64>| entry.map_or("      -".to_owned(), |r| format!(" {r:+.3}"));
+        let row: String = row.iter().map(cell).collect();
+        text += &format!("{name:16} {:>14} {uncertainty:>12}  {row}\n", brief(*value));
     }
     text
 }
@@ -112,15 +106,11 @@ fn summary(report: &Report) -> String {
 fn residuals(data: &Data, report: &Report) -> String {
     let mut text: String = data.keys.iter().map(|key| format!("{key},")).collect();
     text += "source,column,measured,model,residual,sigma\n";
-    for (own, &model) in data.measurements.iter().zip(&report.predictions) {
-        text.extend(own.at.iter().map(|&value| number(value) + ","));
-        let values = [own.value, model, own.value - model].map(number).join(",");
-        text += &format!(
-            "{},{},{values},{}\n",
-            own.source + 1,
-            own.name,
-            own.sigma.map_or(String::new(), number)
-        );
+    for (measured, &model) in data.measurements.iter().zip(&report.predictions) {
+        text.extend(measured.at.iter().map(|&value| number(value) + ","));
+        let values = [measured.value, model, measured.value - model].map(number).join(",");
+        let sigma = measured.sigma.map_or(String::new(), number);
+        text += &format!("{},{},{values},{sigma}\n", measured.source + 1, measured.name);
     }
     text
 }

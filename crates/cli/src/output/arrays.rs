@@ -7,17 +7,12 @@ use std::io::{Result, Write};
 
 /// A `complex128` array of shape (rows, columns), in version 1.0 of the `.npy` format.
 pub fn npy(file: &mut dyn Write, field: &Field, values: &[Complex64]) -> Result<()> {
-    let header = format!(
-        "{{'descr': '<c16', 'fortran_order': False, 'shape': ({}, {}), }}",
-        field.y.len(),
-        field.x.len()
-    );
+    let shape = (field.y.len(), field.x.len());
+    let header = format!("{{'descr': '<c16', 'fortran_order': False, 'shape': {shape:?}, }}");
     // Magic, version and length take 10 bytes, and the data must begin at a multiple of 64.
     let header = format!("{header:117}\n");
-    file.write_all(
-        &[b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()]
-            .concat(),
-    )?;
+    let length = (header.len() as u16).to_le_bytes();
+    file.write_all(&[b"\x93NUMPY\x01\x00", &length[..], header.as_bytes()].concat())?;
     in_blocks(file, values.iter().flat_map(|value| [value.re, value.im]).map(f64::to_le_bytes))
 }
 
@@ -37,10 +32,8 @@ fn in_blocks<const N: usize>(
 }
 
 fn begin(file: &mut dyn Write, kind: &str) -> Result<()> {
-    writeln!(
-        file,
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">"
-    )
+    let form = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
+    writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" {form}>")
 }
 
 /// The grid's points and squares outside the walls, as an unstructured grid in VTK's XML format.
@@ -59,27 +52,15 @@ pub fn vtu(file: &mut dyn Write, field: &Field) -> Result<()> {
     };
     let (points, cells) = (points as usize, squares().count());
     begin(file, "UnstructuredGrid")?;
-    writeln!(
-        file,
-        "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{cells}\">\n<Points>"
-    )?;
+    let piece = format!(r#"<Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"#);
+    writeln!(file, "<UnstructuredGrid>\n{piece}\n<Points>")?;
     let places = open().flat_map(|pixel| [field.x[pixel % columns], field.y[pixel / columns], 0.0]);
-    array(
-        file,
-        "Float64",
-        "Points\" NumberOfComponents=\"3",
-        3 * points,
-        places.map(f64::to_le_bytes),
-    )?;
+    let name = "Points\" NumberOfComponents=\"3";
+    array(file, "Float64", name, 3 * points, places.map(f64::to_le_bytes))?;
     writeln!(file, "</Points>\n<Cells>")?;
     array(file, "Int32", "connectivity", 4 * cells, squares().flatten().map(i32::to_le_bytes))?;
-    array(
-        file,
-        "Int32",
-        "offsets",
-        cells,
-        (1..=cells as i32).map(|count| (4 * count).to_le_bytes()),
-    )?;
+    let offsets = (1..=cells as i32).map(|count| (4 * count).to_le_bytes());
+    array(file, "Int32", "offsets", cells, offsets)?;
     // 9 is VTK's code for a quadrilateral.
     array(file, "UInt8", "types", cells, (0..cells).map(|_| [9]))?;
     writeln!(file, "</Cells>")?;
@@ -90,16 +71,12 @@ pub fn vtu(file: &mut dyn Write, field: &Field) -> Result<()> {
 /// The whole grid as VTK image data, which needs no points and cells. It has NaN in the walls.
 pub fn vti(file: &mut dyn Write, field: &Field) -> Result<()> {
     let step = |values: &[f64]| (values[values.len() - 1] - values[0]) / (values.len() - 1) as f64;
-    let (extent, [dx, dy]) = (
-        format!("0 {} 0 {} 0 0", field.x.len() - 1, field.y.len() - 1),
-        [step(&field.x), step(&field.y)],
-    );
+    let extent = format!("0 {} 0 {} 0 0", field.x.len() - 1, field.y.len() - 1);
+    let [dx, dy] = [step(&field.x), step(&field.y)];
     begin(file, "ImageData")?;
-    writeln!(
-        file,
-        "<ImageData WholeExtent=\"{extent}\" Origin=\"{:e} {:e} 0\" Spacing=\"{dx:e} {dy:e} {dx:e}\">",
-        field.x[0], field.y[0]
-    )?;
+    let origin = format!("{:e} {:e} 0", field.x[0], field.y[0]);
+    let grid = format!(r#"Origin="{origin}" Spacing="{dx:e} {dy:e} {dx:e}""#);
+    writeln!(file, r#"<ImageData WholeExtent="{extent}" {grid}>"#)?;
     writeln!(file, "<Piece Extent=\"{extent}\">")?;
     point_data(file, field, field.total.len(), 0..field.total.len())?;
     writeln!(file, "</Piece>\n</ImageData>\n</VTKFile>")
@@ -114,17 +91,11 @@ fn point_data(
 ) -> Result<()> {
     writeln!(file, "<PointData Scalars=\"total_re\">")?;
     let mut part = |name: &str, values: &[Complex64], part: fn(Complex64) -> f64| {
-        array(
-            file,
-            "Float64",
-            name,
-            count,
-            pixels.clone().map(|pixel| part(values[pixel]).to_le_bytes()),
-        )
+        let items = pixels.clone().map(|pixel| part(values[pixel]).to_le_bytes());
+        array(file, "Float64", name, count, items)
     };
-    for (name, values) in [("total", &field.total)]
-        .into_iter()
-        .chain(field.added.iter().map(|added| ("added", added)))
+    for (name, values) in
+        ["total", "added"].iter().zip([&field.total].into_iter().chain(&field.added))
     {
         part(&format!("{name}_re"), values, |value| value.re)?;
         part(&format!("{name}_im"), values, |value| value.im)?;

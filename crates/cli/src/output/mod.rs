@@ -1,18 +1,16 @@
 //! Everything that the command prints or writes about a solution.
 
 mod arrays;
-mod batch;
+mod folder;
 mod pictures;
 #[cfg(unix)]
 mod signals;
 mod summary;
 mod tables;
-mod words;
 
-pub use batch::Batch;
+pub use blochscat_files::internal::Batch;
+pub use folder::{Figures, prepare, probe};
 pub use summary::{readings, summary};
-
-pub use words::with_unit;
 
 use crate::failure::Failure;
 use blochscat::{Field, Solution};
@@ -54,7 +52,7 @@ pub fn write_all(
     for (name, text) in
         tables::all(solution, record).into_iter().filter(|_| kinds.contains(&Kind::Csv))
     {
-        batch.add(name, text.as_bytes())?;
+        batch.add(&name, text.as_bytes())?;
     }
     for (index, (result, light)) in solution.results.iter().zip(&file.lights).enumerate() {
         let Some(field) = &result.field else { continue };
@@ -66,20 +64,15 @@ pub fn write_all(
         let views = pictures::views(field);
         let at_once = if field.total.len() > SIDE_BY_SIDE { 1 } else { views.len() };
         for (round, views) in views.chunks(at_once).enumerate() {
+            let draw = |view: &pictures::View| view.draw(file, field, light, kinds);
             let (maps, written) = rayon::join(
-                || {
-                    views
-                        .par_iter()
-                        .map(|view| view.draw(file, field, light, kinds))
-                        .collect::<Result<Vec<_>, _>>()
-                },
+                || views.par_iter().map(draw).collect::<Result<Vec<_>, _>>(),
                 || if round == 0 { write_arrays(&mut batch, &stem, field, kinds) } else { Ok(()) },
             );
             written?;
-            maps?
-                .into_iter()
-                .flatten()
-                .try_for_each(|(name, bytes)| batch.add(&format!("{stem}-{name}"), &bytes))?;
+            for (name, bytes) in maps?.into_iter().flatten() {
+                batch.add(&format!("{stem}-{name}"), &bytes)?;
+            }
         }
     }
     let polar = pictures::polar(file, solution);
@@ -92,7 +85,7 @@ pub fn write_all(
     if kinds.contains(&Kind::Json) {
         batch.add("result.json", record.to_json().as_bytes())?;
     }
-    batch.commit()
+    Ok(batch.commit()?)
 }
 
 fn write_arrays(
@@ -102,9 +95,8 @@ fn write_arrays(
     kinds: &[Kind],
 ) -> Result<(), Failure> {
     if kinds.contains(&Kind::Npy) {
-        for (name, values) in [("", &field.total)]
-            .into_iter()
-            .chain(field.added.iter().map(|added| ("-added", added)))
+        for (name, values) in
+            ["", "-added"].iter().zip([&field.total].into_iter().chain(&field.added))
         {
             batch.stream(&format!("{stem}{name}.npy"), |file| arrays::npy(file, field, values))?;
         }
@@ -116,4 +108,9 @@ fn write_arrays(
         batch.stream(&format!("{stem}.vti"), |file| arrays::vti(file, field))?;
     }
     Ok(())
+}
+
+/// The name of an axis, with the scene's unit after a `prefix` such as `1/`, if it has one.
+pub fn with_unit(name: &str, file: &SceneFile, prefix: &str) -> String {
+    file.unit.map_or(name.to_owned(), |unit| format!("{name} ({prefix}{unit})"))
 }

@@ -1,8 +1,7 @@
 //! Pictures of the field and of the far field.
 
-use super::Kind;
-use super::words::{describe, with_unit};
-use blochscat::{Complex64, FarField, Field, Order, Solution};
+use super::{Kind, with_unit};
+use blochscat::{Complex64, FarField, Field, Solution};
 use blochscat_io::{Light, LightKind, SceneFile};
 use blochscat_plot::{Error, Map, Mark, Polar, Scale};
 
@@ -48,14 +47,10 @@ impl View<'_> {
             if self.scale == Scale::Diverging { value.re } else { value.norm_sqr().sqrt() }
         };
         let values: Vec<f64> = self.values.iter().map(part).collect();
-        let (title, sources) = (
-            format!("{}: {}", self.title, describe(file, light)),
-            Vec::from_iter(light.position()),
-        );
-        let (ends, axes) = (
-            |values: &[f64]| [values[0], values[values.len() - 1]],
-            ["x", "y"].map(|axis| with_unit(axis, file, "")),
-        );
+        let title = format!("{}: {}", self.title, light.describe(file.unit));
+        let sources = Vec::from_iter(light.position());
+        let ends = |values: &[f64]| [values[0], values[values.len() - 1]];
+        let axes = ["x", "y"].map(|axis| with_unit(axis, file, ""));
         let mut map = Map::new(ends(&field.x), ends(&field.y), field.x.len(), &values);
         (map.title, map.label, map.scale, map.axes) =
             (&title, self.label, self.scale, axes.each_ref().map(String::as_str));
@@ -74,10 +69,8 @@ pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
     let turned =
         |angle: f64, below: bool| if below { 180_f64.copysign(angle) - angle } else { angle };
     // A plane wave on a perfect grating has orders, and no other far field.
-    let mut patterns = solution
-        .results
-        .iter()
-        .flat_map(|result| result.pattern.iter().chain(&result.pattern_below));
+    let mut patterns =
+        solution.results.iter().flat_map(|of| of.pattern.iter().chain(&of.pattern_below));
     let silent = patterns.all(|far| far.amplitude == Complex64::ZERO);
     let subject = match (&file.lights[..], silent) {
         (_, true) => "Diffraction orders",
@@ -87,7 +80,7 @@ pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
         _ => "Far field",
     };
     let title = if let [only] = &file.lights[..] {
-        format!("{subject}: {}", describe(file, only))
+        format!("{subject}: {}", only.describe(file.unit))
     } else {
         subject.to_owned()
     };
@@ -100,24 +93,18 @@ pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
             (&result.orders, &result.pattern, &result.far_field),
             (&result.orders_below, &result.pattern_below, &result.far_field_below),
         ];
+        let mut label =
+            if file.lights.len() == 1 { String::new() } else { format!("source {}", index + 1) };
         for ((orders, pattern, asked), below) in halves.into_iter().zip([false, true]) {
-            let label = if file.lights.len() == 1 || below {
-                String::new()
-            } else {
-                format!("source {}", index + 1)
-            };
-            let tip = |order: &Order| [turned(order.angle, below), order.efficiency];
+            let tips = orders.iter().map(|order| [turned(order.angle, below), order.efficiency]);
             let points = |values: &[FarField]| {
                 values.iter().map(|far| [turned(far.angle, below), far.amplitude.norm()]).collect()
             };
             let (line, dots) = match silent {
-                true => (
-                    orders.iter().flat_map(|order| [[0.0; 2], tip(order)]).collect(),
-                    orders.iter().map(tip).collect(),
-                ),
+                true => (tips.clone().flat_map(|tip| [[0.0; 2], tip]).collect(), tips.collect()),
                 false => (points(pattern), points(asked)),
             };
-            polar.add(&label, Mark::Line, index, line);
+            polar.add(&std::mem::take(&mut label), Mark::Line, index, line);
             polar.add("", Mark::Dots, index, dots);
         }
     }

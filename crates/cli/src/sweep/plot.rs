@@ -1,11 +1,10 @@
 //! The spectrum, with its Wood anomalies.
 
-use super::store::Point;
-use super::vary::{Key, Vary};
 use crate::output::with_unit;
 use blochscat_io::record::{Order, SourceRecord};
 use blochscat_io::{Light, LightKind, SceneFile};
 use blochscat_plot::{Axis, Chart, Mark};
+use blochscat_sweep::internal::{Axis as Varied, Key, Point};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
@@ -14,13 +13,13 @@ const MOST_ANOMALIES: usize = 200;
 
 /// What is plotted for one source, each with its rank and its name.
 pub fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
-    let shares = source.modes.iter().flat_map(|own| {
-        [("reflected", own.reflected), ("transmitted", own.transmitted)]
-            .map(|(name, value)| (format!("mode {} {name}", own.mode), value))
+    let shares = source.modes.iter().flat_map(|share| {
+        [("reflected", share.reflected), ("transmitted", share.transmitted)]
+            .map(|(name, value)| (format!("mode {} {name}", share.mode), value))
     });
-    let launched = source.launched.iter().filter(|_| source.power.is_none()).flat_map(|own| {
-        [("+x", own.plus_x), ("−x", own.minus_x)]
-            .map(|(name, value)| (format!("mode {} to {name}", own.mode), value))
+    let launched = source.launched.iter().filter(|_| source.power.is_none()).flat_map(|share| {
+        [("+x", share.plus_x), ("−x", share.minus_x)]
+            .map(|(name, value)| (format!("mode {} to {name}", share.mode), value))
     });
     let parts = source.power.iter().flat_map(|power| power.parts());
     let parts =
@@ -47,53 +46,37 @@ pub fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
 
 /// The values of the varied quantity at which an order grazes in the cover or the substrate, or two
 /// branch points meet. Between two points, the light lines are taken to be straight.
-fn anomalies(file: &SceneFile, vary: &Vary, points: &[Point]) -> Vec<f64> {
-    let Some(zone) =
-        file.period.filter(|_| !matches!(vary.key, Key::Parameter(_))).map(|period| TAU / period)
-    else {
-        return Vec::new();
-    };
+fn anomalies(file: &SceneFile, vary: &Varied, points: &[Point]) -> Vec<f64> {
+    let period = file.period.filter(|_| !matches!(vary.key, Key::Parameter(_)));
+    let Some(zone) = period.map(|period| TAU / period) else { return Vec::new() };
     // At an anomaly, one of these is a whole number.
     let counts = |point: &Point, light: &Light| -> Option<Vec<f64>> {
         let vacuum = [vary.key.wavenumber(point.value).unwrap_or(file.wavenumber)];
-        let lines = Some(&point.result.as_ref()?.light_lines[..])
-            .filter(|lines| !lines.is_empty())
-            .unwrap_or(&vacuum);
-        let angle = light.angle().map(|own| if vary.key == Key::Angle { point.value } else { own });
-        let along = angle.map(|angle| {
-            lines[usize::from(light.below).min(lines.len() - 1)] * angle.to_radians().sin()
-        });
-        Some(
-            lines
-                .iter()
-                .flat_map(|k| along.map_or([2.0 * k; 2], |xi| [k - xi, k + xi]))
-                .map(|own| own / zone)
-                .collect(),
-        )
+        let stored = &point.result.as_ref()?.light_lines[..];
+        let lines = if stored.is_empty() { &vacuum } else { stored };
+        let lit = lines[usize::from(light.below).min(lines.len() - 1)];
+        let angle =
+            light.angle().map(|fixed| if vary.key == Key::Angle { point.value } else { fixed });
+        let along = angle.map(|angle| lit * angle.to_radians().sin());
+        let gaps = lines.iter().flat_map(|k| along.map_or([2.0 * k; 2], |xi| [k - xi, k + xi]));
+        Some(gaps.map(|gap| gap / zone).collect())
     };
     // The counts are about linear in the wavenumber, and in the sine of the angle.
+    let sine = |degrees: f64| degrees.to_radians().sin();
     let between = |a: f64, b: f64, share: f64| match vary.key {
         Key::Wavenumber | Key::Parameter(_) => a + share * (b - a),
         Key::Wavelength => 1.0 / ((1.0 - share) / a + share / b),
-        Key::Angle => ((1.0 - share) * a.to_radians().sin() + share * b.to_radians().sin())
-            .asin()
-            .to_degrees(),
+        Key::Angle => ((1.0 - share) * sine(a) + share * sine(b)).asin().to_degrees(),
     };
     let mut values = Vec::new();
-    for (light, pair) in file
-        .lights
-        .iter()
-        .take(MOST_CURVES)
-        .flat_map(|light| points.windows(2).map(move |pair| (light, pair)))
-    {
+    let lights = file.lights.iter().take(MOST_CURVES);
+    for (light, pair) in lights.flat_map(|light| points.windows(2).map(move |pair| (light, pair))) {
         let (Some(before), Some(after)) = (counts(&pair[0], light), counts(&pair[1], light)) else {
             continue;
         };
         for (a, b) in before.into_iter().zip(after).filter(|(a, b)| a != b) {
-            let wholes = a.min(b).ceil() as i32..=a.max(b).floor() as i32;
-            values.extend(wholes.map(|whole| {
-                between(pair[0].value, pair[1].value, (f64::from(whole) - a) / (b - a))
-            }));
+            let wholes = (a.min(b).ceil() as i32..=a.max(b).floor() as i32).map(f64::from);
+            values.extend(wholes.map(|n| between(pair[0].value, pair[1].value, (n - a) / (b - a))));
         }
     }
     values.sort_by(f64::total_cmp);
@@ -102,32 +85,25 @@ fn anomalies(file: &SceneFile, vary: &Vary, points: &[Point]) -> Vec<f64> {
     values
 }
 
-pub fn spectrum(file: &SceneFile, vary: &Vary, points: &[Point]) -> Chart {
+pub fn spectrum(file: &SceneFile, vary: &Varied, points: &[Point]) -> Chart {
     let mut curves: BTreeMap<(usize, i64, String), Vec<[f64; 2]>> = BTreeMap::new();
     for (position, point) in points.iter().enumerate() {
-        for (index, source) in point
-            .result
-            .iter()
-            .flat_map(|record| record.results.iter().take(MOST_CURVES).enumerate())
-        {
+        let results = point.result.iter().flat_map(|record| &record.results);
+        for (index, source) in results.take(MOST_CURVES).enumerate() {
+            let prefix = if file.lights.len() > 1 {
+                format!("source {}: ", index + 1)
+            } else {
+                String::new()
+            };
             for (rank, name, value) in quantities(source) {
-                let name = if file.lights.len() > 1 {
-                    format!("source {}: {name}", index + 1)
-                } else {
-                    name
-                };
-                curves
-                    .entry((index, rank, name))
-                    .or_insert_with(|| vec![[f64::NAN; 2]; points.len()])[position] =
+                let curve = curves.entry((index, rank, prefix.clone() + &name));
+                curve.or_insert_with(|| vec![[f64::NAN; 2]; points.len()])[position] =
                     [point.value, value];
             }
         }
     }
-    let shown: Vec<_> = curves
-        .into_iter()
-        .filter(|(_, curve)| curve.iter().any(|point| point[1].abs() > 0.0))
-        .take(MOST_CURVES)
-        .collect();
+    curves.retain(|_, curve| curve.iter().any(|point| point[1].abs() > 0.0));
+    let shown = Vec::from_iter(curves.into_iter().take(MOST_CURVES));
     // A point that missed its tolerance may be wild, and must not set the scale.
     let trusted = shown
         .iter()
@@ -144,38 +120,19 @@ pub fn spectrum(file: &SceneFile, vary: &Vary, points: &[Point]) -> Chart {
         }
         _ => "value",
     };
-    let mut chart = Chart::new(
-        "Spectrum",
-        Axis::linear(&axis(file, &vary.key)),
-        Axis::linear(label).range(low, high),
-    );
+    let [x, y] = [&axis(file, &vary.key), label].map(Axis::linear);
+    let mut chart = Chart::new("Spectrum", x, y.range(low, high));
     let mut missed = Vec::new();
     for (colour, ((_, _, name), curve)) in shown.into_iter().enumerate() {
-        missed.extend(
-            curve
-                .iter()
-                .zip(points)
-                .filter(|(_, point)| !point.converged())
-                .map(|(at, _)| [at[0], at[1].clamp(low, high)]),
-        );
-        chart.add(
-            &name,
-            if points.len() <= 40 { Mark::LineDots } else { Mark::Line },
-            colour,
-            curve,
-        );
+        let wild = curve.iter().zip(points).filter(|(_, point)| !point.converged());
+        missed.extend(wild.map(|(at, _)| [at[0], at[1].clamp(low, high)]));
+        let mark = if points.len() <= 40 { Mark::LineDots } else { Mark::Line };
+        chart.add(&name, mark, colour, curve);
     }
-    let marks: Vec<[f64; 2]> = anomalies(file, vary, points)
-        .into_iter()
-        .flat_map(|x| [[x, low], [x, high], [f64::NAN; 2]])
-        .collect();
-    for (label, mark, points) in
-        [("Wood anomaly", Mark::Hairline, marks), ("tolerance missed", Mark::Rings, missed)]
-    {
-        if !points.is_empty() {
-            chart.add(label, mark, 6, points);
-        }
-    }
+    let line = |x: f64| [[x, low], [x, high], [f64::NAN; 2]];
+    let marks = anomalies(file, vary, points).into_iter().flat_map(line).collect();
+    chart.add_if_any("Wood anomaly", Mark::Hairline, 6, marks);
+    chart.add_if_any("tolerance missed", Mark::Rings, 6, missed);
     chart
 }
 

@@ -22,11 +22,9 @@ impl FromStr for Share {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match text
-            .split_once('/')
-            .map(|(index, count)| (index.trim().parse(), count.trim().parse()))
-        {
-            Some((Ok(index), Ok(count @ 1..))) => Ok(Self(index, count)),
+        let (index, count) = text.split_once('/').ok_or(FORM)?;
+        match (index.trim().parse(), count.trim().parse()) {
+            (Ok(index), Ok(count @ 1..)) => Ok(Self(index, count)),
             _ => Err(FORM.to_owned()),
         }
     }
@@ -59,7 +57,7 @@ impl Shard {
         variable: impl Fn(&str) -> Option<String>,
     ) -> Result<(Self, Vec<String>), Failure> {
         let mut notes = Vec::new();
-        let own = match share {
+        let given = match share {
             Some(Share(0 | 1, 1)) => return Ok((Self::ALL, notes)),
             Some(share) => Self::new(in_array(share, &variable, &mut notes)).ok_or_else(|| {
                 Failure::BadInput(format!("--shard {}/{}: {FORM}", share.0, share.1))
@@ -71,7 +69,7 @@ impl Shard {
             .find_map(|(rank, size)| Some((rank, variable(rank)?, size, variable(size)?)));
         if is_interactive(&variable) {
             notes.extend(launched.filter(|found| found.3 != "1").map(|_| SHELL.to_owned()));
-            return Ok((own, notes));
+            return Ok((given, notes));
         }
         let Some((rank, index, size, count)) = launched else {
             let alone =
@@ -79,19 +77,14 @@ impl Shard {
             notes.extend(alone.map(|name| format!(
                 "warning: {name} is set, but not the number of ranks, so every rank does the whole sweep; add --shard \"${name}/N\" in a script that each rank runs"
             )));
-            return Ok((own, notes));
+            return Ok((given, notes));
         };
         let found = format!("{index}/{count}").parse().ok().and_then(Self::new);
-        let found = found.ok_or_else(|| {
-            Failure::BadInput(format!(
-                "{rank}={index} and {size}={count} make no shard; unset them, or add --shard 0/1"
-            ))
-        })?;
+        let fault = format!("{rank}={index} and {size}={count} make no shard");
+        let found = found.ok_or(Failure::BadInput(fault + "; unset them, or add --shard 0/1"))?;
         notes.push(format!("note: this is rank {index} of {count}, by {rank} and {size}; --shard 0/1 would do the whole sweep"));
-        Ok((
-            Self { index: own.index + own.count * found.index, count: own.count * found.count },
-            notes,
-        ))
+        let index = given.index + given.count * found.index;
+        Ok((Self { index, count: given.count * found.count }, notes))
     }
 }
 
@@ -117,11 +110,8 @@ fn in_array(
     notes: &mut Vec<String>,
 ) -> Share {
     let value = |name: &str| variable(&format!("SLURM_ARRAY_TASK_{name}"))?.parse::<u32>().ok();
-    let [Some(id), Some(count), Some(least), Some(step @ 1..)] =
-        ["ID", "COUNT", "MIN", "STEP"].map(value)
-    else {
-        return share;
-    };
+    let array = ["ID", "COUNT", "MIN", "STEP"].map(value);
+    let [Some(id), Some(count), Some(least), Some(step @ 1..)] = array else { return share };
     // With `--array=1,5,7` the tasks are no even steps, and only the user can number them.
     let is_even = value("MAX").is_none_or(|most| {
         u64::from(most) + u64::from(step) == u64::from(least) + u64::from(step) * u64::from(count)
@@ -164,10 +154,8 @@ mod tests {
         let (shard, note) = choose(None, &step);
         assert!(shard == Shard { index: 0, count: 4 } && note.contains("rank 0 of 4"));
         assert_eq!(choose(Some("0/1"), &step).0, Shard::ALL);
-        assert_eq!(
-            choose(None, &[&job[..], &[("PMI_RANK", "1"), ("PMI_SIZE", "2")]].concat()).0,
-            Shard { index: 1, count: 2 }
-        );
+        let ranked = [&job[..], &[("PMI_RANK", "1"), ("PMI_SIZE", "2")]].concat();
+        assert_eq!(choose(None, &ranked).0, Shard { index: 1, count: 2 });
     }
 
     #[test]

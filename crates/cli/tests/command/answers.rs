@@ -1,17 +1,12 @@
 //! The reference scenes and the examples.
 
-use crate::common::{Folder, difference, number, repository};
+use crate::common::{Folder, at_probes, difference, number, repository};
 use serde_json::Value;
 
 fn reference(name: &str, tolerance: f64) {
-    let folder = Folder::new();
-    let found = folder
-        .write("scene.toml", repository(&format!("verification/data/scenes/{name}.toml")))
-        .run("solve scene.toml --json")
-        .json(0);
-    let answer: Value =
-        serde_json::from_slice(&repository(&format!("verification/data/scenes/{name}.json")))
-            .unwrap();
+    let data = |kind: &str| repository(&format!("verification/data/scenes/{name}.{kind}"));
+    let found = Folder::with(data("toml")).solve("");
+    let answer: Value = serde_json::from_slice(&data("json")).unwrap();
     let bound = tolerance.min(3.0 * found["error_estimate"].as_f64().unwrap())
         + 3.0 * answer["reference_error"].as_f64().unwrap();
     let (found, exact) = (&found["results"][0], &answer["results"][0]);
@@ -24,8 +19,8 @@ fn reference(name: &str, tolerance: f64) {
         let [found, exact] = [found, exact].map(|result| result[list].as_array().unwrap());
         // An order that grazes carries nothing, and need not be listed.
         let efficiency = |orders: &[Value], order: &Value| {
-            let own = orders.iter().find(|own| own["order"] == order["order"]);
-            own.map_or(0.0.into(), |own| own["efficiency"].clone())
+            let same = orders.iter().find(|listed| listed["order"] == order["order"]);
+            same.map_or(0.0.into(), |same| same["efficiency"].clone())
         };
         for order in found.iter().chain(exact) {
             assert!(is_near(&efficiency(found, order), &efficiency(exact, order)), "{name}");
@@ -53,17 +48,9 @@ fn the_hard_and_impedance_reference_scenes_hold() {
 
 #[test]
 fn the_reference_scenes_with_materials_hold() {
-    for name in [
-        "dielectric-lamellar",
-        "film-slit",
-        "glass-dent",
-        "gold-pit",
-        "metal-lamellar-e",
-        "metal-lamellar-h",
-        "particle-over-coating",
-        "rods-missing",
-        "slab-guided",
-    ] {
+    let lamellar = ["dielectric-lamellar", "metal-lamellar-e", "metal-lamellar-h"];
+    let flawed = ["film-slit", "glass-dent", "gold-pit", "particle-over-coating", "rods-missing"];
+    for name in lamellar.into_iter().chain(flawed).chain(["slab-guided"]) {
         let scene = repository(&format!("verification/data/scenes/{name}.toml"));
         let scene = String::from_utf8(scene).unwrap();
         let tolerance = scene.lines().find_map(|line| line.strip_prefix("tolerance = "));
@@ -78,39 +65,27 @@ fn every_example_runs_as_printed_and_as_written() {
     assert_eq!(list.lines().count(), 17);
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
         if ["scan", "plasmon"].contains(&name) {
-            assert!(folder.run(&format!("example {name}")).err.contains("--out"));
+            folder.run(&format!("example {name}")).says(0, "--out");
             folder.run(&format!("example {name} --out .")).expect(0);
         }
-        let printed = folder
-            .write("printed.toml", folder.run(&format!("example {name}")).expect(0).out)
-            .run("solve printed.toml --json")
-            .json(0);
+        let printed = folder.scene(folder.run(&format!("example {name}")).expect(0).out).solve("");
         folder.run(&format!("example {name} --out .")).expect(0);
-        assert_eq!(
-            folder.read(&format!("{name}.toml")),
-            repository(&format!("examples/{name}.toml"))
-        );
-        let loose = folder.run(&format!("solve {name}.toml --json --tolerance 1e-3")).json(0);
-        assert!(
-            difference(&loose["results"][0]["probes"], &printed["results"][0]["probes"], "total")
-                < 1e-3,
-            "{name}"
-        );
-        assert_eq!(
-            printed["guided_modes"].as_array().unwrap().len(),
-            usize::from(["staircase", "slab", "coupler"].contains(&name))
-        );
+        let file = format!("{name}.toml");
+        assert_eq!(folder.read(&file), repository(&format!("examples/{file}")));
+        let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
+        assert!(at_probes(&loose, &printed) < 1e-3, "{name}");
+        let guides = ["staircase", "slab", "coupler"].contains(&name);
+        assert_eq!(printed["guided_modes"].as_array().unwrap().len(), usize::from(guides));
     }
     for file in ["measured.csv", "scan.csv", "silver.csv", "silicon-line.csv", "dent.csv"] {
         assert_eq!(folder.read(file), repository(&format!("examples/{file}")));
     }
-    assert!(folder.run("example lamelar").expect(2).err.contains("did you mean `lamellar`"));
+    folder.run("example lamelar").says(2, "did you mean `lamellar`");
 }
 
 #[test]
 fn the_number_of_threads_changes_no_digit() {
-    let folder = Folder::new();
-    folder.write("scene.toml", repository("examples/metal.toml"));
+    let folder = Folder::with(repository("examples/metal.toml"));
     let [one, three] = [1, 3].map(|threads| {
         folder.run(&format!("solve scene.toml --json --threads {threads}")).expect(0).out
     });
@@ -128,15 +103,36 @@ fn the_tutorial_s_scene_gives_the_tutorial_s_output() {
     let printed =
         folder.write("scratch.toml", block("toml")).run("solve scratch.toml").expect(0).out;
     let efficiencies = |text: &str| -> Vec<f64> {
-        text.lines()
-            .filter(|line| line.contains(" at "))
-            .filter_map(|line| line.rsplit(' ').next()?.parse().ok())
-            .collect()
+        let orders = text.lines().filter(|line| line.contains(" at "));
+        orders.filter_map(|line| line.rsplit(' ').next()?.parse().ok()).collect()
     };
     let (found, shown) = (efficiencies(&printed), efficiencies(&block("text")));
-    assert!(
-        found.len() == 4
-            && shown.len() == 4
-            && found.iter().zip(shown).all(|(a, b)| (a - b).abs() < 1e-6)
-    );
+    assert!(found.len() == 4);
+    assert!(shown.len() == 4);
+    assert!(found.iter().zip(shown).all(|(a, b)| (a - b).abs() < 1e-6));
+}
+
+#[test]
+fn what_is_transmitted_follows_fresnel_and_can_be_swept_differentiated_and_fitted() {
+    let scene = "wavelength = 1\npolarisation = 'E'\nparameters = { n = 1.5, k = 0 }\n\
+                 surface = { height = 0, material = ['n', 'k'] }\noutput.derivatives = ['n']\n\
+                 [[source]]\nkind = 'plane'\nangle = 0\n";
+    let folder = Folder::new();
+    folder.write("above.toml", scene).write("below.toml", format!("{scene}from = 'below'"));
+    // T = 4n/((1 + n)² + k²).
+    for (arguments, k) in [("above.toml", 0.0), ("below.toml", 0.0), ("above.toml --set k=2", 2.0)]
+    {
+        let result = &folder.run(&format!("solve {arguments} --json")).json(0)["results"][0];
+        let sum: f64 = 6.25 + k * k;
+        assert!((number(&result["transmitted"]) - 6.0 / sum).abs() < 1e-6);
+        let rate = number(&result["derivatives"]["n"]["transmitted"]);
+        assert!((rate - (4.0 / sum - 30.0 / (sum * sum))).abs() < 1e-5);
+    }
+    folder.run("sweep above.toml --set n=2 --set k=1 --vary angle=0:40:3 --out data").expect(0);
+    let table = folder.text("data/sweep.csv");
+    assert!(table.lines().next().unwrap().ends_with(",transmitted,transmitted_by_n"), "{table}");
+    folder.write("t.csv", "transmitted\n0.8\n0.8");
+    let fit =
+        folder.run("fit above.toml --data t.csv --free k --set n=2 --set k=0.7 --json").json(0);
+    assert!((number(&fit["parameters"]["k"]["value"]) - 1.0).abs() < 1e-4);
 }

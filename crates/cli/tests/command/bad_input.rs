@@ -6,15 +6,10 @@ use crate::common::{Folder, SCENE};
 #[track_caller]
 fn refused(old: &str, new: &str, line: Option<usize>, words: &str) {
     assert!(SCENE.contains(old));
-    let folder = Folder::new();
-    let run =
-        folder.write("scene.toml", SCENE.replacen(old, new, 1)).run("check scene.toml").expect(2);
+    let run = Folder::with(SCENE.replacen(old, new, 1)).run("check scene.toml").expect(2);
     assert!(run.out.is_empty() && run.err.contains(words), "{}", run.err);
-    assert!(
-        line.is_none_or(|line| run.err.contains(&format!("scene.toml:{line}:"))),
-        "{}",
-        run.err
-    );
+    let place = line.map_or(String::new(), |line| format!("scene.toml:{line}:"));
+    run.says(2, &place);
 }
 
 const HEIGHT: &str = "height = \"0.1*cos(2*pi*x)\"";
@@ -35,25 +30,13 @@ fn a_mistake_is_shown_on_its_line() {
     refused("= 7", "= 7\nwavelength = 1", Some(3), "exclude each other");
     refused("2*pi*x", "6*x", Some(5), "does not repeat");
     refused("0.1*cos(2*pi*x)", "sqrt(cos(2*pi*x))", Some(5), "not finite");
-    refused(
-        HEIGHT,
-        "points = [[0, 0], [0.8, 1], [0.8, 0], [0.2, 1], [0.2, 2], [0.9, 2], [1, 0]]",
-        Some(5),
-        "crosses",
-    );
-    refused(
-        HEIGHT,
-        "points = [[0, 0], [0.5, 1], [0.9, 0]]",
-        Some(5),
-        "span 0.9 in x, but the period is 1",
-    );
+    let knot = "points = [[0, 0], [0.8, 1], [0.8, 0], [0.2, 1], [0.2, 2], [0.9, 2], [1, 0]]";
+    refused(HEIGHT, knot, Some(5), "crosses");
+    let short = "points = [[0, 0], [0.5, 1], [0.9, 0]]";
+    refused(HEIGHT, short, Some(5), "span 0.9 in x, but the period is 1");
     refused(HEIGHT, "file = \"missing.csv\"", Some(5), "missing.csv");
-    refused(
-        HEIGHT,
-        "height = 0\nboundary = \"impedance\"\nadmittance = [-0.1, 1]",
-        Some(7),
-        "sign convention",
-    );
+    let gain = "height = 0\nboundary = \"impedance\"\nadmittance = [-0.1, 1]";
+    refused(HEIGHT, gain, Some(7), "sign convention");
     refused("angle = 10", "angle = 90", Some(9), "between -90 and 90");
     refused(PLANE, "kind = \"point\"\nat = [0, 0.05]", Some(9), "inside the wall");
     refused(PLANE, "kind = \"point\"\nat = [0, 0.5]", Some(12), "on a point source");
@@ -62,11 +45,9 @@ fn a_mistake_is_shown_on_its_line() {
     refused("[output]", "[solver]\ntop = 0.05\n[output]", Some(12), "above the surface");
     with_defects("from = 0\nto = 1\noffset = 0.2", 10, "does not meet the surface");
     with_defects("points = [[0, 0.1], [0.5, 0.3]]", 8, "does not meet the surface");
-    with_defects(
-        "from = 0\nto = 1\noffset = \"x*(1 - x)\"\n[[defect]]\npoints = [[0.5, -0.1], [2, 0.1]]",
-        12,
-        "overlaps",
-    );
+    let two =
+        "from = 0\nto = 1\noffset = \"x*(1 - x)\"\n[[defect]]\npoints = [[0.5, -0.1], [2, 0.1]]";
+    with_defects(two, 12, "overlaps");
     with_defects("points = [[0, 0.1], [-1.5, 0], [0.5, -0.1]]", 8, "crosses");
 }
 
@@ -77,25 +58,13 @@ fn a_limit_names_its_setting() {
     refused("0.1*cos(2*pi*x)", &"0+".repeat(6000), Some(5), "longer than the limit");
     refused("0.1*cos(2*pi*x)", &"(".repeat(5000), Some(5), "nested deeper");
     refused("[[0, 0.5]]", "[[0, 0.5], [1e6, 1]]", Some(12), "limit is 20000");
-    refused(
-        "probes = [[0, 0.5]]",
-        "field = { x = [0, 1], y = [0, 1], pixels = 1e9 }",
-        Some(12),
-        "pixels",
-    );
+    let huge = "field = { x = [0, 1], y = [0, 1], pixels = 1e9 }";
+    refused("probes = [[0, 0.5]]", huge, Some(12), "pixels");
     refused("[output]", "[solver]\ntolerance = 1e-20\n[output]", Some(12), "tolerance must lie");
     refused("[output]", "[solver]\ntop = 1e5\n[output]", Some(12), "lower top");
     refused("[output]", &"#".repeat(5 << 20), None, "larger than the limit");
     with_defects("from = 0\nto = 1e4\noffset = \"0\"", 10, "periods wide");
-    let folder = Folder::new();
-    assert!(
-        folder
-            .write("scene.toml", SCENE)
-            .run("sweep scene.toml --vary angle=0:1:9999999 --out out")
-            .expect(2)
-            .err
-            .contains("COUNT")
-    );
+    Folder::with(SCENE).run("sweep scene.toml --vary angle=0:1:9999999 --out out").says(2, "COUNT");
 }
 
 #[test]
@@ -116,8 +85,7 @@ fn a_mistake_in_the_materials_gets_its_line_and_its_cure() {
         ("material = 1.5", &layer("thickness = 0"), 7, "positive"),
         ("\"plane\"\nangle = 0", "\"point\"\nat = [0, 0]", 8, "interface"),
     ] {
-        let folder = Folder::new();
-        folder.write("scene.toml", GLASS.replacen(old, new, 1));
+        let folder = Folder::with(GLASS.replacen(old, new, 1));
         let said = folder.run("solve scene.toml").expect(2).err;
         assert!(said.contains(words) && said.contains(&format!("scene.toml:{line}:")), "{said}");
     }
@@ -131,10 +99,7 @@ fn a_habit_from_elsewhere_gets_its_cure() {
     for (name, cure) in [("TE", "soft"), ("pec", "conductor"), ("rigid", "hard")] {
         refused(HEIGHT, &format!("{HEIGHT}\nboundary = \"{name}\""), Some(6), cure);
     }
-    with_defects(
-        "from = 0\nto = 1\noffset = 0\n[[defect]]\nfrom = 2\nto = 3\noffset = 1",
-        14,
-        "meet",
-    );
+    let two = "from = 0\nto = 1\noffset = 0\n[[defect]]\nfrom = 2\nto = 3\noffset = 1";
+    with_defects(two, 14, "meet");
     Folder::new().write("s.toml", format!("# a\u{2028}b\n{SCENE}")).run("check s.toml").expect(0);
 }

@@ -14,12 +14,17 @@ impl Run {
     #[track_caller]
     pub fn expect(self, status: i32) -> Self {
         assert_eq!(self.status, status, "{}", self.err);
-        assert!(
-            !self.out.contains("NaN")
-                && !self.err.contains("NaN")
-                && !self.err.contains("panicked")
-        );
+        assert!(!self.out.contains("NaN"));
+        assert!(!self.err.contains("NaN"));
+        assert!(!self.err.contains("panicked"));
         self
+    }
+
+    /// It must have ended with this `status`, and with these `words` on standard error.
+    #[track_caller]
+    pub fn says(self, status: i32, words: &str) -> Self {
+        assert!(self.err.contains(words), "{}", self.err);
+        self.expect(status)
     }
 
     #[track_caller]
@@ -33,6 +38,26 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(scene: impl AsRef<[u8]>) -> Self {
+        let folder = Self::new();
+        folder.scene(scene);
+        folder
+    }
+
+    pub fn scene(&self, text: impl AsRef<[u8]>) -> &Self {
+        self.write("scene.toml", text)
+    }
+
+    /// The JSON of a solve of that scene, which must succeed.
+    #[track_caller]
+    pub fn solve(&self, flags: &str) -> Value {
+        self.run(&format!("solve scene.toml --json {flags}")).json(0)
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -63,11 +88,8 @@ impl Folder {
 pub fn finish(command: &mut Command) -> Run {
     let output = command.output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run {
-        status: output.status.code().unwrap(),
-        out: text(output.stdout),
-        err: text(output.stderr),
-    }
+    let (out, err) = (text(output.stdout), text(output.stderr));
+    Run { status: output.status.code().unwrap(), out, err }
 }
 
 /// A file of the repository.
@@ -82,11 +104,8 @@ pub fn number(value: &Value) -> f64 {
 /// The largest difference between two lists' complex `field`, over the second's largest magnitude.
 pub fn difference(found: &Value, exact: &Value, field: &str) -> f64 {
     let values = |list: &Value| -> Vec<[f64; 2]> {
-        list.as_array()
-            .unwrap()
-            .iter()
-            .map(|item| serde_json::from_value(item[field].clone()).unwrap())
-            .collect()
+        let items = list.as_array().unwrap().iter();
+        items.map(|item| serde_json::from_value(item[field].clone()).unwrap()).collect()
     };
     let (found, exact) = (values(found), values(exact));
     assert_eq!(found.len(), exact.len());
@@ -99,3 +118,21 @@ pub const AMBIGUOUS: &str = "period = 1\nwavelength = 0.5\n[surface]\npoints = [
 
 /// A small scene that solves at once.
 pub const SCENE: &str = "period = 1\nwavenumber = 7\n\n[surface]\nheight = \"0.1*cos(2*pi*x)\"\n\n[[source]]\nkind = \"plane\"\nangle = 10\n\n[output]\nprobes = [[0, 0.5]]\n";
+
+/// The [`difference`] between two solves' first probes.
+pub fn at_probes(found: &Value, exact: &Value) -> f64 {
+    difference(&found["results"][0]["probes"], &exact["results"][0]["probes"], "total")
+}
+
+/// The first source's efficiency in the order 0.
+pub fn specular(solved: &Value) -> f64 {
+    let orders = solved["results"][0]["orders"].as_array().unwrap();
+    number(&orders.iter().find(|order| order["order"] == 0).unwrap()["efficiency"])
+}
+
+/// The numbers under a `name` in a CSV `table`.
+pub fn column(table: &str, name: &str) -> Vec<f64> {
+    let mut rows = table.lines().map(|line| line.split(','));
+    let index = rows.next().unwrap().position(|heading| heading == name).unwrap();
+    rows.map(|mut row| row.nth(index).unwrap().parse().unwrap()).collect()
+}

@@ -1,6 +1,6 @@
 //! Ordinary scenes at which a solver is easily wrong, slow or unwilling.
 
-use crate::common::{AMBIGUOUS, Folder, number};
+use crate::common::{AMBIGUOUS, Folder, number, specular};
 use serde_json::Value;
 
 /// A hard wall with these `points` under a plane wave, and then `more`.
@@ -8,12 +8,12 @@ fn solved(wavelength: &str, points: &str, angle: u32, more: &str) -> Value {
     let scene = format!(
         "period = 1\nwavelength = {wavelength}\n[surface]\npoints = {points}\nboundary = \"hard\"\n[[source]]\nkind = \"plane\"\nangle = {angle}\n{more}"
     );
-    Folder::new().write("scene.toml", scene).run("solve scene.toml --json").json(0)
+    Folder::with(scene).solve("")
 }
 
 fn amplitudes(solved: &Value) -> Vec<[f64; 2]> {
     let far = solved["results"][0]["far_field"].as_array().unwrap();
-    far.iter().map(|own| [0, 1].map(|i| number(&own["amplitude"][i]))).collect()
+    far.iter().map(|far| [0, 1].map(|i| number(&far["amplitude"][i]))).collect()
 }
 
 const FLAT: &str = "[[0, 0], [1, 0]]";
@@ -29,11 +29,8 @@ fn rounding_is_not_amplified_beside_a_double_anomaly() {
 #[test]
 fn an_anomaly_alarms_only_where_the_answer_is_not_unique() {
     let groove = "[[0, 0], [0.25, 0], [0.25, -0.3], [0.5, -0.3], [0.5, 0], [1, 0]]";
-    let solved = solved("0.5", groove, 0, "");
-    let orders = solved["results"][0]["orders"].as_array().unwrap();
-    let specular = orders.iter().find(|order| order["order"] == 0).unwrap();
-    assert!((number(&specular["efficiency"]) - 0.953_992).abs() < 1e-6);
-    let run = Folder::new().write("scene.toml", AMBIGUOUS).run("solve scene.toml").expect(3);
+    assert!((specular(&solved("0.5", groove, 0, "")) - 0.953_992).abs() < 1e-6);
+    let run = Folder::with(AMBIGUOUS).run("solve scene.toml").expect(3);
     assert!(run.err.contains("not unique"));
 }
 

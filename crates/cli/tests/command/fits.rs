@@ -1,6 +1,6 @@
 //! `blochscat fit`.
 
-use crate::common::{Folder, number};
+use crate::common::{Folder, number, specular};
 use serde_json::Value;
 
 const GRATING: &str = "period = 1\nwavenumber = 7\n[parameters]\ndepth = 0.1\nextra = 0\nshift = 0.1\n\
@@ -15,16 +15,10 @@ fn value(found: &Value, name: &str) -> f64 {
 fn measured() -> (Folder, String) {
     let folder = Folder::new();
     let row = |angle: i32| {
-        let found = folder
-            .run(&format!("solve scene.toml --json --set depth=0.12 --set angle={angle}"))
-            .json(0);
-        let orders = found["results"][0]["orders"].as_array().unwrap();
-        format!(
-            "\n{angle},{},0.001",
-            orders.iter().find(|own| own["order"] == 0).unwrap()["efficiency"]
-        )
+        let found = folder.solve(&format!("--set depth=0.12 --set angle={angle}"));
+        format!("\n{angle},{},0.001", specular(&found))
     };
-    folder.write("scene.toml", GRATING);
+    folder.scene(GRATING);
     let data = HEAD.to_owned() + &[10, 20, 30].map(row).concat();
     folder.write("data.csv", &data);
     (folder, data)
@@ -36,7 +30,7 @@ fn the_examples_find_the_values_that_their_data_came_from() {
         ("silicon-line", [("width", 0.12), ("height", 0.12), ("wall", 80.0)]),
         ("dent", [("depth", 0.5), ("width", 2.0), ("position", 1.0)]),
     ] {
-        let (folder, free) = (Folder::new(), truth.map(|own| own.0).join(","));
+        let (folder, free) = (Folder::new(), truth.map(|(name, _)| name).join(","));
         folder.run(&format!("example {name} --out .")).expect(0);
         let fit = |scene: &str| {
             folder
@@ -57,10 +51,8 @@ fn the_examples_find_the_values_that_their_data_came_from() {
 #[test]
 fn a_sweep_s_table_is_a_data_file() {
     let folder = Folder::new();
-    folder
-        .write("scene.toml", GRATING)
-        .run("sweep scene.toml --set depth=0.12 --vary wavenumber=4:7:4 --out a")
-        .expect(0);
+    folder.scene(GRATING);
+    folder.run("sweep scene.toml --set depth=0.12 --vary wavenumber=4:7:4 --out a").expect(0);
     let found = folder.run("fit scene.toml --data a/sweep.csv --free depth --json").json(0);
     assert!((value(&found, "depth") - 0.12).abs() < 1e-5);
 }
@@ -69,25 +61,19 @@ fn a_sweep_s_table_is_a_data_file() {
 fn it_says_what_the_data_cannot_tell() {
     let (folder, data) = measured();
     let run = folder.run("fit scene.toml --data data.csv --free depth,extra,shift --json");
-    assert!(
-        run.err.contains("cannot tell `depth` and `extra` apart")
-            && run.err.contains("do not depend on `shift`")
-    );
+    assert!(run.err.contains("cannot tell `depth` and `extra` apart"));
+    assert!(run.err.contains("do not depend on `shift`"));
     let found = run.json(0);
     assert!(found["parameters"]["depth"]["uncertainty"].is_null());
-    assert!(
-        (value(&found, "depth") + value(&found, "extra") - 0.12).abs() < 1e-5
-            && value(&found, "shift") == 0.1
-    );
+    assert!((value(&found, "depth") + value(&found, "extra") - 0.12).abs() < 1e-5);
+    assert!(value(&found, "shift") == 0.1);
 
     let run = folder.run("fit scene.toml --data data.csv --free depth --bound depth=:0.11 --json");
     assert!(run.err.contains("on its bound") && run.err.contains("times the stated noise"));
     assert_eq!(value(&run.json(0), "depth"), 0.11);
 
     // Past the depth 0.105 the wall would bury this probe, so no step gets to the minimum.
-    folder
-        .write("scene.toml", format!("{GRATING}[output]\nprobes = [[0.1, 0.105]]"))
-        .write("data.csv", data);
+    folder.scene(format!("{GRATING}[output]\nprobes = [[0.1, 0.105]]")).write("data.csv", data);
     let found = folder.run("fit scene.toml --data data.csv --free depth --json").json(3);
     assert!(found["converged"] == false && (value(&found, "depth") - 0.105).abs() < 1e-4);
     assert!(found["message"].as_str().unwrap().contains("inside the wall"));
@@ -116,8 +102,7 @@ fn data_as_people_save_them_give_the_same_fit_or_a_message() {
         (data.replace("efficiency_0", "flux_1"), "does not give"),
         (HEAD.to_owned(), "no measured values"),
     ] {
-        let err = fit(text).expect(2).err;
-        assert!(err.contains(words), "{err}");
+        fit(text).says(2, words);
     }
 }
 
@@ -143,10 +128,8 @@ fn data_that_may_mean_something_else_are_read_right_or_refused() {
         rows("angle,efficiency_0 %,efficiency_0_sigma [%]", &in_per_cent),
     ] {
         let found = fit(text).json(0);
-        assert!(
-            (value(&found, "depth") - 0.12).abs() < 1e-5
-                && found["warnings"] == expected["warnings"]
-        );
+        assert!((value(&found, "depth") - 0.12).abs() < 1e-5);
+        assert!(found["warnings"] == expected["warnings"]);
         assert!((spread(&found) / spread(&expected) - 1.0).abs() < 1e-3);
     }
     for (text, words) in [
@@ -158,7 +141,6 @@ fn data_that_may_mean_something_else_are_read_right_or_refused() {
             "`wavelength (nm)`",
         ),
     ] {
-        let err = fit(text).expect(2).err;
-        assert!(err.contains(words), "{err}");
+        fit(text).says(2, words);
     }
 }

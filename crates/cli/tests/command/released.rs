@@ -28,7 +28,7 @@ fn json(folder: &Folder, name: &str) -> Value {
 
 /// A record for each row of a table.
 fn table(folder: &Folder, name: &str) -> Value {
-    let text = String::from_utf8(folder.read(name)).unwrap();
+    let text = folder.text(name);
     let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
     let cell = |text: &&str| text.parse::<f64>().map_or(Value::from(*text), Value::from);
     let record =

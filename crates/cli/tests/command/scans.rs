@@ -24,7 +24,7 @@ fn scan(periods: f64, period: f64, seed: u64) -> String {
 }
 
 fn efficiencies(folder: &Folder, surface: &str) -> Vec<f64> {
-    let solved = folder.write("scene.toml", scene(surface)).run("solve scene.toml --json").json(0);
+    let solved = folder.scene(scene(surface)).solve("");
     let orders = solved["results"][0]["orders"].as_array().unwrap();
     orders.iter().map(|order| number(&order["efficiency"])).collect()
 }
@@ -43,10 +43,10 @@ fn a_folded_scan_has_the_true_shape_s_efficiencies() {
 #[test]
 fn a_scan_is_folded_only_on_request_and_only_at_its_period() {
     let folder = Folder::new();
-    folder.write("scan.csv", scan(6.0, 1.0, 1)).write("scene.toml", scene("file = \"scan.csv\""));
-    assert!(folder.run("solve scene.toml").expect(2).err.contains("fold = true"));
-    folder.write("scan.csv", scan(6.0, 1.3, 1)).write("scene.toml", scene(FILE));
-    assert!(folder.run("solve scene.toml").expect(2).err.contains("period"));
+    folder.write("scan.csv", scan(6.0, 1.0, 1)).scene(scene("file = \"scan.csv\""));
+    folder.run("solve scene.toml").says(2, "fold = true");
+    folder.write("scan.csv", scan(6.0, 1.3, 1)).scene(scene(FILE));
+    folder.run("solve scene.toml").says(2, "period");
     assert!(folder.run("profile scan.csv --out out").expect(0).out.contains("periods of 1.3"));
     assert!(folder.read("out/profile.png").starts_with(b"\x89PNG"));
 }
@@ -60,7 +60,7 @@ fn a_scan_whose_walls_fall_between_its_rows_gets_a_warning() {
             format!("{x},{}\n", 0.3 * f64::from(x.fract() < 0.41))
         };
         folder.write("scan.csv", (0..(12.0 * rows) as u32).map(row).collect::<String>());
-        folder.write("scene.toml", scene("file = \"scan.csv\"\nfold = true"));
+        folder.scene(scene("file = \"scan.csv\"\nfold = true"));
         let err = folder.run("check scene.toml").expect(0).err;
         assert_eq!(err.contains("warning: scan.csv fixes the shape only"), is_coarse, "{err}");
     }

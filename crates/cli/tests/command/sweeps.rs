@@ -1,6 +1,6 @@
 //! Sweeps: their tables, their shards, and resuming them.
 
-use crate::common::{AMBIGUOUS, Folder, SCENE, finish};
+use crate::common::{AMBIGUOUS, Folder, SCENE, column, finish};
 use std::process::{Child, Command, Stdio};
 
 /// The number of points that a sweep has saved.
@@ -24,13 +24,12 @@ fn signal(child: &Child, name: &str) {
 }
 
 fn table(folder: &Folder, out: &str) -> String {
-    String::from_utf8(folder.read(&format!("{out}/sweep.csv"))).unwrap()
+    folder.text(&format!("{out}/sweep.csv"))
 }
 
 #[test]
 fn shards_and_ranks_give_the_single_process_s_table() {
-    let folder = Folder::new();
-    folder.write("scene.toml", SCENE);
+    let folder = Folder::with(SCENE);
     for (name, vary) in [("k", "wavelength=0.6:1.2:7"), ("angle", "angle=-20:40:19")] {
         let sweep = |out: &str| format!("sweep scene.toml --vary {vary} --out {name}-{out}");
         folder.run(&sweep("whole")).expect(0);
@@ -42,17 +41,13 @@ fn shards_and_ranks_give_the_single_process_s_table() {
             assert!(!folder.path(&format!("{name}-ranks/sweep.csv")).exists());
             let mut command = folder.command(&sweep("ranks"));
             command.env("OMPI_COMM_WORLD_RANK", rank).env("OMPI_COMM_WORLD_SIZE", "2");
-            assert!(finish(&mut command).expect(0).err.contains("OMPI_COMM_WORLD_RANK"));
+            finish(&mut command).says(0, "OMPI_COMM_WORLD_RANK");
         }
         assert!(folder.run(&sweep("ranks")).expect(0).out.contains("Solved 0 points"));
         let [whole, shards, ranks] =
             ["whole", "shards", "ranks"].map(|out| table(&folder, &format!("{name}-{out}")));
         assert!(whole == shards && whole == ranks);
-        assert!(
-            String::from_utf8(folder.read(&format!("{name}-whole/sweep.svg")))
-                .unwrap()
-                .contains("Wood anomaly")
-        );
+        assert!(folder.text(&format!("{name}-whole/sweep.svg")).contains("Wood anomaly"));
     }
 }
 
@@ -62,7 +57,7 @@ fn shards_and_ranks_give_the_single_process_s_table() {
 fn two_processes_may_fill_one_folder_at_the_same_time() {
     let folder = Folder::new();
     let sweep = |out: &str| format!("sweep scene.toml --vary wavenumber=3:9:120 --out {out}");
-    folder.write("scene.toml", SCENE).run(&sweep("whole")).expect(0);
+    folder.scene(SCENE).run(&sweep("whole")).expect(0);
     // In the second case both want every point.
     for (out, shards) in [("halves", ["0/2", "1/2"]), ("twice", ["0/1", "0/1"])] {
         let mut children = shards.map(|shard| {
@@ -83,8 +78,7 @@ fn two_processes_may_fill_one_folder_at_the_same_time() {
 #[cfg(unix)]
 #[test]
 fn an_interrupt_ends_a_sweep_unless_the_parent_ignores_it() {
-    let folder = Folder::new();
-    folder.write("scene.toml", SCENE);
+    let folder = Folder::with(SCENE);
     // A test may itself run with SIGINT ignored, so SIGTERM stands for one that is heeded.
     for (out, name, survives) in [("ignored", "INT", true), ("heeded", "TERM", false)] {
         let script = format!(
@@ -102,16 +96,13 @@ fn an_interrupt_ends_a_sweep_unless_the_parent_ignores_it() {
 #[test]
 fn a_sweep_s_row_is_that_of_a_solve() {
     let folder = Folder::new();
-    let solved = folder.write("scene.toml", SCENE).run("solve scene.toml --json").json(0);
+    let solved = folder.scene(SCENE).solve("");
     let exact = solved["results"][0]["orders"][1]["efficiency"].as_f64().unwrap();
-    for (out, vary) in
-        [("a", "angle=0:20:21"), ("b", "wavenumber=6:8:3"), ("c", "wavelength=pi/7:3*pi/7:3")]
-    {
+    let ranges = ["angle=0:20:21", "wavenumber=6:8:3", "wavelength=pi/7:3*pi/7:3"];
+    for (out, vary) in ranges.into_iter().enumerate() {
         folder.run(&format!("sweep scene.toml --vary {vary} --out {out}")).expect(0);
-        let text = table(&folder, out);
-        let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
-        let column = rows[0].iter().position(|name| *name == "efficiency_0").unwrap();
-        assert!((rows[rows.len() / 2][column].parse::<f64>().unwrap() - exact).abs() < 1e-6);
+        let found = column(&table(&folder, &out.to_string()), "efficiency_0");
+        assert!((found[found.len() / 2] - exact).abs() < 1e-6);
     }
 }
 
@@ -119,36 +110,20 @@ fn a_sweep_s_row_is_that_of_a_solve() {
 fn a_killed_sweep_resumes_and_a_changed_one_is_refused() {
     let folder = Folder::new();
     let sweep = "sweep scene.toml --vary wavenumber=3:9:200 --out out";
-    folder
-        .write("scene.toml", SCENE)
-        .run("sweep scene.toml --vary wavenumber=3:9:200 --out whole")
-        .expect(0);
+    folder.scene(SCENE).run("sweep scene.toml --vary wavenumber=3:9:200 --out whole").expect(0);
     let mut child = folder.command(sweep).spawn().unwrap();
     wait_until(&mut child, || folder.path("out/points/000003.json").exists());
     assert!(!child.kill().and_then(|()| child.wait()).unwrap().success());
     assert!(!folder.path("out/sweep.csv").exists());
     folder
         .write("out/points/000000.json", "{\"sweep\":")
-        .write("scene.toml", format!("# a new comment\n{SCENE}"));
+        .scene(format!("# a new comment\n{SCENE}"));
     let resumed = folder.run(sweep).expect(0);
     assert!(resumed.err.contains("000000.json is damaged") && !resumed.out.contains("Solved 200"));
     assert_eq!(table(&folder, "out"), table(&folder, "whole"));
 
-    assert!(
-        folder
-            .run(&format!("{sweep} --tolerance 1e-3"))
-            .expect(2)
-            .err
-            .contains("different tolerance")
-    );
-    assert!(
-        folder
-            .write("scene.toml", SCENE.replace("0.1*", "0.2*"))
-            .run(sweep)
-            .expect(2)
-            .err
-            .contains("different scene")
-    );
+    folder.run(&format!("{sweep} --tolerance 1e-3")).says(2, "different tolerance");
+    folder.scene(SCENE.replace("0.1*", "0.2*")).run(sweep).says(2, "different scene");
     std::fs::remove_file(folder.path("out/sweep.json")).unwrap();
     folder.run(sweep).expect(2);
     assert_eq!(table(&folder, "out"), table(&folder, "whole"));
@@ -156,26 +131,16 @@ fn a_killed_sweep_resumes_and_a_changed_one_is_refused() {
 
 #[test]
 fn a_point_that_misses_is_marked_and_the_rest_go_on() {
-    let folder = Folder::new();
-    folder.write("scene.toml", AMBIGUOUS);
-    assert!(
-        folder
-            .run("sweep scene.toml --vary wavelength=0.4:0.6:3 --out out")
-            .expect(3)
-            .err
-            .contains("1 of 3")
-    );
-    let statuses: Vec<String> = table(&folder, "out")
-        .lines()
-        .map(|line| line.split(',').nth(2).unwrap().to_owned())
-        .collect();
+    let folder = Folder::with(AMBIGUOUS);
+    folder.run("sweep scene.toml --vary wavelength=0.4:0.6:3 --out out").says(3, "1 of 3");
+    let table = table(&folder, "out");
+    let statuses = Vec::from_iter(table.lines().map(|line| line.split(',').nth(2).unwrap()));
     assert_eq!(statuses, ["status", "ok", "missed", "ok"]);
 }
 
 #[test]
 fn a_batch_script_is_no_rank_and_a_shard_overrides_one() {
-    let folder = Folder::new();
-    folder.write("scene.toml", SCENE);
+    let folder = Folder::with(SCENE);
     let is_whole = |out: &str, flags: &str, more: &[(&str, &str)]| {
         let sweep = format!("sweep scene.toml --vary wavenumber=6:8:4 --out {out} {flags}");
         let slurm = [("SLURM_STEP_ID", "-5"), ("SLURM_NTASKS", "4"), ("SLURM_PROCID", "0")];
@@ -190,31 +155,27 @@ fn a_batch_script_is_no_rank_and_a_shard_overrides_one() {
 #[test]
 fn one_bad_point_spoils_no_other_and_more_memory_retries_a_point() {
     let folder = Folder::new();
-    folder.write("scene.toml", SCENE).run("sweep scene.toml --vary angle=0:90:4 --out a").expect(3);
+    folder.scene(SCENE).run("sweep scene.toml --vary angle=0:90:4 --out a").expect(3);
     assert_eq!(table(&folder, "a").matches(",ok,").count(), 3);
 
     let sweep = "sweep scene.toml --vary wavenumber=7:120:2 --out b";
-    folder.write("scene.toml", format!("{SCENE}[solver]\nmemory = 0.01\n")).run(sweep).expect(3);
-    assert!(folder.write("scene.toml", SCENE).run(sweep).expect(0).out.contains("Solved 1 point"));
+    folder.scene(format!("{SCENE}[solver]\nmemory = 0.01\n")).run(sweep).expect(3);
+    assert!(folder.scene(SCENE).run(sweep).expect(0).out.contains("Solved 1 point"));
 }
 
 #[test]
 fn a_sweep_follows_an_index_table_and_notices_a_changed_one() {
     let folder = Folder::new();
     let glass = "wavelength = 0.6\nunit = \"um\"\npolarisation = \"E\"\n[surface]\nheight = 0\nmaterial = { file = \"n.csv\" }\n[[source]]\nkind = \"plane\"\nangle = 0\n";
-    folder.write("scene.toml", glass).write("n.csv", "wavelength (nm),n\n500,1.5\n700,3\n");
+    folder.scene(glass).write("n.csv", "wavelength (nm),n\n500,1.5\n700,3\n");
     let sweep = "sweep scene.toml --vary wavelength=0.5:0.7:2 --out out";
     folder.run(sweep).expect(0);
-    let text = table(&folder, "out");
-    let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
-    let column = rows[0].iter().position(|name| *name == "efficiency_0").unwrap();
-    for (row, fresnel) in [(1, 0.04), (2, 0.25)] {
-        assert!((rows[row][column].parse::<f64>().unwrap() - fresnel).abs() < 1e-6);
-    }
+    let found = column(&table(&folder, "out"), "efficiency_0");
+    assert!((found[0] - 0.04).abs() < 1e-6 && (found[1] - 0.25).abs() < 1e-6);
     folder.write("n.csv", "wavelength (nm),n\n500,1.5\n700,2\n");
-    assert!(folder.run(sweep).expect(2).err.contains("different scene"));
-    let outside = folder.write("scene.toml", glass.replace("0.6", "0.9")).run("solve scene.toml");
-    assert!(outside.expect(2).err.contains("0.5 to 0.7"));
+    folder.run(sweep).says(2, "different scene");
+    let outside = folder.scene(glass.replace("0.6", "0.9")).run("solve scene.toml");
+    outside.says(2, "0.5 to 0.7");
 }
 
 #[test]
@@ -222,7 +183,7 @@ fn a_table_that_is_edited_during_a_sweep_stays_out_of_it() {
     let folder = Folder::new();
     let scene = "period = 1\nwavelength = 0.6\nunit = 'um'\npolarisation = 'E'\nparameters = { depth = 0.1 }\n\
         surface = { height = 'depth*cos(2*pi*x)', material = { file = 'n.csv' } }\nsource = { kind = 'plane', angle = 0 }";
-    folder.write("scene.toml", scene).write("n.csv", "wavelength (nm),n\n500,1.5\n700,1.5\n");
+    folder.scene(scene).write("n.csv", "wavelength (nm),n\n500,1.5\n700,1.5\n");
     let sweep = |out: &str| format!("sweep scene.toml --vary depth=0.05:0.1:40 --out {out}");
     folder.run(&sweep("whole")).expect(0);
     let mut child = folder.command(&sweep("edited")).stdout(Stdio::null()).spawn().unwrap();
@@ -237,6 +198,6 @@ fn a_sweep_over_a_slab_writes_its_bands() {
     let folder = Folder::new();
     folder.run("example slab --out .").expect(0);
     folder.run("sweep slab.toml --vary wavelength=1.6:2:3 --tolerance 1e-3 --out out").expect(0);
-    assert_eq!(String::from_utf8(folder.read("out/bands.csv")).unwrap().lines().count(), 4);
-    assert!(String::from_utf8(folder.read("out/bands.svg")).unwrap().contains("light line"));
+    assert_eq!(folder.text("out/bands.csv").lines().count(), 4);
+    assert!(folder.text("out/bands.svg").contains("light line"));
 }

@@ -1,4 +1,7 @@
 //! Integrating a panel's interpolant on as many nodes as its poles and an oscillation need.
+//!
+//! A real pole p gets a Gauss rule centred on it, and one more node for its residue, with the weight
+//! ∫ ds/(s − p) − Σ wⱼ/(sⱼ − p). The integral takes ±iπ from the side on which the path passes.
 
 use super::Panel;
 use super::roots::{NEAR, ellipse};
@@ -102,11 +105,8 @@ impl Panel {
         let jacobian = span.length.abs() / self.settings.half_zone;
         let (mut nodes, mut mix) = (Vec::new(), Vec::new());
         let mut push = |s: Complex64, weight: Complex64, is_pole: bool| {
-            nodes.push(FineNode {
-                offset: span.length * s * s,
-                weight: weight * jacobian * s,
-                is_pole,
-            });
+            let (offset, weight) = (span.length * s * s, weight * jacobian * s);
+            nodes.push(FineNode { offset, weight, is_pole });
             let t = (s - span.middle()) / span.half();
             // The smallest step keeps the formula finite where a fine node is a sample node.
             let inverse = |m: usize| {

@@ -131,6 +131,7 @@ impl HalfZone {
     }
 
     /// Whether the limit on the nodes stopped the refinement.
+    #[doc(hidden)]
     pub fn is_cut_short(&self) -> bool {
         self.is_cut_short
     }

@@ -1,4 +1,12 @@
 //! One panel: its samples, its poles and its error.
+//!
+//! With the Gauss nodes tₘ, their barycentric weights λₘ and dₘ = det Z there, the integrand is
+//!
+//! ```text
+//! f(t) ≈ Σ λₘ dₘ fₘ/(t − tₘ) / Σ λₘ dₘ/(t − tₘ).
+//! ```
+//!
+//! The last two Legendre coefficients of d f and of d bound its error by (tail(d f) + tail(d) |f|)/|d|.
 
 use super::{Sample, Settings, roots};
 use crate::Error;
@@ -40,10 +48,8 @@ impl Span {
     }
 
     pub fn offsets(&self, count: usize) -> Vec<f64> {
-        gauss(count)
-            .iter()
-            .map(|(t, _)| self.length * (self.middle() + self.half() * t).powi(2))
-            .collect()
+        let offset = |&(t, _): &(f64, f64)| self.length * (self.middle() + self.half() * t).powi(2);
+        gauss(count).iter().map(offset).collect()
     }
 }
 
@@ -124,15 +130,12 @@ impl Panel {
             let real = s.im.abs() < noise && span.from < s.re && s.re < span.to;
             Root { s, side: real.then_some(1.0) }
         };
+        let weights = barycentric_weights(count).into_iter().zip(&determinants);
         let mut panel = Self {
             span,
             settings: *settings,
             roots: roots.iter().enumerate().map(root).collect(),
-            weights: barycentric_weights(count)
-                .iter()
-                .zip(&determinants)
-                .map(|(w, d)| w * d)
-                .collect(),
+            weights: weights.map(|(w, d)| w * d).collect(),
             determinants,
             values: Matrix::from_vec(size, count, data),
             quality: Quality { error: 0.0, tail: 0.0, has_false_roots: false },
@@ -186,11 +189,8 @@ impl Panel {
         let numerator = largest((0..count).map(|m| (sketch[(0, m)] * self.determinants[m]).norm()));
         let denominator = largest(self.determinants.iter().map(|d| d.norm()));
         let lost = self.determinants.iter().filter(|d| d.norm() < 10.0 * denominator_tail);
-        Quality {
-            error: largest([error]),
-            has_false_roots: 4 * lost.count() > count,
-            tail: (numerator_tail / numerator).max(denominator_tail / denominator),
-        }
+        let tail = (numerator_tail / numerator).max(denominator_tail / denominator);
+        Quality { error: largest([error]), has_false_roots: 4 * lost.count() > count, tail }
     }
 
     /// Whether poles crowd the branch point. Noise ε moves a double one by √ε times the panel's
@@ -263,6 +263,7 @@ impl Panel {
     }
 
     /// Those that lie over this panel itself, on the sheet that is sampled.
+    #[doc(hidden)]
     pub fn poles_within(&self) -> impl Iterator<Item = Complex64> {
         let Span { length, from, to, .. } = self.span;
         // Rounding must not push a pair that straddles the zone's end out of it.

@@ -1,22 +1,10 @@
 //! The header of a file of measurements: where it is, and what each column holds.
 
-use crate::table::{SEPARATORS, cells, is_comment};
-use crate::words::{excerpt, suggestion};
 use crate::{SceneFile, Unit};
-
-/// How the names of the measured columns begin.
-pub const STEMS: [&str; 10] = [
-    "efficiency_",
-    "absorbed",
-    "emitted",
-    "radiated",
-    "guided",
-    "probe_",
-    "far_field_",
-    "flux_",
-    "mode_",
-    "scattering_width_",
-];
+use blochscat_results::internal::measure_of;
+use blochscat_tables::internal::{SEPARATORS, cells, is_comment};
+use blochscat_words::internal::excerpt;
+use blochscat_words::suggestion;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
@@ -43,15 +31,11 @@ impl Heading {
         let cell = cell.to_lowercase().replace('−', "-");
         let in_per_cent =
             cell.trim_end().strip_suffix('%').map(|name| name.trim_end_matches([' ', '_', '/']));
-        let (name, unit) = cell
-            .split_once(['(', '['])
-            .or(in_per_cent.map(|name| (name, "%")))
-            .unwrap_or((&cell, ""));
-        let (name, unit) = (
-            name.trim().replace(char::is_whitespace, "_").replace("_+", "_"),
-            unit.trim_end_matches([')', ']']).trim(),
-        );
-        let is_result = STEMS.iter().any(|stem| name.starts_with(stem));
+        let in_per_cent = in_per_cent.map(|name| (name, "%"));
+        let (name, unit) = cell.split_once(['(', '[']).or(in_per_cent).unwrap_or((&cell, ""));
+        let name = name.trim().replace(char::is_whitespace, "_").replace("_+", "_");
+        let unit = unit.trim_end_matches([')', ']']).trim();
+        let is_result = measure_of(&name).is_some();
         let role = match &name[..] {
             name if file.value(name).is_ok() => Role::Key,
             "source" => Role::Source,
@@ -71,23 +55,20 @@ impl Heading {
 
     /// `value` in the scene's unit.
     pub fn convert(&self, value: f64, file: &SceneFile) -> Result<f64, String> {
+        let (name, is_key) = (&self.name, self.role == Role::Key);
         match (&self.unit[..], Unit::named(&self.unit), file.unit) {
             ("" | "-" | "1", ..) => Ok(value),
-            ("%", ..) if self.role != Role::Key => Ok(value / 100.0),
-            ("deg" | "degree" | "degrees" | "°", ..) if self.role == Role::Key => Ok(value),
-            ("rad", ..) if self.name == "angle" && !file.has_parameter("angle") => {
-                Ok(value.to_degrees())
-            }
-            (_, Some(own), Some(unit)) if self.role == Role::Key && self.name != "wavenumber" => {
-                Ok(own.convert(value, unit))
+            ("%", ..) if !is_key => Ok(value / 100.0),
+            ("deg" | "degree" | "degrees" | "°", ..) if is_key => Ok(value),
+            ("rad", ..) if name == "angle" && !file.has_parameter(name) => Ok(value.to_degrees()),
+            (_, Some(from), Some(to)) if is_key && name != "wavenumber" => {
+                Ok(from.convert(value, to))
             }
             (unit, Some(_), None) => Err(format!(
-                "`{}` is in {unit}, but the scene names no unit; add unit = \"...\" to it",
-                self.name
+                "`{name}` is in {unit}, but the scene names no unit; add unit = \"...\" to it"
             )),
             (unit, ..) => Err(format!(
-                "`{}` is in `{}`, which cannot be converted; give it in the scene's own terms, with no unit",
-                self.name,
+                "`{name}` is in `{}`, which cannot be converted; give it in the scene's own terms, with no unit",
                 excerpt(unit)
             )),
         }
@@ -142,20 +123,14 @@ pub fn header(lines: &[(usize, &str)], file: &SceneFile) -> Result<(usize, u8), 
     };
     let separator = |line: &str| {
         let known = |separator: u8| {
-            let headings: Vec<Heading> = heading_cells(line, separator)
-                .iter()
-                .map(|cell| Heading::new(cell, file))
-                .filter(|own| own.role != Role::Unknown)
-                .collect();
-            headings.iter().any(|own| own.role == Role::Value).then_some(headings.len())
+            let cells = heading_cells(line, separator).into_iter();
+            let mut roles = Vec::from_iter(cells.map(|cell| Heading::new(&cell, file).role));
+            roles.retain(|&role| role != Role::Unknown);
+            roles.contains(&Role::Value).then_some(roles.len())
         };
         // Of equals, the last is taken.
-        SEPARATORS
-            .into_iter()
-            .rev()
-            .filter_map(|own| Some((known(own)?, own)))
-            .max_by_key(|own| own.0)
-            .map(|own| own.1)
+        let fitting = SEPARATORS.into_iter().rev().filter(|&separator| known(separator).is_some());
+        fitting.max_by_key(|&separator| known(separator))
     };
     let mut found = None;
     for (index, line) in lines.iter().enumerate().take(10_000) {
@@ -164,41 +139,29 @@ pub fn header(lines: &[(usize, &str)], file: &SceneFile) -> Result<(usize, u8), 
         }
         let is_remark = is_comment(line.1)
             && found.is_some_and(|(index, _): (usize, u8)| !is_comment(lines[index].1));
-        found = separator(line.1).filter(|_| !is_remark).map(|own| (index, own)).or(found);
+        found = separator(line.1).filter(|_| !is_remark).map(|mark| (index, mark)).or(found);
     }
     found.ok_or("no line names a measured column; begin with a header such as `wavelength,efficiency_0`, with the names of sweep.csv".to_owned())
 }
 
 pub fn stray(name: &str, file: &SceneFile) -> String {
-    let own = file.parameters.iter().map(|own| &own.0[..]);
-    let known: Vec<&str> = own
-        .chain([
-            "wavelength",
-            "wavenumber",
-            "angle",
-            "source",
-            "efficiency_0",
-            "far_field_1_intensity",
-            "absorbed",
-        ])
-        .collect();
-    format!(
-        "the column `{}` is neither a key of the scene nor a result; {}",
-        excerpt(name),
-        suggestion(name, &known)
-    )
+    let parameters = file.parameters.iter().map(|(parameter, _)| &parameter[..]);
+    let usual = "wavelength wavenumber angle source efficiency_0 far_field_1_intensity absorbed";
+    let known = Vec::from_iter(parameters.chain(usual.split(' ')));
+    let advice = suggestion(name, &known);
+    format!("the column `{}` is neither a key of the scene nor a result; {advice}", excerpt(name))
 }
 
 pub fn headings(names: &[String], file: &SceneFile) -> Result<Vec<Heading>, String> {
     let headings: Vec<Heading> = names.iter().map(|name| Heading::new(name, file)).collect();
-    let has = |name: &str| headings.iter().any(|own| own.name == name);
+    let has = |name: &str| headings.iter().any(|heading| heading.name == name);
     for (index, Heading { name, role, .. }) in
         headings.iter().enumerate().filter(|(_, heading)| heading.is_used())
     {
-        if headings[..index].iter().any(|own| own.name == *name) {
+        if headings[..index].iter().any(|earlier| earlier.name == *name) {
             return Err(format!("the column `{name}` is given twice; remove one"));
         }
-        if *role == Role::Sigma && !headings.iter().any(|own| describes(name, &own.name)) {
+        if *role == Role::Sigma && !headings.iter().any(|values| describes(name, &values.name)) {
             return Err(format!("`{name}` belongs to no column; correct its name"));
         }
     }

@@ -3,12 +3,12 @@
 mod heading;
 mod plausible;
 
-use crate::table::{self, MOST_ROWS, cells, is_comment, without_remark};
-use crate::words::excerpt;
-use crate::{Error, SceneFile, text};
-use heading::{
-    Heading, Role, STEMS, describes, header, heading_cells, headings, share_units, stray,
-};
+use crate::error::read_text;
+use crate::{Error, SceneFile};
+use blochscat_results::internal::measure_of;
+use blochscat_tables::internal::{self as table, MOST_ROWS, cells, is_comment, without_remark};
+use blochscat_words::internal::excerpt;
+use heading::{Heading, Role, describes, header, heading_cells, headings, share_units, stray};
 use std::path::Path;
 
 const MEGABYTES: u64 = 32;
@@ -48,24 +48,22 @@ impl Data {
     #[doc(hidden)]
     pub fn is_measured(name: &str) -> bool {
         let name = name.trim().to_lowercase();
-        STEMS.iter().any(|stem| name.starts_with(stem)) && !name.contains("sigma")
+        measure_of(&name).is_some() && !name.contains("sigma")
     }
 
     /// Reads the measurements of the scene `file` at `path`.
     pub fn read(path: &Path, file: &SceneFile) -> Result<Self, Error> {
-        let named = |error: Error| Error::Invalid {
-            message: format!("{}: {error}", path.display()),
-            place: None,
-        };
-        Self::parse(&text::read(path, MEGABYTES)?, file).map_err(named)
+        let named = |error: Error| Error::invalid(format!("{}: {error}", path.display()));
+        Self::parse(&read_text(path, MEGABYTES)?, file).map_err(named)
     }
 
     /// The same from a `text`.
     pub fn parse(text: &str, file: &SceneFile) -> Result<Self, Error> {
-        Self::from_text(text, file).map_err(|message| Error::Invalid { message, place: None })
+        Self::from_text(text, file).map_err(Error::invalid)
     }
 
     /// The keys' values where the first key is least and greatest, then the second, and so on.
+    #[doc(hidden)]
     pub fn ends(&self) -> Vec<Vec<(&str, f64)>> {
         let ends = (0..self.keys.len()).flat_map(|key| {
             let order = |a: &&Measurement, b: &&Measurement| a.at[key].total_cmp(&b.at[key]);
@@ -76,20 +74,17 @@ impl Data {
     }
 
     fn from_text(text: &str, file: &SceneFile) -> Result<Self, String> {
-        let blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
-        let lines: Vec<(usize, &str)> =
-            (1..).zip(text.lines()).filter(|line| !blank(line.1)).collect();
+        let lines: Vec<(usize, &str)> = table::filled_lines(text).collect();
         if lines.len() > MOST_ROWS {
-            return Err(format!(
-                "there are more than the limit of {MOST_ROWS} rows; thin them out"
-            ));
+            Err(format!("there are more than the limit of {MOST_ROWS} rows; thin them out"))?;
         }
         let (first, separator) = header(&lines, file)?;
         let names = heading_cells(lines[first].1, separator);
         let mut headings = headings(&names, file)
             .map_err(|message| format!("line {}: {message}", lines[first].0))?;
         let (warnings, mut unnamed) = (share_units(&mut headings), Vec::new());
-        let keys = headings.iter().filter(|own| own.role == Role::Key).map(|own| own.name.clone());
+        let keys = headings.iter().filter(|heading| heading.role == Role::Key);
+        let keys = keys.map(|heading| heading.name.clone());
         let (mut data, mut marks) =
             (Self { keys: keys.collect(), measurements: Vec::new(), warnings }, [false; 2]);
         for &(number, line) in lines[first + 1..].iter().filter(|line| !is_comment(line.1)) {
@@ -106,45 +101,35 @@ impl Data {
                 } else {
                     "mend or remove it"
                 };
-                return Err(fault(format!(
-                    "it has {} values for {} columns; {hint}",
-                    row.len(),
-                    names.len()
-                )));
+                let (values, columns) = (row.len(), names.len());
+                return Err(fault(format!("it has {values} values for {columns} columns; {hint}")));
             }
             row.resize(names.len(), String::new());
             let cells = || row.iter().zip(&headings);
-            if let Some((_, unknown)) =
-                cells().find(|own| own.1.role == Role::Unknown && table::number(own.0).is_some())
-            {
+            let mut numbers = cells().filter(|(cell, _)| table::number(cell).is_some());
+            if let Some((_, unknown)) = numbers.find(|(_, heading)| heading.role == Role::Unknown) {
                 return Err(stray(&unknown.name, file));
             }
             let nameless = cells().filter(|(_, heading)| heading.role == Role::Unnamed);
             unnamed.extend(nameless.filter_map(|(cell, _)| table::number(cell)));
             let used = || cells().filter(|(_, heading)| heading.is_used());
-            marks = [0, 1].map(|i| marks[i] || used().any(|own| own.0.contains(['.', ','][i])));
+            marks =
+                [0, 1].map(|i| marks[i] || used().any(|(cell, _)| cell.contains(['.', ','][i])));
             if marks == [true; 2] {
                 return Err(fault("the numbers have both points and commas, so one may mark thousands; use one decimal mark and no other".to_owned()));
             }
             data.add_row(number, used(), file).map_err(fault)?;
         }
         data.check(&headings, &unnamed, file)?;
-        match data.measurements.iter().filter(|own| own.sigma.is_some()).count() {
+        let has_sigma = data.measurements.iter().any(|measured| measured.sigma.is_some());
+        match data.measurements.iter().find(|measured| measured.sigma.is_none()) {
             _ if data.measurements.is_empty() => {
-                Err("there are no measured values under the header".to_owned())
+                Err("there are no measured values under the header")?
             }
-            count if count == 0 || count == data.measurements.len() => Ok(data),
-            _ => {
-                let bare = data
-                    .measurements
-                    .iter()
-                    .find(|own| own.sigma.is_none())
-                    .unwrap_or(&data.measurements[0]);
-                Err(format!(
-                    "line {}: `{1}` has no `{1}_sigma`, though other values have one; give it for all, or for none",
-                    bare.line, bare.name
-                ))
-            }
+            Some(Measurement { line, name, .. }) if has_sigma => Err(format!(
+                "line {line}: `{name}` has no `{name}_sigma`, though other values have one; give it for all, or for none"
+            )),
+            _ => Ok(data),
         }
     }
 
@@ -155,6 +140,8 @@ impl Data {
         file: &SceneFile,
     ) -> Result<(), String> {
         let (mut values, mut at, mut source) = (Vec::new(), Vec::new(), 0);
+        let count = file.lights.len();
+        let is_source = |value: f64| value.fract() == 0.0 && (1.0..=count as f64).contains(&value);
         for (cell, heading @ Heading { name, role, .. }) in cells {
             let is_gap =
                 cell.is_empty() || table::is_gap(cell) && !cell.to_lowercase().contains("inf");
@@ -165,33 +152,17 @@ impl Data {
             };
             match role {
                 Role::Key => at.push(value),
-                Role::Source
-                    if value.fract() == 0.0
-                        && (1.0..=file.lights.len() as f64).contains(&value) =>
-                {
-                    source = value as usize - 1
-                }
-                Role::Source => {
-                    return Err(format!(
-                        "`source` must be a whole number from 1 to {}",
-                        file.lights.len()
-                    ));
-                }
+                Role::Source if is_source(value) => source = value as usize - 1,
+                Role::Source => Err(format!("`source` must be a whole number from 1 to {count}"))?,
                 Role::Sigma if value <= 0.0 => return Err(format!("`{name}` must be positive")),
                 _ => values.push((heading, value)),
             }
         }
-        for &(Heading { name, .. }, value) in values.iter().filter(|own| own.0.role == Role::Value)
-        {
-            let sigma = values.iter().find(|own| describes(&own.0.name, name)).map(|own| own.1);
-            self.measurements.push(Measurement {
-                line,
-                at: at.clone(),
-                source,
-                name: name.clone(),
-                value,
-                sigma,
-            });
+        let measured = values.iter().filter(|(heading, _)| heading.role == Role::Value);
+        for &(Heading { name, .. }, value) in measured {
+            let sigma = values.iter().find(|(other, _)| describes(&other.name, name));
+            let (at, name, sigma) = (at.clone(), name.clone(), sigma.map(|&(_, sigma)| sigma));
+            self.measurements.push(Measurement { line, at, source, name, value, sigma });
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use super::{Data, Heading, Role};
 use crate::{SceneFile, brief};
+use blochscat_results::internal::{Measure, measure_of};
 use std::collections::BTreeSet;
 
 /// No noise takes a share of the incident power above this.
@@ -79,8 +80,7 @@ impl Data {
 
     fn check_share(&self, name: &str, file: &SceneFile) -> Result<Option<String>, String> {
         let is_share = |source: usize| {
-            name.starts_with("efficiency_")
-                || name.starts_with("absorbed") && file.lights[source].position().is_none()
+            measure_of(name) == Some(Measure::Absolute) && file.lights[source].position().is_none()
         };
         let shares = self.measurements.iter().filter(|m| m.name == name && is_share(m.source));
         let Some(most) = shares.max_by(|a, b| a.value.total_cmp(&b.value)) else { return Ok(None) };

@@ -1,6 +1,7 @@
 //! The files that a scene names. Each is read once, so that an edit cannot get into a running sweep.
 
-use crate::{Error, text};
+use crate::Error;
+use crate::error::read_text;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -41,9 +42,10 @@ impl Files {
 
     /// The path and the text of the file `name`, which may hold so many `megabytes`.
     pub fn read(&self, name: &str, megabytes: u64) -> Result<(PathBuf, Arc<str>), Error> {
-        let (path, mut known) = (text::beside(&self.folder, name), self.known());
+        let (path, mut known) =
+            (blochscat_files::internal::beside(&self.folder, name), self.known());
         if !known.contains_key(name) {
-            known.insert(name.to_owned(), text::read(&path, megabytes)?.into());
+            known.insert(name.to_owned(), read_text(&path, megabytes)?.into());
         }
         Ok((path, known[name].clone()))
     }

@@ -1,9 +1,29 @@
 //! The `[[source]]` tables.
 
 use crate::document::{Problem, Table, Value};
-use crate::keys::SOURCE;
 use blochscat::{Point, Polarisation, Source, Towards};
+use blochscat_results::internal::Style;
+use blochscat_words::{Unit, brief};
 use std::ops::Range;
+
+/// Each kind of source, with its keys. The first is the one that it cannot do without.
+const KINDS: [(&str, &[&str]); 6] = [
+    ("point", &["at"]),
+    ("dipole", &["at", "axis", "moment"]),
+    ("plane", &["angle", "from"]),
+    ("beam", &["waist", "angle", "focus", "from"]),
+    ("herglotz", &["density", "from"]),
+    ("guided", &["mode", "towards"]),
+];
+
+/// Every key of a `[[source]]`.
+pub(super) fn keys() -> Vec<&'static str> {
+    let mut keys = vec!["kind"];
+    for &key in KINDS.iter().flat_map(|(_, keys)| *keys) {
+        keys.extend((!keys.contains(&key)).then_some(key));
+    }
+    keys
+}
 
 /// A source, as the file describes it.
 #[derive(Debug, Clone)]
@@ -34,9 +54,9 @@ impl Light {
         let source = match self.kind {
             LightKind::Point(at) => Source::point(at),
             LightKind::Dipole { at, axis } => Source::dipole(at, axis),
-            LightKind::Plane(own) => Source::plane(angle.unwrap_or(own)),
-            LightKind::Beam { angle: own, waist, focus } => {
-                Source::beam(angle.unwrap_or(own), waist, focus)
+            LightKind::Plane(given) => Source::plane(angle.unwrap_or(given)),
+            LightKind::Beam { angle: given, waist, focus } => {
+                Source::beam(angle.unwrap_or(given), waist, focus)
             }
             LightKind::Herglotz(ref source) => source.clone(),
             LightKind::Guided { index, towards } => Source::guided(index, towards),
@@ -62,6 +82,28 @@ impl Light {
         }
     }
 
+    /// In words.
+    #[doc(hidden)]
+    pub fn describe(&self, unit: Option<Unit>) -> String {
+        let style = Style { unit, ..Style::default() };
+        let what = match self.kind {
+            LightKind::Point(at) => format!("point source at {}", style.point(at)),
+            LightKind::Dipole { at, axis: [x, y] } => {
+                format!("dipole at {}, axis ({}, {})", style.point(at), brief(x), brief(y))
+            }
+            LightKind::Plane(angle) => format!("plane wave at {}°", brief(angle)),
+            LightKind::Beam { angle, waist, .. } => {
+                format!("beam at {}°, waist {}{}", brief(angle), brief(waist), style.after_length())
+            }
+            LightKind::Guided { index, towards } => {
+                let sign = if towards == Towards::PlusX { '+' } else { '-' };
+                format!("guided mode {} towards {sign}x", index + 1)
+            }
+            LightKind::Herglotz(_) => "Herglotz wave".to_owned(),
+        };
+        what + if self.below { " from below" } else { "" }
+    }
+
     pub(super) fn turned(mut self, to: Option<f64>) -> Self {
         if let (LightKind::Plane(angle) | LightKind::Beam { angle, .. }, Some(to)) =
             (&mut self.kind, to)
@@ -76,24 +118,18 @@ impl Light {
         value: Value,
         polarisation: Option<Polarisation>,
     ) -> Result<(Self, Range<usize>), Problem> {
-        let table = value.table(SOURCE)?;
+        let mut others = keys();
+        let table = value.table(&others)?;
         let named = table.require("kind")?;
-        let kind = named.word(&["point", "dipole", "plane", "beam", "herglotz", "guided"])?;
-        let own: &[&str] = match kind {
-            "point" => &["at"],
-            "dipole" => &["at", "axis", "moment"],
-            "plane" => &["angle", "from"],
-            "beam" => &["waist", "angle", "focus", "from"],
-            "herglotz" => &["density", "from"],
-            _ => &["mode", "towards"],
-        };
-        let others: Vec<&str> =
-            SOURCE[1..].iter().copied().filter(|key| !own.contains(key)).collect();
+        let kind = named.word(&KINDS.map(|(kind, _)| kind))?;
+        let allowed =
+            KINDS.iter().find(|(name, _)| *name == kind).map_or(&[][..], |(_, keys)| keys);
+        others.retain(|key| *key != "kind" && !allowed.contains(key));
         table.forbid(&others, &format!("kind = \"{kind}\""))?;
         let mut main = if kind == "guided" {
             table.get("mode").unwrap_or(named)
         } else {
-            table.require(own[0])?
+            table.require(allowed[0])?
         };
         let kind = match kind {
             "point" => LightKind::Point(main.pair("[x, y]")?),

@@ -2,9 +2,12 @@
 
 use super::files::Files;
 use crate::document::{Problem, Table, Value};
-use crate::words::{complex as shown, excerpt, suggestion};
-use crate::{IndexReading, Unit, formula, index};
+use crate::{IndexReading, Unit};
 use blochscat::{Boundary, Complex64, Fill, Material};
+use blochscat_formula::internal as formula;
+use blochscat_indices::internal as index;
+use blochscat_words::internal::{complex as shown, excerpt};
+use blochscat_words::suggestion;
 use std::collections::BTreeMap;
 
 /// The most that an index table may hold.
@@ -41,23 +44,24 @@ impl<'a> Materials<'a> {
         names: Option<Value<'a>>,
     ) -> Result<Self, Problem> {
         let names = names.map_or(Ok(Vec::new()), |names| names.entries("material"))?;
-        let mut own =
+        let mut materials =
             Self { files, unit, wavelength, names, tables: BTreeMap::new(), readings: Vec::new() };
-        for (_, value) in own.names.clone() {
-            own.given(value)?;
+        for (_, value) in materials.names.clone() {
+            materials.given(value)?;
         }
-        Ok(own)
+        Ok(materials)
     }
 
     /// The material, and the value that defines it.
     pub fn read(&mut self, value: Value<'a>) -> Result<(Named, Value<'a>), Problem> {
         let name = value.text().unwrap_or("").trim();
-        if let Some(&(_, defined)) = self.names.iter().find(|own| own.0 == name.to_lowercase()) {
+        let key = name.to_lowercase();
+        if let Some(&(_, defined)) = self.names.iter().find(|(known, _)| *known == key) {
             return Ok((Named { label: excerpt(name), ..self.given(defined)? }, defined));
         }
         let is_word = name.starts_with(char::is_alphabetic) && !name.contains(['(', '+', '*', '/']);
         if is_word && complex(value).is_err() {
-            let known: Vec<&str> = self.names.iter().map(|own| &own.0[..]).collect();
+            let known: Vec<&str> = self.names.iter().map(|(known, _)| &known[..]).collect();
             let advice = match known.len() {
                 0 => "none is built in, so define it under [materials], by its index or as { file = \"...\" }".to_owned(),
                 _ => suggestion(name, &known),
@@ -84,32 +88,18 @@ impl<'a> Materials<'a> {
             let index = complex(value)?;
             return named(Material::index(index), format!("n = {}", shown(index)), 0.0, &[index]);
         }
-        let table = value.table(&[
-            "index",
-            "permittivity",
-            "density",
-            "speed",
-            "file",
-            "unit",
-            "columns",
-        ])?;
+        let table = value.table(super::keys::MATERIAL)?;
         let main = table.one_of(&["index", "permittivity", "density", "file"])?;
-        for (key, companion) in [("density", "speed"), ("file", "unit"), ("file", "columns")]
-            .into_iter()
-            .filter(|own| own.0 != main.name)
-        {
+        let companions = [("density", "speed"), ("file", "unit"), ("file", "columns")];
+        for (key, companion) in companions.into_iter().filter(|&(key, _)| key != main.name) {
             table.forbid(&[companion], &format!("`{}`, but belongs with `{key}`", main.name))?;
         }
         match main.name {
             "index" => self.given(main),
             "permittivity" => {
                 let square = complex(main)?;
-                named(
-                    Material::permittivity(square),
-                    format!("ε = {}", shown(square)),
-                    1.0,
-                    &[square],
-                )
+                let label = format!("ε = {}", shown(square));
+                named(Material::permittivity(square), label, 1.0, &[square])
             }
             "density" => {
                 let (density, speed) = (complex(main)?, complex(table.require("speed")?)?);
@@ -233,15 +223,8 @@ mod tests {
     fn a_complex_number_may_be_written_in_many_ways() {
         let parameters = [("phi".to_owned(), 0.033)];
         let written = |text: &str| written(text, &parameters);
-        for text in [
-            "0.2+0.033i",
-            "0.2 + 3.3e-2j",
-            "2e-1+i0.033",
-            "(0.2+0.033*I)",
-            "1/5 + i*33e-3",
-            "0.2 + i*phi",
-            "0.2 + phi*i",
-        ] {
+        let after = ["0.2+0.033i", "0.2 + 3.3e-2j", "(0.2+0.033*I)", "0.2 + phi*i"];
+        for text in after.into_iter().chain(["2e-1+i0.033", "1/5 + i*33e-3", "0.2 + i*phi"]) {
             assert_eq!(written(text), Some(Complex64::new(0.2, 0.033)), "{text}");
         }
         assert_eq!(written("1.5 − 2i"), Some(Complex64::new(1.5, -2.0)));

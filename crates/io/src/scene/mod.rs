@@ -1,6 +1,7 @@
 //! A scene file, turned into the library's scene.
 
 mod files;
+mod keys;
 mod light;
 mod materials;
 mod parameters;
@@ -13,20 +14,21 @@ mod warnings;
 pub use light::{Light, LightKind};
 pub use recipe::Recipe;
 
-use crate::document::{self, Problem, Scope, Table, Value};
-use crate::keys::{OUTPUT, ROOT, SOLVER};
+use crate::document::{self, Problem, Table, Value};
 use crate::profile::Reading;
 use crate::{Error, IndexReading, Place, Unit};
 use blochscat::{Grid, Part, Point, Polarisation, Region, Scene};
+use keys::{OUTPUT, ROOT, SOLVER};
 use materials::Materials;
+use parameters::{Tuning, scope};
 use shapes::Curves;
-use std::f64::consts::TAU;
 use std::ops::Range;
 use std::path::Path;
 use structure::Structure;
 
 /// The most that a scene file may hold.
 const MEGABYTES: u64 = 4;
+const FLUX_FORM: &str = "`flux` must be a list of lines, written as [[[x0, y0], [x1, y1]], ...]";
 
 /// A scene, and what is needed to talk about it.
 #[derive(Debug)]
@@ -86,68 +88,41 @@ impl SceneFile {
 
     /// Only its `plain` scene is filled in.
     fn from_recipe(recipe: &Recipe) -> Result<Self, Problem> {
-        let (document, empty) = (document::parse(&recipe.text)?, Scope::default());
-        let root = Value { name: "the scene", inner: &document, scope: &empty };
-        let table = root.table(ROOT)?.get("parameters");
-        let parameters =
-            table.map(|table| parameters::resolve(table, &recipe.settings)).transpose()?;
-        let scope = Scope {
-            parameters: parameters.unwrap_or_default(),
-            functions: recipe.functions.clone(),
-        };
-        let root = Value { scope: &scope, ..root }.table(ROOT)?;
+        let document = document::parse(&recipe.text)?;
+        let mut scope = scope(&recipe.settings, &document)?;
+        scope.functions = recipe.functions.clone();
+        let root = Value { name: "the scene", inner: &document, scope: &scope }.table(ROOT)?;
         let (period, wave) = (root.get("period"), root.one_of(&["wavenumber", "wavelength"])?);
-        let places = period
-            .map(|period| (Part::Period, period.span()))
-            .into_iter()
-            .chain([(Part::Wavenumber, wave.span())]);
-        let (period, given) =
-            (period.map(|period| period.positive()).transpose()?, wave.positive()?);
-        let is_key = |own: &&(String, f64)| scope.parameters.iter().all(|other| other.0 != own.0);
-        let keys = || recipe.settings.iter().rev().filter(is_key);
-        let set = keys().find(|own| own.0 != "angle").map(|own| (&own.0[..], own.1));
-        let (name, given) = set.unwrap_or((wave.name, given));
-        let [wavenumber, wavelength] =
-            if name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] };
+        let mut places = Vec::from_iter(period.map(|period| (Part::Period, period.span())));
+        places.push((Part::Wavenumber, wave.span()));
+        let period = period.map(|period| period.positive()).transpose()?;
+        let Tuning { wavenumber, wavelength, angle, is_set } = Tuning::new(&recipe.settings, wave)?;
         let polarisation = root.get("polarisation").map(polarisation).transpose()?;
         let scene = period.into_iter().fold(Scene::open(wavenumber), Scene::period);
         let scene = polarisation.into_iter().fold(scene, Scene::polarisation);
 
         let (files, unit) = (&recipe.files, root.get("unit").map(|unit| unit.unit()).transpose()?);
         let length = period.unwrap_or(wavelength);
-        let mut structure = Structure {
-            curves: Curves {
-                files,
-                period,
-                unit,
-                length,
-                samples: Vec::new(),
-                readings: Vec::new(),
-            },
-            materials: Materials::new(files, unit, wavelength, root.get("materials"))?,
-            places: places.collect(),
-            labels: Vec::new(),
-            numbers: Vec::new(),
-        };
+        let curves =
+            Curves { files, period, unit, length, samples: Vec::new(), readings: Vec::new() };
+        let materials = Materials::new(files, unit, wavelength, root.get("materials"))?;
+        let mut structure =
+            Structure { curves, materials, places, labels: Vec::new(), numbers: Vec::new() };
         let scene = structure.read(&root, scene)?;
-        let Structure { curves, materials, mut places, labels, numbers } = structure;
-        let sources = root
-            .require("source")?
-            .items()
-            .into_iter()
-            .map(|value| Light::read(value, polarisation));
+        let Structure { curves, materials, mut places, labels, mut numbers } = structure;
+
+        let sources = root.require("source")?.items().into_iter();
+        let sources = sources.map(|value| Light::read(value, polarisation));
         let (lights, spans): (Vec<Light>, Vec<_>) = sources.collect::<Result<_, _>>()?;
-        let angle = keys().find(|own| own.0 == "angle").map(|own| own.1);
+
         let lights: Vec<Light> = lights.into_iter().map(|light| light.turned(angle)).collect();
         places.extend((0..).map(Part::Source).zip(spans));
 
         let canonical = root.value.canonical(&["tolerance", "memory", "field", "file"]);
-        let set = [wavenumber].into_iter().chain(angle).filter(|_| keys().next().is_some());
-        let numbers: Vec<f64> = numbers
-            .into_iter()
-            .chain(scope.parameters.iter().map(|own| own.1))
-            .chain(set)
-            .collect();
+        numbers.extend(scope.parameters.iter().map(|&(_, value)| value));
+        numbers.extend([wavenumber].into_iter().chain(angle).filter(|_| is_set));
+        let fingerprint =
+            fingerprint(&canonical, curves.samples.as_flattened().iter().chain(&numbers));
         let mut file = Self {
             scene: Scene::open(wavenumber),
             plain: scene.sources(lights.iter().map(|light| light.source(None))),
@@ -165,10 +140,7 @@ impl SceneFile {
             probes: Vec::new(),
             flux: Vec::new(),
             labels,
-            fingerprint: fingerprint(
-                &canonical,
-                curves.samples.as_flattened().iter().chain(&numbers),
-            ),
+            fingerprint,
             readings: curves.readings,
             indices: materials.readings,
             recipe: recipe.clone(),
@@ -205,16 +177,10 @@ impl SceneFile {
         };
         let angles =
             |items: Vec<Value>| items.iter().map(Value::real).collect::<Result<Vec<_>, _>>();
-        let (above, below) = (
-            angles(list("far_field", Part::FarField))?,
-            angles(list("far_field_below", Part::FarFieldBelow))?,
-        );
+        let above = angles(list("far_field", Part::FarField))?;
+        let below = angles(list("far_field_below", Part::FarFieldBelow))?;
         let line = |line: &Value| {
-            let form = || {
-                line.problem(
-                    "`flux` must be a list of lines, written as [[[x0, y0], [x1, y1]], ...]",
-                )
-            };
+            let form = || line.problem(FLUX_FORM);
             <[Point; 2]>::try_from(line.points().map_err(|_| form())?).map_err(|_| form())
         };
         self.flux = list("flux", Part::Flux).iter().map(line).collect::<Result<_, _>>()?;
@@ -222,18 +188,14 @@ impl SceneFile {
         for value in list("derivatives", Part::Derivative) {
             let name = value.text()?.trim();
             self.value(name).map_err(|error| value.problem(error))?;
-            if self.derivatives.iter().any(|own| own.to_lowercase() == name.to_lowercase()) {
+            if self.derivatives.iter().any(|asked| asked.to_lowercase() == name.to_lowercase()) {
                 return Err(value.problem("this derivative is asked for twice; remove one"));
             }
             self.derivatives.push(name.to_owned());
         }
         self.probes = table.get("probes").map_or(Ok(Vec::new()), |probes| probes.points())?;
-        self.plain = self
-            .plain
-            .far_field(above)
-            .far_field_below(below)
-            .flux(self.flux.clone())
-            .probes(self.probes.clone());
+        self.plain = self.plain.far_field(above).far_field_below(below);
+        self.plain = self.plain.flux(self.flux.clone()).probes(self.probes.clone());
         let Some(field) = table.get("field") else { return Ok(self) };
         let table = field.table(&["x", "y", "pixels"])?;
         let (x, y) =
@@ -244,9 +206,7 @@ impl SceneFile {
                 [columns] => Grid::new(x, y, columns.count()?),
                 [columns, rows] => Grid::new(x, y, columns.count()?).rows(rows.count()?),
                 _ => {
-                    return Err(
-                        field.problem("`pixels` must be a number of columns, or [columns, rows]")
-                    );
+                    Err(field.problem("`pixels` must be a number of columns, or [columns, rows]"))?
                 }
             });
         self.places.push((Part::Field, field.span()));
@@ -259,10 +219,8 @@ impl SceneFile {
             return Error::Solver(error);
         };
         let place = self.places.iter().find(|place| place.0 == part);
-        Error::Invalid {
-            message,
-            place: place.map(|(_, span)| Place::new(&self.recipe.path, &self.recipe.text, span)),
-        }
+        let place = place.map(|(_, span)| Place::new(&self.recipe.path, &self.recipe.text, span));
+        Error::Invalid { message, place }
     }
 }
 

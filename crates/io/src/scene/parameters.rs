@@ -1,8 +1,12 @@
-//! The `[parameters]` table.
+//! The `[parameters]` table, and what is set from outside the file.
 
+use super::keys::{ROOT, homes};
 use crate::document::{Problem, Scope, Value};
-use crate::formula::{self, Values};
-use crate::words::excerpt;
+use blochscat_formula::internal::{self as formula, Values};
+use blochscat_words::internal::excerpt;
+use std::f64::consts::TAU;
+use toml::Spanned;
+use toml::de::DeValue;
 
 const MOST: usize = 1000;
 
@@ -13,7 +17,7 @@ fn words(value: &Value) -> Vec<String> {
 }
 
 /// Each parameter's value, after those that it uses. `settings` take the place of what is written.
-pub(super) fn resolve(table: Value, settings: &Values) -> Result<Vec<(String, f64)>, Problem> {
+fn resolve(table: Value, settings: &Values) -> Result<Vec<(String, f64)>, Problem> {
     let entries = table.entries("a parameter")?;
     if entries.len() > MOST {
         return Err(table.problem(format!("a scene may have at most {MOST} parameters")));
@@ -30,33 +34,60 @@ pub(super) fn resolve(table: Value, settings: &Values) -> Result<Vec<(String, f6
             value.problem(format!("the name `{}` {fault}; rename this parameter", excerpt(name)))
         );
     }
-    let index = |word: &String| entries.iter().position(|own| own.0 == *word);
+    let index = |word: &String| entries.iter().position(|(name, _)| name == word);
     let uses: Vec<Vec<usize>> =
-        entries.iter().map(|own| words(&own.1).iter().filter_map(index).collect()).collect();
+        entries.iter().map(|(_, value)| words(value).iter().filter_map(index).collect()).collect();
     let (mut scope, mut done) = (Scope::default(), vec![false; entries.len()]);
-    while let Some(first) = done.iter().position(|&own| !own) {
+    while let Some(first) = done.iter().position(|&is_done| !is_done) {
         // Follow what is still missing, to a parameter that is ready or back to one on the path.
         let mut path = vec![first];
-        while let Some(&next) = uses[path[path.len() - 1]].iter().find(|&&own| !done[own]) {
-            if let Some(start) = path.iter().position(|&own| own == next) {
-                let circle: Vec<String> = path[start..]
-                    .iter()
-                    .take(8)
-                    .chain([&next])
-                    .map(|&own| excerpt(&entries[own].0))
-                    .collect();
-                return Err(entries[next].1.problem(format!(
-                    "this parameter depends on itself in a circle: {}; give one of them a number",
-                    circle.join(" -> ")
-                )));
+        while let Some(&next) = uses[path[path.len() - 1]].iter().find(|&&used| !done[used]) {
+            if let Some(start) = path.iter().position(|&visited| visited == next) {
+                let circle = path[start..].iter().take(8).chain([&next]);
+                let circle = Vec::from_iter(circle.map(|&i| excerpt(&entries[i].0))).join(" -> ");
+                let fault = format!("this parameter depends on itself in a circle: {circle}");
+                return Err(entries[next].1.problem(fault + "; give one of them a number"));
             }
             path.push(next);
         }
         let (ready, (name, value)) = (path[path.len() - 1], &entries[path[path.len() - 1]]);
         let written = Value { scope: &scope, ..*value }.real()?;
-        let set = settings.iter().rfind(|own| own.0 == *name).map(|own| own.1);
+        let set = settings.iter().rfind(|(key, _)| key == name).map(|&(_, set)| set);
         scope.parameters.push((name.clone(), set.unwrap_or(written)));
         done[ready] = true;
     }
     Ok(scope.parameters)
+}
+
+/// What the names in the `document` stand for.
+pub(super) fn scope(settings: &Values, document: &Spanned<DeValue>) -> Result<Scope, Problem> {
+    let bare = Scope { homes: homes(), ..Scope::default() };
+    let table =
+        Value { name: "the scene", inner: document, scope: &bare }.table(ROOT)?.get("parameters");
+    let parameters = table.map_or(Ok(Vec::new()), |table| resolve(table, settings))?;
+    Ok(Scope { parameters, ..bare })
+}
+
+/// The light's keys, after the settings that no parameter hides.
+pub(super) struct Tuning {
+    pub wavenumber: f64,
+    pub wavelength: f64,
+    pub angle: Option<f64>,
+    /// Whether there is any such setting.
+    pub is_set: bool,
+}
+
+impl Tuning {
+    /// `wave` is the file's wavelength or wavenumber.
+    pub fn new(settings: &Values, wave: Value) -> Result<Self, Problem> {
+        let is_key = |key: &str| wave.scope.parameters.iter().all(|(name, _)| name != key);
+        let settings = settings.iter().map(|(key, value)| (&key[..], *value));
+        let keys = settings.filter(|(key, _)| is_key(key));
+        let set = keys.clone().rfind(|&(key, _)| key != "angle");
+        let (name, given) = set.unwrap_or((wave.name, wave.positive()?));
+        let [wavenumber, wavelength] =
+            if name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] };
+        let angle = keys.clone().rfind(|&(key, _)| key == "angle").map(|(_, angle)| angle);
+        Ok(Self { wavenumber, wavelength, angle, is_set: keys.count() > 0 })
+    }
 }

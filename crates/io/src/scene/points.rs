@@ -1,7 +1,8 @@
-//! The points of a sweep.
+//! One solve for one or several points of a sweep.
 
 use super::SceneFile;
 use crate::{Error, Record};
+use blochscat::internal::SharedMeshes;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -20,8 +21,21 @@ impl SceneFile {
         derivatives: &[String],
         stop: &Arc<AtomicBool>,
     ) -> Vec<Result<Record, Error>> {
+        self.solve_sharing(settings, angles, derivatives, stop, None)
+    }
+
+    /// The same on `shared` meshes, if they suit the scene.
+    #[doc(hidden)]
+    pub fn solve_sharing(
+        &self,
+        settings: &[(&str, f64)],
+        angles: &[f64],
+        derivatives: &[String],
+        stop: &Arc<AtomicBool>,
+        shared: Option<Arc<SharedMeshes>>,
+    ) -> Vec<Result<Record, Error>> {
         let scene = match self.scene_at(settings, angles, derivatives) {
-            Ok(scene) => scene.stop_on(stop.clone()),
+            Ok(scene) => scene.stop_on(stop.clone()).sharing(shared),
             Err(error) => return vec![Err(error); angles.len().max(1)],
         };
         let (solution, message) = match scene.solve() {
@@ -33,10 +47,8 @@ impl SceneFile {
             }
             // One bad angle must not cost the others their results or their derivatives.
             Err(_) if angles.len() > 1 => {
-                return angles
-                    .iter()
-                    .flat_map(|&angle| self.solve_at(settings, &[angle], derivatives, stop))
-                    .collect();
+                let alone = |&angle: &f64| self.solve_at(settings, &[angle], derivatives, stop);
+                return angles.iter().flat_map(alone).collect();
             }
             Err(error) => return vec![Err(self.explain(error))],
         };

@@ -3,9 +3,11 @@
 use super::files::Files;
 use super::{MEGABYTES, SceneFile};
 use crate::document::{self, Function, Problem, Scope, Value};
-use crate::words::{excerpt, number, suggestion};
-use crate::{Error, Place, text};
+use crate::error::read_text;
+use crate::{Error, Place};
 use blochscat::{Complex64, Parameter, Part, Scene};
+use blochscat_words::internal::excerpt;
+use blochscat_words::{number, suggestion};
 use std::f64::consts::TAU;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -36,7 +38,7 @@ impl std::fmt::Debug for Recipe {
 impl Recipe {
     /// For the scene file at `path`.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Ok(Self::new(&text::read(path, MEGABYTES)?, path))
+        Ok(Self::new(&read_text(path, MEGABYTES)?, path))
     }
 
     /// For a `text`. Messages name it `path`, and its files are looked for beside that.
@@ -64,7 +66,7 @@ impl Recipe {
     /// Overrides a parameter, or `wavelength`, `wavenumber` or `angle`.
     pub fn set(mut self, name: &str, value: f64) -> Self {
         let name = name.trim().to_lowercase();
-        self.settings.retain(|own| own.0 != name);
+        self.settings.retain(|(earlier, _)| *earlier != name);
         self.settings.push((name, value));
         self
     }
@@ -85,6 +87,7 @@ impl Recipe {
     }
 
     /// The name and the text of each such file. The recipe of a scene that has been read has them all.
+    #[doc(hidden)]
     pub fn files(&self) -> Vec<(String, Arc<str>)> {
         self.files.texts()
     }
@@ -96,10 +99,7 @@ impl Recipe {
         for (name, value) in &self.settings {
             file.value(name)?;
             if !value.is_finite() {
-                return Err(Error::Invalid {
-                    message: format!("`{name}` must be set to a finite number"),
-                    place: None,
-                });
+                return Err(Error::invalid(format!("`{name}` must be set to a finite number")));
             }
         }
         if let Some(tolerance) = self.tolerance {
@@ -133,36 +133,34 @@ impl SceneFile {
 
     /// Whether `name`, in any letter case, is one of its parameters.
     pub fn has_parameter(&self, name: &str) -> bool {
-        self.parameters.iter().any(|own| own.0 == name.trim().to_lowercase())
+        self.parameters.iter().any(|(known, _)| *known == name.trim().to_lowercase())
     }
 
     /// The value of a parameter, or of `wavelength`, `wavenumber` or the first `angle`.
     pub fn value(&self, name: &str) -> Result<f64, Error> {
         let key = name.trim().to_lowercase();
-        let own = self.parameters.iter().find(|own| own.0 == key).map(|own| own.1);
-        let found = own.map(Ok).unwrap_or_else(|| match &key[..] {
+        let parameter =
+            self.parameters.iter().find(|(known, _)| *known == key).map(|(_, value)| *value);
+        let found = parameter.map(Ok).unwrap_or_else(|| match &key[..] {
             "wavenumber" => Ok(self.wavenumber),
             "wavelength" => Ok(self.wavelength),
             "angle" => self.lights.iter().find_map(|light| light.angle()).ok_or_else(|| {
                 "no source has an angle to vary; add a plane wave or a beam".to_owned()
             }),
             _ => {
-                let known: Vec<&str> =
-                    self.parameters.iter().map(|own| &own.0[..]).chain(KEYS).collect();
-                Err(format!(
-                    "`{}` is no parameter of the scene, so it cannot be varied; {}",
-                    excerpt(name),
-                    suggestion(name, &known)
-                ))
+                let known =
+                    Vec::from_iter(self.parameters.iter().map(|(name, _)| &name[..]).chain(KEYS));
+                let fault = "is no parameter of the scene, so it cannot be varied";
+                Err(format!("`{}` {fault}; {}", excerpt(name), suggestion(name, &known)))
             }
         });
-        found.map_err(|message| Error::Invalid { message, place: None })
+        found.map_err(Error::invalid)
     }
 
     fn lit(&self, scene: Scene, angles: &[f64]) -> Scene {
         let sources = angles
             .iter()
-            .flat_map(|&angle| self.lights.iter().map(move |own| own.source(Some(angle))));
+            .flat_map(|&angle| self.lights.iter().map(move |light| light.source(Some(angle))));
         if angles.is_empty() { scene } else { scene.sources(sources) }
     }
 
@@ -176,13 +174,9 @@ impl SceneFile {
     ) -> Result<Scene, Error> {
         let (recipe, reread) = (self.recipe.with(settings), &mut None);
         let mut scene = self.plain.clone();
-        if settings.iter().any(|own| self.has_parameter(own.0)) {
-            scene = reread
-                .insert(recipe.scene(angles)?)
-                .plain
-                .clone()
-                .tolerance(self.tolerance)
-                .memory(self.memory);
+        if settings.iter().any(|(name, _)| self.has_parameter(name)) {
+            scene = reread.insert(recipe.scene(angles)?).plain.clone();
+            scene = scene.tolerance(self.tolerance).memory(self.memory);
         } else {
             // The geometry is then shared, and no file is read again.
             for &(name, value) in settings {
@@ -221,7 +215,7 @@ impl SceneFile {
         let document = document::parse(&recipe.text).map_err(|problem| recipe.invalid(problem))?;
         let mut changes = Vec::new();
         self.changes("", Value { name: "", inner: &document, scope: &scope }, &mut changes);
-        changes.sort_by_key(|own| std::cmp::Reverse(own.0.start));
+        changes.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
         let mut text = recipe.text.to_string();
         changes.into_iter().for_each(|(span, new)| text.replace_range(span, &new));
         Ok(text)
@@ -229,33 +223,26 @@ impl SceneFile {
 
     /// The edits within `value`, which belongs to the key `within`.
     fn changes(&self, within: &str, value: Value, changes: &mut Vec<(Range<usize>, String)>) {
-        let is_set = |name: &str| self.recipe.settings.iter().any(|own| own.0 == name);
+        let is_set = |name: &str| self.recipe.settings.iter().any(|(key, _)| key == name);
         let is_key = |name: &str| is_set(name) && !self.has_parameter(name);
-        for (key, own) in value.items().iter().flat_map(|item| item.entries("").unwrap_or_default())
-        {
+        let entries =
+            value.items().into_iter().flat_map(|item| item.entries("").unwrap_or_default());
+        let is_retuned = is_key("wavelength") || is_key("wavenumber");
+        for (key, entry) in entries {
             let new = match (within, &key[..]) {
                 ("parameters", name) => self.value(name).ok().filter(|_| is_set(name)).map(number),
-                ("", "wavelength" | "wavenumber")
-                    if is_key("wavelength") || is_key("wavenumber") =>
-                {
-                    Some(number(if key == "wavelength" {
-                        self.wavelength
-                    } else {
-                        self.wavenumber
-                    }))
-                }
+                ("", "wavelength") if is_retuned => Some(number(self.wavelength)),
+                ("", "wavenumber") if is_retuned => Some(number(self.wavenumber)),
                 ("source", "angle") if is_key("angle") => self.value("angle").ok().map(number),
-                (_, "file") => own.text().ok().and_then(|name| {
+                (_, "file") => entry.text().ok().and_then(|name| {
                     let folder = self.recipe.path.parent().unwrap_or(Path::new(""));
-                    serde_json::to_string(
-                        std::path::absolute(text::beside(folder, name)).ok()?.to_str()?,
-                    )
-                    .ok()
+                    let path = std::path::absolute(blochscat_files::internal::beside(folder, name));
+                    serde_json::to_string(path.ok()?.to_str()?).ok()
                 }),
                 _ => None,
             };
-            changes.extend(new.map(|new| (own.span(), new)));
-            self.changes(&key, own, changes);
+            changes.extend(new.map(|new| (entry.span(), new)));
+            self.changes(&key, entry, changes);
         }
     }
 }

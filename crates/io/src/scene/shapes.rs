@@ -1,9 +1,9 @@
 //! The shapes in `[surface]`, `[[layer]]`, `[[inclusion]]` and `[[defect]]`.
 
 use super::files::Files;
+use super::keys::FILE;
 use crate::Unit;
 use crate::document::{Problem, Table, Value};
-use crate::keys::FILE;
 use crate::profile::{self, Reading};
 use blochscat::{Complex64, Defect, Join, Point, Shape, Surface};
 
@@ -44,17 +44,11 @@ impl Curves<'_> {
         table.forbid(&["fold"], "a defect, which does not repeat")?;
         let (points, join) = self.path(table, value, None)?;
         let ends = [points.first(), points.last()].map(|end| end.map_or(0.0, |end| end[0]));
-        for (limit, end) in
-            [(table.get("from"), ends[0].min(ends[1])), (table.get("to"), ends[0].max(ends[1]))]
-        {
-            if let Some(limit) = limit
-                && (limit.real()? - end).abs() > 1e-6 * self.length
-            {
-                return Err(limit.problem(format!(
-                    "the path ends at x = {}, not here; a path needs no `{}`, so remove it",
-                    crate::brief(end),
-                    limit.name
-                )));
+        for (key, end) in [("from", ends[0].min(ends[1])), ("to", ends[0].max(ends[1]))] {
+            let Some(limit) = table.get(key) else { continue };
+            if (limit.real()? - end).abs() > 1e-6 * self.length {
+                let fault = format!("the path ends at x = {}, not here", crate::brief(end));
+                Err(limit.problem(format!("{fault}; a path needs no `{key}`, so remove it")))?;
             }
         }
         Ok(Defect::path(points, join))
@@ -82,19 +76,14 @@ impl Curves<'_> {
             _ => Err(columns
                 .problem("`columns` must be written as [x's column, y's column], counting from 1")),
         });
-        let options = profile::Options {
-            columns: columns.transpose()?,
-            scale: table
-                .get("scale")
-                .map(|scale| scale.pair("[factor for x, factor for y]"))
-                .transpose()?,
-            row: table.get("row").map(|row| row.count()).transpose()?.map(|row| row - 1),
-            fold: table.get("fold").map_or(Ok(false), |fold| fold.flag())?,
-            smooth: table.get("smooth").map(|smooth| smooth.positive()).transpose()?,
-            unit: self.unit,
-            period,
-            spline: join == Join::Spline,
-        };
+        let mut options = profile::Options::default();
+        options.columns = columns.transpose()?;
+        let scale = table.get("scale").map(|scale| scale.pair("[factor for x, factor for y]"));
+        options.scale = scale.transpose()?;
+        options.row = table.get("row").map(|row| row.count()).transpose()?.map(|row| row - 1);
+        options.fold = table.get("fold").map_or(Ok(false), |fold| fold.flag())?;
+        options.smooth = table.get("smooth").map(|smooth| smooth.positive()).transpose()?;
+        (options.unit, options.period, options.spline) = (self.unit, period, join == Join::Spline);
         if let Some(fold) = table.get("fold").filter(|_| options.fold && period.is_none()) {
             return Err(fold.problem("`fold` needs the scene's `period`; add it"));
         }
@@ -123,18 +112,13 @@ pub fn shape(value: Value) -> Result<Shape, Problem> {
         "ellipse" => {
             let table = value.table(&["centre", "radii", "angle"])?;
             let angle = table.get("angle").map_or(Ok(0.0), |angle| angle.real())?;
-            Ok(Shape::ellipse(
-                centre(&table)?,
-                table.require("radii")?.pair("[along x, along y]")?,
-                angle,
-            ))
+            let centre = centre(&table)?;
+            Ok(Shape::ellipse(centre, table.require("radii")?.pair("[along x, along y]")?, angle))
         }
         "rectangle" => {
             let table = value.table(&["x", "y"])?;
-            Ok(Shape::rectangle(
-                table.require("x")?.pair("[from, to]")?,
-                table.require("y")?.pair("[from, to]")?,
-            ))
+            let [x, y] = ["x", "y"].map(|axis| table.require(axis)?.pair("[from, to]"));
+            Ok(Shape::rectangle(x?, y?))
         }
         _ => Ok(Shape::polygon(value.points()?)),
     }

@@ -1,9 +1,9 @@
 //! The tables that build the structure, read in the order in which they are painted.
 
+use super::keys::{DEFECT, FILE, FILL, INCLUSION, LAYER, SHAPES, SURFACE};
 use super::materials::Materials;
 use super::shapes::{Curves, shape};
 use crate::document::{Problem, Table, Value};
-use crate::keys::{DEFECT, FILE, FILL, INCLUSION, LAYER, SHAPES, SURFACE};
 use blochscat::{Defect, Fill, Inclusion, Layer, Part, Region, Scene};
 use std::ops::Range;
 
@@ -73,11 +73,8 @@ impl<'a> Structure<'a> {
     }
 
     fn required_fill(&mut self, table: &Table<'a>, region: Region) -> Result<Fill, Problem> {
-        let missing = || {
-            table.value.problem(
-                "a shape needs a `material`, or a `boundary` if it is an obstacle; add one",
-            )
-        };
+        let fault = "a shape needs a `material`, or a `boundary` if it is an obstacle; add one";
+        let missing = || table.value.problem(fault);
         self.fill(table, region)?.ok_or_else(missing)
     }
 
@@ -97,16 +94,12 @@ impl<'a> Structure<'a> {
         let value = table.one_of(&[&["offset", "points", "file"], SHAPES].concat())?;
         self.places.push((Part::Defect(index), value.span()));
         let mut defect = if SHAPES.contains(&value.name) {
-            table.forbid(
-                &[FILE, &["from", "to", "join", "layer"]].concat(),
-                "a shape, which is painted over everything",
-            )?;
+            let of_boundaries = [FILE, &["from", "to", "join", "layer"]].concat();
+            table.forbid(&of_boundaries, "a shape, which is painted over everything")?;
             Defect::shape(shape(value)?, self.required_fill(table, Region::Defect(index))?)
         } else {
-            table.forbid(
-                FILL,
-                "a change of a boundary, which keeps the materials on its two sides",
-            )?;
+            let change = "a change of a boundary, which keeps the materials on its two sides";
+            table.forbid(FILL, change)?;
             self.curves.defect(table, value)?
         };
         // The surface is the top of layer 0.

@@ -3,7 +3,7 @@
 use super::SceneFile;
 use super::recipe::KEYS;
 use crate::document::{Problem, Table, Value};
-use crate::table::words;
+use blochscat_tables::internal::words;
 use std::f64::consts::TAU;
 
 /// A scan whose doubt may change a result by more than this, and by more than the tolerance, gets a
@@ -15,9 +15,8 @@ const POOR_SCAN: f64 = 1e-2;
 pub fn namesakes(root: &Table, wave: Value) -> Result<Vec<String>, Problem> {
     let mut angles = Vec::new();
     for source in root.require("source")?.items() {
-        angles.extend(
-            source.entries("")?.into_iter().filter(|key| key.0 == "angle").map(|key| key.1),
-        );
+        let entries = source.entries("")?.into_iter();
+        angles.extend(entries.filter_map(|(key, value)| (key == "angle").then_some(value)));
     }
     let is_apart = |(name, value): &&(String, f64)| {
         let follows = |light: &Value| {

@@ -4,8 +4,8 @@
 //! (f, a f′/λ) is multiplied by [[cos λφ, sin λφ / a], [−a sin λφ, cos λφ]]. The exponents λ are
 //! those for which the product of these meets the conditions on two walls, or closes up.
 
+use super::landmarks::Landmarks;
 use super::resolution::{Region, Resolution};
-use super::watch::Watch;
 use crate::Point;
 use num_complex::Complex64;
 use std::f64::consts::PI;
@@ -118,12 +118,12 @@ impl Corner {
     ///
     /// Rings need room, and their vertices are not where their shapes are. So nothing may be watched
     /// among them, except by a probe on the corner itself.
-    pub fn grading(&self, at: Point, sectors: &[Sector], watch: &Watch) -> Grading {
-        let (resolution, period) = (watch.resolution, watch.period);
-        let plain = Grading::without_rings(at, watch);
+    pub fn grading(&self, at: Point, sectors: &[Sector], landmarks: &Landmarks) -> Grading {
+        let (resolution, period) = (landmarks.resolution, landmarks.period);
+        let plain = Grading::without_rings(at, landmarks);
         let needed = self.size(resolution.order, resolution, Grading { least: 0.0, ..plain }).0;
         let has_room = sectors.iter().all(|sector| sector.0 >= CUSP)
-            && watch.nearest_but_on(at, plain.least) > 100.0 * FAN * period;
+            && landmarks.nearest_but_on(at, plain.least) > 100.0 * FAN * period;
         if needed < plain.least && has_room {
             let least = plain.least * resolution.tolerance.powf(DEPTH);
             Grading { least, fan: Some(FAN * period), ..plain }
@@ -145,8 +145,8 @@ impl Corner {
         for &Term { exponent, strength } in &self.0 {
             let afar = unit * (tolerance / strength.powi(2)).powf(0.5 / exponent);
             let inside = (tolerance / strength).powf(1.0 / exponent) / wavenumber;
-            let own = afar * (nearest * wavenumber).min(1.0).sqrt();
-            size = size.min(own.min(nearest / 2.0).max(inside).max(least));
+            let seen = afar * (nearest * wavenumber).min(1.0).sqrt();
+            size = size.min(seen.min(nearest / 2.0).max(inside).max(least));
             let left = strength * (least / unit).powf(exponent);
             if afar < least {
                 error = error.max(HOT_SPOT * left * left);
@@ -171,8 +171,8 @@ pub(super) struct Grading {
 }
 
 impl Grading {
-    pub fn without_rings(at: Point, watch: &Watch) -> Self {
-        Self { nearest: watch.nearest(at), least: 4.0 * SHORTEST * watch.period, fan: None }
+    pub fn without_rings(at: Point, landmarks: &Landmarks) -> Self {
+        Self { nearest: landmarks.nearest(at), least: 4.0 * SHORTEST * landmarks.period, fan: None }
     }
 }
 
@@ -192,11 +192,8 @@ fn exponents(fan: &[(f64, Complex64)], soft: Option<[bool; 2]>) -> Vec<Term> {
         let strength = ((PI * lambda).sin().norm().min(1.0) / PI).max(floor);
         Term { exponent: lambda.re, strength }
     };
-    roots
-        .into_iter()
-        .map(term)
-        .filter(|term| term.exponent <= 4.0 && term.strength > 3e-8)
-        .collect()
+    let terms = roots.into_iter().map(term);
+    terms.filter(|term| term.exponent <= 4.0 && term.strength > 3e-8).collect()
 }
 
 /// A function of λ that vanishes at the exponents, but not at the constant's λ = 0.

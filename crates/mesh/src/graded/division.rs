@@ -2,13 +2,14 @@
 
 use super::corner::{Corner, Sector};
 use super::edge::{Edge, Vertex};
+use super::landmarks::Landmarks;
 use super::orders::{Taper, Tapers};
 use super::resolution::Resolution;
 use super::sizing::Sizing;
 use super::strand::{BALANCE, MOST_EDGES, Strand, WEDGE};
 use super::thin::THIN;
-use super::watch::Watch;
-use crate::{Error, Interface, Point, Tile, Tiling, distance, foot};
+use crate::{Error, Interface, Point, Tile, Tiling, distance};
+use blochscat_curves::internal::to_segment;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use std::f64::consts::TAU;
@@ -21,7 +22,7 @@ type End = (usize, usize);
 pub(super) struct Division<'a> {
     pub tile: &'a Tile,
     pub strands: Vec<Strand<'a>>,
-    pub watch: Watch<'a>,
+    pub landmarks: Landmarks<'a>,
     pub sizing: Sizing<'a>,
     pub tapers: Tapers,
     /// The worst corner that the shortest edge cannot resolve, and the error that it leaves.
@@ -44,11 +45,10 @@ impl<'a> Division<'a> {
         budget: usize,
     ) -> Result<Self, Error> {
         let tile = patch.map_or(&tiling.plain, |index| &tiling.patches[index]);
-        let meshed = |interface: &&Interface| {
-            let height = tile.nodes[interface.ends[0]][1];
-            band[0] < height
-                && height < band[1]
-                && interface.sides.iter().any(|&side| resolution.is_open(side))
+        let meshed = |Interface { ends, sides, .. }: &&Interface| {
+            let (height, is_open) =
+                (tile.nodes[ends[0]][1], |&side: &usize| resolution.is_open(side));
+            band[0] < height && height < band[1] && sides.iter().any(is_open)
         };
         let interfaces: Vec<&Interface> = tile.interfaces.iter().filter(meshed).collect();
         let boxes = interfaces.iter().enumerate().map(|(index, interface)| {
@@ -58,7 +58,7 @@ impl<'a> Division<'a> {
         let mut division = Self {
             tile,
             strands: Vec::new(),
-            watch: Watch::new(tiling, patch, resolution, budget == 0),
+            landmarks: Landmarks::new(tiling, patch, resolution, budget == 0),
             sizing: Sizing::new(tile, resolution),
             tapers: Tapers::default(),
             unresolved: None,
@@ -69,9 +69,9 @@ impl<'a> Division<'a> {
         division.start_strands(tiling, &interfaces)?;
         division.refine(&[], true)?;
         division.follow_detail(budget);
-        division.watch.spots = division.watch.find_spots(|probe| {
+        division.landmarks.spots = division.landmarks.find_spots(|probe| {
             let grown = |edge: &Edge| {
-                let gap = foot(probe, edge.ends[0].at, edge.ends[1].at).1;
+                let gap = to_segment(probe, edge.ends[0].at, edge.ends[1].at);
                 edge.length + 0.5 * resolution.grading * gap
             };
             let inside = [probe[0].clamp(tiling.left, tiling.right(tile)), probe[1]];
@@ -88,7 +88,7 @@ impl<'a> Division<'a> {
         tiling: &Tiling,
         interfaces: &[&'a Interface],
     ) -> Result<(), Error> {
-        let (tile, resolution) = (self.tile, self.watch.resolution);
+        let (tile, resolution) = (self.tile, self.landmarks.resolution);
         let mut ends: Vec<Vec<(&Interface, usize)>> = vec![Vec::new(); tile.nodes.len()];
         for interface in &tile.interfaces {
             (0..2).for_each(|end| ends[interface.ends[end]].push((interface, end)));
@@ -115,13 +115,13 @@ impl<'a> Division<'a> {
                     sector.0 < WEDGE && resolution.is_open(region)
                 };
                 vertex.wedge = sectors.iter().zip(&regions).any(narrow);
-                let nearest = self.watch.nearest(at);
+                let nearest = self.landmarks.nearest(at);
                 // A wedge draws energy into its tip, and a picture needs the digits everywhere.
                 let reach = match vertex.wedge || resolution.everywhere {
                     true => 0.0,
                     false => self.clearance(node, interfaces).min(nearest / 2.0),
                 };
-                let grading = corner.grading(at, &sectors, &self.watch);
+                let grading = corner.grading(at, &sectors, &self.landmarks);
                 let (taper, error) = Taper::new(at, corner, reach, resolution, grading);
                 if error > self.unresolved.map_or(0.0, |worst| worst.1) {
                     self.unresolved = Some((place, error));
@@ -149,7 +149,7 @@ impl<'a> Division<'a> {
     /// How far from a `node` the field is that of its corner alone: up to any other node or
     /// interface, and for no more than an edge's length.
     fn clearance(&self, node: usize, interfaces: &[&Interface]) -> f64 {
-        let (at, resolution) = (self.tile.nodes[node], self.watch.resolution);
+        let (at, resolution) = (self.tile.nodes[node], self.landmarks.resolution);
         let mut clearance = resolution.size;
         for (found, square) in self.boxes.nearest_neighbor_iter_with_distance_2(at) {
             if square >= clearance * clearance {
@@ -171,7 +171,7 @@ impl<'a> Division<'a> {
 
     /// The relative change in the field from what the edges miss of the curves.
     pub fn omitted(&self) -> f64 {
-        self.edges().map(|edge| Strand::effect(edge, &self.watch)).sum()
+        self.edges().map(|edge| Strand::effect(edge, &self.landmarks)).sum()
     }
 
     /// Splits the edges that miss most, for as long as that pays within `budget` more edges.
@@ -179,16 +179,16 @@ impl<'a> Division<'a> {
         let most = budget + self.edges().count();
         let pieces: usize =
             self.strands.iter().map(|strand| strand.interface.curve.pieces.len()).sum();
-        while self.omitted() > self.watch.resolution.tolerance && self.edges().count() < most {
+        while self.omitted() > self.landmarks.resolution.tolerance && self.edges().count() < most {
             let (before, omitted, count) =
                 (self.strands.clone(), self.omitted(), self.edges().count());
             let all = before
                 .iter()
                 .enumerate()
-                .flat_map(|(i, own)| own.edges.iter().map(move |e| (i, e)));
+                .flat_map(|(i, strand)| strand.edges.iter().map(move |e| (i, e)));
             let chosen: Vec<(usize, &Edge)> = all
                 .filter(|(_, edge)| {
-                    Strand::effect(edge, &self.watch) * count as f64 >= 0.99 * omitted
+                    Strand::effect(edge, &self.landmarks) * count as f64 >= 0.99 * omitted
                 })
                 .collect();
             let only_noise = chosen.iter().all(|(_, edge)| edge.noisy);
@@ -217,10 +217,10 @@ impl<'a> Division<'a> {
         while stale.contains(&true) {
             for index in 0..self.strands.len() {
                 if std::mem::take(&mut stale[index]) {
-                    let own = chosen[chosen.partition_point(|name| name.0 < index)..].iter();
-                    let own: Vec<_> =
-                        own.take_while(|name| name.0 == index).map(|name| name.1).collect();
-                    self.strands[index].split(&own, all, &self.watch)?;
+                    let later = chosen[chosen.partition_point(|name| name.0 < index)..].iter();
+                    let ranges: Vec<_> =
+                        later.take_while(|name| name.0 == index).map(|name| name.1).collect();
+                    self.strands[index].split(&ranges, all, &self.landmarks)?;
                     self.mirror(index, &mut stale);
                 }
             }
@@ -235,12 +235,12 @@ impl<'a> Division<'a> {
 
     /// Tells the strands near strand `from` of its fresh vertices.
     fn mirror(&mut self, from: usize, stale: &mut [bool]) {
-        let reach = THIN * self.watch.resolution.size;
+        let reach = THIN * self.landmarks.resolution.size;
         for point in std::mem::take(&mut self.strands[from].fresh) {
             let around = AABB::from_corners(point.map(|v| v - reach), point.map(|v| v + reach));
             for other in self.boxes.locate_in_envelope_intersecting(around).map(|found| found.data)
             {
-                stale[other] |= other != from && self.strands[other].mirror(point, &self.watch);
+                stale[other] |= other != from && self.strands[other].mirror(point, &self.landmarks);
             }
         }
     }
@@ -276,7 +276,9 @@ fn sectors(ends: &[(&Interface, usize)]) -> Vec<(f64, usize)> {
         let (from, sign) = if end == 0 { (0.0, 1.0) } else { (curve.end(), -1.0) };
         let (node, [dx, dy]) = (curve.point(from), curve.tangent(from).map(|v| sign * v));
         let out = |share: f64| curve.point(from + sign * share * curve.end());
-        let [x, y] = out(crate::bisect([0.0, 0.5], |share| distance(out(share), node) < reach));
+        let [x, y] = out(blochscat_curves::internal::bisect([0.0, 0.5], |share| {
+            distance(out(share), node) < reach
+        }));
         let (secant, tangent) = ((y - node[1]).atan2(x - node[0]), dy.atan2(dx));
         (secant, tangent + TAU * ((secant - tangent) / TAU).round(), sides[end], *fin)
     };

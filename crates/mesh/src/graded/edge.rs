@@ -1,6 +1,9 @@
 //! One curved edge: a curve's distance from a chord, as a polynomial along that chord.
+//!
+//! The polynomial has the curve's moments: what is left, r, has ∫ r Pₙ = 0 for n ≤ order − 2.
 
-use crate::{Curve, Point, distance, foot};
+use crate::{Curve, Point, distance};
+use blochscat_curves::internal::to_segment;
 use blochscat_legendre::{bubble_coefficients, bubble_scale, gauss, polynomials, series};
 use std::f64::consts::PI;
 
@@ -42,7 +45,7 @@ pub(super) struct Edge {
 }
 
 impl Edge {
-    /// The edge has the wall's moments, so r averages out against smooth fields. Its effect at a
+    /// r averages out against smooth fields. Its effect at a
     /// distance is of second order, even where r is noise. On a `rough` wall, all detail that
     /// spans a few pieces counts as noise.
     pub fn new(curve: &Curve, ends: [Vertex; 2], order: usize, rough: bool) -> Self {
@@ -62,24 +65,16 @@ impl Edge {
             }
             (misfit, roughness) = residual(&samples, &legendre(&bubbles));
         }
-        Self {
-            ends,
-            length,
-            bulge: across(&bubbles, a, b),
-            slope: steepest(&bubbles),
-            misfit: half * misfit,
-            roughness: half * roughness,
-            tail: half
-                * half
-                * bubbles.iter().skip(order.saturating_sub(3)).map(|c| c * c).sum::<f64>()
-                / order as f64,
-            noisy,
-        }
+        let tail: f64 = bubbles.iter().skip(order.saturating_sub(3)).map(|c| c * c).sum();
+        let (bulge, slope) = (across(&bubbles, a, b), steepest(&bubbles));
+        let (misfit, roughness) = (half * misfit, half * roughness);
+        let tail = half * half * tail / order as f64;
+        Self { ends, length, bulge, slope, misfit, roughness, tail, noisy }
     }
 
     /// The distance from the chord to the nearest of `points`.
     pub fn gap(&self, points: &[Point]) -> f64 {
-        let gaps = points.iter().map(|&point| foot(point, self.ends[0].at, self.ends[1].at).1);
+        let gaps = points.iter().map(|&point| to_segment(point, self.ends[0].at, self.ends[1].at));
         gaps.fold(f64::INFINITY, f64::min)
     }
 }
@@ -106,11 +101,8 @@ fn fit(
         for (t, weight) in gauss(count).iter() {
             let (point, velocity) = piece.at(from + (to - from) * (1.0 + t) / 2.0);
             let [along, across] = local([point[0] - a[0], point[1] - a[1]]);
-            samples.push((
-                [(along - 1.0).clamp(-1.0, 1.0), across],
-                local(velocity),
-                weight * (to - from) / 2.0,
-            ));
+            let place = [(along - 1.0).clamp(-1.0, 1.0), across];
+            samples.push((place, local(velocity), weight * (to - from) / 2.0));
         }
     }
 

@@ -1,9 +1,13 @@
 //! Delaunay refinement between segments that stay as they are.
+//!
+//! A triangle gets a new point if its circumradius is too large against its shortest edge, an angle
+//! too wide, or an edge too long. If a segment is in the way of that point, the caller splits it.
 
 use super::resolution::Resolution;
 use super::sizing::Sizing;
 use super::thin::is_slender;
-use crate::{Error, Point, angle, distance, foot, orientation};
+use crate::{Error, Point, distance};
+use blochscat_curves::internal::{angle, orientation, to_segment};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
 use std::collections::{HashMap, VecDeque};
@@ -181,10 +185,8 @@ impl Filler<'_> {
     fn shape(&self, face: Face, region: usize) -> Shape {
         let handle = self.cdt.face(face);
         let edges = handle.adjacent_edges();
-        let shortest = edges
-            .into_iter()
-            .min_by(|a, b| a.length_2().total_cmp(&b.length_2()))
-            .unwrap_or(edges[0]);
+        let shortest = edges.into_iter().min_by(|a, b| a.length_2().total_cmp(&b.length_2()));
+        let shortest = shortest.unwrap_or(edges[0]);
         let [a, b, c] = [shortest.from(), shortest.to(), shortest.next().to()]
             .map(|vertex| self.position(vertex.index()));
         let (base, apex) = (distance(a, b), angle(a, c, b));
@@ -199,16 +201,18 @@ impl Filler<'_> {
         let sides = [[a, b], [b, c], [c, a]];
         let gap = |point: Point| match sides.iter().all(|&[p, q]| orientation(p, q, point) >= 0.0) {
             true => 0.0,
-            false => sides.iter().map(|&[p, q]| foot(point, p, q).1).fold(f64::MAX, f64::min),
+            false => sides.iter().map(|&[p, q]| to_segment(point, p, q)).fold(f64::MAX, f64::min),
         };
         let near = self.spots.iter().filter(|spot| distance(spot.0, a) < 4.0 * distance(a, c));
         let centre = [0, 1].map(|i| (a[i] + b[i] + c[i]) / 3.0);
         let size = near
             .map(|&(at, size)| size + self.resolution.grading * gap(at))
             .fold(self.sizing.at(centre, region), f64::min);
+        let skinniness = if is_tip { 0.0 } else { radius / base };
+        let widest_angle = angle(c, a, b).max(angle(a, b, c));
         Shape {
-            skinniness: if is_tip { 0.0 } else { radius / base },
-            widest_angle: angle(c, a, b).max(angle(a, b, c)),
+            skinniness,
+            widest_angle,
             longest: distance(a, c).max(distance(b, c)),
             size,
             remedy,
@@ -227,9 +231,8 @@ impl Filler<'_> {
                     }
                 } else if let Some(beyond) = edge.rev().face().as_inner() {
                     let (centre, square) = beyond.circumcircle();
-                    if distance(centre.into(), point).powi(2) < square
-                        && !cavity.contains(&beyond.fix())
-                    {
+                    let is_within = distance(centre.into(), point).powi(2) < square;
+                    if is_within && !cavity.contains(&beyond.fix()) {
                         cavity.push(beyond.fix());
                     }
                 }

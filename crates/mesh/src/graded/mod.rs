@@ -5,10 +5,13 @@
 //! repeated. All cells share one rim, so that their condensed matrices can be compared; only the
 //! sides inside a wide defect are its own. Equal tiles are meshed once.
 
+mod bend;
 mod corner;
 mod division;
 mod edge;
 mod fill;
+mod landmarks;
+mod legacy;
 mod orders;
 mod resolution;
 mod rim;
@@ -16,18 +19,20 @@ mod sizing;
 mod skeleton;
 mod strand;
 mod thin;
-mod watch;
 
 pub(crate) use edge::bulge;
+#[allow(deprecated)]
+pub use legacy::meshes;
 pub use resolution::{Region, Resolution};
 pub(crate) use thin::diagonal;
 
-use crate::{Error, HIGHEST_ORDER, Layout, Mesh, Point, Tiling, positive};
+use crate::{Error, HIGHEST_ORDER, Mesh, Point, Tiling};
+use blochscat_curves::internal::positive;
 use division::Division;
+use landmarks::Landmarks;
 use rayon::prelude::*;
 use rim::{Line, Rim};
 use skeleton::{Outcome, Skeleton};
-use watch::Watch;
 
 /// Rounds in which a poor triangle still splits the boundary; a sharp wedge would never stop.
 const QUALITY_ROUNDS: usize = 14;
@@ -35,7 +40,7 @@ const MOST_ROUNDS: usize = 45;
 /// More tiles than this share among them the edges that so many may spend on noise.
 const FULL_BUDGETS: usize = 12;
 
-/// The meshes of a [`Tiling`] or a [`Layout`].
+/// The meshes of a [`Tiling`] .
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Meshes {
@@ -51,17 +56,8 @@ pub struct Meshes {
     /// relative error in the field expected from that.
     pub unresolved: Option<(Point, f64)>,
     /// A cusp into which a plasmon runs. No mesh follows it to the end.
+    #[doc(hidden)]
     pub contact: Option<Point>,
-}
-
-/// Meshes the plain cell and the patches up to the height `top`.
-pub fn meshes(layout: &Layout, top: f64, resolution: &Resolution) -> Result<Meshes, Error> {
-    let runs = [&layout.plain].into_iter().chain(&layout.patches);
-    let surface = runs.map(|cells| cells.wall.bounds()[1][1]).fold(f64::MIN, f64::max);
-    if !(top > surface && top.is_finite()) {
-        return Err(Error::TopTooLow { top, surface });
-    }
-    meshes_between(&layout.tiling()?, None, top, resolution)
 }
 
 /// Meshes the plain cell and the patches from the height `bottom`, or else from the wall, up to
@@ -92,16 +88,10 @@ pub fn meshes_between(
         let division = |patch: Option<usize>| {
             let tile = patch.map_or(&tiling.plain, |index| &tiling.patches[index]);
             let sharing = patch.map_or(1, |_| tiling.patches.len().div_ceil(FULL_BUDGETS));
-            Division::new(
-                tiling,
-                patch,
-                band,
-                resolution,
-                budget.div_ceil(sharing) + budget / 50 * tile.count(),
-            )
+            let share = budget.div_ceil(sharing) + budget / 50 * tile.count();
+            Division::new(tiling, patch, band, resolution, share)
         };
-        let tiles: Vec<Option<usize>> =
-            [None].into_iter().chain(distinct.iter().copied().map(Some)).collect();
+        let tiles = Vec::from_iter([None].into_iter().chain(distinct.iter().copied().map(Some)));
         let divisions: Vec<_> = tiles.into_par_iter().map(division).collect();
         result = divisions.into_iter().collect::<Result<Vec<_>, _>>().and_then(|mut divisions| {
             let rim = Rim::new(tiling, &divisions, bottom, top, resolution)?;
@@ -129,7 +119,7 @@ fn kinds(tiling: &Tiling, resolution: &Resolution) -> (Vec<usize>, Vec<usize>) {
     let rounding = 8.0 * f64::EPSILON * tiling.period * (furthest + 16) as f64;
     let (mut distinct, mut shared, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
     for (index, patch) in tiling.patches.iter().enumerate() {
-        let is_quiet = Watch::new(tiling, Some(index), resolution, false).is_empty();
+        let is_quiet = Landmarks::new(tiling, Some(index), resolution, false).is_empty();
         let is_like =
             |&kind: &usize| is_quiet && patch.is_like(&tiling.patches[distinct[kind]], rounding);
         let known = shared.iter().copied().find(is_like);
@@ -159,8 +149,8 @@ fn settle(
         let splits: Vec<_> = open.map(fill).collect();
         let splits = splits.into_iter().collect::<Result<Vec<_>, Error>>()?.concat();
         for (division, slot) in divisions.iter().zip(&mut meshes) {
-            let is_own = |line: Line| !matches!(line, Line::Side(kind) if !division.tile.sides.contains(&kind));
-            slot.take_if(|_| splits.iter().any(|split| is_own(split.0)));
+            let borders = |line: Line| !matches!(line, Line::Side(kind) if !division.tile.sides.contains(&kind));
+            slot.take_if(|_| splits.iter().any(|split| borders(split.0)));
         }
         rim.split(splits);
         if meshes.iter().all(Option::is_some) {

@@ -74,7 +74,8 @@ pub(super) struct Tapers(RTree<GeomWithData<Point, usize>>, Vec<Taper>);
 impl Tapers {
     pub fn new(mut tapers: Vec<Taper>, resolution: &Resolution) -> Self {
         tapers.retain(|taper| taper.lowest < resolution.order || taper.fan.is_some());
-        let places = tapers.iter().enumerate().map(|(index, own)| GeomWithData::new(own.at, index));
+        let places =
+            tapers.iter().enumerate().map(|(index, taper)| GeomWithData::new(taper.at, index));
         Self(RTree::bulk_load(places.collect()), tapers)
     }
 

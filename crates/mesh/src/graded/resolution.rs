@@ -88,7 +88,7 @@ impl Resolution {
     /// The longest edge in `region`: at its border, and deep inside it.
     pub(super) fn sizes(&self, region: usize) -> [f64; 2] {
         match self.regions[region] {
-            Region::Medium { size, deep, .. } => [size, deep].map(|own| own.min(self.size)),
+            Region::Medium { size, deep, .. } => [size, deep].map(|length| length.min(self.size)),
             _ => [self.size; 2],
         }
     }

@@ -1,8 +1,10 @@
-//! The division of the sides, the top and the bottom, which all cells share.
+//! The division of the sides, the top and the bottom, which all cells share. Edges take equal steps
+//! of ∫ ds/h, where h grows linearly away from the short edges and the probes of every tile.
 
 use super::division::Division;
 use super::resolution::Resolution;
-use crate::{Error, Point, Tiling, distance, invert};
+use crate::{Error, Point, Tiling, distance};
+use blochscat_curves::internal::interpolate;
 use std::collections::BTreeMap;
 
 const MOST_EDGES: usize = 3000;
@@ -41,12 +43,14 @@ impl Rim {
         resolution: &Resolution,
     ) -> Result<Self, Error> {
         let (left, period, mut breaks) = (tiling.left, tiling.period, BTreeMap::new());
-        let seeds: Vec<Vec<Seed>> = divisions.iter().map(|own| seeds(own, resolution)).collect();
+        let seeds: Vec<Vec<Seed>> =
+            divisions.iter().map(|division| seeds(division, resolution)).collect();
         let plain = fixed(tiling, 0, bottom, top)?;
         let ends =
             [(Line::Top, Some(top), plain[plain.len() - 1].1), (Line::Bottom, bottom, plain[0].1)];
         // A source's own field is taken out on both sides of the nearest cut, but not beyond an end.
-        let sources = divisions.iter().flat_map(|own| &own.watch.sources).map(|&at| (at, 0.0));
+        let sources =
+            divisions.iter().flat_map(|division| &division.landmarks.sources).map(|&at| (at, 0.0));
         let all: Vec<Seed> = seeds.iter().flatten().copied().chain(sources).collect();
         let mut corners = Vec::new();
         for (line, y, region) in ends {
@@ -79,10 +83,10 @@ impl Rim {
             let (fixed, mut side) = (fixed(tiling, kind, bottom, top)?, Vec::new());
             for (&(from, region), &(to, _)) in fixed.iter().zip(&fixed[1..]) {
                 let size = |y: f64| {
-                    let grown = seeds
-                        .iter()
-                        .map(|&(at, own)| own + resolution.grading * distance([0.0, y], at));
-                    grown.fold(division.sizing.at([x, y], region), f64::min)
+                    let grown = |&(at, length): &(Point, f64)| {
+                        length + resolution.grading * distance([0.0, y], at)
+                    };
+                    seeds.iter().map(grown).fold(division.sizing.at([x, y], region), f64::min)
                 };
                 let ys = if resolution.is_open(region) {
                     divide(from, to, size)?
@@ -116,7 +120,7 @@ impl Rim {
 /// The ends of a tile's short edges, and its probes.
 fn seeds(division: &Division, resolution: &Resolution) -> Vec<Seed> {
     let short = division.edges().filter(|edge| edge.length < resolution.size);
-    let spots = division.watch.spots.iter().map(|&(at, size)| (at, BESIDE_PROBE * size));
+    let spots = division.landmarks.spots.iter().map(|&(at, size)| (at, BESIDE_PROBE * size));
     short.flat_map(|edge| edge.ends.map(|end| (end.at, edge.length))).chain(spots).collect()
 }
 
@@ -147,6 +151,6 @@ fn divide(from: f64, to: f64, size: impl Fn(f64) -> f64) -> Result<Vec<f64>, Err
         table.push((edges, at));
     }
     let count = (edges - 1e-6).ceil().max(1.0);
-    let inner = (1..count as usize).map(|i| invert(&table, edges * i as f64 / count));
+    let inner = (1..count as usize).map(|i| interpolate(&table, edges * i as f64 / count));
     Ok([from].into_iter().chain(inner).chain([to]).collect())
 }

@@ -1,4 +1,5 @@
-//! The longest edge that the waves allow at each point.
+//! The longest edge that the waves allow at a point: the least h + d/2 over all interfaces, where
+//! h is the edge there and d the distance to it.
 
 use super::resolution::Resolution;
 use crate::{Point, Tile, distance};

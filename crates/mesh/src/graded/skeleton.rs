@@ -1,22 +1,22 @@
 //! From a tile's edges and rim to its mesh, or to the edges that must be split first.
 
+use super::bend::{Bending, sorted};
 use super::division::{Division, EdgeName};
 use super::edge::Edge;
 use super::fill::{self, Filled, Segment};
 use super::resolution::Resolution;
 use super::rim::{Line, Rim, RimEdge};
-use super::thin;
 use crate::mesh::Course;
-use crate::{CurvedEdge, Error, Interface, Mesh, Point, angle, orientation};
+use crate::unweld::RimEdges;
+use crate::{CurvedEdge, Error, Interface, Mesh, Point};
 use std::collections::HashMap;
-
-/// A curved edge's slope against its chord may be this share of what its triangle's angles allow.
-const CLEARANCE: f64 = 0.7;
 
 pub(super) enum Outcome {
     Meshed(Box<Mesh>),
     Split { edges: Vec<EdgeName>, on_rim: Vec<RimEdge> },
 }
+
+type Placing = fn(Option<usize>) -> [Option<usize>; 2];
 
 /// Where a segment comes from.
 enum Origin<'a> {
@@ -32,66 +32,58 @@ pub(super) struct Skeleton<'a> {
     numbers: HashMap<[u64; 2], usize>,
     segments: Vec<Segment>,
     origins: Vec<Origin<'a>>,
-    /// The edges of the left side, the top, the right side and the bottom, upwards or rightwards.
-    rim: [Vec<[usize; 2]>; 4],
+    rim: RimEdges,
 }
 
 impl<'a> Skeleton<'a> {
     pub fn new(division: &'a Division<'a>, rim: &Rim, resolution: &'a Resolution) -> Self {
-        let (points, segments, origins, numbers) = Default::default();
-        let mut own = Self {
-            division,
-            resolution,
-            points,
-            numbers,
-            segments,
-            origins,
-            rim: Default::default(),
-        };
+        let (points, segments, origins, numbers, edges) = Default::default();
+        let mut skeleton =
+            Self { division, resolution, points, numbers, segments, origins, rim: edges };
         for (index, strand) in division.strands.iter().enumerate() {
             for edge in &strand.edges {
                 let sides = strand.interface.sides.map(Some);
-                own.add(edge.ends.map(|end| end.at), sides, Origin::Strand(index, edge));
+                skeleton.add(edge.ends.map(|end| end.at), sides, Origin::Strand(index, edge));
             }
         }
         let ([left, right], count) = (division.tile.sides.map(Line::Side), division.tile.count());
-        let start = |cell: usize| rim.left + cell as f64 * rim.period;
-        for (place, line, x) in [(0, left, start(0)), (2, right, start(count))] {
-            let pairs = rim.breaks(line).windows(2).enumerate();
-            for (index, pair) in pairs.filter(|(_, pair)| resolution.is_open(pair[0].1)) {
-                let region = Some(pair[0].1);
-                let sides = if place == 0 { [None, region] } else { [region, None] };
-                let ends =
-                    own.add([[x, pair[0].0], [x, pair[1].0]], sides, Origin::Rim((line, index)));
-                own.rim[place].push(ends);
-            }
+        let (side, width) = (rim.breaks(left), count as f64 * rim.period);
+        skeleton.rim = RimEdges {
+            left: skeleton.add_side(rim, left, rim.left, |inside| [None, inside]),
+            right: skeleton.add_side(rim, right, rim.left + width, |inside| [inside, None]),
+            top: skeleton.add_end(rim, Line::Top, side[side.len() - 1].0, |inside| [None, inside]),
+            bottom: skeleton.add_end(rim, Line::Bottom, side[0].0, |inside| [inside, None]),
+        };
+        if skeleton.points.len() > fill::BULK {
+            skeleton.number_from_coarse_to_fine();
         }
-        let side = rim.breaks(left);
-        for (place, line, y) in
-            [(1, Line::Top, side[side.len() - 1].0), (3, Line::Bottom, side[0].0)]
-        {
-            let breaks = rim.breaks(line);
-            for (cell, index) in
-                (0..count).flat_map(|cell| (1..breaks.len()).map(move |i| (cell, i)))
-            {
-                let x = |i: usize| match i + 1 == breaks.len() {
-                    true => start(cell + 1),
-                    false => breaks[i].0 + cell as f64 * rim.period,
-                };
-                let region = Some(breaks[0].1);
-                let sides = if line == Line::Top { [None, region] } else { [region, None] };
-                let ends = own.add(
-                    [[x(index - 1), y], [x(index), y]],
-                    sides,
-                    Origin::Rim((line, index - 1)),
-                );
-                own.rim[place].push(ends);
-            }
-        }
-        if own.points.len() > fill::BULK {
-            own.number_from_coarse_to_fine();
-        }
-        own
+        skeleton
+    }
+
+    /// Adds a side at `x`, upwards. `sides` puts a region on its left or on its right.
+    fn add_side(&mut self, rim: &Rim, line: Line, x: f64, sides: Placing) -> Vec<[usize; 2]> {
+        let (breaks, resolution) = (rim.breaks(line), self.resolution);
+        let edges = breaks.iter().zip(&breaks[1..]).enumerate();
+        let open = edges.filter(|(_, ((_, region), _))| resolution.is_open(*region));
+        let added = open.map(|(index, (&(low, region), &(high, _)))| {
+            self.add([[x, low], [x, high]], sides(Some(region)), Origin::Rim((line, index)))
+        });
+        added.collect()
+    }
+
+    /// Adds the top or the bottom of every cell at the height `y`, rightwards.
+    fn add_end(&mut self, rim: &Rim, line: Line, y: f64, sides: Placing) -> Vec<[usize; 2]> {
+        let (breaks, cells) = (rim.breaks(line), 0..self.division.tile.count());
+        let x = |cell: usize, i: usize| match i + 1 == breaks.len() {
+            true => rim.left + (cell + 1) as f64 * rim.period,
+            false => breaks[i].0 + cell as f64 * rim.period,
+        };
+        let added =
+            cells.flat_map(|cell| (1..breaks.len()).map(move |i| (cell, i))).map(|(cell, i)| {
+                let ends = [[x(cell, i - 1), y], [x(cell, i), y]];
+                self.add(ends, sides(Some(breaks[0].1)), Origin::Rim((line, i - 1)))
+            });
+        added.collect()
     }
 
     /// Every 2ⁿ-th point comes before those halfway between them.
@@ -101,8 +93,9 @@ impl<'a> Skeleton<'a> {
         let mut numbers = order.clone();
         order.iter().enumerate().for_each(|(new, &old)| numbers[old] = new);
         self.points = order.iter().map(|&old| self.points[old]).collect();
+        let RimEdges { left, top, right, bottom } = &mut self.rim;
         let segments = self.segments.iter_mut().map(|segment| &mut segment.ends);
-        for ends in segments.chain(self.rim.iter_mut().flatten()) {
+        for ends in segments.chain([left, top, right, bottom].into_iter().flatten()) {
             *ends = ends.map(|old| numbers[old]);
         }
     }
@@ -127,9 +120,9 @@ impl<'a> Skeleton<'a> {
 
     /// Segments in the way of a good triangle are split only for `quality`.
     pub fn fill(&self, quality: bool) -> Result<Outcome, Error> {
-        let Division { sizing, watch, .. } = self.division;
+        let Division { sizing, landmarks, .. } = self.division;
         let mut filled =
-            fill::fill(&self.points, &self.segments, self.resolution, sizing, &watch.spots)?;
+            fill::fill(&self.points, &self.segments, self.resolution, sizing, &landmarks.spots)?;
         let mut splits = std::mem::take(&mut filled.crossing);
         let curves = self.bend(&filled, &mut splits);
         if quality {
@@ -156,7 +149,7 @@ impl<'a> Skeleton<'a> {
     /// The triangles that a lower order will do for. The rim is the same in every cell.
     fn orders(&self, filled: &Filled) -> Vec<Option<u8>> {
         let mut on_rim = vec![false; filled.vertices.len()];
-        self.rim.iter().flatten().flatten().for_each(|&vertex| on_rim[vertex] = true);
+        self.rim.all().into_iter().flatten().flatten().for_each(|&vertex| on_rim[vertex] = true);
         let order = |(corners, apex): (&[usize; 3], &Option<u8>)| {
             let is_free = apex.is_none() && !corners.iter().any(|&vertex| on_rim[vertex]);
             let points = corners.map(|vertex| filled.vertices[vertex]);
@@ -174,8 +167,9 @@ impl<'a> Skeleton<'a> {
             let interface @ &Interface { sides, fin, .. } =
                 self.division.strands[*strand].interface;
             let index = self.division.tile.interfaces.element_offset(interface);
-            let course = index
-                .map_or(Course::Unknown, |own| Course::Interface(own, edge.ends.map(|end| end.u)));
+            let course = index.map_or(Course::Unknown, |index| {
+                Course::Interface(index, edge.ends.map(|end| end.u))
+            });
             let wall = sides.into_iter().chain(fin).find(|&side| !self.resolution.is_open(side));
             let curve = CurvedEdge { ends: segment.ends, bulge: edge.bulge.clone(), wall, course };
             // A fin is a wall to the media on both its sides.
@@ -183,82 +177,9 @@ impl<'a> Skeleton<'a> {
             curves.push(if segment.sides[0].is_none() { curve.reversed() } else { curve });
             slopes.push(edge.slope);
         }
-        let sorted = |a: usize, b: usize| [a.min(b), a.max(b)];
-        let segments: HashMap<[usize; 2], usize> =
-            self.segments.iter().map(|s| sorted(s.ends[0], s.ends[1])).zip(0..).collect();
-        let on = |a: usize, b: usize| segments.get(&sorted(a, b)).copied();
-        let at = |vertex: usize| filled.vertices[vertex];
-        let count = curves.len();
-        let bulge =
-            |curves: &[CurvedEdge], a: usize, b: usize| match on(a, b).filter(|&i| i < count) {
-                Some(index) if curves[index].ends[0] == a => curves[index].bulge.clone(),
-                Some(index) => curves[index].reversed().bulge,
-                None => Vec::new(),
-            };
-
-        // The first half of each thin quadrilateral waits here, by its diagonal, for the second.
-        let mut waiting: HashMap<[usize; 2], [usize; 3]> = HashMap::new();
-        for (&corners, apex) in filled.triangles.iter().zip(&filled.apexes) {
-            let from = |first: usize| [0, 1, 2].map(|i| corners[(first + i) % 3]);
-            for (first, [a, b, c]) in (0..3).map(|first| (first, from(first))) {
-                // A curved edge must stay well inside the angles at its ends.
-                let is_long = apex.is_some_and(|apex| (usize::from(apex) + 1) % 3 != first);
-                let narrowest =
-                    || angle(at(c), at(a), at(b)).min(angle(at(a), at(b), at(c))).min(1.0);
-                let steep = |&i: &usize| i < count && slopes[i] > CLEARANCE * narrowest().tan();
-                splits.extend(on(a, b).filter(|_| !is_long).filter(steep));
-            }
-            let Some([a, b, c]) = apex.map(|apex| from(usize::from(apex))) else { continue };
-            let (side, end) = match [on(a, b), on(a, c)] {
-                [Some(one), Some(other)] => {
-                    let (first, second) = (bulge(&curves, a, b), bulge(&curves, a, c));
-                    if thin::is_open(([at(a), at(b)], &first), ([at(a), at(c)], &second)) {
-                    } else if other < count && self.is_negligible([a, b, c].map(at)) {
-                        // A cusp of high order is given the straight taper that elements can hold.
-                        let CurvedEdge { wall, course, .. } = curves[other];
-                        let copy = CurvedEdge { ends: [a, c], bulge: first, wall, course };
-                        let copy = if curves[other].ends[0] == a { copy } else { copy.reversed() };
-                        curves[other] = CurvedEdge { course, ..copy };
-                    } else {
-                        splits.extend([one, other]);
-                    }
-                    continue;
-                }
-                [Some(_), None] => (b, c),
-                _ => (c, b),
-            };
-            let Some([_, far, _]) = waiting.remove(&sorted(a, end)) else {
-                waiting.insert(sorted(a, end), [a, side, end]);
-                continue;
-            };
-            // The sides run from a to `side` and from `far` to `end`.
-            let (own, other) = (bulge(&curves, a, side), bulge(&curves, far, end));
-            let (own, other) = (([at(a), at(side)], &own[..]), ([at(far), at(end)], &other[..]));
-            let across = thin::diagonal(own, other, self.resolution.order);
-            let course = Course::Diagonal([side, far]);
-            let across = CurvedEdge { ends: [a, end], bulge: across, wall: None, course };
-            let (back, returning) = (across.reversed().bulge, bulge(&curves, end, far));
-            let halves = [
-                [own, ([at(a), at(end)], &across.bulge[..])],
-                [([at(end), at(far)], &returning[..]), ([at(end), at(a)], &back[..])],
-            ];
-            let is_open = |[p, q]: [thin::Long; 2]| {
-                if side == b { thin::is_open(p, q) } else { thin::is_open(q, p) }
-            };
-            if !halves.into_iter().all(is_open) {
-                splits.extend([on(a, side), on(far, end)].into_iter().flatten());
-            }
-            curves.push(across);
-        }
-        curves.extend(backs);
-        curves
-    }
-
-    /// Whether a change of shape as large as this triangle is below the tolerance, or so thin that
-    /// the rounding in narrower elements would do more harm.
-    fn is_negligible(&self, [a, b, c]: [Point; 3]) -> bool {
-        let (area, length) = (orientation(a, b, c) / 2.0, crate::distance(a, b));
-        let effect = area * self.resolution.wavenumber.powi(2);
-        effect < self.resolution.tolerance.max(f64::EPSILON * length * length / area)
+        let segments = self.segments.iter().map(|segment| sorted(segment.ends)).zip(0..).collect();
+        let bending =
+            Bending { filled, resolution: self.resolution, segments, slopes, curves, splits };
+        [bending.run(), backs].concat()
     }
 }

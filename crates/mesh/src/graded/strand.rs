@@ -2,10 +2,11 @@
 
 use super::corner::{Corner, Grading, SHORTEST};
 use super::edge::{Edge, Vertex};
+use super::landmarks::Landmarks;
 use super::resolution::Resolution;
 use super::thin::{ALIGNED, THIN};
-use super::watch::Watch;
-use crate::{Error, Interface, Point, distance, foot, invert};
+use crate::{Error, Interface, Point, distance};
+use blochscat_curves::internal::{interpolate, to_segment};
 use std::f64::consts::{PI, TAU};
 
 pub(super) const MOST_EDGES: usize = 12_000;
@@ -48,7 +49,7 @@ impl<'a> Strand<'a> {
     }
 
     /// Equal steps between the vertices so far.
-    fn step_evenly(&mut self, watch: &Watch) -> Result<(), Error> {
+    fn step_evenly(&mut self, landmarks: &Landmarks) -> Result<(), Error> {
         let curve = &self.interface.curve;
         let (mut length, mut previous) = (0.0, curve.point(0.0));
         let along = curve.samples().map(|(u, point)| {
@@ -59,18 +60,19 @@ impl<'a> Strand<'a> {
         let by_parameter: Vec<(f64, f64)> = by_length.iter().map(|&(s, u)| (u, s)).collect();
         let mut steps = Vec::new();
         for ends in self.vertices.windows(2) {
-            let [start, end] = [0, 1].map(|i| invert(&by_parameter, ends[i].u));
+            let [start, end] = [0, 1].map(|i| interpolate(&by_parameter, ends[i].u));
             let least = if ends[0].at == ends[1].at { 3.0 } else { 1.0 };
             let count = ((end - start) / self.size - 1e-3).ceil().max(least);
             if steps.len() as f64 + count > MOST_EDGES as f64 {
                 return Err(Error::TooFine(MOST_EDGES));
             }
             let step = (end - start) / count;
-            let inner = (1..count as usize).map(|i| invert(&by_length, start + step * i as f64));
+            let inner =
+                (1..count as usize).map(|i| interpolate(&by_length, start + step * i as f64));
             steps.extend(inner.map(|u| self.snapped(u, step)));
         }
         for u in steps {
-            self.insert(u, watch);
+            self.insert(u, landmarks);
         }
         Ok(())
     }
@@ -90,7 +92,7 @@ impl<'a> Strand<'a> {
     }
 
     /// Adds a vertex at `u`, unless one is there. Its edges are made by the next [`Self::split`].
-    fn insert(&mut self, u: f64, watch: &Watch) {
+    fn insert(&mut self, u: f64, landmarks: &Landmarks) {
         let index = self.vertices.partition_point(|vertex| vertex.u < u);
         if index == 0 || self.vertices.get(index).is_none_or(|next| next.u == u) {
             return;
@@ -99,12 +101,12 @@ impl<'a> Strand<'a> {
         let turn = if u.fract() == 0.0 { self.turn(u as usize) } else { 0.0 };
         let mut vertex = Vertex { u, at, limit: f64::INFINITY, wedge: false };
         if turn.abs() > 1e-7 {
-            let (resolution, [left, right]) = (watch.resolution, self.interface.sides);
+            let (resolution, [left, right]) = (landmarks.resolution, self.interface.sides);
             let sectors = [(PI - turn, left), (PI + turn, right)];
             let corner =
                 Corner::new(&sectors.map(|(angle, side)| (angle, resolution.regions[side])));
             vertex.limit =
-                corner.size(resolution.order, resolution, Grading::without_rings(at, watch)).0;
+                corner.size(resolution.order, resolution, Grading::without_rings(at, landmarks)).0;
             vertex.wedge =
                 sectors.iter().any(|&(angle, side)| angle < WEDGE && resolution.is_open(side));
         }
@@ -113,7 +115,7 @@ impl<'a> Strand<'a> {
     }
 
     /// Puts a vertex opposite `point`, if a thin layer of some medium lies between. Says if it did.
-    pub fn mirror(&mut self, point: Point, watch: &Watch) -> bool {
+    pub fn mirror(&mut self, point: Point, landmarks: &Landmarks) -> bool {
         let curve = &self.interface.curve;
         let (u, gap) = curve.nearest(point);
         let index = self.vertices.partition_point(|v| v.u <= u).clamp(1, self.vertices.len() - 1);
@@ -121,10 +123,10 @@ impl<'a> Strand<'a> {
         let [behind, ahead] = [index - 1, index].map(|i| distance(self.vertices[i].at, at));
         let on_right = dx * (point[1] - at[1]) < dy * (point[0] - at[0]);
         let wanted = gap < THIN * (behind + ahead).min(self.size)
-            && behind.min(ahead) > ALIGNED * gap + SHORTEST * watch.period
-            && watch.resolution.is_open(self.interface.sides[usize::from(on_right)]);
+            && behind.min(ahead) > ALIGNED * gap + SHORTEST * landmarks.period
+            && landmarks.resolution.is_open(self.interface.sides[usize::from(on_right)]);
         if wanted {
-            self.insert(u, watch);
+            self.insert(u, landmarks);
         }
         wanted
     }
@@ -132,16 +134,16 @@ impl<'a> Strand<'a> {
     /// The relative change in the field from what `edge` misses of the curve. Roughness r acts as
     /// a shift of at most ‖r‖ ‖r′‖, and lengthens a wall by ‖r′‖²/2. On a point close by, it acts
     /// directly; only noise is left to do so.
-    pub fn effect(edge: &Edge, watch: &Watch) -> f64 {
-        let Resolution { wavenumber, admittance, .. } = *watch.resolution;
+    pub fn effect(edge: &Edge, landmarks: &Landmarks) -> f64 {
+        let Resolution { wavenumber, admittance, .. } = *landmarks.resolution;
         let area = edge.misfit * (edge.length * edge.roughness).sqrt() + edge.tail;
-        let afar = (TAU * wavenumber * area + 2.0 * admittance * edge.roughness) / watch.period;
+        let afar = (TAU * wavenumber * area + 2.0 * admittance * edge.roughness) / landmarks.period;
         if !edge.noisy {
             return afar;
         }
         // Noise of wavenumber q fades as exp(−q d), and its share below q = 1/d is about 1/(q d).
         let fineness = (edge.roughness / edge.length).sqrt() / edge.misfit.max(f64::MIN_POSITIVE);
-        let gap = edge.gap(&watch.sources).min(edge.gap(&watch.probes));
+        let gap = edge.gap(&landmarks.sources).min(edge.gap(&landmarks.probes));
         afar + if gap < 0.2 * edge.length {
             wavenumber * edge.misfit / (fineness * gap).max(1.0).sqrt()
         } else {
@@ -150,16 +152,16 @@ impl<'a> Strand<'a> {
     }
 
     /// Whether `edge` is too long for its own shape, its corners, or the points near it.
-    fn is_too_long(&self, edge: &Edge, watch: &Watch) -> bool {
-        let Resolution { grading, tolerance, wavenumber, everywhere, .. } = *watch.resolution;
+    fn is_too_long(&self, edge: &Edge, landmarks: &Landmarks) -> bool {
+        let Resolution { grading, tolerance, wavenumber, everywhere, .. } = *landmarks.resolution;
         let [a, b] = edge.ends;
-        let to_source = edge.gap(&watch.sources);
-        let around = |&(at, size): &(Point, f64)| 1.3 * size + grading * foot(at, a.at, b.at).1;
+        let to_source = edge.gap(&landmarks.sources);
+        let around = |&(at, size): &(Point, f64)| 1.3 * size + grading * to_segment(at, a.at, b.at);
         let limits = [1.01 * self.size, a.limit, b.limit, grading * to_source];
-        let longest = watch.spots.iter().map(around).chain(limits).fold(f64::MAX, f64::min);
+        let longest = landmarks.spots.iter().map(around).chain(limits).fold(f64::MAX, f64::min);
         // Close to the curve the misfit acts at first order.
-        let watched =
-            to_source.min(edge.gap(&watch.probes)) < edge.length || everywhere && b.u - a.u < 8.0;
+        let watched = to_source.min(edge.gap(&landmarks.probes)) < edge.length
+            || everywhere && b.u - a.u < 8.0;
         let misshapen = edge.slope > 0.4 * grading
             || edge.misfit > 0.02 * edge.length
             || watched && edge.misfit * wavenumber > 3.0 * tolerance + 1e-13;
@@ -167,14 +169,14 @@ impl<'a> Strand<'a> {
     }
 
     /// Makes the edges between new vertices, and says which they are.
-    fn join(&mut self, watch: &Watch) -> Vec<bool> {
+    fn join(&mut self, landmarks: &Landmarks) -> Vec<bool> {
         let mut old = std::mem::take(&mut self.edges).into_iter().peekable();
-        let (curve, order) = (&self.interface.curve, watch.resolution.order);
+        let (curve, order) = (&self.interface.curve, landmarks.resolution.order);
         let edge = |ends: &[Vertex]| {
             let known = old.next_if(|edge| edge.ends[0].u == ends[0].u);
             match known.filter(|edge| edge.ends[1].u == ends[1].u) {
                 Some(edge) => (edge, false),
-                None => (Edge::new(curve, [ends[0], ends[1]], order, watch.rough), true),
+                None => (Edge::new(curve, [ends[0], ends[1]], order, landmarks.rough), true),
             }
         };
         let (edges, new) = self.vertices.windows(2).map(edge).unzip();
@@ -188,13 +190,13 @@ impl<'a> Strand<'a> {
         &mut self,
         chosen: &[[f64; 2]],
         mut all: bool,
-        watch: &Watch,
+        landmarks: &Landmarks,
     ) -> Result<(), Error> {
         if self.edges.is_empty() {
-            self.step_evenly(watch)?;
+            self.step_evenly(landmarks)?;
         }
         loop {
-            let new = self.join(watch);
+            let new = self.join(landmarks);
             let wanted = |&(index, edge): &(usize, &Edge)| {
                 let beside = |end: usize, other: Option<usize>| {
                     let neighbour = other.and_then(|other| self.edges.get(other));
@@ -203,9 +205,9 @@ impl<'a> Strand<'a> {
                 let longest = beside(0, index.checked_sub(1)).min(beside(1, Some(index + 1)));
                 let [from, to] = edge.ends.map(|end| end.u);
                 (chosen.contains(&[from, to])
-                    || (all || new[index]) && self.is_too_long(edge, watch)
+                    || (all || new[index]) && self.is_too_long(edge, landmarks)
                     || edge.length > longest && !edge.ends.iter().any(|end| end.wedge))
-                    && edge.length > SHORTEST * watch.period
+                    && edge.length > SHORTEST * landmarks.period
                     && to - from > 1e-14 * to
             };
             let marked = self.edges.iter().enumerate().filter(wanted);
@@ -216,7 +218,7 @@ impl<'a> Strand<'a> {
             if self.edges.len() > MOST_EDGES {
                 return Err(Error::TooFine(MOST_EDGES));
             }
-            middles.into_iter().for_each(|u| self.insert(u, watch));
+            middles.into_iter().for_each(|u| self.insert(u, landmarks));
             all = false;
         }
     }

@@ -5,7 +5,8 @@
 //! the layer, so these are as accurate as well-shaped ones, and far fewer.
 
 use crate::mesh::on_edge;
-use crate::{Point, distance, orientation};
+use crate::{Point, distance};
+use blochscat_curves::internal::orientation;
 use blochscat_legendre::{bubble_coefficients, gauss, polynomials};
 
 /// A layer is thin where its width is less than this share of the edges along it.

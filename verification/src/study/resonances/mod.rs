@@ -118,10 +118,8 @@ impl Resonant {
             let tolerance = 10f64.powi(-random.i32(2..9));
             let probes = random.bool() || matches!(self.judge, Judge::Series(_));
             let words = format!("{} {name} Q={q:.1e} half-widths={widths:.2}", self.words);
-            let outcome = Outcome {
-                required: q < REQUIRED[0] && tolerance >= REQUIRED[1],
-                ..Outcome::new(seed, self.kind, words, tolerance)
-            };
+            let required = q < REQUIRED[0] && tolerance >= REQUIRED[1];
+            let outcome = Outcome { required, ..Outcome::new(seed, self.kind, words, tolerance) };
             match best(&self.lit(k, light, probes).tolerance(tolerance)) {
                 Ok((solution, shortfall)) => {
                     (outcome.solved(solution.error_estimate, shortfall), Some(solution))
@@ -181,14 +179,11 @@ pub(super) fn group(number: u64) -> Vec<Outcome> {
     let share = (number as f64 * 0.618_033_988_749_895).fract();
     let wanted = 10f64.powf(QUALITIES[0] + (QUALITIES[1] - QUALITIES[0]) * share);
     let first = number * GROUP;
-    let Some(resonant) = (0..20).find_map(|_| Resonant::draw(&mut random, number % 6, wanted))
-    else {
-        let words = format!("Q={wanted:.1e}");
-        let lost =
-            |seed| Outcome { required: true, ..Outcome::new(seed, "none", words.clone(), 0.0) };
-        return (first..first + GROUP)
-            .map(|seed| lost(seed).failed("no resonance was found"))
-            .collect();
+    let mut draws = (0..20).filter_map(|_| Resonant::draw(&mut random, number % 6, wanted));
+    let Some(resonant) = draws.next() else {
+        let lost = |seed| Outcome::new(seed, "none", format!("Q={wanted:.1e}"), 0.0);
+        let lost = |seed| Outcome { required: true, ..lost(seed).failed("no resonance was found") };
+        return (first..first + GROUP).map(lost).collect();
     };
     let seeds: Vec<u64> = (first..first + GROUP).collect();
     let lights = [Light::Plane(resonant.lights.0), Light::Point(resonant.lights.1)];

@@ -1,0 +1,272 @@
+//! Each source's results on one level, read from the solver's fields and put in the scene's units.
+
+use crate::error::failed;
+use crate::far::{Pattern, far_field};
+use crate::model::Model;
+use crate::{
+    Absorption, Complex64, Error, Flux, Launched, List, ModeShare, Order, Point, Power, Probe,
+    Region, ScatteringWidth, SourceResult,
+};
+use blochscat_linalg::{Matrix, largest};
+use blochscat_mesh::distance;
+use blochscat_results::internal::Computed;
+use blochscat_scatter::{self as scatter, Fields, Grating, Half, Source};
+use rayon::prelude::*;
+
+pub(crate) struct SourceAnswer {
+    /// Its `modes` or `launched` has an entry for each surface wave.
+    pub result: SourceResult,
+    pub lists: Vec<Values>,
+    /// The perfect grating's least detuning, in the directions of this source and of its far field.
+    pub detuning: f64,
+    /// The energy that it stores there over its power, if only its orders are wanted.
+    pub stored: Option<f64>,
+    /// The relative change that one rounding of k or of an angle may cause.
+    pub rounding: f64,
+    /// The part of that which is there because the field has no limit at this anomaly.
+    pub ambiguity: f64,
+}
+
+/// Results whose errors are measured against the largest of them.
+pub(crate) struct Values {
+    pub list: List,
+    pub values: Vec<Complex64>,
+    /// The size that the incident wave would give them.
+    pub scale: f64,
+    /// Their rounding error.
+    pub noise: f64,
+    /// They are never measured against less than this.
+    pub least: f64,
+}
+
+/// What is computed for all sources together.
+struct Gathered {
+    total: Matrix<Complex64>,
+    powers: Vec<Option<scatter::Power>>,
+    far: [Vec<Pattern>; 2],
+    /// By line, and then by source.
+    flux: Vec<Vec<[f64; 2]>>,
+    /// By source: the power that the defects send up and down, for a plane wave.
+    scattered: Vec<Option<[f64; 2]>>,
+    /// By surface wave, and then by source.
+    amplitudes: Vec<Vec<[Complex64; 2]>>,
+}
+
+impl Gathered {
+    fn new(
+        model: &Model,
+        grating: &Grating,
+        solution: &Fields,
+    ) -> Result<Self, blochscat_coupled::Error> {
+        let scene = model.scene;
+        let is_plane =
+            |index: usize| scene.sources[index % scene.sources.len()].plane_angle().is_some();
+        let is_scattered = |&index: &usize| model.has_defects() && is_plane(index);
+        let planes: Vec<usize> = (0..solution.count()).filter(is_scattered).collect();
+        let far = || {
+            [(Half::Above, &scene.far_field), (Half::Below, &scene.far_field_below)]
+                .map(|(half, angles)| far_field(model, solution, half, angles))
+        };
+        let flux = || {
+            model.placed.lines.par_iter().map(|&line| solution.flux(line)).collect::<Result<_, _>>()
+        };
+        let near = || rayon::join(|| solution.total(&model.placed.probes), flux);
+        let powers = || rayon::join(|| solution.powers(), || solution.scattered_power(&planes));
+        let ((total, flux), ((powers, leaving), far)) =
+            rayon::join(near, || rayon::join(powers, far));
+        let mut scattered = vec![None; solution.count()];
+        planes.iter().zip(leaving?).for_each(|(&index, power)| scattered[index] = Some(power));
+        let amplitudes = (0..grating.surface_waves().len())
+            .map(|wave| solution.guided_amplitudes(wave))
+            .collect();
+        Ok(Self { total: total?, powers: powers?, far, flux: flux?, scattered, amplitudes })
+    }
+}
+
+/// One column of the solver's fields.
+struct Column<'a> {
+    model: &'a Model<'a>,
+    solution: &'a Fields<'a>,
+    all: &'a Gathered,
+    index: usize,
+    /// The index of its source in the scene.
+    source: usize,
+}
+
+impl Column<'_> {
+    fn results(&self) -> Computed {
+        let (&Self { model, all, index, .. }, k) = (self, self.model.scene.wavenumber);
+        let shares = self.solution.absorbed_by(index);
+        let lossy = shares.iter().flatten().zip(model.media.periodic());
+        let lossy = lossy.filter(|&(_, item)| model.media.fillings[item].is_lossy());
+        let flux = model.scene.flux.iter().zip(&all.flux);
+        // ∫ |F|² dθ is the power over a k.
+        let width = |power: f64, item: usize| {
+            let rate = model.media.medium(item).map_or(0.0, |m| (m.stiffness * m.index).re * k);
+            if power == 0.0 { 0.0 } else { power / rate }
+        };
+        let lowest = model.geometry.tiling.lowest;
+        let (modes, launched) = self.guided();
+        Computed {
+            probes: self.probes(),
+            far_field: all.far[Half::Above as usize][index].values.clone(),
+            far_field_below: all.far[Half::Below as usize][index].values.clone(),
+            orders: self.orders(Half::Above),
+            orders_below: self.orders(Half::Below),
+            absorbed: shares.as_ref().map(|shares| shares.iter().sum()),
+            absorbed_by: lossy
+                .map(|(&share, item)| Absorption::new(model.geometry.names[item], share))
+                .collect(),
+            scattering_width: all.scattered[index]
+                .map(|[up, down]| ScatteringWidth::new(width(up, 0), width(down, lowest))),
+            power: all.powers[index]
+                .map(|p| Power::new(p.emitted, p.radiated, p.guided, p.absorbed, p.radiated_below)),
+            modes,
+            launched,
+            transmitted: shares.as_ref().map(|shares| self.transmitted(shares)),
+            flux: flux.map(|(&[from, to], line)| Flux::new(from, to, line[index][0] / k)).collect(),
+        }
+    }
+
+    /// What a plane wave's far side carries off or takes up, given each item's loss in `shares`.
+    fn transmitted(&self, shares: &[f64]) -> f64 {
+        let (half, region) = match self.model.scene.sources[self.source].is_from_below() {
+            true => (Half::Above, Region::Cover),
+            false => (Half::Below, Region::Substrate),
+        };
+        let lost = self.model.geometry.names.iter().zip(shares).find(|(name, _)| **name == region);
+        let carried = self.orders(half).into_iter().map(|order| order.efficiency);
+        carried.fold(lost.map_or(0.0, |(_, &share)| share), |sum, share| sum + share)
+    }
+
+    fn incident(&self, [x, y]: Point) -> Complex64 {
+        self.solution.incident(self.index, &[x], &[y])[0]
+    }
+
+    fn probes(&self) -> Vec<Probe> {
+        let model = self.model;
+        let probe = |(i, (&at, &total)): (usize, (&Point, &Complex64))| {
+            let total =
+                if model.placed.silent.binary_search(&i).is_ok() { Complex64::ZERO } else { total };
+            let is_lit = model.placed.lights[self.source].item
+                == Some(model.open_item_at(model.placed.probes[i]));
+            let scattered =
+                if is_lit { total - self.incident(model.placed.probes[i]) } else { total };
+            Probe::new(at, total, scattered)
+        };
+        model
+            .scene
+            .probes
+            .iter()
+            .zip(self.all.total.col(self.index))
+            .enumerate()
+            .map(probe)
+            .collect()
+    }
+
+    fn orders(&self, half: Half) -> Vec<Order> {
+        let (orders, _) = self.solution.orders_in(half, self.index).unwrap_or_default();
+        let each = orders.iter();
+        each.map(|o| Order::new(o.order, o.angle.to_degrees(), o.amplitude, o.efficiency)).collect()
+    }
+
+    /// What goes into each surface wave: from a guided wave, or else from any other that has a power.
+    fn guided(&self) -> (Vec<ModeShare>, Vec<Launched>) {
+        let light = &self.model.placed.lights[self.source];
+        let unit =
+            light.power.or(self.solution.unit_of_power(self.index)).filter(|&unit| unit > 0.0);
+        let (mut modes, mut launched) = (Vec::new(), Vec::new());
+        for wave in &self.all.amplitudes {
+            let Some([plus, minus]) = unit.map(|unit| wave[self.index].map(|v| v / unit.sqrt()))
+            else {
+                break;
+            };
+            match light.source {
+                Source::Guided { positive: true, .. } => modes.push(ModeShare::new(minus, plus)),
+                Source::Guided { .. } => modes.push(ModeShare::new(plus, minus)),
+                _ => launched.push(Launched::new(plus.norm_sqr(), minus.norm_sqr())),
+            }
+        }
+        (modes, launched)
+    }
+
+    /// The incident wave's amplitude: at its focus, a wavelength from a point, or across a guide.
+    fn amplitude(&self) -> f64 {
+        let (model, scene) = (self.model, self.model.scene);
+        match (&model.placed.lights[self.source].source, scene.sources[self.source].focus()) {
+            (_, Some(focus)) => self.incident(focus.map(|v| v * model.scale)).norm(),
+            (Source::Point(_), _) => 0.1,
+            (Source::Guided { .. }, _) => scene.wavenumber.sqrt(),
+            _ => 1.0,
+        }
+    }
+
+    /// The lists of `result` that are judged by their largest value, and the sample of the grid.
+    fn lists(&self, result: &mut SourceResult) -> Vec<Values> {
+        let (scene, k, amplitude) =
+            (self.model.scene, self.model.scene.wavenumber, self.amplitude());
+        let far =
+            |half: Half| (amplitude / k.sqrt(), self.all.far[half as usize][self.index].noise, 0.0);
+        let lengths = largest(scene.flux.iter().map(|&[a, b]| distance(a, b)));
+        let gross = largest(self.all.flux.iter().map(|line| line[self.index][1])) / k;
+        // A scene that asks for no far field does not pay for the digits of a faint one.
+        let least_width =
+            f64::from(scene.far_field.is_empty() && scene.far_field_below.is_empty()) / k;
+        let sample = (List::Field, self.all.total.col(self.index)[scene.probes.len()..].to_vec());
+        let lists = result.relative_lists().into_iter().chain([sample]).map(|(list, values)| {
+            let (scale, noise, least) = match list {
+                List::FarField => far(Half::Above),
+                List::FarFieldBelow => far(Half::Below),
+                List::Flux => {
+                    (gross.max(lengths * amplitude * amplitude), 100.0 * f64::EPSILON * gross, 0.0)
+                }
+                List::ScatteringWidth => (1.0 / k, 0.0, least_width),
+                _ => (amplitude, 0.0, 0.0),
+            };
+            Values { list, values, scale, noise, least }
+        });
+        lists.collect()
+    }
+
+    /// There is none if any number is not finite.
+    fn answer(&self) -> Option<SourceAnswer> {
+        let Self { model, solution, all, index, source } = *self;
+        let mut result = self.results().into_result();
+        let lists = self.lists(&mut result);
+        let is_finite = result.numbers().iter().flat_map(|(_, list)| list).all(|v| v.is_finite())
+            && all.total.col(index)[model.scene.probes.len()..].iter().all(|v| v.is_finite());
+        // A grazing wave that needs no load changes the field, but no efficiency.
+        let reads_field = model.has_defects()
+            || !model.placed.probes.is_empty()
+            || !model.placed.lines.is_empty();
+        let doubt = solution.doubt(index).unwrap_or_default();
+        let (in_field, ambiguity) =
+            if reads_field { (doubt.field, doubt.ambiguity) } else { (0.0, 0.0) };
+        let far = || all.far.iter().map(|half| &half[index]);
+        // What a plane wave has no defects to scatter has no far field.
+        let has_far_field =
+            model.has_defects() || model.scene.sources[source].plane_angle().is_none();
+        let detunings = far().filter(|_| has_far_field).map(|pattern| pattern.detuning);
+        is_finite.then(|| SourceAnswer {
+            result,
+            lists,
+            detuning: detunings.chain(solution.detuning(index)).fold(f64::INFINITY, f64::min),
+            stored: solution.stored(index).filter(|_| model.wants_only_orders()),
+            rounding: largest(
+                far().map(|pattern| pattern.rounding).chain([doubt.orders, in_field]),
+            ),
+            ambiguity,
+        })
+    }
+}
+
+impl SourceAnswer {
+    /// One for each column of `solution`, which may repeat the model's sources.
+    pub fn all(model: &Model, grating: &Grating, solution: &Fields) -> Result<Vec<Self>, Error> {
+        let all = &Gathered::new(model, grating, solution).map_err(failed)?;
+        let count = model.placed.lights.len();
+        let column = |index: usize| Column { model, solution, all, index, source: index % count };
+        let answers = (0..solution.count()).into_par_iter().map(|index| column(index).answer());
+        answers.collect::<Option<_>>().ok_or_else(|| failed("the system is singular"))
+    }
+}

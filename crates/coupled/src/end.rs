@@ -1,0 +1,187 @@
+//! An open end of the cell, its top or its bottom, and its Dirichlet-to-Neumann matrix:
+//!
+//! ```text
+//! Tᵢⱼ = Λ Σₙ testᵢₙ (Nₙ/Dₙ) trialⱼₙ,        trialⱼₙ, testⱼₙ = (1/Λ) ∫ φⱼ e^{∓iξₙx} dx
+//! ```
+//!
+//! Each end measures heights outwards, so that the bottom is a top in the mirror y → −y.
+
+use crate::stack::{Channel, Stack};
+use crate::{Complexes, Error};
+use blochscat_dtn::{Alpha, Lattice, Mode, Trace};
+use blochscat_fem::{Cell, Narrowing, Side};
+use blochscat_linalg::{Matrix, column_basis, largest};
+use blochscat_mesh::{Mesh, Point};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use std::f64::consts::FRAC_PI_2;
+
+/// A trace is narrowed in runs of at most so many unknowns, since a basis costs the cube of its
+/// size. Each run keeps about 25 more than its share of the modes.
+const RUN: usize = 600;
+
+/// How many modes an end needs.
+#[derive(Debug, Clone, Copy)]
+pub struct Reach {
+    /// The lattice of the fastest wave beyond the end.
+    pub fastest: Lattice,
+    /// The least distance from the end to anything that is not flat, or to a source.
+    pub gap: f64,
+    /// The modes that are left out fall by this much over the gap.
+    pub tolerance: f64,
+    /// A branch point at which the rule in α has a break.
+    pub branch: f64,
+}
+
+#[derive(Clone)]
+pub struct End {
+    pub side: Side,
+    /// The modes behind the stack.
+    pub lattice: Lattice,
+    pub stack: Stack,
+    pub reach: Reach,
+    /// The middle of this end in cell 0, with its height measured outwards. Modes take their
+    /// phase from here.
+    pub origin: Point,
+    /// The modes −`highest` to `highest` are kept.
+    pub highest: usize,
+    trace: Trace,
+    /// The share of the period that its longest edge takes, for each unknown there.
+    coarsest: f64,
+    /// The part of the trace between the corners that the modes see.
+    narrowing: Option<Narrowing>,
+}
+
+impl End {
+    pub fn new(
+        side: Side,
+        plain: &Mesh,
+        order: usize,
+        lattice: Lattice,
+        stack: Stack,
+        reach: Reach,
+    ) -> Result<Self, Error> {
+        let (vertices, sign) =
+            if side == Side::Top { (plain.top(), 1.0) } else { (plain.bottom(), -1.0) };
+        let points: Vec<Point> = vertices.iter().map(|&vertex| plain.vertices()[vertex]).collect();
+        let [[left, height], .., [right, _]] = points[..] else {
+            return Err(Error::Mismatch("a half-space below needs a mesh with a bottom"));
+        };
+        if (right - left - lattice.period()).abs() > 1e-12 * lattice.period() {
+            return Err(Error::Mismatch("the plain mesh must be one period wide"));
+        }
+        let origin = [(left + right) / 2.0, sign * height];
+        let trace = Trace::new(points.iter().map(|point| point[0] - origin[0]).collect(), order)?;
+        let highest = reach.fastest.highest_mode(reach.gap, reach.tolerance)?;
+        let longest = largest(points.windows(2).map(|ends| ends[1][0] - ends[0][0]));
+        let coarsest = longest / (lattice.period() * order as f64);
+        Ok(Self { side, lattice, stack, reach, origin, highest, trace, coarsest, narrowing: None })
+    }
+
+    /// A point or a direction, with its height measured outwards.
+    pub fn local(&self, [x, y]: Point) -> Point {
+        [x, if self.side == Side::Top { y } else { -y }]
+    }
+
+    /// How far beyond this end the height `y` is.
+    pub fn depth(&self, y: f64) -> f64 {
+        self.local([0.0, y])[1] - self.origin[1]
+    }
+
+    /// The point of the stack's last face that lies beyond the origin.
+    pub fn exit(&self) -> Point {
+        [self.origin[0], self.origin[1] + self.stack.thickness()]
+    }
+
+    /// The highest mode that still matters at `depth`.
+    pub fn highest_at(&self, depth: f64) -> Result<usize, Error> {
+        let Reach { fastest, gap, tolerance, .. } = self.reach;
+        Ok(fastest.highest_mode(gap + depth, tolerance)?.min(self.highest))
+    }
+
+    /// For all α together the modes span little more than their own number of dimensions. On a
+    /// fine mesh the rest of the trace can be eliminated once, like the inside.
+    pub fn narrowed(mut self) -> Self {
+        let inner = self.trace.size() - 2;
+        if 4 * inner < 5 * (2 * self.highest + 30) {
+            return self;
+        }
+        let length = inner.div_ceil(inner.div_ceil(RUN));
+        let share = if length == inner { 1.0 } else { (self.coarsest * length as f64).min(1.0) };
+        let count = (2.0 * self.highest as f64 * share) as usize + 24;
+        let widest = (self.highest as f64 + 0.6) * self.lattice.zone();
+        let xi = |i: usize| widest * (FRAC_PI_2 * (i as f64 + 0.5) / count as f64).cos();
+        let moments: Vec<_> = (0..count).map(|i| self.trace.moments(xi(i).into())).collect();
+        let run = |first: usize| {
+            let part = |i: usize, j: usize| {
+                let moment = moments[j / 2][1 + first + i];
+                if j.is_multiple_of(2) { moment.re } else { moment.im }
+            };
+            column_basis(&Matrix::from_fn(length.min(inner - first), 2 * count, part), 5e-14)
+        };
+        let runs: Vec<_> = (0..inner).into_par_iter().step_by(length).map(run).collect();
+        self.narrowing = Some(Narrowing::new(runs));
+        self
+    }
+
+    /// `cell` with each period of this end reduced to what the modes see.
+    pub fn narrow(&self, cell: Cell) -> Cell {
+        match &self.narrowing {
+            Some(narrowing) => cell.narrowed_on(self.side, narrowing),
+            None => cell,
+        }
+    }
+
+    /// The outgoing field of `mode`, which has the order `n`.
+    ///
+    /// Some mode must drop out as α crosses the zone. It does so at an anomaly, where w is not
+    /// smooth anyway: anywhere else its small jump would spoil the rule's convergence.
+    pub fn channel(&self, mode: Mode, n: i64) -> Channel {
+        let zone = self.lattice.zone();
+        let channel = self.stack.outgoing(mode, (n.abs() - 1) as f64 * zone);
+        let cutoff = self.highest as f64 * zone + self.reach.branch;
+        if mode.xi.re.abs() <= cutoff { channel } else { channel.closed() }
+    }
+
+    /// The outgoing fields of the modes −`highest` to `highest`.
+    pub fn channels(&self, alpha: Alpha, highest: usize) -> Vec<Channel> {
+        let orders = -(highest as i64)..=highest as i64;
+        orders.map(|n| self.channel(self.lattice.mode(alpha, n), n)).collect()
+    }
+
+    /// −T, where T is the DtN matrix, from the modes' moments.
+    pub fn dtn(&self, channels: &[Channel], [trial, test]: [&Complexes; 2]) -> Complexes {
+        let symbol = |channel: &Channel| -self.lattice.period() * channel.flux() / channel.trace();
+        let symbols: Vec<_> = channels.iter().map(symbol).collect();
+        test.times(&Matrix::from_fn(channels.len(), trial.rows(), |n, j| {
+            symbols[n] * trial[(j, n)]
+        }))
+    }
+
+    /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each mode, and rows from corner to corner.
+    pub fn moments(&self, channels: &[Channel], sign: f64) -> Complexes {
+        let (size, scale) = (self.trace.size(), 1.0 / self.lattice.period());
+        let all = channels.iter().flat_map(|channel| self.trace.moments(sign * channel.mode.xi));
+        let all = all.map(|moment| moment * scale);
+        let all = Matrix::from_vec(size, channels.len(), all.collect());
+        match &self.narrowing {
+            Some(narrowing) => narrowing.loads(&all),
+            None => all,
+        }
+    }
+
+    /// The field of `channel` at `point`, or if there is a `direction`, a times its slope that way.
+    pub fn read(&self, channel: &Channel, point: Point, direction: Option<Point>) -> Complex64 {
+        let ([u, flux], a) = self.stack.at(channel, self.depth(point[1]));
+        let along = Complex64::I * channel.mode.xi;
+        let value = direction.map_or(u, |direction| {
+            let [dx, dy] = self.local(direction);
+            a * along * u * dx + flux * dy
+        });
+        if value == Complex64::ZERO {
+            value
+        } else {
+            value * (along * (point[0] - self.origin[0])).exp()
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The quasi-periodic problem on the rim of the plain cell: Z(α) = P(−α)ᵀ (S − T(α)) P(α).
+//!
+//! A cell *owns* its left side, its top, its bottom and its spares, in that order. Its right side is
+//! the left side of the next cell, so P(α) fills it with e^{iαΛ} times the left.
+
+use crate::Complexes;
+use crate::end::End;
+use crate::stack::Channel;
+use blochscat_dtn::{Alpha, Lattice};
+use blochscat_fem::Cell;
+use blochscat_fem::internal::Kept;
+use blochscat_linalg::{Dense, Matrix};
+use num_complex::Complex64;
+
+pub struct Period {
+    pub cell: Cell,
+    /// The top, and the bottom unless a wall closes the cell.
+    pub ends: Vec<End>,
+    /// The owned unknowns along each end: its left corner, and those up to the right corner.
+    pub rows: Vec<Vec<usize>>,
+    /// The number of unknowns on a side, and of those that a cell owns.
+    pub side: usize,
+    pub size: usize,
+    /// The part of S within one cell's owned unknowns, and from the next cell's side to them.
+    within: Complexes,
+    across: Complexes,
+}
+
+/// The modes of one end at one α, and their integrals against its unknowns, a column for each mode.
+#[derive(Clone)]
+pub struct Port {
+    pub channels: Vec<Channel>,
+    /// Transposed, it gives the modes' amplitudes on the end.
+    pub trial: Complexes,
+    /// It gives the load of a flux. For complex α this is not the conjugate of `trial`.
+    pub test: Complexes,
+}
+
+impl Period {
+    /// `cell` must have been narrowed by its `ends`.
+    pub fn new(cell: Cell, ends: Vec<End>) -> Self {
+        let Kept { left: side, top, bottom, spares, .. } = cell.kept_counts();
+        let size = side + top + bottom + spares;
+        let rows = [(side - 1, side..side + top), (0, side + top..side + top + bottom)];
+        let rows =
+            rows.into_iter().map(|(corner, inner)| [corner].into_iter().chain(inner).collect());
+        let (rows, empty) = (rows.take(ends.len()).collect(), |cols| Matrix::zeros(size, cols));
+        let mut period =
+            Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
+        let schur = period.cell.schur().to_complex();
+        for j in 0..schur.cols() {
+            for i in 0..schur.rows() {
+                match (period.owner(i), period.owner(j)) {
+                    ((0, row), (1, column)) => period.across[(row, column)] += schur[(i, j)],
+                    ((a, row), (b, column)) if a == b => {
+                        period.within[(row, column)] += schur[(i, j)]
+                    }
+                    _ => {}
+                }
+            }
+        }
+        period
+    }
+
+    /// The modes of the cover.
+    pub fn lattice(&self) -> &Lattice {
+        &self.ends[0].lattice
+    }
+
+    /// Λ.
+    pub fn length(&self) -> f64 {
+        self.lattice().period()
+    }
+
+    /// k in vacuum.
+    pub fn wavenumber(&self) -> f64 {
+        self.ends[0].stack.wavenumber
+    }
+
+    /// Whether the perfect grating takes up power, in its cell or beyond.
+    pub fn is_lossy(&self) -> bool {
+        matches!(self.cell.schur(), Dense::Complex(_))
+            || self.ends.iter().any(|end| end.stack.is_lossy())
+    }
+
+    /// For a kept unknown of the cell: 1 if the next cell owns it, else 0; and its index there.
+    pub fn owner(&self, kept: usize) -> (usize, usize) {
+        let right = self.size - self.cell.kept_counts().spares;
+        match kept.checked_sub(right) {
+            None => (0, kept),
+            Some(index) if index < self.side => (1, index),
+            Some(_) => (0, kept - self.side),
+        }
+    }
+
+    /// The cell's kept unknowns, from those that it owns and `next(index, column)` of the next cell.
+    pub fn unfold(&self, owned: &Complexes, next: impl Fn(usize, usize) -> Complex64) -> Complexes {
+        Matrix::from_fn(self.size + self.side, owned.cols(), |kept, j| match self.owner(kept) {
+            (0, i) => owned[(i, j)],
+            (_, i) => next(i, j),
+        })
+    }
+
+    /// The kept unknowns of a quasi-periodic field.
+    pub fn unfold_at(&self, alpha: Alpha, owned: &Complexes) -> Complexes {
+        let phase = self.phase(alpha, 1);
+        self.unfold(owned, |i, j| phase * owned[(i, j)])
+    }
+
+    /// A load on the kept unknowns, as loads on this cell's owned unknowns and on the next cell's.
+    pub fn fold(&self, load: &Complexes) -> [Complexes; 2] {
+        let mut parts = [0, 1].map(|_| Matrix::zeros(self.size, load.cols()));
+        for kept in 0..load.rows() {
+            let (cell, i) = self.owner(kept);
+            (0..load.cols()).for_each(|j| parts[cell][(i, j)] = load[(kept, j)]);
+        }
+        parts
+    }
+
+    /// P(−α)ᵀ `load`: a quasi-periodic load on the kept unknowns, as one on those that are owned.
+    pub fn fold_at(&self, alpha: Alpha, load: &Complexes) -> Complexes {
+        let [mut here, next] = self.fold(load);
+        here.add_scaled(self.phase(alpha, -1), &next);
+        here
+    }
+
+    /// e^{iαΛ · cells}.
+    pub fn phase(&self, alpha: Alpha, cells: i64) -> Complex64 {
+        (Complex64::I * alpha.value() * (self.length() * cells as f64)).exp()
+    }
+
+    /// One for each end. `alpha` must lie in the first zone, or just beside it.
+    pub fn ports(&self, alpha: Alpha) -> Vec<Port> {
+        let port = |end: &End| {
+            let channels = end.channels(alpha, end.highest);
+            let owned = |sign: i64| {
+                let (moments, phase) =
+                    (end.moments(&channels, sign as f64), self.phase(alpha, sign));
+                let (last, mut columns) =
+                    (moments.rows() - 1, moments.row_block(0..moments.rows() - 1));
+                (0..channels.len()).for_each(|n| columns[(0, n)] += phase * moments[(last, n)]);
+                columns
+            };
+            let trial = owned(1);
+            let test = if alpha.offset.im == 0.0 { trial.map(|v| v.conj()) } else { owned(-1) };
+            Port { channels, trial, test }
+        };
+        self.ends.iter().map(port).collect()
+    }
+
+    /// P(−α)ᵀ S P(α), in the corner of a matrix of the given `size`.
+    pub fn inside(&self, alpha: Alpha, size: usize) -> Complexes {
+        let mut matrix = Matrix::zeros(size, size);
+        (0..self.size)
+            .for_each(|j| matrix.col_mut(j)[..self.size].copy_from_slice(self.within.col(j)));
+        let [forwards, backwards] = [1, -1].map(|cells| self.phase(alpha, cells));
+        for j in 0..self.side {
+            for (i, entry) in self.across.col(j).iter().enumerate() {
+                matrix[(i, j)] += forwards * entry;
+                matrix[(j, i)] += backwards * entry;
+            }
+        }
+        matrix
+    }
+
+    /// Z(α) = P(−α)ᵀ (S − T(α)) P(α).
+    pub fn matrix(&self, alpha: Alpha, ports: &[Port]) -> Complexes {
+        let mut matrix = self.inside(alpha, self.size);
+        for ((end, rows), port) in self.ends.iter().zip(&self.rows).zip(ports) {
+            matrix.add_at(rows, &end.dtn(&port.channels, [&port.trial, &port.test]));
+        }
+        matrix
+    }
+}

@@ -1,0 +1,15 @@
+//! For the crates of this workspace. It is no interface, and changes without notice.
+
+use std::sync::OnceLock;
+
+/// As [`OnceLock::get_or_init`], but `build` runs outside the lock: a thread that waits in a
+/// product may take up another task that needs the same value.
+pub fn get_or_try<T, E>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T, E>) -> Result<&T, E> {
+    slot.get().map_or_else(|| build().map(|built| slot.get_or_init(|| built)), Ok)
+}
+
+/// The same, where nothing can fail.
+pub fn get_or_build<T>(slot: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    let Ok(value) = get_or_try::<T, std::convert::Infallible>(slot, || Ok(build()));
+    value
+}

@@ -1,0 +1,152 @@
+//! One item of a result, such as a probe or an order: its numbers, and its form in the JSON.
+
+use blochscat_design::{Complex64, Point, Region};
+
+/// A real or a complex number of a result.
+pub struct Number<'a> {
+    pub re: &'a mut f64,
+    pub im: Option<&'a mut f64>,
+    /// The factor on its error. It is zero for a number that follows from the others.
+    pub weight: f64,
+}
+
+impl Number<'_> {
+    pub fn value(&self) -> Complex64 {
+        Complex64::new(*self.re, self.im.as_deref().copied().unwrap_or(0.0))
+    }
+}
+
+impl<'a> From<&'a mut f64> for Number<'a> {
+    fn from(re: &'a mut f64) -> Self {
+        Self { re, im: None, weight: 1.0 }
+    }
+}
+
+impl<'a> From<&'a mut Complex64> for Number<'a> {
+    fn from(Complex64 { re, im }: &'a mut Complex64) -> Self {
+        Self { re, im: Some(im), weight: 1.0 }
+    }
+}
+
+/// A field that says where or which. It has no error and no derivative.
+pub fn label<T>(_: &mut T) -> Option<Number<'_>> {
+    None
+}
+
+/// A field that the tolerance measures.
+pub fn judged<'a>(number: impl Into<Number<'a>>) -> Option<Number<'a>> {
+    Some(number.into())
+}
+
+/// A field that has a derivative, and is as accurate as the judged ones make it.
+pub fn follows<'a>(number: impl Into<Number<'a>>) -> Option<Number<'a>> {
+    Some(Number { weight: 0.0, ..number.into() })
+}
+
+pub trait Item {
+    /// Each field's name and type.
+    const FIELDS: &[(&str, &str)];
+
+    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>>;
+
+    /// A factor on the errors of them all.
+    fn weight(&self) -> f64 {
+        1.0
+    }
+}
+
+pub trait Store {
+    type Stored;
+
+    /// The JSON of the item with this `index`. If it holds rates, `value` is the item itself.
+    fn store(&self, index: usize, value: Option<&Self>) -> Self::Stored;
+}
+
+/// A field as the JSON has it.
+pub trait Stored {
+    type As;
+
+    fn stored(self) -> Self::As;
+}
+
+macro_rules! stored_as {
+    ($($type:ty => $as:ty, $convert:expr;)*) => {$(
+        impl Stored for $type {
+            type As = $as;
+
+            fn stored(self) -> $as {
+                $convert(self)
+            }
+        }
+    )*};
+}
+
+stored_as! {
+    f64 => f64, f64::from;
+    i64 => i64, i64::from;
+    Point => Point, Point::from;
+    Complex64 => [f64; 2], |value: Complex64| [value.re, value.im];
+    Region => String, |region: Region| region.to_string();
+}
+
+/// Declares an [`Item`]. Each field has a role: [`label`], [`judged`] or [`follows`].
+macro_rules! item {
+    (
+        $(#[$doc:meta])*
+        $name:ident { $($(#[$about:meta])* $role:ident $field:ident: $type:ty,)* }
+        $($method:item)*
+    ) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name { $($(#[$about])* pub $field: $type,)* }
+
+        impl $name {
+            #[doc(hidden)]
+            pub fn new($($field: $type),*) -> Self {
+                Self { $($field),* }
+            }
+        }
+
+        impl $crate::item::Item for $name {
+            const FIELDS: &[(&str, &str)] = &[$((stringify!($field), stringify!($type))),*];
+
+            fn numbers(&mut self) -> impl Iterator<Item = $crate::item::Number<'_>> {
+                [$($crate::item::$role(&mut self.$field)),*].into_iter().flatten()
+            }
+
+            $($method)*
+        }
+    };
+}
+
+/// The same, for an item whose JSON has just its fields. That form is in the module `stored`.
+macro_rules! stored_item {
+    (
+        $(#[$doc:meta])*
+        $name:ident { $($(#[$about:meta])* $role:ident $field:ident: $type:ty,)* }
+        $($method:item)*
+    ) => {
+        item! { $(#[$doc])* $name { $($(#[$about])* $role $field: $type,)* } $($method)* }
+
+        pub mod stored {
+            #[allow(unused_imports, reason = "for the fields' types")]
+            use super::*;
+
+            $(#[$doc])*
+            #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+            #[non_exhaustive]
+            pub struct $name {
+                $(#[serde(default)] pub $field: <$type as $crate::item::Stored>::As,)*
+            }
+        }
+
+        impl $crate::item::Store for $name {
+            type Stored = stored::$name;
+
+            fn store(&self, _: usize, _: Option<&Self>) -> Self::Stored {
+                stored::$name { $($field: $crate::item::Stored::stored(self.$field)),* }
+            }
+        }
+    };
+}

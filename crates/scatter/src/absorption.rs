@@ -1,0 +1,137 @@
+//! The power that is taken up: ∫ k² Im b |u|² − Im a |∇u|² in a medium, and k Re η ∫ |u|² on a wall.
+
+use crate::integral::{Integral, Rows};
+use crate::{Fields, dot};
+use blochscat_coupled::Error;
+use blochscat_coupled::internal::{Complexes, Target};
+use blochscat_fem::{Across, Filling, Side};
+use blochscat_linalg::{Dense, Matrix, RealLinear};
+use num_complex::Complex64;
+
+impl Fields<'_> {
+    /// For a plane wave: the share of its power that each region of the perfect grating takes up.
+    pub fn absorbed_by(&self, source: usize) -> Option<Vec<f64>> {
+        let plane = self.lighting().plane(source)?;
+        let (period, k) = (&self.grating.period, self.grating.period.wavenumber());
+        let mut losses = match &self.varied {
+            Some(varied) => varied.losses[source].clone(),
+            None => self.lost_in_cell(source),
+        };
+        let ends = period.ends.iter().zip(&plane.wave.channels);
+        for (end, channels) in ends.filter(|(end, _)| end.stack.is_lossy()) {
+            for (region, filling, squares) in channels.iter().flat_map(|c| end.stack.squares(c)) {
+                losses[region] += filling.loss(k, squares);
+            }
+        }
+        let incoming = period.ends[plane.lit.0].stack.carried_off(&plane.incoming());
+        Some(losses.into_iter().map(|loss| loss / incoming).collect())
+    }
+
+    /// The part of that between the top and the bottom, as a power for each unit of length.
+    pub(crate) fn lost_in_cell(&self, source: usize) -> Vec<f64> {
+        let (period, wave) = (&self.grating.period, self.lighting().bloch_wave(source));
+        let inside = wave.filter(|_| matches!(period.cell.schur(), Dense::Complex(_)));
+        let inside = inside.map(|wave| wave.inside(period));
+        let loss = |(region, filling): (usize, &Filling)| match &inside {
+            Some(inside) if filling.is_lossy() => {
+                filling.loss(period.wavenumber(), period.cell.space().squares(inside, region)[0])
+            }
+            _ => 0.0,
+        };
+        let regions = period.cell.fillings().iter().enumerate();
+        regions.map(|region| loss(region) / period.length()).collect()
+    }
+
+    /// What `sources` lose between the top and the bottom, in all cells.
+    ///
+    /// In a plain cell that is −Im uᴴSu, and Parseval's identity sums it over all cells. Cells with
+    /// a defect or a source are then taken out, and done by themselves.
+    pub(crate) fn absorbed_inside(
+        &self,
+        sources: &[usize],
+        integral: &Integral,
+    ) -> Result<Vec<f64>, Error> {
+        let (period, mut sums) = (&self.grating.period, vec![0.0; self.sources.len()]);
+        if !period.cell.fillings().iter().any(Filling::is_lossy) {
+            return Ok(vec![0.0; sources.len()]);
+        }
+        let patches = self.rims.patches.iter().map(|patch| (patch.cells.start, sources.to_vec()));
+        let splits = self.splits.iter().filter(|(start, _)| self.rims.patch(**start).is_none());
+        let special: Vec<Target> =
+            patches.chain(splits.map(|(&start, split)| (start, split.sources.clone()))).collect();
+        for (target, kept) in special.iter().zip(self.rims.kept(&special)?) {
+            for (&j, loss) in target.1.iter().zip(self.absorbed_in(target, &kept)) {
+                sums[j] += loss;
+            }
+        }
+        if let Dense::Complex(schur) = period.cell.schur() {
+            let form = schur.map(|v| -v.im);
+            let losses = |kept: &Complexes| {
+                let weighted = f64::on_complex(kept, |kept| form.times(kept));
+                (0..kept.cols()).map(|j| dot(kept.col(j), weighted.col(j))).collect::<Vec<_>>()
+            };
+            let everywhere = integral.sum(Rows::Owned, |batch| {
+                let mut sums = Matrix::zeros(sources.len(), 1);
+                for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
+                    let owned =
+                        Matrix::from_vec(period.size, sources.len(), batch.values.col(f).to_vec());
+                    let lost = losses(&period.unfold_at(node.alpha, &owned));
+                    sums.add_scaled(node.weight, &Matrix::column(lost));
+                }
+                sums
+            });
+            sources.iter().zip(everywhere.data()).for_each(|(&j, sum)| sums[j] += sum.re);
+            sums.iter_mut().zip(&self.rims.replaced_loss).for_each(|(sum, lost)| *sum -= lost);
+            let cells = &special[self.rims.patches.len()..];
+            for (target, kept) in cells.iter().zip(self.rims.kept_plain(cells)?) {
+                target.1.iter().zip(losses(&kept)).for_each(|(&j, loss)| sums[j] -= loss.re);
+            }
+        }
+        Ok(sources.iter().map(|&source| sums[source]).collect())
+    }
+
+    /// What the target's sources lose in its tile. Those that lie in a lossy medium are not served.
+    fn absorbed_in(&self, target: &Target, kept: &Complexes) -> Vec<f64> {
+        let (cell, k) = (self.rims.cell(target.0), self.grating.period.wavenumber());
+        if !self.splits.contains_key(&target.0) {
+            let mut fluxes = cell.schur().times(kept);
+            let patch = self.rims.patch(target.0);
+            if let Some(load) = patch.and_then(|patch| self.varied.as_ref()?.on_patch(patch)) {
+                fluxes -= &load.select(&Vec::from_iter(0..load.rows()), &target.1);
+            }
+            return (0..kept.cols()).map(|j| -dot(kept.col(j), fluxes.col(j)).im).collect();
+        }
+        let (space, fillings) = (cell.space(), cell.fillings());
+        let lossy = || fillings.iter().enumerate().filter(|(_, filling)| filling.is_lossy());
+        let in_media = lossy().any(|(_, filling)| filling.medium().is_some());
+        let wanted = if in_media { (0..space.size()).collect() } else { space.along(Side::Wall) };
+        let (field, mut sums) =
+            (self.extend(target, kept, wanted.into_iter()), vec![0.0; target.1.len()]);
+        for (region, filling) in lossy() {
+            let columns = sums.iter_mut().zip(space.squares(&field, region));
+            columns.for_each(|(sum, squares)| *sum += filling.loss(k, squares));
+        }
+        // On a wall beside a source's own medium, the unknowns hold v + L in the place of u.
+        let has_wall = lossy().any(|(_, filling)| filling.wall().is_some());
+        let Some(split) = self.splits.get(&target.0).filter(|_| has_wall) else { return sums };
+        for (j, position) in split.positions(&target.1).into_iter().enumerate() {
+            let Some(seen) = position.map(|position| &split.seen[position]) else { continue };
+            let inside = |region: usize| fillings[region].medium() == Some(seen.medium);
+            for (across, wall) in space.border(inside, space.order() + 4) {
+                let Across::Wall(region) = across else { continue };
+                let [held, lifted] =
+                    [(&field, j), (&split.lifting, position.unwrap_or(0))].map(|(all, j)| {
+                        wall.evaluate(&Matrix::column(all.get(&wall.unknowns).col(j).to_vec()))
+                    });
+                let change =
+                    wall.points.iter().zip(wall.weights()).enumerate().map(|(i, (&at, weight))| {
+                        let total: Complex64 =
+                            held[(i, 0)] - lifted[(i, 0)] + seen.source.value(at);
+                        weight * (total.norm_sqr() - held[(i, 0)].norm_sqr())
+                    });
+                sums[j] += fillings[region].loss(k, [change.sum(), 0.0]);
+            }
+        }
+        sums
+    }
+}

@@ -1,0 +1,179 @@
+//! The field beyond the top or the bottom, from its outgoing amplitudes c:
+//!
+//! ```text
+//! u(x, z) = mean over the zone of Σₙ cₙ(α) e^{iξₙx} uₙ(z)
+//! ```
+//!
+//! uₙ is the mode's field in the flat layers, and e^{iβₙz} behind them.
+
+use crate::Fields;
+use crate::integral::{Batch, Rows};
+use crate::reading::Reading;
+use blochscat_coupled::Error;
+use blochscat_coupled::internal::{Complexes, End};
+use blochscat_dtn::Mode;
+use blochscat_linalg::Matrix;
+use blochscat_mesh::Point;
+use num_complex::Complex64;
+use std::collections::BTreeMap;
+
+impl Fields<'_> {
+    /// The modes of `end` that still matter at the nearest of `places`.
+    fn rows(&self, end: usize, places: &[Point]) -> Result<Rows, Error> {
+        let depth = places.iter().map(|place| place[1]).fold(f64::MAX, f64::min);
+        Ok(Rows::Outgoing { end, highest: self.grating.period.ends[end].highest_at(depth)? })
+    }
+
+    /// Whether anything but the Bloch waves of a perfect grating goes out.
+    pub(crate) fn has_spectrum(&self) -> bool {
+        !self.rims.patches.is_empty()
+            || self.all().into_iter().any(|j| self.lighting().bloch_wave(j).is_none())
+    }
+
+    /// Groups places by distance, so that a far one does not make the near ones costly.
+    fn by_distance(&self, places: &[Point]) -> Vec<Vec<usize>> {
+        let mut groups: BTreeMap<(i32, bool), Vec<usize>> = BTreeMap::new();
+        for (index, [x, depth]) in places.iter().enumerate() {
+            let class = ((x.abs() + depth) / self.grating.period.length()).log(8.0) as i32;
+            groups.entry((class.max(0), class > 0 && *x < 0.0)).or_default().push(index);
+        }
+        groups.into_values().collect()
+    }
+
+    /// `readings` beyond the end with this `index`, a column for each source.
+    pub(crate) fn beyond(&self, index: usize, readings: &[Reading]) -> Result<Complexes, Error> {
+        let (end, all) = (&self.grating.period.ends[index], self.all());
+        let places: Vec<Point> = readings.iter().map(|([x, y], _)| [*x, end.depth(*y)]).collect();
+        let mut total = Matrix::zeros(readings.len(), all.len());
+        for group in self.by_distance(&places).into_iter().filter(|_| self.has_spectrum()) {
+            let some: Vec<Point> = group.iter().map(|&i| places[i]).collect();
+            let values = self.integral(&all, &some)?.sum(self.rows(index, &some)?, |batch| {
+                let mut sum = Matrix::zeros(group.len(), all.len());
+                for (f, node) in batch.nodes.iter().enumerate() {
+                    let waves = Matrix::from_fn(group.len(), node.channels.len(), |i, n| {
+                        let reading = &readings[group[i]];
+                        node.weight * end.read(&node.channels[n], reading.0, reading.1)
+                    });
+                    let amplitudes =
+                        Matrix::from_vec(waves.cols(), all.len(), batch.values.col(f).to_vec());
+                    sum.add_product(&waves, &amplitudes);
+                }
+                sum
+            });
+            total.set_rows(&group, &values);
+        }
+        // The spectrum leaves out the incident field, and the perfect grating's Bloch wave.
+        let (lighting, layers) = (self.lighting(), end.stack.thickness());
+        for (i, j) in (0..readings.len()).flat_map(|i| all.iter().map(move |&j| (i, j))) {
+            let (point, direction) = readings[i];
+            if lighting.lit_end(j) == Some(index) && places[i][1] > layers {
+                total[(i, j)] += match direction {
+                    None => lighting.incident(j, &[point[0]], &[point[1]])[0],
+                    Some(direction) => {
+                        end.stack.stiffness() * lighting.incident_slope(j, point, direction)
+                    }
+                };
+            }
+            let channels =
+                lighting.bloch_wave(j).into_iter().flat_map(|wave| &wave.channels[index]);
+            total[(i, j)] +=
+                channels.map(|channel| end.read(channel, point, direction)).sum::<Complex64>();
+        }
+        Ok(total)
+    }
+
+    /// What each point source beyond the end with this `index` reads of its own scattered field.
+    pub(crate) fn echo_beyond(
+        &self,
+        index: usize,
+        sources: &[usize],
+    ) -> Result<Vec<Complex64>, Error> {
+        let origin = self.grating.period.ends[index].origin;
+        let waves: Vec<_> =
+            sources.iter().filter_map(|&j| Some(self.lighting().spectrum(j)?.1)).collect();
+        let places: Vec<Point> =
+            waves.iter().map(|wave| [wave.centre()[0], wave.centre()[1] - origin[1]]).collect();
+        let values = self.integral(sources, &places)?.sum(self.rows(index, &places)?, |batch| {
+            let mut sums = vec![Complex64::ZERO; sources.len()];
+            for (f, node) in batch.nodes.iter().enumerate() {
+                let amplitudes = batch.values.col(f).chunks(node.channels.len());
+                for ((sum, wave), values) in sums.iter_mut().zip(&waves).zip(amplitudes) {
+                    // By reciprocity, a source reads a wave as strongly as it sends out the reverse.
+                    let terms = node.channels.iter().zip(values).map(|(channel, value)| {
+                        value * wave.falling(&Mode { xi: -channel.mode.xi, ..channel.mode }, origin)
+                    });
+                    *sum -= 2.0 * Complex64::I * node.weight * terms.sum::<Complex64>();
+                }
+            }
+            Matrix::column(sums)
+        });
+        Ok(values.data().to_vec())
+    }
+
+    /// The total field at every (x, y), row after row, with a column for each source.
+    /// `ys` must ascend, and lie all above the top or all below the bottom.
+    pub fn total_on_grid(&self, xs: &[f64], ys: &[f64]) -> Result<Complexes, Error> {
+        let (Some(&first), Some(&last), Some(&lowest)) = (xs.first(), xs.last(), ys.first()) else {
+            return Ok(Matrix::zeros(0, self.sources.len()));
+        };
+        let index = self.grating.end_beyond(lowest).unwrap_or(0);
+        let (end, lighting) = (&self.grating.period.ends[index], self.lighting());
+        // The rows are taken outwards, so that each mode reaches the first few of them.
+        let outwards: Vec<f64> =
+            if index == 0 { ys.to_vec() } else { ys.iter().rev().copied().collect() };
+        let depths: Vec<f64> = outwards.iter().map(|&y| end.depth(y)).collect();
+        let corners = [[first, depths[0]], [last, depths[ys.len() - 1]]];
+        let mut data = Vec::with_capacity(xs.len() * ys.len() * self.sources.len());
+        for source in self.all() {
+            let mut field = Matrix::zeros(xs.len(), ys.len());
+            if lighting.lit_end(source) == Some(index) {
+                field =
+                    Matrix::from_vec(xs.len(), ys.len(), lighting.incident(source, xs, &outwards));
+                let in_layers = depths.partition_point(|&depth| depth <= end.stack.thickness());
+                (0..in_layers).for_each(|row| field.col_mut(row).fill(Complex64::ZERO));
+            }
+            if let Some(channels) = lighting.bloch_wave(source).map(|wave| &wave.channels[index]) {
+                let along = |i: usize, n: usize| channels[n].mode.at(xs[i] - end.origin[0], 0.0);
+                let across = |n: usize, j: usize| end.stack.value_at(&channels[n], depths[j]);
+                let along = Matrix::from_fn(xs.len(), channels.len(), along);
+                field.add_product(&along, &Matrix::from_fn(channels.len(), ys.len(), across));
+            }
+            if self.has_spectrum() {
+                let integral = self.integral(&[source], &corners)?;
+                field += &integral
+                    .sum(self.rows(index, &corners)?, |batch| spread(end, batch, xs, &depths));
+            }
+            let rows = (0..ys.len()).map(|row| if index == 0 { row } else { ys.len() - 1 - row });
+            rows.for_each(|row| data.extend_from_slice(field.col(row)));
+        }
+        Ok(Matrix::from_vec(xs.len() * ys.len(), self.sources.len(), data))
+    }
+}
+
+/// One source's waves on a grid. Each factors as e^{iαx} e^{inΛ*x} times a function of the depth,
+/// so that one mode's sum over the nodes is a matrix product, on the rows that the mode reaches.
+fn spread(end: &End, batch: &Batch, xs: &[f64], depths: &[f64]) -> Complexes {
+    let (middle, nodes) = (end.origin[0], &batch.nodes);
+    let mut along = Matrix::from_fn(xs.len(), nodes.len(), |i, f| {
+        nodes[f].channels[0].mode.at(xs[i] - middle, 0.0)
+    });
+    let step: Vec<_> =
+        xs.iter().map(|x| Complex64::cis(end.lattice.zone() * (x - middle))).collect();
+    let (mut field, faded) =
+        (Matrix::zeros(xs.len(), depths.len()), 3.0 - end.reach.tolerance.ln());
+    for n in 0..batch.values.rows() {
+        let least =
+            nodes.iter().map(|node| node.channels[n].mode.xi.re.abs()).fold(f64::MAX, f64::min);
+        let decay = (least.powi(2) - end.reach.fastest.wavenumber().powi(2)).max(0.0).sqrt();
+        let reached = depths.partition_point(|depth| decay * (depth + end.reach.gap) < faded);
+        let across = |f: usize, j: usize| {
+            let value = end.stack.value_at(&nodes[f].channels[n], depths[j]);
+            nodes[f].weight * batch.values[(n, f)] * value
+        };
+        field.add_leading_product(&along, &Matrix::from_fn(nodes.len(), reached, across));
+        (0..nodes.len()).for_each(|f| {
+            along.col_mut(f).iter_mut().zip(&step).for_each(|(value, step)| *value *= step)
+        });
+    }
+    field
+}

@@ -1,0 +1,159 @@
+//! The perfect grating at one α, with the amplitudes in flat layers as unknowns of their own.
+//!
+//! A mode's symbol N/D is infinite where the layers hold a node on the cell's edge, as a mirror
+//! does at its design wavelength. So each mode keeps its amplitude c, in the two equations
+//!
+//! ```text
+//! S u − Λ test (N c) = load,        trialᵀ u − D c = 0.
+//! ```
+//!
+//! An end without layers has D = 1, and its amplitudes are eliminated as usual.
+
+use blochscat_coupled::internal::{Channel, Complexes, Period, Port};
+use blochscat_dtn::Alpha;
+use blochscat_fem::Coefficients;
+use blochscat_linalg::{Lu, Matrix};
+use num_complex::Complex64;
+
+/// A quasi-periodic field of the perfect grating.
+#[derive(Debug, Clone)]
+pub(crate) struct BlochWave {
+    pub alpha: Alpha,
+    /// On the cell's owned unknowns.
+    pub owned: Complexes,
+    /// For each end, each mode's part of it.
+    pub channels: Vec<Vec<Channel>>,
+}
+
+impl BlochWave {
+    pub fn scaled(self, factor: Complex64) -> Self {
+        let end =
+            |end: Vec<Channel>| end.into_iter().map(|channel| channel.scaled(factor)).collect();
+        let channels = self.channels.into_iter().map(end).collect();
+        Self { alpha: self.alpha, owned: self.owned.map(|v| v * factor), channels }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.owned += &other.owned;
+        let pairs = self.channels.iter_mut().flatten().zip(other.channels.iter().flatten());
+        pairs.for_each(|(sum, channel)| sum.add(channel));
+    }
+
+    pub fn conjugate(self) -> Self {
+        let end = |end: Vec<Channel>| end.into_iter().rev().map(Channel::conjugate).collect();
+        let channels = self.channels.into_iter().map(end).collect();
+        Self { alpha: -self.alpha, owned: self.owned.map(|v| v.conj()), channels }
+    }
+
+    /// The field all over cell 0.
+    pub fn inside(&self, period: &Period) -> Coefficients {
+        let size = period.cell.space().size();
+        let kept = period.unfold_at(self.alpha, &self.owned);
+        period.cell.extend(Coefficients::zeros(size, 1), &kept, 0..size)
+    }
+}
+
+pub(crate) struct Bordered<'a> {
+    period: &'a Period,
+    alpha: Alpha,
+    pub ports: Vec<Port>,
+    /// For each end that has layers, the first of its amplitudes among the unknowns.
+    starts: Vec<Option<usize>>,
+    size: usize,
+    factors: Lu<Complex64>,
+}
+
+impl<'a> Bordered<'a> {
+    /// `shift` is added to the diagonal.
+    pub fn new(period: &'a Period, alpha: Alpha, ports: Vec<Port>, shift: Complex64) -> Self {
+        let (mut starts, mut size) = (Vec::new(), period.size);
+        for (end, port) in period.ends.iter().zip(&ports) {
+            starts.push((!end.stack.is_bare()).then_some(size));
+            size += if end.stack.is_bare() { 0 } else { port.channels.len() };
+        }
+        let mut matrix = period.inside(alpha, size);
+        for (index, (Port { channels, trial, test }, rows)) in
+            ports.iter().zip(&period.rows).enumerate()
+        {
+            let Some(start) = starts[index] else {
+                matrix.add_at(rows, &period.ends[index].dtn(channels, [trial, test]));
+                continue;
+            };
+            for (n, channel) in channels.iter().enumerate() {
+                for (i, &row) in rows.iter().enumerate() {
+                    matrix[(row, start + n)] = -period.length() * test[(i, n)] * channel.flux();
+                    matrix[(start + n, row)] = trial[(i, n)];
+                }
+                matrix[(start + n, start + n)] = -channel.trace();
+            }
+        }
+        (0..size).for_each(|i| matrix[(i, i)] += shift);
+        Self { period, alpha, ports, starts, size, factors: Lu::new(matrix) }
+    }
+
+    /// At an α where there is a wave that needs no load. A shift at the level of rounding keeps the
+    /// pivots from being exactly zero.
+    pub fn nearly_singular(period: &'a Period, alpha: Alpha) -> Self {
+        Self::new(period, alpha, period.ports(alpha), Complex64::new(0.0, 1e-15))
+    }
+
+    fn wave(&self, unknowns: &Complexes) -> BlochWave {
+        let on_end = |(index, port): (usize, &Port)| {
+            let amplitudes = match self.starts[index] {
+                Some(start) => unknowns.row_block(start..start + port.channels.len()),
+                None => {
+                    port.trial.transpose_times(&unknowns.select(&self.period.rows[index], &[0]))
+                }
+            };
+            let channels = port.channels.iter().cloned().zip(amplitudes.data());
+            channels.map(|(channel, &amplitude)| channel.scaled(amplitude)).collect()
+        };
+        let channels = self.ports.iter().enumerate().map(on_end).collect();
+        BlochWave { alpha: self.alpha, owned: unknowns.row_block(0..self.period.size), channels }
+    }
+
+    /// The field under a unit flux in mode `n`, on the last face beyond `end`.
+    pub fn driven(&self, end: usize, n: usize) -> BlochWave {
+        let port = &self.ports[end];
+        let part = self.period.ends[end].stack.driven(&port.channels[n]);
+        let mut load = Matrix::zeros(self.size, 1);
+        for (&row, test) in self.period.rows[end].iter().zip(port.test.col(n)) {
+            load[(row, 0)] = self.period.length() * test * part.flux();
+        }
+        if let Some(start) = self.starts[end] {
+            load[(start + n, 0)] = part.trace();
+        }
+        let mut wave = self.wave(&self.factors.solve(&load));
+        wave.channels[end][n].add(&part);
+        wave
+    }
+
+    /// The field under a `load` on the owned unknowns.
+    pub fn loaded(&self, load: &[Complex64]) -> BlochWave {
+        let load = Matrix::from_fn(self.size, 1, |i, _| load.get(i).copied().unwrap_or_default());
+        self.wave(&self.factors.solve(&load))
+    }
+
+    /// The field on the owned unknowns, under `loads` there.
+    pub fn on_rim(&self, loads: &Complexes) -> Complexes {
+        let mut padded = Matrix::zeros(self.size, loads.cols());
+        padded.add_block([0, 0], loads);
+        self.factors.solve(&padded).row_block(0..self.period.size)
+    }
+
+    /// The size of Z⁻¹, by one step of inverse iteration from `wave`.
+    pub fn conditioning(&self, wave: &BlochWave) -> f64 {
+        self.loaded(wave.owned.data()).owned.max_norm()
+            / wave.owned.max_norm().max(f64::MIN_POSITIVE)
+    }
+
+    /// The wave that needs no load, at an α where there is one.
+    pub fn null_wave(&self) -> BlochWave {
+        let start = Matrix::from_fn(self.size, 1, |i, _| Complex64::cis((i * i) as f64));
+        self.wave(&(0..3).fold(start, |unknowns, _| {
+            let next = self.factors.solve(&unknowns);
+            let size = next.max_norm();
+            next.map(|v| v / size)
+        }))
+    }
+}

@@ -1,0 +1,139 @@
+//! An operator on a discretisation, factored: S for each cell, Z(α)⁻¹ over the zone, and I + ΔS G.
+//! None of it depends on the sources.
+
+use crate::operator::PeriodicOperator;
+use crate::spaces::Spaces;
+use crate::zone::{RuleLimit, Zone};
+use crate::{Half, SurfaceWave};
+use blochscat_coupled::internal::{Coupling, End, Patch, Period};
+use blochscat_coupled::{Error, Watch};
+use blochscat_fem::internal::Operator;
+use blochscat_fem::{Cell, Space};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// Up to so many distinct patches keep their factors. Of more, the few that hold a source or a probe
+/// are condensed again when they are needed.
+pub const FACTORED_PATCHES: usize = 16;
+
+const NO_REACH: Error = Error::Mismatch("defects and sources other than plane waves need a reach");
+
+/// What is asked of the modes and of the rule in α.
+#[derive(Debug, Clone, Copy)]
+pub struct Accuracy {
+    /// The error allowed.
+    pub tolerance: f64,
+    /// The greatest distance along the surface between sources, defects and probes. `None` leaves
+    /// the zone unsampled, which does for plane waves on a perfect grating.
+    pub reach: Option<f64>,
+    /// The bytes that the samples of the zone may take.
+    pub memory: usize,
+}
+
+/// The condensed cells and the sampled zone.
+pub struct Grating {
+    pub(crate) period: Period,
+    pub(crate) patches: Vec<Patch>,
+    pub(crate) tolerance: f64,
+    zone: Option<Zone>,
+    coupling: Option<Coupling>,
+}
+
+impl Grating {
+    /// Condenses the cells, samples the zone and couples the defects.
+    #[doc(hidden)]
+    pub fn of(
+        spaces: &Spaces,
+        operator: &PeriodicOperator,
+        accuracy: Accuracy,
+        watch: &dyn Watch,
+    ) -> Result<Self, Error> {
+        let Accuracy { tolerance, reach, memory } = accuracy;
+        let ends = operator.ends(&spaces.plain, tolerance)?;
+        let inside = Operator::scalar(operator.lattice.wavenumber(), &operator.fillings);
+        let narrowed = || Vec::from_iter(ends.into_iter().map(End::narrowed));
+        let (ends, plain) = rayon::join(narrowed, || Cell::of(spaces.plain.clone(), &inside));
+        watch.check()?;
+        let narrow =
+            |ends: &[End], cell: Cell| ends.iter().fold(cell, |cell, end| end.narrow(cell));
+        let period = Period::new(narrow(&ends, plain?), ends);
+        let patch = |space: &Arc<Space>| {
+            watch.step()?;
+            let cell = narrow(&period.ends, Cell::of(space.clone(), &inside)?);
+            let is_one_of_many = spaces.distinct.len() > FACTORED_PATCHES;
+            Ok(Arc::new(if is_one_of_many { cell.without_factors() } else { cell }))
+        };
+        let (zone, distinct) = rayon::join(
+            || reach.map(|reach| Zone::sample(&period, tolerance, reach, memory, watch)),
+            || spaces.distinct.par_iter().map(patch).collect::<Result<Vec<_>, Error>>(),
+        );
+        let (distinct, zone) = (distinct?, zone.transpose()?);
+        let patches = spaces.patches.iter().cloned();
+        let patches = Vec::from_iter(
+            patches.map(|(cells, kind)| Patch { cells, cell: distinct[kind].clone() }),
+        );
+        let couple = |zone: &Zone| Coupling::new(&period, &patches, zone, tolerance, watch);
+        let coupling = zone.as_ref().filter(|_| !patches.is_empty()).map(couple).transpose()?;
+        Ok(Self { patches, zone, period, tolerance, coupling })
+    }
+
+    pub(crate) fn zone(&self) -> Result<&Zone, Error> {
+        self.zone.as_ref().ok_or(NO_REACH)
+    }
+
+    /// The defects' system.
+    pub(crate) fn coupling(&self) -> Result<&Coupling, Error> {
+        self.coupling.as_ref().ok_or(NO_REACH)
+    }
+
+    /// The index of the end through which waves can leave for `half`, or come from there.
+    pub(crate) fn open_end(&self, half: Half) -> Option<usize> {
+        let index = half as usize;
+        self.period.ends.get(index).is_some_and(|end| end.stack.radiates()).then_some(index)
+    }
+
+    /// The index of the end beyond which the height `y` lies.
+    pub(crate) fn end_beyond(&self, y: f64) -> Option<usize> {
+        self.period.ends.iter().position(|end| end.depth(y) > 0.0)
+    }
+
+    /// The index of the cell that holds `x`.
+    pub(crate) fn cell_of(&self, x: f64) -> i64 {
+        ((x - self.period.ends[0].origin[0]) / self.period.length()).round() as i64
+    }
+
+    /// The waves whose poles lie on the real axis, or within noise of it, in 0 < α < π/Λ.
+    pub fn surface_waves(&self) -> &[SurfaceWave] {
+        self.zone.as_ref().map_or(&[], |zone| &zone.waves)
+    }
+
+    /// Every pole near [0, π/Λ]. Some may be listed twice.
+    pub fn poles(&self) -> Vec<Complex64> {
+        let panels = self.zone.iter().flat_map(|zone| zone.half.panels());
+        panels.flat_map(|panel| panel.poles().map(|offset| panel.branch() + offset)).collect()
+    }
+
+    /// The Wood anomalies in [0, π/Λ]: that of the cover, and that of the substrate.
+    pub fn branch_points(&self) -> Vec<f64> {
+        self.period.ends.iter().map(|end| end.lattice.branch_point()).collect()
+    }
+
+    /// An estimate of the error of the rule in α, and of what passes between many patches, for a load of unit size.
+    pub fn rule_error(&self) -> f64 {
+        let relayed = self.coupling.as_ref().map_or(0.0, Coupling::error);
+        self.zone.as_ref().map_or(0.0, |zone| zone.half.error()) + relayed
+    }
+
+    /// What kept the zone from being sampled further, if anything did.
+    #[doc(hidden)]
+    pub fn rule_cut_short_by(&self) -> Option<RuleLimit> {
+        self.zone.as_ref()?.cut_short_by
+    }
+
+    /// The number of unknowns in all meshes.
+    pub fn unknowns(&self) -> usize {
+        let cells = self.patches.iter().map(|patch| &*patch.cell).chain([&self.period.cell]);
+        cells.map(Cell::unknowns).sum()
+    }
+}

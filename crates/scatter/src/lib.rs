@@ -1,0 +1,66 @@
+//! Any materials, any defects and any sources, with the adaptive rule in α.
+//!
+//! A [`Grating`] holds what does not depend on the sources, and [`Fields`] the rest. Both belong
+//! to one discretisation, and say nothing of its error: that takes a comparison of two.
+//!
+//! Power is measured as Im ∫ ū a ∂u/∂n, unless a function says otherwise.
+
+mod absorption;
+mod beyond;
+mod bordered;
+mod far;
+mod fields;
+mod flux;
+mod grating;
+mod grazing;
+mod guided;
+mod inside;
+mod integral;
+mod legacy;
+mod lighting;
+mod operator;
+mod plane;
+mod power;
+mod reading;
+mod resonance;
+mod spaces;
+mod spectrum;
+mod variation;
+mod varied;
+mod zone;
+
+pub use blochscat_coupled::internal::FEW_PATCHES;
+pub use far::{FarField, Order};
+pub use fields::Fields;
+pub use grating::{FACTORED_PATCHES, Grating};
+pub use guided::SurfaceWave;
+#[allow(deprecated)]
+pub use legacy::Discretisation;
+pub use lighting::Source;
+pub use operator::Exterior;
+pub use plane::Doubt;
+pub use power::Power;
+pub use variation::Variation;
+
+/// For the crates of this workspace. It is no interface, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
+    pub use crate::{resonance::SharedDetunings, zone::RuleLimit};
+}
+
+use num_complex::Complex64;
+
+/// One of the two half-spaces around a grating.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Half {
+    /// The cover.
+    Above,
+    /// The substrate. Angles there are measured from the downward normal, positive towards +x.
+    Below,
+}
+
+/// Σ conj(aᵢ) bᵢ.
+fn dot(a: &[Complex64], b: &[Complex64]) -> Complex64 {
+    a.iter().zip(b).map(|(a, b)| a.conj() * b).sum()
+}

@@ -1,0 +1,85 @@
+//! What varies on one discretisation: the wavenumber, the materials, and what lies beyond the meshes.
+
+use blochscat_coupled::Error;
+use blochscat_coupled::internal::{End, Film, Reach, Stack};
+use blochscat_dtn::{Lattice, Modal};
+use blochscat_fem::{Filling, Medium, Side, Space};
+use std::sync::Arc;
+
+/// What lies beyond the top or the bottom of the meshes.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Exterior {
+    /// Flat layers, from the mesh outwards: each one's region and thickness. No beam and no point
+    /// source may come in through them.
+    pub layers: Vec<(usize, f64)>,
+    /// The region behind them: a half-space, or below them a flat wall.
+    pub behind: usize,
+    /// The least height between this end of the mesh and a source or anything that is not flat.
+    pub gap: f64,
+    /// The largest wavenumber along the surface of a wave that can run out there.
+    pub fastest: f64,
+}
+
+impl Exterior {
+    /// A half-space with no layers.
+    pub fn new(behind: usize, gap: f64, fastest: f64) -> Self {
+        Self { layers: Vec::new(), behind, gap, fastest }
+    }
+}
+
+/// The equation, in the meshes and beyond them.
+#[derive(Debug, Clone)]
+pub struct PeriodicOperator {
+    /// The period and the wavenumber in vacuum. With Λ = 2π, anomalies that should coincide do so exactly.
+    pub lattice: Lattice,
+    /// What each region is.
+    pub fillings: Vec<Filling>,
+    /// What lies above the top, and below the bottom if the meshes have one.
+    pub exteriors: Vec<Exterior>,
+}
+
+impl PeriodicOperator {
+    fn stack(&self, exterior: &Exterior) -> Option<Stack> {
+        let film = |&(region, thickness): &(usize, f64)| {
+            Some(Film { region, medium: self.fillings.get(region)?.medium()?, thickness })
+        };
+        Some(Stack {
+            wavenumber: self.lattice.wavenumber(),
+            layers: exterior.layers.iter().map(film).collect::<Option<_>>()?,
+            behind: *self.fillings.get(exterior.behind)?,
+            last_region: exterior.behind,
+            dtn: Arc::new(Modal),
+        })
+    }
+
+    /// The ends of the `plain` cell, with the modes that matter to this `tolerance`.
+    pub(crate) fn ends(&self, plain: &Space, tolerance: f64) -> Result<Vec<End>, Error> {
+        let (period, wavenumber) = (self.lattice.period(), self.lattice.wavenumber());
+        if self.exteriors.len() != 1 + usize::from(!plain.mesh().bottom().is_empty()) {
+            return Err(Error::Mismatch("each open end of the mesh needs one exterior"));
+        }
+        let stacks: Option<Vec<Stack>> =
+            self.exteriors.iter().map(|exterior| self.stack(exterior)).collect();
+        let stacks =
+            stacks.ok_or(Error::Mismatch("an exterior needs regions that are given as media"))?;
+        if !stacks[0].radiates() {
+            return Err(Error::Mismatch("the cover must be a lossless medium"));
+        }
+        // A wall has no modes of its own, and borrows those of the cover.
+        let lattice = |stack: &Stack| {
+            let medium = stack.behind.medium().or(stacks[0].behind.medium());
+            Lattice::in_medium(period, wavenumber * medium.unwrap_or(Medium::VACUUM).index)
+        };
+        let lattices = stacks.iter().map(lattice).collect::<Result<Vec<_>, _>>()?;
+        let aligned = |end: usize| lattices.iter().fold(lattices[end], Lattice::aligned_with);
+        let end = |(index, (stack, side)): (usize, (Stack, Side))| {
+            let (Exterior { gap, fastest, .. }, lattice) = (&self.exteriors[index], aligned(index));
+            let fastest = fastest.max(if stack.radiates() { lattice.wavenumber() } else { 1e-9 });
+            let (fastest, branch) = (Lattice::new(period, fastest)?, aligned(0).branch_point());
+            let reach = Reach { fastest, gap: *gap, tolerance, branch };
+            End::new(side, plain.mesh(), plain.order(), lattice, stack, reach)
+        };
+        stacks.into_iter().zip([Side::Top, Side::Bottom]).enumerate().map(end).collect()
+    }
+}

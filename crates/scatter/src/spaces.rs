@@ -1,0 +1,46 @@
+//! A grating's discretisation: its meshes and their polynomials, with no wavenumber and no material.
+
+use blochscat_coupled::Error;
+use blochscat_coupled::internal::kinds;
+use blochscat_fem::Space;
+use blochscat_mesh::Mesh;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The spaces of the plain cell and of the patches. Any number of gratings may stand on them.
+#[derive(Debug)]
+pub struct Spaces {
+    pub(crate) plain: Arc<Space>,
+    /// One for each kind of patch.
+    pub(crate) distinct: Vec<Arc<Space>>,
+    /// Each patch's cells and its kind.
+    pub(crate) patches: Vec<(Range<i64>, usize)>,
+}
+
+impl Spaces {
+    /// `patches` go from left to right, each meshed as if it began in cell 0. The element matrices
+    /// that are kept from one operator to the next take at most so many `bytes`.
+    pub fn new(
+        plain: Mesh,
+        patches: Vec<(Range<i64>, Mesh)>,
+        order: usize,
+        bytes: f64,
+    ) -> Result<Self, Error> {
+        let (cells, meshes): (Vec<_>, Vec<Mesh>) = patches.into_iter().unzip();
+        let (firsts, kinds) = kinds(&meshes, Mesh::eq);
+        let is_first = |index: &usize| firsts.binary_search(index).is_ok();
+        let meshes = meshes.into_par_iter().enumerate().filter(|(index, _)| is_first(index));
+        let each = bytes / (1 + firsts.len()) as f64;
+        let space = |mesh: Mesh| {
+            Space::new(mesh, order).map(|space| Arc::new(space.keeping_integrals(each)))
+        };
+        let distinct = meshes.map(|(_, mesh)| space(mesh)).collect::<Result<_, _>>()?;
+        Ok(Self { plain: space(plain)?, distinct, patches: cells.into_iter().zip(kinds).collect() })
+    }
+
+    /// The curved triangles whose element matrices are there to be used again.
+    pub fn integrals_kept(&self) -> usize {
+        self.distinct.iter().chain([&self.plain]).map(|space| space.integrals_kept()).sum()
+    }
+}

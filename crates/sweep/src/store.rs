@@ -1,0 +1,204 @@
+//! A sweep's folder: `sweep.json` says what is being swept, and `points/` has a file for each point.
+
+use crate::Error;
+use crate::plan::{Key, Outcome, Piece, Plan};
+use crate::vary::Vary;
+use blochscat_files::internal::Batch;
+use blochscat_io::Record;
+use serde::{Deserialize, Serialize};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, OnceLock};
+
+/// A sweep has format 1, unless it has a parameter or a second key.
+const NEWEST: u32 = 2;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct Identity {
+    format: u32,
+    /// The scene's fingerprint.
+    scene: String,
+    tolerance: f64,
+    vary: Vary,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    second: Option<Vary>,
+}
+
+/// A finished point. It names its sweep, so that it cannot stray into another.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Point {
+    sweep: Identity,
+    pub value: f64,
+    /// That of the second key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    second: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub result: Option<Record>,
+    /// Why there is no result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<String>,
+    /// The gigabytes that were allowed, if the tolerance was not reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    memory: Option<f64>,
+}
+
+impl Point {
+    pub fn values(&self) -> Vec<f64> {
+        [self.value].into_iter().chain(self.second).collect()
+    }
+
+    pub fn converged(&self) -> bool {
+        self.result.as_ref().is_some_and(|record| record.converged)
+    }
+
+    /// Whether more `memory` than it had may get it further. An older point did not note its own,
+    /// but its message says whether it ran short.
+    fn deserves_retry(&self, memory: f64) -> bool {
+        let message = self.failure.as_ref().or_else(|| self.result.as_ref()?.message.as_ref());
+        message.is_some_and(|message| {
+            self.memory.map_or(message.contains("raise memory"), |had| had < memory)
+        })
+    }
+}
+
+pub struct Store<'a> {
+    plan: &'a Plan<'a>,
+    points: PathBuf,
+    identity: Identity,
+    /// It is told of each damaged file.
+    warn: &'a (dyn Fn(&str) + Sync),
+}
+
+impl<'a> Store<'a> {
+    /// Starts a sweep in `folder`, or joins the one that is there if it is the same.
+    /// `ranges` are what the plan's axes were made from.
+    pub fn open(
+        folder: &Path,
+        plan: &'a Plan,
+        ranges: &[Vary],
+        warn: &'a (dyn Fn(&str) + Sync),
+    ) -> Result<Self, Error> {
+        let keyed = ranges.iter().zip(&plan.axes);
+        let keyed = keyed.map(|(range, axis)| Vary { key: axis.key.clone(), ..range.clone() });
+        let (vary, second) = match &Vec::from_iter(keyed)[..] {
+            [vary, rest @ ..] if rest.len() < 2 => (vary.clone(), rest.first().cloned()),
+            _ => Err(Error::Invalid("--vary may be given once, or twice for a map".to_owned()))?,
+        };
+        let format = if second.is_some() || matches!(vary.key, Key::Parameter(_)) { 2 } else { 1 };
+        let (scene, tolerance) = (plan.file.fingerprint.clone(), plan.file.tolerance);
+        let identity = Identity { format, scene, tolerance, vary, second };
+        let store = Self { plan, points: folder.join("points"), identity, warn };
+        let path = folder.join("sweep.json");
+        if !path.exists() {
+            store.load(0)?;
+            let mut batch = Batch::new(folder)?;
+            let identity = serde_json::to_vec_pretty(&store.identity).map_err(unwritable)?;
+            batch.add("sweep.json", &identity)?;
+            batch.commit_if_new()?;
+        }
+        let bytes = std::fs::read(&path)
+            .map_err(|error| Error::Files(format!("cannot read {}: {error}", path.display())))?;
+        let damaged = |error| {
+            let cure = "remove it, or choose another --out";
+            Error::Invalid(format!("{} is not a sweep's record ({error}); {cure}", path.display()))
+        };
+        store.check(&serde_json::from_slice(&bytes).map_err(damaged)?, &path)?;
+        Ok(store)
+    }
+
+    fn check(&self, found: &Identity, path: &Path) -> Result<(), Error> {
+        let expected = &self.identity;
+        let what = match found {
+            _ if found.format > NEWEST => "made by a newer blochscat",
+            _ if found.scene != expected.scene => {
+                "of a different scene: the scene, or a profile or an index table that it reads, has changed"
+            }
+            _ if found.tolerance != expected.tolerance => "with a different tolerance",
+            _ if found != expected => "with a different --vary",
+            _ => return Ok(()),
+        };
+        let cure = "choose another --out, or remove that folder";
+        Err(Error::Invalid(format!("{} belongs to a sweep {what}; {cure}", path.display())))
+    }
+
+    /// Solves and saves those of `pieces` that are not done, and returns the number of their points.
+    /// `progress` gets that number as each point is saved.
+    pub fn resume(
+        &self,
+        pieces: impl Iterator<Item = Piece>,
+        progress: impl Fn(usize) + Sync,
+    ) -> Result<usize, Error> {
+        let is_due = |point: &Option<Point>| {
+            point.as_ref().is_none_or(|point| point.deserves_retry(self.plan.file.memory))
+        };
+        let mut due = Vec::new();
+        for piece in pieces {
+            let saved = piece.points.clone().map(|index| self.load(index));
+            due.extend(saved.collect::<Result<Vec<_>, _>>()?.iter().any(is_due).then_some(piece));
+        }
+        let (count, stop, failure) =
+            (due.iter().map(|piece| piece.points.len()).sum(), Arc::default(), OnceLock::new());
+        self.plan.solve(due, &stop, |index, outcome| match self.save(index, outcome) {
+            Ok(()) => progress(count),
+            Err(error) => {
+                failure.get_or_init(|| error);
+                stop.store(true, Ordering::Relaxed);
+            }
+        });
+        failure.into_inner().map_or(Ok(count), Err)
+    }
+
+    /// The points that are there, in their order.
+    pub fn saved(&self) -> Result<Vec<Point>, Error> {
+        (0..self.plan.count()).filter_map(|index| self.load(index).transpose()).collect()
+    }
+
+    fn values(&self, index: usize) -> Vec<f64> {
+        self.plan.settings(index).into_iter().map(|(_, value)| value).collect()
+    }
+
+    fn name(index: usize) -> String {
+        format!("{index:06}.json")
+    }
+
+    /// A point whose file is damaged counts as not done.
+    fn load(&self, index: usize) -> Result<Option<Point>, Error> {
+        let path = self.points.join(Self::name(index));
+        let bytes = match std::fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|error| {
+                Error::Files(format!("cannot read {}: {error}", path.display()))
+            })?,
+        };
+        match serde_json::from_slice::<Point>(&bytes) {
+            Ok(point) if point.sweep != self.identity || point.values() == self.values(index) => {
+                self.check(&point.sweep, &path).map(|()| Some(point))
+            }
+            _ => {
+                (self.warn)(&format!("{} is damaged, so that point is not done", path.display()));
+                Ok(None)
+            }
+        }
+    }
+
+    fn save(&self, index: usize, outcome: Outcome) -> Result<(), Error> {
+        let values = self.values(index);
+        let point = Point {
+            sweep: self.identity.clone(),
+            value: values[0],
+            second: values.get(1).copied(),
+            memory: (!outcome.as_ref().is_ok_and(|record| record.converged))
+                .then_some(self.plan.file.memory),
+            failure: outcome.as_ref().err().map(ToString::to_string),
+            result: outcome.ok(),
+        };
+        let mut batch = Batch::new(&self.points)?;
+        batch.add(&Self::name(index), &serde_json::to_vec(&point).map_err(unwritable)?)?;
+        Ok(batch.commit().map(drop)?)
+    }
+}
+
+fn unwritable(error: serde_json::Error) -> Error {
+    Error::Files(error.to_string())
+}
