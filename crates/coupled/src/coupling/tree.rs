@@ -140,11 +140,11 @@ impl Join {
         let mut driven = gap.times(&sent);
         driven.add_block([0, 0], past_first);
         let mut of_second = answer(second, Left, &self.round_trip.solve(&driven));
-        of_second.add_block([0, rank], &second.block(0..2 * rank, rank..2 * rank));
+        of_second.add_block([0, rank], &second.block(0..2 * rank, half(second, Right)));
         let mut b = gap.transpose_times(&of_second.row_block(0..rank));
         b.add_block([0, rank], &past_second.transpose());
         let mut of_first = answer(first, Right, &b);
-        of_first.add_block([0, 0], &first.block(0..2 * rank, 0..rank));
+        of_first.add_block([0, 0], &first.block(0..2 * rank, half(first, Left)));
         self.leaving(of_first, of_second).stacked()
     }
 }
