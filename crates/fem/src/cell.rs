@@ -3,7 +3,7 @@
 
 use crate::border::Border;
 use crate::dissect::{Dissection, Role};
-use crate::front::{Front, Step, symmetrise};
+use crate::front::{Front, Step, order_of};
 use crate::operator::Operator;
 use crate::white::WhiteLoad;
 use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall};
@@ -114,7 +114,6 @@ impl Cell {
             if side == Side::Bottom { (*left + *top, bottom) } else { (*left, top) };
         let hidden;
         (self.kept, hidden) = narrowing.apply(self.kept, first..first + *count, &mut steps);
-        symmetrise(&mut self.kept.matrix);
         *count -= hidden;
         self.white.take();
         self.steps.iter_mut().for_each(|all| all.append(&mut steps));
@@ -188,10 +187,8 @@ impl Cell {
         operator.check(space.mesh())?;
         let fixed = fixed_unknowns(&space, operator);
         let mut counts = vec![0; space.size()];
-        let triangles = 0..space.mesh().triangles().len();
-        triangles
-            .flat_map(|triangle| space.unknowns(triangle))
-            .for_each(|unknown| counts[unknown] += 1);
+        let all = (0..space.mesh().triangles().len()).flat_map(|triangle| space.unknowns(triangle));
+        all.for_each(|unknown| counts[unknown] += 1);
         let mut roles =
             Vec::from_iter(counts.into_iter().map(Role::Inner)).repeat(operator.components.len());
         fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
@@ -208,12 +205,15 @@ impl Cell {
 
         let (mut front, steps) = Dissection { space: &space, roles: &roles, operator }.run()?;
         front.restore_sums(|unknown| space.is_vertex(unknown));
-        let mut ranks = vec![usize::MAX; roles.len()];
+        let mut ranks = vec![rim.len(); roles.len()];
         rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
-        let mut order = Vec::from_iter(0..front.unknowns.len());
-        order.sort_by_key(|&position| ranks[front.unknowns[position].0]);
+        let order = order_of(front.unknowns.iter().map(|entry| ranks[entry.0]));
         let mut kept = Front { of_one: Vec::new(), ..front.reordered(&order) };
-        symmetrise(&mut kept.matrix);
+        // Rounding leaves element matrices slightly unsymmetric, which would act as gain or loss.
+        match &mut kept.matrix {
+            Dense::Real(matrix) => matrix.mirror(order.len()),
+            Dense::Complex(matrix) => matrix.mirror(order.len()),
+        }
         let [left, top, bottom, right] = [left, top, bottom, right].map(|side| side.len());
         Ok(Self {
             space,

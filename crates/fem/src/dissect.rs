@@ -4,7 +4,7 @@
 //! between n₁ and n₂ triangles is chosen for the least (edges cut)/(n₁n₂).
 
 use crate::element::Element;
-use crate::front::{Fate, Front, Step};
+use crate::front::{Fate, Front, Step, order_of};
 use crate::operator::Operator;
 use crate::{Error, Space};
 use blochscat_mesh::distance;
@@ -32,8 +32,12 @@ pub(crate) struct Dissection<'a> {
     pub operator: &'a Operator,
 }
 
-/// A triangle, and the keys by which a set of them may be halved: x, y and size.
-type Keyed = (usize, [f64; 3]);
+/// The keys by which a set of triangles may be halved are x, y and size.
+struct Keyed {
+    triangle: usize,
+    keys: [f64; 3],
+    ranks: [usize; 3],
+}
 
 impl Dissection<'_> {
     pub fn run(&self) -> Result<(Front, Vec<Step>), Error> {
@@ -41,24 +45,31 @@ impl Dissection<'_> {
             let [a, b, c] = self.space.corners(triangle);
             let [p, q, r] = self.space.outline(triangle).corners;
             let size = distance(p, q) + distance(q, r) + distance(r, p);
-            (triangle, [a[0] + b[0] + c[0], a[1] + b[1] + c[1], size])
+            Keyed { triangle, keys: [a[0] + b[0] + c[0], a[1] + b[1] + c[1], size], ranks: [0; 3] }
         };
-        let mut triangles: Vec<Keyed> =
-            (0..self.space.mesh().triangles().len()).map(keyed).collect();
+        let mut triangles = Vec::from_iter((0..self.space.mesh().triangles().len()).map(keyed));
+        for key in 0..3 {
+            let mut order = Vec::from_iter(&mut triangles);
+            order.sort_by(|a, b| a.keys[key].total_cmp(&b.keys[key]));
+            order.into_iter().zip(0..).for_each(|(keyed, rank)| keyed.ranks[key] = rank);
+        }
         let mut steps = Vec::new();
         Ok((self.condense(&mut triangles, &mut steps)?, steps))
     }
 
     fn condense(&self, triangles: &mut [Keyed], steps: &mut Vec<Step>) -> Result<Front, Error> {
-        let order = |triangle: &Keyed| self.space.reference(triangle.0).order;
-        let work: usize = triangles.iter().map(|triangle| order(triangle).pow(2)).sum();
+        let orders = triangles.iter().map(|keyed| self.space.reference(keyed.triangle).order);
+        let work: usize = orders.map(|order| order * order).sum();
         let parts = if triangles.len() <= 3 || work <= LEAF {
-            let components = 0..self.operator.components.len();
-            let all =
-                components.flat_map(|c| triangles.iter().map(move |&(triangle, _)| (triangle, c)));
-            let elements =
-                all.map(|(triangle, component)| self.element(triangle, component, steps));
-            elements.collect::<Result<Vec<_>, _>>()?
+            let mut elements = Vec::new();
+            for component in 0..self.operator.components.len() {
+                for &Keyed { triangle, .. } in &*triangles {
+                    let front = self.element(triangle, component)?;
+                    let is_large = self.space.reference(triangle).order >= WORTH_CONDENSING;
+                    elements.push(if is_large { self.reduce(vec![front], steps) } else { front });
+                }
+            }
+            elements
         } else {
             let middle = self.halve(triangles);
             let (first, second) = triangles.split_at_mut(middle);
@@ -77,21 +88,14 @@ impl Dissection<'_> {
         Ok(self.reduce(parts, steps))
     }
 
-    fn element(
-        &self,
-        triangle: usize,
-        component: usize,
-        steps: &mut Vec<Step>,
-    ) -> Result<Front, Error> {
+    fn element(&self, triangle: usize, component: usize) -> Result<Front, Error> {
         let Element { unknowns, matrix, of_one } =
             self.space.element(triangle, self.operator, component)?;
         // A soft wall admits no constant.
         let held = unknowns[..3].iter().any(|&vertex| self.roles[vertex] == Role::Fixed);
         let of_one = if held { Vec::new() } else { of_one };
         let unknowns = unknowns.into_iter().map(|unknown| (unknown, 1)).collect();
-        let front = Front { unknowns, matrix, of_one };
-        let has_interior = self.space.reference(triangle).order >= WORTH_CONDENSING;
-        Ok(if has_interior { self.reduce(vec![front], steps) } else { front })
+        Ok(Front { unknowns, matrix, of_one })
     }
 
     fn fate(&self, unknown: usize, count: u32) -> Fate {
@@ -121,34 +125,28 @@ impl Dissection<'_> {
 
     /// Orders the triangles so that few edges join the two parts, and returns the first part's size.
     fn halve(&self, triangles: &mut [Keyed]) -> usize {
-        let by = |key: usize| {
-            move |a: &Keyed, b: &Keyed| a.1[key].total_cmp(&b.1[key]).then(a.0.cmp(&b.0))
-        };
         let count = triangles.len();
         if self.space.order() < 3 {
             // Low orders come with even meshes of very many triangles: the longer axis will do.
             let extent = |key: usize| {
-                let values = || triangles.iter().map(|triangle| triangle.1[key]);
+                let values = || triangles.iter().map(|keyed| keyed.keys[key]);
                 values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
             };
             let key = usize::from(extent(1) > extent(0));
-            triangles.select_nth_unstable_by(count / 2, by(key));
+            triangles.select_nth_unstable_by_key(count / 2, |keyed| keyed.ranks[key]);
             return count / 2;
         }
         // Sorting by size peels the layers around a corner apart, which a straight cut runs through.
-        let mut edges: Vec<(usize, usize)> = Vec::with_capacity(3 * count);
-        for (index, triangle) in triangles.iter().enumerate() {
-            edges.extend(self.space.edges[triangle.0].map(|edge| (edge.0, index)));
-        }
-        edges.sort_unstable();
-        let shared: Vec<_> = edges.windows(2).filter(|pair| pair[0].0 == pair[1].0).collect();
-        let (mut best, mut order) = ((f64::INFINITY, 0, count / 2), Vec::from_iter(0..count));
-        let mut positions = order.clone();
+        let edges = triangles.iter().flat_map(|keyed| self.space.edges[keyed.triangle]);
+        let edges = Vec::from_iter(edges.map(|edge| edge.0));
+        let by_edge = order_of(edges.iter().copied());
+        let shared = Vec::from_iter(by_edge.windows(2).filter(|at| edges[at[0]] == edges[at[1]]));
+        let (mut best, mut positions) = ((f64::INFINITY, 0, count / 2), vec![0; count]);
         for key in 0..3 {
-            order.sort_unstable_by(|&a, &b| by(key)(&triangles[a], &triangles[b]));
+            let order = order_of(triangles.iter().map(|keyed| keyed.ranks[key]));
             order.iter().enumerate().for_each(|(position, &index)| positions[index] = position);
             let mut change = vec![0; count];
-            for [a, b] in shared.iter().map(|pair| [0, 1].map(|i| positions[pair[i].1])) {
+            for [a, b] in shared.iter().map(|at| [0, 1].map(|i| positions[at[i] / 3])) {
                 change[a.min(b)] += 1;
                 change[a.max(b)] -= 1;
             }
@@ -161,7 +159,7 @@ impl Dissection<'_> {
                 }
             }
         }
-        triangles.select_nth_unstable_by(best.2, by(best.1));
+        triangles.select_nth_unstable_by_key(best.2, |keyed| keyed.ranks[best.1]);
         best.2
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct Elimination<T> {
     inner: Vec<usize>,
     outer: Vec<usize>,
     pivot: Lu<T>,
-    /// A_ii⁻¹ A_io.
+    /// Xᵀ = A_oi A_ii⁻¹.
     multipliers: Matrix<T>,
 }
 
@@ -54,22 +54,20 @@ impl Front {
     /// The sum of several fronts, and how many of its last unknowns are to be eliminated. `fate`
     /// gets an unknown and its count.
     pub fn sum(parts: &[Self], fate: impl Fn(usize, u32) -> Fate) -> (Self, usize) {
-        let entries = parts.iter().flat_map(|part| &part.unknowns).zip(0..);
-        let mut entries: Vec<(usize, u32, usize)> =
-            entries.map(|(&(unknown, count), index)| (unknown, count, index)).collect();
-        entries.sort_by_key(|entry| entry.0);
-        let merged = entries.chunk_by(|a, b| a.0 == b.0).map(|same| {
-            let count = same.iter().map(|entry| entry.1).sum();
-            (fate(same[0].0, count), count, same)
+        let entries = Vec::from_iter(parts.iter().flat_map(|part| &part.unknowns).copied());
+        let order = order_of(entries.iter().map(|entry| entry.0));
+        let merged = order.chunk_by(|&a, &b| entries[a].0 == entries[b].0).map(|same| {
+            let (unknown, count) = (entries[same[0]].0, same.iter().map(|&i| entries[i].1).sum());
+            (fate(unknown, count), (unknown, count), same)
         });
         let merged: Vec<_> = merged.collect();
         let (mut unknowns, mut places, mut outer) =
             (Vec::with_capacity(merged.len()), vec![None; entries.len()], 0);
         for wanted in [Fate::Kept, Fate::Eliminated] {
             outer = unknowns.len();
-            for (_, count, same) in merged.iter().filter(|(fate, _, _)| *fate == wanted) {
-                same.iter().for_each(|entry| places[entry.2] = Some(unknowns.len()));
-                unknowns.push((same[0].0, *count));
+            for &(_, entry, same) in merged.iter().filter(|(fate, _, _)| *fate == wanted) {
+                same.iter().for_each(|&i| places[i] = Some(unknowns.len()));
+                unknowns.push(entry);
             }
         }
 
@@ -168,6 +166,13 @@ impl Front {
     }
 }
 
+/// The positions of `keys` below 2³², from the least up. One number sorts much faster than a pair.
+pub(crate) fn order_of(keys: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut packed = Vec::from_iter(keys.zip(0..).map(|(key, at)| (key as u64) << 32 | at));
+    packed.sort_unstable();
+    packed.into_iter().map(|both| both as u32 as usize).collect()
+}
+
 /// Adds `part` in the rows and columns `places`. Neighbours mostly stay so, and go in runs.
 fn scatter<S: Scalar, T: Scalar + AddAssign<S>>(
     sum: &mut Matrix<T>,
@@ -199,19 +204,19 @@ impl<T: RealLinear> Elimination<T> {
     ) -> Result<Self, usize> {
         let (outer, inner) = (|| 0..count, || count..unknowns.len());
         let pivot = Lu::new(matrix.block(inner(), inner()));
-        let multipliers = pivot.solve(&matrix.block(inner(), outer()));
+        let multipliers = pivot.divide_beside(matrix, count);
         let is_tame = |v: &T| v.re() * v.re() + v.im() * v.im() <= GROWTH * GROWTH;
         // Without an early exit the test runs in vector registers.
         if !multipliers.data().iter().fold(true, |all, value| all & is_tame(value)) {
             let growth = multipliers.max_norm();
             let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
-            return Err(largest.map_or_else(|| pivot.weakest_column(), |at| at % inner().len()));
+            return Err(largest.map_or_else(|| pivot.weakest_column(), |at| at / count));
         }
         matrix.reduce_leading(&multipliers);
         let (outside, inside) = of_one.split_at_mut(count.min(of_one.len()));
-        for (j, sum) in outside.iter_mut().enumerate() {
-            let terms = multipliers.col(j).iter().zip(&*inside);
-            *sum -= terms.map(|(m, of)| Complex64::new(m.re(), m.im()) * of).sum::<Complex64>();
+        for (i, inner_sum) in inside.iter().enumerate() {
+            let terms = outside.iter_mut().zip(multipliers.col(i));
+            terms.for_each(|(sum, m)| *sum -= Complex64::new(m.re(), m.im()) * inner_sum);
         }
         let [inner, outer] = [inner(), outer()]
             .map(|range| unknowns[range].iter().map(|&(unknown, _)| unknown).collect());
@@ -222,7 +227,7 @@ impl<T: RealLinear> Elimination<T> {
         if load.touches(&self.inner) {
             let inner = load.get(&self.inner);
             let response = T::on_complex(&inner, |f| self.pivot.solve(f));
-            let passed = T::on_complex(&inner, |f| self.multipliers.transpose_times(f));
+            let passed = T::on_complex(&inner, |f| self.multipliers.times(f));
             load.subtract(&self.outer, &passed);
             load.set(&self.inner, &response);
             work.iter_mut().zip(inner.column_products(&response)).for_each(|(sum, w)| *sum += w);
@@ -230,7 +235,8 @@ impl<T: RealLinear> Elimination<T> {
     }
 
     fn backward(&self, field: &mut Coefficients) {
-        let inward = T::on_complex(&field.get(&self.outer), |u| self.multipliers.times(u));
+        let inward =
+            T::on_complex(&field.get(&self.outer), |u| self.multipliers.transpose_times(u));
         field.subtract(&self.inner, &inward);
     }
 }
@@ -265,24 +271,5 @@ impl Step {
             Self::Complex(step) => (&step.inner, &step.outer),
             Self::Rotation(unknowns, _) => (unknowns, unknowns),
         }
-    }
-}
-
-/// Rounding leaves S slightly unsymmetric, which would act as gain or loss.
-pub(crate) fn symmetrise(matrix: &mut Dense) {
-    fn mean<T: Scalar>(a: &mut Matrix<T>) {
-        // In strips, whose rows stay in the cache.
-        for first in (0..a.cols()).step_by(16) {
-            for (i, j) in
-                (first..a.rows()).flat_map(|i| (first..i.min(first + 16)).map(move |j| (i, j)))
-            {
-                a[(i, j)] = (a[(i, j)] + a[(j, i)]) * 0.5.into();
-                a[(j, i)] = a[(i, j)];
-            }
-        }
-    }
-    match matrix {
-        Dense::Real(matrix) => mean(matrix),
-        Dense::Complex(matrix) => mean(matrix),
     }
 }

@@ -71,7 +71,8 @@ impl Narrowing {
 fn rotate<T: Scalar>(matrix: &mut Matrix<T>, start: usize, basis: &Matrix<T>) {
     let run = start..start + basis.rows();
     let mut turned = matrix.block(0..matrix.rows(), run.clone()).times(basis);
-    let corner = basis.transpose_times(&turned.row_block(run.clone()));
+    let mut corner = basis.transpose_times(&turned.row_block(run.clone()));
+    corner.mirror(run.len());
     turned.set_rows(&run.clone().collect::<Vec<_>>(), &corner);
     for j in 0..matrix.cols() {
         match j.checked_sub(start).filter(|_| run.contains(&j)) {

@@ -1,7 +1,7 @@
 //! Several copies of a cell side by side, condensed to their common rim.
 
 use crate::cell::{Cell, Kept};
-use crate::front::{Fate, Front, symmetrise};
+use crate::front::{Fate, Front};
 use blochscat_linalg::Dense;
 
 impl Cell {
@@ -11,8 +11,7 @@ impl Cell {
     /// has the number j · (their count) + i. The sides between copies are eliminated where that is
     /// safe, except for their ends on the top and the bottom.
     pub fn in_a_row(&self, count: usize) -> (Vec<usize>, Dense) {
-        let mut front = self.joined(count.max(1)).trimmed();
-        symmetrise(&mut front.matrix);
+        let front = self.joined(count.max(1)).trimmed();
         (front.unknowns.iter().map(|entry| entry.0).collect(), front.matrix)
     }
 

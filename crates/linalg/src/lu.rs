@@ -1,6 +1,6 @@
 //! Dense LU factorisation with partial pivoting.
 
-use crate::{Matrix, Scalar};
+use crate::{Matrix, Scalar, matrix::in_column_tasks};
 use num_complex::Complex64;
 
 /// The LU factors of a square matrix. A singular matrix gives solutions that are not finite.
@@ -26,9 +26,20 @@ impl<T: Scalar> Lu<T> {
         for column in (0..right.cols()).map(|j| right.col(j)) {
             permuted.extend(self.row_order.iter().map(|&i| column[i]));
         }
-        let mut solution = Matrix::from_vec(size, right.cols(), permuted);
-        solution.in_column_tasks(size, |_, block| T::substitute(self.factors.view(), block));
-        solution
+        let mut x = Matrix::from_vec(size, right.cols(), permuted);
+        in_column_tasks(x.view_mut(), size, |_, block| T::substitute(self.factors.view(), block));
+        x
+    }
+
+    /// M₁₂ A⁻ᵀ, where M₁₂ lies beside the leading square of this `size`. Whole columns are then
+    /// combined, which is quicker than [`Self::solve`] where A is small.
+    #[doc(hidden)]
+    pub fn divide_beside(&self, m: &Matrix<T>, size: usize) -> Matrix<T> {
+        let columns = Vec::from_iter(self.row_order.iter().map(|&i| &m.col(size + i)[..size]));
+        let mut y = Matrix::from_vec(size, columns.len(), columns.concat());
+        let (x, factors) = (y.view_mut().transpose_mut(), self.factors.view());
+        in_column_tasks(x, columns.len(), |_, block| T::substitute(factors, block));
+        y
     }
 
     /// A⁻¹.

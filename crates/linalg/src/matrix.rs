@@ -185,22 +185,27 @@ impl<T: Scalar> Matrix<T> {
         self.accumulate(a.view().transpose(), b.view(), -T::one());
     }
 
-    /// A₁₁ −= A₁₂ · `x`, where A₁₁ is the leading square with as many columns as `x`. The result must
+    /// A₁₁ −= A₁₂ · `y`ᵀ, where A₁₁ is the leading square with as many rows as `y`. The result must
     /// be symmetric: strips of columns are computed from the diagonal down, and mirrored.
     #[doc(hidden)]
-    pub fn reduce_leading(&mut self, x: &Self) {
+    pub fn reduce_leading(&mut self, y: &Self) {
         const STRIP: usize = 32;
-        let (rows, size) = (self.rows, x.cols);
-        let (left, right) = self.data.split_at_mut(rows * size);
-        let a = MatRef::from_column_major_slice(&right[..rows * x.rows], rows, x.rows);
-        in_column_tasks(left, [rows, size], x.rows, |first, mut block| {
+        let size = y.rows;
+        let (left, right) = self.view_mut().split_at_col_mut(size);
+        in_column_tasks(left, y.cols, |first, mut block| {
             for from in (0..block.ncols()).step_by(STRIP) {
                 let (top, width) = (first + from, STRIP.min(block.ncols() - from));
                 let strip = block.as_mut().get_mut(top..size, from..from + width);
-                let x = x.view().subcols(top, width);
-                T::add_product(strip, a.get(top..size, ..), x, -T::one());
+                let x = y.view().subrows(top, width).transpose();
+                T::add_product(strip, right.as_ref().get(top..size, ..y.cols), x, -T::one());
             }
         });
+        self.mirror(size);
+    }
+
+    /// Copies the lower triangle of the leading square of this `size` to its upper one.
+    #[doc(hidden)]
+    pub fn mirror(&mut self, size: usize) {
         (0..size).for_each(|j| (0..j).for_each(|i| self[(i, j)] = self[(j, i)]));
     }
 
@@ -212,14 +217,10 @@ impl<T: Scalar> Matrix<T> {
 
     fn accumulate(&mut self, a: MatRef<T>, b: MatRef<T>, factor: T) {
         assert_eq!(self.cols, b.ncols());
-        self.in_column_tasks(a.ncols(), |first, block| {
+        in_column_tasks(self.view_mut(), a.ncols(), |first, block| {
             let b = b.subcols(first, block.ncols());
             T::add_product(block, a, b, factor);
         });
-    }
-
-    pub(crate) fn in_column_tasks(&mut self, depth: usize, task: impl Fn(usize, MatMut<T>) + Sync) {
-        in_column_tasks(&mut self.data, [self.rows, self.cols], depth, task);
     }
 
     pub(crate) fn view(&self) -> MatRef<'_, T> {
@@ -231,21 +232,23 @@ impl<T: Scalar> Matrix<T> {
     }
 }
 
-/// Runs `task` on blocks of columns. An entry costs `depth` multiplications.
-fn in_column_tasks<T: Scalar>(
-    data: &mut [T],
-    [rows, cols]: [usize; 2],
+/// Runs `task` on blocks of columns, each with its first's number. An entry costs `depth` products.
+pub(crate) fn in_column_tasks<T: Scalar>(
+    mut rest: MatMut<T>,
     depth: usize,
     task: impl Fn(usize, MatMut<T>) + Sync,
 ) {
-    if data.len() * depth < THREAD_WORK {
-        return task(0, MatMut::from_column_major_slice_mut(data, rows, cols));
+    let cols = rest.ncols();
+    if rest.nrows() * cols * depth < THREAD_WORK {
+        return task(0, rest);
     }
-    let width = cols.div_ceil(2 * cols.div_ceil(2 * TASK_COLUMNS));
-    data.par_chunks_mut(rows * width).enumerate().for_each(|(n, chunk)| {
-        let cols = chunk.len() / rows;
-        task(n * width, MatMut::from_column_major_slice_mut(chunk, rows, cols));
-    });
+    let (width, mut blocks) = (cols.div_ceil(2 * cols.div_ceil(2 * TASK_COLUMNS)), Vec::new());
+    for first in (0..cols).step_by(width) {
+        let block;
+        (block, rest) = rest.split_at_col_mut(width.min(cols - first));
+        blocks.push((first, block));
+    }
+    blocks.into_par_iter().for_each(|(first, block)| task(first, block));
 }
 
 impl<T> Index<(usize, usize)> for Matrix<T> {
