@@ -99,12 +99,12 @@ struct Filler<'a> {
 
 /// A triangle's shape, and the point whose insertion would mend it.
 struct Shape {
+    /// Anticlockwise, from the shortest edge.
+    corners: [Point; 3],
     /// Circumradius over shortest edge; 0 in the tip of a wedge, which nothing can mend.
     skinniness: f64,
     widest_angle: f64,
     longest: f64,
-    /// The longest edge that is wanted here.
-    size: f64,
     remedy: Point,
 }
 
@@ -182,7 +182,7 @@ impl Filler<'_> {
         }
     }
 
-    fn shape(&self, face: Face, region: usize) -> Shape {
+    fn shape(&self, face: Face) -> Shape {
         let handle = self.cdt.face(face);
         let edges = handle.adjacent_edges();
         let shortest = edges.into_iter().min_by(|a, b| a.length_2().total_cmp(&b.length_2()));
@@ -198,6 +198,14 @@ impl Filler<'_> {
             (a[1] + b[1]) / 2.0 + height * (b[0] - a[0]),
         ];
         let is_tip = shortest.next().is_constraint_edge() && shortest.prev().is_constraint_edge();
+        let skinniness = if is_tip { 0.0 } else { radius / base };
+        let (from_a, from_b) = (distance(a, c), distance(b, c));
+        let widest_angle = if from_a > from_b { angle(a, b, c) } else { angle(c, a, b) };
+        Shape { corners: [a, b, c], skinniness, widest_angle, longest: from_a.max(from_b), remedy }
+    }
+
+    /// The longest edge that is wanted for a triangle.
+    fn size(&self, [a, b, c]: [Point; 3], region: usize) -> f64 {
         let sides = [[a, b], [b, c], [c, a]];
         let gap = |point: Point| match sides.iter().all(|&[p, q]| orientation(p, q, point) >= 0.0) {
             true => 0.0,
@@ -205,18 +213,8 @@ impl Filler<'_> {
         };
         let near = self.spots.iter().filter(|spot| distance(spot.0, a) < 4.0 * distance(a, c));
         let centre = [0, 1].map(|i| (a[i] + b[i] + c[i]) / 3.0);
-        let size = near
-            .map(|&(at, size)| size + self.resolution.grading * gap(at))
-            .fold(self.sizing.at(centre, region), f64::min);
-        let skinniness = if is_tip { 0.0 } else { radius / base };
-        let widest_angle = angle(c, a, b).max(angle(a, b, c));
-        Shape {
-            skinniness,
-            widest_angle,
-            longest: distance(a, c).max(distance(b, c)),
-            size,
-            remedy,
-        }
+        near.map(|&(at, size)| size + self.resolution.grading * gap(at))
+            .fold(self.sizing.at(centre, region), f64::min)
     }
 
     /// The segments that `point`, inserted from `face`, would come too close to or lie behind.
@@ -249,10 +247,10 @@ impl Filler<'_> {
             if self.corners(face) != corners {
                 continue;
             }
-            let shape = self.shape(face, region);
+            let shape = self.shape(face);
             let poor = shape.skinniness > POOR[0]
                 || shape.widest_angle > POOR[1]
-                || shape.longest > 1.3 * shape.size;
+                || shape.longest > 1.3 * self.size(shape.corners, region);
             if !poor || self.apex(face).is_some() || !self.blockers(face, shape.remedy).is_empty() {
                 continue;
             }
@@ -280,8 +278,7 @@ impl Filler<'_> {
             distance(self.position(a), self.position(b))
         };
         for (face, region) in self.faces().map_err(|_| Error::Unmeshable)? {
-            let (shape, corners, apex) =
-                (self.shape(face, region), self.corners(face), self.apex(face));
+            let (shape, corners, apex) = (self.shape(face), self.corners(face), self.apex(face));
             // Deep in a cusp or a hairline crack no number of splits would help, and the field
             // there is zero or constant across it.
             let in_crack = shape.skinniness > 20.0 && shape.longest < 0.02 * self.resolution.size;
