@@ -51,7 +51,7 @@ pub fn run_against(
     let paces = runner.paces.take();
     if !paces.is_empty() {
         let case = format!("the slowest of all {} timings, against the baseline", paces.len());
-        rows.at_most(&case, 1.1, blochscat_linalg::largest(paces), String::new());
+        rows.at_most(&case, process::PACE, blochscat_linalg::largest(paces), String::new());
     }
     let head = "case\ttarget\tmeasured\tverdict\ttimes and true errors";
     let summary = format!("{}\n{}", table(head, &rows.rows), rows.notes);

@@ -12,6 +12,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 pub(super) const ONE_THREAD: &[&str] = &["--threads", "1"];
+/// The most that a time may be, over the baseline's.
+pub(super) const PACE: f64 = 1.1;
 
 /// The median of some runs of one scene.
 pub(super) struct Timing {
@@ -51,6 +53,11 @@ fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
     let lists = lists(a).into_iter().zip(lists(b)).map(|(a, b)| relative(a.into_iter().zip(b)));
     let [a, b] = [a, b].map(|result| result.orders.iter().chain(&result.orders_below).flatten());
     largest(lists.chain(a.zip(b).map(|(a, b)| (a.efficiency - b.efficiency).abs())))
+}
+
+/// Whether a sign test at three deviations leaves the median on either side of [`PACE`].
+fn is_in_doubt(ratios: &[f64]) -> bool {
+    ratios.iter().map(|r| (r - PACE).signum()).sum::<f64>().powi(2) < 9.0 * ratios.len() as f64
 }
 
 pub(super) struct Runner {
@@ -98,7 +105,9 @@ impl Runner {
         // A tenth is within the noise of one run, so a comparison takes more of them.
         let counts = if self.baseline.is_some() { [31, 15, 3] } else { [11, 5, 1] };
         let count = |first: &f64| counts[[0.3, 2.0].partition_point(|limit| limit <= first)];
-        while times.len() < times.first().map_or(1, count) {
+        let start = Instant::now();
+        let goes_on = |ratios: &[f64]| is_in_doubt(ratios) && start.elapsed().as_secs() < 60;
+        while times.len() < times.first().map_or(1, count) || goes_on(&ratios) {
             let seconds;
             (seconds, output) = self.run(&self.binary, verb, flags)?;
             times.push(seconds);
