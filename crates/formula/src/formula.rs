@@ -1,8 +1,7 @@
 //! A parser by precedence climbing, and a stack machine for what it gives.
 
-use blochscat_words::Unit;
 use blochscat_words::internal::excerpt;
-use blochscat_words::suggestion;
+use blochscat_words::{Unit, suggestion};
 use std::f64::consts::{E, PI, TAU};
 
 /// The most characters, and the deepest nesting.

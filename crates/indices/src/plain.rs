@@ -7,9 +7,8 @@ use crate::heading::{self, Axis, Quantity};
 use crate::loss;
 use blochscat_design::Complex64;
 use blochscat_tables::internal::{self as table, Rows, words};
-use blochscat_words::Unit;
-use blochscat_words::brief;
 use blochscat_words::internal::excerpt;
+use blochscat_words::{Unit, brief};
 use std::f64::consts::PI;
 
 /// What a scene says of a table.

@@ -1,9 +1,8 @@
 //! What was read from an index table, for the user to check.
 
 use crate::curve::{Curve, IndexTable};
-use blochscat_words::Unit;
-use blochscat_words::brief;
 use blochscat_words::internal::complex;
+use blochscat_words::{Unit, brief};
 use std::path::PathBuf;
 
 /// What was found in an index table. It prints as that, and as the index at the scene's wavelength.

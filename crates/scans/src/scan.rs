@@ -4,9 +4,8 @@ use crate::Options;
 use crate::Point;
 use crate::columns::{ACROSS, UP};
 use blochscat_tables::internal::{Rows, words};
-use blochscat_words::Unit;
-use blochscat_words::brief;
 use blochscat_words::internal::excerpt;
+use blochscat_words::{Unit, brief};
 
 /// Units that instruments use and that are no power of ten of a metre.
 const IMPERIAL: [&str; 9] =

@@ -1,8 +1,7 @@
 //! The periodic surface and its defects.
 
-use blochscat_curves::Purpose;
 use blochscat_curves::internal::{Piece, SLIVER, append_graph, check_crossing, positive, spline};
-use blochscat_curves::{Curve, Error, Point, distance};
+use blochscat_curves::{Curve, Error, Point, Purpose, distance};
 
 /// Ends that should meet may miss by this fraction of the period, as typed numbers do.
 pub(crate) const SLACK: f64 = 1e-6;
