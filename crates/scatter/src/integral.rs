@@ -10,7 +10,7 @@
 use crate::spectrum::Spectrum;
 use crate::zone::Zone;
 use blochscat_contour::adaptive::{Panel, Stretch};
-use blochscat_coupled::internal::{Channel, Complexes, Loads, Period};
+use blochscat_coupled::internal::{Channel, Complexes, Loads, Period, Target};
 use blochscat_dtn::Alpha;
 use blochscat_incident::Descending;
 use blochscat_linalg::Matrix;
@@ -43,6 +43,24 @@ pub(crate) struct Node {
 pub(crate) struct Batch {
     pub nodes: Vec<Node>,
     pub values: Complexes,
+}
+
+impl Batch {
+    /// Its part of the integral times e^{iαΛc}, a column for each of the `targets`' cells c.
+    pub fn in_cells(&self, period: &Period, targets: &[Target]) -> Complexes {
+        let mut waves = Matrix::zeros(self.nodes.len(), targets.len());
+        for (f, &Node { alpha, weight, .. }) in self.nodes.iter().enumerate() {
+            let step = period.phase(alpha, 1);
+            for (t, &(cell, _)) in targets.iter().enumerate() {
+                // A product is far cheaper than an exponential, and 15 in a row lose a digit at most.
+                waves[(f, t)] = match t % 16 > 0 && targets[t - 1].0 == cell - 1 {
+                    true => waves[(f, t - 1)] * step,
+                    false => weight * period.phase(alpha, cell),
+                };
+            }
+        }
+        self.values.times(&waves)
+    }
 }
 
 /// The sources whose spectra fall on one end.
@@ -174,28 +192,23 @@ impl<'a> Integral<'a> {
 
     /// The sum of `term` over all batches. The order of the sum does not depend on the threads.
     pub fn sum(&self, rows: Rows, term: impl Fn(&Batch) -> Complexes + Sync) -> Complexes {
-        let add = |sum: Option<Complexes>, term: Complexes| {
-            Some(sum.map_or(term.clone(), |mut sum| {
-                sum += &term;
-                sum
-            }))
+        let add = |mut sum: Complexes, term: Complexes| {
+            sum += &term;
+            sum
         };
         let half = |&(index, mirrored): &(usize, bool)| {
             let panel = &self.zone.half.panels()[index];
             let responses = self.responses(panel, mirrored, rows);
-            self.stretches[index].chunks(BATCH * GROUP).fold(None, |sum, group| {
-                let terms = group.par_chunks(BATCH).map(|stretches| {
-                    term(&self.batch(panel, mirrored, rows, &responses, stretches))
-                });
-                terms.collect::<Vec<_>>().into_iter().fold(sum, add)
-            })
+            let term = |some| term(&self.batch(panel, mirrored, rows, &responses, some));
+            let groups = self.stretches[index].chunks(BATCH * GROUP);
+            groups.flat_map(|all| all.par_chunks(BATCH).map(term).collect::<Vec<_>>()).reduce(add)
         };
         let halves: Vec<(usize, bool)> =
             (0..self.stretches.len()).flat_map(|index| [(index, false), (index, true)]).collect();
         let sums = halves
             .chunks(GROUP)
             .flat_map(|group| group.par_iter().filter_map(half).collect::<Vec<_>>());
-        sums.fold(None, add).unwrap_or_else(|| Matrix::zeros(0, 0))
+        sums.reduce(add).unwrap_or_else(|| Matrix::zeros(0, 0))
     }
 
     /// The weights of the fine nodes in 0 < α < π/Λ that are not poles, and their steps from `alpha`.
@@ -248,9 +261,8 @@ impl<'a> Integral<'a> {
         let mut input = Matrix::zeros(self.inputs, self.width);
         Loads::transform(&self.loads, alpha, period.length(), &mut input);
         for (j, spectrum) in self.spectra.iter().enumerate() {
-            spectrum.iter().for_each(|spectrum| {
-                spectrum.add(alpha.value() * period.length(), input.col_mut(j))
-            });
+            let phase = alpha.value() * period.length();
+            spectrum.iter().for_each(|spectrum| spectrum.add(phase, input.col_mut(j)));
         }
         for Falling { end, waves, highest, first } in &self.falling {
             let end = &period.ends[*end];

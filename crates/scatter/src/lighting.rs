@@ -176,8 +176,7 @@ impl Background for Lighting<'_> {
 
     fn field(&self, targets: &[Target]) -> Result<Vec<Complexes>, Error> {
         let period = &self.grating.period;
-        let mut spectral: Vec<usize> =
-            targets.iter().flat_map(|target| &target.1).copied().collect();
+        let mut spectral = Vec::from_iter(targets.iter().flat_map(|target| &target.1).copied());
         spectral.sort_unstable();
         spectral.dedup();
         spectral.retain(|&source| self.spectrum(source).is_some());
@@ -186,13 +185,9 @@ impl Background for Lighting<'_> {
             let middle = period.ends[0].origin[0];
             let places: Vec<Point> =
                 targets.iter().map(|t| [middle + t.0 as f64 * period.length(), 0.0]).collect();
-            integrated =
-                self.integral(&Loads::default(), &spectral, &places)?.sum(Rows::Owned, |batch| {
-                    let phase = |f: usize, t: usize| {
-                        batch.nodes[f].weight * period.phase(batch.nodes[f].alpha, targets[t].0)
-                    };
-                    batch.values.times(&Matrix::from_fn(batch.nodes.len(), targets.len(), phase))
-                });
+            let none = Loads::default();
+            let integral = self.integral(&none, &spectral, &places)?;
+            integrated = integral.sum(Rows::Owned, |batch| batch.in_cells(period, targets));
         }
         let field = |(t, (cell, sources)): (usize, &Target)| {
             let mut field = Matrix::zeros(period.size, sources.len());
@@ -201,9 +196,8 @@ impl Background for Lighting<'_> {
                     let phase = period.phase(wave.alpha, *cell);
                     field.col_mut(j).copy_from_slice(wave.owned.map(|v| v * phase).data());
                 } else if let Ok(position) = spectral.binary_search(&source) {
-                    field.col_mut(j).copy_from_slice(
-                        &integrated.col(t)[position * period.size..][..period.size],
-                    );
+                    let values = &integrated.col(t)[position * period.size..][..period.size];
+                    field.col_mut(j).copy_from_slice(values);
                 }
             }
             field
