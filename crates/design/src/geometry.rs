@@ -1,10 +1,9 @@
 //! A scene's shapes, checked, scaled to the period 2π and cut into cells.
 
-use crate::Region;
 use crate::design::Design;
 use crate::period::ScenePeriod;
 use crate::shape::{Change, Figure, Outline, Top};
-use crate::{Defect, Fill, Invalid, Part, Point, Shape, Surface, limits};
+use crate::{Defect, Fill, Invalid, Part, Point, Region, Shape, Surface, limits};
 use blochscat_mesh::{Profile, Purpose, Structure, Tile, Tiling, distance};
 use blochscat_words::internal::shown;
 use std::f64::consts::TAU;

@@ -1,8 +1,7 @@
 //! What was read from a profile file, for the user to check.
 
-use crate::Options;
-use crate::Point;
 use crate::doubt::Doubt;
+use crate::{Options, Point};
 use blochscat_words::{Unit, brief};
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,7 @@
 //! A file's samples, and their conversion to the scene's unit.
 
-use crate::Options;
-use crate::Point;
 use crate::columns::{ACROSS, UP};
+use crate::{Options, Point};
 use blochscat_tables::internal::{Rows, words};
 use blochscat_words::internal::excerpt;
 use blochscat_words::{Unit, brief};

@@ -1,10 +1,9 @@
 //! What only earlier releases' callers use: a lone wall cut into cells, which is the simplest
 //! [`Tiling`], and two rough tests of symmetry.
 
-use crate::arrangement;
 use crate::outline::Outline;
 use crate::symmetry::Likeness;
-use crate::{Profile, Structure, Tiling};
+use crate::{Profile, Structure, Tiling, arrangement};
 use blochscat_curves::{Curve, Error, Point};
 use std::ops::Range;
 

@@ -1,9 +1,8 @@
 //! A periodic structure with local defects, as a list of things that are painted in order.
 
-use crate::arrangement;
 use crate::cut::{self, Features};
 use crate::outline::Outline;
-use crate::{Profile, Tiling};
+use crate::{Profile, Tiling, arrangement};
 use blochscat_curves::{Error, Shape};
 use std::ops::Range;
 
