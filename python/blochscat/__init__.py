@@ -7,13 +7,14 @@ angles are in degrees from the normal, and lengths may be in any one unit.
 from ._native import VERSION as __version__
 from ._native import set_threads
 from .errors import NotConverged, SceneError
-from .parts import Defect, Inclusion, Layer, Output, Solver, Source, Surface
+from .parts import Back, Defect, Inclusion, Layer, Output, Solver, Source, Surface
 from .results import FarField, Field, Orders, Probes, Result
 from .scans import Profile, fold
 from .scene import Fit, Preview, Scene, load
 from .solution import Solution, Sweep
 
 __all__ = [
+    "Back",
     "Defect",
     "FarField",
     "Field",

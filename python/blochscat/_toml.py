@@ -13,6 +13,8 @@ from .errors import SceneError
 from .parts import Part
 
 Functions = list[tuple[str, Callable[[float], complex]]]
+#: The keys that take a function.
+_FUNCTIONS = ("height", "offset", "density", "material", "cover", "index", "permittivity", "speed")
 
 
 def _quoted(text: str) -> str:
@@ -55,7 +57,7 @@ def _value(key: str, value: Any, functions: Functions) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(_entries(value, functions, key == "materials")) + " }"
     if callable(value):
-        if key not in ("height", "offset", "density", "material", "cover", "index"):
+        if key not in _FUNCTIONS:
             raise SceneError(f"`{key}` cannot be a function; give a number, or a formula in quotes")
         functions.append((f"<function {len(functions) + 1}>", value))
         return _quoted(functions[-1][0])

@@ -14,8 +14,9 @@ Number: TypeAlias = float | str
 Numbers: TypeAlias = ArrayLike | Sequence[Any]
 #: A number, a formula in x, or a function of one float.
 Curve: TypeAlias = Number | Callable[[float], float]
-#: An index; a name from `materials`; the path of a table; a function of the wavelength; or a dict
-#: with `permittivity`, or with `density` and `speed`.
+#: An index; a name from `materials`; the path of a table; a function of the wavelength; a formula in
+#: `wavelength`, `wavenumber` or `energy`; or a dict with `permittivity`, with `density` and `speed`,
+#: or with `file`.
 Material: TypeAlias = (
     complex
     | str
@@ -77,11 +78,23 @@ class Surface(_Fill, _Path):
 
 @dataclass(kw_only=True, repr=False)
 class Layer(_Path):
-    """A `material` with a `thickness`, or under a top of its own. Layers go from the bottom up."""
+    """A `material` with a `thickness`, or under a top of its own. Layers go from the bottom up.
+
+    A group has `layers` instead, and stands for `repeat` copies of them.
+    """
 
     thickness: Number | None = None
     height: Curve | None = None
     material: Material | None = None
+    repeat: int | str | None = None
+    layers: Sequence["Layer | Mapping[str, Any]"] | None = None
+
+
+@dataclass(kw_only=True, repr=False)
+class Back(_Fill):
+    """The far face of a substrate of this `thickness`, and what lies under it."""
+
+    thickness: Number | None = None
 
 
 @dataclass(kw_only=True, repr=False)
@@ -115,7 +128,7 @@ class Source(Part):
     focus: Numbers | None = None
     density: Number | Callable[[float], complex] | None = None
     from_: str | None = None
-    mode: int | None = None
+    mode: int | str | None = None
     towards: str | None = None
 
 

@@ -141,7 +141,11 @@ class Result:
         orders = sorted({order for listed in lists for order in listed})
 
         def column(key: str, absent: Any) -> Any:
-            rows = ([listed[n][key] if n in listed else absent for n in orders] for listed in lists)
+            unknown = np.full(np.shape(absent), np.nan).tolist()
+            rows = (
+                [listed[n].get(key, unknown) if n in listed else absent for n in orders]
+                for listed in lists
+            )
             return self._stack(rows, (len(orders), *np.shape(absent)))
 
         amplitude = _complex(column("amplitude", [0, 0]))

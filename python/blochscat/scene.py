@@ -48,9 +48,9 @@ class Scene:
     """A structure, its sources and what is wanted of it, with the keys of a scene file.
 
     The keys are `period`, `wavelength` or `wavenumber`, `polarisation`, `unit`, `cover`,
-    `materials`, `parameters`, `surface`, `layer`, `inclusion`, `defect`, `source`, `solver` and
-    `output`. They come as a dict, as keywords, or both. Tables are dicts or the classes of the same
-    names, alone or in a list. A scene never changes.
+    `materials`, `parameters`, `surface`, `back`, `layer`, `inclusion`, `defect`, `source`,
+    `solver` and `output`. They come as a dict, as keywords, or both. Tables are dicts or the
+    classes of the same names, alone or in a list. A scene never changes.
     """
 
     #: The files that it names, as they were when it was made.

@@ -182,19 +182,24 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         (judged.error_estimate(), judged.answer.modes_hidden_by.is_some());
     let Judged { answer, grating, estimates, modes, .. } = judged;
     let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
+        let reported = |result: &SourceResult| {
+            let mut result = result.clone().with_waves(modes.iter().copied());
+            SourceAnswer::blank_unknown(model, index, &mut result, f64::NAN);
+            result
+        };
         let least =
             largest([estimate.floor * Derivative::SLACK, estimate.omitted, estimate.rounding]);
         let derivative =
             |((parameter, slopes), &change): ((&Parameter, &Result<Vec<Slope>, String>), &f64)| {
                 let rates = slopes.as_ref().map_err(String::clone).map(|slopes| {
-                    let mut rates = slopes[index].rates.clone().with_waves(modes.iter().copied());
+                    let mut rates = reported(&slopes[index].rates);
                     rates.error_estimate = largest([change, slopes[index].floor, least]);
                     rates
                 });
                 Derivative::new(parameter.name(), rates)
             };
         let derivatives = model.scene.parameters.iter().zip(&answer.slopes).zip(&estimate.slopes);
-        let mut result = source.result.with_waves(modes.iter().copied());
+        let mut result = reported(&source.result);
         result.derivatives = derivatives.map(derivative).collect();
         (result.error_estimate, result.tiny) = (estimate.of_results(), estimate.tiny);
         result
@@ -208,10 +213,9 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         wavenumber: wave.wavenumber * model.scale,
         group_velocity: wave.group_velocity,
     };
-    let half_spaces =
-        [0].into_iter().chain(model.is_open_below().then_some(model.geometry.tiling.lowest));
+    let indices = [model.media.bulk(0)].into_iter().chain(model.index_below());
     let guided_modes = modes.iter().map(|&index| mode(&answer.waves[index])).collect();
-    let light_lines = half_spaces.map(|i| model.scene.wavenumber * model.media.bulk(i)).collect();
+    let light_lines = indices.map(|index| model.scene.wavenumber * index).collect();
     Ok(Solution { error_estimate, guided_modes, light_lines, results, size: answer.size, warnings })
 }
 

@@ -10,6 +10,7 @@ use crate::{
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::distance;
 use blochscat_results::internal::Computed;
+use blochscat_scatter::internal::Echoed;
 use blochscat_scatter::{self as scatter, Fields, Grating, Half, Source};
 use rayon::prelude::*;
 
@@ -96,9 +97,18 @@ struct Column<'a> {
 impl Column<'_> {
     fn results(&self) -> Computed {
         let (&Self { model, all, index, .. }, k) = (self, self.model.scene.wavenumber);
-        let shares = self.solution.absorbed_by(index);
-        let lossy = shares.iter().flatten().zip(model.media.periodic());
+        let plane = self.plane_wave();
+        let shares = plane.as_ref().map(|plane| &plane.absorbed);
+        let lossy = shares.into_iter().flatten().zip(model.media.periodic());
         let lossy = lossy.filter(|&(_, item)| model.media.fillings[item].is_lossy());
+        let lossy = lossy.map(|(&share, item)| Absorption::new(model.geometry.names[item], share));
+        let behind = plane.iter().filter(|_| model.media.back.is_some_and(|back| back.is_lossy()));
+        let behind = behind.map(|plane| Absorption::new(Region::Back, plane.absorbed_behind));
+        let orders = |half: Half| {
+            let each = plane.iter().flat_map(|plane| &plane.orders[half as usize]);
+            each.map(|o| Order::new(o.order, o.angle.to_degrees(), o.amplitude, o.efficiency))
+                .collect()
+        };
         let flux = model.scene.flux.iter().zip(&all.flux);
         // ∫ |F|² dθ is the power over a k.
         let width = |power: f64, item: usize| {
@@ -111,32 +121,47 @@ impl Column<'_> {
             probes: self.probes(),
             far_field: all.far[Half::Above as usize][index].values.clone(),
             far_field_below: all.far[Half::Below as usize][index].values.clone(),
-            orders: self.orders(Half::Above),
-            orders_below: self.orders(Half::Below),
-            absorbed: shares.as_ref().map(|shares| shares.iter().sum()),
-            absorbed_by: lossy
-                .map(|(&share, item)| Absorption::new(model.geometry.names[item], share))
-                .collect(),
+            orders: orders(Half::Above),
+            orders_below: orders(Half::Below),
+            absorbed: plane
+                .as_ref()
+                .map(|plane| plane.absorbed.iter().sum::<f64>() + plane.absorbed_behind),
+            absorbed_by: lossy.chain(behind).collect(),
             scattering_width: all.scattered[index]
                 .map(|[up, down]| ScatteringWidth::new(width(up, 0), width(down, lowest))),
             power: all.powers[index]
                 .map(|p| Power::new(p.emitted, p.radiated, p.guided, p.absorbed, p.radiated_below)),
             modes,
             launched,
-            transmitted: shares.as_ref().map(|shares| self.transmitted(shares)),
+            transmitted: plane.as_ref().map(|plane| self.transmitted(plane)),
             flux: flux.map(|(&[from, to], line)| Flux::new(from, to, line[index][0] / k)).collect(),
         }
     }
 
-    /// What a plane wave's far side carries off or takes up, given each item's loss in `shares`.
-    fn transmitted(&self, shares: &[f64]) -> f64 {
-        let (half, region) = match self.model.scene.sources[self.source].is_from_below() {
-            true => (Half::Above, Region::Cover),
-            false => (Half::Below, Region::Substrate),
+    /// Where a plane wave's power ends up.
+    fn plane_wave(&self) -> Option<Echoed> {
+        if let Some(back) = &self.model.placed.back {
+            return self.solution.with_echoes(self.index, back);
+        }
+        let orders = [Half::Above, Half::Below]
+            .map(|half| self.solution.orders_in(half, self.index).unwrap_or_default().0);
+        Some(Echoed {
+            orders,
+            absorbed: self.solution.absorbed_by(self.index)?,
+            absorbed_behind: 0.0,
+        })
+    }
+
+    /// What the far side of all carries off or takes up.
+    fn transmitted(&self, plane: &Echoed) -> f64 {
+        let substrate =
+            self.model.geometry.names.iter().position(|name| *name == Region::Substrate);
+        let (half, lost) = match substrate {
+            _ if self.model.scene.sources[self.source].is_from_below() => (Half::Above, 0.0),
+            Some(item) if self.model.placed.back.is_none() => (Half::Below, plane.absorbed[item]),
+            _ => (Half::Below, plane.absorbed_behind),
         };
-        let lost = self.model.geometry.names.iter().zip(shares).find(|(name, _)| **name == region);
-        let carried = self.orders(half).into_iter().map(|order| order.efficiency);
-        carried.fold(lost.map_or(0.0, |(_, &share)| share), |sum, share| sum + share)
+        plane.orders[half as usize].iter().fold(lost, |sum, order| sum + order.efficiency)
     }
 
     fn incident(&self, [x, y]: Point) -> Complex64 {
@@ -162,12 +187,6 @@ impl Column<'_> {
             .enumerate()
             .map(probe)
             .collect()
-    }
-
-    fn orders(&self, half: Half) -> Vec<Order> {
-        let (orders, _) = self.solution.orders_in(half, self.index).unwrap_or_default();
-        let each = orders.iter();
-        each.map(|o| Order::new(o.order, o.angle.to_degrees(), o.amplitude, o.efficiency)).collect()
     }
 
     /// What goes into each surface wave: from a guided wave, or else from any other that has a power.
@@ -251,7 +270,9 @@ impl Column<'_> {
             result,
             lists,
             detuning: detunings.chain(solution.detuning(index)).fold(f64::INFINITY, f64::min),
-            stored: solution.stored(index).filter(|_| model.wants_only_orders()),
+            stored: solution
+                .stored(index)
+                .filter(|_| model.wants_only_orders() && model.placed.back.is_none()),
             rounding: largest(
                 far().map(|pattern| pattern.rounding).chain([doubt.orders, in_field]),
             ),
@@ -261,6 +282,14 @@ impl Column<'_> {
 }
 
 impl SourceAnswer {
+    /// Puts `blank` in the place of each number that the source with this `index` does not have.
+    pub fn blank_unknown(model: &Model, _index: usize, result: &mut SourceResult, blank: f64) {
+        if model.placed.back.is_some() {
+            let orders = result.orders.iter_mut().chain(&mut result.orders_below);
+            orders.for_each(|order| order.amplitude = Complex64::new(blank, blank));
+        }
+    }
+
     /// One for each column of `solution`, which may repeat the model's sources.
     pub fn all(model: &Model, grating: &Grating, solution: &Fields) -> Result<Vec<Self>, Error> {
         let all = &Gathered::new(model, grating, solution).map_err(failed)?;

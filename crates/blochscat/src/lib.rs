@@ -58,6 +58,7 @@
 //! be in any one unit. The work runs on the current `rayon` thread pool.
 
 mod answer;
+mod back;
 mod control;
 mod crossing;
 mod derivative;
@@ -84,7 +85,7 @@ mod solution;
 mod waves;
 
 pub use blochscat_design::{
-    Boundary, Complex64, Defect, Fill, Grid, Inclusion, Join, Layer, Material, Part, Point,
+    Back, Boundary, Complex64, Defect, Fill, Grid, Inclusion, Join, Layer, Material, Part, Point,
     Polarisation, Region, Shape, Source, Surface, Towards, limits,
 };
 pub use blochscat_results::plain::*;

@@ -9,8 +9,8 @@ use blochscat_design::internal::{Band, Geometry, Limit, Media, Role, ScenePeriod
 use blochscat_dtn::Lattice;
 use blochscat_fem::{Filling, Wall};
 use blochscat_mesh::{Interface, Mesh, Purpose};
-use blochscat_scatter::Grating;
 use blochscat_scatter::internal::{Accuracy, PeriodicOperator, Spaces};
+use blochscat_scatter::{Grating, Source};
 use blochscat_tiling::internal::Likeness;
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -206,19 +206,30 @@ impl<'a> Model<'a> {
     /// The wavenumbers of the cover and of the substrate; 0 where no wave can leave.
     pub fn light_lines(&self) -> [f64; 2] {
         [0, self.geometry.tiling.lowest].map(|item| {
-            f64::from(self.media.is_clear(item)) * self.lattice.wavenumber() * self.media.bulk(item)
+            let is_open = self.media.is_clear(item) || self.placed.back.is_some();
+            f64::from(is_open) * self.lattice.wavenumber() * self.media.bulk(item)
         })
     }
 
     /// Each plane wave's half-space (1 is below) and angle, and the same for each direction in
     /// which there is a far field.
     pub fn directions(&self) -> impl Iterator<Item = (usize, f64)> {
-        let sources = self.scene.sources.iter();
-        let planes = sources
-            .filter_map(|source| Some((source.is_from_below().into(), source.plane_angle()?)));
+        let sources = self.scene.sources.iter().zip(&self.placed.lights);
+        let planes = sources.filter_map(|(source, light)| match light.source {
+            Source::PlaneFromBelow(inside) if self.placed.back.is_some() => {
+                Some((1, inside.to_degrees()))
+            }
+            _ => Some((source.is_from_below().into(), source.plane_angle()?)),
+        });
         let far = [&self.scene.far_field, &self.scene.far_field_below].into_iter().enumerate();
         let far = far.flat_map(|(half, angles)| angles.iter().map(move |&angle| (half, angle)));
         planes.chain(far.filter(|far| self.has_local_loads() && far.1.abs() < 90.0))
+    }
+
+    /// The index of the medium in which waves can leave below: under the far face, if there is one.
+    pub fn index_below(&self) -> Option<f64> {
+        let below = self.media.back.unwrap_or(self.media.fillings[self.geometry.tiling.lowest]);
+        below.medium().filter(|_| below.is_clear()).map(|medium| medium.index.re)
     }
 
     /// Whether waves can leave downwards.

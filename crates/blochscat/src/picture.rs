@@ -39,7 +39,7 @@ pub(crate) fn add(
     sources: &[Source],
     results: &mut [SourceResult],
 ) -> Result<(), Error> {
-    if !model.scene.pictures && model.scene.grid.is_none() {
+    if !model.scene.pictures && model.scene.grid.is_none() || model.placed.back.is_some() {
         return Ok(());
     }
     let solution = grating.solve_for(sources)?;

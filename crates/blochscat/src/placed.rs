@@ -1,9 +1,10 @@
 //! A scene's sources, probes and lines, checked and scaled.
 
-use crate::{Part, Point, Scene};
+use crate::{Part, Point, Scene, back};
 use blochscat_design::internal::{Geometry, Invalid, Media, Placement, ScenePeriod};
 use blochscat_fem::Medium;
 use blochscat_scatter::Source;
+use blochscat_scatter::internal::Back;
 use std::f64::consts::TAU;
 
 /// A source, ready for the solver.
@@ -32,6 +33,7 @@ pub(crate) struct Placed {
     pub span: [f64; 2],
     /// The greatest distance of any of them from the origin.
     pub radius: f64,
+    pub back: Option<Back>,
 }
 
 impl Placed {
@@ -45,6 +47,7 @@ impl Placed {
     ) -> Result<Self, Invalid> {
         let (tiling, scale) = (&geometry.tiling, TAU / period.length);
         let scaled = |at: Point| at.map(|v| v * scale);
+        let back = back::face(scene, geometry, media, scale)?;
         if !scene.far_field_below.is_empty() {
             require_open(media, tiling.lowest, Part::FarFieldBelow(0), "a far field below")?;
         }
@@ -54,7 +57,9 @@ impl Placed {
                 let blur = placement.source(part, at)?;
                 (tiling.item_at(at), blur)
             } else if source.is_from_below() {
-                require_open(media, tiling.lowest, part, "light from below")?;
+                if back.is_none() {
+                    require_open(media, tiling.lowest, part, "light from below")?;
+                }
                 (tiling.item_at([tiling.left, f64::MIN]), 0.0)
             } else {
                 (0, 0.0)
@@ -64,6 +69,9 @@ impl Placed {
             let item = (!source.is_guided()).then_some(item);
             let (source, power) = source.scaled(part, k * medium.index, scale, scene.wavenumber)?;
             let power = power.map(|power| power * medium.stiffness.re);
+            let source = back.iter().try_fold(source, |source, back| {
+                back::refracted(part, source, back, media, tiling.lowest)
+            })?;
             lights.push(Lit { source, item, power, blur });
         }
         let mut probes: Vec<Point> = scene.probes.iter().copied().map(scaled).collect();
@@ -82,7 +90,7 @@ impl Placed {
         }
         let silent = (0..blurs.len()).filter(|&index| blurs[index].is_none()).collect();
         let Placement { span, radius, emitters, .. } = placement;
-        Ok(Self { lights, emitters, probes, silent, lines, span, radius })
+        Ok(Self { lights, emitters, probes, silent, lines, span, radius, back })
     }
 }
 
@@ -91,7 +99,7 @@ fn require_open(media: &Media, lowest: usize, part: Part, what: &str) -> Result<
         let (is, cure) = match media.medium(lowest) {
             Some(_) => (
                 "a lossy substrate or a metal",
-                "give it a real index, or make it a layer on a lossless one",
+                "give it a real index, drop a table's k with lossless = true, or make it a layer on a lossless one",
             ),
             None => ("a wall", "give [surface] a material in place of its boundary"),
         };

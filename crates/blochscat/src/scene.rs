@@ -2,7 +2,7 @@
 
 use crate::shared::SharedMeshes;
 use crate::{
-    Boundary, Defect, Fill, Grid, Inclusion, Layer, Material, Parameter, Point, Polarisation,
+    Back, Boundary, Defect, Fill, Grid, Inclusion, Layer, Material, Parameter, Point, Polarisation,
     Source, Surface, limits,
 };
 use blochscat_design::internal::{Design, Geometry, Invalid, Role, ScenePeriod};
@@ -126,6 +126,19 @@ impl Scene {
     /// Adds a layer on top of those so far. With no surface, the first begins at y = 0.
     pub fn layer(self, layer: Layer) -> Self {
         self.changed(|design| design.layers.push(layer))
+    }
+
+    /// Adds `count` copies of a `group` of layers, each from the bottom up.
+    pub fn repeat_layers(self, count: usize, group: impl IntoIterator<Item = Layer>) -> Self {
+        let group = Vec::from_iter(group);
+        // One past the limit is enough to be refused.
+        let total = count.saturating_mul(group.len()).min(limits::LAYERS + 1);
+        self.changed(|design| design.layers.extend(group.into_iter().cycle().take(total)))
+    }
+
+    /// Gives the substrate a far face.
+    pub fn back(self, back: Back) -> Self {
+        self.changed(|design| design.back = Some(back))
     }
 
     /// Adds a shape that repeats with the period.

@@ -44,7 +44,8 @@ pub fn run(
     if let Some(folder) = out {
         let count = output::write_all(folder, file, &solution, &record, files)?;
         console::note(&format!("wrote {count} files to {}", folder.display()));
-        if draws && solution.results.iter().all(|result| result.field.is_none()) {
+        let has_back = file.labels.iter().any(|(region, _)| *region == blochscat::Region::Back);
+        if draws && !has_back && solution.results.iter().all(|result| result.field.is_none()) {
             console::note(
                 "note: with this many sources the field is written only if [output] sets `field`",
             );

@@ -167,7 +167,7 @@ impl Stack {
 
     /// Whether waves can leave for infinity behind the layers.
     pub fn radiates(&self) -> bool {
-        self.behind.medium().is_some_and(|medium| medium.index.im == 0.0) && !self.behind.is_lossy()
+        self.behind.is_clear()
     }
 
     pub fn is_lossy(&self) -> bool {

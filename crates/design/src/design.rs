@@ -1,6 +1,8 @@
 //! Everything that a scene is built from, and the names of its regions.
 
-use crate::{Boundary, Complex64, Defect, Fill, Inclusion, Layer, Material, Part, Region, Surface};
+use crate::{
+    Back, Boundary, Complex64, Defect, Fill, Inclusion, Layer, Material, Part, Region, Surface,
+};
 
 #[derive(Debug, Clone, Default)]
 pub struct Design {
@@ -9,6 +11,7 @@ pub struct Design {
     pub surface: Option<Surface>,
     /// Without one, the surface is a soft wall.
     pub substrate: Option<Fill>,
+    pub back: Option<Back>,
     pub layers: Vec<Layer>,
     pub inclusions: Vec<Inclusion>,
     pub defects: Vec<Defect>,
@@ -60,10 +63,13 @@ impl Design {
 
     /// In the order of painting. Layers without a surface stand on more of the cover, from y = 0.
     pub fn items(&self) -> Vec<Item> {
-        let cover = self.cover.clone().map(Fill::Material);
+        let cover = self.cover.as_ref().map(|cover| Fill::Material(cover.in_half_space()));
         let mut items = vec![Item { name: Region::Cover, fill: cover.clone() }];
         if self.surface.is_some() {
-            let fill = self.substrate.clone().unwrap_or(Fill::Wall(Boundary::Soft));
+            let fill = match (&self.substrate, &self.back) {
+                (Some(Fill::Material(material)), None) => material.in_half_space().into(),
+                (given, _) => given.clone().unwrap_or(Fill::Wall(Boundary::Soft)),
+            };
             items.push(Item { name: Region::Substrate, fill: Some(fill) });
         } else if !self.layers.is_empty() {
             items.push(Item { name: Region::Substrate, fill: cover });

@@ -33,6 +33,8 @@ pub struct Geometry {
     pub relief: Option<[f64; 2]>,
     /// The same with the flat layers; both are 0 in an empty plane.
     pub heights: [f64; 2],
+    /// The lowest y of the surface.
+    pub floor: f64,
     /// A few x of each departure from the periodic structure.
     pub places: Vec<(Part, f64)>,
 }
@@ -59,6 +61,7 @@ impl Geometry {
             structure.set_tile_width(APERIODIC_TILE);
         }
         let profiles = boundaries(period, purpose, design, &mut places)?;
+        let floor = profiles.first().map_or(0.0, |surface| surface.height_range()[0] * scale);
         for (profile, region) in profiles.into_iter().zip(&mut regions) {
             structure.add_boundary(profile, region);
         }
@@ -99,6 +102,7 @@ impl Geometry {
             regions: merged,
             names: items.iter().map(|item| item.name).collect(),
             heights: heights.unwrap_or_default(),
+            floor,
             places: places.into_iter().map(|(part, x)| (part, x * scale)).collect(),
             relief,
             tiling,

@@ -4,8 +4,10 @@
 //! heights between which they are meshed.
 #![allow(missing_docs, reason = "much of it is internal")]
 
+mod back;
 mod band;
 mod design;
+mod fill;
 mod geometry;
 mod grid;
 pub mod limits;
@@ -17,8 +19,10 @@ mod placement;
 mod shape;
 mod source;
 
+pub use back::Back;
+pub use fill::{Boundary, Fill};
 pub use grid::Grid;
-pub use material::{Boundary, Fill, Material, Polarisation};
+pub use material::{Material, Polarisation};
 pub use num_complex::Complex64;
 pub use part::{Part, Region};
 pub use shape::{Defect, Inclusion, Join, Layer, Shape, Surface};

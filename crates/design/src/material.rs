@@ -1,8 +1,8 @@
 //! What things are made of.
 
 use crate::{Complex64, Invalid, Part, limits};
-use blochscat_fem::{Filling, Medium, Wall};
-use blochscat_words::internal::shown;
+use blochscat_fem::Medium;
+use blochscat_words::internal::{complex, shown};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -15,49 +15,64 @@ pub enum Polarisation {
     H,
 }
 
-/// The condition on a wall.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Boundary {
-    /// u = 0: pressure release, or a perfect conductor with E along the grooves.
-    #[default]
-    Soft,
-    /// ∂u/∂n = 0: a rigid wall, or a perfect conductor with H along the grooves.
-    Hard,
-    /// a ∂u/∂n = ikηu for this admittance η, with n pointing into the wall and Re η ≥ 0. Here k is
-    /// the wavenumber in vacuum, and a is 1 with E along the grooves, 1/n² with H and 1/ρ in a fluid.
-    Impedance(Complex64),
-    /// A perfect conductor: soft or hard, as the polarisation says.
-    Conductor,
+/// A number that may depend on the wavelength in vacuum.
+#[derive(Debug, Clone)]
+enum Property {
+    Constant(Complex64),
+    Varying(Function<Complex64>),
+}
+
+impl Property {
+    fn varying(function: impl Fn(f64) -> Complex64 + Send + Sync + 'static) -> Self {
+        Self::Varying(Function(Arc::new(function)))
+    }
+
+    fn at(&self, wavelength: f64) -> Complex64 {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Varying(function) => function.0(wavelength),
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
 enum Kind {
-    Index(Complex64),
-    Permittivity(Complex64),
-    Fluid { density: Complex64, speed: Complex64 },
-    Dispersive(RangeInclusive<f64>, Function<Complex64>),
+    Index(Property),
+    Permittivity(Property),
+    Fluid { density: Property, speed: Property },
 }
 
 /// A medium that waves can enter. Time goes as e^{−iωt}, so loss makes Im n positive.
 #[derive(Debug, Clone)]
-pub struct Material(Kind);
+pub struct Material {
+    kind: Kind,
+    /// The wavelengths at which it is known.
+    range: Option<RangeInclusive<f64>>,
+    /// An Im n below this is dropped: anywhere, and in the cover or the substrate.
+    negligible: f64,
+    negligible_in_half_space: f64,
+}
 
 impl Material {
+    fn new(kind: Kind) -> Self {
+        Self { kind, range: None, negligible: 0.0, negligible_in_half_space: 0.0 }
+    }
+
     /// The material with this refractive index.
     pub fn index(index: impl Into<Complex64>) -> Self {
-        Self(Kind::Index(index.into()))
+        Self::new(Kind::Index(Property::Constant(index.into())))
     }
 
     /// The material with this relative permittivity, which is the square of its index.
     pub fn permittivity(permittivity: impl Into<Complex64>) -> Self {
-        Self(Kind::Permittivity(permittivity.into()))
+        Self::new(Kind::Permittivity(Property::Constant(permittivity.into())))
     }
 
     /// A fluid, relative to the one whose wavenumber the scene gives. Loss makes the imaginary part
     /// of the speed negative.
     pub fn fluid(density: impl Into<Complex64>, speed: impl Into<Complex64>) -> Self {
-        Self(Kind::Fluid { density: density.into(), speed: speed.into() })
+        let [density, speed] = [density.into(), speed.into()].map(Property::Constant);
+        Self::new(Kind::Fluid { density, speed })
     }
 
     /// The material whose `index` depends on the wavelength in vacuum, in the scene's unit. A
@@ -66,72 +81,147 @@ impl Material {
         wavelengths: RangeInclusive<f64>,
         index: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
     ) -> Self {
-        Self(Kind::Dispersive(wavelengths, Function(Arc::new(index))))
+        Self { range: Some(wavelengths), ..Self::new(Kind::Index(Property::varying(index))) }
+    }
+
+    /// The material whose `permittivity` depends on the wavelength, as a Drude or Lorentz model's does.
+    pub fn dispersive_permittivity(
+        permittivity: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(Kind::Permittivity(Property::varying(permittivity)))
+    }
+
+    /// The fluid whose `density` and `speed` depend on the wavelength in the reference fluid.
+    pub fn dispersive_fluid(
+        density: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
+        speed: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(Kind::Fluid {
+            density: Property::varying(density),
+            speed: Property::varying(speed),
+        })
+    }
+
+    /// The same with Im n dropped. A fluid stays as it is.
+    #[must_use]
+    pub fn lossless(self) -> Self {
+        Self { negligible: f64::INFINITY, ..self }
+    }
+
+    /// The same with an Im n below `limit` dropped, if it is the cover or an endless substrate.
+    /// Light would not come through those at all, however little they absorb.
+    #[must_use]
+    pub fn clear_as_half_space(self, limit: f64) -> Self {
+        Self { negligible_in_half_space: limit, ..self }
+    }
+
+    pub(crate) fn in_half_space(&self) -> Self {
+        Self { negligible: self.negligible.max(self.negligible_in_half_space), ..self.clone() }
     }
 
     /// The refractive index at a `wavelength`; for a fluid, one over its speed. There is none
     /// outside the range of a dispersive material.
     pub fn index_at(&self, wavelength: f64) -> Option<Complex64> {
-        match &self.0 {
-            Kind::Index(index) => Some(*index),
-            // Adding zero turns −0 into +0, which keeps a metal's root on the right side.
-            Kind::Permittivity(square) => Some(Complex64::new(square.re, square.im + 0.0).sqrt()),
-            Kind::Fluid { speed, .. } => Some(speed.inv()),
-            Kind::Dispersive(range, index) => {
-                // A wavelength that was typed as the range's end may have moved by a few roundings.
-                let within = wavelength.clamp(*range.start(), range.end().max(*range.start()));
-                ((within - wavelength).abs() <= 1e-14 * wavelength).then(|| index.0(within))
-            }
+        self.index_and_square(wavelength).map(|[index, _]| index)
+    }
+
+    fn index_and_square(&self, asked: f64) -> Option<[Complex64; 2]> {
+        // A wavelength that was typed as the range's end may have moved by a few roundings.
+        let clamp = |range: &RangeInclusive<f64>| {
+            asked.max(*range.start()).min(range.end().max(*range.start()))
+        };
+        let wavelength = self.range.as_ref().map_or(asked, clamp);
+        if self.range.is_some() && (wavelength - asked).abs() > 1e-14 * asked {
+            return None;
         }
+        let with_square = |index: Complex64| [index, index * index];
+        let [index, square] = match &self.kind {
+            Kind::Index(index) => with_square(index.at(wavelength)),
+            Kind::Permittivity(square) => {
+                // Adding zero turns −0 into +0, which keeps a metal's root on the right side.
+                let square = square.at(wavelength);
+                [Complex64::new(square.re, square.im + 0.0).sqrt(), square]
+            }
+            Kind::Fluid { speed, .. } => return Some(with_square(speed.at(wavelength).inv())),
+        };
+        Some(if index.im.abs() < self.negligible {
+            with_square(index.re.into())
+        } else {
+            [index, square]
+        })
     }
 
     pub(crate) fn is_fluid(&self) -> bool {
-        matches!(self.0, Kind::Fluid { .. })
+        matches!(self.kind, Kind::Fluid { .. })
+    }
+
+    fn is_constant(&self) -> bool {
+        let (Kind::Index(property)
+        | Kind::Permittivity(property)
+        | Kind::Fluid { speed: property, .. }) = &self.kind;
+        matches!(property, Property::Constant(_))
     }
 
     /// The index and the density, if they are the same at every wavelength and nothing is lost.
     pub(crate) fn lossless_constants(&self) -> Option<[Complex64; 2]> {
-        let (index, density) = match self.0 {
-            Kind::Dispersive(..) => return None,
-            Kind::Fluid { density, speed } => (speed.inv(), density),
-            _ => (self.index_at(1.0)?, Complex64::ONE),
+        let index = self.is_constant().then(|| self.index_at(1.0))??;
+        let density = if let Kind::Fluid { density, .. } = &self.kind {
+            density.at(1.0)
+        } else {
+            Complex64::ONE
         };
         (index.re * index.im == 0.0 && density.im == 0.0).then_some([index, density])
     }
 
-    fn medium(
+    pub(crate) fn medium(
         &self,
         part: Part,
         wavelength: f64,
         polarisation: Option<Polarisation>,
     ) -> Result<Medium, Invalid> {
-        if let Kind::Fluid { density, speed } = self.0 {
-            return fluid(part, density, speed);
-        }
-        let index = self.index_at(wavelength).ok_or_else(|| {
-            let range = if let Kind::Dispersive(range, _) = &self.0 { range.clone() } else { 0.0..=0.0 };
-            let [asked, from, to] = [wavelength, *range.start(), *range.end()].map(shown);
-            part.invalid(format!("the wavelength {asked} lies outside this material's range, {from} to {to}, and an index is never extrapolated; check the unit, or take a table that covers it"))
-        })?;
-        let square = if let Kind::Permittivity(square) = self.0 { square } else { index * index };
-        part.require(index.im >= 0.0 || !index.is_finite(), || {
-            "this material has gain; the sign convention here is exp(-i omega t), so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
-        })?;
-        part.require(index.re >= 0.0 && limits::INDEX.contains(&index.norm()), || {
-            let (least, most) = (limits::INDEX.start(), limits::INDEX.end());
-            format!("the index must have no negative real part, and a magnitude from {least} to {most}; beyond that, a metal is as good as boundary = \"impedance\" or \"conductor\"")
-        })?;
-        match polarisation {
-            Some(Polarisation::E) => Ok(Medium { stiffness: Complex64::ONE, index, mass: square }),
-            Some(Polarisation::H) => {
-                Ok(Medium { stiffness: square.inv(), index, mass: Complex64::ONE })
+        let [index, square] = self.index_and_square(wavelength).ok_or_else(|| {
+let range = self.range.clone().unwrap_or(0.0..=0.0);
+let [asked, from, to] = [wavelength, *range.start(), *range.end()].map(shown);
+part.invalid(format!("the wavelength {asked} lies outside this material's range, {from} to {to}, and an index is never extrapolated; check the unit, or take a table that covers it"))
+})?;
+        let medium = match &self.kind {
+            Kind::Fluid { density, speed } => {
+                fluid(part, density.at(wavelength), speed.at(wavelength))
             }
-            None => Err(part.invalid(no_polarisation("an index"))),
-        }
+            _ => optical(part, index, square, polarisation),
+        };
+        let is_at_fault = !self.is_constant() && (self.is_fluid() || polarisation.is_some());
+        medium.map_err(|invalid| {
+            let value = if index.is_finite() { complex(index) } else { "not finite".to_owned() };
+            let place = format!("at the wavelength {}, the index is {value}", shown(wavelength));
+            if is_at_fault { part.invalid(format!("{place}: {}", invalid.1)) } else { invalid }
+        })
     }
 }
 
-fn no_polarisation(what: &str) -> String {
+fn optical(
+    part: Part,
+    index: Complex64,
+    square: Complex64,
+    polarisation: Option<Polarisation>,
+) -> Result<Medium, Invalid> {
+    part.require(index.im >= 0.0 || !index.is_finite(), || {
+            "this material has gain; the sign convention here is exp(-i omega t), so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
+        })?;
+    part.require(index.re >= 0.0 && limits::INDEX.contains(&index.norm()), || {
+            let (least, most) = (limits::INDEX.start(), limits::INDEX.end());
+            format!("the index must have no negative real part, and a magnitude from {least} to {most}; beyond that, a metal is as good as boundary = \"impedance\" or \"conductor\"")
+        })?;
+    match polarisation {
+        Some(Polarisation::E) => Ok(Medium { stiffness: Complex64::ONE, index, mass: square }),
+        Some(Polarisation::H) => {
+            Ok(Medium { stiffness: square.inv(), index, mass: Complex64::ONE })
+        }
+        None => Err(part.invalid(no_polarisation("an index"))),
+    }
+}
+
+pub(crate) fn no_polarisation(what: &str) -> String {
     format!(
         "{what} needs a polarisation; add polarisation = \"E\" (TE, s) or \"H\" (TM, p) at the start of the scene, for the field that lies along the grooves"
     )
@@ -149,70 +239,6 @@ fn fluid(part: Part, density: Complex64, speed: Complex64) -> Result<Medium, Inv
         "this fluid has gain; the sign convention here is exp(-i omega t), so loss needs Im speed <= 0, Im density >= 0 and Im(density * speed^2) <= 0: conjugate values that were given for exp(+i omega t)".to_owned()
     })?;
     Ok(Medium { stiffness, index, mass: Complex64::new(mass.re, mass.im.max(0.0)) })
-}
-
-impl Boundary {
-    fn wall(self, part: Part, polarisation: Option<Polarisation>) -> Result<Wall, Invalid> {
-        let eta = match (self, polarisation) {
-            (Self::Soft, _) | (Self::Conductor, Some(Polarisation::E)) => return Ok(Wall::Soft),
-            (Self::Hard, _) | (Self::Conductor, Some(Polarisation::H)) => Complex64::ZERO,
-            (Self::Impedance(eta), _) => eta,
-            (Self::Conductor, None) => return Err(part.invalid(no_polarisation("a conductor"))),
-        };
-        let most = limits::ADMITTANCE;
-        part.require(eta.norm() <= most, || {
-            format!(
-                "the admittance must be finite and at most {most:e}; beyond that, use a soft wall"
-            )
-        })?;
-        part.require(eta.re >= 0.0, || {
-            "the admittance has a negative real part, so the wall would give power; the sign convention is du/dn = i k eta u, \
-             with time as exp(-i omega t) and n pointing into the wall"
-                .to_owned()
-        })?;
-        Ok(Wall::Admittance(eta))
-    }
-}
-
-/// What fills a shape, or all that is below the surface. Each variant converts into it.
-#[derive(Debug, Clone)]
-pub enum Fill {
-    /// A medium.
-    Material(Material),
-    /// A wall that no wave enters.
-    Wall(Boundary),
-}
-
-impl From<Material> for Fill {
-    fn from(material: Material) -> Self {
-        Self::Material(material)
-    }
-}
-
-impl From<Boundary> for Fill {
-    fn from(boundary: Boundary) -> Self {
-        Self::Wall(boundary)
-    }
-}
-
-impl Fill {
-    pub(crate) fn material(&self) -> Option<&Material> {
-        if let Self::Material(material) = self { Some(material) } else { None }
-    }
-
-    pub(crate) fn filling(
-        &self,
-        part: Part,
-        wavelength: f64,
-        polarisation: Option<Polarisation>,
-    ) -> Result<Filling, Invalid> {
-        match self {
-            Self::Material(material) => {
-                material.medium(part, wavelength, polarisation).map(Filling::Medium)
-            }
-            Self::Wall(boundary) => boundary.wall(part, polarisation).map(Filling::Wall),
-        }
-    }
 }
 
 /// A function of one number, shared between threads.

@@ -12,6 +12,8 @@ use blochscat_fem::{Filling, Medium};
 pub struct Media {
     pub fillings: Vec<Filling>,
     pub parts: Vec<Part>,
+    /// What lies under the substrate's far face, if it has one.
+    pub back: Option<Filling>,
     /// How many of the items belong to the perfect grating.
     periodic: usize,
     /// For each item that is a layer, its thickness times k.
@@ -25,8 +27,15 @@ impl Media {
         polarisation: Option<Polarisation>,
     ) -> Result<Self, Invalid> {
         let items = design.items();
+        let back = design.back.as_ref().map(|back| {
+            let fill = back.fill.as_ref().map(|fill| {
+                fill.material().map_or(fill.clone(), |material| material.in_half_space().into())
+            });
+            Item { name: Region::Back, fill }
+        });
         let mut kinds = items
             .iter()
+            .chain(&back)
             .filter_map(|item| Some((item, item.fill.as_ref()?.material()?.is_fluid())));
         if let Some((first, fluid)) = kinds.next()
             && let Some((other, _)) = kinds.find(|&(_, is_fluid)| is_fluid != fluid)
@@ -55,13 +64,14 @@ impl Media {
             Some(wavenumber * (height - below)).filter(|&depth| depth > 0.0)
         };
         let media = Self {
+            back: back.as_ref().map(filling).transpose()?,
             depths: items.iter().map(depth).collect(),
             periodic: items.iter().filter(|item| !matches!(item.name, Region::Defect(_))).count(),
             parts: items.iter().map(Item::part).collect(),
             fillings,
         };
         Part::Material(Region::Cover).require(media.is_clear(0), || {
-            "the cover must be lossless, with a real index, or nothing would arrive from afar; make the lossy medium a thick layer".to_owned()
+            "the cover must be lossless, with a real index, or nothing would arrive from afar; make the lossy medium a thick layer, or drop a table's k with lossless = true".to_owned()
         })?;
         Ok(media)
     }
@@ -72,8 +82,7 @@ impl Media {
 
     /// Whether waves run through it for ever.
     pub fn is_clear(&self, item: usize) -> bool {
-        !self.fillings[item].is_lossy()
-            && self.medium(item).is_some_and(|medium| medium.index.im == 0.0)
+        self.fillings[item].is_clear()
     }
 
     /// The items of the perfect grating.

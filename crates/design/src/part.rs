@@ -14,6 +14,8 @@ pub enum Region {
     Inclusion(usize),
     /// A defect that is a shape.
     Defect(usize),
+    /// What lies under the far face of a thick substrate.
+    Back,
 }
 
 /// Shown as in a scene file, which counts from 1.
@@ -22,6 +24,7 @@ impl std::fmt::Display for Region {
         match self {
             Self::Cover => write!(formatter, "cover"),
             Self::Substrate => write!(formatter, "substrate"),
+            Self::Back => write!(formatter, "back"),
             Self::Layer(index) => write!(formatter, "layer {}", index + 1),
             Self::Inclusion(index) => write!(formatter, "inclusion {}", index + 1),
             Self::Defect(index) => write!(formatter, "defect {}", index + 1),
@@ -69,6 +72,8 @@ pub enum Part {
     Flux(usize),
     /// A parameter for which derivatives are wanted.
     Derivative(usize),
+    /// The far face of a thick substrate.
+    Back,
 }
 
 /// What is wrong with a part, and what to do.

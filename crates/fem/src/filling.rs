@@ -79,6 +79,12 @@ impl Filling {
         }
     }
 
+    /// Whether waves run through it for ever.
+    #[doc(hidden)]
+    pub fn is_clear(&self) -> bool {
+        !self.is_lossy() && self.medium().is_some_and(|medium| medium.index.im == 0.0)
+    }
+
     /// The power that it takes up, given the region's [squares](crate::Space::squares).
     pub fn loss(&self, wavenumber: f64, squares: [f64; 2]) -> f64 {
         match self {

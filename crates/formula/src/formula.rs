@@ -1,54 +1,20 @@
 //! A parser by precedence climbing, and a stack machine for what it gives.
 
+use crate::functions::{self, BINARY, Binary, CONSTANTS, UNARY, Unary};
 use blochscat_words::internal::excerpt;
 use blochscat_words::{Unit, suggestion};
-use std::f64::consts::{E, PI, TAU};
+use num_complex::Complex64;
 
 /// The most characters, and the deepest nesting.
 const LENGTH: usize = 10_000;
 const NESTING: usize = 100;
 
-type Unary = fn(f64) -> f64;
-type Binary = fn(f64, f64) -> f64;
-
-const UNARY: [(&str, Unary); 22] = [
-    ("sin", f64::sin),
-    ("cos", f64::cos),
-    ("tan", f64::tan),
-    ("asin", f64::asin),
-    ("acos", f64::acos),
-    ("atan", f64::atan),
-    ("sinh", f64::sinh),
-    ("cosh", f64::cosh),
-    ("tanh", f64::tanh),
-    ("sech", |x| 1.0 / x.cosh()),
-    ("exp", f64::exp),
-    ("ln", f64::ln),
-    ("log", f64::ln),
-    ("log10", f64::log10),
-    ("log2", f64::log2),
-    ("sqrt", f64::sqrt),
-    ("cbrt", f64::cbrt),
-    ("abs", f64::abs),
-    ("sign", |x| if x == 0.0 { 0.0 } else { x.signum() }),
-    ("floor", f64::floor),
-    ("ceil", f64::ceil),
-    ("round", f64::round),
-];
-// `f64::min` and `f64::max` would hide a NaN.
-const BINARY: [(&str, Binary); 5] = [
-    ("min", |a, b| if a < b || a.is_nan() { a } else { b }),
-    ("max", |a, b| if a > b || a.is_nan() { a } else { b }),
-    ("mod", f64::rem_euclid),
-    ("atan2", f64::atan2),
-    ("pow", f64::powf),
-];
-const CONSTANTS: [(&str, f64); 4] = [("pi", PI), ("π", PI), ("tau", TAU), ("e", E)];
-
 #[derive(Debug, Clone, Copy)]
 enum Step {
     Number(f64),
-    Variable,
+    Imaginary(f64),
+    /// Its place in the list of names.
+    Variable(usize),
     Unary(Unary),
     Binary(Binary),
 }
@@ -70,6 +36,17 @@ pub struct Formula(Vec<Step>);
 impl Formula {
     /// `variable` lists the names of the variable, if there is one.
     pub fn parse(text: &str, variable: &[&str], parameters: &Values) -> Result<Self, String> {
+        Self::of(Parser {
+            rest: text,
+            variables: variable,
+            parameters,
+            is_complex: false,
+            steps: Vec::new(),
+        })
+    }
+
+    fn of(parser: Parser) -> Result<Self, String> {
+        let text = parser.rest;
         if text.chars().count() > LENGTH {
             return Err(format!(
                 "the formula is longer than the limit of {LENGTH} characters; give the shape as a file of samples"
@@ -77,7 +54,7 @@ impl Formula {
         }
         let text =
             text.to_lowercase().replace("**", "^").replace('−', "-").replace(['·', '×'], "*");
-        let mut parser = Parser { rest: &text, variable, parameters, steps: Vec::new() };
+        let mut parser = Parser { rest: &text, ..parser };
         parser.expression(0, 0)?;
         if parser.peek().is_some() {
             Err(parser.unexpected("an operator such as *"))
@@ -91,13 +68,58 @@ impl Formula {
         let (mut stack, mut height, mut top) = ([0.0; NESTING + 3], 0, 0.0);
         for step in &self.0 {
             match *step {
-                Step::Unary(f) => top = f(top),
-                Step::Binary(f) => (top, height) = (f(stack[height - 1], top), height - 1),
+                Step::Unary(f) => top = f.0(top),
+                Step::Binary(f) => (top, height) = (f.0(stack[height - 1], top), height - 1),
                 Step::Number(value) => (stack[height], top, height) = (top, value, height + 1),
-                Step::Variable => (stack[height], top, height) = (top, x, height + 1),
+                Step::Variable(_) => (stack[height], top, height) = (top, x, height + 1),
+                Step::Imaginary(_) => return f64::NAN,
             }
         }
         top
+    }
+}
+
+/// A formula in several real variables, which may hold `i` or `j` and numbers such as `0.07i`.
+/// Roots and logarithms take their principal values.
+#[derive(Debug, Clone)]
+pub struct ComplexFormula(Formula);
+
+impl ComplexFormula {
+    /// A parameter hides a variable of the same name.
+    pub fn parse(text: &str, variables: &[&str], parameters: &Values) -> Result<Self, String> {
+        Formula::of(Parser {
+            rest: text,
+            variables,
+            parameters,
+            is_complex: true,
+            steps: Vec::new(),
+        })
+        .map(Self)
+    }
+
+    /// Whether the variable with this `index` occurs.
+    pub fn uses(&self, index: usize) -> bool {
+        self.0.0.iter().any(|step| matches!(step, Step::Variable(used) if *used == index))
+    }
+
+    /// `values` has one for each variable.
+    pub fn at(&self, values: &[f64]) -> Complex64 {
+        let mut stack = Vec::new();
+        for step in &self.0.0 {
+            let mut pop = || stack.pop().unwrap_or_default();
+            let value = match *step {
+                Step::Number(value) => value.into(),
+                Step::Imaginary(value) => Complex64::new(0.0, value),
+                Step::Variable(index) => values[index].into(),
+                Step::Unary(f) => f.complex(pop()),
+                Step::Binary(f) => {
+                    let right = pop();
+                    f.complex(pop(), right)
+                }
+            };
+            stack.push(value);
+        }
+        stack[0]
     }
 }
 
@@ -111,10 +133,15 @@ pub fn constant(text: &str, parameters: &Values) -> Result<f64, String> {
     }
 }
 
+fn is_in_name(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
 struct Parser<'a> {
     rest: &'a str,
-    variable: &'a [&'a str],
+    variables: &'a [&'a str],
     parameters: &'a Values,
+    is_complex: bool,
     steps: Vec<Step>,
 }
 
@@ -162,11 +189,11 @@ impl<'a> Parser<'a> {
         self.operand(depth)?;
         loop {
             let (binds, right, operation): (u8, u8, Binary) = match self.peek() {
-                Some('+') => (1, 2, |a, b| a + b),
-                Some('-') => (1, 2, |a, b| a - b),
-                Some('*') => (2, 3, |a, b| a * b),
-                Some('/') => (2, 3, |a, b| a / b),
-                Some('^') => (3, 3, |a, b| if b == 2.0 { a * a } else { a.powf(b) }),
+                Some('+') => (1, 2, functions::ADD),
+                Some('-') => (1, 2, functions::SUBTRACT),
+                Some('*') => (2, 3, functions::MULTIPLY),
+                Some('/') => (2, 3, functions::DIVIDE),
+                Some('^') => (3, 3, functions::RAISE),
                 _ => return Ok(()),
             };
             if binds < least {
@@ -183,7 +210,7 @@ impl<'a> Parser<'a> {
             Some(sign @ ('+' | '-')) => {
                 self.take(1);
                 self.expression(3, depth + 1)?;
-                self.steps.extend((sign == '-').then_some(Step::Unary(|x| -x)));
+                self.steps.extend((sign == '-').then_some(Step::Unary(functions::NEGATE)));
                 Ok(())
             }
             Some('(') => self.arguments(1, depth),
@@ -212,29 +239,37 @@ impl<'a> Parser<'a> {
             }
         }
         let text = self.take(length);
-        self.steps.push(Step::Number(
-            text.parse().map_err(|_| format!("`{}` is not a number", excerpt(text)))?,
-        ));
+        let value = text.parse().map_err(|_| format!("`{}` is not a number", excerpt(text)))?;
+        let after_unit = self.rest.strip_prefix(['i', 'j']).filter(|_| self.is_complex);
+        match after_unit.filter(|rest| !rest.starts_with(is_in_name)) {
+            Some(rest) => {
+                self.rest = rest;
+                self.steps.push(Step::Imaginary(value));
+            }
+            None => self.steps.push(Step::Number(value)),
+        }
         Ok(())
     }
 
     fn name(&mut self, depth: usize) -> Result<(), String> {
-        let name = self.take(
-            self.rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest.len()),
-        );
+        let name = self.take(self.rest.find(|c| !is_in_name(c)).unwrap_or(self.rest.len()));
         let parameters = self.parameters.iter().map(|(name, value)| (&name[..], *value));
-        let step = if self.variable.contains(&name) {
-            Step::Variable
-        } else if let Some((_, value)) =
-            parameters.clone().chain(CONSTANTS).find(|known| known.0 == name)
-        {
+        let number = parameters.clone().chain(CONSTANTS).find(|known| known.0 == name);
+        let variable = self.variables.iter().position(|known| *known == name);
+        let step = if let Some(index) = variable.filter(|_| !self.is_complex || number.is_none()) {
+            Step::Variable(index)
+        } else if let Some((_, value)) = number {
             Step::Number(value)
+        } else if self.is_complex && matches!(name, "i" | "j") {
+            Step::Imaginary(1.0)
         } else if let Some((_, function)) = UNARY.iter().find(|known| known.0 == name) {
             self.arguments(1, depth).map(|()| Step::Unary(*function))?
         } else if let Some((_, function)) = BINARY.iter().find(|known| known.0 == name) {
             self.arguments(2, depth).map(|()| Step::Binary(*function))?
         } else {
-            let mut known = Vec::from_iter(self.variable.first().copied());
+            // The names of a real formula all stand for its one variable.
+            let mut known = self.variables.to_vec();
+            known.truncate(if self.is_complex { usize::MAX } else { 1 });
             known.extend(parameters.map(|(name, _)| name).chain(["pi", "e"]));
             known.extend(UNARY.iter().map(|f| f.0).chain(BINARY.iter().map(|f| f.0)));
             let advice = suggestion(name, &known);
@@ -269,6 +304,26 @@ mod tests {
         for (text, value) in cases.into_iter().chain(more) {
             assert_eq!(Formula::parse(text, &["x"], &[]).unwrap().at(3.0), value, "{text}");
         }
+    }
+
+    #[test]
+    fn complex_formulas_keep_real_values_real() {
+        let parameters = [("v".to_owned(), 5.0)];
+        let at = |text: &str| {
+            ComplexFormula::parse(text, &["u", "v"], &parameters).unwrap().at(&[2.0, 3.0])
+        };
+        for (text, re, im) in [
+            ("1 - 10/(u*(u + 1i))", -1.0, 1.0),
+            ("(-u)^2 + v", 9.0, 0.0),
+            ("sqrt(-2*u)", 0.0, 2.0),
+            ("sqrt((2j)^2)", 0.0, 2.0),
+            ("(-4)^0.5 + 1e-1i*10", 0.0, 3.0),
+            ("abs(3 + 4*I)", 5.0, 0.0),
+        ] {
+            assert_eq!(at(text), Complex64::new(re, im), "{text}");
+        }
+        assert!(at("max(i, 1)").is_nan());
+        assert!(constant("2i", &[]).is_err());
     }
 
     #[test]

@@ -3,8 +3,8 @@
 use blochscat_tables::internal::words;
 use blochscat_words::Unit;
 
-/// hc in eV nm, and c in nm Hz. Both are exact in the SI.
-const PLANCK: f64 = 1_239.841_984_332_002_6;
+const PLANCK: f64 = Unit::PLANCK;
+/// c in nm Hz.
 const LIGHT: f64 = 299_792_458e9;
 
 /// The names that `columns` takes, for messages.

@@ -15,5 +15,5 @@ pub use reading::IndexReading;
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::{parse::parse, plain::Options};
+    pub use crate::{loss::NOTHING, parse::parse, plain::Options};
 }

@@ -5,7 +5,7 @@ use crate::curve::Curve;
 use blochscat_design::Complex64;
 
 /// A k this small counts as nothing, whatever its sign. Catalogue glass stays below it.
-const NOTHING: f64 = 1e-5;
+pub const NOTHING: f64 = 1e-5;
 /// A negative k is noise down to the first of these. It is down to the second, which is about what
 /// an ellipsometer resolves, if each negative row has a positive one within so many rows.
 const NOISE: [f64; 2] = [1e-4, 1e-2];

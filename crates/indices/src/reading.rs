@@ -1,6 +1,7 @@
 //! What was read from an index table, for the user to check.
 
 use crate::curve::{Curve, IndexTable};
+use crate::loss::NOTHING;
 use blochscat_words::internal::complex;
 use blochscat_words::{Unit, brief};
 use std::path::PathBuf;
@@ -13,12 +14,15 @@ pub struct IndexReading {
     /// The scene's.
     unit: Unit,
     wavelength: f64,
+    /// Whether it serves as a half-space, whose k is dropped if it is next to nothing.
+    #[doc(hidden)]
+    pub is_cleared: bool,
 }
 
 impl IndexReading {
     #[doc(hidden)]
     pub fn new(path: PathBuf, table: IndexTable, unit: Unit, wavelength: f64) -> Self {
-        Self { path, table, unit, wavelength }
+        Self { path, table, unit, wavelength, is_cleared: false }
     }
 
     /// A wavelength of the table, in the scene's terms.
@@ -45,7 +49,13 @@ impl IndexReading {
             }
         }
         let within = rows.iter().map(|row| row[0]).filter(|at| (from..to).contains(at));
-        let lowest = within.chain([from, to]).map(|at| self.table.k_at(at)).fold(0.0, f64::min);
+        let values = within.chain([from, to]).map(|at| self.table.k_at(at));
+        let dropped = values.clone().filter(|&k| k < NOTHING).fold(0.0, f64::max);
+        if self.is_cleared && dropped > 0.0 {
+            let size = if from == to { "=" } else { "up to" };
+            notes.push(format!("{name} has k {size} {}, which is taken as 0 in a half-space, so that light comes through it; lossless = false keeps it, and [back] gives a substrate its thickness", brief(dropped)));
+        }
+        let lowest = values.fold(0.0, f64::min);
         if (-k.noise()..0.0).contains(&lowest) {
             let lowest = brief(lowest);
             notes.push(format!("{name} has k = {lowest}, which is taken as noise, and as 0"));

@@ -89,6 +89,33 @@ stored_as! {
     Region => String, |region: Region| region.to_string();
 }
 
+/// A number that may be unknown. It is then NaN in Rust, and is left out of the JSON.
+pub trait Unknown {
+    const UNKNOWN: Self;
+
+    fn is_unknown(&self) -> bool;
+}
+
+impl Unknown for f64 {
+    const UNKNOWN: Self = Self::NAN;
+
+    fn is_unknown(&self) -> bool {
+        self.is_nan()
+    }
+}
+
+impl Unknown for [f64; 2] {
+    const UNKNOWN: Self = [f64::NAN; 2];
+
+    fn is_unknown(&self) -> bool {
+        self[0].is_nan()
+    }
+}
+
+pub fn unknown<T: Unknown>() -> T {
+    T::UNKNOWN
+}
+
 /// Declares an [`Item`]. Each field has a role: [`label`], [`judged`] or [`follows`].
 macro_rules! item {
     (
@@ -121,10 +148,11 @@ macro_rules! item {
 }
 
 /// The same, for an item whose JSON has just its fields. That form is in the module `stored`.
+/// A field that may be [`Unknown`] ends in `= "crate::item::unknown"`.
 macro_rules! stored_item {
     (
         $(#[$doc:meta])*
-        $name:ident { $($(#[$about:meta])* $role:ident $field:ident: $type:ty,)* }
+        $name:ident { $($(#[$about:meta])* $role:ident $field:ident: $type:ty $(= $absent:literal)?,)* }
         $($method:item)*
     ) => {
         item! { $(#[$doc])* $name { $($(#[$about])* $role $field: $type,)* } $($method)* }
@@ -137,7 +165,10 @@ macro_rules! stored_item {
             #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
             #[non_exhaustive]
             pub struct $name {
-                $(#[serde(default)] pub $field: <$type as $crate::item::Stored>::As,)*
+                $(
+                    #[serde(default $(= $absent, skip_serializing_if = "crate::item::Unknown::is_unknown")?)]
+                    pub $field: <$type as $crate::item::Stored>::As,
+                )*
             }
         }
 

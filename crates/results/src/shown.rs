@@ -54,7 +54,9 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn set(&mut self, group: Group, rank: i64, name: String, value: f64) {
-        self.cells.insert((group, rank, name), value);
+        if !value.is_nan() {
+            self.cells.insert((group, rank, name), value);
+        }
     }
 
     /// `stem_1_re`, `stem_1_im`, `stem_2_re` and so on.
@@ -80,7 +82,8 @@ pub struct Table {
 
 impl Table {
     pub fn new(name: &str, head: &str, rows: impl Iterator<Item: AsRef<[f64]>>) -> Self {
-        let line = |row: &[f64]| Vec::from_iter(row.iter().copied().map(number)).join(",");
+        let cell = |&value: &f64| if value.is_nan() { String::new() } else { number(value) };
+        let line = |row: &[f64]| Vec::from_iter(row.iter().map(cell)).join(",");
         Self::of_text(name, head, rows.map(|row| line(row.as_ref())))
     }
 

@@ -1,37 +1,19 @@
 //! The power that is taken up: ∫ k² Im b |u|² − Im a |∇u|² in a medium, and k Re η ∫ |u|² on a wall.
 
+use crate::bordered::BlochWave;
 use crate::integral::{Integral, Rows};
-use crate::{Fields, dot};
+use crate::{Fields, Grating, dot};
 use blochscat_coupled::Error;
 use blochscat_coupled::internal::{Complexes, Target};
 use blochscat_fem::{Across, Filling, Side};
 use blochscat_linalg::{Dense, Matrix, RealLinear};
 use num_complex::Complex64;
 
-impl Fields<'_> {
-    /// For a plane wave: the share of its power that each region of the perfect grating takes up.
-    pub fn absorbed_by(&self, source: usize) -> Option<Vec<f64>> {
-        let plane = self.lighting().plane(source)?;
-        let (period, k) = (&self.grating.period, self.grating.period.wavenumber());
-        let mut losses = match &self.varied {
-            Some(varied) => varied.losses[source].clone(),
-            None => self.lost_in_cell(source),
-        };
-        let ends = period.ends.iter().zip(&plane.wave.channels);
-        for (end, channels) in ends.filter(|(end, _)| end.stack.is_lossy()) {
-            for (region, filling, squares) in channels.iter().flat_map(|c| end.stack.squares(c)) {
-                losses[region] += filling.loss(k, squares);
-            }
-        }
-        let incoming = period.ends[plane.lit.0].stack.carried_off(&plane.incoming());
-        Some(losses.into_iter().map(|loss| loss / incoming).collect())
-    }
-
-    /// The part of that between the top and the bottom, as a power for each unit of length.
-    pub(crate) fn lost_in_cell(&self, source: usize) -> Vec<f64> {
-        let (period, wave) = (&self.grating.period, self.lighting().bloch_wave(source));
-        let inside = wave.filter(|_| matches!(period.cell.schur(), Dense::Complex(_)));
-        let inside = inside.map(|wave| wave.inside(period));
+impl Grating {
+    /// What each region takes from `wave` between the top and the bottom, for each unit of length.
+    pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
+        let period = &self.period;
+        let inside = matches!(period.cell.schur(), Dense::Complex(_)).then(|| wave.inside(period));
         let loss = |(region, filling): (usize, &Filling)| match &inside {
             Some(inside) if filling.is_lossy() => {
                 filling.loss(period.wavenumber(), period.cell.space().squares(inside, region)[0])
@@ -40,6 +22,36 @@ impl Fields<'_> {
         };
         let regions = period.cell.fillings().iter().enumerate();
         regions.map(|region| loss(region) / period.length()).collect()
+    }
+
+    /// Those `losses`, with what is taken beyond the two.
+    pub(crate) fn with_loss_beyond(&self, wave: &BlochWave, mut losses: Vec<f64>) -> Vec<f64> {
+        let ends = self.period.ends.iter().zip(&wave.channels);
+        for (end, channels) in ends.filter(|(end, _)| end.stack.is_lossy()) {
+            for (region, filling, squares) in channels.iter().flat_map(|c| end.stack.squares(c)) {
+                losses[region] += filling.loss(self.period.wavenumber(), squares);
+            }
+        }
+        losses
+    }
+}
+
+impl Fields<'_> {
+    /// For a plane wave: the share of its power that each region of the perfect grating takes up.
+    pub fn absorbed_by(&self, source: usize) -> Option<Vec<f64>> {
+        let (plane, grating) = (self.lighting().plane(source)?, self.grating);
+        let inside = match &self.varied {
+            Some(varied) => varied.losses[source].clone(),
+            None => grating.lost_in_cell(&plane.wave),
+        };
+        let incoming = grating.period.ends[plane.lit.0].stack.carried_off(&plane.incoming());
+        Some(
+            grating
+                .with_loss_beyond(&plane.wave, inside)
+                .into_iter()
+                .map(|loss| loss / incoming)
+                .collect(),
+        )
     }
 
     /// What `sources` lose between the top and the bottom, in all cells.

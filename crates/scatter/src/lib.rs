@@ -8,6 +8,7 @@
 mod absorption;
 mod beyond;
 mod bordered;
+mod echoes;
 mod far;
 mod fields;
 mod flux;
@@ -45,6 +46,7 @@ pub use variation::Variation;
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::echoes::{Back, Echoed};
     pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
     pub use crate::{resonance::SharedDetunings, zone::RuleLimit};
 }

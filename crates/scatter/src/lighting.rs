@@ -78,7 +78,11 @@ impl<'a> Lighting<'a> {
             Source::WaveFromBelow(wave) => spectrum(Half::Below, wave.clone()),
             Source::Plane(angle) => Ok(Drive::Plane(grating.response(open(Half::Above)?, *angle))),
             Source::PlaneFromBelow(angle) => {
-                Ok(Drive::Plane(grating.response(open(Half::Below)?, *angle)))
+                // A thick substrate may absorb a little, and still let light through.
+                let substrate =
+                    grating.period.ends.get(1).and_then(|end| end.stack.behind.medium());
+                substrate.filter(|medium| medium.index.im < medium.index.re).ok_or_else(closed)?;
+                Ok(Drive::Plane(grating.response(1, *angle)))
             }
             Source::Guided { wave, positive, power } => {
                 let wave = grating.surface_waves().get(*wave);

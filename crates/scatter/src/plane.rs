@@ -93,7 +93,8 @@ impl Grating {
         let doubt = self.doubt(&light, &grazing, &steep, &wave, conditioning);
 
         let [x, y] = entry.exit();
-        let amplitude = light.mode.at(x, -y);
+        // In a lossy substrate the wave has its unit size where it enters.
+        let amplitude = Mode { beta: light.mode.beta.re.into(), ..light.mode }.at(x, -y);
         let mut wave = wave.scaled(-Complex64::I * light.drive * amplitude);
         wave.channels[end][index].exit -= amplitude;
         let energy = period.cell.white_load().energy(&period.unfold_at(alpha, &wave.owned));
@@ -121,7 +122,8 @@ impl Grating {
             && largest(gaps()) <= 3.0 * Lattice::ROUNDING;
         let beside = others.iter_mut().filter(|other| is_on && gap(other) < BESIDE);
         beside.for_each(|(_, mode)| mode.beta = Complex64::ZERO);
-        let (drive, power) = (2.0 * stack.stiffness() * mode.beta, stack.carried_off(&mode));
+        let drive = 2.0 * stack.stiffness() * mode.beta;
+        let power = drive.re / 2.0;
         Incidence { name, mode, angle, drive, power, others, is_on }
     }
 

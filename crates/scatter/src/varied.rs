@@ -66,8 +66,12 @@ impl<'a> Fields<'a> {
             (change * count + index % count, sign * variations[change].step)
         };
         let columns: Vec<(usize, f64)> = (0..sources.len()).map(column).collect();
-        let losses: Vec<Vec<f64>> =
-            all.par_iter().map(|&source| self.lost_in_cell(source)).collect();
+        let lost = |&source: &usize| {
+            self.lighting()
+                .plane(source)
+                .map_or(Vec::new(), |plane| self.grating.lost_in_cell(&plane.wave))
+        };
+        let losses: Vec<Vec<f64>> = all.par_iter().map(lost).collect();
         let losses = losses.iter().cycle().take(sources.len()).cloned().collect();
         let is_read =
             |tile: usize| probes.iter().any(|at| self.tile_index(self.tile_at(at[0]).0) == tile);

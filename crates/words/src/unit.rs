@@ -36,6 +36,9 @@ impl Unit {
     pub const NANOMETRE: Self = Self(6);
     pub const ANGSTROM: Self = Self(7);
 
+    /// hc in eV nm, from the exact constants of the SI.
+    pub const PLANCK: f64 = 1_239.841_984_332_002_6;
+
     pub fn symbols() -> String {
         UNITS.map(|unit| unit.0).join(", ")
     }

@@ -45,7 +45,7 @@ impl Slope {
     fn new(
         model: &Model,
         variant: &Variant,
-        centre: &SourceAnswer,
+        (index, centre): (usize, &SourceAnswer),
         others: [SourceResult; 2],
         step: f64,
     ) -> Result<Self, String> {
@@ -58,9 +58,11 @@ impl Slope {
             };
             other.orders = like(&centre.result.orders, &other.orders);
             other.orders_below = like(&centre.result.orders_below, &other.orders_below);
+            SourceAnswer::blank_unknown(model, index, &mut other, 0.0);
             other.values()
         };
         let ([before, after], mut rates) = (others.map(aligned), centre.result.clone());
+        SourceAnswer::blank_unknown(model, index, &mut rates, 0.0);
         let (mut sizes, mut bend, mut noise) = (Vec::new(), 0.0, 0.0);
         for ((name, mut list), (before, after)) in
             rates.numbers().into_iter().zip(before.iter().zip(&after))
@@ -158,7 +160,7 @@ impl Base<'_> {
         [before, after]: [Vec<SourceResult>; 2],
         step: f64,
     ) -> Result<Vec<Slope>, String> {
-        let each = self.sources.iter().zip(before.into_iter().zip(after));
+        let each = self.sources.iter().enumerate().zip(before.into_iter().zip(after));
         each.map(|(centre, others)| Slope::new(self.model, variant, centre, others.into(), step))
             .collect()
     }

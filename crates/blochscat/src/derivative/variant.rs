@@ -7,6 +7,7 @@ use super::parameter::{Kind, Parameter};
 use crate::model::Model;
 use crate::{Complex64, Derivative, Error, Part};
 use blochscat_design::internal::Geometry;
+use blochscat_fem::Medium;
 use blochscat_linalg::largest;
 use blochscat_mesh::Purpose;
 use rayon::prelude::*;
@@ -84,14 +85,22 @@ impl Numbers {
         let places = points.flatten().map(|coordinate| rate * coordinate);
         let angles =
             scene.far_field.iter().chain(&scene.far_field_below).map(|angle| angle.to_radians());
-        let light = sources.chain(places).chain(angles).collect();
+        let back = model.placed.back.iter().flat_map(|back| {
+            let [a, b] = back.filling.terms(1.0).map(|term| [term.re.asinh(), term.im.asinh()]);
+            let substrate =
+                model.media.medium(model.geometry.tiling.lowest).unwrap_or(Medium::VACUUM);
+            let thickness = model.geometry.floor - back.height;
+            [a, b, [thickness.ln(), (k * thickness * substrate.index.im).asinh()]].concat()
+        });
+        let light = sources.chain(places).chain(angles).chain(back).collect();
 
         let lines = model.light_lines();
         let has_orders = base.geometry.tiling.without_defects().relief().is_some();
         let mut anomalies = Vec::new();
         for (half, angle) in model.directions() {
             let along = lines[half] * angle.to_radians().sin();
-            let open = lines.into_iter().filter(|&k| k > 0.0);
+            let behind = model.index_below().filter(|_| model.placed.back.is_some());
+            let open = lines.into_iter().chain(behind.map(|index| k * index)).filter(|&k| k > 0.0);
             anomalies
                 .extend(open.flat_map(|k| [k - along, k + along].map(|gap| (gap, has_orders))));
         }
@@ -216,7 +225,8 @@ impl Variant {
             geometries: others.each_ref().map(|other| other.geometry.clone()),
             step,
             terms: model.media.all().map(rates).collect(),
-            is_inside: grating[0] + light[0] == 0.0,
+            // A sum of echoes is more than quadratic in the field.
+            is_inside: grating[0] + light[0] == 0.0 && model.placed.back.is_none(),
             keeps_grating: drift[0] + grating[0] + terms[0] == 0.0,
             rate: first / step,
             bend: (largest([grating[1], light[1], terms[1]]) - 100.0 * noise)

@@ -10,6 +10,7 @@ pub const ROOT: &[&str] = &[
     "materials",
     "parameters",
     "surface",
+    "back",
     "layer",
     "inclusion",
     "defect",
@@ -22,11 +23,13 @@ pub const FILE: &[&str] = &["columns", "scale", "fold", "smooth", "row"];
 pub const SHAPES: &[&str] = &["circle", "ellipse", "rectangle", "polygon"];
 pub const FILL: &[&str] = &["material", "boundary", "admittance"];
 pub const MATERIAL: &[&str] =
-    &["index", "permittivity", "density", "speed", "file", "unit", "columns"];
+    &["index", "permittivity", "density", "speed", "file", "unit", "columns", "lossless"];
 const PATH: &[&str] = &["points", "file", "join"];
 
 pub const SURFACE: &[&[&str]] = &[&["height"], PATH, FILE, FILL];
-pub const LAYER: &[&[&str]] = &[&["thickness", "height", "material"], PATH, FILE];
+pub const LAYER: &[&[&str]] =
+    &[&["thickness", "height", "material", "repeat", "layers"], PATH, FILE];
+pub const BACK: &[&[&str]] = &[&["thickness"], FILL];
 pub const INCLUSION: &[&[&str]] = &[SHAPES, FILL, &["skip"]];
 pub const DEFECT: &[&[&str]] =
     &[&["from", "to", "offset", "layer", "repeat"], PATH, FILE, SHAPES, FILL];

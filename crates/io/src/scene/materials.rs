@@ -1,10 +1,11 @@
 //! Materials and walls, wherever a scene file gives one.
 
+use super::complex::{Spectral, complex};
 use super::files::Files;
 use crate::document::{Problem, Table, Value};
 use crate::{IndexReading, Unit};
 use blochscat::{Boundary, Complex64, Fill, Material};
-use blochscat_formula::internal as formula;
+
 use blochscat_indices::internal as index;
 use blochscat_words::internal::{complex as shown, excerpt};
 use blochscat_words::suggestion;
@@ -19,6 +20,8 @@ pub struct Named {
     pub material: Material,
     pub label: String,
     pub numbers: Vec<f64>,
+    /// The reading of a table that loses a faint k as a half-space.
+    clears: Option<usize>,
 }
 
 /// A fill, its label and its numbers, and the value that is at fault if it is refused.
@@ -60,7 +63,7 @@ impl<'a> Materials<'a> {
             return Ok((Named { label: excerpt(name), ..self.given(defined)? }, defined));
         }
         let is_word = name.starts_with(char::is_alphabetic) && !name.contains(['(', '+', '*', '/']);
-        if is_word && complex(value).is_err() {
+        if is_word && Spectral::read(value, self.unit).is_err() {
             let known: Vec<&str> = self.names.iter().map(|(known, _)| &known[..]).collect();
             let advice = match known.len() {
                 0 => "none is built in, so define it under [materials], by its index or as { file = \"...\" }".to_owned(),
@@ -77,35 +80,61 @@ impl<'a> Materials<'a> {
         let named = |material, label, kind: f64, values: &[Complex64]| {
             let numbers =
                 [kind].into_iter().chain(values.iter().flat_map(|v| [v.re, v.im])).collect();
-            Ok(Named { material, label, numbers })
+            Ok(Named { material, label, numbers, clears: None })
         };
-        if let Some(index) = value.function() {
-            let material =
-                Material::dispersive(0.0..=f64::MAX, move |wavelength| index(wavelength));
-            return named(material, "a function".to_owned(), 3.0, &[]);
-        }
+        // The fingerprint has a formula's text already.
+        let written = |value: Value| match value.function() {
+            Some(_) => "a function".to_owned(),
+            None => excerpt(value.text().unwrap_or("")),
+        };
         if !value.inner.get_ref().is_table() {
-            let index = complex(value)?;
-            return named(Material::index(index), format!("n = {}", shown(index)), 0.0, &[index]);
+            return match Spectral::read(value, self.unit)? {
+                Spectral::Constant(index) => {
+                    named(Material::index(index), format!("n = {}", shown(index)), 0.0, &[index])
+                }
+                index => {
+                    let material = Material::dispersive(0.0..=f64::MAX, index.into_function());
+                    named(material, written(value), 3.0, &[])
+                }
+            };
         }
         let table = value.table(super::keys::MATERIAL)?;
         let main = table.one_of(&["index", "permittivity", "density", "file"])?;
-        let companions = [("density", "speed"), ("file", "unit"), ("file", "columns")];
+        let companions =
+            [("density", "speed"), ("file", "unit"), ("file", "columns"), ("file", "lossless")];
         for (key, companion) in companions.into_iter().filter(|&(key, _)| key != main.name) {
             table.forbid(&[companion], &format!("`{}`, but belongs with `{key}`", main.name))?;
         }
         match main.name {
             "index" => self.given(main),
-            "permittivity" => {
-                let square = complex(main)?;
-                let label = format!("ε = {}", shown(square));
-                named(Material::permittivity(square), label, 1.0, &[square])
-            }
-            "density" => {
-                let (density, speed) = (complex(main)?, complex(table.require("speed")?)?);
-                let label = format!("ρ = {}, c = {}", shown(density), shown(speed));
-                named(Material::fluid(density, speed), label, 2.0, &[density, speed])
-            }
+            "permittivity" => match Spectral::read(main, self.unit)? {
+                Spectral::Constant(square) => named(
+                    Material::permittivity(square),
+                    format!("ε = {}", shown(square)),
+                    1.0,
+                    &[square],
+                ),
+                square => named(
+                    Material::dispersive_permittivity(square.into_function()),
+                    format!("ε = {}", written(main)),
+                    4.0,
+                    &[],
+                ),
+            },
+            "density" => match (
+                Spectral::read(main, self.unit)?,
+                Spectral::read(table.require("speed")?, self.unit)?,
+            ) {
+                (Spectral::Constant(density), Spectral::Constant(speed)) => {
+                    let label = format!("ρ = {}, c = {}", shown(density), shown(speed));
+                    named(Material::fluid(density, speed), label, 2.0, &[density, speed])
+                }
+                (density, speed) => {
+                    let material =
+                        Material::dispersive_fluid(density.into_function(), speed.into_function());
+                    named(material, "a dispersive fluid".to_owned(), 5.0, &[])
+                }
+            },
             _ => self.table(main, &table),
         }
     }
@@ -129,13 +158,30 @@ impl<'a> Materials<'a> {
             let table = index::parse(&text, &options)
                 .map_err(|message| file.problem(format!("{}: {message}", path.display())))?;
             let label = excerpt(&path.file_stem().unwrap_or_default().to_string_lossy());
+            let clears = Some(self.readings.len());
             self.readings.push(IndexReading::new(path, table.clone(), unit, self.wavelength));
             self.tables.insert(
                 key.clone(),
-                Named { numbers: table.numbers(), material: table.material(unit), label },
+                Named { numbers: table.numbers(), material: table.material(unit), label, clears },
             );
         }
-        Ok(self.tables[&key].clone())
+        let Named { material, label, numbers, clears } = self.tables[&key].clone();
+        let (material, clears) = match keys.get("lossless").map(|flag| flag.flag()).transpose()? {
+            None => (material.clear_as_half_space(index::NOTHING), clears),
+            Some(true) => (material.lossless(), None),
+            Some(false) => (material, None),
+        };
+        Ok(Named { material, label, numbers, clears })
+    }
+
+    /// Says that the material in `value` fills a half-space, so that a k which that drops gets its note.
+    pub fn in_half_space(&mut self, value: Option<Value<'a>>) -> Result<(), Problem> {
+        if let Some(index) =
+            value.map(|value| self.read(value)).transpose()?.and_then(|(named, _)| named.clears)
+        {
+            self.readings[index].is_cleared = true;
+        }
+        Ok(())
     }
 
     /// What a table's `material` or `boundary` says, if it has either.
@@ -145,7 +191,7 @@ impl<'a> Materials<'a> {
                 return Err(wall.problem("`material` and `boundary` exclude each other: waves enter a material, and a boundary keeps them out; remove one"));
             }
             table.forbid(&["admittance"], "a material")?;
-            let (Named { material, label, numbers }, defined) = self.read(value)?;
+            let (Named { material, label, numbers, .. }, defined) = self.read(value)?;
             return Ok(Some((material.into(), label, numbers, defined)));
         }
         let word = table.get("boundary").map(wall).transpose()?;
@@ -183,52 +229,4 @@ fn wall(value: Value) -> Result<&'static str, Problem> {
         _ => return value.word(&["soft", "hard", "impedance", "conductor"]),
     };
     Err(value.problem(format!("`boundary` cannot be \"{}\"; {cure}", value.text()?.trim())))
-}
-
-/// A number, `[re, im]`, or text such as `"0.2+3.3i"`.
-fn complex(value: Value) -> Result<Complex64, Problem> {
-    if value.inner.get_ref().is_array() {
-        let [re, im] = value.pair("[real part, imaginary part]")?;
-        return Ok(Complex64::new(re, im));
-    }
-    value.real().map(Complex64::from).or_else(|problem| {
-        value.text().ok().and_then(|text| written(text, &value.scope.parameters)).ok_or(problem)
-    })
-}
-
-/// `a + bi`, `bi` or `a + ib`, with i or j, and perhaps a `*`.
-fn written(text: &str, parameters: &formula::Values) -> Option<Complex64> {
-    let text = text.to_lowercase().replace(char::is_whitespace, "").replace('−', "-");
-    let text = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(&text);
-    let signs = text.rmatch_indices(['+', '-']).map(|sign| sign.0).take(8);
-    signs.chain([0]).find_map(|at| {
-        let (real, rest) = text.split_at(at);
-        let digits = rest.trim_start_matches(['+', '-']);
-        let sizes = [digits.strip_suffix(['i', 'j']), digits.strip_prefix(['i', 'j'])];
-        let part = |text: &str, absent: f64| {
-            if text.is_empty() { Some(absent) } else { formula::constant(text, parameters).ok() }
-        };
-        let sign = if rest.starts_with('-') { -1.0 } else { 1.0 };
-        let size =
-            sizes.into_iter().flatten().find_map(|size| part(size.trim_matches('*'), 1.0))?;
-        Some(Complex64::new(part(real, 0.0)?, sign * size)).filter(|value| value.is_finite())
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_complex_number_may_be_written_in_many_ways() {
-        let parameters = [("phi".to_owned(), 0.033)];
-        let written = |text: &str| written(text, &parameters);
-        let after = ["0.2+0.033i", "0.2 + 3.3e-2j", "(0.2+0.033*I)", "0.2 + phi*i"];
-        for text in after.into_iter().chain(["2e-1+i0.033", "1/5 + i*33e-3", "0.2 + i*phi"]) {
-            assert_eq!(written(text), Some(Complex64::new(0.2, 0.033)), "{text}");
-        }
-        assert_eq!(written("1.5 − 2i"), Some(Complex64::new(1.5, -2.0)));
-        assert_eq!(written("4i"), Some(Complex64::new(0.0, 4.0)));
-        assert!(["si", "gold", "1+2", "1+2k"].iter().all(|text| written(text).is_none()));
-    }
 }

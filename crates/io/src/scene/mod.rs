@@ -1,5 +1,6 @@
 //! A scene file, turned into the library's scene.
 
+mod complex;
 mod files;
 mod keys;
 mod light;

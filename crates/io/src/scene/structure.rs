@@ -1,10 +1,10 @@
 //! The tables that build the structure, read in the order in which they are painted.
 
-use super::keys::{DEFECT, FILE, FILL, INCLUSION, LAYER, SHAPES, SURFACE};
+use super::keys::{BACK, DEFECT, FILE, FILL, INCLUSION, LAYER, SHAPES, SURFACE};
 use super::materials::Materials;
 use super::shapes::{Curves, shape};
 use crate::document::{Problem, Table, Value};
-use blochscat::{Defect, Fill, Inclusion, Layer, Part, Region, Scene};
+use blochscat::{Back, Defect, Fill, Inclusion, Layer, Part, Region, Scene, limits};
 use std::ops::Range;
 
 pub struct Structure<'a> {
@@ -23,6 +23,7 @@ impl<'a> Structure<'a> {
         if let Some(cover) = root.get("cover") {
             let (named, _) = self.materials.read(cover)?;
             self.note(Region::Cover, named.label, named.numbers, cover);
+            self.materials.in_half_space(Some(cover))?;
             scene = scene.cover(named.material);
         }
         if let Some(surface) = root.get("surface") {
@@ -35,11 +36,18 @@ impl<'a> Structure<'a> {
                 Some(Fill::Wall(boundary)) => scene = scene.boundary(boundary),
                 None => self.labels.push((Region::Substrate, "soft wall".to_owned())),
             }
+            self.materials
+                .in_half_space(table.get("material").filter(|_| root.get("back").is_none()))?;
+        }
+        if let Some(back) = root.get("back") {
+            scene = scene.back(self.back(&back.table(&BACK.concat())?)?);
         }
         let tables = |name: &'a str| {
             root.get(name).map_or(Vec::new(), |all| all.items()).into_iter().enumerate()
         };
-        for (index, value) in tables("layer") {
+        let mut layers = Vec::new();
+        tables("layer").try_for_each(|(_, value)| unroll(value, false, &mut layers))?;
+        for (index, value) in layers.into_iter().enumerate() {
             scene = scene.layer(self.layer(&value.table(&LAYER.concat())?, index)?);
         }
         for (index, value) in tables("inclusion") {
@@ -78,6 +86,15 @@ impl<'a> Structure<'a> {
         self.fill(table, region)?.ok_or_else(missing)
     }
 
+    fn back(&mut self, table: &Table<'a>) -> Result<Back, Problem> {
+        let thickness = table.require("thickness")?;
+        self.places.push((Part::Back, thickness.span()));
+        let (back, fill) = (Back::new(thickness.real()?), self.fill(table, Region::Back)?);
+        self.labels.extend(fill.is_none().then(|| (Region::Back, "vacuum".to_owned())));
+        self.materials.in_half_space(table.get("material"))?;
+        Ok(fill.into_iter().fold(back, Back::on))
+    }
+
     fn layer(&mut self, table: &Table<'a>, index: usize) -> Result<Layer, Problem> {
         let top = table.one_of(&["thickness", "height", "points", "file"])?;
         self.places.push((Part::Layer(index), top.span()));
@@ -114,4 +131,46 @@ impl<'a> Structure<'a> {
         };
         Ok(defect.repeat(repeat.require("count")?.count()?, pitch))
     }
+}
+
+/// Adds a layer to `layers`, or all those that a group stands for.
+fn unroll<'a>(
+    value: Value<'a>,
+    is_repeated: bool,
+    layers: &mut Vec<Value<'a>>,
+) -> Result<(), Problem> {
+    let table = value.table(&LAYER.concat())?;
+    let Some(group) = table.get("layers") else {
+        if let Some(repeat) = table.get("repeat") {
+            return Err(repeat.problem("`repeat` needs the group that it repeats, as in layers = [{ thickness = 0.1, material = 2.3 }, { thickness = 0.2, material = 1.45 }]"));
+        }
+        if is_repeated {
+            table.forbid(
+                &["height", "points", "file"],
+                "a layer that is repeated, which needs a `thickness`",
+            )?;
+        }
+        layers.push(value);
+        return Ok(());
+    };
+    let mut others = LAYER.concat();
+    others.retain(|key| !["layers", "repeat"].contains(key));
+    table.forbid(&others, "a group, whose `layers` each have their own")?;
+    let repeat = table.require("repeat")?;
+    let count = usize::try_from(repeat.whole()?)
+        .map_err(|_| repeat.problem("`repeat` cannot be negative"))?;
+    let mut once = Vec::new();
+    group
+        .items()
+        .into_iter()
+        .try_for_each(|layer| unroll(layer, is_repeated || count > 1, &mut once))?;
+    let (total, most) =
+        (count.saturating_mul(once.len()).saturating_add(layers.len()), limits::LAYERS);
+    if total > most {
+        return Err(repeat.problem(format!(
+            "with this group there are {total} layers, and a scene may have at most {most}"
+        )));
+    }
+    layers.extend(once.iter().cycle().take(total - layers.len()));
+    Ok(())
 }

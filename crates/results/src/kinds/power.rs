@@ -6,8 +6,8 @@ stored_item! {
     /// A point source's power, in units of what it emits in its medium alone; or the shares of a guided
     /// wave's. Each part is computed by itself.
     Power {
-        /// What the source emits: the Purcell factor. For a guided wave it is 1.
-        judged emitted: f64,
+        /// What the source emits: the Purcell factor. For a guided wave it is 1, and in a lossy medium NaN.
+        judged emitted: f64 = "crate::item::unknown",
         /// What goes to the far field above.
         judged radiated: f64,
         /// What guided modes carry off along a lossless grating.
@@ -53,7 +53,10 @@ impl Shown for &[stored::Power] {
     fn lines(&self, style: &Style) -> Vec<String> {
         // A guided wave emits 1.
         let shown = parts(self, style.open_below).skip(usize::from(style.is_guided));
-        shown.map(|(name, value)| style.share(&name.replace('_', " "), value)).collect()
+        shown
+            .filter(|part| !part.1.is_nan())
+            .map(|(name, value)| style.share(&name.replace('_', " "), value))
+            .collect()
     }
 
     fn heading(&self, heading: &str, style: &Style) -> String {
