@@ -151,3 +151,4 @@ class Output(Part):
     flux: Numbers | None = None
     field: Mapping[str, Any] | None = None
     derivatives: Sequence[str] | None = None
+    modes: bool | None = None

@@ -18,6 +18,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+def _modes(
+    records: Sequence[Record | None], shape: tuple[int, ...], name: str, rate: str
+) -> dict[str, Reals]:
+    modes = (mode for record in records for mode in (record or {}).get(name, []))
+    index = ["effective_index"] if any("effective_index" in mode for mode in modes) else []
+    return {key: Result(records, shape)._column(name, key) for key in ["wavenumber", rate, *index]}
+
+
 class Solution:
     """Everything that a scene asked for. `results` has a `Result` for each source."""
 
@@ -53,9 +61,16 @@ class Solution:
 
     @property
     def guided_modes(self) -> dict[str, Reals]:
-        """The "wavenumber" and the "group_velocity" of the n guided modes, each of shape (n,)."""
-        keys = ("wavenumber", "group_velocity")
-        return {key: Result([self._record])._column("guided_modes", key) for key in keys}
+        """The "wavenumber" and the "group_velocity" of the n guided modes, each of shape (n,).
+
+        Without a period, modes also have an "effective_index".
+        """
+        return _modes([self._record], (), "guided_modes", "group_velocity")
+
+    @property
+    def leaky_modes(self) -> dict[str, Reals]:
+        """The same for the modes that leak or are absorbed: "wavenumber" and "attenuation"."""
+        return _modes([self._record], (), "leaky_modes", "attenuation")
 
     def __repr__(self) -> str:
         verdict = "" if self.converged else ", NOT CONVERGED"
@@ -99,10 +114,15 @@ class Sweep:
     @property
     def guided_modes(self) -> dict[str, Reals]:
         """The bands: "wavenumber" and "group_velocity", with a last axis for the modes."""
-        points = Result([point._record if point else None for point in self.solutions], self.shape)
-        return {
-            key: points._column("guided_modes", key) for key in ("wavenumber", "group_velocity")
-        }
+        return _modes(self._records(), self.shape, "guided_modes", "group_velocity")
+
+    @property
+    def leaky_modes(self) -> dict[str, Reals]:
+        """The same for the modes that leak or are absorbed: "wavenumber" and "attenuation"."""
+        return _modes(self._records(), self.shape, "leaky_modes", "attenuation")
+
+    def _records(self) -> list[Record | None]:
+        return [point._record if point else None for point in self.solutions]
 
     def plot(self, ax: Axes | None = None, source: int = 0) -> Axes:
         """Draws a source's efficiencies or powers; over two keys, a map of the first of them."""

@@ -68,7 +68,7 @@ impl Answer {
         };
         let slopes = base.slopes(variants);
         let size = Size { unknowns: grating.unknowns(), ..size };
-        let (waves, rule_error) = (grating.surface_waves().to_vec(), grating.rule_error());
+        let (waves, rule_error) = (grating.waves().to_vec(), grating.rule_error());
 
         let answer = Self {
             level,

@@ -12,11 +12,11 @@ use crate::progress::Tracker;
 use crate::reason::Shortfall;
 use crate::shared::Discretised;
 use crate::{
-    Derivative, Error, GuidedMode, Parameter, Part, Progress, Scene, Solution, SourceResult,
-    crossing, picture, reason, waves,
+    Derivative, Error, Parameter, Part, Progress, Scene, Solution, SourceResult, crossing, picture,
+    reason, waves,
 };
 use blochscat_linalg::largest;
-use blochscat_scatter::{Grating, SurfaceWave};
+use blochscat_scatter::Grating;
 use blochscat_words::internal::shown;
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ struct Judged {
     answer: Answer,
     grating: Grating,
     estimates: Vec<Estimate>,
-    /// The indices of the surface waves that are guided on both levels.
+    /// The indices of the guided and the leaky modes that both levels have.
     modes: Vec<usize>,
     /// What the level omits exceeds the tolerance, and refining hardly lowered it.
     noisy: bool,
@@ -209,14 +209,19 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     picture::add(model, &grating, &answer.lights, &mut results).map_err(failed)?;
 
     let warnings = warnings(model, answer.size.top, may_lack_modes, &results);
-    let mode = |wave: &SurfaceWave| GuidedMode {
-        wavenumber: wave.wavenumber * model.scale,
-        group_velocity: wave.group_velocity,
-    };
+
     let indices = [model.media.bulk(0)].into_iter().chain(model.index_below());
-    let guided_modes = modes.iter().map(|&index| mode(&answer.waves[index])).collect();
+    let (guided_modes, leaky_modes) = model.listed(modes.iter().map(|&index| &answer.waves[index]));
     let light_lines = indices.map(|index| model.scene.wavenumber * index).collect();
-    Ok(Solution { error_estimate, guided_modes, light_lines, results, size: answer.size, warnings })
+    Ok(Solution {
+        error_estimate,
+        guided_modes,
+        leaky_modes,
+        light_lines,
+        results,
+        size: answer.size,
+        warnings,
+    })
 }
 
 /// Goes on from the `last` level, and returns the best; and what kept it from the next, if anything did.
@@ -264,6 +269,16 @@ fn warnings(
     }
     let lacking = "`guided_modes` may lack some modes, since the search for them was cut short";
     warnings.extend(may_lack_modes.then(|| lacking.to_owned()));
+    let skipped = "`leaky_modes` is left empty, since the search is slow in so thick a stack; ask for it with modes = true in [output]";
+    warnings.extend(model.skips_leaky_modes().then(|| skipped.to_owned()));
+    let in_loss = (0..results.len()).find(|&index| model.is_in_loss(index));
+    warnings.extend(in_loss.map(|index| match results[index].power {
+        Some(_) => format!(
+            "source {} lies in a lossy medium, which takes up its near field by an amount that depends on the emitter's size, so it has no `emitted`; `absorbed` leaves that medium out, and all powers are in the unit of the same source without that loss",
+            index + 1
+        ),
+        None => format!("source {} lies in a metal, where no wave runs, so its powers have no unit and are left out", index + 1),
+    }));
     for (list, _) in results.iter().flat_map(|result| &result.tiny) {
         let warning = format!(
             "`{list}` is zero within the tolerance, on the scale of the incident wave, so its error is judged against that scale"

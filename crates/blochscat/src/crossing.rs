@@ -145,6 +145,8 @@ pub(crate) fn extrapolate(
 fn visit(solution: &mut Solution, with_field: bool, mut each: impl FnMut(bool, Vec<&mut f64>)) {
     each(true, solution.guided_modes.iter_mut().map(|mode| &mut mode.wavenumber).collect());
     each(false, solution.guided_modes.iter_mut().map(|mode| &mut mode.group_velocity).collect());
+    let leaky = solution.leaky_modes.iter_mut();
+    each(true, leaky.flat_map(|mode| [&mut mode.wavenumber, &mut mode.attenuation]).collect());
     each(true, solution.light_lines.iter_mut().collect());
     for result in &mut solution.results {
         result.numbers().into_iter().for_each(|(name, list)| each(name.is_some(), list));

@@ -124,7 +124,12 @@ impl Estimate {
         Self {
             change: 0.0,
             changing: SHARES.to_owned(),
-            balance: source.result.power.map_or(0.0, gap).abs(),
+            balance: source
+                .result
+                .power
+                .filter(|_| !model.is_in_loss(index))
+                .map_or(0.0, gap)
+                .abs(),
             omitted: fine.omitted.max(fine.unresolved.map_or(0.0, |(_, error)| error)),
             rounding: largest([source.rounding, 2.0 * f64::EPSILON * phases, blur, ROUNDING]),
             // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
@@ -167,7 +172,10 @@ impl Estimate {
             _ => None,
         };
         if let [Some(asked), Some(a), Some(b)] = launched.map(wave)
-            && modes.get(asked) != Some(&[a, b])
+            && match model.scene.sources[index].is_fundamental() {
+                true => !modes.contains(&[a, b]),
+                false => modes.get(asked) != Some(&[a, b]),
+            }
         {
             self.change = 1.0;
         }

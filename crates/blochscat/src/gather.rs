@@ -77,9 +77,8 @@ impl Gathered {
             rayon::join(near, || rayon::join(powers, far));
         let mut scattered = vec![None; solution.count()];
         planes.iter().zip(leaving?).for_each(|(&index, power)| scattered[index] = Some(power));
-        let amplitudes = (0..grating.surface_waves().len())
-            .map(|wave| solution.guided_amplitudes(wave))
-            .collect();
+        let amplitudes =
+            (0..grating.waves().len()).map(|wave| solution.guided_amplitudes(wave)).collect();
         Ok(Self { total: total?, powers: powers?, far, flux: flux?, scattered, amplitudes })
     }
 }
@@ -129,8 +128,10 @@ impl Column<'_> {
             absorbed_by: lossy.chain(behind).collect(),
             scattering_width: all.scattered[index]
                 .map(|[up, down]| ScatteringWidth::new(width(up, 0), width(down, lowest))),
-            power: all.powers[index]
-                .map(|p| Power::new(p.emitted, p.radiated, p.guided, p.absorbed, p.radiated_below)),
+            power: all.powers[index].map(|p| {
+                let emitted = if model.is_in_loss(self.source) { 0.0 } else { p.emitted };
+                Power::new(emitted, p.radiated, p.guided, p.absorbed, p.radiated_below)
+            }),
             modes,
             launched,
             transmitted: plane.as_ref().map(|plane| self.transmitted(plane)),
@@ -283,7 +284,10 @@ impl Column<'_> {
 
 impl SourceAnswer {
     /// Puts `blank` in the place of each number that the source with this `index` does not have.
-    pub fn blank_unknown(model: &Model, _index: usize, result: &mut SourceResult, blank: f64) {
+    pub fn blank_unknown(model: &Model, index: usize, result: &mut SourceResult, blank: f64) {
+        if model.is_in_loss(index) {
+            result.power.iter_mut().for_each(|power| power.emitted = blank);
+        }
         if model.placed.back.is_some() {
             let orders = result.orders.iter_mut().chain(&mut result.orders_below);
             orders.for_each(|order| order.amplitude = Complex64::new(blank, blank));

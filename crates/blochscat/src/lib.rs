@@ -70,6 +70,7 @@ mod gather;
 mod level;
 mod mesher;
 mod model;
+mod modes;
 mod noise;
 mod parallel;
 mod picture;
@@ -95,7 +96,7 @@ pub use parallel::side_by_side;
 pub use preview::{Area, MeshView, Preview};
 pub use progress::Progress;
 pub use scene::Scene;
-pub use solution::{GuidedMode, Size, Solution};
+pub use solution::{GuidedMode, LeakyMode, Size, Solution};
 
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]

@@ -1,7 +1,8 @@
 //! A scene, checked and scaled to the period 2π, so that no result depends on the unit of length.
 
 use crate::error::failed;
-use crate::placed::Placed;
+use crate::modes::Layered;
+use crate::placed::{Lit, Placed};
 use crate::settings::{check_requests, lattice};
 use crate::{Error, Part, Point, Scene};
 use blochscat_coupled::Watch;
@@ -39,7 +40,9 @@ pub(crate) struct Model<'a> {
 
     /// The largest wavenumber of a wave that runs anywhere in the scene.
     pub fastest: f64,
-    may_guide: bool,
+    /// Whether the zone must be sampled for the modes' sake.
+    seeks_modes: bool,
+    pub layered: Option<Layered>,
     /// See [`lets_waves_graze`].
     pub lets_waves_graze: bool,
 }
@@ -75,8 +78,19 @@ impl<'a> Model<'a> {
         let k = lattice.wavenumber();
         let placed = Placed::new(scene, &geometry, &media, period, k)?;
         let grain = if period.given { TAU } else { APERIODIC_GRAIN * TAU };
-        let may_guide =
-            other.map_or_else(|| may_guide(&geometry, &media, k), |other| other.may_guide);
+        let layered = Layered::new(&geometry, &media, lattice);
+        let is_plain = geometry.tiling.patches.is_empty() && has_only_plane_waves(scene);
+        let seeks_modes = other.map_or_else(
+            || match &layered {
+                Some(layered) if layered.is_dielectric() && is_plain => false,
+                None if scene.modes => true,
+                _ => {
+                    scene.sources.iter().any(|source| source.is_guided())
+                        || may_guide(&geometry, &media, k)
+                }
+            },
+            |other| other.seeks_modes,
+        );
         let beams = || scene.sources.iter().filter(|source| source.focus().is_some());
         let beams = [false, true].map(|below| beams().any(|beam| beam.is_from_below() == below));
         let varies = !scene.parameters.is_empty();
@@ -87,7 +101,7 @@ impl<'a> Model<'a> {
             grain,
             emitters: &placed.emitters,
             beams,
-            may_guide,
+            may_guide: seeks_modes,
             varies,
         };
         let (top, bottom) = match other {
@@ -110,7 +124,8 @@ impl<'a> Model<'a> {
             top,
             bottom,
             fastest,
-            may_guide,
+            seeks_modes,
+            layered,
         })
     }
 
@@ -135,10 +150,17 @@ impl<'a> Model<'a> {
     ) -> Result<Grating, Error> {
         let exteriors = self.limits().map(|limit| limit.exterior.clone()).collect();
         let fillings = self.media.fillings.clone();
-        let operator = PeriodicOperator { lattice: self.lattice, fillings, exteriors };
+        let operator = PeriodicOperator {
+            lattice: self.lattice,
+            fillings,
+            exteriors,
+            extent: self.geometry.extent,
+        };
         let memory = (0.4e9 * self.scene.memory) as usize;
         let accuracy = Accuracy { tolerance, reach: self.reach(), memory };
-        Grating::of(spaces, &operator, accuracy, watch).map_err(failed)
+        let (grating, leaky) =
+            rayon::join(|| Grating::of(spaces, &operator, accuracy, watch), || self.leaky());
+        Ok(leaky.into_iter().fold(grating.map_err(failed)?, Grating::with_leaky_modes))
     }
 
     /// The distance over which the rule in α must hold, if a rule is needed at all.
@@ -146,7 +168,7 @@ impl<'a> Model<'a> {
         if self.has_local_loads() {
             Some(self.placed.span[1] - self.placed.span[0])
         } else {
-            self.may_guide.then_some(0.0)
+            self.seeks_modes.then_some(0.0)
         }
     }
 
@@ -156,13 +178,24 @@ impl<'a> Model<'a> {
 
     /// Whether the scene is more than plane waves on a perfect grating.
     pub fn has_local_loads(&self) -> bool {
-        self.has_defects() || self.scene.sources.iter().any(|source| source.plane_angle().is_none())
+        self.has_defects() || !self.has_only_plane_waves()
+    }
+
+    pub fn has_only_plane_waves(&self) -> bool {
+        has_only_plane_waves(self.scene)
+    }
+
+    /// Whether the source with this `index` is a point in a medium that takes up power.
+    pub fn is_in_loss(&self, index: usize) -> bool {
+        let Lit { source, item, .. } = &self.placed.lights[index];
+        matches!(source, Source::Point(_))
+            && item.is_some_and(|item| self.media.fillings[item].is_lossy())
     }
 
     /// Whether nothing is asked but the orders of a perfect grating, and what it absorbs.
     pub fn wants_only_orders(&self) -> bool {
         let reads_nothing = self.placed.probes.is_empty() && self.placed.lines.is_empty();
-        !self.has_local_loads() && !self.may_guide && reads_nothing
+        !self.has_local_loads() && !self.seeks_modes && reads_nothing
     }
 
     /// Whether a probe, a line, a grid or a point source lies in the meshes, or as near to them as
@@ -238,20 +271,31 @@ impl<'a> Model<'a> {
     }
 }
 
+fn has_only_plane_waves(scene: &Scene) -> bool {
+    scene.sources.iter().all(|source| source.plane_angle().is_some())
+}
+
 /// Whether the perfect grating may have guided modes. It has none if it is lossy or uniform, nor
-/// above a soft graph. Otherwise some α must have no order that propagates, in the true period,
-/// which may be a fraction of the one given.
+/// above a soft graph, nor if no part of it is denser than a half-space. Otherwise some α must have
+/// no order that propagates, in the true period, which may be a fraction of the one given.
 fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> bool {
     let tiling = &geometry.tiling;
-    let mut regions = tiling.plain.interfaces.iter().flat_map(|interface| interface.sides);
+    let regions = tiling.plain.interfaces.iter().flat_map(|interface| interface.sides);
     let is_soft_graph = |Interface { sides: [above, below], curve, .. }: &Interface| {
         media.fillings[*below] == Filling::Wall(Wall::Soft) && *above == 0 && !curve.overhangs()
     };
-    let is_lossy = regions.any(|region| media.fillings[region].is_lossy());
-    if is_lossy || tiling.plain.interfaces.iter().all(is_soft_graph) {
+    let is_lossy = regions.clone().any(|region| media.fillings[region].is_lossy());
+    // A mode has κ² min a ≤ k² max b.
+    let dielectrics = regions.map(|region| media.medium(region).filter(|_| media.is_clear(region)));
+    let densest = media.bulk(0).max(media.bulk(tiling.lowest));
+    let is_open = dielectrics.collect::<Option<Vec<_>>>().is_some_and(|all| {
+        let least = all.iter().map(|medium| medium.stiffness.re).fold(f64::MAX, f64::min);
+        all.iter().all(|medium| medium.mass.re <= least * densest * densest * (1.0 + 1e-14))
+    });
+    if is_lossy || is_open || tiling.plain.interfaces.iter().all(is_soft_graph) {
         return false;
     }
-    let least = (2.0 * wavenumber * media.bulk(0).max(media.bulk(tiling.lowest))) as u32 + 1;
+    let least = (2.0 * wavenumber * densest) as u32 + 1;
     let same = |a: usize, b: usize| media.fillings[a] == media.fillings[b];
     let likeness = Likeness { same: &same, slack: LEAKLESS };
     least == 1 || (least..2 * least + 16).any(|times| tiling.repeats(times, likeness))

@@ -28,6 +28,7 @@ pub struct Scene {
     pub(crate) far_field_below: Vec<f64>,
     pub(crate) flux: Vec<[Point; 2]>,
     pub(crate) pictures: bool,
+    pub(crate) modes: bool,
     pub(crate) grid: Option<Grid>,
     pub(crate) tolerance: f64,
     pub(crate) starting_digits: f64,
@@ -59,6 +60,7 @@ impl Scene {
             far_field_below: Vec::new(),
             flux: Vec::new(),
             pictures: false,
+            modes: false,
             grid: None,
             tolerance: 1e-6,
             starting_digits: 0.0,
@@ -193,6 +195,12 @@ impl Scene {
     /// A grid set by [`field`](Self::field) takes the window's place.
     pub fn pictures(self, pictures: bool) -> Self {
         Self { pictures, ..self }
+    }
+
+    /// Asks for the leaky modes where they would otherwise not be looked for, because that is dear:
+    /// on a grating that nothing but plane waves light, and in a very thick stack.
+    pub fn modes(self, modes: bool) -> Self {
+        Self { modes, ..self }
     }
 
     /// Sets the grid on which the field is wanted.

@@ -18,6 +18,8 @@ pub struct Solution {
     pub size: Size,
     /// Things that the user should know, though the results hold.
     pub warnings: Vec<String>,
+    /// The modes that leak or are absorbed, the least attenuated first; see [`Scene::modes`](crate::Scene::modes).
+    pub leaky_modes: Vec<LeakyMode>,
 }
 
 /// A wave that runs along the perfect grating without loss.
@@ -28,6 +30,20 @@ pub struct GuidedMode {
     pub wavenumber: f64,
     /// dk/dκ, at fixed admittances and indices.
     pub group_velocity: f64,
+    /// κ/k, if nothing repeats.
+    pub effective_index: Option<f64>,
+}
+
+/// A wave that fades as it runs along the perfect grating, because it leaks or is absorbed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LeakyMode {
+    /// Re κ, in [0, π/Λ].
+    pub wavenumber: f64,
+    /// |Im κ|. The power falls at twice this rate.
+    pub attenuation: f64,
+    /// Re κ/k, if nothing repeats.
+    pub effective_index: Option<f64>,
 }
 
 /// The size of a discretisation.

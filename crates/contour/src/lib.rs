@@ -19,6 +19,13 @@ mod g2;
 mod gauss;
 mod rule;
 mod uniform;
+mod zeros;
+
+/// For the crates of this workspace. It is no interface, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::zeros::{zero_near, zeros_within};
+}
 
 pub use g1::G1;
 pub use g2::G2;

@@ -17,6 +17,8 @@
 
 mod coupling;
 mod end;
+mod film;
+mod flat;
 mod green;
 mod period;
 mod rims;
@@ -27,10 +29,12 @@ mod stack;
 pub mod internal {
     pub use crate::coupling::{Coupling, FEW_PATCHES, Patch, kinds};
     pub use crate::end::{End, Reach};
+    pub use crate::film::Film;
+    pub use crate::flat::{Flat, FlatMode};
     pub use crate::green::{Green, Loads, Target, with_mirror};
     pub use crate::period::{Period, Port};
     pub use crate::rims::{Background, Rims};
-    pub use crate::stack::{Channel, Film, Stack};
+    pub use crate::stack::{Channel, Stack};
 
     pub type Complexes = blochscat_linalg::Matrix<num_complex::Complex64>;
 }

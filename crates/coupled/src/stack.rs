@@ -1,34 +1,21 @@
 //! The flat layers beyond an open end of the cell, and the half-space or wall behind them.
 //!
-//! They need no mesh, since each mode passes through them by itself. With z measured outwards, its
-//! *state* (u, a ∂u/∂z) crosses a layer of thickness h, where β² = k²n² − ξ², by the matrix
-//!
-//! ```text
-//! [   cos βh       sin βh / aβ ]
-//! [ −aβ sin βh       cos βh    ]
-//! ```
-//!
-//! The outgoing state is carried inwards, the way in which it grows, to the pair (D, N) on the
-//! cell's edge. N D⁻¹ is the symbol of the Dirichlet-to-Neumann map. These are 1 × 1 blocks, for a
-//! field of one component, and only this file computes them.
+//! They need no mesh, since each mode passes through them by itself; see `film.rs`. The outgoing
+//! state is carried inwards, the way in which it grows, to the pair (D, N) on the cell's edge.
+//! N D⁻¹ is the symbol of the Dirichlet-to-Neumann map. These are 1 × 1 blocks, for a field of one
+//! component.
 
+use crate::film::{Film, State, Transfer};
 use blochscat_dtn::{Dtn, Mode};
-use blochscat_fem::{Filling, Medium, Wall};
-use blochscat_legendre::gauss;
+use blochscat_fem::{Filling, Wall};
+
 use num_complex::Complex64;
 use std::sync::Arc;
 
 const I: Complex64 = Complex64::I;
 
-/// (u, a ∂u/∂z).
-pub type State = [Complex64; 2];
-
-#[derive(Debug, Clone, Copy)]
-pub struct Film {
-    pub region: usize,
-    pub medium: Medium,
-    pub thickness: f64,
-}
+/// A layer is compared with so many before it, to find the groups that repeat.
+const GROUP: usize = 8;
 
 #[derive(Clone)]
 pub struct Stack {
@@ -36,6 +23,8 @@ pub struct Stack {
     pub wavenumber: f64,
     /// From the cell outwards.
     pub layers: Vec<Film>,
+    /// For each layer, the first that is like it.
+    kinds: Vec<usize>,
     /// What lies behind them, and its region.
     pub behind: Filling,
     pub last_region: usize,
@@ -93,64 +82,40 @@ impl Channel {
     }
 }
 
-impl Film {
-    /// β, with Im β ≥ 0.
-    fn beta(&self, wavenumber: f64, xi: Complex64) -> Complex64 {
-        let k = wavenumber * self.medium.index;
-        let beta = ((k - xi) * (k + xi)).sqrt();
-        if beta.im < 0.0 { -beta } else { beta }
-    }
-
-    /// The state a `step` further out, over exp |Im β · step| so that it cannot overflow.
-    fn carry(&self, beta: Complex64, [u, flux]: State, step: f64) -> State {
-        let (phase, a) = (beta * step, self.medium.stiffness);
-        let [out, back] = [I, -I].map(|sign| (sign * phase - phase.im.abs()).exp());
-        let (cos, sin_over_beta) = match phase.norm() {
-            0.0 => (Complex64::ONE, step.into()),
-            ..1.0 => ((out + back) / 2.0, phase.sin() / beta * (-phase.im.abs()).exp()),
-            _ => ((out + back) / 2.0, (out - back) / (2.0 * I * beta)),
-        };
-        [cos * u + sin_over_beta * flux / a, cos * flux - a * beta * beta * sin_over_beta * u]
-    }
-
-    /// The wave that leaves the near face, and the one that leaves the far face. Neither grows.
-    fn waves(&self, beta: Complex64, [near, far]: [State; 2]) -> [Complex64; 2] {
-        let admittance = I * self.medium.stiffness * beta;
-        [(near[0] + near[1] / admittance) / 2.0, (far[0] - far[1] / admittance) / 2.0]
-    }
-
-    /// The state at `depth`, from those on the two faces.
-    fn at(&self, beta: Complex64, faces: [State; 2], depth: f64) -> State {
-        if beta.norm() * self.thickness < 1.0 {
-            return self.carry(beta, faces[0], depth).map(|v| v * (beta.im * depth).exp());
-        }
-        let [out, back] = self.waves(beta, faces);
-        let [out, back] =
-            [out * (I * beta * depth).exp(), back * (I * beta * (self.thickness - depth)).exp()];
-        [out + back, I * self.medium.stiffness * beta * (out - back)]
-    }
-
-    /// ∫ |u|² and ∫ |∂u/∂z|² across the layer.
-    fn squares(&self, beta: Complex64, faces: [State; 2]) -> [f64; 2] {
-        let width = self.thickness;
-        if beta.norm() * width < 1.0 {
-            return gauss(8).iter().fold([0.0; 2], |sums, &(t, weight)| {
-                let [u, flux] = self.at(beta, faces, width * (1.0 + t) / 2.0);
-                let squares = [u.norm_sqr(), (flux / self.medium.stiffness).norm_sqr()];
-                [0, 1].map(|i| sums[i] + weight * width / 2.0 * squares[i])
-            });
-        }
-        let ([out, back], decay, turn) =
-            (self.waves(beta, faces), beta.im * width, beta.re * width);
-        let each = if decay > 0.0 { -(-2.0 * decay).exp_m1() / (2.0 * decay) } else { 1.0 };
-        let both = (-decay).exp() * if turn == 0.0 { 1.0 } else { turn.sin() / turn };
-        let (apart, crossed) =
-            ((out.norm_sqr() + back.norm_sqr()) * each, 2.0 * (out * back.conj()).re * both);
-        [width * (apart + crossed), width * beta.norm_sqr() * (apart - crossed)]
-    }
-}
-
 impl Stack {
+    /// `behind` is what lies behind the `layers`, and its region.
+    pub fn new(
+        wavenumber: f64,
+        layers: Vec<Film>,
+        behind: (Filling, usize),
+        dtn: Arc<dyn Dtn>,
+    ) -> Self {
+        // A thickness is the difference of two heights, and has their rounding.
+        let rounding = 4.0 * f64::EPSILON * layers.iter().map(|layer| layer.thickness).sum::<f64>();
+        let mut kinds: Vec<usize> = Vec::new();
+        for (index, layer) in layers.iter().enumerate() {
+            let is_like = |kind: &&usize| {
+                layers[**kind].medium == layer.medium
+                    && (layers[**kind].thickness - layer.thickness).abs() <= rounding
+            };
+            kinds.push(kinds.iter().rev().take(GROUP).find(is_like).copied().unwrap_or(index));
+        }
+        Self { wavenumber, layers, kinds, behind: behind.0, last_region: behind.1, dtn }
+    }
+
+    /// Across each layer, outwards or else inwards.
+    fn transfers(&self, xi: Complex64, outwards: bool) -> Vec<Transfer> {
+        let mut transfers: Vec<Transfer> = Vec::with_capacity(self.layers.len());
+        for (layer, &kind) in self.layers.iter().zip(&self.kinds) {
+            let step = if outwards { layer.thickness } else { -layer.thickness };
+            let known = transfers.get(kind).copied();
+            transfers.push(
+                known.unwrap_or_else(|| layer.transfer(layer.beta(self.wavenumber, xi), step)),
+            );
+        }
+        transfers
+    }
+
     /// Whether the cell's edge borders directly on a half-space.
     pub fn is_bare(&self) -> bool {
         self.layers.is_empty() && self.behind.medium().is_some()
@@ -174,7 +139,7 @@ impl Stack {
         self.behind.is_lossy() || self.layers.iter().any(|l| Filling::Medium(l.medium).is_lossy())
     }
 
-    fn last_state(&self, mode: &Mode) -> State {
+    pub(crate) fn last_state(&self, mode: &Mode) -> State {
         match self.behind {
             Filling::Medium(medium) => {
                 [Complex64::ONE, medium.stiffness * self.dtn.symbol(mode.beta)]
@@ -184,17 +149,24 @@ impl Stack {
         }
     }
 
-    /// Carries `start` through the layers, outwards or else inwards. Each state comes with unit
-    /// size, and with the logarithm of its true size.
-    fn sweep(&self, xi: Complex64, start: State, outwards: bool) -> Vec<(State, f64)> {
-        let mut states = vec![(start, 0.0)];
+    /// Carries `start` through the layers, outwards or else inwards. Each state comes with a size
+    /// near 1, and with the logarithm of the factor that makes it the true one.
+    pub(crate) fn sweep(&self, xi: Complex64, start: State, outwards: bool) -> Vec<(State, f64)> {
+        let (transfers, mut states) =
+            (self.transfers(xi, outwards), Vec::with_capacity(self.layers.len() + 1));
+        states.push((start, 0.0));
         for count in 0..self.layers.len() {
-            let layer = &self.layers[if outwards { count } else { self.layers.len() - 1 - count }];
-            let (beta, (state, log)) = (layer.beta(self.wavenumber, xi), states[count]);
-            let next =
-                layer.carry(beta, state, if outwards { layer.thickness } else { -layer.thickness });
-            let size = next[0].norm().hypot(next[1].norm());
-            states.push((next.map(|v| v / size), log + beta.im * layer.thickness + size.ln()));
+            let index = if outwards { count } else { self.layers.len() - 1 - count };
+            let (transfer, (state, log)) = (&transfers[index], states[count]);
+            let (next, log) =
+                (transfer.carry(state), log + transfer.beta.im * self.layers[index].thickness);
+            let size = (next[0].norm_sqr() + next[1].norm_sqr()).sqrt();
+            let is_tame = (1e-3..1e3).contains(&size) && count + 1 < self.layers.len();
+            states.push(if is_tame || size == 0.0 {
+                (next, log)
+            } else {
+                (next.map(|v| v / size), log + size.ln())
+            });
         }
         states
     }
@@ -298,6 +270,28 @@ impl Stack {
             squares.push((region, filling, [value, value * (xi.norm_sqr() + beta.norm_sqr())]));
         }
         squares
+    }
+
+    /// ∫ a uv beyond the cell's edge, for the `channels` of ξ and of −ξ. Where a leaky mode grows
+    /// in the half-space, that integral is continued analytically.
+    pub fn product(&self, [one, other]: [&Channel; 2]) -> Complex64 {
+        let layers = self.passages(one).zip(self.passages(other));
+        let within = layers.map(|((layer, beta, u), (_, _, v))| {
+            layer.medium.stiffness * layer.product(beta, [u, v])
+        });
+        let beta = one.mode.beta;
+        let behind = self.behind.medium().filter(|_| beta != Complex64::ZERO);
+        within
+            .chain(behind.map(|medium| medium.stiffness * one.exit * other.exit * I / (2.0 * beta)))
+            .sum()
+    }
+
+    /// The power that `channel` sends on behind the layers without dying out there, per unit length.
+    pub fn leak(&self, channel: &Channel) -> f64 {
+        let Mode { beta, .. } = channel.mode;
+        let escapes = self.behind.medium().is_some() && beta.im <= 0.0
+            || self.radiates() && channel.mode.propagates();
+        if escapes { (self.stiffness() * beta).re * channel.exit.norm_sqr() } else { 0.0 }
     }
 
     /// The power that a wave of unit amplitude in `mode` carries off to infinity, per unit length.

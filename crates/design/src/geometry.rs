@@ -37,6 +37,8 @@ pub struct Geometry {
     pub floor: f64,
     /// A few x of each departure from the periodic structure.
     pub places: Vec<(Part, f64)>,
+    /// The x at which the defects begin and end.
+    pub extent: Option<[f64; 2]>,
 }
 
 impl Geometry {
@@ -104,6 +106,7 @@ impl Geometry {
             heights: heights.unwrap_or_default(),
             floor,
             places: places.into_iter().map(|(part, x)| (part, x * scale)).collect(),
+            extent: structure.extent(),
             relief,
             tiling,
         })

@@ -49,3 +49,5 @@ pub const FLUX_LINES: usize = 1000;
 pub const FLUX_LENGTH: f64 = 500.0;
 /// The number of parameters for which derivatives are wanted.
 pub const DERIVATIVES: usize = 200;
+/// The attenuation of a leaky mode, times the wavelength in vacuum.
+pub const ATTENUATION: f64 = 0.3;

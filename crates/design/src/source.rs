@@ -30,7 +30,8 @@ enum Kind {
         focus: Point,
     },
     Herglotz(Function<Complex64>),
-    Guided(usize, Towards),
+    /// Without an index, it is the fundamental mode.
+    Guided(Option<usize>, Towards),
 }
 
 /// An incident field. Its k is that of the medium in which it starts.
@@ -74,10 +75,15 @@ impl Source {
         Self::new(Kind::Herglotz(Function(Arc::new(move |theta| density(theta).into()))))
     }
 
-    /// The guided mode with this `index` in a solution's `guided_modes`,
-    /// counted from 0, carrying unit power `towards` one side.
+    /// The mode with this `index`, counted from 0 through a solution's `guided_modes` and on through
+    /// its `leaky_modes`. It brings unit power to the first defect, running `towards` one side.
     pub fn guided(index: usize, towards: Towards) -> Self {
-        Self::new(Kind::Guided(index, towards))
+        Self::new(Kind::Guided(Some(index), towards))
+    }
+
+    /// The same for the mode of the highest effective index.
+    pub fn fundamental(towards: Towards) -> Self {
+        Self::new(Kind::Guided(None, towards))
     }
 
     /// Makes a plane wave, a beam or a Herglotz wave come up through a lossless substrate. Its
@@ -141,8 +147,12 @@ impl Source {
                 let values = (0..64).map(|i| density.0((f64::from(i) - 31.4) / 21.0));
                 values.flat_map(|value| [value.re.asinh(), value.im.asinh()]).collect()
             }
-            Kind::Guided(index, _) => vec![*index as f64],
+            Kind::Guided(index, _) => Vec::from_iter(index.map(|index| index as f64)),
         }
+    }
+
+    pub fn is_fundamental(&self) -> bool {
+        matches!(self.kind, Kind::Guided(None, _))
     }
 
     pub fn is_guided(&self) -> bool {
@@ -193,7 +203,11 @@ impl Source {
                 Herglotz::new(k.re, Travel::Down, move |theta| density(theta)).map(wave)
             }
             Kind::Guided(wave, towards) => Ok((
-                scatter::Source::Guided { wave, positive: towards == Towards::PlusX, power },
+                scatter::Source::Guided {
+                    wave: wave.unwrap_or(0),
+                    positive: towards == Towards::PlusX,
+                    power,
+                },
                 None,
             )),
         };

@@ -11,7 +11,7 @@ use crate::reference::Reference;
 use blochscat_linalg::Matrix;
 use blochscat_mesh::Mesh;
 use num_complex::Complex64;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::OnceLock;
 
 /// A part of a cell's boundary. `Wall` is all its walls.
@@ -156,6 +156,13 @@ impl Space {
         }
         unknowns.extend(start..start + basis.size() - 3 * order);
         unknowns
+    }
+
+    /// The regions of its triangles and of its walls.
+    #[doc(hidden)]
+    pub fn regions(&self) -> BTreeSet<usize> {
+        let walls = self.mesh.curves().iter().filter_map(|curve| curve.wall);
+        self.mesh.regions().iter().copied().chain(walls).collect()
     }
 
     /// Whether an unknown, of any component, is the value at a vertex.

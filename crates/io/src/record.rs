@@ -22,6 +22,8 @@ pub struct Record {
     pub message: Option<String>,
     pub guided_modes: Vec<GuidedMode>,
     #[serde(default)]
+    pub leaky_modes: Vec<LeakyMode>,
+    #[serde(default)]
     pub light_lines: Vec<f64>,
     pub results: Vec<SourceRecord>,
 }
@@ -31,6 +33,17 @@ pub struct Record {
 pub struct GuidedMode {
     pub wavenumber: f64,
     pub group_velocity: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effective_index: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LeakyMode {
+    pub wavenumber: f64,
+    pub attenuation: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effective_index: Option<f64>,
 }
 
 impl Record {
@@ -48,6 +61,10 @@ impl Record {
         let mode = |mode: &blochscat::GuidedMode| GuidedMode {
             wavenumber: mode.wavenumber,
             group_velocity: mode.group_velocity,
+            effective_index: mode.effective_index,
+        };
+        let leaky = |&blochscat::LeakyMode { wavenumber, attenuation, effective_index, .. }: &_| {
+            LeakyMode { wavenumber, attenuation, effective_index }
         };
         Self {
             schema: 1,
@@ -56,6 +73,7 @@ impl Record {
             error_estimate,
             message: message.filter(|_| !converged),
             guided_modes: solution.guided_modes.iter().map(mode).collect(),
+            leaky_modes: solution.leaky_modes.iter().map(leaky).collect(),
             light_lines: solution.light_lines.clone(),
             results: results.iter().map(SourceRecord::new).collect(),
         }

@@ -49,6 +49,20 @@ impl Canvas {
         Self { size: size.map(|side| side as u32), shapes: Vec::new() }
     }
 
+    /// With `other` on its right.
+    pub(crate) fn followed_by(mut self, other: Self) -> Self {
+        let shift = f64::from(self.size[0]);
+        for mut shape in other.shapes {
+            match &mut shape {
+                Shape::Line(points, ..) => points.iter_mut().for_each(|point| point[0] += shift),
+                Shape::Disc(at, ..) | Shape::Text(_, at, _) => at[0] += shift,
+                Shape::Band(columns, _) => columns.iter_mut().for_each(|column| column[0] += shift),
+            }
+            self.shapes.push(shape);
+        }
+        Self { size: [self.size[0] + other.size[0], self.size[1].max(other.size[1])], ..self }
+    }
+
     pub(crate) fn line(&mut self, points: Vec<Xy>, colour: RGBColor, width: u32) {
         self.shapes.push(Shape::Line(points, colour, width));
     }

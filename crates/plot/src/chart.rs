@@ -155,6 +155,15 @@ fn clip(a: Xy, b: Xy) -> Option<[Xy; 2]> {
     (from <= to && (a[0] + a[1] + b[0] + b[1]).is_finite()).then(|| [at(from), at(to)])
 }
 
+/// Charts side by side.
+pub struct Row(pub Vec<Chart>);
+
+impl Figure for Row {
+    fn canvas(&self) -> Canvas {
+        self.0.iter().map(Chart::canvas).fold(Canvas::new([0.0; 2]), Canvas::followed_by)
+    }
+}
+
 impl Figure for Chart {
     fn canvas(&self) -> Canvas {
         let points = || self.series.iter().flat_map(|series| &series.points);

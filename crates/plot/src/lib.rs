@@ -22,6 +22,12 @@ pub use chart::{Chart, Mark};
 pub use map::{Map, Scale};
 pub use polar::Polar;
 
+/// For the crates of this workspace. It is no interface, and changes without notice.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::chart::Row;
+}
+
 /// A picture that could not be drawn.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("could not draw a picture: {0}")]

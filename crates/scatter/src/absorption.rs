@@ -5,8 +5,8 @@ use crate::integral::{Integral, Rows};
 use crate::{Fields, Grating, dot};
 use blochscat_coupled::Error;
 use blochscat_coupled::internal::{Complexes, Target};
-use blochscat_fem::{Across, Filling, Side};
-use blochscat_linalg::{Dense, Matrix, RealLinear};
+use blochscat_fem::{Across, Cell, Change, Coefficients, Filling, Medium, Side};
+use blochscat_linalg::{Dense, Matrix};
 use num_complex::Complex64;
 
 impl Grating {
@@ -57,14 +57,16 @@ impl Fields<'_> {
     /// What `sources` lose between the top and the bottom, in all cells.
     ///
     /// In a plain cell that is −Im uᴴSu, and Parseval's identity sums it over all cells. Cells with
-    /// a defect or a source are then taken out, and done by themselves.
+    /// a defect or a source are then taken out, and done by themselves. If the sources lie in a lossy
+    /// medium of their `own`, that is left out.
     pub(crate) fn absorbed_inside(
         &self,
         sources: &[usize],
         integral: &Integral,
+        own: Option<Medium>,
     ) -> Result<Vec<f64>, Error> {
         let (period, mut sums) = (&self.grating.period, vec![0.0; self.sources.len()]);
-        if !period.cell.fillings().iter().any(Filling::is_lossy) {
+        if !period.cell.fillings().iter().any(|filling| absorbs(filling, own)) {
             return Ok(vec![0.0; sources.len()]);
         }
         let patches = self.rims.patches.iter().map(|patch| (patch.cells.start, sources.to_vec()));
@@ -72,14 +74,13 @@ impl Fields<'_> {
         let special: Vec<Target> =
             patches.chain(splits.map(|(&start, split)| (start, split.sources.clone()))).collect();
         for (target, kept) in special.iter().zip(self.rims.kept(&special)?) {
-            for (&j, loss) in target.1.iter().zip(self.absorbed_in(target, &kept)) {
+            for (&j, loss) in target.1.iter().zip(self.absorbed_in(target, &kept, own)) {
                 sums[j] += loss;
             }
         }
-        if let Dense::Complex(schur) = period.cell.schur() {
-            let form = schur.map(|v| -v.im);
+        if let Some(form) = loss_form(&period.cell, period.wavenumber(), own) {
             let losses = |kept: &Complexes| {
-                let weighted = f64::on_complex(kept, |kept| form.times(kept));
+                let weighted = form.times(kept);
                 (0..kept.cols()).map(|j| dot(kept.col(j), weighted.col(j))).collect::<Vec<_>>()
             };
             let everywhere = integral.sum(Rows::Owned, |batch| {
@@ -93,19 +94,24 @@ impl Fields<'_> {
                 sums
             });
             sources.iter().zip(everywhere.data()).for_each(|(&j, sum)| sums[j] += sum.re);
-            sums.iter_mut().zip(&self.rims.replaced_loss).for_each(|(sum, lost)| *sum -= lost);
-            let cells = &special[self.rims.patches.len()..];
-            for (target, kept) in cells.iter().zip(self.rims.kept_plain(cells)?) {
+            let mut cells = special[self.rims.patches.len()..].to_vec();
+            if own.is_none() {
+                sums.iter_mut().zip(&self.rims.replaced_loss).for_each(|(sum, lost)| *sum -= lost);
+            } else {
+                let replaced = self.rims.patches.iter().flat_map(|patch| patch.cells.clone());
+                cells.extend(replaced.map(|cell| (cell, sources.to_vec())));
+            }
+            for (target, kept) in cells.iter().zip(self.rims.kept_plain(&cells)?) {
                 target.1.iter().zip(losses(&kept)).for_each(|(&j, loss)| sums[j] -= loss.re);
             }
         }
         Ok(sources.iter().map(|&source| sums[source]).collect())
     }
 
-    /// What the target's sources lose in its tile. Those that lie in a lossy medium are not served.
-    fn absorbed_in(&self, target: &Target, kept: &Complexes) -> Vec<f64> {
+    /// What the target's sources lose in its tile.
+    fn absorbed_in(&self, target: &Target, kept: &Complexes, own: Option<Medium>) -> Vec<f64> {
         let (cell, k) = (self.rims.cell(target.0), self.grating.period.wavenumber());
-        if !self.splits.contains_key(&target.0) {
+        if own.is_none() && !self.splits.contains_key(&target.0) {
             let mut fluxes = cell.schur().times(kept);
             let patch = self.rims.patch(target.0);
             if let Some(load) = patch.and_then(|patch| self.varied.as_ref()?.on_patch(patch)) {
@@ -114,7 +120,7 @@ impl Fields<'_> {
             return (0..kept.cols()).map(|j| -dot(kept.col(j), fluxes.col(j)).im).collect();
         }
         let (space, fillings) = (cell.space(), cell.fillings());
-        let lossy = || fillings.iter().enumerate().filter(|(_, filling)| filling.is_lossy());
+        let lossy = || fillings.iter().enumerate().filter(|(_, filling)| absorbs(filling, own));
         let in_media = lossy().any(|(_, filling)| filling.medium().is_some());
         let wanted = if in_media { (0..space.size()).collect() } else { space.along(Side::Wall) };
         let (field, mut sums) =
@@ -146,4 +152,28 @@ impl Fields<'_> {
         }
         sums
     }
+}
+
+fn absorbs(filling: &Filling, left_out: Option<Medium>) -> bool {
+    filling.is_lossy() && Some(*filling) != left_out.map(Filling::Medium)
+}
+
+/// The Q for which `cell` takes uᴴQu from the values u on its rim, in all but the medium `left_out`.
+fn loss_form(cell: &Cell, wavenumber: f64, left_out: Option<Medium>) -> Option<Dense> {
+    let Dense::Complex(schur) = cell.schur() else { return None };
+    if left_out.is_none() {
+        return Some(Dense::Real(schur.map(|v| -v.im)));
+    }
+    let lossy = |filling: &Filling| {
+        filling
+            .terms(wavenumber)
+            .map(|term| (-term.im * f64::from(absorbs(filling, left_out))).into())
+    };
+    let (terms, every) =
+        (Vec::from_iter(cell.fillings().iter().map(lossy)), Vec::from_iter(0..cell.space().size()));
+    let unloaded = Coefficients::zeros(every.len(), schur.rows());
+    let fields = cell.extend(unloaded, &Matrix::identity(schur.rows()), 0..every.len());
+    let weighted =
+        cell.changed(&fields, &[Change { motion: None, terms: &terms }]).loads.get(&every);
+    Some(Dense::Complex(fields.get(&every).map(|v| v.conj()).transpose_times(&weighted)))
 }

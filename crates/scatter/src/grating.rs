@@ -36,6 +36,9 @@ pub struct Grating {
     pub(crate) period: Period,
     pub(crate) patches: Vec<Patch>,
     pub(crate) tolerance: f64,
+    pub(crate) waves: Vec<SurfaceWave>,
+    /// The x at which the defects begin and end. A leaky mode's power is taken there.
+    pub(crate) extent: Option<[f64; 2]>,
     zone: Option<Zone>,
     coupling: Option<Coupling>,
 }
@@ -68,14 +71,15 @@ impl Grating {
             || reach.map(|reach| Zone::sample(&period, tolerance, reach, memory, watch)),
             || spaces.distinct.par_iter().map(patch).collect::<Result<Vec<_>, Error>>(),
         );
-        let (distinct, zone) = (distinct?, zone.transpose()?);
+        let (distinct, (zone, waves)) = (distinct?, zone.transpose()?.unzip());
         let patches = spaces.patches.iter().cloned();
         let patches = Vec::from_iter(
             patches.map(|(cells, kind)| Patch { cells, cell: distinct[kind].clone() }),
         );
         let couple = |zone: &Zone| Coupling::new(&period, &patches, zone, tolerance, watch);
         let coupling = zone.as_ref().filter(|_| !patches.is_empty()).map(couple).transpose()?;
-        Ok(Self { patches, zone, period, tolerance, coupling })
+        let (waves, extent) = (waves.unwrap_or_default(), operator.extent);
+        Ok(Self { patches, zone, period, tolerance, coupling, waves, extent })
     }
 
     pub(crate) fn zone(&self) -> Result<&Zone, Error> {
@@ -105,7 +109,13 @@ impl Grating {
 
     /// The waves whose poles lie on the real axis, or within noise of it, in 0 < α < π/Λ.
     pub fn surface_waves(&self) -> &[SurfaceWave] {
-        self.zone.as_ref().map_or(&[], |zone| &zone.waves)
+        &self.waves[..self.waves.partition_point(|wave| !wave.fades)]
+    }
+
+    /// Those, and then any leaky modes.
+    #[doc(hidden)]
+    pub fn waves(&self) -> &[SurfaceWave] {
+        &self.waves
     }
 
     /// Every pole near [0, π/Λ]. Some may be listed twice.

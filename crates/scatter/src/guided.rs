@@ -1,13 +1,14 @@
-//! The surface wave φ behind a pole on the real axis, where Z(κ) φ = 0.
+//! The surface wave φ behind a pole, where Z(κ) φ = 0, and the wave ψ of −κ, which runs the other way.
 //!
-//! With λ(α, k) = φᴴZφ, its group velocity is dk/dκ = −λ_α/λ_k. A small loss or leak of power P moves
-//! the pole off the axis by |Im κ| = P/|λ_α|.
+//! With λ(α, k) = ψᵀZφ, the residue of Z⁻¹ is φψᵀ/λ_α, and the group velocity is dk/dκ = −λ_α/λ_k. On
+//! the real axis ψ is the conjugate of φ. A small loss or leak of power P moves the pole off the axis
+//! by |Im κ| = P/|λ_α|.
 
 use crate::bordered::{BlochWave, Bordered};
-use crate::dot;
-use blochscat_coupled::internal::Period;
+
+use blochscat_coupled::internal::{Channel, Period};
 use blochscat_dtn::Alpha;
-use blochscat_fem::{Filling, Wall};
+use blochscat_fem::{Filling, Medium, Wall};
 use blochscat_linalg::largest;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -18,7 +19,10 @@ const CIRCLE: (f64, u8) = (0.02, 10);
 /// An order this far below the strongest is taken to be absent, as symmetry often makes it.
 const ABSENT: f64 = 1e-4;
 
-/// A wave that runs along the perfect grating and loses nothing, or next to nothing.
+/// A wave that leaks less than this share of its decay with height is guided, as far as rounding can tell.
+pub const LEAKLESS: f64 = 1e-19;
+
+/// A wave that runs along the perfect grating.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct SurfaceWave {
@@ -34,101 +38,192 @@ pub struct SurfaceWave {
     pub loss: f64,
     /// Whether the wave with +κ carries its power towards +x. A little loss then lifts its pole.
     pub forwards: bool,
-    /// The part of the leak through each end.
-    pub(crate) leaks: [f64; 2],
-    /// The waves with +κ and −κ, which are each other's conjugates and carry the power 1/(2Λ).
+    /// Whether it is one of the leaky modes, whose pole is taken off the axis.
+    #[doc(hidden)]
+    pub fades: bool,
+    /// |ξ| of its strongest order.
+    #[doc(hidden)]
+    pub unfolded: f64,
+    /// Where the power of each shape goes.
+    pub(crate) fates: [Fate; 2],
+    /// φ and ψ, with |λ_α| = 1, so that each carries the power 1/(2Λ). A wave that does not reach the
+    /// meshes is zero.
     pub(crate) shapes: [BlochWave; 2],
 }
 
-impl SurfaceWave {
-    pub(crate) fn at(period: &Period, alpha: Alpha) -> Self {
-        let wave = Bordered::nearly_singular(period, alpha).null_wave();
-        let (k, length, cell) = (period.wavenumber(), period.length(), &period.cell);
-        let inside = wave.inside(period);
-        let in_cell = |(region, &filling): (usize, &Filling)| {
-            (filling, cell.space().squares(&inside, region)[0])
-        };
-        let mut parts: Vec<(Filling, [f64; 2])> =
-            cell.fillings().iter().enumerate().map(in_cell).collect();
+/// The parts of |Im κ|.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Fate {
+    /// Through each end.
+    leaks: [f64; 2],
+    losses: Vec<(Filling, f64)>,
+}
 
-        let (mut slope, mut leaks, mut decay) =
-            (slope_on_rim(period, &wave), [0.0; 2], f64::INFINITY);
-        for ((end, channels), leak) in period.ends.iter().zip(&wave.channels).zip(&mut leaks) {
-            for channel in channels {
-                *leak += length * end.stack.carried_off(&channel.mode) * channel.exit.norm_sqr();
-                if !channel.mode.propagates() && end.stack.radiates() {
-                    decay = decay.min(channel.mode.beta.im);
-                }
-                for (_, filling, squares) in end.stack.squares(channel) {
-                    let stiffness = filling.medium().map_or(0.0, |medium| medium.stiffness.re);
-                    slope += 2.0 * length * channel.mode.xi.re * stiffness * squares[0];
-                    parts.push((filling, squares.map(|square| length * square)));
-                }
+impl Fate {
+    /// For a `wave` with |λ_α| = 1. It comes with −λ_k.
+    fn of(period: &Period, wave: &BlochWave) -> (Self, f64) {
+        let (k, length, cell) = (period.wavenumber(), period.length(), &period.cell);
+        let (inside, mut fate) = (wave.inside(period), Self::default());
+        let in_cell =
+            |region: usize| (cell.fillings()[region], cell.space().squares(&inside, region)[0]);
+        let mut parts = Vec::from_iter(cell.space().regions().into_iter().map(in_cell));
+        for (index, (end, channels)) in period.ends.iter().zip(&wave.channels).enumerate() {
+            let leak = length * channels.iter().map(|channel| end.stack.leak(channel)).sum::<f64>();
+            match end.stack.radiates() {
+                true => fate.leaks[index] = leak,
+                false => fate.losses.push((end.stack.behind, leak)),
             }
+            let squares = channels.iter().flat_map(|channel| end.stack.squares(channel));
+            parts.extend(
+                squares
+                    .map(|(_, filling, squares)| (filling, squares.map(|square| length * square))),
+            );
         }
+        let lossy = parts.iter().filter(|(filling, _)| filling.is_lossy());
+        fate.losses.extend(lossy.map(|&(filling, squares)| (filling, filling.loss(k, squares))));
         let energy = |&(filling, [square, _]): &(Filling, [f64; 2])| match filling {
             Filling::Medium(medium) => 2.0 * k * medium.mass.re * square,
             Filling::Wall(wall) => -Wall::admittance(wall).im * square,
         };
-        let loss: f64 = parts.iter().map(|(filling, squares)| filling.loss(k, *squares)).sum();
-        let factor = phase(period, &wave).conj() / slope.abs().sqrt();
-        let wave = wave.scaled(factor);
-        let leaks = leaks.map(|leak| leak / slope.abs());
+        (fate, parts.iter().map(energy).sum())
+    }
+
+    /// Up, down, and into all that absorbs but the medium that is `left_out`.
+    fn rates(&self, left_out: Option<Medium>) -> [f64; 3] {
+        let counted =
+            self.losses.iter().filter(|loss| Some(loss.0) != left_out.map(Filling::Medium));
+        [self.leaks[0], self.leaks[1], counted.fold(0.0, |sum, loss| sum + loss.1)]
+    }
+}
+
+impl SurfaceWave {
+    /// At a pole on the real axis.
+    pub(crate) fn at(period: &Period, alpha: Alpha) -> Self {
+        let wave = Bordered::nearly_singular(period, alpha).null_wave();
+        Self::of(period, [wave.clone(), wave.conjugate()], false)
+    }
+
+    /// From φ and ψ, of any size.
+    pub(crate) fn of(period: &Period, shapes: [BlochWave; 2], fades: bool) -> Self {
+        let (shapes, unfolded) = matched(period, shapes);
+        let slope = slope(period, &shapes);
+        let factor = (slope * slope.re.signum()).sqrt().inv();
+        let shapes = shapes.map(|shape| shape.scaled(factor));
+        let (fate, energy) = Fate::of(period, &shapes[0]);
+        let open =
+            period.ends.iter().zip(&shapes[0].channels).filter(|(end, _)| end.stack.radiates());
+        let bound =
+            open.flat_map(|(_, channels)| channels).filter(|channel| !channel.mode.propagates());
+        let [up, down, loss] = fate.rates(None);
+        let other = if fades { Fate::of(period, &shapes[1]).0 } else { fate.clone() };
         Self {
-            wavenumber: alpha.value().re,
-            group_velocity: slope / parts.iter().map(energy).sum::<f64>(),
-            decay,
-            leak: leaks[0] + leaks[1],
-            loss: loss / slope.abs(),
-            forwards: slope > 0.0,
-            leaks,
-            shapes: [wave.clone(), wave.conjugate()],
+            wavenumber: shapes[0].alpha.value().re,
+            group_velocity: slope.re.signum() / energy,
+            decay: bound.map(|channel| channel.mode.beta.im).fold(f64::INFINITY, f64::min),
+            leak: up + down,
+            loss,
+            forwards: slope.re > 0.0,
+            fades,
+            unfolded,
+            fates: [fate, other],
+            shapes,
         }
     }
 
     /// Whether it keeps all its power, as far as rounding can tell.
     pub fn is_guided(&self) -> bool {
-        self.loss == 0.0 && self.leak <= 1e-19 * self.decay
+        !self.fades && self.loss == 0.0 && self.leak <= LEAKLESS * self.decay
+    }
+
+    /// |Im κ|.
+    #[doc(hidden)]
+    pub fn attenuation(&self) -> f64 {
+        self.leak + self.loss
+    }
+
+    /// Whether it reaches the meshes.
+    #[doc(hidden)]
+    pub fn is_felt(&self) -> bool {
+        self.shapes[0].owned.max_norm() > 0.0
     }
 
     /// The wave that carries its power towards +x, or else towards −x.
     pub(crate) fn towards(&self, positive: bool) -> &BlochWave {
         &self.shapes[usize::from(positive != self.forwards)]
     }
+
+    /// The shares of that wave's power that end up above, below, and absorbed in all but the medium `left_out`.
+    pub(crate) fn shares(&self, positive: bool, left_out: Option<Medium>) -> [f64; 3] {
+        let fate = &self.fates[usize::from(positive != self.forwards)];
+        let whole: f64 = fate.rates(None).iter().sum();
+        fate.rates(left_out).map(|rate| if whole > 0.0 { rate / whole } else { 0.0 })
+    }
+}
+
+/// λ_α.
+fn slope(period: &Period, shapes @ [wave, other]: &[BlochWave; 2]) -> Complex64 {
+    let ends = period.ends.iter().zip(wave.channels.iter().zip(&other.channels));
+    let beyond = ends.flat_map(|(end, (own, mirrored))| {
+        own.iter().zip(mirrored.iter().rev()).map(|(a, b)| a.mode.xi * end.stack.product([a, b]))
+    });
+    slope_on_rim(period, shapes) + 2.0 * period.length() * beyond.sum::<Complex64>()
 }
 
 /// The part of λ_α that does not come from the symbols, by Cauchy's formula. With the modes' fluxes
 /// held fixed, what is differentiated has no branch point and no pole.
-fn slope_on_rim(period: &Period, wave: &BlochWave) -> f64 {
+fn slope_on_rim(period: &Period, [wave, other]: &[BlochWave; 2]) -> Complex64 {
     let radius = CIRCLE.0 * period.lattice().zone();
     let on_circle = |turn: Complex64| {
         let alpha = Alpha { offset: wave.alpha.offset + radius * turn, ..wave.alpha };
-        let mut sum =
-            dot(wave.owned.data(), period.inside(alpha, period.size).times(&wave.owned).data());
-        for ((port, rows), channels) in
-            period.ports(alpha).iter().zip(&period.rows).zip(&wave.channels)
-        {
-            let on_end = wave.owned.select(rows, &[0]);
-            let traces = port.trial.transpose_times(&on_end);
-            for (n, channel) in channels.iter().enumerate() {
-                let (flux, tested) = (channel.flux(), dot(on_end.data(), port.test.col(n)));
-                sum -= period.length() * (tested * flux + flux.conj() * traces[(n, 0)]);
+        let mut sum = other
+            .owned
+            .transpose_times(&period.inside(alpha, period.size).times(&wave.owned))[(0, 0)];
+        for (end, (port, rows)) in period.ports(alpha).iter().zip(&period.rows).enumerate() {
+            let traces = port.trial.transpose_times(&wave.owned.select(rows, &[0]));
+            let tested = port.test.transpose_times(&other.owned.select(rows, &[0]));
+            for (n, (own, mirrored)) in
+                wave.channels[end].iter().zip(other.channels[end].iter().rev()).enumerate()
+            {
+                sum -= period.length()
+                    * (tested[(n, 0)] * own.flux() + mirrored.flux() * traces[(n, 0)]);
             }
         }
-        (sum / turn).re
+        sum / turn
     };
     let count = f64::from(CIRCLE.1);
     let turns = (0..CIRCLE.1).map(|i| Complex64::cis(TAU * (f64::from(i) + 0.5) / count));
-    turns.map(on_circle).sum::<f64>() / (count * radius)
+    turns.map(on_circle).sum::<Complex64>() / (count * radius)
 }
 
-/// The phase, at x = 0, of the order that reaches furthest into the cover.
-fn phase(period: &Period, wave: &BlochWave) -> Complex64 {
-    let strongest = largest(wave.channels[0].iter().map(|channel| channel.exit.norm()));
-    let present =
-        wave.channels[0].iter().filter(|channel| channel.exit.norm() > ABSENT * strongest);
-    let furthest = present.min_by(|a, b| a.mode.xi.re.abs().total_cmp(&b.mode.xi.re.abs()));
-    furthest.map_or(Complex64::ONE, |channel| {
-        channel.exit / channel.exit.norm() * channel.mode.at(-period.ends[0].origin[0], 0.0)
-    })
+/// The two shapes as equals at x = 0, and |ξ| of their strongest order.
+///
+/// That order has the same size in both. The one that reaches furthest into the cover has no phase;
+/// a weaker one that leaks does not count.
+fn matched(period: &Period, shapes: [BlochWave; 2]) -> ([BlochWave; 2], f64) {
+    let channels = &shapes[0].channels;
+    let names = (0..channels.len()).flat_map(|end| (0..channels[end].len()).map(move |n| (end, n)));
+    let size = |&(end, n): &(usize, usize)| channels[end][n].trace().norm();
+    let (end, strongest) = names.max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or_default();
+    let (cover, most) =
+        (&channels[0], largest(channels[0].iter().map(|channel| channel.exit.norm())));
+    let counts = |&n: &usize| {
+        let size = cover[n].exit.norm();
+        size > ABSENT * most && (size == most || !cover[n].mode.propagates())
+    };
+    let along = |&n: &usize| cover[n].mode.xi.re.abs();
+    let furthest = (0..cover.len()).filter(counts).min_by(|a, b| along(a).total_cmp(&along(b)));
+    let unfolded = channels[end][strongest].mode.xi.re.abs();
+    let [wave, other] = shapes;
+    let shapes = [(wave, false), (other, true)].map(|(shape, is_mirrored)| {
+        let at_origin = |end: usize, n: usize, value: fn(&Channel) -> Complex64| {
+            let all = &shape.channels[end];
+            let channel = &all[if is_mirrored { all.len() - 1 - n } else { n }];
+            value(channel) * channel.mode.at(-period.ends[end].origin[0], 0.0)
+        };
+        let phase = furthest.map_or(0.0, |n| at_origin(0, n, |channel| channel.exit).arg());
+        let size = at_origin(end, strongest, Channel::trace).norm();
+        let factor = Complex64::from_polar(if size > 1e-100 { size.recip() } else { 1.0 }, -phase);
+        shape.scaled(factor)
+    });
+    (shapes, unfolded)
 }

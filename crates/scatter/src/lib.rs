@@ -17,6 +17,8 @@ mod grazing;
 mod guided;
 mod inside;
 mod integral;
+mod launch;
+mod leaky;
 mod legacy;
 mod lighting;
 mod operator;
@@ -48,6 +50,7 @@ pub use variation::Variation;
 pub mod internal {
     pub use crate::echoes::{Back, Echoed};
     pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
+    pub use crate::{guided::LEAKLESS, leaky::Leaky};
     pub use crate::{resonance::SharedDetunings, zone::RuleLimit};
 }
 

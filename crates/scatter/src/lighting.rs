@@ -85,9 +85,10 @@ impl<'a> Lighting<'a> {
                 Ok(Drive::Plane(grating.response(1, *angle)))
             }
             Source::Guided { wave, positive, power } => {
-                let wave = grating.surface_waves().get(*wave);
+                let wave = grating.waves.get(*wave);
                 let wave = wave.ok_or(Error::Mismatch("there is no such guided wave"))?;
-                let factor = (2.0 * grating.period.length() * power).sqrt();
+                let size = (2.0 * grating.period.length() * power).sqrt();
+                let factor = size * wave.fading(*positive, grating.entrance(*positive)).recip();
                 Ok(Drive::Guided(wave.towards(*positive).clone().scaled(factor.into())))
             }
         };

@@ -1,7 +1,7 @@
 //! What varies on one discretisation: the wavenumber, the materials, and what lies beyond the meshes.
 
 use blochscat_coupled::Error;
-use blochscat_coupled::internal::{End, Film, Reach, Stack};
+use blochscat_coupled::internal::{End, Film, Flat, Reach, Stack};
 use blochscat_dtn::{Lattice, Modal};
 use blochscat_fem::{Filling, Medium, Side, Space};
 use std::sync::Arc;
@@ -37,6 +37,8 @@ pub struct PeriodicOperator {
     pub fillings: Vec<Filling>,
     /// What lies above the top, and below the bottom if the meshes have one.
     pub exteriors: Vec<Exterior>,
+    /// The x at which the defects begin and end.
+    pub extent: Option<[f64; 2]>,
 }
 
 impl PeriodicOperator {
@@ -44,13 +46,14 @@ impl PeriodicOperator {
         let film = |&(region, thickness): &(usize, f64)| {
             Some(Film { region, medium: self.fillings.get(region)?.medium()?, thickness })
         };
-        Some(Stack {
-            wavenumber: self.lattice.wavenumber(),
-            layers: exterior.layers.iter().map(film).collect::<Option<_>>()?,
-            behind: *self.fillings.get(exterior.behind)?,
-            last_region: exterior.behind,
-            dtn: Arc::new(Modal),
-        })
+        let layers = exterior.layers.iter().map(film).collect::<Option<_>>()?;
+        let behind = (*self.fillings.get(exterior.behind)?, exterior.behind);
+        Some(Stack::new(self.lattice.wavenumber(), layers, behind, Arc::new(Modal)))
+    }
+
+    /// The structure that has nothing but these layers `below` its cover.
+    pub fn flat(&self, below: &Exterior) -> Option<Flat> {
+        Flat::new(self.fillings.first()?.medium()?, self.stack(below)?).ok()
     }
 
     /// The ends of the `plain` cell, with the modes that matter to this `tolerance`.

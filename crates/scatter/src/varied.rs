@@ -36,11 +36,14 @@ impl<'a> Fields<'a> {
     }
 
     /// Whether [`Self::varied`] can follow `variation`. It cannot beside a point source, whose own
-    /// field is taken out on the mesh as it is.
+    /// field is taken out on the mesh as it is; nor for one in a lossy medium.
     pub fn can_vary(&self, variation: &Variation) -> bool {
         let meshes = self.meshes();
         let touches = |tile: usize| variation.touches(tile, meshes[tile]);
         let is_plain = |drive: &Drive| matches!(drive, Drive::Plane(own) if !own.grazes);
+        if self.all().into_iter().any(|source| self.lossy_medium_of(source).is_some()) {
+            return false;
+        }
         match touches(0) {
             true => meshes.len() == 1 && self.lighting().drives.iter().all(is_plain),
             false => !self.splits.keys().any(|&start| touches(self.tile_index(start))),

@@ -3,7 +3,7 @@
 
 use crate::SurfaceWave;
 use blochscat_contour::adaptive::{HalfZone, Panel, Sample, Settings};
-use blochscat_coupled::internal::{Complexes, Green, Period, with_mirror};
+use blochscat_coupled::internal::{Complexes, Green, Period, Port, with_mirror};
 use blochscat_coupled::{Error, Watch};
 use blochscat_dtn::Alpha;
 use blochscat_linalg::{Lu, Matrix};
@@ -28,21 +28,21 @@ pub enum RuleLimit {
 /// Each sample holds Z(α)⁻¹ and then the trial moments of each end's modes.
 pub(crate) struct Zone {
     pub half: HalfZone,
-    pub waves: Vec<SurfaceWave>,
+
     pub cut_short_by: Option<RuleLimit>,
     size: usize,
     period: f64,
 }
 
 impl Zone {
-    /// For distances up to `reach`, in at most `memory` bytes.
+    /// For distances up to `reach`, in at most `memory` bytes. It comes with the waves of its real poles.
     pub fn sample(
         period: &Period,
         tolerance: f64,
         reach: f64,
         memory: usize,
         watch: &dyn Watch,
-    ) -> Result<Self, Error> {
+    ) -> Result<(Self, Vec<SurfaceWave>), Error> {
         let lattice = period.lattice();
         // The rule's own estimate is high, by about this factor.
         let mut settings =
@@ -73,7 +73,7 @@ impl Zone {
         let half = watch.check().map(|()| half)??;
         waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
         let cut_short_by = half.is_cut_short().then_some(limit);
-        Ok(Self { half, waves, cut_short_by, size: period.size, period: period.length() })
+        Ok((Self { half, cut_short_by, size: period.size, period: period.length() }, waves))
     }
 
     /// Where the moments of `end` begin in a sample.
@@ -110,30 +110,39 @@ impl Zone {
 /// A panel, one of its nodes, and whether minus that α is meant.
 pub(crate) type Node<'a> = (&'a Panel, usize, bool);
 
-fn sample(period: &Period, alpha: Alpha) -> Sample {
-    let ports = period.ports(alpha);
-    let factors = Lu::new(period.matrix(alpha, &ports));
-    let (mut determinant, mut exponent) = factors.determinant();
+/// The factors of Z(α), and det Z · Π D as m · 2ᵉ.
+pub(crate) fn factored(
+    period: &Period,
+    alpha: Alpha,
+    ports: &[Port],
+) -> (Lu<Complex64>, (Complex64, i32)) {
+    let factors = Lu::new(period.matrix(alpha, ports));
+    let ((mut determinant, exponent), mut log) = (factors.determinant(), Complex64::ZERO);
     // Flat layers give the symbols poles. With their denominators, the determinant has none.
-    let (mut log, mut escapes) = (Complex64::ZERO, false);
-    for (end, port) in period.ends.iter().zip(&ports) {
-        escapes |= port.channels.iter().any(|channel| end.stack.carried_off(&channel.mode) > 0.0);
-        for channel in port.channels.iter().filter(|_| !end.stack.is_bare()) {
+    for (_, port) in period.ends.iter().zip(ports).filter(|(end, _)| !end.stack.is_bare()) {
+        for channel in &port.channels {
             let size = channel.trace().norm();
             (determinant, log) =
                 (determinant * channel.trace() / size, log + channel.log + size.ln());
         }
     }
     let doublings = (log.re / LN_2).round();
-    determinant *= (log - doublings * LN_2).exp();
-    exponent += doublings as i32;
+    (factors, (determinant * (log - doublings * LN_2).exp(), exponent + doublings as i32))
+}
+
+fn sample(period: &Period, alpha: Alpha) -> Sample {
+    let ports = period.ports(alpha);
+    let (factors, mut determinant) = factored(period, alpha, &ports);
+    let escapes = period.ends.iter().zip(&ports).any(|(end, port)| {
+        port.channels.iter().any(|channel| end.stack.carried_off(&channel.mode) > 0.0)
+    });
     // Z is then Hermitian, and rounding must not push its poles off the axis.
     if !escapes && !period.is_lossy() {
-        determinant.im = 0.0;
+        determinant.0.im = 0.0;
     }
     let mut values = factors.inverse().data().to_vec();
     ports.iter().for_each(|port| values.extend_from_slice(port.trial.data()));
-    Sample { values, determinant: (determinant, exponent) }
+    Sample { values, determinant }
 }
 
 impl Green for Zone {

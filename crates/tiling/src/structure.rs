@@ -161,6 +161,12 @@ impl Structure {
         cut::runs(left, self.period, &self.extents())
     }
 
+    /// The x at which the defects begin and end.
+    #[doc(hidden)]
+    pub fn extent(&self) -> Option<[f64; 2]> {
+        self.extents().into_iter().reduce(|[a, b], [from, to]| [a.min(from), b.max(to)])
+    }
+
     /// The range in x of each departure from the periodic structure.
     fn extents(&self) -> Vec<[f64; 2]> {
         let in_boundaries = self

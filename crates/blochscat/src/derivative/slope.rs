@@ -130,7 +130,10 @@ impl Base<'_> {
                 .map(|variant| variant.as_ref().map(|variant| (variant, self.variation(variant))))
                 .collect();
             let is_linear = |(variant, variation): &(&Variant, Variation)| {
-                variant.is_inside && !self.has_flux_inside() && self.solution.can_vary(variation)
+                variant.is_inside
+                    && !self.has_flux_inside()
+                    && !self.moves_ends_of_modes(variant)
+                    && self.solution.can_vary(variation)
             };
             let linear: Vec<Variation> = all
                 .iter()
@@ -187,6 +190,13 @@ impl Base<'_> {
         }
         let second = with(change * (10.0 * change / bend(&first)).clamp(1e-3, 0.3))?;
         Ok(if bend(&second) < 0.5 * bend(&first) { second } else { first })
+    }
+
+    /// Whether the places move at which the power of leaky modes is taken.
+    fn moves_ends_of_modes(&self, variant: &Variant) -> bool {
+        let has_leaky = !self.model.has_only_plane_waves()
+            && self.grating.waves().iter().any(|wave| wave.fades);
+        has_leaky && variant.geometries[0].extent != variant.geometries[1].extent
     }
 
     fn has_flux_inside(&self) -> bool {
@@ -263,7 +273,7 @@ impl Base<'_> {
             let sources =
                 SourceAnswer::all(&model, grating, &grating.solve_for(&lights).map_err(failed)?)?;
             // A wave with no partner is the mesh's own, and will not be reported.
-            let (here, there) = (self.grating.surface_waves(), grating.surface_waves());
+            let (here, there) = (self.grating.waves(), grating.waves());
             let partners = here.iter().map(|wave| waves::partner(wave, there));
             let partners: Vec<Option<usize>> = partners.collect();
             let aligned = |(other, centre): (SourceAnswer, &SourceAnswer)| {

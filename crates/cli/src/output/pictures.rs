@@ -74,7 +74,7 @@ pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
     let silent = patterns.all(|far| far.amplitude == Complex64::ZERO);
     let subject = match (&file.lights[..], silent) {
         (_, true) => "Diffraction orders",
-        ([only], _) if matches!(only.kind, LightKind::Plane(_) | LightKind::Guided { .. }) => {
+        ([only], _) if matches!(only.kind, LightKind::Plane(_)) || only.is_guided() => {
             "Far field of the defects"
         }
         _ => "Far field",

@@ -23,11 +23,20 @@ pub fn summary(file: &SceneFile, solution: &Solution, record: &Record) -> String
     text += &format!("Error estimate {estimate:.1e} for the tolerance {tolerance:e}{verdict} ");
     text += &format!("(order {order}, {unknowns} unknowns, {modes} modes)\n");
     let per_unit = file.unit.map_or(String::new(), |unit| format!("/{unit}"));
+    let effective = |index: Option<f64>| {
+        index.map_or(String::new(), |index| format!(", effective index {index:.digits$}"))
+    };
     let modes = solution.guided_modes.iter().zip(1..).map(|(mode, number)| {
         let (kappa, speed) = (mode.wavenumber, mode.group_velocity);
-        format!("{number}: wavenumber {kappa:.digits$e}{per_unit}, group velocity {speed:.digits$}")
+        let index = effective(mode.effective_index);
+        format!("{number}: wavenumber {kappa:.digits$e}{per_unit}{index}, group velocity {speed:.digits$}")
     });
     text += &list("Guided modes", modes);
+    let leaky = solution.leaky_modes.iter().zip(solution.guided_modes.len() + 1..).map(|(mode, number)| {
+        let (kappa, index, rate) = (mode.wavenumber, effective(mode.effective_index), mode.attenuation);
+        format!("{number}: wavenumber {kappa:.digits$e}{per_unit}{index}, attenuation {rate:.2e}{per_unit}")
+    });
+    text += &list("Leaky modes", leaky);
     let lists = |result: &SourceRecord, digits: usize| -> String {
         let open_below = record.light_lines.len() > 1;
         let style = Style { digits, unit: file.unit, open_below, is_guided: false };

@@ -25,6 +25,8 @@ pub fn all(solution: &Solution, record: &Record) -> BTreeMap<String, String> {
     }
     let modes = record.guided_modes.iter().map(|mode| [mode.wavenumber, mode.group_velocity]);
     add(Table::new("guided_modes", "wavenumber,group_velocity", modes), [""; 2]);
+    let modes = record.leaky_modes.iter().map(|mode| [mode.wavenumber, mode.attenuation]);
+    add(Table::new("leaky_modes", "wavenumber,attenuation", modes), [""; 2]);
     files
 }
 

@@ -115,9 +115,7 @@ pub fn spectrum(file: &SceneFile, vary: &Varied, points: &[Point]) -> Chart {
         all if all.iter().all(|light| light.position().is_some()) => {
             "power over that in its medium alone"
         }
-        all if all.iter().all(|light| matches!(light.kind, LightKind::Guided { .. })) => {
-            "share of the power"
-        }
+        all if all.iter().all(|light| light.is_guided()) => "share of the power",
         _ => "value",
     };
     let [x, y] = [&axis(file, &vary.key), label].map(Axis::linear);

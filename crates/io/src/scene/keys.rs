@@ -36,7 +36,7 @@ pub const DEFECT: &[&[&str]] =
 
 pub const SOLVER: &[&str] = &["tolerance", "top", "memory"];
 pub const OUTPUT: &[&str] =
-    &["probes", "far_field", "far_field_below", "flux", "field", "derivatives"];
+    &["probes", "far_field", "far_field_below", "flux", "field", "derivatives", "modes"];
 
 /// Each table's keys, and where they must stand.
 pub fn homes() -> Vec<(Vec<&'static str>, &'static str)> {

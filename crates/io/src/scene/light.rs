@@ -46,6 +46,7 @@ pub enum LightKind {
     Beam { angle: f64, waist: f64, focus: Point },
     Herglotz(Source),
     Guided { index: usize, towards: Towards },
+    Fundamental(Towards),
 }
 
 impl Light {
@@ -60,6 +61,7 @@ impl Light {
             }
             LightKind::Herglotz(ref source) => source.clone(),
             LightKind::Guided { index, towards } => Source::guided(index, towards),
+            LightKind::Fundamental(towards) => Source::fundamental(towards),
         };
         if self.below { source.from_below() } else { source }
     }
@@ -82,10 +84,17 @@ impl Light {
         }
     }
 
+    /// Whether it is a mode of the structure.
+    #[doc(hidden)]
+    pub fn is_guided(&self) -> bool {
+        matches!(self.kind, LightKind::Guided { .. } | LightKind::Fundamental(_))
+    }
+
     /// In words.
     #[doc(hidden)]
     pub fn describe(&self, unit: Option<Unit>) -> String {
         let style = Style { unit, ..Style::default() };
+        let sign = |towards: Towards| if towards == Towards::PlusX { '+' } else { '-' };
         let what = match self.kind {
             LightKind::Point(at) => format!("point source at {}", style.point(at)),
             LightKind::Dipole { at, axis: [x, y] } => {
@@ -96,8 +105,10 @@ impl Light {
                 format!("beam at {}°, waist {}{}", brief(angle), brief(waist), style.after_length())
             }
             LightKind::Guided { index, towards } => {
-                let sign = if towards == Towards::PlusX { '+' } else { '-' };
-                format!("guided mode {} towards {sign}x", index + 1)
+                format!("guided mode {} towards {}x", index + 1, sign(towards))
+            }
+            LightKind::Fundamental(towards) => {
+                format!("fundamental mode towards {}x", sign(towards))
             }
             LightKind::Herglotz(_) => "Herglotz wave".to_owned(),
         };
@@ -151,9 +162,16 @@ impl Light {
             _ => {
                 let towards =
                     table.get("towards").map(|towards| towards.word(&["+x", "-x"])).transpose()?;
-                LightKind::Guided {
-                    index: table.get("mode").map_or(Ok(1), |mode| mode.count())? - 1,
-                    towards: if towards == Some("-x") { Towards::MinusX } else { Towards::PlusX },
+                let towards = if towards == Some("-x") { Towards::MinusX } else { Towards::PlusX };
+                let is_word = |mode: &Value| mode.text().is_ok() && mode.real().is_err();
+                match table.get("mode") {
+                    Some(mode) if is_word(&mode) => {
+                        mode.word(&["fundamental"]).map(|_| LightKind::Fundamental(towards))?
+                    }
+                    mode => LightKind::Guided {
+                        index: mode.map_or(Ok(1), |mode| mode.count())? - 1,
+                        towards,
+                    },
                 }
             }
         };

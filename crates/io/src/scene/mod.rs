@@ -197,6 +197,7 @@ impl SceneFile {
         self.probes = table.get("probes").map_or(Ok(Vec::new()), |probes| probes.points())?;
         self.plain = self.plain.far_field(above).far_field_below(below);
         self.plain = self.plain.flux(self.flux.clone()).probes(self.probes.clone());
+        self.plain = self.plain.modes(table.get("modes").map_or(Ok(false), |modes| modes.flag())?);
         let Some(field) = table.get("field") else { return Ok(self) };
         let table = field.table(&["x", "y", "pixels"])?;
         let (x, y) =

@@ -56,15 +56,15 @@ results! {
     /// For a plane wave on a grating with defects, how much they scatter.
     scattering_width: Option<ScatteringWidth> => Option<stored::ScatteringWidth>, unless "Option::is_none";
         Relative(List::ScatteringWidth), "Scattering width of the defects", ["scattering_width_"];
-    /// For a guided wave, or a point source in a lossless medium, where its power goes.
+    /// For a guided wave, or a point source that is not in a metal, where its power goes.
     power: Option<Power> => Option<stored::Power>, unless "Option::is_none";
         Absolute, "Power, over that in its medium alone", ["emitted", "radiated", "guided", "absorbed"];
-    /// For a guided wave, what becomes of it in each guided mode.
+    /// For a guided wave, what becomes of it in each guided and leaky mode.
     modes: Vec<ModeShare> => Vec<stored::ModeShare>, unless "Vec::is_empty";
-        Absolute, "Power in each guided mode", ["mode_"];
-    /// For a beam, a Herglotz wave or a point source, what it puts into each guided mode.
+        Absolute, "Power in each mode", ["mode_"];
+    /// For a beam, a Herglotz wave or a point source, what it puts into each guided and leaky mode.
     launched: Vec<Launched> => Vec<stored::Launched>, unless "Vec::is_empty";
-        Absolute, "Power in each guided mode", ["mode_"];
+        Absolute, "Power in each mode", ["mode_"];
     /// The flux through each line.
     flux: Vec<Flux> => Vec<stored::Flux>, unless "Vec::is_empty";
         Relative(List::Flux), "Flux", ["flux_"];

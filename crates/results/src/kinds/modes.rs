@@ -8,7 +8,8 @@ item! {
     /// The part of a guided wave that leaves in one guided mode.
     ///
     /// Each mode has unit power, and its phase is that at x = 0 of the order that reaches furthest into
-    /// the cover. The mode that runs the other way is its complex conjugate.
+    /// the cover. Without loss or leak, the mode that runs the other way is its complex conjugate. A leaky
+/// mode has its magnitude at the end of the defects where it leaves them.
     ModeShare {
         /// The amplitude that goes back. Its squared magnitude is its share of the power.
         judged reflection: Complex64,
@@ -33,7 +34,7 @@ pub mod stored {
     #[derive(Debug, Clone, Serialize, Deserialize)]
     #[non_exhaustive]
     pub struct ModeShare {
-        /// Its place in `guided_modes`, from 1.
+        /// Its place in `guided_modes` and on through `leaky_modes`, from 1.
         pub mode: usize,
         pub reflected: f64,
         pub transmitted: f64,
@@ -44,7 +45,7 @@ pub mod stored {
     #[derive(Debug, Clone, Serialize, Deserialize)]
     #[non_exhaustive]
     pub struct Launched {
-        /// Its place in `guided_modes`, from 1.
+        /// Its place in `guided_modes` and on through `leaky_modes`, from 1.
         pub mode: usize,
         pub plus_x: f64,
         pub minus_x: f64,

@@ -10,9 +10,9 @@ stored_item! {
         judged emitted: f64 = "crate::item::unknown",
         /// What goes to the far field above.
         judged radiated: f64,
-        /// What guided modes carry off along a lossless grating.
+        /// What modes carry off that lose nothing or next to nothing, and a guided source's own.
         judged guided: f64,
-        /// What lossy media and walls take up.
+        /// What lossy media and walls take up, but for the medium of the source.
         judged absorbed: f64,
         /// What goes to the far field in a lossless substrate.
         judged radiated_below: f64,

@@ -1,0 +1,139 @@
+//! The modes that lose power: zeros of det Z off the real axis, on the sheet whose cuts run straight
+//! up and down from the light lines.
+//!
+//! Flat layers give them in closed form. Elsewhere the rule in α has them roughly, as the poles of
+//! its interpolant. The secant method then finds them on this discretisation.
+
+use crate::bordered::Bordered;
+use crate::zone::factored;
+use crate::{Grating, SurfaceWave};
+use blochscat_contour::internal::zero_near;
+use blochscat_coupled::internal::{FlatMode, Period};
+use blochscat_dtn::Alpha;
+use num_complex::Complex64;
+use rayon::prelude::*;
+use std::f64::consts::LN_2;
+
+/// Below this share of the zone, rounding spoils Im κ, and it is taken from the power that is lost.
+const FAINT: f64 = 1e-8;
+/// Poles this near to each other, in zones, are the same.
+const SAME: f64 = 1e-7;
+/// How far the search may go from where it starts, in zones, and its steps.
+const SEARCH: (f64, usize) = (0.1, 10);
+/// At a pole Z⁻¹ is larger than this, unless flat layers screen the mode from the meshes.
+const SINGULAR: f64 = 1e4;
+/// If leak and loss account for less than this share of Im κ, the wave is only barred by a band gap.
+const LOST: f64 = 0.1;
+
+/// Where the leaky modes are looked for.
+pub enum Leaky<'a> {
+    /// At those of flat layers.
+    At(&'a [FlatMode]),
+    /// Among the poles of the zone, up to this attenuation.
+    Within(f64),
+}
+
+impl Grating {
+    /// The same grating, with leaky modes after its other [`Self::waves`], the least attenuated first.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_leaky_modes(mut self, leaky: Leaky) -> Self {
+        let mut found = match leaky {
+            Leaky::At(modes) => modes.par_iter().filter_map(|mode| self.of_flat(mode)).collect(),
+            Leaky::Within(most) => self.of_zone(most),
+        };
+        found.sort_by(|a: &SurfaceWave, b| a.attenuation().total_cmp(&b.attenuation()));
+        self.waves.extend(found);
+        self
+    }
+
+    fn is_guided_at(&self, alpha: Complex64) -> bool {
+        let near = SAME * self.period.lattice().zone();
+        let mut guided = self.waves.iter().filter(|wave| wave.is_guided());
+        guided.any(|wave| (alpha.re.abs() - wave.wavenumber).hypot(alpha.im) < near)
+    }
+
+    fn of_flat(&self, &FlatMode { kappa, .. }: &FlatMode) -> Option<SurfaceWave> {
+        let start = Alpha {
+            anchor: self.period.lattice().reduce(kappa.re),
+            offset: Complex64::I * kappa.im,
+        };
+        let alpha = pole_near(&self.period, start).unwrap_or(start);
+        (!self.is_guided_at(alpha.value())).then(|| {
+            let wave = fading(&self.period, alpha);
+            SurfaceWave {
+                wavenumber: start.anchor.abs(),
+                unfolded: kappa.re,
+                ..with_attenuation(wave, kappa.im)
+            }
+        })
+    }
+
+    fn of_zone(&self, most: f64) -> Vec<SurfaceWave> {
+        let (period, zone) = (&self.period, self.period.lattice().zone());
+        let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
+        let starts = panels.flat_map(|panel| {
+            panel.poles_within().map(|offset| Alpha { anchor: panel.branch(), offset })
+        });
+        let starts = starts.filter(|start| {
+            start.offset.im.abs() < 1.2 * most && !self.is_guided_at(start.value())
+        });
+        let found: Vec<Alpha> = Vec::from_iter(starts)
+            .into_par_iter()
+            .filter_map(|start| pole_near(period, start))
+            .collect();
+        // A pole at the zone's centre or edge may be found as its own mirror image.
+        let folded = |alpha: &Alpha| {
+            Complex64::new(period.lattice().reduce(alpha.value().re).abs(), alpha.offset.im.abs())
+        };
+        let mut poles: Vec<Alpha> = Vec::new();
+        for alpha in found
+            .into_iter()
+            .filter(|alpha| alpha.offset.im.abs() < most && !self.is_guided_at(alpha.value()))
+        {
+            let is_new =
+                poles.iter().all(|other| (folded(other) - folded(&alpha)).norm() > SAME * zone);
+            poles.extend(is_new.then_some(alpha));
+        }
+        let wave = |alpha: Alpha| {
+            let (wave, rate) = (fading(period, alpha), alpha.offset.im);
+            let wave = SurfaceWave { wavenumber: folded(&alpha).re, ..wave };
+            match rate.abs() < FAINT * zone {
+                true => (wave.attenuation() > 0.0).then_some(wave),
+                false => {
+                    (wave.attenuation() > LOST * rate.abs()).then(|| with_attenuation(wave, rate))
+                }
+            }
+        };
+        poles.into_par_iter().filter_map(wave).collect()
+    }
+}
+
+fn pole_near(period: &Period, start: Alpha) -> Option<Alpha> {
+    let log = |offset: Complex64| {
+        let alpha = Alpha { offset, ..start };
+        let (_, (mantissa, exponent)) = factored(period, alpha, &period.ports(alpha));
+        mantissa.ln() + f64::from(exponent) * LN_2
+    };
+    let zone = period.lattice().zone();
+    let offset = zero_near(log, start.offset, [SEARCH.0 * zone, zone], SEARCH.1)?;
+    Some(Alpha { offset, ..start })
+}
+
+fn fading(period: &Period, alpha: Alpha) -> SurfaceWave {
+    let [(wave, size), (other, _)] = [alpha, -alpha].map(|alpha| {
+        let system = Bordered::nearly_singular(period, alpha);
+        let wave = system.null_wave();
+        (wave.clone(), system.conditioning(&wave))
+    });
+    let wave = SurfaceWave::of(period, [wave, other], true);
+    let shapes = wave.shapes.clone().map(|shape| shape.scaled(f64::from(size > SINGULAR).into()));
+    SurfaceWave { shapes, ..wave }
+}
+
+/// `wave` with its leak and its loss in the same ratio, for a pole at this `height` above the axis.
+fn with_attenuation(wave: SurfaceWave, height: f64) -> SurfaceWave {
+    let leaking = if wave.attenuation() > 0.0 { wave.leak / wave.attenuation() } else { 0.0 };
+    let [leak, loss] = [leaking, 1.0 - leaking].map(|share| share * height.abs());
+    SurfaceWave { leak, loss, forwards: height > 0.0, ..wave }
+}
