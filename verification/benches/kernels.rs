@@ -28,9 +28,19 @@ fn cell(criterion: &mut Criterion) {
 fn grating(criterion: &mut Criterion) {
     let lattice = Lattice::new(TAU, SQRT_2).unwrap();
     let fillings = vec![Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
-    let operator =
-        PeriodicOperator { lattice, fillings, exteriors: vec![Exterior::new(0, 1.0, SQRT_2)] };
-    let accuracy = Accuracy { tolerance: 1e-8, reach: Some(20.0 * TAU), memory: 1 << 31 };
+    let operator = PeriodicOperator {
+        extent: None,
+        lattice,
+        fillings,
+        exteriors: vec![Exterior::new(0, 1.0, SQRT_2)],
+    };
+    let accuracy = Accuracy {
+        fall: 1e-8,
+        enters_patches: true,
+        tolerance: 1e-8,
+        reach: Some(20.0 * TAU),
+        memory: 1 << 31,
+    };
     let spaces = Spaces::new(mesh(), Vec::new(), ORDER, 0.0).unwrap();
     let grating = Grating::of(&spaces, &operator, accuracy, &()).unwrap();
     // A plane wave on the perfect grating is one node in α and nothing else.

@@ -12,6 +12,9 @@ pub struct Flags {
     /// Another build of the command, such as a release's, which no timing may exceed by a tenth
     #[arg(long, value_name = "BINARY")]
     against: Option<PathBuf>,
+    /// The parts to run
+    #[arg(long, value_delimiter = ',', value_parser = bench::PARTS, default_values = bench::PARTS)]
+    parts: Vec<String>,
     /// Where to write the table and the figure [default: target/bench/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -22,7 +25,15 @@ impl Flags {
         let binary = crate::command()?;
         let scratch = crate::root().join("target/bench/scratch");
         crate::publish(&crate::folder(self.out, false, "bench")?, |progress| {
-            bench::run_against(&binary, self.against.as_deref(), &self.python, &scratch, progress)
+            let parts = Vec::from_iter(self.parts.iter().map(String::as_str));
+            bench::run_parts(
+                &binary,
+                self.against.as_deref(),
+                &self.python,
+                &scratch,
+                &parts,
+                progress,
+            )
         })
     }
 }

@@ -25,6 +25,9 @@ const MOST_DIGITS: f64 = 20.0;
 /// Up to this many digits a level may be too far off to show any progress, so none counts as a stall.
 const COARSE_DIGITS: f64 = 11.0;
 
+/// A level of more gigabytes than this keeps all threads busy by itself.
+const LARGE: f64 = 0.5;
+
 /// A level that has been compared with the one before.
 struct Judged {
     answer: Answer,
@@ -134,8 +137,10 @@ fn climb(
         Ok((levels, second?, first?))
     })?;
     tracker.foresee(first.stages + second.stages, None);
-    // On one thread, the second level then gets the memory that the first has freed.
-    let levels = rayon::join(|| run(low, first).map(|(answer, _)| answer), || run(high, second));
+    // One after the other, the second level gets the memory that the first has freed.
+    let is_large = second.size.memory > LARGE;
+    let (coarse, fine) = (|| run(low, first).map(|(answer, _)| answer), || run(high, second));
+    let levels = if is_large { (coarse(), fine()) } else { rayon::join(coarse, fine) };
     let judged = match levels {
         (Ok(coarse), fine) => fine.map(|fine| Judged::new(model, &coarse, None, fine)),
         // The first level may be too coarse to find a weakly bound mode.

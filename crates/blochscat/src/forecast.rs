@@ -2,7 +2,7 @@
 
 use crate::derivative::COLUMNS;
 use crate::level::Level;
-use crate::model::Model;
+use crate::model::{Model, SAMPLES};
 use crate::{Error, Part, Size, picture};
 use blochscat_fem::Filling;
 use blochscat_mesh::Mesh;
@@ -15,8 +15,14 @@ const MESH: f64 = 70.0;
 const SPACE: f64 = 250.0;
 /// The samples of the zone in most scenes, and the matrices held by a solve at one α.
 const NODES: [f64; 2] = [100.0, 2.0];
+/// The samples that each radian across a tall cell or a thick stack adds.
+const PER_RADIAN: f64 = 1.5;
+/// About the unknowns beside those that the narrowing of an end eliminates, without the sides.
+const BESIDE_ENDS: f64 = 300.0;
 /// The numbers in a state, beyond the unknowns on a side.
 const RADIATING: f64 = 40.0;
+/// About the most widths that the tiles of wide defects have.
+const WIDTHS: usize = 8;
 
 /// One distinct mesh.
 struct Tile {
@@ -57,7 +63,7 @@ impl Counts {
             (&model.geometry.tiling, model.bottom.as_ref().map(|bottom| bottom.height));
         let floor = bottom.or(tiling.crossings.first().map(|lowest| lowest.0)).unwrap_or(0.0);
         let [across, side] =
-            [TAU, model.top.height - floor].map(|length| (length / resolution.size).ceil());
+            [TAU / resolution.size, (model.top.height - floor) / resolution.tall].map(f64::ceil);
         let tile = |cells: usize| {
             Tile::new(cells, side, &[(resolution.order as f64, 2.0 * across * side * cells as f64)])
         };
@@ -93,17 +99,21 @@ impl Counts {
         let (mut modes, mut seen) = (0, 0.0);
         for (limit, edges) in model.limits().zip(self.ends) {
             let fastest = blochscat_dtn::Lattice::new(TAU, limit.exterior.fastest.max(1e-9));
-            let highest =
-                fastest.and_then(|lattice| lattice.highest_mode(limit.exterior.gap, level.error()));
+            let highest = fastest.and_then(|lattice| {
+                lattice.highest_mode(limit.exterior.gap, model.fall(level.error()))
+            });
             let count = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
             (modes, seen) = (modes + count, seen + (edges * p).min(1.25 * (count as f64 + 30.0)));
         }
         let owned = self.tiles[0].side * p + seen;
-        let nodes = NODES[usize::from(model.reach().is_none())];
+        let [low, high] = model.geometry.heights;
+        let winding = PER_RADIAN * model.lattice.wavenumber() * (high - low);
+        let nodes = if model.reach().is_some() { NODES[0] + winding } else { NODES[1] };
         let dense = 16.0 * (nodes * owned * (owned + modes as f64) + self.coupling(model, p, seen));
         let pictures = picture::memory(model);
-        // The level before this one is held at the same time, and is about half as large.
-        let memory = (1.5 * self.cells(model, p, seen) + 1.2 * dense + pictures) / 1e9;
+        // The level before this one is about half as large. Small ones run side by side.
+        let cells = self.cells(model, p, seen);
+        let memory = (cells + (0.5 * cells).min(0.2e9) + 1.2 * dense + pictures) / 1e9;
         let is_tall = scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0];
         let is_drawn = pictures > 0.5e9 * memory && scene.grid.is_some();
         let usual = "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance";
@@ -138,16 +148,17 @@ impl Counts {
         };
         let bytes = 8.0 * model.media.fillings.iter().map(lossy).fold(1.0, f64::max);
         let rim = |tile: &Tile, ends: f64| (tile.cells * ends + 2.0 * tile.side * p).powi(2);
-        let whole = |tile: &Tile| rim(tile, (self.ends[0] + self.ends[1]) * p);
+        let hidden = |tile: &Tile| tile.cells * ((self.ends[0] + self.ends[1]) * p - seen);
         let most = |each: &dyn Fn(&Tile) -> f64| self.tiles.iter().map(each).fold(0.0, f64::max);
-        let factored = |tile: &Tile| tile.factors + whole(tile) - rim(tile, seen);
-        let factors = match self.tiles.len() - 1 > FACTORED_PATCHES {
-            true => 3.0 * most(&factored),
-            false => self.tiles.iter().map(factored).sum(),
-        };
-        let kept =
-            self.tiles.iter().map(|tile| SPACE * tile.triangles + 2.0 * bytes * rim(tile, seen));
-        bytes * (factors + most(&whole)) + kept.sum::<f64>() + MESH * self.totals[0]
+        let factored =
+            |tile: &Tile| tile.factors + hidden(tile) * (BESIDE_ENDS + 2.0 * tile.side * p);
+        let factors = self.tiles.iter().map(factored).sum::<f64>();
+        let keeps_all = model.enters_patches() && self.tiles.len() - 1 <= FACTORED_PATCHES;
+        let factors = if keeps_all { factors } else { factors.min(3.0 * most(&factored)) };
+        let kept = self.tiles.iter().map(|tile| SPACE * tile.triangles + bytes * rim(tile, seen));
+        bytes * (factors + 2.0 * most(&|tile| rim(tile, seen)))
+            + kept.sum::<f64>()
+            + MESH * self.totals[0]
     }
 
     /// The complex numbers that couple the patches, and those for the sources.
@@ -158,13 +169,19 @@ impl Counts {
             3.5 * rows * rows
         } else {
             let state = self.tiles.iter().map(|tile| tile.side * p).fold(0.0, f64::max) + RADIATING;
-            let each = self.tiles[1..].iter().map(|tile| {
-                let rows = tile.cells * seen + 2.0 * tile.side * p;
-                rows * (3.0 * rows + 2.0 * state) + 4.0 * state * state
-            });
+            let each = self.tiles[1..]
+                .iter()
+                .map(|tile| (tile.cells * seen + 2.0 * tile.side * p).powi(2));
+            let (distinct, largest) = (self.tiles.len() - 1, each.clone().fold(0.0, f64::max));
+            let factors = each.sum::<f64>().min(1e9 * SAMPLES * model.scene.memory / 4.0 / 16.0);
+            // Patches of one width share most of their matrices.
+            let shared = 3.0 * distinct.min(WIDTHS) as f64 * largest;
             // Equal patches in an even row make equal groups; in an uneven one they may not.
             let joins = (8 * self.tiles.len()).min(patches.len()) as f64;
-            1.5 * each.sum::<f64>() + 6.0 * joins * state * state + 200.0 * (side + seen).powi(2)
+            factors
+                + shared
+                + (4.0 * distinct as f64 + 5.0 * joins) * state * state
+                + 200.0 * (side + seen).powi(2)
         };
         let largest = self.tiles.iter().map(|tile| tile.unknowns).fold(0.0, f64::max);
         let lights = model.placed.lights.len();

@@ -25,9 +25,13 @@ const FAINT_MARGIN: f64 = 1.5;
 const LONG_PERIOD: f64 = 150.0;
 /// Below this the elements are too coarse for two rungs to differ as their errors do.
 const FEWEST_DIGITS: f64 = 2.5;
+/// Defects with an area of A square wavelengths have a throng of broad poles, which shows as a
+/// detuning of about 0.01/√A. The second rung places that if the first has log₁₀ √A digits more than this.
+const THRONG_DIGITS: f64 = 1.8;
 /// The order is the first of these plus the second for each digit. On the fixed grading of the
 /// meshes, each order gains a little over one digit.
 const ORDER: [f64; 2] = [2.4, 0.75];
+const MANY_LAYERS: usize = 24;
 /// Beyond this the hierarchical basis loses more to rounding than it gains.
 const HIGHEST_ORDER: f64 = 17.0;
 /// The share of the digits to which an element must approximate a wave: if the field is read or
@@ -76,7 +80,10 @@ impl Level {
         let scene = model.scene;
         // Over hundreds of wavelengths, the errors of phase add up.
         let margin = margin + (model.fastest / LONG_PERIOD).log10().max(0.0);
-        let least = FEWEST_DIGITS.max(scene.starting_digits);
+
+        let least = FEWEST_DIGITS
+            .max(scene.starting_digits)
+            .max(THRONG_DIGITS + model.area().log10() / 2.0);
         let first = Self((margin - scene.tolerance.log10()).max(least));
         [first, if model.wants_only_orders() { Self(first.0 + SHORT_STEP) } else { first.next() }]
     }
@@ -95,10 +102,14 @@ impl Level {
     }
 
     /// Short waves are cheaper to resolve by order than by more triangles: one more for each
-    /// doubling beyond two wavelengths in a period, up to three.
+    /// doubling beyond two wavelengths in a period, up to three. Many layers make the triangles small anyway,
+    /// and each takes its order's unknowns on a side, so they get one less.
     pub fn order(self, model: &Model) -> usize {
         let short = (model.fastest / 2.0).log2().clamp(0.0, 3.0);
-        (ORDER[0] + ORDER[1] * self.0 + short).min(HIGHEST_ORDER) as usize
+        let meshed =
+            model.geometry.tiling.crossings.iter().filter(|crossing| model.is_meshed(crossing.0));
+        let layered = f64::from(meshed.count() > MANY_LAYERS);
+        (ORDER[0] + ORDER[1] * self.0 + short - layered).min(HIGHEST_ORDER) as usize
     }
 
     pub fn resolution(self, model: &Model) -> Resolution {
@@ -114,7 +125,7 @@ impl Level {
         let slowest = media.all().filter(|&item| media.is_clear(item)).map(|item| media.bulk(item));
         let least = slowest.fold(media.bulk(0), f64::min);
         let rate = media.all().filter(is_wall).map(clinging).fold(least, f64::max);
-        let size = length(rate).min(grading * model.grain / 4.0).min(TAU / 2.0);
+        let size = length(rate).min(grading * model.grain / 4.0).min(TAU);
         let region = |item: usize| match media.fillings[item] {
             Filling::Wall(Wall::Soft) => Region::Soft,
             Filling::Wall(_) => Region::Hard,
@@ -131,6 +142,7 @@ impl Level {
         let mut resolution =
             Resolution::new(self.order(model), size, model.fastest.max(1.0), self.error());
         resolution.grading = grading;
+        resolution.tall = length(rate);
         resolution.regions = media.all().map(region).collect();
         let admittances =
             media.fillings.iter().filter_map(|filling| Some(filling.wall()?.admittance().norm()));

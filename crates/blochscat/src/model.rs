@@ -16,10 +16,19 @@ use blochscat_tiling::internal::Likeness;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// Where nothing repeats, the structure counts as varying over this many cells. Two edges then span
-/// a cell, which is under half a wavelength.
-const APERIODIC_GRAIN: f64 = 2.5;
+/// Where nothing repeats, the structure counts as varying over this many cells. One edge may then
+/// span a cell, which is under half a wavelength.
+const APERIODIC_GRAIN: f64 = 5.0;
+/// A mode that an end leaves out reaches the orders only after it has come back from there, and is
+/// scattered twice. So it must fall by √error/contrast, or with a margin by these powers of the two.
+const FALL: [f64; 2] = [0.65, 1.5];
+/// It always falls by this much.
+const LEAST_FALL: f64 = 0.2;
 
+/// Materials that differ by less than this, as they do for X-rays, stir up only faint modes.
+const FAINT: f64 = 0.1;
+/// The share of the memory that the samples of the zone may take.
+pub(crate) const SAMPLES: f64 = 0.5;
 /// A flaw of this share of the period makes a mode leak by its square, which may be below rounding.
 const LEAKLESS: f64 = 1e-7;
 
@@ -102,6 +111,9 @@ impl<'a> Model<'a> {
             emitters: &placed.emitters,
             beams,
             may_guide: seeks_modes,
+            is_faint: is_plain
+                && placed.probes.len() + placed.lines.len() == 0
+                && media.contrast() < FAINT,
             varies,
         };
         let (top, bottom) = match other {
@@ -156,11 +168,22 @@ impl<'a> Model<'a> {
             exteriors,
             extent: self.geometry.extent,
         };
-        let memory = (0.4e9 * self.scene.memory) as usize;
-        let accuracy = Accuracy { tolerance, reach: self.reach(), memory };
+        let memory = (1e9 * SAMPLES * self.scene.memory) as usize;
+        let (fall, reach) = (self.fall(tolerance), self.reach());
+        let accuracy =
+            Accuracy { tolerance, fall, reach, memory, enters_patches: self.enters_patches() };
         let (grating, leaky) =
             rayon::join(|| Grating::of(spaces, &operator, accuracy, watch), || self.leaky());
         Ok(leaky.into_iter().fold(grating.map_err(failed)?, Grating::with_leaky_modes))
+    }
+
+    /// How far the modes that the ends leave out must fall, for this `error`.
+    pub fn fall(&self, error: f64) -> f64 {
+        if self.wants_only_orders() {
+            (error.powf(FALL[0]) / self.media.contrast().powf(FALL[1])).min(LEAST_FALL)
+        } else {
+            error
+        }
     }
 
     /// The distance over which the rule in α must hold, if a rule is needed at all.
@@ -174,6 +197,13 @@ impl<'a> Model<'a> {
 
     pub fn has_defects(&self) -> bool {
         !self.geometry.tiling.patches.is_empty()
+    }
+
+    /// That of the defects' cells, as high as all that is not flat, in squares of the shortest wavelength.
+    pub fn area(&self) -> f64 {
+        let cells: usize = self.geometry.tiling.patches.iter().map(|patch| patch.count()).sum();
+        let height = self.geometry.relief.map_or(0.0, |[low, high]| high - low) / TAU;
+        cells as f64 * height * self.fastest.powi(2)
     }
 
     /// Whether the scene is more than plane waves on a perfect grating.
@@ -207,6 +237,11 @@ impl<'a> Model<'a> {
         let points = self.placed.probes.iter().chain(&self.placed.emitters).map(|at| [at[1]; 2]);
         let mut ranges = points.chain(self.placed.lines.iter().map(|[a, b]| [a[1], b[1]]));
         self.scene.grid.is_some() || ranges.any(|[a, b]| a.min(b) < top && a.max(b) > bottom)
+    }
+
+    /// Whether anything may be read or loaded inside the meshes of the defects.
+    pub fn enters_patches(&self) -> bool {
+        self.is_read_inside() || self.scene.pictures || !self.scene.parameters.is_empty()
     }
 
     /// The top, and the bottom if there is one.

@@ -14,6 +14,8 @@ const BROAD: f64 = 1e-2;
 /// Waves that merely cross a long period make a throng of broad poles, which shows as a detuning of
 /// at least this over kΛ. The levels allow for that too, by their order and their margin.
 const THRONG: f64 = 0.2;
+/// So do waves that cross large defects. The levels allow for this over the root of their area.
+const WIDE_THRONG: f64 = 0.1;
 /// A pole is placed if its detuning is so many times the error that the level aims at. It then
 /// allows for a level that misses its aim by a digit, and for a detuning that is three times too high.
 const PLACED: f64 = 30.0;
@@ -78,8 +80,13 @@ impl Resonance {
         coarse: (Level, &Detunings),
         fine: (Level, &Detunings),
     ) -> Option<Self> {
-        let usual = BROAD.min(THRONG / (TAU * model.fastest));
         let resonance = |resonator: Resonator| {
+            let wide = if resonator == Resonator::Defects {
+                WIDE_THRONG / model.area().sqrt()
+            } else {
+                BROAD
+            };
+            let usual = BROAD.min(THRONG / (TAU * model.fastest)).min(wide);
             let (before, detuning) = (coarse.1.of(resonator), fine.1.of(resonator));
             let has_moved = before > MOVED[0] * detuning && detuning < MOVED[1] * coarse.0.error();
             let is_placed = detuning > PLACED * fine.0.error() && !has_moved;

@@ -9,16 +9,23 @@
 use crate::stack::{Channel, Stack};
 use crate::{Complexes, Error};
 use blochscat_dtn::{Alpha, Lattice, Mode, Trace};
-use blochscat_fem::{Cell, Narrowing, Side};
+use blochscat_fem::internal::Operator;
+use blochscat_fem::{Cell, Narrowing, Side, Space};
 use blochscat_linalg::{Matrix, column_basis, largest};
 use blochscat_mesh::{Mesh, Point};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
 
 /// A trace is narrowed in runs of at most so many unknowns, since a basis costs the cube of its
-/// size. Each run keeps about 25 more than its share of the modes.
-const RUN: usize = 600;
+/// size. Each run keeps about 10 more than its share of the modes.
+const RUN: usize = 160;
+
+/// The modes whose moments make one task.
+const TASK: usize = 64;
+/// What a narrowed trace misses of a mode, over the tolerance.
+const SHARE: f64 = 1e-3;
 
 /// How many modes an end needs.
 #[derive(Debug, Clone, Copy)]
@@ -27,8 +34,10 @@ pub struct Reach {
     pub fastest: Lattice,
     /// The least distance from the end to anything that is not flat, or to a source.
     pub gap: f64,
-    /// The modes that are left out fall by this much over the gap.
+    /// The error allowed in the field.
     pub tolerance: f64,
+    /// The modes that are left out fall by this much over the gap.
+    pub fall: f64,
     /// A branch point at which the rule in α has a break.
     pub branch: f64,
 }
@@ -72,7 +81,7 @@ impl End {
         }
         let origin = [(left + right) / 2.0, sign * height];
         let trace = Trace::new(points.iter().map(|point| point[0] - origin[0]).collect(), order)?;
-        let highest = reach.fastest.highest_mode(reach.gap, reach.tolerance)?;
+        let highest = reach.fastest.highest_mode(reach.gap, reach.fall)?;
         let longest = largest(points.windows(2).map(|ends| ends[1][0] - ends[0][0]));
         let coarsest = longest / (lattice.period() * order as f64);
         Ok(Self { side, lattice, stack, reach, origin, highest, trace, coarsest, narrowing: None })
@@ -117,19 +126,20 @@ impl End {
                 let moment = moments[j / 2][1 + first + i];
                 if j.is_multiple_of(2) { moment.re } else { moment.im }
             };
-            column_basis(&Matrix::from_fn(length.min(inner - first), 2 * count, part), 5e-14)
+            column_basis(
+                &Matrix::from_fn(length.min(inner - first), 2 * count, part),
+                (SHARE * self.reach.tolerance).max(5e-14),
+            )
         };
         let runs: Vec<_> = (0..inner).into_par_iter().step_by(length).map(run).collect();
         self.narrowing = Some(Narrowing::new(runs));
         self
     }
 
-    /// `cell` with each period of this end reduced to what the modes see.
-    pub fn narrow(&self, cell: Cell) -> Cell {
-        match &self.narrowing {
-            Some(narrowing) => cell.narrowed_on(self.side, narrowing),
-            None => cell,
-        }
+    /// Condenses `operator`, with each period of the `ends` reduced to what their modes see.
+    pub fn cell(ends: &[Self], space: Arc<Space>, operator: &Operator) -> Result<Cell, Error> {
+        let narrowings = ends.iter().filter_map(|end| Some((end.side, end.narrowing.clone()?)));
+        Ok(Cell::with_narrowings(space, operator, narrowings.collect())?)
     }
 
     /// The outgoing field of `mode`, which has the order `n`.
@@ -138,7 +148,9 @@ impl End {
     /// smooth anyway: anywhere else its small jump would spoil the rule's convergence.
     pub fn channel(&self, mode: Mode, n: i64) -> Channel {
         let zone = self.lattice.zone();
-        let channel = self.stack.outgoing(mode, (n.abs() - 1) as f64 * zone);
+        let reached =
+            self.stack.reached((n.abs() as f64 - 0.52) * zone, self.reach.fastest.wavenumber());
+        let channel = self.stack.outgoing(mode, (n.abs() - 1) as f64 * zone, reached);
         let cutoff = self.highest as f64 * zone + self.reach.branch;
         if mode.xi.re.abs() <= cutoff { channel } else { channel.closed() }
     }
@@ -161,13 +173,25 @@ impl End {
     /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each mode, and rows from corner to corner.
     pub fn moments(&self, channels: &[Channel], sign: f64) -> Complexes {
         let (size, scale) = (self.trace.size(), 1.0 / self.lattice.period());
-        let all = channels.iter().flat_map(|channel| self.trace.moments(sign * channel.mode.xi));
-        let all = all.map(|moment| moment * scale);
-        let all = Matrix::from_vec(size, channels.len(), all.collect());
-        match &self.narrowing {
-            Some(narrowing) => narrowing.loads(&all),
-            None => all,
+        let some = |channels: &[Channel]| {
+            let all =
+                channels.iter().flat_map(|channel| self.trace.moments(sign * channel.mode.xi));
+            let all =
+                Matrix::from_vec(size, channels.len(), all.map(|moment| moment * scale).collect());
+            match &self.narrowing {
+                Some(narrowing) => narrowing.loads(&all),
+                None => all,
+            }
+        };
+        if channels.len() <= TASK {
+            return some(channels);
         }
+        let parts: Vec<Complexes> = channels.par_chunks(TASK).map(some).collect();
+        Matrix::from_vec(
+            parts[0].rows(),
+            channels.len(),
+            parts.iter().flat_map(|part| part.data()).copied().collect(),
+        )
     }
 
     /// The field of `channel` at `point`, or if there is a `direction`, a times its slope that way.

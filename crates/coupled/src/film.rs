@@ -48,13 +48,19 @@ impl Film {
     /// To the state a `step` further out.
     pub(crate) fn transfer(&self, beta: Complex64, step: f64) -> Transfer {
         let (phase, a) = (beta * step, self.medium.stiffness);
-        let (sin, cos) = phase.re.sin_cos();
-        let fallen = -(-2.0 * phase.im.abs()).exp_m1() / 2.0;
+        // Without loss, a wave either turns or decays.
+        let (sin, cos) = if phase.re == 0.0 { (0.0, 1.0) } else { phase.re.sin_cos() };
+        let fallen = if phase.im == 0.0 { 0.0 } else { -(-2.0 * phase.im.abs()).exp_m1() / 2.0 };
         let (cosh, sinh) = (1.0 - fallen, fallen.copysign(phase.im));
         let sine = Complex64::new(sin * cosh, cos * sinh);
         let sine_over_beta = if phase == Complex64::ZERO { step.into() } else { sine / beta };
         let diagonal = Complex64::new(cos * cosh, -sin * sinh);
         Transfer { beta, diagonal, upper: sine_over_beta / a, lower: -a * beta * sine }
+    }
+
+    /// Whether the two waves in it are too alike to be told apart.
+    fn is_thin(&self, beta: Complex64) -> bool {
+        beta.l1_norm() * self.thickness < 0.2
     }
 
     /// The wave that leaves the near face, and the one that leaves the far face. Neither grows.
@@ -65,7 +71,7 @@ impl Film {
 
     /// The state at `depth`, from those on the two faces.
     pub(crate) fn at(&self, beta: Complex64, faces: [State; 2], depth: f64) -> State {
-        if beta.norm() * self.thickness < 1.0 {
+        if self.is_thin(beta) {
             return self.transfer(beta, depth).carry(faces[0]).map(|v| v * (beta.im * depth).exp());
         }
         let [out, back] = self.waves(beta, faces);
@@ -77,12 +83,12 @@ impl Film {
     /// ∫ uv across the layer, for two fields with the same β.
     pub(crate) fn product(&self, beta: Complex64, fields: [[State; 2]; 2]) -> Complex64 {
         let width = self.thickness;
-        if beta.norm() * width < 1.0 {
+        if self.is_thin(beta) {
             let term = |&(t, weight): &(f64, f64)| {
                 let [u, v] = fields.map(|faces| self.at(beta, faces, width * (1.0 + t) / 2.0)[0]);
                 weight * width / 2.0 * u * v
             };
-            return gauss(8).iter().map(term).sum();
+            return gauss(5).iter().map(term).sum();
         }
         let ([[a, b], [c, d]], across) =
             (fields.map(|faces| self.waves(beta, faces)), (I * beta * width).exp());
@@ -93,8 +99,8 @@ impl Film {
     /// ∫ |u|² and ∫ |∂u/∂z|² across the layer.
     pub(crate) fn squares(&self, beta: Complex64, faces: [State; 2]) -> [f64; 2] {
         let width = self.thickness;
-        if beta.norm() * width < 1.0 {
-            return gauss(8).iter().fold([0.0; 2], |sums, &(t, weight)| {
+        if self.is_thin(beta) {
+            return gauss(5).iter().fold([0.0; 2], |sums, &(t, weight)| {
                 let [u, flux] = self.at(beta, faces, width * (1.0 + t) / 2.0);
                 let squares = [u.norm_sqr(), (flux / self.medium.stiffness).norm_sqr()];
                 [0, 1].map(|i| sums[i] + weight * width / 2.0 * squares[i])

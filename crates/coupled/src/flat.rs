@@ -101,7 +101,7 @@ impl Flat {
         let log = |kappa: Complex64| {
             let [below, above] = self.modes(kappa);
             let ([u, flux], log) =
-                self.down.sweep(kappa, self.down.last_state(&below), false)[self.down.layers.len()];
+                self.down.carry(kappa, self.down.last_state(&below), self.inwards(), |_, _| {});
             (flux + self.up.last_state(&above)[1] * u).ln() + log
         };
         let zeros = strips.flat_map(|[from, to]| {
@@ -119,22 +119,28 @@ impl Flat {
         self.lattices[0].wavenumber().max(self.lattices[1].wavenumber())
     }
 
+    /// Through all layers of a stack, from its half-space.
+    fn inwards(&self) -> (usize, bool) {
+        (self.down.layers.len(), false)
+    }
+
     fn modes(&self, kappa: Complex64) -> [Mode; 2] {
         self.lattices.map(|lattice| lattice.mode(Alpha { anchor: 0.0, offset: kappa }, 0))
     }
 
     fn shoot(&self, kappa: f64) -> Shot {
         let [below, above] = self.modes(kappa.into());
-        let states = self.down.sweep(kappa.into(), self.down.last_state(&below), false);
+
         // On a soft wall the field begins with the sign of its slope upwards.
         let sign = |[u, flux]: State| if u.re == 0.0 { flux.re < 0.0 } else { u.re > 0.0 };
-        let mut nodes = 0;
-        for (layer, ends) in self.up.layers.iter().zip(states.windows(2)) {
-            let square = (self.down.wavenumber * layer.medium.index.re).powi(2) - kappa * kappa;
-            let least = (square.max(0.0).sqrt() * layer.thickness / PI) as usize;
-            nodes += least + usize::from((least % 2 == 1) == (sign(ends[0].0) == sign(ends[1].0)));
-        }
-        let (last @ [u, flux], log) = states[states.len() - 1];
+        let start = self.down.last_state(&below);
+        let (mut nodes, mut before) = (0, sign(start));
+        let (last @ [u, flux], log) =
+            self.down.carry(kappa.into(), start, self.inwards(), |(state, _), phase| {
+                let (least, changes) = ((phase.re.abs() / PI) as usize, before != sign(state));
+                nodes += least + usize::from((least % 2 == 1) != changes);
+                before = sign(state);
+            });
         let mismatch = (flux + self.up.last_state(&above)[1] * u).re;
         Shot {
             kappa,
@@ -181,7 +187,7 @@ impl Flat {
         let (modes, count) = (self.modes(kappa), self.down.layers.len());
         let sides = [(&self.down, modes[0]), (&self.up, modes[1])];
         let [below, above] =
-            sides.map(|(stack, mode)| stack.sweep(kappa, stack.last_state(&mode), false));
+            sides.map(|(stack, mode)| stack.sweep(kappa, stack.last_state(&mode), self.inwards()));
         let size = |&([u, flux], log): &(State, f64)| log + (u.l1_norm() + flux.l1_norm()).ln();
         let sizes = below.iter().zip(above.iter().rev()).map(|(a, b)| size(a) + size(b));
         let face =
@@ -191,7 +197,7 @@ impl Flat {
                 let (layers, behind) =
                     (whole.layers[first..].to_vec(), (whole.behind, whole.last_region));
                 let stack = Stack::new(whole.wavenumber, layers, behind, whole.dtn.clone());
-                let channel = stack.outgoing(mode, 0.0);
+                let channel = stack.outgoing(mode, 0.0, count - first);
                 (stack, channel)
             });
         let factor = match above.trace().norm() > above.flux().norm() {

@@ -48,9 +48,10 @@ impl Period {
         let mut period =
             Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
         let schur = period.cell.schur().to_complex();
+        let owners = Vec::from_iter((0..schur.rows()).map(|kept| period.owner(kept)));
         for j in 0..schur.cols() {
             for i in 0..schur.rows() {
-                match (period.owner(i), period.owner(j)) {
+                match (owners[i], owners[j]) {
                     ((0, row), (1, column)) => period.across[(row, column)] += schur[(i, j)],
                     ((a, row), (b, column)) if a == b => {
                         period.within[(row, column)] += schur[(i, j)]

@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 const I: Complex64 = Complex64::I;
 
+/// A wave that has fallen by e to this power is below rounding.
+const DEAD: f64 = 36.0;
 /// A layer is compared with so many before it, to find the groups that repeat.
 const GROUP: usize = 8;
 
@@ -23,7 +25,8 @@ pub struct Stack {
     pub wavenumber: f64,
     /// From the cell outwards.
     pub layers: Vec<Film>,
-    /// For each layer, the first that is like it.
+    /// The first layer of each kind, and each layer's kind.
+    firsts: Vec<usize>,
     kinds: Vec<usize>,
     /// What lies behind them, and its region.
     pub behind: Filling,
@@ -92,28 +95,18 @@ impl Stack {
     ) -> Self {
         // A thickness is the difference of two heights, and has their rounding.
         let rounding = 4.0 * f64::EPSILON * layers.iter().map(|layer| layer.thickness).sum::<f64>();
-        let mut kinds: Vec<usize> = Vec::new();
+        let (mut firsts, mut kinds) = (Vec::<usize>::new(), Vec::<usize>::new());
         for (index, layer) in layers.iter().enumerate() {
-            let is_like = |kind: &&usize| {
-                layers[**kind].medium == layer.medium
-                    && (layers[**kind].thickness - layer.thickness).abs() <= rounding
+            let is_like = |&kind: &usize| {
+                let first = &layers[firsts[kind]];
+                first.medium == layer.medium
+                    && (first.thickness - layer.thickness).abs() <= rounding
             };
-            kinds.push(kinds.iter().rev().take(GROUP).find(is_like).copied().unwrap_or(index));
+            let known = kinds.iter().rev().take(GROUP).copied().find(is_like);
+            kinds.push(known.unwrap_or(firsts.len()));
+            firsts.extend(known.is_none().then_some(index));
         }
-        Self { wavenumber, layers, kinds, behind: behind.0, last_region: behind.1, dtn }
-    }
-
-    /// Across each layer, outwards or else inwards.
-    fn transfers(&self, xi: Complex64, outwards: bool) -> Vec<Transfer> {
-        let mut transfers: Vec<Transfer> = Vec::with_capacity(self.layers.len());
-        for (layer, &kind) in self.layers.iter().zip(&self.kinds) {
-            let step = if outwards { layer.thickness } else { -layer.thickness };
-            let known = transfers.get(kind).copied();
-            transfers.push(
-                known.unwrap_or_else(|| layer.transfer(layer.beta(self.wavenumber, xi), step)),
-            );
-        }
-        transfers
+        Self { wavenumber, layers, firsts, kinds, behind: behind.0, last_region: behind.1, dtn }
     }
 
     /// Whether the cell's edge borders directly on a half-space.
@@ -149,49 +142,92 @@ impl Stack {
         }
     }
 
-    /// Carries `start` through the layers, outwards or else inwards. Each state comes with a size
-    /// near 1, and with the logarithm of the factor that makes it the true one.
-    pub(crate) fn sweep(&self, xi: Complex64, start: State, outwards: bool) -> Vec<(State, f64)> {
-        let (transfers, mut states) =
-            (self.transfers(xi, outwards), Vec::with_capacity(self.layers.len() + 1));
-        states.push((start, 0.0));
-        for count in 0..self.layers.len() {
-            let index = if outwards { count } else { self.layers.len() - 1 - count };
-            let (transfer, (state, log)) = (&transfers[index], states[count]);
-            let (next, log) =
-                (transfer.carry(state), log + transfer.beta.im * self.layers[index].thickness);
-            let size = (next[0].norm_sqr() + next[1].norm_sqr()).sqrt();
-            let is_tame = (1e-3..1e3).contains(&size) && count + 1 < self.layers.len();
-            states.push(if is_tame || size == 0.0 {
-                (next, log)
-            } else {
-                (next.map(|v| v / size), log + size.ln())
-            });
+    /// Carries `start` through the first `count` layers, outwards or else inwards. `visit` gets the state
+    /// after each, with a size near 1 and the logarithm of the factor that makes it the true one; and
+    /// the βh of that layer. The last state has unit size.
+    pub(crate) fn carry(
+        &self,
+        xi: Complex64,
+        start: State,
+        (count, outwards): (usize, bool),
+        mut visit: impl FnMut((State, f64), Complex64),
+    ) -> (State, f64) {
+        let across = |&first: &usize| {
+            let layer = &self.layers[first];
+            layer.transfer(
+                layer.beta(self.wavenumber, xi),
+                if outwards { layer.thickness } else { -layer.thickness },
+            )
+        };
+        let transfers: Vec<Transfer> =
+            self.firsts.iter().take_while(|&&first| first < count).map(across).collect();
+        let (mut state, mut log) = (start, 0.0);
+        for step in 0..count {
+            let index = if outwards { step } else { count - 1 - step };
+            let transfer = &transfers[self.kinds[index]];
+            let phase = transfer.beta * self.layers[index].thickness;
+            (state, log) = (transfer.carry(state), log + phase.im);
+            let square = state[0].norm_sqr() + state[1].norm_sqr();
+            if square > 0.0 && (step + 1 == count || !(1e-30..1e30).contains(&square)) {
+                (state, log) = (state.map(|v| v / square.sqrt()), log + square.ln() / 2.0);
+            }
+            visit((state, log), phase);
         }
+        (state, log)
+    }
+
+    /// All those states, from `start` on.
+    pub(crate) fn sweep(
+        &self,
+        xi: Complex64,
+        start: State,
+        way: (usize, bool),
+    ) -> Vec<(State, f64)> {
+        let mut states = Vec::with_capacity(way.0 + 1);
+        states.push((start, 0.0));
+        self.carry(xi, start, way, |state, _| states.push(state));
         states
     }
 
-    /// The field with nothing coming in. Over the zone, the mode's |ξ| stays above `least`.
-    pub fn outgoing(&self, mode: Mode, least: f64) -> Channel {
+    /// The layers that a mode with |ξ| above `least` reaches, if no wave is faster than `fastest`.
+    pub fn reached(&self, least: f64, fastest: f64) -> usize {
+        let (decay, mut depth) = ((least * least - fastest * fastest).max(0.0).sqrt(), 0.0);
+        let is_felt = |layer: &&Film| {
+            let before = depth;
+            depth += layer.thickness;
+            least < 0.0 || decay * before < DEAD
+        };
+        self.layers.iter().take_while(is_felt).count()
+    }
+
+    /// The field with nothing coming in. Over the zone, the mode's |ξ| stays above `least`. It dies
+    /// out within the layers that it has `reached`, if those are not all.
+    pub fn outgoing(&self, mode: Mode, least: f64, reached: usize) -> Channel {
         let last = self.last_state(&mode);
         if self.layers.is_empty() {
             let (exit, log) = (last[0], Complex64::ZERO);
             return Channel { mode, edge: last, faces: Vec::new(), exit, log };
         }
-        let states = self.sweep(mode.xi, last, false);
-        let (edge, log) = states[self.layers.len()];
-        let faces =
-            states.iter().rev().skip(1).map(|(state, size)| state.map(|v| v * (size - log).exp()));
-        let faces: Vec<State> = faces.collect();
+        let start =
+            if reached < self.layers.len() { [Complex64::ZERO, Complex64::ONE] } else { last };
         // Where the mode never comes near a layer's own branch point, β is analytic too. Taking its
         // growth out leaves a determinant that is far easier to interpolate.
-        let growth = self.layers.iter().filter_map(|layer| {
-            let k = self.wavenumber * layer.medium.index;
-            (k.re < least || k.im > k.re)
-                .then(|| I * layer.beta(self.wavenumber, mode.xi) * layer.thickness)
+        let (mut states, mut growth) = (Vec::with_capacity(reached + 1), Complex64::ZERO);
+        states.push((start, 0.0));
+        let (edge, log) = self.carry(mode.xi, start, (reached, false), |state, phase| {
+            let k = self.wavenumber * self.layers[reached - states.len()].medium.index;
+            growth += if k.re < least || k.im > k.re { I * phase } else { Complex64::ZERO };
+            states.push(state);
         });
-        let log = log + growth.sum::<Complex64>();
-        Channel { mode, edge, exit: faces[faces.len() - 1][0], faces, log }
+        let (mut faces, mut scale) = (Vec::with_capacity(self.layers.len()), (log, 1.0));
+        for &(state, size) in states.iter().rev().skip(1) {
+            if size != scale.0 {
+                scale = (size, (size - log).exp());
+            }
+            faces.push(state.map(|v| v * scale.1));
+        }
+        faces.resize(self.layers.len(), [Complex64::ZERO; 2]);
+        Channel { mode, edge, exit: faces[faces.len() - 1][0], faces, log: log + growth }
     }
 
     /// A field that a unit flux on the last face drives: there, a ∂u/∂z − iaβu = 1.
@@ -204,7 +240,7 @@ impl Stack {
         } else {
             [flux.conj(), -u.conj()]
         };
-        let states = self.sweep(mode.xi, start, true);
+        let states = self.sweep(mode.xi, start, (self.layers.len(), true));
         let (last, log) = states[self.layers.len()];
         let load = last[1] - self.last_state(&mode)[1] * last[0];
         let mut all =
@@ -213,16 +249,18 @@ impl Stack {
         Channel { mode, edge, faces: all.collect(), exit: last[0] / load, log: Complex64::ZERO }
     }
 
-    /// Each layer, with β there and the states on its two faces.
+    /// Each layer that the field reaches, with β there and the states on its two faces.
     fn passages<'a>(
         &'a self,
         channel: &'a Channel,
     ) -> impl Iterator<Item = (&'a Film, Complex64, [State; 2])> {
         let near = [&channel.edge].into_iter().chain(&channel.faces);
         let layers = self.layers.iter().zip(near.zip(&channel.faces));
-        layers.map(|(layer, (near, far))| {
-            (layer, layer.beta(self.wavenumber, channel.mode.xi), [*near, *far])
-        })
+        layers.take_while(|(_, (near, _))| **near != [Complex64::ZERO; 2]).map(
+            |(layer, (near, far))| {
+                (layer, layer.beta(self.wavenumber, channel.mode.xi), [*near, *far])
+            },
+        )
     }
 
     /// The state at `depth` beyond the cell's edge, and a there. Behind the layers it is that of
@@ -240,8 +278,8 @@ impl Stack {
             depth -= layer.thickness;
         }
         let (beta, a) = (channel.mode.beta, self.stiffness());
-        // A wave that has fallen by e⁻³⁶ is below rounding, and not worth an exponential.
-        if beta.im * depth > 36.0 && self.radiates() || self.behind.wall().is_some() {
+
+        if beta.im * depth > DEAD && self.radiates() || self.behind.wall().is_some() {
             return ([Complex64::ZERO; 2], a);
         }
         let u = channel.exit * (I * beta * depth).exp();

@@ -34,6 +34,8 @@ pub struct Band<'a> {
     /// Whether a beam comes from above, and from below.
     pub beams: [bool; 2],
     pub may_guide: bool,
+    /// Whether the modes that decay are faint, and matter only for what they send back.
+    pub is_faint: bool,
     /// Whether the interfaces may move, so that no limit can lie on one.
     pub varies: bool,
 }
@@ -123,8 +125,9 @@ impl Band<'_> {
         let regions = faces.iter().map(|face| face.1).chain([behind]);
         let bulk = self.wavenumber
             * regions.clone().map(|region| self.media.bulk(region)).fold(0.0, f64::max);
-        // Beyond a fifth of the grain, or 10 radians, a wider gap saves hardly any modes.
-        let ample = (self.grain / 5.0).min(10.0 / bulk);
+        // Beyond a fifth of the grain, or 10 radians, a wider gap saves hardly any modes. Faint ones
+        // need to fall about half as far.
+        let ample = (self.grain / 5.0).min(if self.is_faint { 5.5 } else { 10.0 } / bulk);
         let mut sources: Vec<f64> = self.emitters.iter().map(|source| sign * source[1]).collect();
         sources.sort_by(f64::total_cmp);
         // The nearest limit from `start` outwards that keeps `gap` from everything, and its true gap.

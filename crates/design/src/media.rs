@@ -103,6 +103,9 @@ impl Media {
     /// a plasmon on a metal, or the surface wave of a reactive wall. One that dies out within
     /// about a wavelength does not count.
     pub fn clinging(&self, item: usize, others: impl Iterator<Item = usize>) -> f64 {
+        if self.medium(item).is_some_and(|medium| medium.stiffness.re >= 0.0) {
+            return 0.0;
+        }
         let beside = others.filter_map(|other| Some((self.medium(other)?, self.depths[other])));
         let rate = |(other, gap): (Medium, Option<f64>)| match self.fillings[item] {
             _ if other.stiffness.re <= 0.0 => 0.0,
@@ -131,6 +134,15 @@ impl Media {
             Filling::Medium(_) => 0.0,
         };
         beside.map(rate).fold(0.0, f64::max)
+    }
+
+    /// How much any item differs from the cover, up to 1. Nothing scatters more strongly than that.
+    pub fn contrast(&self) -> f64 {
+        let cover = self.fillings[0].terms(1.0);
+        let gap = |filling: &Filling| {
+            (0..2).map(|i| (filling.terms(1.0)[i] / cover[i] - 1.0).norm()).sum::<f64>()
+        };
+        self.fillings.iter().map(gap).fold(0.0, f64::max).min(1.0)
     }
 
     /// The rate of the fastest wave that runs among `items`.

@@ -78,10 +78,10 @@ impl Cell {
 
     fn steps(&self) -> Cow<'_, [Step]> {
         // What has been condensed once condenses again, to the same digits.
-        let narrow = |cell: Self, (side, by): &(Side, Narrowing)| cell.narrowed_on(*side, by);
         let again = || {
-            let cell = Self::of(self.space.clone(), &self.operator).ok()?;
-            self.narrowings.iter().fold(cell, narrow).steps
+            Self::with_narrowings(self.space.clone(), &self.operator, self.narrowings.clone())
+                .ok()?
+                .steps
         };
         self.steps.as_deref().map_or_else(|| again().unwrap_or_default().into(), Cow::Borrowed)
     }
@@ -107,18 +107,11 @@ impl Cell {
     }
 
     /// Eliminates the part of the top, or of the bottom, that nothing outside the cell acts on.
-    /// That `side` is a row of periods, with a vertex between neighbours.
-    pub fn narrowed_on(mut self, side: Side, narrowing: &Narrowing) -> Self {
-        let (Kept { left, top, bottom, .. }, mut steps) = (&mut self.counts, Vec::new());
-        let (first, count) =
-            if side == Side::Bottom { (*left + *top, bottom) } else { (*left, top) };
-        let hidden;
-        (self.kept, hidden) = narrowing.apply(self.kept, first..first + *count, &mut steps);
-        *count -= hidden;
-        self.white.take();
-        self.steps.iter_mut().for_each(|all| all.append(&mut steps));
-        self.narrowings.push((side, narrowing.clone()));
-        self
+    /// That `side` is a row of periods, with a vertex between neighbours. The cell is condensed anew.
+    pub fn narrowed_on(self, side: Side, narrowing: &Narrowing) -> Self {
+        let others = self.narrowings.iter().filter(|other| other.0 != side).cloned();
+        let narrowings = others.chain([(side, narrowing.clone())]).collect();
+        Self::with_narrowings(self.space.clone(), &self.operator, narrowings).unwrap_or(self)
     }
 
     /// The cell's matrix times `lifting`, which must vanish away from the boundary.
@@ -184,13 +177,22 @@ impl Cell {
 impl Cell {
     /// Assembles and condenses `operator`.
     pub fn of(space: Arc<Space>, operator: &Operator) -> Result<Self, Error> {
+        Self::with_narrowings(space, operator, Vec::new())
+    }
+
+    /// The same with its top or its bottom [narrowed](Self::narrowed_on), which is far quicker than to do that afterwards.
+    pub fn with_narrowings(
+        space: Arc<Space>,
+        operator: &Operator,
+        narrowings: Vec<(Side, Narrowing)>,
+    ) -> Result<Self, Error> {
         operator.check(space.mesh())?;
         let fixed = fixed_unknowns(&space, operator);
         let mut counts = vec![0; space.size()];
         let all = (0..space.mesh().triangles().len()).flat_map(|triangle| space.unknowns(triangle));
         all.for_each(|unknown| counts[unknown] += 1);
-        let mut roles =
-            Vec::from_iter(counts.into_iter().map(Role::Inner)).repeat(operator.components.len());
+        let mut roles = Vec::from_iter(counts.iter().copied().map(Role::Inner))
+            .repeat(operator.components.len());
         fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
         let [left, top, right, bottom] = Side::RIM.map(|side| {
             // The corners belong to the sides. The components of one function lie together.
@@ -200,10 +202,28 @@ impl Cell {
             let all = inner.flat_map(|&function| (function..roles.len()).step_by(space.size()));
             Vec::from_iter(all.filter(|&unknown| roles[unknown] != Role::Fixed))
         });
+        let (count, mut runs) = (|&unknown: &usize| counts[unknown % space.size()], Vec::new());
+        left.iter()
+            .chain(&top)
+            .chain(&bottom)
+            .chain(&right)
+            .for_each(|&unknown| roles[unknown] = Role::Rim);
+        for run in narrowings
+            .iter()
+            .flat_map(|(side, by)| by.on(if *side == Side::Bottom { &bottom } else { &top }))
+        {
+            run.hidden()
+                .iter()
+                .for_each(|unknown| roles[*unknown] = Role::Inner(count(unknown) + 1));
+            let total = run.unknowns.iter().map(count).sum();
+            runs.push((run, total));
+        }
+        let [top, bottom] = [top, bottom].map(|end| {
+            Vec::from_iter(end.into_iter().filter(|&unknown| roles[unknown] == Role::Rim))
+        });
         let rim = [&left[..], &top, &bottom, &right].concat();
-        rim.iter().for_each(|&unknown| roles[unknown] = Role::Rim);
-
-        let (mut front, steps) = Dissection { space: &space, roles: &roles, operator }.run()?;
+        let (mut front, steps) =
+            Dissection { space: &space, roles: &roles, operator, runs: &runs }.run()?;
         front.restore_sums(|unknown| space.is_vertex(unknown));
         let mut ranks = vec![rim.len(); roles.len()];
         rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
@@ -220,7 +240,7 @@ impl Cell {
             operator: operator.clone(),
             fixed,
             steps: Some(steps),
-            narrowings: Vec::new(),
+            narrowings,
             borders: OnceLock::new(),
             white: OnceLock::new(),
             kept,

@@ -1,7 +1,7 @@
 //! Keeping only a subspace of the unknowns along the top or the bottom.
 //!
 //! With an orthogonal U, S ← UᵀSU. Nothing outside acts on the last columns of U, so they are
-//! eliminated like inner unknowns.
+//! eliminated like inner unknowns, as soon as all the triangles along their run have been added up.
 
 use crate::front::{Front, Step};
 use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
@@ -41,29 +41,38 @@ impl Narrowing {
         loads
     }
 
-    /// Narrows the periods at the positions `end` of `front`, which have a vertex between
-    /// neighbours. Also returns how many unknowns that takes from there.
-    pub(crate) fn apply(
-        &self,
-        mut front: Front,
-        end: std::ops::Range<usize>,
-        steps: &mut Vec<Step>,
-    ) -> (Front, usize) {
+    /// The runs among the unknowns `along` some periods, which have a vertex between neighbours.
+    pub(crate) fn on<'a>(&'a self, along: &'a [usize]) -> impl Iterator<Item = Run> {
         let width: usize = self.0.iter().map(|run| run.0.rows()).sum();
-        let mut hidden = vec![false; front.unknowns.len()];
-        for (start, basis, rank) in end.step_by(width + 1).flat_map(|first| self.runs(first)) {
-            match &mut front.matrix {
-                Dense::Real(matrix) => rotate(matrix, start, basis),
-                Dense::Complex(matrix) => rotate(matrix, start, &basis.map(Complex64::from)),
-            }
-            let unknowns = front.unknowns[start..start + basis.rows()].iter().map(|entry| entry.0);
-            steps.push(Step::Rotation(unknowns.collect(), basis.clone()));
-            hidden[start + rank..start + basis.rows()].fill(true);
+        let runs = (0..along.len()).step_by(width + 1).flat_map(|first| self.runs(first));
+        runs.map(|(start, basis, rank)| Run {
+            unknowns: along[start..start + basis.rows()].to_vec(),
+            basis: basis.clone(),
+            rank,
+        })
+    }
+}
+
+/// One run in a cell.
+pub(crate) struct Run {
+    pub unknowns: Vec<usize>,
+    basis: Arc<Matrix<f64>>,
+    rank: usize,
+}
+
+impl Run {
+    /// The unknowns that nothing outside acts on, once it has been rotated.
+    pub fn hidden(&self) -> &[usize] {
+        &self.unknowns[self.rank..]
+    }
+
+    /// Rotates its unknowns, which follow each other in `front` from the position `start`.
+    pub fn rotate(&self, front: &mut Front, start: usize) -> Step {
+        match &mut front.matrix {
+            Dense::Real(matrix) => rotate(matrix, start, &self.basis),
+            Dense::Complex(matrix) => rotate(matrix, start, &self.basis.map(Complex64::from)),
         }
-        let (inner, outer): (Vec<usize>, Vec<usize>) =
-            (0..hidden.len()).partition(|&position| hidden[position]);
-        front = front.reordered(&[&outer[..], &inner].concat());
-        (front.eliminate(inner.len(), steps).trimmed(), inner.len())
+        Step::Rotation(self.unknowns.clone(), self.basis.clone())
     }
 }
 

@@ -3,6 +3,10 @@
 use crate::{Matrix, Scalar, matrix::in_column_tasks};
 use num_complex::Complex64;
 
+/// A matrix of this size is worth splitting between threads, in panels of so many columns.
+const LARGE: usize = 900;
+const PANEL: usize = 128;
+
 /// The LU factors of a square matrix. A singular matrix gives solutions that are not finite.
 #[derive(Debug, Clone)]
 pub struct Lu<T> {
@@ -14,7 +18,11 @@ pub struct Lu<T> {
 impl<T: Scalar> Lu<T> {
     /// Factors `matrix`.
     pub fn new(mut matrix: Matrix<T>) -> Self {
-        let (row_order, swaps) = T::factor(matrix.view_mut());
+        let (row_order, swaps) = if matrix.rows() < LARGE {
+            T::factor(matrix.view_mut())
+        } else {
+            in_panels(&mut matrix)
+        };
         Self { factors: matrix, row_order, swaps }
     }
 
@@ -55,6 +63,38 @@ impl<T: Scalar> Lu<T> {
     }
 }
 
+/// Factors one panel at a time, and lets the threads bring the columns to its right up to date.
+fn in_panels<T: Scalar>(matrix: &mut Matrix<T>) -> (Vec<usize>, usize) {
+    let size = matrix.rows();
+    let (mut row_order, mut swaps) = (Vec::from_iter(0..size), 0);
+    for first in (0..size).step_by(PANEL) {
+        let (width, height) = (PANEL.min(size - first), size - first);
+        let (order, count) =
+            T::factor(matrix.view_mut().submatrix_mut(first, first, height, width));
+        let moves = Vec::from_iter(
+            (0..height).filter(|&i| order[i] != i).map(|i| (first + i, first + order[i])),
+        );
+        (0..first).chain(first + width..size).for_each(|j| shuffle(matrix.col_mut(j), &moves));
+        shuffle(&mut row_order, &moves);
+        swaps += count;
+        let (panel, rest) =
+            matrix.view_mut().submatrix_mut(first, first, height, height).split_at_col_mut(width);
+        let (pivots, below) = panel.as_ref().split_at_row(width);
+        in_column_tasks(rest, width, |_, block| {
+            let (mut upper, lower) = block.split_at_row_mut(width);
+            T::substitute_forwards(pivots, upper.as_mut());
+            T::add_product(lower, below, upper.as_ref(), -T::one());
+        });
+    }
+    (row_order, swaps)
+}
+
+/// Each of the `moves` is a place, and where its new value comes from.
+fn shuffle<T: Copy>(values: &mut [T], moves: &[(usize, usize)]) {
+    let moved = Vec::from_iter(moves.iter().map(|&(_, from)| values[from]));
+    moves.iter().zip(moved).for_each(|(&(to, _), value)| values[to] = value);
+}
+
 impl Lu<Complex64> {
     /// The determinant as m · 2ᵉ, returned as (m, e): it may be far outside the range of `f64`.
     pub fn determinant(&self) -> (Complex64, i32) {
@@ -76,6 +116,22 @@ mod tests {
         let entry = |i, j| Complex64::from(if i + j == 1 { 2f64.powi(700) } else { 0.0 });
         let (mantissa, exponent) = Lu::new(Matrix::from_fn(2, 2, entry)).determinant();
         assert_eq!(mantissa * 2f64.powi(exponent - 1400), Complex64::from(-1.0));
+    }
+
+    #[test]
+    fn factors_in_panels_solve_and_keep_the_sign_of_the_determinant() {
+        let size = LARGE + 37;
+        let entry =
+            |i: usize, j: usize| Complex64::cis(((i * i + 3 * j * i + 5 * j * j) % 1009) as f64);
+        let (a, right) = (Matrix::from_fn(size, size, entry), Matrix::from_fn(size, 1, entry));
+        let (factors, mut whole) = (Lu::new(a.clone()), a.clone());
+        let mut gap = a.times(&factors.solve(&right));
+        gap -= &right;
+        assert!(gap.max_norm() < 1e-10);
+        let (row_order, swaps) = <Complex64 as crate::scalar::Kernels>::factor(whole.view_mut());
+        let [(found, e), (exact, f)] =
+            [factors, Lu { factors: whole, row_order, swaps }].map(|lu| lu.determinant());
+        assert!((found * 2f64.powi(e - f) / exact - 1.0).norm() < 1e-8);
     }
 
     #[test]

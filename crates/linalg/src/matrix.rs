@@ -170,6 +170,17 @@ impl<T: Scalar> Matrix<T> {
         Self::product(self.view().get(rows, cols), other)
     }
 
+    /// The square matrix that begins `data`, or its transpose, times `other`.
+    #[doc(hidden)]
+    pub fn square_times(data: &[T], is_transposed: bool, other: &Self) -> Self {
+        let square = MatRef::from_column_major_slice(
+            &data[..other.rows * other.rows],
+            other.rows,
+            other.rows,
+        );
+        Self::product(if is_transposed { square.transpose() } else { square }, other)
+    }
+
     /// `self += a · b`.
     pub fn add_product(&mut self, a: &Self, b: &Self) {
         self.accumulate(a.view(), b.view(), T::one());

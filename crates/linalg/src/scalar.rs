@@ -18,6 +18,7 @@ pub trait Kernels: Sized {
     fn add_product(into: MatMut<Self>, a: MatRef<Self>, b: MatRef<Self>, factor: Self);
     fn factor(a: MatMut<Self>) -> (Vec<usize>, usize);
     fn substitute(factors: MatRef<Self>, right: MatMut<Self>);
+    fn substitute_forwards(factors: MatRef<Self>, right: MatMut<Self>);
 }
 
 macro_rules! kernels {
@@ -32,10 +33,10 @@ macro_rules! kernels {
 
             #[inline(never)]
             fn factor(a: MatMut<Self>) -> (Vec<usize>, usize) {
-                let n = a.nrows();
+                let (n, columns) = (a.nrows(), a.ncols());
                 let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
                 let usual = Default::default();
-                let size = factor::lu_in_place_scratch::<usize, Self>(n, n, Par::Seq, usual);
+                let size = factor::lu_in_place_scratch::<usize, Self>(n, columns, Par::Seq, usual);
                 let mut scratch = MemBuffer::new(size);
                 let stack = MemStack::new(&mut scratch);
                 let (info, _) =
@@ -44,8 +45,13 @@ macro_rules! kernels {
             }
 
             #[inline(never)]
+            fn substitute_forwards(factors: MatRef<Self>, right: MatMut<Self>) {
+                triangular::solve_unit_lower_triangular_in_place(factors, right, Par::Seq);
+            }
+
+            #[inline(never)]
             fn substitute(factors: MatRef<Self>, mut right: MatMut<Self>) {
-                triangular::solve_unit_lower_triangular_in_place(factors, right.as_mut(), Par::Seq);
+                Self::substitute_forwards(factors, right.as_mut());
                 triangular::solve_upper_triangular_in_place(factors, right, Par::Seq);
             }
         }

@@ -10,9 +10,10 @@ use crate::{Problem, Solver, TopField, weights};
 use blochscat_contour::Rule;
 use blochscat_coupled::Error;
 use blochscat_coupled::internal::{
-    Background, Complexes, Coupling, Green, Patch, Period, Rims, Target, with_mirror,
+    Background, Complexes, Coupling, End, Green, Patch, Period, Rims, Target, with_mirror,
 };
-use blochscat_fem::{Cell, Chain, Coefficients, Load, Side, Space, Wall};
+use blochscat_fem::internal::Operator;
+use blochscat_fem::{Cell, Chain, Coefficients, Filling, Load, Medium, Side, Space, Wall};
 use blochscat_incident::Incident;
 use blochscat_linalg::{Lu, Matrix};
 use blochscat_mesh::Mesh;
@@ -32,16 +33,16 @@ impl Solver for Condensed {
         rules: &[Rule],
         cells: &[i64],
     ) -> Result<Vec<Vec<TopField>>, Error> {
+        let ends = vec![problem.top()?.narrowed()];
+        let fillings = [Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
+        let operator = Operator::scalar(problem.lattice.wavenumber(), &fillings);
         let condense = |mesh: &Mesh| {
-            let space = Space::new(mesh.clone(), problem.order)?;
-            Cell::new(space, problem.lattice.wavenumber(), Wall::Soft)
+            End::cell(&ends, Space::new(mesh.clone(), problem.order)?.into(), &operator)
         };
-        let top = problem.top()?.narrowed();
         let (plain, perturbed) =
             rayon::join(|| condense(&problem.plain), || problem.perturbed.as_ref().map(condense));
-        let patch =
-            perturbed.transpose()?.map(|cell| Patch { cells: 0..1, cell: top.narrow(cell).into() });
-        let period = Period::new(top.narrow(plain?), vec![top]);
+        let patch = perturbed.transpose()?.map(|cell| Patch { cells: 0..1, cell: cell.into() });
+        let period = Period::new(plain?, ends);
         let system =
             System { problem, incident, wall: problem.wall(period.cell.space()), period, patch };
         rules.iter().map(|rule| system.solve(rule, cells)).collect()
@@ -78,7 +79,7 @@ impl System<'_> {
         if let Some(patch) = &self.patch {
             rims.load_plain(&(0, vec![0]), &load(&period.cell, 0).kept.map(|v| -v));
             rims.load(&(0, vec![0]), &load(&patch.cell, 0).kept);
-            rims.couple(&Coupling::new(period, rims.patches, &nodes, 0.0, &())?)?;
+            rims.couple(&Coupling::new(period, rims.patches, &nodes, 0.0, usize::MAX, &())?)?;
         }
         let targets: Vec<Target> = cells.iter().map(|&cell| (cell, vec![0])).collect();
         let on_top = |(&index, kept): (&i64, Complexes)| {

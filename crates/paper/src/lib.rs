@@ -100,8 +100,13 @@ impl Problem {
         let (behind, last_region) = (Filling::Medium(Medium::VACUUM), Mesh::OPEN);
         let wavenumber = lattice.wavenumber();
         let stack = Stack::new(wavenumber, Vec::new(), (behind, last_region), dtn);
-        let reach =
-            Reach { fastest: lattice, gap, tolerance: 1e-15, branch: lattice.branch_point() };
+        let reach = Reach {
+            fastest: lattice,
+            gap,
+            tolerance: 1e-15,
+            fall: 1e-15,
+            branch: lattice.branch_point(),
+        };
         End::new(Side::Top, &self.plain, self.order, lattice, stack, reach)
     }
 

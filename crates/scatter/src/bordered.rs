@@ -91,10 +91,22 @@ impl<'a> Bordered<'a> {
         Self { period, alpha, ports, starts, size, factors: Lu::new(matrix) }
     }
 
-    /// At an α where there is a wave that needs no load. A shift at the level of rounding keeps the
-    /// pivots from being exactly zero.
+    /// At an α where there may be a wave that needs no load. A shift at the level of rounding keeps
+    /// the pivots from being exactly zero.
     pub fn nearly_singular(period: &'a Period, alpha: Alpha) -> Self {
         Self::new(period, alpha, period.ports(alpha), Complex64::new(0.0, 1e-15))
+    }
+
+    /// The wave that needs no load, at an α where there is one; and the size of Z⁻¹ there.
+    pub fn mode(period: &'a Period, alpha: Alpha) -> (BlochWave, f64) {
+        let system = Self::nearly_singular(period, alpha);
+        let start = Matrix::from_fn(system.size, 1, |i, _| Complex64::cis((i * i) as f64));
+        let (unknowns, size) = (0..3).fold((start, 1.0), |(unknowns, _), _| {
+            let next = system.factors.solve(&unknowns);
+            let size = next.max_norm();
+            (next.map(|v| v / size), size)
+        });
+        (system.wave(&unknowns), size)
     }
 
     fn wave(&self, unknowns: &Complexes) -> BlochWave {
@@ -145,15 +157,5 @@ impl<'a> Bordered<'a> {
     pub fn conditioning(&self, wave: &BlochWave) -> f64 {
         self.loaded(wave.owned.data()).owned.max_norm()
             / wave.owned.max_norm().max(f64::MIN_POSITIVE)
-    }
-
-    /// The wave that needs no load, at an α where there is one.
-    pub fn null_wave(&self) -> BlochWave {
-        let start = Matrix::from_fn(self.size, 1, |i, _| Complex64::cis((i * i) as f64));
-        self.wave(&(0..3).fold(start, |unknowns, _| {
-            let next = self.factors.solve(&unknowns);
-            let size = next.max_norm();
-            next.map(|v| v / size)
-        }))
     }
 }

@@ -24,11 +24,15 @@ const NO_REACH: Error = Error::Mismatch("defects and sources other than plane wa
 pub struct Accuracy {
     /// The error allowed.
     pub tolerance: f64,
+    /// The modes that the ends leave out fall by this much on their way there.
+    pub fall: f64,
     /// The greatest distance along the surface between sources, defects and probes. `None` leaves
     /// the zone unsampled, which does for plane waves on a perfect grating.
     pub reach: Option<f64>,
-    /// The bytes that the samples of the zone may take.
+    /// The bytes that the samples of the zone may take. The factors of the defects get a quarter as many.
     pub memory: usize,
+    /// Whether fields or loads inside the patches are likely to be wanted.
+    pub enters_patches: bool,
 }
 
 /// The condensed cells and the sampled zone.
@@ -52,20 +56,17 @@ impl Grating {
         accuracy: Accuracy,
         watch: &dyn Watch,
     ) -> Result<Self, Error> {
-        let Accuracy { tolerance, reach, memory } = accuracy;
-        let ends = operator.ends(&spaces.plain, tolerance)?;
+        let Accuracy { tolerance, fall, reach, memory, enters_patches } = accuracy;
+        let ends = operator.ends(&spaces.plain, tolerance, fall)?;
         let inside = Operator::scalar(operator.lattice.wavenumber(), &operator.fillings);
-        let narrowed = || Vec::from_iter(ends.into_iter().map(End::narrowed));
-        let (ends, plain) = rayon::join(narrowed, || Cell::of(spaces.plain.clone(), &inside));
+        let ends: Vec<End> = ends.into_par_iter().map(End::narrowed).collect();
+        let period = Period::new(End::cell(&ends, spaces.plain.clone(), &inside)?, ends);
         watch.check()?;
-        let narrow =
-            |ends: &[End], cell: Cell| ends.iter().fold(cell, |cell, end| end.narrow(cell));
-        let period = Period::new(narrow(&ends, plain?), ends);
         let patch = |space: &Arc<Space>| {
             watch.step()?;
-            let cell = narrow(&period.ends, Cell::of(space.clone(), &inside)?);
-            let is_one_of_many = spaces.distinct.len() > FACTORED_PATCHES;
-            Ok(Arc::new(if is_one_of_many { cell.without_factors() } else { cell }))
+            let cell = End::cell(&period.ends, space.clone(), &inside)?;
+            let keeps = enters_patches && spaces.distinct.len() <= FACTORED_PATCHES;
+            Ok(Arc::new(if keeps { cell } else { cell.without_factors() }))
         };
         let (zone, distinct) = rayon::join(
             || reach.map(|reach| Zone::sample(&period, tolerance, reach, memory, watch)),
@@ -76,7 +77,8 @@ impl Grating {
         let patches = Vec::from_iter(
             patches.map(|(cells, kind)| Patch { cells, cell: distinct[kind].clone() }),
         );
-        let couple = |zone: &Zone| Coupling::new(&period, &patches, zone, tolerance, watch);
+        let couple =
+            |zone: &Zone| Coupling::new(&period, &patches, zone, tolerance, memory / 4, watch);
         let coupling = zone.as_ref().filter(|_| !patches.is_empty()).map(couple).transpose()?;
         let (waves, extent) = (waves.unwrap_or_default(), operator.extent);
         Ok(Self { patches, zone, period, tolerance, coupling, waves, extent })
@@ -132,7 +134,7 @@ impl Grating {
     /// An estimate of the error of the rule in α, and of what passes between many patches, for a load of unit size.
     pub fn rule_error(&self) -> f64 {
         let relayed = self.coupling.as_ref().map_or(0.0, Coupling::error);
-        self.zone.as_ref().map_or(0.0, |zone| zone.half.error()) + relayed
+        self.zone.as_ref().map_or(0.0, |zone| zone.error) + relayed
     }
 
     /// What kept the zone from being sampled further, if anything did.

@@ -6,6 +6,7 @@
 
 use crate::bordered::{BlochWave, Bordered};
 
+use crate::zone::pole_near;
 use blochscat_coupled::internal::{Channel, Period};
 use blochscat_dtn::Alpha;
 use blochscat_fem::{Filling, Medium, Wall};
@@ -16,6 +17,9 @@ use std::f64::consts::TAU;
 /// The circle for Cauchy's formula: its radius in zones, and its points. The error is about
 /// (2π · radius)¹⁰/10!.
 const CIRCLE: (f64, u8) = (0.02, 10);
+/// Z⁻¹ is at least this large at a pole that is well placed, and none is off by more than the second, in zones.
+const PLACED: f64 = 1e9;
+const MISPLACED: f64 = 1e-4;
 /// An order this far below the strongest is taken to be absent, as symmetry often makes it.
 const ABSENT: f64 = 1e-4;
 
@@ -99,7 +103,14 @@ impl Fate {
 impl SurfaceWave {
     /// At a pole on the real axis.
     pub(crate) fn at(period: &Period, alpha: Alpha) -> Self {
-        let wave = Bordered::nearly_singular(period, alpha).null_wave();
+        let (mut wave, size) = Bordered::mode(period, alpha);
+        // The rule in α places a pole only as well as its residue calls for, which in a deep layer is not well.
+        let reach = (0.1 * alpha.offset.norm()).min(MISPLACED * period.lattice().zone());
+        if let Some(pole) = (size < PLACED).then(|| pole_near(period, alpha, reach)).flatten() {
+            let (better, larger) =
+                Bordered::mode(period, Alpha { offset: pole.offset.re.into(), ..pole });
+            wave = if larger > size { better } else { wave };
+        }
         Self::of(period, [wave.clone(), wave.conjugate()], false)
     }
 

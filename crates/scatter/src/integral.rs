@@ -8,7 +8,7 @@
 //! but Z⁻¹ does not. So Z⁻¹ is interpolated, and applied to them at as many fine nodes as they need.
 
 use crate::spectrum::Spectrum;
-use crate::zone::Zone;
+use crate::zone::{self, Zone};
 use blochscat_contour::adaptive::{Panel, Stretch};
 use blochscat_coupled::internal::{Channel, Complexes, Loads, Period, Target};
 use blochscat_dtn::Alpha;
@@ -80,9 +80,10 @@ pub(crate) struct Integral<'a> {
     loads: Vec<(i64, usize, &'a [Complex64])>,
     /// For each source with very many loads, their transform; they are then not in `loads`.
     spectra: Vec<Option<Spectrum>>,
-    is_loaded: bool,
+    /// Whether each load is an input of its own. Of many, the owned unknowns are the inputs.
+    are_few: bool,
     falling: Vec<Falling<'a>>,
-    /// The number of inputs: the owned unknowns if any take loads, and then the modes that do.
+    /// The number of inputs: those for the loads, and then the modes that are lit.
     inputs: usize,
     stretches: Vec<Vec<Stretch>>,
 }
@@ -103,8 +104,9 @@ impl<'a> Integral<'a> {
             let last = values.iter().rposition(|value| *value != Complex64::ZERO);
             *values = &values[..last.map_or(0, |last| last + 1)];
         }
+        let are_few = 2 * loads.len() < period.size.min(2 * Spectrum::FEWEST);
         let (mut falling, mut inputs) =
-            (Vec::new(), if loads.is_empty() { 0 } else { period.size });
+            (Vec::new(), if are_few { loads.len() } else { period.size });
         for (index, end) in period.ends.iter().enumerate() {
             let falls = |(j, &source): (usize, &usize)| {
                 spectra[source].filter(|&(lit, _)| lit == index).map(|(_, wave)| (j, wave))
@@ -122,7 +124,7 @@ impl<'a> Integral<'a> {
             period,
             zone,
             width: sources.len(),
-            is_loaded: !loads.is_empty(),
+            are_few,
             loads,
             spectra: Vec::new(),
             falling,
@@ -192,6 +194,20 @@ impl<'a> Integral<'a> {
 
     /// The sum of `term` over all batches. The order of the sum does not depend on the threads.
     pub fn sum(&self, rows: Rows, term: impl Fn(&Batch) -> Complexes + Sync) -> Complexes {
+        self.sum_where(|_| true, rows, term)
+    }
+
+    /// The same over the panels in whose middle α `counts`. No branch point lies inside a panel.
+    pub fn sum_where(
+        &self,
+        counts: impl Fn(Alpha) -> bool,
+        rows: Rows,
+        term: impl Fn(&Batch) -> Complexes + Sync,
+    ) -> Complexes {
+        let counts = |&index: &usize| {
+            let panel = &self.zone.half.panels()[index];
+            counts(alpha(panel, panel.offsets()[panel.values().cols() / 2].into(), false))
+        };
         let add = |mut sum: Complexes, term: Complexes| {
             sum += &term;
             sum
@@ -203,8 +219,10 @@ impl<'a> Integral<'a> {
             let groups = self.stretches[index].chunks(BATCH * GROUP);
             groups.flat_map(|all| all.par_chunks(BATCH).map(term).collect::<Vec<_>>()).reduce(add)
         };
-        let halves: Vec<(usize, bool)> =
-            (0..self.stretches.len()).flat_map(|index| [(index, false), (index, true)]).collect();
+        let halves: Vec<(usize, bool)> = (0..self.stretches.len())
+            .filter(counts)
+            .flat_map(|index| [(index, false), (index, true)])
+            .collect();
         let sums = halves
             .chunks(GROUP)
             .flat_map(|group| group.par_iter().filter_map(half).collect::<Vec<_>>());
@@ -221,34 +239,59 @@ impl<'a> Integral<'a> {
         })
     }
 
+    /// Transposed, it gives the amplitudes of an end's channels from the field there.
+    fn amplitudes(&self, node: zone::Node, alpha: Alpha, end: usize, highest: usize) -> Complexes {
+        let (mut trial, end) =
+            (Zone::trial(self.period, node, end, highest), &self.period.ends[end]);
+        // A trace over its D is an amplitude with no poles but those of the determinant.
+        if !end.stack.is_bare() {
+            for (n, channel) in end.channels(alpha, highest).iter().enumerate() {
+                let factor = (-channel.log).exp() / channel.trace();
+                trial.col_mut(n).iter_mut().for_each(|value| *value *= factor);
+            }
+        }
+        trial
+    }
+
     /// The matrix from all inputs to the rows: flattened, a column for each of the panel's nodes.
     fn responses(&self, panel: &Panel, mirrored: bool, rows: Rows) -> Complexes {
         let (period, offsets, mut data) = (self.period, panel.offsets(), Vec::new());
+        let every = Vec::from_iter(0..period.size);
         for (index, &offset) in offsets.iter().enumerate() {
             let node = (panel, index, mirrored);
-            let response = match rows {
-                Rows::Owned => self.zone.inverse(node, &(0..period.size).collect::<Vec<_>>()),
+            let tests = self.falling.iter().map(|&Falling { end, highest, .. }| {
+                (&period.rows[end], Zone::trial(period, node, end, highest).map(|v| v.conj()))
+            });
+            let read = |on: &dyn Fn(&[usize]) -> Complexes| match rows {
+                Rows::Owned => on(&every),
                 Rows::Outgoing { end, highest } => {
-                    let mut trial = Zone::trial(period, node, end, highest);
-                    // A trace over its D is an amplitude with no poles but those of the determinant.
-                    if !period.ends[end].stack.is_bare() {
-                        let channels = period.ends[end]
-                            .channels(alpha(panel, offset.into(), mirrored), highest);
-                        for (n, channel) in channels.iter().enumerate() {
-                            let factor = (-channel.log).exp() / channel.trace();
-                            trial.col_mut(n).iter_mut().for_each(|value| *value *= factor);
-                        }
-                    }
-                    trial.transpose_times(&self.zone.inverse(node, &period.rows[end]))
+                    let alpha = alpha(panel, offset.into(), mirrored);
+                    self.amplitudes(node, alpha, end, highest)
+                        .transpose_times(&on(&period.rows[end]))
                 }
             };
-            if self.is_loaded {
-                data.extend_from_slice(response.data());
+            if self.are_few {
+                let mut right = Matrix::zeros(period.size, self.inputs);
+                self.loads
+                    .iter()
+                    .enumerate()
+                    .for_each(|(j, load)| right.col_mut(j)[..load.2.len()].copy_from_slice(load.2));
+                for (falling, (places, test)) in self.falling.iter().zip(tests) {
+                    for (n, (i, &place)) in (0..test.cols())
+                        .flat_map(|n| places.iter().enumerate().map(move |row| (n, row)))
+                    {
+                        right[(place, falling.first + n)] = test[(i, n)];
+                    }
+                }
+                let (fields, inputs) =
+                    (self.zone.solve(node, &right), Vec::from_iter(0..self.inputs));
+                data.extend_from_slice(read(&|rows| fields.select(rows, &inputs)).data());
+                continue;
             }
-            for &Falling { end, highest, .. } in &self.falling {
-                let on_end =
-                    response.select(&(0..response.rows()).collect::<Vec<_>>(), &period.rows[end]);
-                let test = Zone::trial(period, node, end, highest).map(|v| v.conj());
+            let response = read(&|rows| self.zone.inverse(node, rows));
+            data.extend_from_slice(response.data());
+            for (places, test) in tests {
+                let on_end = response.select(&Vec::from_iter(0..response.rows()), places);
                 data.extend_from_slice(on_end.times(&test).data());
             }
         }
@@ -259,7 +302,14 @@ impl<'a> Integral<'a> {
     fn input(&self, alpha: Alpha) -> Complexes {
         let period = self.period;
         let mut input = Matrix::zeros(self.inputs, self.width);
-        Loads::transform(&self.loads, alpha, period.length(), &mut input);
+        if self.are_few {
+            self.loads
+                .iter()
+                .enumerate()
+                .for_each(|(i, &(cell, j, _))| input[(i, j)] = period.phase(alpha, -cell));
+        } else {
+            Loads::transform(&self.loads, alpha, period.length(), &mut input);
+        }
         for (j, spectrum) in self.spectra.iter().enumerate() {
             let phase = alpha.value() * period.length();
             spectrum.iter().for_each(|spectrum| spectrum.add(phase, input.col_mut(j)));

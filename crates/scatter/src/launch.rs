@@ -11,8 +11,9 @@ use blochscat_incident::Descending;
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
-/// A leaky mode's power counts as guided if its attenuation over a wavelength is below this.
-const LONG_LIVED: f64 = 1e-4;
+/// A leaky mode's power counts as guided if its attenuation over a wavelength is below the first of
+/// these, so that it outruns any device; or below the second, if the source is such a mode itself.
+const LONG_LIVED: [f64; 2] = [1e-7, 1e-3];
 /// What a leaky mode loses among the defects is at most so many times what it would without them.
 const DETAINED: f64 = 1e3;
 
@@ -75,10 +76,12 @@ impl Fields<'_> {
         for (index, wave) in
             waves.iter().enumerate().filter(|(_, wave)| wave.is_guided() || wave.fades)
         {
-            let is_lasting = wave.attenuation() * wavelength < LONG_LIVED;
             for (j, amplitudes) in self.launched(sources, wave).into_iter().enumerate() {
                 let is_incident = self.as_wave(sources[j], index).is_some();
-                if !is_lasting && !is_incident {
+                let is_leaky = matches!(self.sources[sources[j]], Source::Guided { wave, .. } if waves[wave].fades);
+                if wave.attenuation() * wavelength >= LONG_LIVED[usize::from(is_leaky)]
+                    && !is_incident
+                {
                     continue;
                 }
                 guided[j] += self
@@ -109,7 +112,7 @@ impl Fields<'_> {
                     .zip(waves[wave].shares(positive, None))
                     .for_each(|(part, share)| *part += share * remainder);
             }
- if waves.iter().any(|wave| wave.fades) {
+            if waves.iter().any(|wave| wave.fades) {
                 // A leaky mode is not quite orthogonal to the rest of the field.
                 spent
                     .iter_mut()

@@ -5,21 +5,20 @@
 //! its interpolant. The secant method then finds them on this discretisation.
 
 use crate::bordered::Bordered;
-use crate::zone::factored;
+use crate::zone::pole_near;
 use crate::{Grating, SurfaceWave};
-use blochscat_contour::internal::zero_near;
+
 use blochscat_coupled::internal::{FlatMode, Period};
 use blochscat_dtn::Alpha;
 use num_complex::Complex64;
 use rayon::prelude::*;
-use std::f64::consts::LN_2;
 
 /// Below this share of the zone, rounding spoils Im κ, and it is taken from the power that is lost.
 const FAINT: f64 = 1e-8;
 /// Poles this near to each other, in zones, are the same.
 const SAME: f64 = 1e-7;
-/// How far the search may go from where it starts, in zones, and its steps.
-const SEARCH: (f64, usize) = (0.1, 10);
+/// How far the search may go from where it starts, in zones.
+const REACH: f64 = 0.1;
 /// At a pole Z⁻¹ is larger than this, unless flat layers screen the mode from the meshes.
 const SINGULAR: f64 = 1e4;
 /// If leak and loss account for less than this share of Im κ, the wave is only barred by a band gap.
@@ -58,7 +57,8 @@ impl Grating {
             anchor: self.period.lattice().reduce(kappa.re),
             offset: Complex64::I * kappa.im,
         };
-        let alpha = pole_near(&self.period, start).unwrap_or(start);
+        let alpha =
+            pole_near(&self.period, start, REACH * self.period.lattice().zone()).unwrap_or(start);
         (!self.is_guided_at(alpha.value())).then(|| {
             let wave = fading(&self.period, alpha);
             SurfaceWave {
@@ -80,7 +80,7 @@ impl Grating {
         });
         let found: Vec<Alpha> = Vec::from_iter(starts)
             .into_par_iter()
-            .filter_map(|start| pole_near(period, start))
+            .filter_map(|start| pole_near(period, start, REACH * zone))
             .collect();
         // A pole at the zone's centre or edge may be found as its own mirror image.
         let folded = |alpha: &Alpha| {
@@ -109,23 +109,8 @@ impl Grating {
     }
 }
 
-fn pole_near(period: &Period, start: Alpha) -> Option<Alpha> {
-    let log = |offset: Complex64| {
-        let alpha = Alpha { offset, ..start };
-        let (_, (mantissa, exponent)) = factored(period, alpha, &period.ports(alpha));
-        mantissa.ln() + f64::from(exponent) * LN_2
-    };
-    let zone = period.lattice().zone();
-    let offset = zero_near(log, start.offset, [SEARCH.0 * zone, zone], SEARCH.1)?;
-    Some(Alpha { offset, ..start })
-}
-
 fn fading(period: &Period, alpha: Alpha) -> SurfaceWave {
-    let [(wave, size), (other, _)] = [alpha, -alpha].map(|alpha| {
-        let system = Bordered::nearly_singular(period, alpha);
-        let wave = system.null_wave();
-        (wave.clone(), system.conditioning(&wave))
-    });
+    let [(wave, size), (other, _)] = [alpha, -alpha].map(|alpha| Bordered::mode(period, alpha));
     let wave = SurfaceWave::of(period, [wave, other], true);
     let shapes = wave.shapes.clone().map(|shape| shape.scaled(f64::from(size > SINGULAR).into()));
     SurfaceWave { shapes, ..wave }

@@ -71,7 +71,12 @@ impl Discretisation {
         let Self { lattice, fillings, exteriors, tolerance, reach, memory, .. } = self;
         let spaces = Spaces::new(self.plain, self.patches, self.order, 0.0)?;
         let operator = PeriodicOperator { lattice, fillings, exteriors, extent: None };
-        Grating::of(&spaces, &operator, Accuracy { tolerance, reach, memory }, watch)
+        Grating::of(
+            &spaces,
+            &operator,
+            Accuracy { tolerance, fall: tolerance, enters_patches: true, reach, memory },
+            watch,
+        )
     }
 }
 

@@ -56,8 +56,8 @@ impl PeriodicOperator {
         Flat::new(self.fillings.first()?.medium()?, self.stack(below)?).ok()
     }
 
-    /// The ends of the `plain` cell, with the modes that matter to this `tolerance`.
-    pub(crate) fn ends(&self, plain: &Space, tolerance: f64) -> Result<Vec<End>, Error> {
+    /// The ends of the `plain` cell, for this `tolerance`. The modes that they leave out `fall` by so much.
+    pub(crate) fn ends(&self, plain: &Space, tolerance: f64, fall: f64) -> Result<Vec<End>, Error> {
         let (period, wavenumber) = (self.lattice.period(), self.lattice.wavenumber());
         if self.exteriors.len() != 1 + usize::from(!plain.mesh().bottom().is_empty()) {
             return Err(Error::Mismatch("each open end of the mesh needs one exterior"));
@@ -80,7 +80,7 @@ impl PeriodicOperator {
             let (Exterior { gap, fastest, .. }, lattice) = (&self.exteriors[index], aligned(index));
             let fastest = fastest.max(if stack.radiates() { lattice.wavenumber() } else { 1e-9 });
             let (fastest, branch) = (Lattice::new(period, fastest)?, aligned(0).branch_point());
-            let reach = Reach { fastest, gap: *gap, tolerance, branch };
+            let reach = Reach { fastest, gap: *gap, tolerance, fall, branch };
             End::new(side, plain.mesh(), plain.order(), lattice, stack, reach)
         };
         stacks.into_iter().zip([Side::Top, Side::Bottom]).enumerate().map(end).collect()

@@ -162,7 +162,7 @@ impl Grating {
     #[doc(hidden)]
     pub fn strongest_order(&self, alpha: f64) -> f64 {
         let (period, alpha) = (&self.period, Alpha::from(alpha));
-        let wave = Bordered::nearly_singular(period, alpha).null_wave();
+        let (wave, _) = Bordered::mode(period, alpha);
         let orders = wave.channels.iter().flatten();
         let strongest = orders.max_by(|a, b| a.trace().norm().total_cmp(&b.trace().norm()));
         strongest.map_or(0.0, |channel| channel.mode.xi.re)

@@ -18,11 +18,14 @@ pub(crate) struct Spectrum {
 }
 
 impl Spectrum {
+    /// It does not pay for fewer loads.
+    pub const FEWEST: usize = 2 * POINTS;
+
     /// For one source's `loads`, by ascending cell, if they are so many and so dense that it pays.
     pub fn new(loads: &[(i64, &[Complex64])], size: usize) -> Option<Self> {
         let (first, last) = (loads.first()?.0, loads.last()?.0);
         let (count, middle) = (OVERSAMPLING * (last - first + 1) as usize, (first + last) / 2);
-        if loads.len() < 2 * POINTS || count > 8 * OVERSAMPLING * loads.len() {
+        if loads.len() < Self::FEWEST || count > 8 * OVERSAMPLING * loads.len() {
             return None;
         }
         let mut rows = Matrix::zeros(count, size);

@@ -3,6 +3,7 @@
 
 use crate::SurfaceWave;
 use blochscat_contour::adaptive::{HalfZone, Panel, Sample, Settings};
+use blochscat_contour::internal::zero_near;
 use blochscat_coupled::internal::{Complexes, Green, Period, Port, with_mirror};
 use blochscat_coupled::{Error, Watch};
 use blochscat_dtn::Alpha;
@@ -14,6 +15,12 @@ use std::f64::consts::LN_2;
 /// A lossy substrate's branch point counts up to this far from the axis, in zones. Beyond that, a
 /// panel over the whole half zone converges as fast as it does on anything else.
 const NEAR_AXIS: f64 = 0.25;
+
+/// The norm of Z⁻¹ grows with a side that has more unknowns than this, and its error may too.
+const SIDE: f64 = 100.0;
+
+/// About the most entries of G that one task sums at a time.
+const BATCH: usize = 1 << 20;
 
 /// What can stop the rule in α short of its tolerance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,6 +37,8 @@ pub(crate) struct Zone {
     pub half: HalfZone,
 
     pub cut_short_by: Option<RuleLimit>,
+    /// That of the mean, for a load of unit size.
+    pub error: f64,
     size: usize,
     period: f64,
 }
@@ -43,10 +52,11 @@ impl Zone {
         memory: usize,
         watch: &dyn Watch,
     ) -> Result<(Self, Vec<SurfaceWave>), Error> {
-        let lattice = period.lattice();
+        let (lattice, norm) = (period.lattice(), (period.side as f64 / SIDE).max(1.0));
         // The rule's own estimate is high, by about this factor.
         let mut settings =
-            Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * tolerance);
+            Settings::new(lattice.branch_point(), lattice.zone() / 2.0, 10.0 * norm * tolerance);
+        settings.winding = winding(period);
         settings.reach = reach.max(lattice.period());
         let node_bytes = 16 * Self::start(period, period.ends.len());
         let limit = if memory / node_bytes < settings.most_nodes {
@@ -73,7 +83,16 @@ impl Zone {
         let half = watch.check().map(|()| half)??;
         waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
         let cut_short_by = half.is_cut_short().then_some(limit);
-        Ok((Self { half, cut_short_by, size: period.size, period: period.length() }, waves))
+        Ok((
+            Self {
+                error: half.error() / norm,
+                half,
+                cut_short_by,
+                size: period.size,
+                period: period.length(),
+            },
+            waves,
+        ))
     }
 
     /// Where the moments of `end` begin in a sample.
@@ -99,6 +118,11 @@ impl Zone {
         Matrix::from_fn(size, 2 * highest + 1, entry)
     }
 
+    /// Z⁻¹ there, times `loads`.
+    pub fn solve(&self, (panel, node, mirrored): Node, loads: &Complexes) -> Complexes {
+        Matrix::square_times(panel.values().col(node), mirrored, loads)
+    }
+
     /// The given `rows` of Z⁻¹ there.
     pub fn inverse(&self, (panel, node, mirrored): Node, rows: &[usize]) -> Complexes {
         let (size, all) = (self.size, panel.values().col(node));
@@ -110,12 +134,17 @@ impl Zone {
 /// A panel, one of its nodes, and whether minus that α is meant.
 pub(crate) type Node<'a> = (&'a Panel, usize, bool);
 
+/// About the radians by which a wave turns between the two half-spaces.
+fn winding(period: &Period) -> f64 {
+    let mesh = period.cell.space().mesh();
+    let floor = mesh.left().first().map_or(0.0, |&vertex| mesh.vertices()[vertex][1]);
+    let layers = period.ends.iter().flat_map(|end| &end.stack.layers);
+    let beyond: f64 = layers.map(|layer| layer.medium.index.re * layer.thickness).sum();
+    period.wavenumber() * (period.ends[0].origin[1] - floor + beyond)
+}
+
 /// The factors of Z(α), and det Z · Π D as m · 2ᵉ.
-pub(crate) fn factored(
-    period: &Period,
-    alpha: Alpha,
-    ports: &[Port],
-) -> (Lu<Complex64>, (Complex64, i32)) {
+fn factored(period: &Period, alpha: Alpha, ports: &[Port]) -> (Lu<Complex64>, (Complex64, i32)) {
     let factors = Lu::new(period.matrix(alpha, ports));
     let ((mut determinant, exponent), mut log) = (factors.determinant(), Complex64::ZERO);
     // Flat layers give the symbols poles. With their denominators, the determinant has none.
@@ -128,6 +157,17 @@ pub(crate) fn factored(
     }
     let doublings = (log.re / LN_2).round();
     (factors, (determinant * (log - doublings * LN_2).exp(), exponent + doublings as i32))
+}
+
+/// The zero of that determinant within `reach` of `start`, if a few steps find one.
+pub(crate) fn pole_near(period: &Period, start: Alpha, reach: f64) -> Option<Alpha> {
+    let log = |offset: Complex64| {
+        let alpha = Alpha { offset, ..start };
+        let (_, (mantissa, exponent)) = factored(period, alpha, &period.ports(alpha));
+        mantissa.ln() + f64::from(exponent) * LN_2
+    };
+    let offset = zero_near(log, start.offset, [reach, period.lattice().zone()], 10)?;
+    Some(Alpha { offset, ..start })
 }
 
 fn sample(period: &Period, alpha: Alpha) -> Sample {
@@ -162,7 +202,13 @@ impl Green for Zone {
             let block = |j: usize| with_mirror(self.size, sums.col(2 * j), sums.col(2 * j + 1));
             Vec::from_iter((0..distances.len()).map(block))
         };
-        let blocks: Vec<Complexes> = distances.par_chunks(8).flat_map_iter(batch).collect();
+        let blocks: Vec<Complexes> = distances
+            .par_chunks((BATCH / self.size.pow(2)).clamp(2, 8))
+            .flat_map_iter(batch)
+            .collect();
+        if offsets == distances {
+            return blocks;
+        }
         let block = |&offset: &i64| {
             let block = &blocks[distances.partition_point(|&d| d < offset.abs())];
             if offset < 0 { block.transpose() } else { block.clone() }

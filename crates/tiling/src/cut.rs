@@ -100,7 +100,7 @@ pub(crate) fn choose(features: &Features, crossings: usize) -> Result<f64, Error
         let inner = inner.iter().map(|&(turn, at)| levels(at) * weight(turn)).sum::<f64>()
             / inner.len().max(1) as f64;
         let side = 1.0 + count as f64 + grading + inner + crowding + steepness + 6.0 * depth;
-        let cells: i64 = runs(x, period, extents).iter().map(|run| run.end - run.start).sum();
+        let cells: i64 = runs(x, period, extents, 0).iter().map(|run| run.end - run.start).sum();
         (count <= crossings).then_some(((side + 4.0) * (2 + cells) as f64, x))
     };
     let in_period = |x: f64| start + (x - start).rem_euclid(period);
@@ -115,15 +115,15 @@ pub(crate) fn choose(features: &Features, crossings: usize) -> Result<f64, Error
     best.map(|best| best.1).ok_or(Error::NoCut)
 }
 
-/// The cells of each patch, for a cut at `x`.
-pub(crate) fn runs(x: f64, period: f64, extents: &[[f64; 2]]) -> Vec<Range<i64>> {
+/// The cells of each patch, for a cut at `x`. Those with fewer than `apart` cells between them join.
+pub(crate) fn runs(x: f64, period: f64, extents: &[[f64; 2]], apart: i64) -> Vec<Range<i64>> {
     let cell = |end: f64, margin: f64| ((end - x) / period + margin).floor() as i64;
     let margin = if extents.len() > FEW { WIDE_MARGIN } else { MARGIN };
     let mut runs: Vec<Range<i64>> =
         extents.iter().map(|&[from, to]| cell(from, -margin)..cell(to, margin) + 1).collect();
     runs.sort_unstable_by_key(|run| run.start);
     runs.dedup_by(|next, run| {
-        let joins = next.start < run.end;
+        let joins = next.start < run.end + apart;
         if joins {
             run.end = run.end.max(next.end);
         }
@@ -140,7 +140,7 @@ pub(crate) fn tiles(
     count: usize,
     width: usize,
 ) -> Vec<Range<usize>> {
-    if count <= FEW {
+    if count <= FEW.max(3 * width / 2) {
         return std::iter::once(0..count).collect();
     }
     let meetings = crate::arrangement::meetings(outlines, period);

@@ -6,6 +6,9 @@ use crate::{Profile, Tiling, arrangement};
 use blochscat_curves::{Error, Shape};
 use std::ops::Range;
 
+/// The most cells that a tile takes for being tall.
+const WIDEST_TILE: usize = 64;
+
 /// A shape, and the item that it paints.
 #[derive(Debug, Clone)]
 struct Painted {
@@ -83,10 +86,15 @@ impl Structure {
     pub fn tiling(&self) -> Result<Tiling, Error> {
         blochscat_curves::internal::positive("period", self.period)?;
         let (left, mut tiles) = (self.cut(usize::MAX)?, Vec::new());
-        for run in self.runs(left) {
+        // A tile that is narrower than it is tall would be little but its two sides.
+        // Narrow cells have few unknowns on their ends, and call for more here too.
+        let tall = (self.relief() / self.period * self.tile_width as f64 / 2.0) as usize;
+        let width = tall.min(WIDEST_TILE).max(self.tile_width);
+        let apart = if width > self.tile_width { width as i64 / 4 } else { 0 };
+        for run in cut::runs(left, self.period, &self.extents(), apart) {
             let (outlines, count) =
                 (self.outlines(left, &run, true), (run.end - run.start) as usize);
-            let parts = cut::tiles(&outlines, [left, self.period], count, self.tile_width);
+            let parts = cut::tiles(&outlines, [left, self.period], count, width);
             tiles.extend(self.parts(left, run.start, outlines, parts));
         }
         self.arranged(left, tiles)
@@ -158,7 +166,22 @@ impl Structure {
 
     /// The runs of cells that hold defects, for a cut at x = `left`.
     pub(crate) fn runs(&self, left: f64) -> Vec<Range<i64>> {
-        cut::runs(left, self.period, &self.extents())
+        cut::runs(left, self.period, &self.extents(), 0)
+    }
+
+    /// The height of all that is not a flat layer.
+    fn relief(&self) -> f64 {
+        let uneven = self
+            .boundaries
+            .iter()
+            .map(|(profile, _)| profile.height_range())
+            .filter(|[low, high]| high - low > 1e-12 * self.period);
+        let ranges = uneven.chain(
+            self.shapes.iter().map(|painted| painted.shape.bounds().map(|corner| corner[1])),
+        );
+        ranges
+            .reduce(|[a, b], [low, high]| [a.min(low), b.max(high)])
+            .map_or(0.0, |[low, high]| high - low)
     }
 
     /// The x at which the defects begin and end.

@@ -47,16 +47,8 @@ pub(super) fn requests(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
 
 /// Shorter waves, more layers and wider defects.
 pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
-    let mut forecasts = Vec::new();
-    let mut time = |scene: &str| {
-        let timing = runner.time(scene, &[])?;
-        // The program itself takes some tens of megabytes.
-        let peak = timing.gigabytes.filter(|&peak| peak > 0.2);
-        forecasts.extend(
-            peak.zip(Some(runner.forecast(scene)?)).map(|(peak, foreseen)| foreseen / peak),
-        );
-        Ok::<Timing, Error>(timing)
-    };
+    let mut forecasts = Forecasts::default();
+    let mut time = |scene: &str| forecasts.time(runner, scene, &[]);
     let mut grows = |case: &str, most: f64, [small, large]: [String; 2]| -> Result<(), Error> {
         rows.growth(case, most, &time(&small)?, &time(&large)?);
         Ok(())
@@ -97,14 +89,34 @@ pub(super) fn scenes(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
     let checks = [("sum less 1", (sum - 1.0).abs())];
     fits(rows, "600 lines a millimetre, kΛ = 3,379", 4.0, &xray, &checks);
 
-    if !forecasts.is_empty() {
-        let least = largest(forecasts.iter().map(|ratio| ratio.recip())).recip();
-        let (case, most) =
-            ("the forecast over the peak, in those above 0.2 GB", largest(forecasts));
-        let (figure, holds) = (format!("{least:.2} to {most:.2} ×"), least >= 0.5 && most <= 2.0);
-        rows.add(case, "0.5 to 2 ×", figure, holds, String::new());
-    }
+    forecasts.report(rows);
     Ok(())
+}
+
+/// The forecast of each scene's memory, over its peak.
+#[derive(Default)]
+pub(super) struct Forecasts(Vec<f64>);
+
+impl Forecasts {
+    pub fn time(&mut self, runner: &Runner, scene: &str, flags: &[&str]) -> Result<Timing, Error> {
+        let timing = runner.time(scene, flags)?;
+        // The program itself takes some tens of megabytes.
+        if let Some(peak) = timing.gigabytes.filter(|&peak| peak > 0.2) {
+            self.0.push(runner.forecast(scene)? / peak);
+        }
+        Ok(timing)
+    }
+
+    pub fn report(self, rows: &mut Rows) {
+        if !self.0.is_empty() {
+            let least = largest(self.0.iter().map(|ratio| ratio.recip())).recip();
+            let (case, most) =
+                ("the forecast over the peak, in those above 0.2 GB", largest(self.0));
+            let (figure, holds) =
+                (format!("{least:.2} to {most:.2} ×"), least >= 0.5 && most <= 2.0);
+            rows.add(case, "0.5 to 2 ×", figure, holds, String::new());
+        }
+    }
 }
 
 /// A large scene must be solved within so many `gigabytes`, with its `checks` within the tolerance.

@@ -6,6 +6,7 @@ mod process;
 mod races;
 mod rows;
 mod scenes;
+mod structures;
 
 use crate::paper::{Example, Group, Method};
 use crate::{Error, Progress, Report, table};
@@ -35,17 +36,35 @@ pub fn run_against(
     scratch: &Path,
     progress: Progress,
 ) -> Result<Report, Error> {
+    run_parts(binary, baseline, python, scratch, &PARTS, progress)
+}
+
+/// The names of the benchmark's parts.
+pub const PARTS: [&str; 6] = ["meent", "ngsolve", "results", "scenes", "structures", "block"];
+
+/// The same for some `parts`.
+pub fn run_parts(
+    binary: &Path,
+    baseline: Option<&Path>,
+    python: &str,
+    scratch: &Path,
+    parts: &[&str],
+    progress: Progress,
+) -> Result<Report, Error> {
     type Step<'a> = &'a dyn Fn(&mut Rows) -> Result<(), Error>;
     let (runner, mut rows) = (Runner::new(binary, baseline, scratch)?, Rows::default());
-    let steps: [(&str, Step); 5] = [
-        ("against meent", &|rows| races::meent(&runner, python, rows)),
-        ("against NGSolve", &|rows| races::ngsolve(&runner, python, rows)),
-        ("more results", &|rows| growth::requests(&runner, rows)),
-        ("larger scenes", &|rows| growth::scenes(&runner, rows)),
-        ("condensed against block", &solvers),
+    let steps: [Step; 6] = [
+        &|rows| races::meent(&runner, python, rows),
+        &|rows| races::ngsolve(&runner, python, rows),
+        &|rows| growth::requests(&runner, rows),
+        &|rows| growth::scenes(&runner, rows),
+        &|rows| structures::run(&runner, rows),
+        &solvers,
     ];
-    for (done, (name, step)) in steps.iter().enumerate() {
-        progress(done, steps.len(), name);
+    for (done, (name, step)) in
+        PARTS.iter().zip(steps).filter(|(name, _)| parts.contains(name)).enumerate()
+    {
+        progress(done, parts.len(), name);
         step(&mut rows)?;
     }
     let paces = runner.paces.take();

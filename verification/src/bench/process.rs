@@ -51,8 +51,11 @@ fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
         ]
     };
     let lists = lists(a).into_iter().zip(lists(b)).map(|(a, b)| relative(a.into_iter().zip(b)));
+    let modes = a.modes.iter().zip(&b.modes).flat_map(|(a, b)| {
+        [a.reflected - b.reflected, a.transmitted - b.transmitted].map(f64::abs)
+    });
     let [a, b] = [a, b].map(|result| result.orders.iter().chain(&result.orders_below).flatten());
-    largest(lists.chain(a.zip(b).map(|(a, b)| (a.efficiency - b.efficiency).abs())))
+    largest(lists.chain(modes).chain(a.zip(b).map(|(a, b)| (a.efficiency - b.efficiency).abs())))
 }
 
 /// Whether a sign test at three deviations leaves the median on either side of [`PACE`].
@@ -74,6 +77,21 @@ impl Runner {
         let (binary, baseline) =
             (binary.canonicalize()?, baseline.map(Path::canonicalize).transpose()?);
         Ok(Self { binary, baseline, scratch: scratch.to_owned(), paces: RefCell::default() })
+    }
+
+    /// One that runs nothing but this binary.
+    pub fn alone(&self) -> Self {
+        Self {
+            binary: self.binary.clone(),
+            baseline: None,
+            scratch: self.scratch.clone(),
+            paces: RefCell::default(),
+        }
+    }
+
+    /// The same for the baseline, if there is one.
+    pub fn baseline(&self) -> Self {
+        Self { binary: self.baseline.as_ref().unwrap_or(&self.binary).clone(), ..self.alone() }
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<(), Error> {

@@ -30,8 +30,19 @@ impl Rows {
 
     /// `large` may take `most` times as long as `small`, and under 2 GB.
     pub fn growth(&mut self, case: &str, most: f64, small: &Timing, large: &Timing) {
+        self.growth_within(case, [most, 2.0], small, large);
+    }
+
+    /// The same, under so many `gigabytes`.
+    pub fn growth_within(
+        &mut self,
+        case: &str,
+        [most, gigabytes]: [f64; 2],
+        small: &Timing,
+        large: &Timing,
+    ) {
         let ratio = large.seconds / small.seconds;
-        let is_small = large.gigabytes.is_none_or(|size| size < 2.0);
+        let is_small = large.gigabytes.is_none_or(|size| size < gigabytes);
         let holds = ratio <= most && is_small && small.is_accurate() && large.is_accurate();
         let memory = large.gigabytes.map_or(String::new(), |size| format!(", {size:.2} GB"));
         let (target, figure) = (format!("≤ {most} ×"), format!("{ratio:.1} ×{memory}"));

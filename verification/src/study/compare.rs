@@ -1,7 +1,10 @@
 //! The true error of a solution. It shares no code with the estimate that it checks.
 
-use blochscat::{Complex64, FarField, Flux, List, Order, Power, Solution, SourceResult};
+use blochscat::{Complex64, FarField, Flux, LeakyMode, List, Order, Power, Solution, SourceResult};
 use blochscat_linalg::largest;
+
+/// A leaky mode is broad if its attenuation is above this share of the wavenumber.
+const BROAD: f64 = 1e-3;
 
 /// The largest difference over the largest magnitude of the second values.
 pub fn relative(pairs: impl Iterator<Item = (Complex64, Complex64)> + Clone) -> f64 {
@@ -25,18 +28,43 @@ fn lists(result: &SourceResult) -> [(List, Vec<Complex64>); 5] {
     ]
 }
 
-/// The powers and their shares, but for the efficiencies. Modes count from the most tightly bound,
-/// since one that is hardly bound at all may be missing.
+/// The powers and their shares, but for the efficiencies. A source in a lossy medium has no `emitted`.
 pub(super) fn shares(result: &SourceResult) -> Vec<Complex64> {
-    let parts = |p: &Power| [p.emitted, p.radiated, p.radiated_below, p.guided, p.absorbed];
-    let powers = result.power.iter().flat_map(parts).chain(result.transmitted);
+    let parts = |p: &Power| [p.radiated, p.radiated_below, p.guided, p.absorbed];
+    let emitted = result.power.map(|power| power.emitted).filter(|emitted| !emitted.is_nan());
+    let powers = result.power.iter().flat_map(parts).chain(result.transmitted).chain(emitted);
     let absorbed = result.absorbed.into_iter().chain(result.absorbed_by.iter().map(|by| by.share));
-    let launched = result.launched.iter().rev().flat_map(|mode| [mode.plus_x, mode.minus_x]);
-    powers.chain(absorbed).chain(launched).map(Complex64::from).collect()
+    powers.chain(absorbed).map(Complex64::from).collect()
 }
 
-pub(super) fn modes(result: &SourceResult) -> impl Iterator<Item = Complex64> {
-    result.modes.iter().rev().flat_map(|mode| [mode.reflection, mode.transmission])
+/// What goes into each mode, towards either side.
+pub(super) fn modes(result: &SourceResult) -> Vec<[Complex64; 2]> {
+    let launched =
+        result.launched.iter().map(|mode| [mode.plus_x, mode.minus_x].map(Complex64::from));
+    result.modes.iter().map(|mode| [mode.reflection, mode.transmission]).chain(launched).collect()
+}
+
+/// The places of the same mode in two solutions.
+///
+/// Guided modes count from the most tightly bound, since one that is hardly bound at all may be
+/// missing. So may a leaky one that is broad, which the manual says.
+fn paired([a, b]: [&Solution; 2]) -> Vec<[Option<usize>; 2]> {
+    let counts = [a, b].map(|solution| solution.guided_modes.len());
+    let guided =
+        (1..=counts[0].max(counts[1])).map(|rank| counts.map(|count| count.checked_sub(rank)));
+    let mut pairs = Vec::from_iter(guided);
+    for (index, mode) in b.leaky_modes.iter().enumerate() {
+        let gap = |other: &LeakyMode| {
+            (other.wavenumber - mode.wavenumber).hypot(other.attenuation - mode.attenuation)
+        };
+        let nearest = a.leaky_modes.iter().enumerate().min_by(|p, q| gap(p.1).total_cmp(&gap(q.1)));
+        let found = nearest
+            .filter(|(_, other)| gap(other) < 1e-2 * b.light_lines[0])
+            .map(|nearest| counts[0] + nearest.0);
+        let is_broad = mode.attenuation > BROAD * b.light_lines[0];
+        pairs.extend((found.is_some() || !is_broad).then_some([found, Some(counts[1] + index)]));
+    }
+    pairs
 }
 
 /// Zero for an order that does not propagate.
@@ -79,8 +107,17 @@ pub(super) fn error_at(tolerance: f64, solution: &Solution, exact: &Solution) ->
             let gap = |n: i64| (efficiency(found, n) - efficiency(truth, n)).abs();
             errors.extend(found.iter().chain(truth).map(|order| gap(order.order)));
         }
-        let [found, truth] = [a, b]
-            .map(|result| shares(result).into_iter().chain(modes(result)).collect::<Vec<_>>());
+        let is_unexplained = a.power.is_some_and(|power| power.emitted.is_nan())
+            && !solution.warnings.iter().any(|text| text.contains("no `emitted`"));
+        errors.extend(is_unexplained.then_some(f64::INFINITY));
+        let amplitudes = [a, b].map(modes);
+        for places in paired([solution, exact]) {
+            let [p, q] = [0, 1].map(|i| {
+                places[i].and_then(|place| amplitudes[i].get(place).copied()).unwrap_or_default()
+            });
+            errors.extend([0, 1].map(|side| (p[side] - q[side]).norm()));
+        }
+        let [found, truth] = [a, b].map(shares);
         let at = |values: &[Complex64], i: usize| values.get(i).copied().unwrap_or_default();
         let both = 0..found.len().max(truth.len());
         errors.extend(both.map(|i| (at(&found, i) - at(&truth, i)).norm()));

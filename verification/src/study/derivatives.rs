@@ -22,7 +22,7 @@ fn lists(result: &SourceResult) -> Vec<Vec<Complex64>> {
         result.far_field.iter().map(|far| far.amplitude).collect(),
         result.far_field_below.iter().map(|far| far.amplitude).collect(),
         result.flux.iter().map(|flux| flux.power.into()).collect(),
-        orders().map(|order| order.amplitude).chain(modes(result)).collect(),
+        orders().map(|order| order.amplitude).chain(modes(result).into_iter().flatten()).collect(),
         efficiencies.chain(shares(result)).collect(),
     ]
 }

@@ -13,6 +13,7 @@ mod report;
 mod resonances;
 mod scan;
 mod scenes;
+mod structures;
 
 pub use compare::{error, relative};
 pub use fits::{INVERSES, Inverse};
@@ -45,8 +46,9 @@ pub enum Family {
     Fits,
     /// Scenes on and beside resonances with Q from 1e2 to 1e10.
     Resonances,
+    /// Leaky modes, far faces, dispersion, and structures that are deep, thick, wide or grazed.
+    Structures,
 }
-
 impl Family {
     /// The stem of its files' names, and its title.
     fn names(self) -> (&'static str, &'static str) {
@@ -58,6 +60,7 @@ impl Family {
             Self::Gratings => ("study-gratings", "Perfect gratings"),
             Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
             Self::Resonances => ("study-resonances", "Scenes at resonances"),
+            Self::Structures => ("study-structures", "Everyday structures"),
         }
     }
 
@@ -73,6 +76,7 @@ impl Family {
             Self::Walls => (1, |seed| vec![Outcome::judged(seed, Case::new(seed))]),
             Self::Materials => (1, |seed| vec![Outcome::judged(seed, Case::with_materials(seed))]),
             Self::Gratings => (1, |seed| vec![Outcome::judged(seed, Case::perfect(seed))]),
+            Self::Structures => (1, |seed| vec![Outcome::judged(seed, Case::structure(seed))]),
             Self::Derivatives => (1, |seed| vec![derivatives::outcome(seed)]),
             Self::Anomalies => (anomalies::GROUP, anomalies::group),
             Self::Resonances => (resonances::GROUP, resonances::group),

@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 pub fn diagram(file: &SceneFile, vary: &Varied, points: &[Point]) -> Option<(String, Row)> {
     let mut table = "wavenumber,wavelength,status,mode,mode_wavenumber,effective_index,group_velocity,cover_light_line,substrate_light_line,attenuation\n".to_owned();
     // The modes that run forwards and backwards and those that leak, and the two light lines.
-    let (mut modes, mut lines): ([Vec<[f64; 2]>; 3], [Vec<[f64; 2]>; 2]) = Default::default();
+    let (mut modes, mut lines) = ([0; 3].map(|_| Vec::new()), [0; 2].map(|_| Vec::new()));
     let mut attenuations = Vec::new();
     for point in points {
         let (k, Some(record)) = (vary.key.wavenumber(point.value)?, &point.result) else {

@@ -50,7 +50,7 @@ fn the_hard_and_impedance_reference_scenes_hold() {
 fn the_reference_scenes_with_materials_hold() {
     let lamellar = ["dielectric-lamellar", "metal-lamellar-e", "metal-lamellar-h"];
     let flawed = ["film-slit", "glass-dent", "gold-pit", "particle-over-coating", "rods-missing"];
-    for name in lamellar.into_iter().chain(flawed).chain(["slab-guided"]) {
+    for name in lamellar.into_iter().chain(flawed).chain(["slab-guided", "grating-on-a-slide"]) {
         let scene = repository(&format!("verification/data/scenes/{name}.toml"));
         let scene = String::from_utf8(scene).unwrap();
         let tolerance = scene.lines().find_map(|line| line.strip_prefix("tolerance = "));
@@ -74,7 +74,7 @@ fn every_example_runs_as_printed_and_as_written() {
         assert_eq!(folder.read(&file), repository(&format!("examples/{file}")));
         let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
         assert!(at_probes(&loose, &printed) < 1e-3, "{name}");
-        let guides = ["staircase", "slab", "coupler"].contains(&name);
+        let guides = ["staircase", "slab"].contains(&name);
         assert_eq!(printed["guided_modes"].as_array().unwrap().len(), usize::from(guides));
     }
     for file in ["measured.csv", "scan.csv", "silver.csv", "silicon-line.csv", "dent.csv"] {

@@ -7,6 +7,7 @@ mod bad_input;
 mod faults;
 mod files;
 mod fits;
+mod materials;
 mod outputs;
 mod parameters;
 mod released;

@@ -113,7 +113,13 @@ impl Panel {
                 if t == coarse[m].0.into() { 1e30.into() } else { (t - coarse[m].0).inv() }
             };
             let start = mix.len();
-            mix.extend(self.weights.iter().enumerate().map(|(m, weight)| weight * inverse(m)));
+            let terms = self.weights.iter().zip(coarse.iter());
+            match is_pole {
+                true => mix.extend(terms.enumerate().map(|(m, (weight, _))| weight * inverse(m))),
+                false => {
+                    mix.extend(terms.map(|(weight, node)| weight * (t.re - node.0 + 1e-30).recip()))
+                }
+            }
             let terms = &mut mix[start..];
             let denominator: Complex64 = if is_pole {
                 terms.iter().enumerate().map(|(m, term)| -term * inverse(m) / span.half()).sum()

@@ -10,6 +10,7 @@
 //! Positions are given as offsets from a branch point.
 
 mod fine;
+mod level;
 mod panel;
 mod roots;
 
@@ -20,6 +21,12 @@ use crate::Error;
 use num_complex::Complex64;
 use panel::Span;
 use rayon::prelude::*;
+
+/// Long panels follow an oscillation with fewer nodes in all. So one that is wider than this share
+/// of the half zone gets another node for so many radians of winding, and up to so many.
+const NARROW: f64 = 0.02;
+const PHASE_PER_NODE: f64 = 10.0;
+const MOST_NODES: usize = 32;
 
 /// The integrand at one α.
 #[derive(Debug, Clone)]
@@ -46,13 +53,23 @@ pub struct Settings {
     pub reach: f64,
     /// Refinement stops before the panels hold more nodes than this.
     pub most_nodes: usize,
+    /// About the radians by which the determinant turns over the half zone.
+    #[doc(hidden)]
+    pub winding: f64,
 }
 
 impl Settings {
     /// Settings under which a smooth integrand takes one panel on each side of the branch point.
     pub fn new(branch: f64, half_zone: f64, tolerance: f64) -> Self {
         let nodes = (9.4 - 1.4 * tolerance.log10()).clamp(10.0, 30.0) as usize;
-        Self { branch, half_zone, nodes, tolerance, reach: 0.0, most_nodes: 6000 }
+        Self { branch, half_zone, nodes, tolerance, reach: 0.0, most_nodes: 6000, winding: 0.0 }
+    }
+
+    /// The nodes on a panel of this `width` in α.
+    fn nodes_over(&self, width: f64) -> usize {
+        let more =
+            if width > NARROW * self.half_zone { self.winding / PHASE_PER_NODE } else { 0.0 };
+        (self.nodes + more as usize).min(MOST_NODES.max(self.nodes))
     }
 }
 
@@ -93,7 +110,7 @@ impl HalfZone {
         }
         let build = |spans: Vec<Span>| -> Result<Vec<Panel>, Error> {
             let one = |span: Span| {
-                let offsets = span.offsets(settings.nodes).into_par_iter();
+                let offsets = span.offsets(settings.nodes_over(span.width())).into_par_iter();
                 let samples = offsets.map(|offset| integrand(span.branch, offset)).collect();
                 Panel::new(span, samples, settings)
             };
@@ -106,7 +123,8 @@ impl HalfZone {
                 open.into_iter().partition(|panel| panel.error() > settings.tolerance / 4.0);
             panels.extend(smooth);
             if rough.is_empty()
-                || (panels.len() + 2 * rough.len()) * settings.nodes > settings.most_nodes
+                || (panels.len() + 2 * rough.len()) * settings.nodes_over(settings.half_zone)
+                    > settings.most_nodes
             {
                 let is_cut_short = !rough.is_empty();
                 panels.extend(rough);

@@ -6,8 +6,10 @@
 //! f(t) ≈ Σ λₘ dₘ fₘ/(t − tₘ) / Σ λₘ dₘ/(t − tₘ).
 //! ```
 //!
+//! Any factor without zeros may go into d; see `level.rs`.
 //! The last two Legendre coefficients of d f and of d bound its error by (tail(d f) + tail(d) |f|)/|d|.
 
+use super::level::levelled;
 use super::{Sample, Settings, roots};
 use crate::Error;
 use blochscat_legendre::{barycentric_weights, coefficients, gauss, polynomials};
@@ -108,9 +110,8 @@ impl Panel {
         settings: &Settings,
     ) -> Result<Self, Error> {
         let (count, size) = (samples.len(), samples[0].values.len());
-        let top = samples.iter().map(|sample| sample.determinant.1).max().unwrap_or(0);
-        let determinants: Vec<_> =
-            samples.iter().map(|s| s.determinant.0 * 2f64.powi(s.determinant.1 - top)).collect();
+        let determinants =
+            levelled(&Vec::from_iter(samples.iter().map(|sample| sample.determinant)));
         let mut data = Vec::with_capacity(size * count);
         samples.into_iter().for_each(|sample| data.extend(sample.values));
         if data.len() != size * count || !data.iter().chain(&determinants).all(|v| v.is_finite()) {

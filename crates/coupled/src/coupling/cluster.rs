@@ -9,16 +9,63 @@
 //! own, with a 1 on the diagonal for each of the two, so G = ½.
 
 use super::patch::Patch;
+use crate::green::Green;
 use crate::period::Period;
 use crate::{Complexes, Error};
-use blochscat_linalg::{Dense, Lu, Matrix, RealLinear};
+use blochscat_fem::Cell;
+use blochscat_linalg::{Dense, Lu, Matrix, RealLinear, Scalar};
 use num_complex::Complex64;
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// G between an extra and itself, in its own patch or in the next.
 pub(super) const ON_EXTRAS: f64 = 0.5;
+
+/// The plain cells that a patch replaces, condensed to its rim: the numbers of their unknowns, and S.
+type Replaced = (Vec<usize>, Dense);
+
+/// What clusters have in common.
+pub(super) struct Common {
+    /// G, for each distance within a cluster. Leftwards it is transposed.
+    blocks: BTreeMap<i64, Complexes>,
+    /// By the number of cells.
+    replaced: BTreeMap<usize, Arc<Replaced>>,
+    /// G on the rows of the clusters so far. Patches of one width and with like sides have the same.
+    greens: Mutex<Vec<Arc<Complexes>>>,
+}
+
+impl Common {
+    /// For clusters of these `groups` of patches.
+    pub fn new(period: &Period, green: &dyn Green, groups: &[&[Patch]]) -> Self {
+        let between =
+            |a: &Patch, b: &Patch| a.cells.start - b.cells.end..=a.cells.end - b.cells.start;
+        let pairs = groups
+            .iter()
+            .flat_map(|group| group.iter().flat_map(|a| group.iter().map(move |b| (a, b))));
+        let offsets = Vec::from_iter(BTreeSet::from_iter(
+            pairs.flat_map(|(a, b)| between(a, b)).map(i64::abs),
+        ));
+        let counts = BTreeSet::from_iter(groups.iter().copied().flatten().map(Patch::count));
+        let (blocks, replaced) = rayon::join(
+            || offsets.iter().copied().zip(green.blocks(&offsets)).collect(),
+            || {
+                counts
+                    .into_par_iter()
+                    .map(|count| (count, Arc::new(period.cell.in_a_row(count))))
+                    .collect()
+            },
+        );
+        Self { blocks, replaced, greens: Mutex::default() }
+    }
+
+    fn shared(&self, green: Complexes) -> Arc<Complexes> {
+        let mut known = self.greens.lock().unwrap_or_else(PoisonError::into_inner);
+        let same = known.iter().find(|other| other.data() == green.data()).cloned();
+        same.unwrap_or_else(|| known.push_mut(Arc::new(green)).clone())
+    }
+}
 
 /// A patch's part of the system. Its rows hold the unknowns that it shares with the perfect
 /// grating, by their numbers; then its extras on the left and on the right; and then its spares.
@@ -27,17 +74,16 @@ struct Member {
     shared: Vec<usize>,
     /// The row of each of the patch's kept unknowns, counted from the first.
     places: Vec<usize>,
-    /// ΔS.
-    change: Dense,
-    /// If the plain cells that it replaces are lossy: the rows of their rim, and −Im S there.
-    loss: Option<(Vec<usize>, Matrix<f64>)>,
+    cell: Arc<Cell>,
+    replaced: Arc<Replaced>,
+    /// The rows of the replaced cells' unknowns.
+    rim: Vec<usize>,
 }
 
 impl Member {
-    fn new(period: &Period, patch: &Patch) -> Result<Self, Error> {
+    fn new(period: &Period, patch: &Patch, replaced: Arc<Replaced>) -> Result<Self, Error> {
         let on_rim = patch.numbers(period)?;
-        let (numbers, removed) = period.cell.in_a_row(patch.count());
-        let mut shared = numbers.clone();
+        let mut shared = replaced.0.clone();
         shared.sort_unstable();
         let row = |number: &usize| shared.partition_point(|other| other < number);
         let mut size = shared.len();
@@ -47,19 +93,26 @@ impl Member {
         };
         let spares = std::iter::repeat_n(None, patch.cell.kept_counts().spares);
         let places: Vec<usize> = on_rim.into_iter().chain(spares).map(place).collect();
+        let rim = replaced.0.iter().map(row).collect();
+        Ok(Self { rows: 0..size, shared, places, cell: patch.cell.clone(), replaced, rim })
+    }
 
-        let mut change = Matrix::zeros(size, size);
-        (0..shared.len()).for_each(|i| change[(i, i)] = Complex64::ONE);
-        places.iter().for_each(|&i| change[(i, i)] -= 1.0);
-        change.add_at(&places, &patch.cell.schur().to_complex());
-        let (rim, minus) =
-            (Vec::from_iter(numbers.iter().map(row)), removed.to_complex().map(|v| -v));
-        change.add_at(&rim, &minus);
-        let loss = matches!(removed, Dense::Complex(_)).then(|| (rim, minus.map(|v| v.im)));
-        let is_real = change.data().iter().all(|v| v.im == 0.0);
-        let change =
-            if is_real { Dense::Real(change.map(|v| v.re)) } else { Dense::Complex(change) };
-        Ok(Self { rows: 0..size, shared, places, change, loss })
+    /// ΔS, which is quick to form and so is not kept.
+    fn change(&self) -> Dense {
+        match (self.cell.schur(), &self.replaced.1) {
+            (Dense::Real(own), Dense::Real(plain)) => Dense::Real(self.difference(own, plain)),
+            (own, plain) => Dense::Complex(self.difference(&own.to_complex(), &plain.to_complex())),
+        }
+    }
+
+    fn difference<T: Scalar>(&self, own: &Matrix<T>, plain: &Matrix<T>) -> Matrix<T> {
+        let one = <T as From<f64>>::from(1.0);
+        let mut change = Matrix::zeros(self.rows.len(), self.rows.len());
+        (0..self.shared.len()).for_each(|i| change[(i, i)] = one);
+        self.places.iter().for_each(|&i| change[(i, i)] -= one);
+        change.add_at(&self.places, own);
+        change.add_at(&self.rim, &plain.map(|v| -v));
+        change
     }
 }
 
@@ -71,31 +124,23 @@ pub(super) struct Slot {
     pub owned: Vec<usize>,
 }
 
-/// I + ΔS G, factored.
+/// I + ΔS G.
 pub(super) struct Cluster {
     members: Vec<Member>,
     pub slots: Vec<Slot>,
     /// The rows of the extras on the left and on the right. Only a lone patch may have any.
     pub extras: [Range<usize>; 2],
-    green: Complexes,
-    factors: Lu<Complex64>,
+
+    pub green: Arc<Complexes>,
+    /// Without them, each load costs a factorisation.
+    factors: Option<Lu<Complex64>>,
 }
 
 impl Cluster {
-    /// The offsets between any two cells of `patches`, or the cells just after them.
-    pub fn offsets(patches: &[Patch]) -> impl Iterator<Item = i64> {
-        let between =
-            |a: &Patch, b: &Patch| a.cells.start - b.cells.end..=a.cells.end - b.cells.start;
-        patches.iter().flat_map(move |a| patches.iter().flat_map(move |b| between(a, b)))
-    }
-
-    /// `blocks` has G for each of the [`Self::offsets`].
-    pub fn new(
-        period: &Period,
-        patches: &[Patch],
-        blocks: &BTreeMap<i64, Complexes>,
-    ) -> Result<Self, Error> {
-        let members = patches.par_iter().map(|patch| Member::new(period, patch));
+    pub fn new(period: &Period, patches: &[Patch], common: &Common) -> Result<Self, Error> {
+        let members = patches
+            .iter()
+            .map(|patch| Member::new(period, patch, common.replaced[&patch.count()].clone()));
         let mut members = members.collect::<Result<Vec<_>, _>>()?;
         let (mut slots, mut total, size) = (Vec::new(), 0, period.size);
         for (member, patch) in members.iter_mut().zip(patches) {
@@ -112,18 +157,29 @@ impl Cluster {
         }
         let mut green = Matrix::identity(total);
         for (from, to) in slots.iter().flat_map(|from| slots.iter().map(move |to| (from, to))) {
-            let block = &blocks[&(to.cell - from.cell)];
+            let (block, is_leftwards) =
+                (&common.blocks[&(to.cell - from.cell).abs()], to.cell < from.cell);
             for (&column, &j) in from.rows.iter().zip(&from.owned) {
                 let entries = green.col_mut(column)[to.rows[0]..].iter_mut();
-                entries.zip(&to.owned).for_each(|(entry, &i)| *entry = block[(i, j)]);
+                entries.zip(&to.owned).for_each(|(entry, &i)| {
+                    *entry = block[if is_leftwards { (j, i) } else { (i, j) }]
+                });
             }
         }
         let (first, [left, right]) = (members[0].shared.len(), patches[0].extras(period));
         (first..first + left + right).for_each(|i| green[(i, i)] = ON_EXTRAS.into());
-        let mut system = changed(&members, &green);
-        (0..total).for_each(|i| system[(i, i)] += 1.0);
         let extras = [first..first + left, first + left..first + left + right];
-        Ok(Self { members, slots, extras, green, factors: Lu::new(system) })
+        Ok(Self { members, slots, extras, green: common.shared(green), factors: None })
+    }
+
+    fn factored(&self) -> Lu<Complex64> {
+        let mut system = changed(&self.members, &self.green);
+        (0..self.size()).for_each(|i| system[(i, i)] += 1.0);
+        Lu::new(system)
+    }
+
+    pub fn keep_factors(&mut self) {
+        self.factors = Some(self.factored());
     }
 
     pub fn size(&self) -> usize {
@@ -151,7 +207,9 @@ impl Cluster {
         let mut right = Matrix::zeros(self.size(), field.cols());
         self.places().zip(direct).for_each(|(places, load)| right.set_rows(&places, load));
         right -= &changed(&self.members, field);
-        self.factors.solve(&right)
+        self.factors
+            .as_ref()
+            .map_or_else(|| self.factored().solve(&right), |factors| factors.solve(&right))
     }
 
     /// The field on each patch's kept unknowns, from the `field` that comes in and the `load` f.
@@ -165,8 +223,11 @@ impl Cluster {
         let sources: Vec<usize> = (0..field.cols()).collect();
         field.add_product(&self.green, load);
         for member in &self.members {
-            let Some((rim, form)) = &member.loss else { continue };
-            let values = field.row_block(member.rows.clone()).select(rim, &sources);
+            let Dense::Complex(plain) = &member.replaced.1 else { continue };
+            let (form, values) = (
+                plain.map(|v| -v.im),
+                field.row_block(member.rows.clone()).select(&member.rim, &sources),
+            );
             let weighted = f64::on_complex(&values, |parts| form.times(parts)).map(|v| v.conj());
             let losses = values.column_products(&weighted);
             lost.iter_mut().zip(losses).for_each(|(sum, loss)| *sum += loss.re);
@@ -177,7 +238,7 @@ impl Cluster {
 
 /// ΔS · `fields`.
 fn changed(members: &[Member], fields: &Complexes) -> Complexes {
-    let part = |member: &Member| member.change.times(&fields.row_block(member.rows.clone()));
+    let part = |member: &Member| member.change().times(&fields.row_block(member.rows.clone()));
     let parts: Vec<_> = members.par_iter().map(part).collect();
     let mut data = Vec::with_capacity(fields.data().len());
     (0..fields.cols())

@@ -15,11 +15,11 @@ use crate::green::{Green, Loads};
 use crate::period::Period;
 use crate::{Complexes, Error, Watch};
 use blochscat_linalg::Matrix;
-use cluster::{Cluster, Site};
+use cluster::{Cluster, Common, Site};
 use patch::check_sides;
 use rayon::prelude::*;
 use relay::Relay;
-use std::collections::{BTreeMap, BTreeSet};
+
 use std::sync::Arc;
 use tree::Tree;
 
@@ -35,12 +35,13 @@ pub struct Coupling {
 }
 
 impl Coupling {
-    /// G is passed on between clusters to within `tolerance`.
+    /// G is passed on between clusters to within `tolerance`. Their factors are kept as far as they fit in `memory` bytes.
     pub fn new(
         period: &Period,
         patches: &[Patch],
         green: &dyn Green,
         tolerance: f64,
+        memory: usize,
         watch: &dyn Watch,
     ) -> Result<Self, Error> {
         check_sides(period, patches)?;
@@ -48,14 +49,18 @@ impl Coupling {
         let each = if patches.len() > FEW_PATCHES || extras > 0 { 1 } else { patches.len().max(1) };
         let groups: Vec<&[Patch]> = patches.chunks(each).collect();
         let (firsts, kinds) = kinds(&groups, |a, b| Arc::ptr_eq(&a[0].cell, &b[0].cell));
-        let offsets: BTreeSet<i64> =
-            firsts.iter().flat_map(|&i| Cluster::offsets(groups[i])).collect();
-        let offsets = Vec::from_iter(offsets);
-        let blocks: BTreeMap<_, _> = offsets.iter().copied().zip(green.blocks(&offsets)).collect();
-        let cluster = |&first: &usize| {
-            watch.step().and_then(|()| Cluster::new(period, groups[first], &blocks))
-        };
-        let clusters: Vec<Cluster> = firsts.par_iter().map(cluster).collect::<Result<_, _>>()?;
+        let distinct = Vec::from_iter(firsts.iter().map(|&first| groups[first]));
+        let common = Common::new(period, green, &distinct);
+        let clusters = distinct.par_iter().map(|group| Cluster::new(period, group, &common));
+        let mut clusters: Vec<Cluster> = clusters.collect::<Result<_, _>>()?;
+        drop(common);
+        let bytes = clusters.iter().scan(0, |sum, cluster| {
+            Some(std::mem::replace(sum, *sum + 16 * cluster.size().pow(2)))
+        });
+        let kept = bytes.take_while(|&before| before <= memory).count();
+        clusters.par_iter_mut().enumerate().try_for_each(|(index, cluster)| {
+            watch.step().map(|()| (index < kept).then(|| cluster.keep_factors())).map(drop)
+        })?;
         let site = |(index, (group, kind)): (usize, (&[Patch], usize))| Site {
             cells: group[0].cells.start..group[group.len() - 1].cells.end,
             patches: index * each..index * each + group.len(),

@@ -151,7 +151,7 @@ impl Join {
 
 pub(super) struct Tree {
     /// For each kind of cluster; see [`Relay::ports`].
-    ports: Vec<Complexes>,
+    ports: Vec<Arc<Complexes>>,
     /// From the clusters upwards. Join i takes the groups 2i and 2i + 1; an odd one moves up alone.
     levels: Vec<Vec<Arc<Join>>>,
     /// That of the relay.
@@ -167,13 +167,19 @@ impl Tree {
     ) -> Result<Self, Error> {
         let width = |cells: &Range<i64>| cells.end - cells.start;
         let (firsts, _) = kinds(sites, |a, b| a.kind == b.kind);
-        let lone = |(cluster, &first): (&Cluster, &usize)| {
-            let ports = relay.ports(cluster, width(&sites[first].cells));
-            let matrix = Arc::new(ports.transpose_times(&cluster.load(&ports, &[])));
-            watch.step().map(|()| (ports, matrix))
+        let (unlike, likes) =
+            kinds(clusters, |a, b| Arc::ptr_eq(&a.green, &b.green) && a.extras == b.extras);
+        let ports = unlike
+            .par_iter()
+            .map(|&kind| Arc::new(relay.ports(&clusters[kind], width(&sites[firsts[kind]].cells))));
+        let ports: Vec<_> = ports.collect();
+        let ports = Vec::from_iter(likes.into_iter().map(|like| ports[like].clone()));
+        let lone = |(cluster, ports): (&Cluster, &Arc<Complexes>)| {
+            let matrix = Arc::new(ports.transpose_times(&cluster.load(ports, &[])));
+            watch.step().map(|()| matrix)
         };
-        let (ports, matrices): (Vec<_>, Vec<_>) =
-            clusters.par_iter().zip(&firsts).map(lone).collect::<Result<_, _>>()?;
+        let matrices: Vec<_> =
+            clusters.par_iter().zip(&ports).map(lone).collect::<Result<_, _>>()?;
         let mut groups: Vec<(Range<i64>, Arc<Complexes>)> =
             sites.iter().map(|site| (site.cells.clone(), matrices[site.kind].clone())).collect();
         let (mut levels, mut shifts) = (Vec::new(), BTreeMap::new());

@@ -5,6 +5,7 @@ use super::edge::{Edge, Vertex};
 use super::landmarks::Landmarks;
 use super::orders::{Taper, Tapers};
 use super::resolution::Resolution;
+use super::shaft::{Ladder, Shafts};
 use super::sizing::Sizing;
 use super::strand::{BALANCE, MOST_EDGES, Strand, WEDGE};
 use super::thin::THIN;
@@ -25,6 +26,7 @@ pub(super) struct Division<'a> {
     pub landmarks: Landmarks<'a>,
     pub sizing: Sizing<'a>,
     pub tapers: Tapers,
+    pub ladder: Ladder,
     /// The worst corner that the shortest edge cannot resolve, and the error that it leaves.
     pub unresolved: Option<(Point, f64)>,
     /// A cusp into which a plasmon runs.
@@ -41,6 +43,7 @@ impl<'a> Division<'a> {
         tiling: &'a Tiling,
         patch: Option<usize>,
         band: [f64; 2],
+        shafts: &'a Shafts,
         resolution: &'a Resolution,
         budget: usize,
     ) -> Result<Self, Error> {
@@ -58,15 +61,20 @@ impl<'a> Division<'a> {
         let mut division = Self {
             tile,
             strands: Vec::new(),
-            landmarks: Landmarks::new(tiling, patch, resolution, budget == 0),
+            landmarks: Landmarks::new(tiling, patch, shafts, resolution, budget == 0),
             sizing: Sizing::new(tile, resolution),
             tapers: Tapers::default(),
+            ladder: Ladder::default(),
             unresolved: None,
             contact: None,
             meetings: vec![Vec::new(); tile.nodes.len()],
             boxes: RTree::bulk_load(boxes.collect()),
         };
         division.start_strands(tiling, &interfaces)?;
+        division.strands.iter_mut().for_each(|strand| strand.meet_rungs(shafts));
+        let crossings =
+            |y: f64| division.strands.iter().filter_map(|strand| strand.on_rung(y)).collect();
+        division.ladder = Ladder::new(tiling, tile, shafts, resolution, crossings);
         division.refine(&[], true)?;
         division.follow_detail(budget);
         division.landmarks.spots = division.landmarks.find_spots(|probe| {

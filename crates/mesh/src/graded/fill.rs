@@ -3,7 +3,9 @@
 //! A triangle gets a new point if its circumradius is too large against its shortest edge, an angle
 //! too wide, or an edge too long. If a segment is in the way of that point, the caller splits it.
 
+use super::landmarks::Landmarks;
 use super::resolution::Resolution;
+use super::shaft::Shafts;
 use super::sizing::Sizing;
 use super::thin::is_slender;
 use crate::{Error, Point, distance};
@@ -47,14 +49,14 @@ pub(super) struct Filled {
     pub crossing: Vec<usize>,
 }
 
-/// Fills the regions beside `segments`. Around each of `spots` the edges start at the given length.
+/// Fills the regions beside `segments`. Around each of the landmarks' spots the edges start at the given length.
 pub(super) fn fill(
     points: &[Point],
     segments: &[Segment],
-    resolution: &Resolution,
     sizing: &Sizing,
-    spots: &[(Point, f64)],
+    landmarks: &Landmarks,
 ) -> Result<Filled, Error> {
+    let Landmarks { resolution, shafts, ref spots, .. } = *landmarks;
     let mut given = points.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y)));
     let first = given.by_ref().take(BULK).collect();
     let mut cdt = ConstrainedDelaunayTriangulation::bulk_load_cdt(first, Vec::new())
@@ -74,7 +76,7 @@ pub(super) fn fill(
             crossing.push(index);
         }
     }
-    let mut filler = Filler { cdt, segments, by_ends, resolution, sizing, spots };
+    let mut filler = Filler { cdt, segments, by_ends, resolution, shafts, sizing, spots };
     if crossing.is_empty() {
         match filler.faces() {
             Ok(faces) => filler.refine(faces)?,
@@ -93,6 +95,7 @@ struct Filler<'a> {
     segments: &'a [Segment],
     by_ends: HashMap<[usize; 2], usize>,
     resolution: &'a Resolution,
+    shafts: &'a Shafts,
     sizing: &'a Sizing<'a>,
     spots: &'a [(Point, f64)],
 }
@@ -251,7 +254,11 @@ impl Filler<'_> {
             let poor = shape.skinniness > POOR[0]
                 || shape.widest_angle > POOR[1]
                 || shape.longest > 1.3 * self.size(shape.corners, region);
-            if !poor || self.apex(face).is_some() || !self.blockers(face, shape.remedy).is_empty() {
+            if !poor
+                || self.shafts.spans(shape.corners)
+                || self.apex(face).is_some()
+                || !self.blockers(face, shape.remedy).is_empty()
+            {
                 continue;
             }
             let before = self.cdt.num_vertices();
@@ -278,12 +285,14 @@ impl Filler<'_> {
             distance(self.position(a), self.position(b))
         };
         for (face, region) in self.faces().map_err(|_| Error::Unmeshable)? {
-            let (shape, corners, apex) = (self.shape(face), self.corners(face), self.apex(face));
+            let (shape, corners) = (self.shape(face), self.corners(face));
+            let is_tall = self.shafts.spans(shape.corners);
+            let apex = self.apex(face).filter(|_| !is_tall);
             // Deep in a cusp or a hairline crack no number of splits would help, and the field
             // there is zero or constant across it.
             let in_crack = shape.skinniness > 20.0 && shape.longest < 0.02 * self.resolution.size;
             let bad = shape.skinniness > BAD[0] || shape.widest_angle > BAD[1];
-            if bad && !in_crack && apex.is_none() {
+            if bad && !is_tall && !in_crack && apex.is_none() {
                 let blockers = self.blockers(face, shape.remedy).into_iter();
                 filled.blocking.extend(blockers.max_by(|a, b| length(a).total_cmp(&length(b))));
             }

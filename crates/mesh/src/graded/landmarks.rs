@@ -1,12 +1,14 @@
 //! The places that one tile's mesh must take care of.
 
 use super::resolution::Resolution;
+use super::shaft::Shafts;
 use crate::{Point, Tiling, distance};
 use blochscat_curves::internal::to_segment;
 
 /// Sources, probes and segments, in a tile's own coordinates.
 pub(super) struct Landmarks<'a> {
     pub resolution: &'a Resolution,
+    pub shafts: &'a Shafts,
     pub period: f64,
     pub sources: Vec<Point>,
     pub probes: Vec<Point>,
@@ -23,6 +25,7 @@ impl<'a> Landmarks<'a> {
     pub fn new(
         tiling: &Tiling,
         patch: Option<usize>,
+        shafts: &'a Shafts,
         resolution: &'a Resolution,
         rough: bool,
     ) -> Self {
@@ -52,7 +55,7 @@ impl<'a> Landmarks<'a> {
         segments.dedup();
         let sources = local(&resolution.sources, resolution.everywhere);
         let probes = local(&resolution.probes, false);
-        Self { resolution, period, sources, probes, segments, spots: Vec::new(), rough }
+        Self { resolution, shafts, period, sources, probes, segments, spots: Vec::new(), rough }
     }
 
     pub fn is_empty(&self) -> bool {

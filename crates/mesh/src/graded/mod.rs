@@ -15,6 +15,7 @@ mod legacy;
 mod orders;
 mod resolution;
 mod rim;
+mod shaft;
 mod sizing;
 mod skeleton;
 mod strand;
@@ -32,6 +33,7 @@ use division::Division;
 use landmarks::Landmarks;
 use rayon::prelude::*;
 use rim::{Line, Rim};
+use shaft::Shafts;
 use skeleton::{Outcome, Skeleton};
 
 /// Rounds in which a poor triangle still splits the boundary; a sharp wedge would never stop.
@@ -83,13 +85,14 @@ pub fn meshes_between(
     }
     // Following noise can take more edges than there are. Less of it is then followed.
     let (band, mut result) = ([bottom.unwrap_or(f64::MIN), top], Err(Error::Unmeshable));
-    let (distinct, kinds) = kinds(tiling, resolution);
+    let shafts = Shafts::new(tiling, band, resolution);
+    let (distinct, kinds) = kinds(tiling, &shafts, resolution);
     for budget in [resolution.detail, resolution.detail.min(100), 0] {
         let division = |patch: Option<usize>| {
             let tile = patch.map_or(&tiling.plain, |index| &tiling.patches[index]);
             let sharing = patch.map_or(1, |_| tiling.patches.len().div_ceil(FULL_BUDGETS));
             let share = budget.div_ceil(sharing) + budget / 50 * tile.count();
-            Division::new(tiling, patch, band, resolution, share)
+            Division::new(tiling, patch, band, &shafts, resolution, share)
         };
         let tiles = Vec::from_iter([None].into_iter().chain(distinct.iter().copied().map(Some)));
         let divisions: Vec<_> = tiles.into_par_iter().map(division).collect();
@@ -114,12 +117,12 @@ pub fn meshes_between(
 }
 
 /// The first patch of each kind, and each patch's kind. One with a source or a probe is unique.
-fn kinds(tiling: &Tiling, resolution: &Resolution) -> (Vec<usize>, Vec<usize>) {
+fn kinds(tiling: &Tiling, shafts: &Shafts, resolution: &Resolution) -> (Vec<usize>, Vec<usize>) {
     let furthest = tiling.patches.iter().map(|patch| patch.cells.start.abs()).max().unwrap_or(0);
     let rounding = 8.0 * f64::EPSILON * tiling.period * (furthest + 16) as f64;
     let (mut distinct, mut shared, mut kinds) = (Vec::new(), Vec::new(), Vec::new());
     for (index, patch) in tiling.patches.iter().enumerate() {
-        let is_quiet = Landmarks::new(tiling, Some(index), resolution, false).is_empty();
+        let is_quiet = Landmarks::new(tiling, Some(index), shafts, resolution, false).is_empty();
         let is_like =
             |&kind: &usize| is_quiet && patch.is_like(&tiling.patches[distinct[kind]], rounding);
         let known = shared.iter().copied().find(is_like);
@@ -141,7 +144,10 @@ fn settle(
         let fill = |(division, slot): (&mut Division, &mut Option<Mesh>)| {
             match Skeleton::new(division, &rim, resolution).fill(round < QUALITY_ROUNDS)? {
                 Outcome::Meshed(mesh) => *slot = Some(*mesh),
-                Outcome::Split { edges, on_rim } => return division.split(edges).map(|()| on_rim),
+                Outcome::Split { edges, on_rim, on_rungs } => {
+                    division.ladder.split(on_rungs);
+                    return division.split(edges).map(|()| on_rim);
+                }
             }
             Ok(Vec::new())
         };

@@ -55,6 +55,10 @@ pub struct Resolution {
     pub segments: Vec<[Point; 2]>,
     /// What each region is.
     pub regions: Vec<Region>,
+    /// The longest edge that the waves alone allow in a medium that has no size of its own. If that is
+    /// well above `size`, deep and fine parts get tall triangles.
+    #[doc(hidden)]
+    pub tall: f64,
 }
 
 impl Resolution {
@@ -73,6 +77,7 @@ impl Resolution {
             focus: 0.5,
             everywhere: false,
             detail: 1000,
+            tall: size,
             segments: Vec::new(),
             regions: vec![
                 Region::medium(Complex64::ONE, f64::INFINITY, f64::INFINITY),
@@ -90,6 +95,14 @@ impl Resolution {
         match self.regions[region] {
             Region::Medium { size, deep, .. } => [size, deep].map(|length| length.min(self.size)),
             _ => [self.size; 2],
+        }
+    }
+
+    /// The longest edge along a shaft in `region`.
+    pub(super) fn tallest(&self, region: usize) -> f64 {
+        match self.regions[region] {
+            Region::Medium { size, .. } => size.min(self.tall),
+            _ => self.tall,
         }
     }
 

@@ -8,6 +8,8 @@ use blochscat_curves::internal::interpolate;
 use std::collections::BTreeMap;
 
 const MOST_EDGES: usize = 3000;
+/// An edge above this share of the longest is shorter only because it divides some length evenly.
+const SHORT: f64 = 0.45;
 /// The edges of the rim beside a probe, over those at the probe itself.
 const BESIDE_PROBE: f64 = 2.5;
 
@@ -80,7 +82,12 @@ impl Rim {
             }
         }
         for (kind, (division, x, seeds)) in kinds {
-            let (fixed, mut side) = (fixed(tiling, kind, bottom, top)?, Vec::new());
+            let (mut fixed, mut side) = (fixed(tiling, kind, bottom, top)?, Vec::new());
+            let shafts = division.landmarks.shafts;
+            for y in shafts.rungs() {
+                let index = fixed.partition_point(|vertex| vertex.0 < y);
+                fixed.insert(index, (y, fixed[index - 1].1));
+            }
             for (&(from, region), &(to, _)) in fixed.iter().zip(&fixed[1..]) {
                 let size = |y: f64| {
                     let grown = |&(at, length): &(Point, f64)| {
@@ -88,11 +95,8 @@ impl Rim {
                     };
                     seeds.iter().map(grown).fold(division.sizing.at([x, y], region), f64::min)
                 };
-                let ys = if resolution.is_open(region) {
-                    divide(from, to, size)?
-                } else {
-                    vec![from, to]
-                };
+                let is_divided = resolution.is_open(region) && !shafts.holds((from + to) / 2.0);
+                let ys = if is_divided { divide(from, to, size)? } else { vec![from, to] };
                 side.extend(ys[..ys.len() - 1].iter().map(|&y| (y, region)));
             }
             side.extend(fixed.last());
@@ -119,7 +123,7 @@ impl Rim {
 
 /// The ends of a tile's short edges, and its probes.
 fn seeds(division: &Division, resolution: &Resolution) -> Vec<Seed> {
-    let short = division.edges().filter(|edge| edge.length < resolution.size);
+    let short = division.edges().filter(|edge| edge.length < SHORT * resolution.size);
     let spots = division.landmarks.spots.iter().map(|&(at, size)| (at, BESIDE_PROBE * size));
     short.flat_map(|edge| edge.ends.map(|end| (end.at, edge.length))).chain(spots).collect()
 }

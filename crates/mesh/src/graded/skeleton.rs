@@ -6,6 +6,7 @@ use super::edge::Edge;
 use super::fill::{self, Filled, Segment};
 use super::resolution::Resolution;
 use super::rim::{Line, Rim, RimEdge};
+use super::shaft::RungEdge;
 use crate::mesh::Course;
 use crate::unweld::RimEdges;
 use crate::{CurvedEdge, Error, Interface, Mesh, Point};
@@ -13,7 +14,7 @@ use std::collections::HashMap;
 
 pub(super) enum Outcome {
     Meshed(Box<Mesh>),
-    Split { edges: Vec<EdgeName>, on_rim: Vec<RimEdge> },
+    Split { edges: Vec<EdgeName>, on_rim: Vec<RimEdge>, on_rungs: Vec<RungEdge> },
 }
 
 type Placing = fn(Option<usize>) -> [Option<usize>; 2];
@@ -22,6 +23,7 @@ type Placing = fn(Option<usize>) -> [Option<usize>; 2];
 enum Origin<'a> {
     Strand(usize, &'a Edge),
     Rim(RimEdge),
+    Rung(RungEdge),
 }
 
 /// The straight lines that the mesh must contain.
@@ -54,6 +56,11 @@ impl<'a> Skeleton<'a> {
             top: skeleton.add_end(rim, Line::Top, side[side.len() - 1].0, |inside| [None, inside]),
             bottom: skeleton.add_end(rim, Line::Bottom, side[0].0, |inside| [inside, None]),
         };
+        for (name, ends, region) in
+            division.ladder.edges().filter(|edge| resolution.is_open(edge.2))
+        {
+            skeleton.add(ends, [Some(region); 2], Origin::Rung(name));
+        }
         if skeleton.points.len() > fill::BULK {
             skeleton.number_from_coarse_to_fine();
         }
@@ -121,8 +128,7 @@ impl<'a> Skeleton<'a> {
     /// Segments in the way of a good triangle are split only for `quality`.
     pub fn fill(&self, quality: bool) -> Result<Outcome, Error> {
         let Division { sizing, landmarks, .. } = self.division;
-        let mut filled =
-            fill::fill(&self.points, &self.segments, self.resolution, sizing, &landmarks.spots)?;
+        let mut filled = fill::fill(&self.points, &self.segments, sizing, landmarks)?;
         let mut splits = std::mem::take(&mut filled.crossing);
         let curves = self.bend(&filled, &mut splits);
         if quality {
@@ -136,14 +142,15 @@ impl<'a> Skeleton<'a> {
             self.division.tapers.nest(&mut mesh, self.resolution);
             return Ok(Outcome::Meshed(Box::new(mesh)));
         }
-        let (mut edges, mut on_rim) = (Vec::new(), Vec::new());
+        let (mut edges, mut on_rim, mut on_rungs) = (Vec::new(), Vec::new(), Vec::new());
         for index in splits {
             match self.origins[index] {
                 Origin::Strand(strand, edge) => edges.push((strand, edge.ends.map(|end| end.u))),
                 Origin::Rim(edge) => on_rim.push(edge),
+                Origin::Rung(edge) => on_rungs.push(edge),
             }
         }
-        Ok(Outcome::Split { edges, on_rim })
+        Ok(Outcome::Split { edges, on_rim, on_rungs })
     }
 
     /// The triangles that a lower order will do for. The rim is the same in every cell.

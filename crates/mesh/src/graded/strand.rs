@@ -4,6 +4,7 @@ use super::corner::{Corner, Grading, SHORTEST};
 use super::edge::{Edge, Vertex};
 use super::landmarks::Landmarks;
 use super::resolution::Resolution;
+use super::shaft::Shafts;
 use super::thin::{ALIGNED, THIN};
 use crate::{Error, Interface, Point, distance};
 use blochscat_curves::internal::{interpolate, to_segment};
@@ -42,6 +43,24 @@ impl<'a> Strand<'a> {
         }
     }
 
+    /// Puts a vertex on each rung that it passes, which only a straight line does.
+    pub fn meet_rungs(&mut self, shafts: &Shafts) {
+        let [a, b] = [self.vertices[0], self.vertices[1]];
+        for y in shafts.rungs().filter(|&y| (y - a.at[1]) * (y - b.at[1]) < 0.0) {
+            let share = (y - a.at[1]) / (b.at[1] - a.at[1]);
+            let at = [a.at[0] + share * (b.at[0] - a.at[0]), y];
+            self.vertices.push(Vertex { u: share * b.u, at, limit: f64::INFINITY, wedge: false });
+        }
+        self.vertices.sort_by(|a, b| a.u.total_cmp(&b.u));
+    }
+
+    /// Its x on the rung at the height `y`, and the region to the right of that.
+    pub fn on_rung(&self, y: f64) -> Option<(f64, usize)> {
+        let rises = self.vertices[0].at[1] < y;
+        let vertex = self.vertices.iter().find(|vertex| vertex.at[1] == y)?;
+        Some((vertex.at[0], self.interface.sides[usize::from(rises)]))
+    }
+
     /// How far the curve turns to the left at the joint `index`.
     fn turn(&self, index: usize) -> f64 {
         let curve = &self.interface.curve;
@@ -59,7 +78,11 @@ impl<'a> Strand<'a> {
         let by_length: Vec<(f64, f64)> = along.collect();
         let by_parameter: Vec<(f64, f64)> = by_length.iter().map(|&(s, u)| (u, s)).collect();
         let mut steps = Vec::new();
-        for ends in self.vertices.windows(2) {
+        for ends in self
+            .vertices
+            .windows(2)
+            .filter(|ends| !landmarks.shafts.spans([ends[0].at, ends[1].at]))
+        {
             let [start, end] = [0, 1].map(|i| interpolate(&by_parameter, ends[i].u));
             let least = if ends[0].at == ends[1].at { 3.0 } else { 1.0 };
             let count = ((end - start) / self.size - 1e-3).ceil().max(least);
@@ -122,7 +145,8 @@ impl<'a> Strand<'a> {
         let (at, [dx, dy]) = (curve.point(u), curve.tangent(u));
         let [behind, ahead] = [index - 1, index].map(|i| distance(self.vertices[i].at, at));
         let on_right = dx * (point[1] - at[1]) < dy * (point[0] - at[0]);
-        let wanted = gap < THIN * (behind + ahead).min(self.size)
+        let wanted = !landmarks.shafts.holds(at[1])
+            && gap < THIN * (behind + ahead).min(self.size)
             && behind.min(ahead) > ALIGNED * gap + SHORTEST * landmarks.period
             && landmarks.resolution.is_open(self.interface.sides[usize::from(on_right)]);
         if wanted {
@@ -209,6 +233,7 @@ impl<'a> Strand<'a> {
                     || edge.length > longest && !edge.ends.iter().any(|end| end.wedge))
                     && edge.length > SHORTEST * landmarks.period
                     && to - from > 1e-14 * to
+                    && !landmarks.shafts.spans(edge.ends.map(|end| end.at))
             };
             let marked = self.edges.iter().enumerate().filter(wanted);
             let middles: Vec<f64> = marked.map(|(_, edge)| self.middle(edge)).collect();

@@ -1,0 +1,141 @@
+//! Slides, dispersion, and structures that are deep, tall or thick.
+
+use blochscat::{
+    Back, Boundary, Complex64, Defect, Inclusion, Layer, Material, Parameter, Polarisation, Scene,
+    Shape, Source, Surface,
+};
+use blochscat_tests::{POLARISATIONS, TOLERANCE, assert_same, solve};
+use std::f64::consts::TAU;
+
+fn on(substrate: Material, polarisation: Polarisation) -> Scene {
+    Scene::open(TAU)
+        .polarisation(polarisation)
+        .surface(Surface::flat(0.0))
+        .substrate(substrate)
+        .tolerance(TOLERANCE)
+}
+
+#[test]
+fn a_bare_slide_adds_its_echoes_in_power_from_either_side() {
+    for (polarisation, loss) in POLARISATIONS.into_iter().zip([0.0, 1e-9]) {
+        let (angle, thickness) = (40f64.to_radians(), 1e7);
+        let inside = (2.25 - angle.sin().powi(2)).sqrt();
+        let admittance = if polarisation == Polarisation::E { inside } else { inside / 2.25 };
+        let once = ((angle.cos() - admittance) / (angle.cos() + admittance)).powi(2);
+        let kept = (-2.0 * TAU * loss * thickness * 1.5 / inside).exp();
+        let through = (1.0 - once).powi(2) * kept / (1.0 - (once * kept).powi(2));
+        let back =
+            if loss == 0.0 { 2.0 * once / (1.0 + once) } else { once * (1.0 + through * kept) };
+        let slide =
+            on(Material::index(Complex64::new(1.5, loss)), polarisation).back(Back::new(thickness));
+        let solution =
+            solve(slide.sources([Source::plane(40.0), Source::plane(40.0).from_below()]));
+        for (result, exact) in solution.results.iter().zip([[back, through], [through, back]]) {
+            let found = [&result.orders[0], &result.orders_below[0]];
+            assert!(
+                found
+                    .iter()
+                    .zip(exact)
+                    .all(|(order, exact)| (order.efficiency - exact).abs() < TOLERANCE)
+            );
+            assert!(
+                found[0].amplitude.is_nan()
+                    && (result.absorbed.unwrap() + back + through - 1.0).abs() < TOLERANCE
+            );
+        }
+    }
+}
+
+#[test]
+fn a_grating_on_a_slide_keeps_its_power_and_has_derivatives() {
+    let scene = |height: f64| {
+        let ridge =
+            Inclusion::new(Shape::rectangle([0.0, 0.6], [0.0, height]), Material::index(2.0));
+        on(Material::index(1.5), Polarisation::E)
+            .period(1.3)
+            .inclusion(ridge)
+            .back(Back::new(1e3))
+            .source(Source::plane(10.0))
+    };
+    let result = solve(scene(0.3).tolerance(1e-6).derivative(Parameter::new("height", 0.3, scene)))
+        .results
+        .remove(0);
+    let sum: f64 =
+        result.orders.iter().chain(&result.orders_below).map(|order| order.efficiency).sum();
+    let [low, high] =
+        [0.2999, 0.3001].map(|height| solve(scene(height)).results[0].transmitted.unwrap());
+    let rate = result.derivatives[0].rates.as_ref().unwrap().transmitted.unwrap();
+    assert!((sum - 1.0).abs() < 1e-6 && (rate - (high - low) / 2e-4).abs() < 1e-4 * rate.abs());
+}
+
+#[test]
+fn a_far_face_needs_a_substrate_and_plane_waves() {
+    let slide = on(Material::index(1.5), Polarisation::E).back(Back::new(1e3));
+    for (scene, words) in [
+        (slide.clone().boundary(Boundary::Hard).source(Source::plane(0.0)), "is a wall"),
+        (slide.source(Source::point([0.0, 1.0])), "does not go with this kind of source"),
+    ] {
+        assert!(scene.check().unwrap_err().to_string().contains(words));
+    }
+}
+
+#[test]
+fn a_derivative_by_the_wavelength_follows_the_dispersion() {
+    let glass = Material::dispersive_permittivity(|wavelength| {
+        (1.45 + 0.05 / wavelength.powi(2)).powi(2).into()
+    });
+    let solution = solve(
+        on(glass, Polarisation::E).source(Source::plane(0.0)).derivative(Parameter::wavelength()),
+    );
+    let rate = solution.results[0].derivatives[0].rates.as_ref().unwrap().orders[0].efficiency;
+    assert!((rate + 0.1 * 4.0 * 0.5 / 2.5f64.powi(3)).abs() < 1e-8);
+}
+
+#[test]
+fn tall_triangles_give_what_even_ones_do_with_far_fewer_unknowns() {
+    for (polarisation, head) in POLARISATIONS.into_iter().zip([0.03, 0.01]) {
+        let ridge = Inclusion::new(
+            Shape::polygon([[-0.03, 0.0], [0.03, 0.0], [head, 2.0], [-head, 2.0]]),
+            Material::index(2.0),
+        );
+        let scene = on(Material::index(2.0), polarisation)
+            .period(0.1)
+            .inclusion(ridge)
+            .source(Source::plane(25.0))
+            .tolerance(1e-7);
+        // Probes all the way up leave no room for tall triangles.
+        let watched = scene.clone().probes((1..40).map(|i| [0.05, 0.05 * f64::from(i)]));
+        let (tall, even) = (solve(scene), solve(watched));
+        assert!(
+            (tall.results[0].orders[0].amplitude - even.results[0].orders[0].amplitude).norm()
+                < 1e-7
+        );
+        assert!(2 * tall.size.unknowns < even.size.unknowns);
+    }
+}
+
+#[test]
+fn many_pillars_need_not_keep_their_factors() {
+    let pillar = |index: u8| {
+        let (x, half) = (0.9 * f64::from(index), 0.1 + 0.01 * f64::from(index));
+        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 0.5]), Material::index(1.5))
+    };
+    let scene = (0..24).map(pillar).fold(on(Material::index(1.5), Polarisation::E), Scene::defect);
+    let scene = scene.source(Source::plane(0.0)).probes([[5.0, 3.0], [9.0, -1.0]]).tolerance(1e-3);
+    let ample = solve(scene.clone());
+    assert_same(&solve(scene.memory(1.01 * ample.size.memory)), &ample, 0);
+}
+
+#[test]
+fn a_thousand_flat_layers_list_their_guided_modes() {
+    let pair =
+        [Layer::conformal(0.1, Material::index(2.5)), Layer::conformal(0.2, Material::index(1.25))];
+    let solution = solve(
+        on(Material::index(1.25), Polarisation::E)
+            .repeat_layers(500, pair)
+            .source(Source::plane(0.0)),
+    );
+    assert!((solution.results[0].orders[0].efficiency - 1.0).abs() < TOLERANCE);
+    assert!((300..=500).contains(&solution.guided_modes.len()) && solution.size.unknowns < 2000);
+    assert!(solution.leaky_modes.is_empty() && solution.warnings[0].contains("modes = true"));
+}
