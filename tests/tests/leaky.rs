@@ -139,7 +139,7 @@ fn a_beam_couples_to_a_leaky_mode_as_that_mode_radiates_into_the_beam() {
     let metal = on(GOLD, Polarisation::H).defect(particle(0.4, 0.12));
     let (angle, waist, focus) = (12.0_f64, 1.5, 0.5);
     let angles = Vec::from_iter((-178..=178).map(|i| f64::from(i) / 2.0));
-    for scene in [wafer(0.25, 3.476).defect(grooves), metal] {
+    for scene in [wafer(0.1, 3.476).defect(grooves), metal] {
         let sources =
             [Source::beam(angle, waist, [focus, 0.0]), Source::fundamental(Towards::MinusX)];
         let solution = solve(scene.sources(sources).far_field(angles.clone()));

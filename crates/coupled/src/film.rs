@@ -26,14 +26,29 @@ pub struct Film {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Transfer {
     pub beta: Complex64,
-    diagonal: Complex64,
-    upper: Complex64,
-    lower: Complex64,
+    form: Form,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Form {
+    /// Its diagonal, its upper and its lower entry.
+    Entries([Complex64; 3]),
+    /// iaβ, its inverse, and half the factor of either wave. Behind a barrier the entries' rounding
+    /// would stand in for the wave that dies out, and couple two guides by the root of it.
+    Waves([Complex64; 4]),
 }
 
 impl Transfer {
     pub fn carry(&self, [u, flux]: State) -> State {
-        [self.diagonal * u + self.upper * flux, self.diagonal * flux + self.lower * u]
+        match self.form {
+            Form::Entries([diagonal, upper, lower]) => {
+                [diagonal * u + upper * flux, diagonal * flux + lower * u]
+            }
+            Form::Waves([admittance, inverse, out, back]) => {
+                let [out, back] = [out * (u + flux * inverse), back * (u - flux * inverse)];
+                [out + back, admittance * (out - back)]
+            }
+        }
     }
 }
 
@@ -48,6 +63,13 @@ impl Film {
     /// To the state a `step` further out.
     pub(crate) fn transfer(&self, beta: Complex64, step: f64) -> Transfer {
         let (phase, a) = (beta * step, self.medium.stiffness);
+        if phase.im.abs() > 1.0 {
+            let [out, back] = [I, -I].map(|sign| (sign * phase - phase.im.abs()).exp() / 2.0);
+            return Transfer {
+                beta,
+                form: Form::Waves([I * a * beta, (I * a * beta).inv(), out, back]),
+            };
+        }
         // Without loss, a wave either turns or decays.
         let (sin, cos) = if phase.re == 0.0 { (0.0, 1.0) } else { phase.re.sin_cos() };
         let fallen = if phase.im == 0.0 { 0.0 } else { -(-2.0 * phase.im.abs()).exp_m1() / 2.0 };
@@ -55,7 +77,7 @@ impl Film {
         let sine = Complex64::new(sin * cosh, cos * sinh);
         let sine_over_beta = if phase == Complex64::ZERO { step.into() } else { sine / beta };
         let diagonal = Complex64::new(cos * cosh, -sin * sinh);
-        Transfer { beta, diagonal, upper: sine_over_beta / a, lower: -a * beta * sine }
+        Transfer { beta, form: Form::Entries([diagonal, sine_over_beta / a, -a * beta * sine]) }
     }
 
     /// Whether the two waves in it are too alike to be told apart.

@@ -49,9 +49,9 @@ fn a_formula_follows_the_light() {
     folder
         .run("sweep scene.toml --vary wavelength=0.4:0.6:5 --out sweep")
         .says(2, "at the wavelength 0.4, the index is");
-    Folder::with(flat("\"energy\"", "").replace("unit = \"um\"\n", ""))
+    Folder::with(flat("\"1 + energy\"", "").replace("unit = \"um\"\n", ""))
         .run("solve scene.toml")
-        .says(2, "unit");
+        .says(2, "needs the scene's unit");
 }
 
 #[test]
