@@ -214,6 +214,10 @@ fn a_leaky_mode_of_a_grating_fades_as_it_is_listed_and_is_reciprocal() {
         perfect.results[0].probes[1].total.norm() / perfect.results[0].probes[0].total.norm();
     let attenuation = perfect.leaky_modes[0].attenuation;
     assert!(attenuation > 1e-4 && (fall - (-7.0 * attenuation).exp()).abs() < 1e-6);
+    let beam = grating.clone().source(Source::beam(20.0, 2.0, [0.0, 1.0]));
+    let [low, high] =
+        [0.6, 1.4].map(|top| solve(beam.clone().top(top)).results[0].launched[0].plus_x);
+    assert!(low > 1e-4 && (low - high).abs() < 1e-7);
     let lit = grating.source(Source::plane(0.0));
     assert!((solve(lit.modes(true)).leaky_modes[0].attenuation - attenuation).abs() < 1e-7);
 }

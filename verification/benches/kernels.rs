@@ -30,6 +30,7 @@ fn grating(criterion: &mut Criterion) {
     let fillings = vec![Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
     let operator = PeriodicOperator {
         extent: None,
+        heights: [0.0; 2],
         lattice,
         fillings,
         exteriors: vec![Exterior::new(0, 1.0, SQRT_2)],

@@ -167,6 +167,7 @@ impl<'a> Model<'a> {
             fillings,
             exteriors,
             extent: self.geometry.extent,
+            heights: self.geometry.heights,
         };
         let memory = (1e9 * SAMPLES * self.scene.memory) as usize;
         let (fall, reach) = (self.fall(tolerance), self.reach());

@@ -39,6 +39,7 @@ impl Layered {
             fillings: media.fillings.clone(),
             exteriors: Vec::new(),
             extent: None,
+            heights: geometry.heights,
         };
         Some(Self { flat: operator.flat(&below)?, leaky: OnceLock::new() })
     }

@@ -40,6 +40,8 @@ pub struct Reach {
     pub fall: f64,
     /// A branch point at which the rule in α has a break.
     pub branch: f64,
+    /// The height of the outermost interface, measured outwards.
+    pub crest: f64,
 }
 
 #[derive(Clone)]
@@ -100,6 +102,12 @@ impl End {
     /// The point of the stack's last face that lies beyond the origin.
     pub fn exit(&self) -> Point {
         [self.origin[0], self.origin[1] + self.stack.thickness()]
+    }
+
+    /// A channel's amplitude on the outermost interface over its `exit`. The former does not depend on
+    /// where the mesh ends.
+    pub fn to_crest(&self, channel: &Channel) -> f64 {
+        (channel.mode.beta.im * (self.exit()[1] - self.reach.crest).max(0.0)).exp()
     }
 
     /// The highest mode that still matters at `depth`.

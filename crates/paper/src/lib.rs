@@ -105,6 +105,7 @@ impl Problem {
             gap,
             tolerance: 1e-15,
             fall: 1e-15,
+            crest: 0.0,
             branch: lattice.branch_point(),
         };
         End::new(Side::Top, &self.plain, self.order, lattice, stack, reach)

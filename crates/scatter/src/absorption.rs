@@ -95,13 +95,29 @@ impl Fields<'_> {
             });
             sources.iter().zip(everywhere.data()).for_each(|(&j, sum)| sums[j] += sum.re);
             let mut cells = special[self.rims.patches.len()..].to_vec();
-            if own.is_none() {
+            if own.is_none() && !sources.iter().any(|&source| self.leaky_wave(source).is_some()) {
                 sums.iter_mut().zip(&self.rims.replaced_loss).for_each(|(sum, lost)| *sum -= lost);
             } else {
                 let replaced = self.rims.patches.iter().flat_map(|patch| patch.cells.clone());
                 cells.extend(replaced.map(|cell| (cell, sources.to_vec())));
             }
-            for (target, kept) in cells.iter().zip(self.rims.kept_plain(&cells)?) {
+            for (target, mut kept) in cells.iter().zip(self.rims.kept_plain(&cells)?) {
+                // The sum over all cells holds only what the defects add to a leaky mode.
+                for (j, wave) in target
+                    .1
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(j, &source)| Some((j, self.leaky_wave(source)?)))
+                {
+                    let (incident, phase) = (
+                        period.unfold_at(wave.alpha, &wave.owned),
+                        period.phase(wave.alpha, target.0),
+                    );
+                    kept.col_mut(j)
+                        .iter_mut()
+                        .zip(incident.data())
+                        .for_each(|(value, part)| *value -= phase * part);
+                }
                 target.1.iter().zip(losses(&kept)).for_each(|(&j, loss)| sums[j] -= loss.re);
             }
         }

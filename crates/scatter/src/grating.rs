@@ -43,6 +43,7 @@ pub struct Grating {
     pub(crate) waves: Vec<SurfaceWave>,
     /// The x at which the defects begin and end. A leaky mode's power is taken there.
     pub(crate) extent: Option<[f64; 2]>,
+
     zone: Option<Zone>,
     coupling: Option<Coupling>,
 }

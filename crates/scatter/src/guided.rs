@@ -6,11 +6,12 @@
 
 use crate::bordered::{BlochWave, Bordered};
 
+use crate::orders::matched;
 use crate::zone::pole_near;
-use blochscat_coupled::internal::{Channel, Period};
+use blochscat_coupled::internal::Period;
 use blochscat_dtn::Alpha;
 use blochscat_fem::{Filling, Medium, Wall};
-use blochscat_linalg::largest;
+
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -20,8 +21,6 @@ const CIRCLE: (f64, u8) = (0.02, 10);
 /// Z⁻¹ is at least this large at a pole that is well placed, and none is off by more than the second, in zones.
 const PLACED: f64 = 1e9;
 const MISPLACED: f64 = 1e-4;
-/// An order this far below the strongest is taken to be absent, as symmetry often makes it.
-const ABSENT: f64 = 1e-4;
 
 /// A wave that leaks less than this share of its decay with height is guided, as far as rounding can tell.
 pub const LEAKLESS: f64 = 1e-19;
@@ -72,10 +71,12 @@ impl Fate {
             |region: usize| (cell.fillings()[region], cell.space().squares(&inside, region)[0]);
         let mut parts = Vec::from_iter(cell.space().regions().into_iter().map(in_cell));
         for (index, (end, channels)) in period.ends.iter().zip(&wave.channels).enumerate() {
-            let leak = length * channels.iter().map(|channel| end.stack.leak(channel)).sum::<f64>();
-            match end.stack.radiates() {
-                true => fate.leaks[index] = leak,
-                false => fate.losses.push((end.stack.behind, leak)),
+            for channel in channels.iter().filter(|channel| end.stack.leak(channel) != 0.0) {
+                let leak = length * end.stack.leak(channel);
+                match end.stack.radiates() {
+                    true => fate.leaks[index] += leak * end.to_crest(channel).powi(2),
+                    false => fate.losses.push((end.stack.behind, leak)),
+                }
             }
             let squares = channels.iter().flat_map(|channel| end.stack.squares(channel));
             parts.extend(
@@ -111,12 +112,17 @@ impl SurfaceWave {
                 Bordered::mode(period, Alpha { offset: pole.offset.re.into(), ..pole });
             wave = if larger > size { better } else { wave };
         }
-        Self::of(period, [wave.clone(), wave.conjugate()], false)
+        Self::of(period, [wave.clone(), wave.conjugate()], false, None)
     }
 
-    /// From φ and ψ, of any size.
-    pub(crate) fn of(period: &Period, shapes: [BlochWave; 2], fades: bool) -> Self {
-        let (shapes, unfolded) = matched(period, shapes);
+    /// From φ and ψ, of any size. Flat layers have `only` one ξ.
+    pub(crate) fn of(
+        period: &Period,
+        shapes: [BlochWave; 2],
+        fades: bool,
+        only: Option<f64>,
+    ) -> Self {
+        let (shapes, unfolded) = matched(period, shapes, only);
         let slope = slope(period, &shapes);
         let factor = (slope * slope.re.signum()).sqrt().inv();
         let shapes = shapes.map(|shape| shape.scaled(factor));
@@ -204,37 +210,4 @@ fn slope_on_rim(period: &Period, [wave, other]: &[BlochWave; 2]) -> Complex64 {
     let count = f64::from(CIRCLE.1);
     let turns = (0..CIRCLE.1).map(|i| Complex64::cis(TAU * (f64::from(i) + 0.5) / count));
     turns.map(on_circle).sum::<Complex64>() / (count * radius)
-}
-
-/// The two shapes as equals at x = 0, and |ξ| of their strongest order.
-///
-/// That order has the same size in both. The one that reaches furthest into the cover has no phase;
-/// a weaker one that leaks does not count.
-fn matched(period: &Period, shapes: [BlochWave; 2]) -> ([BlochWave; 2], f64) {
-    let channels = &shapes[0].channels;
-    let names = (0..channels.len()).flat_map(|end| (0..channels[end].len()).map(move |n| (end, n)));
-    let size = |&(end, n): &(usize, usize)| channels[end][n].trace().norm();
-    let (end, strongest) = names.max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or_default();
-    let (cover, most) =
-        (&channels[0], largest(channels[0].iter().map(|channel| channel.exit.norm())));
-    let counts = |&n: &usize| {
-        let size = cover[n].exit.norm();
-        size > ABSENT * most && (size == most || !cover[n].mode.propagates())
-    };
-    let along = |&n: &usize| cover[n].mode.xi.re.abs();
-    let furthest = (0..cover.len()).filter(counts).min_by(|a, b| along(a).total_cmp(&along(b)));
-    let unfolded = channels[end][strongest].mode.xi.re.abs();
-    let [wave, other] = shapes;
-    let shapes = [(wave, false), (other, true)].map(|(shape, is_mirrored)| {
-        let at_origin = |end: usize, n: usize, value: fn(&Channel) -> Complex64| {
-            let all = &shape.channels[end];
-            let channel = &all[if is_mirrored { all.len() - 1 - n } else { n }];
-            value(channel) * channel.mode.at(-period.ends[end].origin[0], 0.0)
-        };
-        let phase = furthest.map_or(0.0, |n| at_origin(0, n, |channel| channel.exit).arg());
-        let size = at_origin(end, strongest, Channel::trace).norm();
-        let factor = Complex64::from_polar(if size > 1e-100 { size.recip() } else { 1.0 }, -phase);
-        shape.scaled(factor)
-    });
-    (shapes, unfolded)
 }

@@ -44,6 +44,12 @@ impl Fields<'_> {
         launched.map(|(source, amplitudes)| self.with_incident(source, index, amplitudes)).collect()
     }
 
+    /// The perfect grating's field under a `source` that is a leaky mode.
+    pub(crate) fn leaky_wave(&self, source: usize) -> Option<&BlochWave> {
+        let fades = matches!(self.sources[source], Source::Guided { wave, .. } if self.grating.waves[wave].fades);
+        self.lighting().bloch_wave(source).filter(|_| fades)
+    }
+
     /// The direction and the power of a `source` that is the wave with this `index`.
     fn as_wave(&self, source: usize, index: usize) -> Option<(bool, f64)> {
         match self.sources[source] {
@@ -78,7 +84,7 @@ impl Fields<'_> {
         {
             for (j, amplitudes) in self.launched(sources, wave).into_iter().enumerate() {
                 let is_incident = self.as_wave(sources[j], index).is_some();
-                let is_leaky = matches!(self.sources[sources[j]], Source::Guided { wave, .. } if waves[wave].fades);
+                let is_leaky = self.leaky_wave(sources[j]).is_some();
                 if wave.attenuation() * wavelength >= LONG_LIVED[usize::from(is_leaky)]
                     && !is_incident
                 {
@@ -156,7 +162,7 @@ impl Fields<'_> {
         }
         if let Some((end, wave)) = self.lighting().spectrum(source) {
             // A source beyond an end feeds each order that leaks there by a ray, where that lands.
-            let ([x, y], edge) = (wave.centre(), self.grating.period.ends[end].origin[1]);
+            let ([x, y], edge) = (wave.centre(), self.grating.period.ends[end].reach.crest);
             let leaking = shape.channels[end]
                 .iter()
                 .map(|channel| channel.mode)

@@ -60,7 +60,7 @@ impl Grating {
         let alpha =
             pole_near(&self.period, start, REACH * self.period.lattice().zone()).unwrap_or(start);
         (!self.is_guided_at(alpha.value())).then(|| {
-            let wave = fading(&self.period, alpha);
+            let wave = fading(&self.period, alpha, Some(kappa.re));
             SurfaceWave {
                 wavenumber: start.anchor.abs(),
                 unfolded: kappa.re,
@@ -96,7 +96,7 @@ impl Grating {
             poles.extend(is_new.then_some(alpha));
         }
         let wave = |alpha: Alpha| {
-            let (wave, rate) = (fading(period, alpha), alpha.offset.im);
+            let (wave, rate) = (fading(period, alpha, None), alpha.offset.im);
             let wave = SurfaceWave { wavenumber: folded(&alpha).re, ..wave };
             match rate.abs() < FAINT * zone {
                 true => (wave.attenuation() > 0.0).then_some(wave),
@@ -109,9 +109,9 @@ impl Grating {
     }
 }
 
-fn fading(period: &Period, alpha: Alpha) -> SurfaceWave {
+fn fading(period: &Period, alpha: Alpha, only: Option<f64>) -> SurfaceWave {
     let [(wave, size), (other, _)] = [alpha, -alpha].map(|alpha| Bordered::mode(period, alpha));
-    let wave = SurfaceWave::of(period, [wave, other], true);
+    let wave = SurfaceWave::of(period, [wave, other], true, only);
     let shapes = wave.shapes.clone().map(|shape| shape.scaled(f64::from(size > SINGULAR).into()));
     SurfaceWave { shapes, ..wave }
 }

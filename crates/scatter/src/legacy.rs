@@ -70,7 +70,8 @@ impl Discretisation {
         }
         let Self { lattice, fillings, exteriors, tolerance, reach, memory, .. } = self;
         let spaces = Spaces::new(self.plain, self.patches, self.order, 0.0)?;
-        let operator = PeriodicOperator { lattice, fillings, exteriors, extent: None };
+        let operator =
+            PeriodicOperator { lattice, fillings, exteriors, extent: None, heights: [0.0; 2] };
         Grating::of(
             &spaces,
             &operator,

@@ -22,6 +22,7 @@ mod leaky;
 mod legacy;
 mod lighting;
 mod operator;
+mod orders;
 mod plane;
 mod power;
 mod reading;

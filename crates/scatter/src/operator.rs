@@ -39,6 +39,8 @@ pub struct PeriodicOperator {
     pub exteriors: Vec<Exterior>,
     /// The x at which the defects begin and end.
     pub extent: Option<[f64; 2]>,
+    /// The lowest and the highest y of any interface.
+    pub heights: [f64; 2],
 }
 
 impl PeriodicOperator {
@@ -80,7 +82,8 @@ impl PeriodicOperator {
             let (Exterior { gap, fastest, .. }, lattice) = (&self.exteriors[index], aligned(index));
             let fastest = fastest.max(if stack.radiates() { lattice.wavenumber() } else { 1e-9 });
             let (fastest, branch) = (Lattice::new(period, fastest)?, aligned(0).branch_point());
-            let reach = Reach { fastest, gap: *gap, tolerance, fall, branch };
+            let crest = [self.heights[1], -self.heights[0]][index];
+            let reach = Reach { crest, fastest, gap: *gap, tolerance, fall, branch };
             End::new(side, plain.mesh(), plain.order(), lattice, stack, reach)
         };
         stacks.into_iter().zip([Side::Top, Side::Bottom]).enumerate().map(end).collect()

@@ -3,8 +3,8 @@
 
 use super::Case;
 use blochscat::{
-    Back, Complex64, Defect, Inclusion, Join, Layer, Material, Polarisation, Scene, Shape, Source,
-    Surface, Towards,
+    Back, Complex64, Defect, Error, Inclusion, Join, Layer, Material, Part, Polarisation, Scene,
+    Shape, Source, Surface, Towards,
 };
 use std::f64::consts::TAU;
 
@@ -216,7 +216,7 @@ impl Draw {
 
 impl Case {
     /// The scene with this `seed`. Its `wall` is its kind of structure.
-    pub(super) fn structure(seed: u64) -> Self {
+    pub fn structure(seed: u64) -> Self {
         let (mut draw, kind) = (
             Draw(fastrand::Rng::with_seed(seed ^ 0x5851_f42d_4c95_7f2d)),
             KINDS[seed as usize % KINDS.len()],
@@ -224,6 +224,13 @@ impl Case {
         let field =
             if draw.0.bool() || kind == "plasmon" { Polarisation::H } else { Polarisation::E };
         let (scene, crest) = draw.scene(kind, Scene::open(TAU).polarisation(field));
+        // Teeth may put the mode into a band gap.
+        let lacks_mode = matches!(kind, "plasmon" | "lossy film")
+            && matches!(
+                scene.clone().tolerance(0.1).solve(),
+                Err(Error::Invalid { part: Part::Source(_), .. })
+            );
+        let scene = if lacks_mode { scene.sources([Source::point([1.0, crest])]) } else { scene };
         let tolerance =
             10f64.powi(-draw.0.i32(2..if matches!(kind, "pillars" | "X-rays") { 6 } else { 8 }));
         let description = format!("{kind} {field:?}");

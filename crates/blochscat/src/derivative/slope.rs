@@ -194,9 +194,10 @@ impl Base<'_> {
 
     /// Whether the places move at which the power of leaky modes is taken.
     fn moves_ends_of_modes(&self, variant: &Variant) -> bool {
+        let [before, after] = &variant.geometries;
         let has_leaky = !self.model.has_only_plane_waves()
             && self.grating.waves().iter().any(|wave| wave.fades);
-        has_leaky && variant.geometries[0].extent != variant.geometries[1].extent
+        has_leaky && (before.extent, before.heights) != (after.extent, after.heights)
     }
 
     fn has_flux_inside(&self) -> bool {

@@ -54,7 +54,7 @@ fn a_mistake_is_shown_on_its_line() {
 #[test]
 fn a_limit_names_its_setting() {
     refused("= 7", "= 7e6", Some(2), "wavenumber times the period");
-    refused("= 7", "= 1900", None, "raise memory");
+    refused("= 7", "= 2900", None, "raise memory");
     refused("0.1*cos(2*pi*x)", &"0+".repeat(6000), Some(5), "longer than the limit");
     refused("0.1*cos(2*pi*x)", &"(".repeat(5000), Some(5), "nested deeper");
     refused("[[0, 0.5]]", "[[0, 0.5], [1e6, 1]]", Some(12), "limit is 20000");
