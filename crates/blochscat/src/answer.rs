@@ -47,7 +47,7 @@ impl Answer {
     ) -> Result<(Self, Grating), Error> {
         let Discretised { size, omitted, unresolved, contact, ref spaces, .. } = *discretised;
         watch.step().map_err(failed)?;
-        let grating = model.grating(spaces, level.error(), watch)?;
+        let grating = model.grating(spaces, level.error(), None, watch)?;
         watch.step().map_err(failed)?;
         let lights = waves::sources(model, &grating, level)?;
         let solve = || {

@@ -274,8 +274,11 @@ fn warnings(
     }
     let lacking = "`guided_modes` may lack some modes, since the search for them was cut short";
     warnings.extend(may_lack_modes.then(|| lacking.to_owned()));
-    let skipped = "`leaky_modes` is left empty, since the search is slow in so thick a stack; ask for it with modes = true in [output]";
-    warnings.extend(model.skips_leaky_modes().then(|| skipped.to_owned()));
+    warnings.extend(match model.skips_modes() {
+        [true, _] => Some("the flat layers are too thick for their modes to be listed".to_owned()),
+        [_, true] => Some("`leaky_modes` is left empty, since the search is slow in so thick a stack; ask for it with modes = true in [output]".to_owned()),
+        _ => None,
+    });
     let in_loss = (0..results.len()).find(|&index| model.is_in_loss(index));
     warnings.extend(in_loss.map(|index| match results[index].power {
         Some(_) => format!(

@@ -153,11 +153,13 @@ impl<'a> Model<'a> {
         Spaces::new(plain, cells.zip(patches).collect(), order, bytes).map_err(failed)
     }
 
-    /// Its operator on `spaces`, factored. `tolerance` is for the modes and the rule in α.
+    /// Its operator on `spaces`, factored. `tolerance` is for the modes and the rule in α. It keeps the
+    /// leaky modes of a grating that it is `like`.
     pub fn grating(
         &self,
         spaces: &Spaces,
         tolerance: f64,
+        like: Option<&Grating>,
         watch: &dyn Watch,
     ) -> Result<Grating, Error> {
         let exteriors = self.limits().map(|limit| limit.exterior.clone()).collect();
@@ -174,7 +176,7 @@ impl<'a> Model<'a> {
         let accuracy =
             Accuracy { tolerance, fall, reach, memory, enters_patches: self.enters_patches() };
         let (grating, leaky) =
-            rayon::join(|| Grating::of(spaces, &operator, accuracy, watch), || self.leaky());
+            rayon::join(|| Grating::of(spaces, &operator, accuracy, watch), || self.leaky(like));
         Ok(leaky.into_iter().fold(grating.map_err(failed)?, Grating::with_leaky_modes))
     }
 

@@ -8,15 +8,15 @@ use blochscat_design::internal::{Geometry, Media};
 use blochscat_dtn::Lattice;
 use blochscat_linalg::internal::get_or_build;
 use blochscat_scatter::internal::{LEAKLESS, Leaky, PeriodicOperator};
-use blochscat_scatter::{Exterior, SurfaceWave};
+use blochscat_scatter::{Exterior, Grating, SurfaceWave};
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 /// The search for leaky modes costs about the layers times their optical thickness in half
 /// wavelengths, with each stack counting as at least so many layers.
 const FEWEST_LAYERS: usize = 20;
-/// Beyond this cost it is made only on request.
-const AFFORDABLE: f64 = 2e4;
+/// Beyond the first cost it is made only on request, and beyond the second no mode at all is listed.
+const AFFORDABLE: [f64; 2] = [2e4, 1e7];
 
 /// The structure without its defects, if it is flat.
 pub(crate) struct Layered {
@@ -60,18 +60,20 @@ impl Model<'_> {
         self.lattice.wavenumber() * self.media.fastest(self.media.periodic())
     }
 
-    /// Whether flat layers are too many or too thick to be searched for leaky modes unasked.
-    pub fn skips_leaky_modes(&self) -> bool {
+    /// Whether flat layers are too many or too thick to be searched: for guided, and for leaky modes.
+    pub fn skips_modes(&self) -> [bool; 2] {
         let is_asked =
             self.scene.modes || self.scene.sources.iter().any(|source| source.is_guided());
-        let cost = |(layers, thickness): (usize, f64)| layers.max(FEWEST_LAYERS) as f64 * thickness;
-        !is_asked
-            && self.layered.as_ref().is_some_and(|layered| cost(layered.flat.size()) > AFFORDABLE)
+        let (layers, thickness) =
+            self.layered.as_ref().map_or((0, 0.0), |layered| layered.flat.size());
+        let [is_dear, is_hopeless] =
+            AFFORDABLE.map(|most| layers.max(FEWEST_LAYERS) as f64 * thickness > most);
+        [is_hopeless, is_hopeless || is_dear && !is_asked]
     }
 
     fn flat_leaky_modes(&self) -> Option<&[FlatMode]> {
         let Layered { flat, leaky } = self.layered.as_ref()?;
-        let search = || match self.skips_leaky_modes() {
+        let search = || match self.skips_modes()[1] {
             true => Vec::new(),
             false => flat.leaky(self.fastest_mode(), self.most_attenuation()),
         };
@@ -79,11 +81,11 @@ impl Model<'_> {
     }
 
     /// Where a grating must look for leaky modes. Plane waves need no fields of those of flat layers.
-    pub fn leaky(&self) -> Option<Leaky<'_>> {
+    pub fn leaky<'a>(&'a self, like: Option<&'a Grating>) -> Option<Leaky<'a>> {
         match &self.layered {
             Some(_) if self.has_only_plane_waves() => None,
             Some(_) => self.flat_leaky_modes().map(Leaky::At),
-            None => Some(Leaky::Within(self.most_attenuation())),
+            None => Some(like.map_or(Leaky::Within(self.most_attenuation()), Leaky::Like)),
         }
     }
 
@@ -122,7 +124,7 @@ impl Model<'_> {
         };
         let is_sampled = self.reach().is_some();
         let exact = || {
-            if flat.is_dielectric() && !is_sampled {
+            if flat.is_dielectric() && !is_sampled && !self.skips_modes()[0] {
                 flat.guided(self.fastest_mode())
             } else {
                 Vec::new()

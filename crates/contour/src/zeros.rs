@@ -112,6 +112,8 @@ fn moments(log: &impl Fn(Complex64) -> Complex64, [low, high]: Corners) -> [Comp
             let change = turned(next - value);
             if change.is_finite() {
                 sums = [sums[0] + change, sums[1] + change * (at(way) + at(way + step)) / 2.0];
+            }
+            if next.is_finite() {
                 value = next;
             }
             way += step;

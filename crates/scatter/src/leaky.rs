@@ -30,6 +30,8 @@ pub enum Leaky<'a> {
     At(&'a [FlatMode]),
     /// Among the poles of the zone, up to this attenuation.
     Within(f64),
+    /// At those of a grating that differs very little.
+    Like(&'a Grating),
 }
 
 impl Grating {
@@ -39,7 +41,17 @@ impl Grating {
     pub fn with_leaky_modes(mut self, leaky: Leaky) -> Self {
         let mut found = match leaky {
             Leaky::At(modes) => modes.par_iter().filter_map(|mode| self.of_flat(mode)).collect(),
-            Leaky::Within(most) => self.of_zone(most),
+            Leaky::Within(most) => {
+                let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
+                let poles = panels.flat_map(|panel| {
+                    panel.poles_within().map(|offset| Alpha { anchor: panel.branch(), offset })
+                });
+                self.near(poles.collect(), most)
+            }
+            Leaky::Like(other) => {
+                let leaky = other.waves.iter().filter(|wave| wave.fades);
+                self.near(leaky.map(|wave| wave.shapes[0].alpha).collect(), f64::INFINITY)
+            }
         };
         found.sort_by(|a: &SurfaceWave, b| a.attenuation().total_cmp(&b.attenuation()));
         self.waves.extend(found);
@@ -69,16 +81,13 @@ impl Grating {
         })
     }
 
-    fn of_zone(&self, most: f64) -> Vec<SurfaceWave> {
+    /// The modes near `starts`, up to the attenuation `most`.
+    fn near(&self, mut starts: Vec<Alpha>, most: f64) -> Vec<SurfaceWave> {
         let (period, zone) = (&self.period, self.period.lattice().zone());
-        let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
-        let starts = panels.flat_map(|panel| {
-            panel.poles_within().map(|offset| Alpha { anchor: panel.branch(), offset })
-        });
-        let starts = starts.filter(|start| {
+        starts.retain(|start| {
             start.offset.im.abs() < 1.2 * most && !self.is_guided_at(start.value())
         });
-        let found: Vec<Alpha> = Vec::from_iter(starts)
+        let found: Vec<Alpha> = starts
             .into_par_iter()
             .filter_map(|start| pole_near(period, start, REACH * zone))
             .collect();

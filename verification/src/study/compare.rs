@@ -44,6 +44,12 @@ pub(super) fn modes(result: &SourceResult) -> Vec<[Complex64; 2]> {
     result.modes.iter().map(|mode| [mode.reflection, mode.transmission]).chain(launched).collect()
 }
 
+/// How many modes, from the first on, no solve may lack.
+pub(super) fn sure_modes(solution: &Solution) -> usize {
+    let is_narrow = |mode: &&LeakyMode| mode.attenuation <= BROAD * solution.light_lines[0];
+    solution.guided_modes.len() + solution.leaky_modes.iter().filter(is_narrow).count()
+}
+
 /// The places of the same mode in two solutions.
 ///
 /// Guided modes count from the most tightly bound, since one that is hardly bound at all may be
@@ -61,7 +67,7 @@ fn paired([a, b]: [&Solution; 2]) -> Vec<[Option<usize>; 2]> {
         let found = nearest
             .filter(|(_, other)| gap(other) < 1e-2 * b.light_lines[0])
             .map(|nearest| counts[0] + nearest.0);
-        let is_broad = mode.attenuation > BROAD * b.light_lines[0];
+        let is_broad = counts[1] + index >= sure_modes(b);
         pairs.extend((found.is_some() || !is_broad).then_some([found, Some(counts[1] + index)]));
     }
     pairs

@@ -1,6 +1,6 @@
 //! Derivatives on the random scenes with materials, against extrapolated differences of tight solves.
 
-use super::compare::{modes, shares};
+use super::compare::{modes, shares, sure_modes};
 use super::outcome::Outcome;
 use super::{Case, best};
 use blochscat::{Complex64, Parameter, Scene, SourceResult};
@@ -14,7 +14,8 @@ const WIDER: f64 = 8.0;
 /// The tolerance of their solves, over that of the scene.
 const TIGHTER: f64 = 1e-4;
 
-fn lists(result: &SourceResult) -> Vec<Vec<Complex64>> {
+/// With the first `count` modes.
+fn lists(result: &SourceResult, count: usize) -> Vec<Vec<Complex64>> {
     let orders = || result.orders.iter().chain(&result.orders_below);
     let efficiencies = orders().map(|order| order.efficiency.into());
     vec![
@@ -22,7 +23,10 @@ fn lists(result: &SourceResult) -> Vec<Vec<Complex64>> {
         result.far_field.iter().map(|far| far.amplitude).collect(),
         result.far_field_below.iter().map(|far| far.amplitude).collect(),
         result.flux.iter().map(|flux| flux.power.into()).collect(),
-        orders().map(|order| order.amplitude).chain(modes(result).into_iter().flatten()).collect(),
+        orders()
+            .map(|order| order.amplitude)
+            .chain(modes(result).into_iter().take(count).flatten())
+            .collect(),
         efficiencies.chain(shares(result)).collect(),
     ]
 }
@@ -50,15 +54,17 @@ pub(super) fn outcome(seed: u64) -> Outcome {
         return outcome.failed(shortfall.unwrap_or_default());
     };
     let estimate = largest(rates.iter().map(|rate| rate.error_estimate)) / 10.0;
-    let outcome = outcome.solved(estimate, shortfall);
-    let found: Vec<Vec<Complex64>> = rates.into_iter().flat_map(lists).collect();
-    let values: Vec<Vec<Complex64>> = solution.results.iter().flat_map(lists).collect();
+    let (outcome, count) = (outcome.solved(estimate, shortfall), sure_modes(&solution));
+    let found: Vec<Vec<Complex64>> =
+        rates.into_iter().flat_map(|result| lists(result, count)).collect();
+    let values: Vec<Vec<Complex64>> =
+        solution.results.iter().flat_map(|result| lists(result, count)).collect();
     // The step follows the fastest list. One that hardly moves is measured against its own size.
     let rate = largest(
         found.iter().zip(&values).map(|(rates, value)| size(rates) / size(value).max(1e-3)),
     )
     .max(10.0);
-    let judge = Judge { scene: &*scene, tolerance, found, values };
+    let judge = Judge { scene: &*scene, tolerance, count, found, values };
     let Some(mut verdict) = judge.with_step(STEP / rate) else { return outcome };
     // A gap that the judge's own solves can account for says nothing of the solver.
     if verdict.error > estimate && verdict.doubt > verdict.error / 3.0 {
@@ -76,6 +82,8 @@ fn size(list: &[Complex64]) -> f64 {
 struct Judge<'a> {
     scene: &'a dyn Fn(f64) -> Scene,
     tolerance: f64,
+    /// The modes that are compared.
+    count: usize,
     found: Vec<Vec<Complex64>>,
     values: Vec<Vec<Complex64>>,
 }
@@ -90,9 +98,10 @@ struct Verdict {
 impl Judge<'_> {
     /// The lists at this `value` of the parameter, and their error estimate.
     fn solve(&self, value: f64) -> Option<(Vec<Vec<Complex64>>, f64)> {
-        let scene = (self.scene)(value).tolerance(TIGHTER * self.tolerance);
+        let (scene, count) = ((self.scene)(value).tolerance(TIGHTER * self.tolerance), self.count);
         let solution = best(&scene.memory(Outcome::JUDGE_MEMORY)).ok()?.0;
-        let lists: Vec<Vec<Complex64>> = solution.results.iter().flat_map(lists).collect();
+        let lists: Vec<Vec<Complex64>> =
+            solution.results.iter().flat_map(|result| lists(result, count)).collect();
         let is_alike = lists.iter().map(Vec::len).eq(self.found.iter().map(Vec::len));
         is_alike.then_some((lists, solution.error_estimate))
     }

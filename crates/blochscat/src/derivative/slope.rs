@@ -247,7 +247,7 @@ impl Base<'_> {
         let spaces = model.spaces(meshes.remove(0), meshes, self.order, 0.0)?;
         // The modes and the rule in α are chosen anew, so their error is not smooth.
         let tolerance = (self.level.error() * (10.0 * change).min(1.0)).max(1e-14);
-        model.grating(&spaces, tolerance, self.watch)
+        model.grating(&spaces, tolerance, Some(self.grating), self.watch)
     }
 
     /// The results a step before and after, and that step, which makes about this `change`.
