@@ -94,7 +94,8 @@ impl Estimate {
 
 /// An estimate for each source.
 pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Estimate> {
-    let moved = waves::change(model, &coarse.waves, &fine.waves);
+    let moved =
+        if model.knows_modes() { 0.0 } else { waves::change(model, &coarse.waves, &fine.waves) };
     let modes = waves::confirmed(&coarse.waves, &fine.waves);
     // Where the rule in α stopped short, both levels may have the same error.
     let rule = if model.has_local_loads() { fine.rule_error } else { 0.0 };

@@ -16,7 +16,7 @@ const SPACE: f64 = 250.0;
 /// The samples of the zone in most scenes, and the matrices held by a solve at one α.
 const NODES: [f64; 2] = [100.0, 2.0];
 /// The samples that each radian across a tall cell or a thick stack adds.
-const PER_RADIAN: f64 = 1.5;
+const PER_RADIAN: f64 = 2.0;
 /// About the unknowns beside those that the narrowing of an end eliminates, without the sides.
 const BESIDE_ENDS: f64 = 300.0;
 /// The numbers in a state, beyond the unknowns on a side.
@@ -107,13 +107,13 @@ impl Counts {
         }
         let owned = self.tiles[0].side * p + seen;
         let [low, high] = model.geometry.heights;
-        let winding = PER_RADIAN * model.lattice.wavenumber() * (high - low);
+        let winding = PER_RADIAN * model.fastest * (high - low);
         let nodes = if model.reach().is_some() { NODES[0] + winding } else { NODES[1] };
         let dense = 16.0 * (nodes * owned * (owned + modes as f64) + self.coupling(model, p, seen));
         let pictures = picture::memory(model);
         // The level before this one is about half as large. Small ones run side by side.
-        let cells = self.cells(model, p, seen);
-        let memory = (cells + (0.5 * cells).min(0.2e9) + 1.2 * dense + pictures) / 1e9;
+        let own = self.cells(model, p, seen) + 1.2 * dense;
+        let memory = (own + (0.5 * own).min(0.2e9) + pictures) / 1e9;
         let is_tall = scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0];
         let is_drawn = pictures > 0.5e9 * memory && scene.grid.is_some();
         let usual = "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance";

@@ -89,6 +89,11 @@ impl Model<'_> {
         }
     }
 
+    /// Whether the guided modes have a closed form, and no result needs those of a discretisation.
+    pub fn knows_modes(&self) -> bool {
+        self.has_only_plane_waves() && self.layered.as_ref().is_some_and(Layered::is_dielectric)
+    }
+
     /// The solution's lists, from the `waves` that two levels confirm and from the closed forms.
     pub fn listed<'a>(
         &self,
@@ -108,7 +113,7 @@ impl Model<'_> {
             effective_index: index(kappa),
         };
         let mut lists = (Vec::new(), Vec::new());
-        for wave in waves {
+        for wave in waves.filter(|_| !self.knows_modes()) {
             match wave.fades {
                 true if self.layered.is_some() => {
                     lists.1.push(leaky(wave.unfolded, wave.attenuation()))
@@ -122,9 +127,9 @@ impl Model<'_> {
         else {
             return lists;
         };
-        let is_sampled = self.reach().is_some();
+
         let exact = || {
-            if flat.is_dielectric() && !is_sampled && !self.skips_modes()[0] {
+            if flat.is_dielectric() && !self.skips_modes()[0] {
                 flat.guided(self.fastest_mode())
             } else {
                 Vec::new()
@@ -133,7 +138,7 @@ impl Model<'_> {
         let (exact, fading) = rayon::join(exact, || self.flat_leaky_modes().unwrap_or_default());
         let keeps_all =
             |mode: &&FlatMode| flat.is_dielectric() && mode.kappa.im.abs() <= LEAKLESS * mode.decay;
-        let kept = exact.iter().chain(fading.iter().filter(keeps_all).filter(|_| !is_sampled));
+        let kept = exact.iter().chain(fading.iter().filter(keeps_all));
         lists.0.extend(kept.map(|mode| guided(mode.kappa.re, mode.group_velocity)));
         lists.1.extend(
             fading

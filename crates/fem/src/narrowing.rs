@@ -6,6 +6,7 @@
 use crate::front::{Front, Step};
 use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
 use num_complex::Complex64;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The unknowns between a period's two corners, in runs from left to right. Each run is rotated by
@@ -68,25 +69,28 @@ impl Run {
 
     /// Rotates its unknowns, which follow each other in `front` from the position `start`.
     pub fn rotate(&self, front: &mut Front, start: usize) -> Step {
+        let (run, turn) = (start..start + self.basis.rows(), |rows: &Matrix<f64>| {
+            self.basis.transpose_times(rows)
+        });
         match &mut front.matrix {
-            Dense::Real(matrix) => rotate(matrix, start, &self.basis),
-            Dense::Complex(matrix) => rotate(matrix, start, &self.basis.map(Complex64::from)),
+            Dense::Real(matrix) => rotate(matrix, run, turn),
+            Dense::Complex(matrix) => rotate(matrix, run, |rows| f64::on_complex(rows, turn)),
         }
         Step::Rotation(self.unknowns.clone(), self.basis.clone())
     }
 }
 
-/// A ← Uᵀ A U for a symmetric A, where U is the identity but for `basis` at `start`.
-fn rotate<T: Scalar>(matrix: &mut Matrix<T>, start: usize, basis: &Matrix<T>) {
-    let run = start..start + basis.rows();
-    let mut turned = matrix.block(0..matrix.rows(), run.clone()).times(basis);
-    let mut corner = basis.transpose_times(&turned.row_block(run.clone()));
+/// A ← Uᵀ A U for a symmetric A, where U is the identity outside the `run`. `turn` applies Uᵀ to its rows.
+fn rotate<T: Scalar>(
+    matrix: &mut Matrix<T>,
+    run: Range<usize>,
+    turn: impl Fn(&Matrix<T>) -> Matrix<T>,
+) {
+    let rows = Vec::from_iter(run.clone());
+    let mut columns = turn(&matrix.row_block(run.clone())).transpose();
+    let mut corner = turn(&columns.row_block(run.clone()));
     corner.mirror(run.len());
-    turned.set_rows(&run.clone().collect::<Vec<_>>(), &corner);
-    for j in 0..matrix.cols() {
-        match j.checked_sub(start).filter(|_| run.contains(&j)) {
-            Some(column) => matrix.col_mut(j).copy_from_slice(turned.col(column)),
-            None => (0..basis.rows()).for_each(|i| matrix[(start + i, j)] = turned[(j, i)]),
-        }
-    }
+    columns.set_rows(&rows, &corner);
+    matrix.set_rows(&rows, &columns.transpose());
+    run.enumerate().for_each(|(column, j)| matrix.col_mut(j).copy_from_slice(columns.col(column)));
 }

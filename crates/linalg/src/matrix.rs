@@ -217,7 +217,13 @@ impl<T: Scalar> Matrix<T> {
     /// Copies the lower triangle of the leading square of this `size` to its upper one.
     #[doc(hidden)]
     pub fn mirror(&mut self, size: usize) {
-        (0..size).for_each(|j| (0..j).for_each(|i| self[(i, j)] = self[(j, i)]));
+        // In bands of rows, whose columns stay in the cache.
+        const BAND: usize = 32;
+        for first in (0..size).step_by(BAND) {
+            (first..size).for_each(|j| {
+                (first..j.min(first + BAND)).for_each(|i| self[(i, j)] = self[(j, i)])
+            });
+        }
     }
 
     fn product(a: MatRef<T>, b: &Self) -> Self {

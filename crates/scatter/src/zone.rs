@@ -20,7 +20,7 @@ const NEAR_AXIS: f64 = 0.25;
 const SIDE: f64 = 100.0;
 
 /// About the most entries of G that one task sums at a time.
-const BATCH: usize = 1 << 20;
+const BATCH: usize = 1 << 19;
 
 /// What can stop the rule in α short of its tolerance.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -203,7 +203,7 @@ impl Green for Zone {
             Vec::from_iter((0..distances.len()).map(block))
         };
         let blocks: Vec<Complexes> = distances
-            .par_chunks((BATCH / self.size.pow(2)).clamp(2, 8))
+            .par_chunks((BATCH / self.size.pow(2)).clamp(1, 8))
             .flat_map_iter(batch)
             .collect();
         if offsets == distances {

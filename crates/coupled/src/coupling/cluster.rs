@@ -111,7 +111,9 @@ impl Member {
         (0..self.shared.len()).for_each(|i| change[(i, i)] = one);
         self.places.iter().for_each(|&i| change[(i, i)] -= one);
         change.add_at(&self.places, own);
-        change.add_at(&self.rim, &plain.map(|v| -v));
+        for (j, &place) in self.rim.iter().enumerate() {
+            self.rim.iter().zip(plain.col(j)).for_each(|(&i, &value)| change[(i, place)] -= value);
+        }
         change
     }
 }
@@ -239,6 +241,9 @@ impl Cluster {
 /// ΔS · `fields`.
 fn changed(members: &[Member], fields: &Complexes) -> Complexes {
     let part = |member: &Member| member.change().times(&fields.row_block(member.rows.clone()));
+    if let [only] = members {
+        return only.change().times(fields);
+    }
     let parts: Vec<_> = members.par_iter().map(part).collect();
     let mut data = Vec::with_capacity(fields.data().len());
     (0..fields.cols())
