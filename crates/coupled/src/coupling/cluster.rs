@@ -101,6 +101,9 @@ impl Member {
     fn change(&self) -> Dense {
         match (self.cell.schur(), &self.replaced.1) {
             (Dense::Real(own), Dense::Real(plain)) => Dense::Real(self.difference(own, plain)),
+            (Dense::Complex(own), Dense::Complex(plain)) => {
+                Dense::Complex(self.difference(own, plain))
+            }
             (own, plain) => Dense::Complex(self.difference(&own.to_complex(), &plain.to_complex())),
         }
     }
