@@ -1,4 +1,5 @@
-//! The far face of a thick substrate: what a scene with one may ask for, and how light comes through it.
+//! The far face of a thick substrate: what a scene with one may ask for, and how light comes
+//! through it.
 
 use crate::{Fill, Part, Scene};
 use blochscat_design::internal::{Geometry, Invalid, Media};

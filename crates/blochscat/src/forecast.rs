@@ -109,7 +109,11 @@ impl Counts {
         let [low, high] = model.geometry.heights;
         let winding = PER_RADIAN * model.fastest * (high - low);
         let nodes = if model.reach().is_some() { NODES[0] + winding } else { NODES[1] };
-        let dense = 16.0 * (nodes * owned * (owned + modes as f64) + self.coupling(model, p, seen));
+        let samples = 16.0 * nodes * owned * (owned + modes as f64);
+        // If they serve only the list of modes, the results stand without those that do not fit.
+        let is_optional = model.reach().is_some() && !model.has_local_loads();
+        let most = if is_optional { 0.5e9 * SAMPLES * scene.memory } else { f64::INFINITY };
+        let dense = samples.min(most) + 16.0 * self.coupling(model, p, seen);
         let pictures = picture::memory(model);
         // The level before this one is about half as large. Small ones run side by side.
         let own = self.cells(model, p, seen) + 1.2 * dense;

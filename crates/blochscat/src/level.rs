@@ -26,7 +26,8 @@ const LONG_PERIOD: f64 = 150.0;
 /// Below this the elements are too coarse for two rungs to differ as their errors do.
 const FEWEST_DIGITS: f64 = 2.5;
 /// Defects with an area of A square wavelengths have a throng of broad poles, which shows as a
-/// detuning of about 0.01/√A. The second rung places that if the first has log₁₀ √A digits more than this.
+/// detuning of about 0.01/√A. The second rung places that if the first has log₁₀ √A digits more
+/// than this.
 const THRONG_DIGITS: f64 = 1.8;
 /// The order is the first of these plus the second for each digit. On the fixed grading of the
 /// meshes, each order gains a little over one digit.
@@ -102,8 +103,8 @@ impl Level {
     }
 
     /// Short waves are cheaper to resolve by order than by more triangles: one more for each
-    /// doubling beyond two wavelengths in a period, up to three. Many layers make the triangles small anyway,
-    /// and each takes its order's unknowns on a side, so they get one less.
+    /// doubling beyond two wavelengths in a period, up to three. Many layers make the triangles
+    /// small anyway, and each takes its order's unknowns on a side, so they get one less.
     pub fn order(self, model: &Model) -> usize {
         let short = (model.fastest / 2.0).log2().clamp(0.0, 3.0);
         let meshed =

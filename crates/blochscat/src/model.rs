@@ -202,7 +202,8 @@ impl<'a> Model<'a> {
         !self.geometry.tiling.patches.is_empty()
     }
 
-    /// That of the defects' cells, as high as all that is not flat, in squares of the shortest wavelength.
+    /// That of the defects' cells, as high as all that is not flat, in squares of the shortest
+    /// wavelength.
     pub fn area(&self) -> f64 {
         let cells: usize = self.geometry.tiling.patches.iter().map(|patch| patch.count()).sum();
         let height = self.geometry.relief.map_or(0.0, |[low, high]| high - low) / TAU;

@@ -18,7 +18,8 @@ pub struct Solution {
     pub size: Size,
     /// Things that the user should know, though the results hold.
     pub warnings: Vec<String>,
-    /// The modes that leak or are absorbed, the least attenuated first; see [`Scene::modes`](crate::Scene::modes).
+    /// The modes that leak or are absorbed, the least attenuated first; see
+    /// [`Scene::modes`](crate::Scene::modes).
     pub leaky_modes: Vec<LeakyMode>,
 }
 

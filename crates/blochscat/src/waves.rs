@@ -1,4 +1,5 @@
-//! The guided and the leaky modes: which waves of one level they are, and how two levels' waves pair up.
+//! The guided and the leaky modes: which waves of one level they are, and how two levels' waves
+//! pair up.
 
 use crate::level::Level;
 use crate::model::Model;

@@ -70,7 +70,8 @@ impl Flat {
             && (behind.is_clear() || behind.wall().is_some() && !behind.is_lossy())
     }
 
-    /// The layers' count, and their optical thickness in half wavelengths, which bounds that of the modes.
+    /// The layers' count, and their optical thickness in half wavelengths, which bounds that of the
+    /// modes.
     pub fn size(&self) -> (usize, f64) {
         let phases = self.down.layers.iter().map(|layer| layer.medium.index.re * layer.thickness);
         (self.down.layers.len(), self.down.wavenumber * phases.sum::<f64>() / PI)
@@ -84,7 +85,8 @@ impl Flat {
         self.between(ends).into_par_iter().map(|kappa| self.described(kappa.into())).collect()
     }
 
-    /// The modes that lose power, with |Im κ| below `most`, and Re κ from there to a little beyond `fastest`.
+    /// The modes that lose power, with |Im κ| below `most`, and Re κ from there to a little beyond
+    /// `fastest`.
     pub fn leaky(&self, fastest: f64, most: f64) -> Vec<FlatMode> {
         let cuts = self
             .lattices
@@ -207,7 +209,8 @@ impl Flat {
         [below, (stack, above.scaled(factor))]
     }
 
-    /// From its field at a real κ: dk/dκ is its power over its energy, and Im κ what it loses over twice its power.
+    /// From its field at a real κ: dk/dκ is its power over its energy, and Im κ what it loses over
+    /// twice its power.
     fn described(&self, kappa: Complex64) -> FlatMode {
         let (k, mut decay) = (self.down.wavenumber, f64::INFINITY);
         let (mut power, mut energy, mut lost) = (0.0, 0.0, 0.0);

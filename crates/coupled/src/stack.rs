@@ -142,9 +142,9 @@ impl Stack {
         }
     }
 
-    /// Carries `start` through the first `count` layers, outwards or else inwards. `visit` gets the state
-    /// after each, with a size near 1 and the logarithm of the factor that makes it the true one; and
-    /// the βh of that layer. The last state has unit size.
+    /// Carries `start` through the first `count` layers, outwards or else inwards. `visit` gets the
+    /// state after each, with a size near 1 and the logarithm of the factor that makes it the true
+    /// one; and the βh of that layer. The last state has unit size.
     pub(crate) fn carry(
         &self,
         xi: Complex64,

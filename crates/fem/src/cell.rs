@@ -180,7 +180,8 @@ impl Cell {
         Self::with_narrowings(space, operator, Vec::new())
     }
 
-    /// The same with its top or its bottom [narrowed](Self::narrowed_on), which is far quicker than to do that afterwards.
+    /// The same with its top or its bottom [narrowed](Self::narrowed_on), which is far quicker than
+    /// to do that afterwards.
     pub fn with_narrowings(
         space: Arc<Space>,
         operator: &Operator,

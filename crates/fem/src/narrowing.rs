@@ -80,7 +80,8 @@ impl Run {
     }
 }
 
-/// A ← Uᵀ A U for a symmetric A, where U is the identity outside the `run`. `turn` applies Uᵀ to its rows.
+/// A ← Uᵀ A U for a symmetric A, where U is the identity outside the `run`. `turn` applies Uᵀ to
+/// its rows.
 fn rotate<T: Scalar>(
     matrix: &mut Matrix<T>,
     run: Range<usize>,

@@ -29,7 +29,8 @@ pub struct Accuracy {
     /// The greatest distance along the surface between sources, defects and probes. `None` leaves
     /// the zone unsampled, which does for plane waves on a perfect grating.
     pub reach: Option<f64>,
-    /// The bytes that the samples of the zone may take. The factors of the defects get a quarter as many.
+    /// The bytes that the samples of the zone may take. The factors of the defects get a quarter as
+    /// many.
     pub memory: usize,
     /// Whether fields or loads inside the patches are likely to be wanted.
     pub enters_patches: bool,

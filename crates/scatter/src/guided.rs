@@ -18,11 +18,13 @@ use std::f64::consts::TAU;
 /// The circle for Cauchy's formula: its radius in zones, and its points. The error is about
 /// (2π · radius)¹⁰/10!.
 const CIRCLE: (f64, u8) = (0.02, 10);
-/// Z⁻¹ is at least this large at a pole that is well placed, and none is off by more than the second, in zones.
+/// Z⁻¹ is at least this large at a pole that is well placed, and none is off by more than the
+/// second, in zones.
 const PLACED: f64 = 1e9;
 const MISPLACED: f64 = 1e-4;
 
-/// A wave that leaks less than this share of its decay with height is guided, as far as rounding can tell.
+/// A wave that leaks less than this share of its decay with height is guided, as far as rounding
+/// can tell.
 pub const LEAKLESS: f64 = 1e-19;
 
 /// A wave that runs along the perfect grating.
@@ -105,7 +107,8 @@ impl SurfaceWave {
     /// At a pole on the real axis.
     pub(crate) fn at(period: &Period, alpha: Alpha) -> Self {
         let (mut wave, size) = Bordered::mode(period, alpha);
-        // The rule in α places a pole only as well as its residue calls for, which in a deep layer is not well.
+        // The rule in α places a pole only as well as its residue calls for, which in a deep layer
+        // is not well.
         let reach = (0.1 * alpha.offset.norm()).min(MISPLACED * period.lattice().zone());
         if let Some(pole) = (size < PLACED).then(|| pole_near(period, alpha, reach)).flatten() {
             let (better, larger) =
@@ -169,7 +172,8 @@ impl SurfaceWave {
         &self.shapes[usize::from(positive != self.forwards)]
     }
 
-    /// The shares of that wave's power that end up above, below, and absorbed in all but the medium `left_out`.
+    /// The shares of that wave's power that end up above, below, and absorbed in all but the medium
+    /// `left_out`.
     pub(crate) fn shares(&self, positive: bool, left_out: Option<Medium>) -> [f64; 3] {
         let fate = &self.fates[usize::from(positive != self.forwards)];
         let whole: f64 = fate.rates(None).iter().sum();

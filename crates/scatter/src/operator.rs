@@ -58,7 +58,8 @@ impl PeriodicOperator {
         Flat::new(self.fillings.first()?.medium()?, self.stack(below)?).ok()
     }
 
-    /// The ends of the `plain` cell, for this `tolerance`. The modes that they leave out `fall` by so much.
+    /// The ends of the `plain` cell, for this `tolerance`. The modes that they leave out `fall` by
+    /// so much.
     pub(crate) fn ends(&self, plain: &Space, tolerance: f64, fall: f64) -> Result<Vec<End>, Error> {
         let (period, wavenumber) = (self.lattice.period(), self.lattice.wavenumber());
         if self.exteriors.len() != 1 + usize::from(!plain.mesh().bottom().is_empty()) {

@@ -10,7 +10,8 @@ const ABSENT: f64 = 1e-4;
 /// An order that falls by more than this before it reaches an end tells nothing of its size.
 const FADED: f64 = 1e3;
 
-/// Of the orders that are bound to the grating, the one that reaches furthest; or the one of ξ = `only`.
+/// Of the orders that are bound to the grating, the one that reaches furthest; or the one of ξ =
+/// `only`.
 fn furthest(channels: &[Channel], only: Option<f64>) -> Option<usize> {
     let is_bound = |n: &usize| !channels[*n].mode.propagates();
     let most = largest((0..channels.len()).filter(is_bound).map(|n| channels[n].exit.norm()));

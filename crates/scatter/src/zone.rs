@@ -44,7 +44,8 @@ pub(crate) struct Zone {
 }
 
 impl Zone {
-    /// For distances up to `reach`, in at most `memory` bytes. It comes with the waves of its real poles.
+    /// For distances up to `reach`, in at most `memory` bytes. It comes with the waves of its real
+    /// poles.
     pub fn sample(
         period: &Period,
         tolerance: f64,

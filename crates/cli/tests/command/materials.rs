@@ -1,4 +1,5 @@
-//! Catalogue glass, formulas of the light, groups of layers, far faces and leaky modes, as scene files have them.
+//! Catalogue glass, formulas of the light, groups of layers, far faces and leaky modes, as scene
+//! files have them.
 
 use crate::common::{Folder, number, specular};
 

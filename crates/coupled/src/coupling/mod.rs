@@ -35,7 +35,8 @@ pub struct Coupling {
 }
 
 impl Coupling {
-    /// G is passed on between clusters to within `tolerance`. Their factors are kept as far as they fit in `memory` bytes.
+    /// G is passed on between clusters to within `tolerance`. Their factors are kept as far as they
+    /// fit in `memory` bytes.
     pub fn new(
         period: &Period,
         patches: &[Patch],

@@ -174,7 +174,8 @@ impl<'a> Materials<'a> {
         Ok(Named { material, label, numbers, clears })
     }
 
-    /// Says that the material in `value` fills a half-space, so that a k which that drops gets its note.
+    /// Says that the material in `value` fills a half-space, so that a k which that drops gets its
+    /// note.
     pub fn in_half_space(&mut self, value: Option<Value<'a>>) -> Result<(), Problem> {
         if let Some(index) =
             value.map(|value| self.read(value)).transpose()?.and_then(|(named, _)| named.clears)

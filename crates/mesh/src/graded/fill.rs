@@ -49,7 +49,8 @@ pub(super) struct Filled {
     pub crossing: Vec<usize>,
 }
 
-/// Fills the regions beside `segments`. Around each of the landmarks' spots the edges start at the given length.
+/// Fills the regions beside `segments`. Around each of the landmarks' spots the edges start at the
+/// given length.
 pub(super) fn fill(
     points: &[Point],
     segments: &[Segment],

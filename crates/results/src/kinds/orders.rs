@@ -10,7 +10,8 @@ stored_item! {
         label order: i64,
         /// Its direction, in degrees.
         label angle: f64,
-        /// Its amplitude, with the phase taken at the origin. It is NaN if the substrate has a far face.
+        /// Its amplitude, with the phase taken at the origin. It is NaN if the substrate has a far
+        /// face.
         judged amplitude: Complex64 = "crate::item::unknown",
         /// Its share of the incident power.
         follows efficiency: f64,

@@ -6,7 +6,8 @@ stored_item! {
     /// A point source's power, in units of what it emits in its medium alone; or the shares of a guided
     /// wave's. Each part is computed by itself.
     Power {
-        /// What the source emits: the Purcell factor. For a guided wave it is 1, and in a lossy medium NaN.
+        /// What the source emits: the Purcell factor. For a guided wave it is 1, and in a lossy
+        /// medium NaN.
         judged emitted: f64 = "crate::item::unknown",
         /// What goes to the far field above.
         judged radiated: f64,
