@@ -14,9 +14,9 @@ Number: TypeAlias = float | str
 Numbers: TypeAlias = ArrayLike | Sequence[Any]
 #: A number, a formula in x, or a function of one float.
 Curve: TypeAlias = Number | Callable[[float], float]
-#: An index; a name from `materials`; the path of a table; a function of the wavelength; a formula in
-#: `wavelength`, `wavenumber` or `energy`; or a dict with `permittivity`, with `density` and `speed`,
-#: or with `file`.
+#: An index; a name from `materials`; the path of a table; a function of the wavelength; a formula
+#: in `wavelength`, `wavenumber` or `energy`; or a dict with `permittivity`, with `density` and
+#: `speed`, or with `file`.
 Material: TypeAlias = (
     complex
     | str
