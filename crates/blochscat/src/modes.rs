@@ -80,11 +80,14 @@ impl Model<'_> {
         Some(get_or_build(leaky, search).as_slice())
     }
 
-    /// Where a grating must look for leaky modes. Plane waves need no fields of those of flat layers.
+    /// Where a grating must look for leaky modes. Plane waves need no fields of them.
     pub fn leaky<'a>(&'a self, like: Option<&'a Grating>) -> Option<Leaky<'a>> {
         match &self.layered {
             Some(_) if self.has_only_plane_waves() => None,
             Some(_) => self.flat_leaky_modes().map(Leaky::At),
+            None if self.has_only_plane_waves() => {
+                like.is_none().then(|| Leaky::ListedWithin(self.most_attenuation()))
+            }
             None => Some(like.map_or(Leaky::Within(self.most_attenuation()), Leaky::Like)),
         }
     }

@@ -27,6 +27,9 @@ const TASK: usize = 64;
 /// What a narrowed trace misses of a mode, over the tolerance.
 const SHARE: f64 = 1e-3;
 
+/// No α lies further than this from 0, in zones: the first zone, and a little beside it.
+const WIDEST: f64 = 0.52;
+
 /// How many modes an end needs.
 #[derive(Debug, Clone, Copy)]
 pub struct Reach {
@@ -150,23 +153,45 @@ impl End {
         Ok(Cell::with_narrowings(space, operator, narrowings.collect())?)
     }
 
-    /// The outgoing field of `mode`, which has the order `n`.
-    ///
+    /// The place of the order `n` among the channels of a port.
+    pub fn place(&self, n: i64) -> usize {
+        (self.highest as i64 + n) as usize
+    }
+
     /// Some mode must drop out as α crosses the zone. It does so at an anomaly, where w is not
     /// smooth anyway: anywhere else its small jump would spoil the rule's convergence.
+    fn drops(&self, mode: &Mode) -> bool {
+        mode.xi.re.abs() > self.highest as f64 * self.lattice.zone() + self.reach.branch
+    }
+
+    /// For the order `n`: a bound that its |ξ| stays well above, and the layers that it reaches.
+    fn range(&self, n: i64) -> (f64, usize) {
+        let (zone, fastest) = (self.lattice.zone(), self.reach.fastest.wavenumber());
+        let slowest = ((n.abs() as f64 - WIDEST) * zone).max(fastest);
+        let rate = ((slowest - fastest) * (slowest + fastest)).sqrt();
+        ((n.abs() - 1) as f64 * zone, self.stack.reached(rate))
+    }
+
+    /// The outgoing field of `mode`, which has the order `n`.
     pub fn channel(&self, mode: Mode, n: i64) -> Channel {
-        let zone = self.lattice.zone();
-        let reached =
-            self.stack.reached((n.abs() as f64 - 0.52) * zone, self.reach.fastest.wavenumber());
-        let channel = self.stack.outgoing(mode, (n.abs() - 1) as f64 * zone, reached);
-        let cutoff = self.highest as f64 * zone + self.reach.branch;
-        if mode.xi.re.abs() <= cutoff { channel } else { channel.closed() }
+        let (least, reached) = self.range(n);
+        let channel = self.stack.outgoing(mode, least, reached);
+        if self.drops(&mode) { channel.closed() } else { channel }
     }
 
     /// The outgoing fields of the modes −`highest` to `highest`.
     pub fn channels(&self, alpha: Alpha, highest: usize) -> Vec<Channel> {
         let orders = -(highest as i64)..=highest as i64;
         orders.map(|n| self.channel(self.lattice.mode(alpha, n), n)).collect()
+    }
+
+    /// The same, each times the exponential of its `log`, and known only behind the layers.
+    pub fn channels_behind(&self, alpha: Alpha, highest: usize) -> Vec<Channel> {
+        let channel = |n: i64| {
+            let (mode, (least, reached)) = (self.lattice.mode(alpha, n), self.range(n));
+            self.stack.behind_layers(mode, least, if self.drops(&mode) { 0 } else { reached })
+        };
+        (-(highest as i64)..=highest as i64).map(channel).collect()
     }
 
     /// −T, where T is the DtN matrix, from the modes' moments.

@@ -73,8 +73,7 @@ impl Flat {
     /// The layers' count, and their optical thickness in half wavelengths, which bounds that of the
     /// modes.
     pub fn size(&self) -> (usize, f64) {
-        let phases = self.down.layers.iter().map(|layer| layer.medium.index.re * layer.thickness);
-        (self.down.layers.len(), self.down.wavenumber * phases.sum::<f64>() / PI)
+        (self.down.layers.len(), self.down.winding() / PI)
     }
 
     /// The modes that lose nothing, by ascending κ. None lies beyond `fastest`.

@@ -8,7 +8,6 @@
 use crate::film::{Film, State, Transfer};
 use blochscat_dtn::{Dtn, Mode};
 use blochscat_fem::{Filling, Wall};
-
 use num_complex::Complex64;
 use std::sync::Arc;
 
@@ -28,6 +27,8 @@ pub struct Stack {
     /// The first layer of each kind, and each layer's kind.
     firsts: Vec<usize>,
     kinds: Vec<usize>,
+    /// The depth of each layer's far face.
+    depths: Vec<f64>,
     /// What lies behind them, and its region.
     pub behind: Filling,
     pub last_region: usize,
@@ -50,6 +51,15 @@ pub struct Channel {
 }
 
 impl Channel {
+    /// One that ends on the cell's edge, with N/D = `symbol`.
+    pub fn with_symbol(mode: Mode, symbol: Complex64) -> Self {
+        Self::bare(mode, [Complex64::ONE, symbol])
+    }
+
+    fn bare(mode: Mode, edge: State) -> Self {
+        Self { mode, edge, faces: Vec::new(), exit: edge[0], log: Complex64::ZERO }
+    }
+
     /// D, which is u on the cell's edge.
     pub fn trace(&self) -> Complex64 {
         self.edge[0]
@@ -93,8 +103,12 @@ impl Stack {
         behind: (Filling, usize),
         dtn: Arc<dyn Dtn>,
     ) -> Self {
+        let depths = Vec::from_iter(layers.iter().scan(0.0, |depth, layer| {
+            *depth += layer.thickness;
+            Some(*depth)
+        }));
         // A thickness is the difference of two heights, and has their rounding.
-        let rounding = 4.0 * f64::EPSILON * layers.iter().map(|layer| layer.thickness).sum::<f64>();
+        let rounding = 4.0 * f64::EPSILON * depths.last().unwrap_or(&0.0);
         let (mut firsts, mut kinds) = (Vec::<usize>::new(), Vec::<usize>::new());
         for (index, layer) in layers.iter().enumerate() {
             let is_like = |&kind: &usize| {
@@ -106,7 +120,8 @@ impl Stack {
             kinds.push(known.unwrap_or(firsts.len()));
             firsts.extend(known.is_none().then_some(index));
         }
-        Self { wavenumber, layers, firsts, kinds, behind: behind.0, last_region: behind.1, dtn }
+        let (behind, last_region) = behind;
+        Self { wavenumber, layers, firsts, kinds, depths, behind, last_region, dtn }
     }
 
     /// Whether the cell's edge borders directly on a half-space.
@@ -115,7 +130,26 @@ impl Stack {
     }
 
     pub fn thickness(&self) -> f64 {
-        self.layers.iter().map(|layer| layer.thickness).sum()
+        self.depths.last().copied().unwrap_or(0.0)
+    }
+
+    /// The radians by which a wave turns on its way straight through the layers.
+    pub fn winding(&self) -> f64 {
+        let paths = self.layers.iter().map(|layer| layer.medium.index.re * layer.thickness);
+        self.wavenumber * paths.sum::<f64>()
+    }
+
+    /// Whether all its layers end before `depth`, with a half-space there.
+    pub fn lies_before(&self, depth: f64) -> bool {
+        self.behind.medium().is_some() && self.layer_at(depth).is_none()
+    }
+
+    /// The layer that holds `depth`. A point on a wall may lie in it by rounding.
+    fn layer_at(&self, depth: f64) -> Option<usize> {
+        let slack = if self.behind.wall().is_some() { self.layers.last()?.thickness } else { 0.0 };
+        let index = self.depths.partition_point(|&far| far < depth);
+        (depth <= self.thickness() + 1e-6 * slack)
+            .then_some(index.min(self.layers.len().checked_sub(1)?))
     }
 
     /// a behind the layers; 1 for a wall.
@@ -189,36 +223,41 @@ impl Stack {
         states
     }
 
-    /// The layers that a mode with |ξ| above `least` reaches, if no wave is faster than `fastest`.
-    pub fn reached(&self, least: f64, fastest: f64) -> usize {
-        let (decay, mut depth) = ((least * least - fastest * fastest).max(0.0).sqrt(), 0.0);
-        let is_felt = |layer: &&Film| {
-            let before = depth;
-            depth += layer.thickness;
-            least < 0.0 || decay * before < DEAD
+    /// The layers that a mode reaches, if it falls at least at this `rate`.
+    pub(crate) fn reached(&self, rate: f64) -> usize {
+        (1 + self.depths.partition_point(|depth| rate * depth < DEAD)).min(self.layers.len())
+    }
+
+    /// Σ iβh over those of the layers that a mode has `reached` whose branch point it never comes near,
+    /// since its |ξ| stays above `least`. That is analytic in α, and taking it out leaves a determinant
+    /// that is far easier to interpolate.
+    fn growth(&self, xi: Complex64, least: f64, reached: usize) -> Complex64 {
+        let is_far = |layer: &Film| {
+            let k = self.wavenumber * layer.medium.index;
+            k.re < least || k.im > k.re
         };
-        self.layers.iter().take_while(is_felt).count()
+        let firsts = self.firsts.iter().map(|&first| &self.layers[first]);
+        if !firsts.clone().any(is_far) {
+            return Complex64::ZERO;
+        }
+        let mut thicknesses = vec![0.0; self.firsts.len()];
+        let layers = self.kinds.iter().zip(&self.layers).take(reached);
+        layers.for_each(|(&kind, layer)| thicknesses[kind] += layer.thickness);
+        let far = firsts.zip(thicknesses).filter(|&(layer, sum)| sum > 0.0 && is_far(layer));
+        far.map(|(layer, sum)| I * layer.beta(self.wavenumber, xi) * sum).sum()
     }
 
     /// The field with nothing coming in. Over the zone, the mode's |ξ| stays above `least`. It dies
     /// out within the layers that it has `reached`, if those are not all.
-    pub fn outgoing(&self, mode: Mode, least: f64, reached: usize) -> Channel {
+    pub(crate) fn outgoing(&self, mode: Mode, least: f64, reached: usize) -> Channel {
         let last = self.last_state(&mode);
         if self.layers.is_empty() {
-            let (exit, log) = (last[0], Complex64::ZERO);
-            return Channel { mode, edge: last, faces: Vec::new(), exit, log };
+            return Channel::bare(mode, last);
         }
         let start =
             if reached < self.layers.len() { [Complex64::ZERO, Complex64::ONE] } else { last };
-        // Where the mode never comes near a layer's own branch point, β is analytic too. Taking its
-        // growth out leaves a determinant that is far easier to interpolate.
-        let (mut states, mut growth) = (Vec::with_capacity(reached + 1), Complex64::ZERO);
-        states.push((start, 0.0));
-        let (edge, log) = self.carry(mode.xi, start, (reached, false), |state, phase| {
-            let k = self.wavenumber * self.layers[reached - states.len()].medium.index;
-            growth += if k.re < least || k.im > k.re { I * phase } else { Complex64::ZERO };
-            states.push(state);
-        });
+        let states = self.sweep(mode.xi, start, (reached, false));
+        let (edge, log) = states[reached];
         let (mut faces, mut scale) = (Vec::with_capacity(self.layers.len()), (log, 1.0));
         for &(state, size) in states.iter().rev().skip(1) {
             if size != scale.0 {
@@ -227,7 +266,18 @@ impl Stack {
             faces.push(state.map(|v| v * scale.1));
         }
         faces.resize(self.layers.len(), [Complex64::ZERO; 2]);
-        Channel { mode, edge, exit: faces[faces.len() - 1][0], faces, log: log + growth }
+        let (exit, log) = (faces[faces.len() - 1][0], log + self.growth(mode.xi, least, reached));
+        Channel { mode, edge, exit, faces, log }
+    }
+
+    /// The same times the exponential of its `log`, but only behind the layers, which takes no sweep.
+    pub(crate) fn behind_layers(&self, mode: Mode, least: f64, reached: usize) -> Channel {
+        let channel = Channel::bare(mode, self.last_state(&mode));
+        if reached < self.layers.len() {
+            return channel.scaled(Complex64::ZERO);
+        }
+        let growth = self.growth(mode.xi, least, reached);
+        if growth == Complex64::ZERO { channel } else { channel.scaled(growth.exp()) }
     }
 
     /// A field that a unit flux on the last face drives: there, a ∂u/∂z − iaβu = 1.
@@ -265,20 +315,16 @@ impl Stack {
 
     /// The state at `depth` beyond the cell's edge, and a there. Behind the layers it is that of
     /// the outgoing wave alone.
-    pub fn at(&self, channel: &Channel, mut depth: f64) -> (State, Complex64) {
-        for (index, layer) in self.layers.iter().enumerate() {
-            let on_wall = index + 1 == self.layers.len() && self.behind.wall().is_some();
-            if depth <= layer.thickness * if on_wall { 1.0 + 1e-6 } else { 1.0 } {
-                let near =
-                    index.checked_sub(1).map_or(channel.edge, |before| channel.faces[before]);
-                let beta = layer.beta(self.wavenumber, channel.mode.xi);
-                let value = layer.at(beta, [near, channel.faces[index]], depth);
-                return (value, layer.medium.stiffness);
-            }
-            depth -= layer.thickness;
+    pub fn at(&self, channel: &Channel, depth: f64) -> (State, Complex64) {
+        if let Some(index) = self.layer_at(depth) {
+            let (layer, before) = (&self.layers[index], index.checked_sub(1));
+            let (near, start) =
+                before.map_or((channel.edge, 0.0), |i| (channel.faces[i], self.depths[i]));
+            let beta = layer.beta(self.wavenumber, channel.mode.xi);
+            let value = layer.at(beta, [near, channel.faces[index]], depth - start);
+            return (value, layer.medium.stiffness);
         }
-        let (beta, a) = (channel.mode.beta, self.stiffness());
-
+        let (beta, a, depth) = (channel.mode.beta, self.stiffness(), depth - self.thickness());
         if beta.im * depth > DEAD && self.radiates() || self.behind.wall().is_some() {
             return ([Complex64::ZERO; 2], a);
         }
@@ -324,16 +370,20 @@ impl Stack {
             .sum()
     }
 
-    /// The power that `channel` sends on behind the layers without dying out there, per unit length.
-    pub fn leak(&self, channel: &Channel) -> f64 {
-        let Mode { beta, .. } = channel.mode;
-        let escapes = self.behind.medium().is_some() && beta.im <= 0.0
-            || self.radiates() && channel.mode.propagates();
-        if escapes { (self.stiffness() * beta).re * channel.exit.norm_sqr() } else { 0.0 }
+    /// The power that a wave of unit amplitude in `mode` takes through the last face, per unit length.
+    pub fn carried(&self, mode: &Mode) -> f64 {
+        (self.stiffness() * mode.beta).re
     }
 
-    /// The power that a wave of unit amplitude in `mode` carries off to infinity, per unit length.
+    /// That power, if it goes on to infinity.
     pub fn carried_off(&self, mode: &Mode) -> f64 {
-        if self.radiates() && mode.propagates() { self.stiffness().re * mode.beta.re } else { 0.0 }
+        if self.radiates() && mode.propagates() { self.carried(mode) } else { 0.0 }
+    }
+
+    /// The power that `channel` sends on behind the layers without dying out there.
+    pub fn leak(&self, channel: &Channel) -> f64 {
+        let mode = &channel.mode;
+        let grows = self.behind.medium().is_some() && mode.beta.im <= 0.0;
+        channel.exit.norm_sqr() * if grows { self.carried(mode) } else { self.carried_off(mode) }
     }
 }

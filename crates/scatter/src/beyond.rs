@@ -21,7 +21,9 @@ impl Fields<'_> {
     /// The modes of `end` that still matter at the nearest of `places`.
     fn rows(&self, end: usize, places: &[Point]) -> Result<Rows, Error> {
         let depth = places.iter().map(|place| place[1]).fold(f64::MAX, f64::min);
-        Ok(Rows::Outgoing { end, highest: self.grating.period.ends[end].highest_at(depth)? })
+        let beyond = &self.grating.period.ends[end];
+        let (highest, in_layers) = (beyond.highest_at(depth)?, !beyond.stack.lies_before(depth));
+        Ok(Rows::Outgoing { end, highest, in_layers })
     }
 
     /// Whether anything but the Bloch waves of a perfect grating goes out.

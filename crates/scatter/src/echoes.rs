@@ -53,11 +53,6 @@ struct Passage {
     leaving: Option<Mode>,
 }
 
-/// Re aβ, which a wave of unit amplitude carries into a medium.
-fn carried(end: &End, mode: &Mode) -> f64 {
-    (end.stack.stiffness() * mode.beta).re
-}
-
 impl Passage {
     fn new(end: &End, back: &Back, wave: &BlochWave, index: usize) -> Option<Self> {
         let mode = Some(wave.channels[1][index].mode).filter(Mode::propagates)?;
@@ -100,7 +95,7 @@ impl Fields<'_> {
         // For a wave that comes in with unit power: the shares that go down, go up, and are lost.
         let shares = |wave: &BlochWave, power: f64| {
             let sent = |end: &End, channel: &Channel| {
-                channel.exit.norm_sqr() * carried(end, &channel.mode)
+                channel.exit.norm_sqr() * end.stack.carried(&channel.mode)
             };
             let down =
                 passages.iter().map(|passage| sent(bottom, &wave.channels[1][passage.index]));
@@ -114,7 +109,7 @@ impl Fields<'_> {
             let drive = -2.0 * Complex64::I * bottom.stack.stiffness() * mode.beta;
             let mut wave = system.driven(1, index).scaled(drive);
             wave.channels[1][index].exit -= 1.0;
-            shares(&wave, carried(bottom, &mode))
+            shares(&wave, bottom.stack.carried(&mode))
         };
         let (count, size) =
             (passages.len(), passages.len() + rising.len() + period.cell.fillings().len());
@@ -123,7 +118,7 @@ impl Fields<'_> {
 
         let is_lit = |passage: &Passage| plane.lit == (1, passage.index);
         let mut total = Matrix::column(match plane.lit.0 {
-            0 => shares(wave, carried(top, &plane.incoming())),
+            0 => shares(wave, top.stack.carried(&plane.incoming())),
             _ => vec![0.0; size],
         });
         let round = |m: usize| passages[m].kept.powi(2) * passages[m].reflected;

@@ -5,13 +5,12 @@
 //! by |Im κ| = P/|λ_α|.
 
 use crate::bordered::{BlochWave, Bordered};
-
 use crate::orders::matched;
 use crate::zone::pole_near;
 use blochscat_coupled::internal::Period;
 use blochscat_dtn::Alpha;
 use blochscat_fem::{Filling, Medium, Wall};
-
+use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -147,6 +146,23 @@ impl SurfaceWave {
             unfolded,
             fates: [fate, other],
             shapes,
+        }
+    }
+
+    /// A leaky mode at `alpha` that is only listed. All its attenuation counts as `leak`.
+    pub(crate) fn without_field(alpha: Alpha) -> Self {
+        let none = |alpha| BlochWave { alpha, owned: Matrix::zeros(0, 1), channels: Vec::new() };
+        Self {
+            wavenumber: alpha.value().re,
+            group_velocity: f64::NAN,
+            decay: f64::NAN,
+            leak: alpha.offset.im.abs(),
+            loss: 0.0,
+            forwards: alpha.offset.im > 0.0,
+            fades: true,
+            unfolded: f64::NAN,
+            fates: Default::default(),
+            shapes: [alpha, -alpha].map(none),
         }
     }
 

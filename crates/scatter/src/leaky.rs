@@ -2,12 +2,12 @@
 //! up and down from the light lines.
 //!
 //! Flat layers give them in closed form. Elsewhere the rule in α has them roughly, as the poles of
-//! its interpolant. The secant method then finds them on this discretisation.
+//! its interpolant. The secant method then finds them on this discretisation, unless they are only
+//! listed and the interpolant places them well enough for that.
 
 use crate::bordered::Bordered;
 use crate::zone::pole_near;
 use crate::{Grating, SurfaceWave};
-
 use blochscat_coupled::internal::{FlatMode, Period};
 use blochscat_dtn::Alpha;
 use num_complex::Complex64;
@@ -23,6 +23,9 @@ const REACH: f64 = 0.1;
 const SINGULAR: f64 = 1e4;
 /// If leak and loss account for less than this share of Im κ, the wave is only barred by a band gap.
 const LOST: f64 = 0.1;
+/// A pole is placed well enough for the list if its doubt is below this share of the tolerance, in
+/// zones, and of its Im κ.
+const PLACED: f64 = 1e-2;
 
 /// Where the leaky modes are looked for.
 pub enum Leaky<'a> {
@@ -30,6 +33,8 @@ pub enum Leaky<'a> {
     At(&'a [FlatMode]),
     /// Among the poles of the zone, up to this attenuation.
     Within(f64),
+    /// The same, if no source needs their fields.
+    ListedWithin(f64),
     /// At those of a grating that differs very little.
     Like(&'a Grating),
 }
@@ -41,13 +46,8 @@ impl Grating {
     pub fn with_leaky_modes(mut self, leaky: Leaky) -> Self {
         let mut found = match leaky {
             Leaky::At(modes) => modes.par_iter().filter_map(|mode| self.of_flat(mode)).collect(),
-            Leaky::Within(most) => {
-                let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
-                let poles = panels.flat_map(|panel| {
-                    panel.poles_within().map(|offset| Alpha { anchor: panel.branch(), offset })
-                });
-                self.near(poles.collect(), most)
-            }
+            Leaky::Within(most) => self.near(self.poles_within().map(|p| p.0).collect(), most),
+            Leaky::ListedWithin(most) => self.listed(most),
             Leaky::Like(other) => {
                 let leaky = other.waves.iter().filter(|wave| wave.fades);
                 self.near(leaky.map(|wave| wave.shapes[0].alpha).collect(), f64::INFINITY)
@@ -56,6 +56,47 @@ impl Grating {
         found.sort_by(|a: &SurfaceWave, b| a.attenuation().total_cmp(&b.attenuation()));
         self.waves.extend(found);
         self
+    }
+
+    /// The poles of the interpolant, each with its doubt.
+    fn poles_within(&self) -> impl Iterator<Item = (Alpha, f64)> {
+        let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
+        panels.flat_map(|panel| {
+            let pole = |offset| (Alpha { anchor: panel.branch(), offset }, panel.doubt(offset));
+            panel.poles_within().map(pole)
+        })
+    }
+
+    /// The modes up to the attenuation `most`, without fields where those decide nothing.
+    fn listed(&self, most: f64) -> Vec<SurfaceWave> {
+        let (zone, all) = (self.period.lattice().zone(), self.poles());
+        let is_plain = |(alpha, doubt): &(Alpha, f64)| {
+            let (pole, rate) = (alpha.value(), alpha.offset.im.abs());
+            // A wave that a band gap bars has a twin across the axis.
+            let mut images = all.iter().flat_map(|&other| [other, -other, zone - other]);
+            (FAINT * zone..most).contains(&rate)
+                && *doubt < PLACED * rate.min(self.tolerance * zone)
+                && !images.any(|other| (other - pole.conj()).norm() < rate)
+        };
+        let (plain, others): (Vec<_>, Vec<_>) = self.poles_within().partition(is_plain);
+        let mut waves = self.near(others.into_iter().map(|pole| pole.0).collect(), most);
+        // The search from a false pole may have ended on a true one.
+        waves.retain(|wave| {
+            let found = wave.shapes[0].alpha;
+            plain.iter().all(|(alpha, _)| !self.is_same(*alpha, found))
+        });
+        waves.extend(plain.into_iter().map(|(alpha, _)| SurfaceWave::without_field(alpha)));
+        waves
+    }
+
+    /// A pole at the zone's centre or edge may be found as its own mirror image.
+    fn is_same(&self, a: Alpha, b: Alpha) -> bool {
+        (self.folded(a) - self.folded(b)).norm() <= SAME * self.period.lattice().zone()
+    }
+
+    /// Re κ and |Im κ| in half the zone.
+    fn folded(&self, alpha: Alpha) -> Complex64 {
+        Complex64::new(self.period.lattice().reduce(alpha.value().re).abs(), alpha.offset.im.abs())
     }
 
     fn is_guided_at(&self, alpha: Complex64) -> bool {
@@ -91,22 +132,17 @@ impl Grating {
             .into_par_iter()
             .filter_map(|start| pole_near(period, start, REACH * zone))
             .collect();
-        // A pole at the zone's centre or edge may be found as its own mirror image.
-        let folded = |alpha: &Alpha| {
-            Complex64::new(period.lattice().reduce(alpha.value().re).abs(), alpha.offset.im.abs())
-        };
         let mut poles: Vec<Alpha> = Vec::new();
         for alpha in found
             .into_iter()
             .filter(|alpha| alpha.offset.im.abs() < most && !self.is_guided_at(alpha.value()))
         {
-            let is_new =
-                poles.iter().all(|other| (folded(other) - folded(&alpha)).norm() > SAME * zone);
+            let is_new = poles.iter().all(|&other| !self.is_same(other, alpha));
             poles.extend(is_new.then_some(alpha));
         }
         let wave = |alpha: Alpha| {
             let (wave, rate) = (fading(period, alpha, None), alpha.offset.im);
-            let wave = SurfaceWave { wavenumber: folded(&alpha).re, ..wave };
+            let wave = SurfaceWave { wavenumber: self.folded(alpha).re, ..wave };
             match rate.abs() < FAINT * zone {
                 true => (wave.attenuation() > 0.0).then_some(wave),
                 false => {

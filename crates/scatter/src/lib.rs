@@ -52,7 +52,7 @@ pub mod internal {
     pub use crate::echoes::{Back, Echoed};
     pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
     pub use crate::{guided::LEAKLESS, leaky::Leaky};
-    pub use crate::{resonance::SharedDetunings, zone::RuleLimit};
+    pub use crate::{resonance::SharedDetunings, zone::RuleLimit, zone::THICK_STACK};
 }
 
 use num_complex::Complex64;

@@ -124,40 +124,37 @@ impl Fields<'_> {
             let open = (end.lattice.wavenumber() / end.lattice.zone() + 0.5) as usize;
             let highest = if lossy { end.highest } else { open.min(end.highest) };
             let counts = |alpha| lossy || end.lattice.mode(alpha, 0).propagates();
-            let sums =
-                integral.sum_where(counts, Rows::Outgoing { end: index, highest }, |batch| {
-                    let mut sums = Matrix::zeros(2, sources.len());
-                    for (f, node) in
-                        batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole)
-                    {
-                        for (n, channel) in node.channels.iter().enumerate() {
-                            let squares =
-                                if lossy { end.stack.squares(channel) } else { Vec::new() };
-                            let losses = squares
-                                .iter()
-                                .filter(|part| Some(part.1) != own)
-                                .map(|(_, filling, squares)| filling.loss(k, *squares));
-                            let loss: f64 = losses.sum();
-                            let carried = end.stack.carried_off(&channel.mode);
-                            for (j, &source) in sources.iter().enumerate() {
-                                let amplitude = batch.values[(j * node.channels.len() + n, f)];
-                                let shining = self
-                                    .lighting()
-                                    .spectrum(source)
-                                    .filter(|&(lit, _)| lit == index && carried > 0.0);
-                                let direct = shining.map_or(Complex64::ZERO, |(_, wave)| {
-                                    wave.rising(&channel.mode, end.origin)
-                                        / (period.length() * channel.mode.beta.re)
-                                });
-                                sums[(0, j)] += node.weight
-                                    * carried
-                                    * (amplitude * channel.exit + direct).norm_sqr();
-                                sums[(1, j)] += node.weight * loss * amplitude.norm_sqr();
-                            }
+            let rows = Rows::Outgoing { end: index, highest, in_layers: lossy };
+            let sums = integral.sum_where(counts, rows, |batch| {
+                let mut sums = Matrix::zeros(2, sources.len());
+                for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
+                    for (n, channel) in node.channels.iter().enumerate() {
+                        let squares = if lossy { end.stack.squares(channel) } else { Vec::new() };
+                        let losses = squares
+                            .iter()
+                            .filter(|part| Some(part.1) != own)
+                            .map(|(_, filling, squares)| filling.loss(k, *squares));
+                        let loss: f64 = losses.sum();
+                        let carried = end.stack.carried_off(&channel.mode);
+                        for (j, &source) in sources.iter().enumerate() {
+                            let amplitude = batch.values[(j * node.channels.len() + n, f)];
+                            let shining = self
+                                .lighting()
+                                .spectrum(source)
+                                .filter(|&(lit, _)| lit == index && carried > 0.0);
+                            let direct = shining.map_or(Complex64::ZERO, |(_, wave)| {
+                                wave.rising(&channel.mode, end.origin)
+                                    / (period.length() * channel.mode.beta.re)
+                            });
+                            sums[(0, j)] += node.weight
+                                * carried
+                                * (amplitude * channel.exit + direct).norm_sqr();
+                            sums[(1, j)] += node.weight * loss * amplitude.norm_sqr();
                         }
                     }
-                    sums
-                });
+                }
+                sums
+            });
             for (power, sums) in powers.iter_mut().zip(sums.data().chunks(2)) {
                 power[index] += period.length() * sums[0].re;
                 power[2] += period.length() * sums[1].re;

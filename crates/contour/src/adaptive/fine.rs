@@ -10,6 +10,11 @@ use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
+/// The digits beyond the tolerance to which a stretch resolves the poles near it.
+const SPARE_DIGITS: f64 = 6.0;
+/// With no pole near it, a stretch still counts as having one on this ellipse.
+const CLEAR: f64 = 8.0;
+
 /// A part of a panel on which one Gauss rule suffices.
 #[derive(Debug, Clone, Copy)]
 pub struct Stretch {
@@ -17,6 +22,8 @@ pub struct Stretch {
     to: f64,
     /// The real pole at its centre.
     root: Option<usize>,
+    /// Its nodes. They are even, so that none falls on that pole.
+    count: usize,
 }
 
 /// A node of a [`Fine`] rule.
@@ -42,7 +49,7 @@ pub struct Fine {
 }
 
 impl Panel {
-    /// Even, so that no node falls on a pole at the centre.
+    /// The most nodes on a stretch.
     fn fine_count(&self) -> usize {
         (self.weights.len() + 2).next_multiple_of(2)
     }
@@ -61,8 +68,22 @@ impl Panel {
             breaks.iter().map(|offset| (offset / span.length).sqrt()).collect();
         cuts.retain(|&s| span.from < s && s < span.to);
         cuts.extend([span.from, span.to]);
+        cuts.sort_by(f64::total_cmp);
         let mut singular: Vec<Complex64> = self.roots.iter().map(|root| root.s).collect();
         singular.extend((span.neighbour != Complex64::ZERO).then_some(span.neighbour));
+        // Around a narrow pole the stretches are so short that little else varies on them.
+        let (smooth, most) = (cuts.clone(), self.fine_count() as f64);
+        let digits = (SPARE_DIGITS - self.settings.tolerance.log10()).min(17.0);
+        let stretch = |from: f64, to: f64, root: Option<usize>| {
+            let (middle, half) = ((from + to) / 2.0, (to - from) / 2.0);
+            let others = singular.iter().enumerate().filter(|(index, _)| Some(*index) != root);
+            let nearest = others.map(|(_, s)| ellipse((s - middle) / half)).fold(CLEAR, f64::min);
+            let touched = smooth.windows(2).filter(|ends| ends[0] < to && from < ends[1]);
+            let room = touched.map(|ends| ends[1] - ends[0]).fold(f64::INFINITY, f64::min);
+            let share = turns(from, to).max(2.0 * (to - from) / room);
+            let count = (digits / (2.0 * nearest.log10()) + share * most).ceil().min(most);
+            Stretch { from, to, root, count: (count as usize).next_multiple_of(2) }
+        };
 
         let mut done = Vec::new();
         for (index, root) in self.roots.iter().enumerate().filter(|(_, root)| root.side.is_some()) {
@@ -77,7 +98,7 @@ impl Panel {
             let (from, to) = (centre - radius, centre + radius);
             cuts.retain(|&s| s <= from || s >= to);
             cuts.extend([from, to]);
-            done.push(Stretch { from, to, root: Some(index) });
+            done.push(stretch(from, to, Some(index)));
         }
         cuts.sort_by(f64::total_cmp);
         let mut open: Vec<(f64, f64)> = cuts.windows(2).map(|pair| (pair[0], pair[1])).collect();
@@ -93,7 +114,7 @@ impl Panel {
                 let cut = |i: f64| if i == parts { to } else { from + (to - from) * i / parts };
                 open.extend((0..parts as usize).map(|i| (cut(i as f64), cut(i as f64 + 1.0))));
             } else {
-                done.push(Stretch { from, to, root: None });
+                done.push(stretch(from, to, None));
             }
         }
         done
@@ -101,7 +122,7 @@ impl Panel {
 
     /// The nodes and weights on some of this panel's stretches.
     pub fn fine(&self, stretches: &[Stretch]) -> Fine {
-        let (span, rule, coarse) = (self.span, gauss(self.fine_count()), gauss(self.weights.len()));
+        let (span, coarse) = (self.span, gauss(self.weights.len()));
         let jacobian = span.length.abs() / self.settings.half_zone;
         let (mut nodes, mut mix) = (Vec::new(), Vec::new());
         let mut push = |s: Complex64, weight: Complex64, is_pole: bool| {
@@ -132,6 +153,7 @@ impl Panel {
         for stretch in stretches {
             let (middle, half) =
                 ((stretch.from + stretch.to) / 2.0, (stretch.to - stretch.from) / 2.0);
+            let rule = gauss(stretch.count);
             rule.iter()
                 .for_each(|(t, w)| push((middle + half * t).into(), (half * w).into(), false));
             if let Some(root) = stretch.root.map(|index| self.roots[index]) {

@@ -11,6 +11,7 @@
 
 mod fine;
 mod level;
+mod nested;
 mod panel;
 mod roots;
 
@@ -101,14 +102,19 @@ impl HalfZone {
         settings: &Settings,
         others: &[Complex64],
         integrand: impl Fn(f64, f64) -> Sample + Sync,
+        rises: impl FnMut(f64, f64) -> bool,
+    ) -> Result<Self, Error> {
+        Self::refine(settings, first_spans(settings, others)?, integrand, rises)
+    }
+
+    fn refine(
+        settings: &Settings,
+        spans: Vec<Span>,
+        integrand: impl Fn(f64, f64) -> Sample + Sync,
         mut rises: impl FnMut(f64, f64) -> bool,
     ) -> Result<Self, Error> {
-        let branches = [&[settings.branch.into()], others].concat();
         if !(6..=40).contains(&settings.nodes) {
             return Err(Error::BadCount(settings.nodes));
-        }
-        if !branches.iter().all(|branch| (0.0..=settings.half_zone).contains(&branch.re)) {
-            return Err(Error::BadAnomalies);
         }
         let build = |spans: Vec<Span>| -> Result<Vec<Panel>, Error> {
             let one = |span: Span| {
@@ -120,7 +126,7 @@ impl HalfZone {
             let together = if settings.most_nodes < FEW_NODES { spans.len().max(1) } else { 1 };
             spans.into_par_iter().with_min_len(together).map(one).collect()
         };
-        let mut open = build(first_spans(settings, &branches))?;
+        let mut open = build(spans)?;
         let mut panels = Vec::new();
         let is_cut_short = loop {
             let (rough, smooth): (Vec<_>, Vec<_>) =
@@ -168,7 +174,11 @@ impl HalfZone {
 /// Each is graded towards its branch point until it resolves the nearest other one.
 ///
 /// The samples alone would not show a neighbour that is very close.
-fn first_spans(settings: &Settings, branches: &[Complex64]) -> Vec<Span> {
+fn first_spans(settings: &Settings, others: &[Complex64]) -> Result<Vec<Span>, Error> {
+    let branches = [&[settings.branch.into()], others].concat();
+    if !branches.iter().all(|branch| (0.0..=settings.half_zone).contains(&branch.re)) {
+        return Err(Error::BadAnomalies);
+    }
     let mut anchors: Vec<f64> = branches.iter().map(|branch| branch.re).collect();
     anchors.sort_by(f64::total_cmp);
     anchors.dedup();
@@ -199,5 +209,5 @@ fn first_spans(settings: &Settings, branches: &[Complex64]) -> Vec<Span> {
             spans.push(Span { branch, length, neighbour, from: 0.0, to });
         }
     }
-    spans
+    Ok(spans)
 }

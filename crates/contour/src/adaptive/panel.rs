@@ -263,6 +263,18 @@ impl Panel {
         self.roots.iter().map(|root| self.span.length * root.s * root.s)
     }
 
+    /// How far the tail of the determinant's series may have moved one of those.
+    #[doc(hidden)]
+    pub fn doubt(&self, pole: Complex64) -> f64 {
+        let (span, series) = (self.span, coefficients(&self.determinants));
+        let (s, count) = ((pole / span.length).sqrt(), series.len());
+        let t = (s - span.middle()) / span.half();
+        let tail = series[count - 1].norm().hypot(series[count - 2].norm());
+        let shift =
+            tail * roots::ellipse(t).powi(count as i32) / roots::evaluate(&series, t).1.norm();
+        shift * span.half() * (2.0 * span.length * s).norm()
+    }
+
     /// Those that lie over this panel itself, on the sheet that is sampled.
     #[doc(hidden)]
     pub fn poles_within(&self) -> impl Iterator<Item = Complex64> {

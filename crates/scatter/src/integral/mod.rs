@@ -1,0 +1,281 @@
+//! Integrals over the zone of the Bloch-transformed field, times an oscillation:
+//!
+//! ```text
+//! w(α) = Z(α)⁻¹ (Σⱼ e^{−iαΛj} fⱼ − 2ia Σₙ testₙ gₙ(α))
+//! ```
+//!
+//! fⱼ are the loads in cell j, and g is the spectrum that falls on an end. Both may oscillate in α,
+//! but Z⁻¹ does not. So Z⁻¹ is interpolated, and applied to them at as many fine nodes as they need.
+
+mod inputs;
+
+use crate::zone::Zone;
+use blochscat_contour::adaptive::{Panel, Stretch};
+use blochscat_coupled::internal::{Channel, Complexes, Loads, Period, Target};
+use blochscat_dtn::Alpha;
+use blochscat_incident::Descending;
+use blochscat_linalg::Matrix;
+use blochscat_mesh::Point;
+use inputs::{Inputs, Right};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use std::borrow::Cow;
+
+/// Stretches in one batch, and batches held at one time.
+const BATCH: usize = 3;
+const GROUP: usize = 8;
+
+/// Which part of w is wanted.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Rows {
+    /// The cell's owned unknowns.
+    Owned,
+    /// The amplitudes of an end's outgoing channels −`highest` to `highest`. Their fields
+    /// `in_layers` cost a sweep through the stack, and are otherwise left out.
+    Outgoing { end: usize, highest: usize, in_layers: bool },
+}
+
+pub(crate) struct Node {
+    pub alpha: Alpha,
+    pub weight: Complex64,
+    pub is_pole: bool,
+    /// For [`Rows::Outgoing`], the rows' channels.
+    pub channels: Vec<Channel>,
+}
+
+/// Some fine nodes. Column f of `values` holds the rows of the first source, then the second's, …
+pub(crate) struct Batch {
+    pub nodes: Vec<Node>,
+    pub values: Complexes,
+}
+
+impl Batch {
+    /// Its part of the integral times e^{iαΛc}, a column for each of the `targets`' cells c.
+    pub fn in_cells(&self, period: &Period, targets: &[Target]) -> Complexes {
+        let mut waves = Matrix::zeros(self.nodes.len(), targets.len());
+        for (f, &Node { alpha, weight, .. }) in self.nodes.iter().enumerate() {
+            let step = period.phase(alpha, 1);
+            for (t, &(cell, _)) in targets.iter().enumerate() {
+                // A product is far cheaper than an exponential, and 15 in a row lose a digit at most.
+                waves[(f, t)] = match t % 16 > 0 && targets[t - 1].0 == cell - 1 {
+                    true => waves[(f, t - 1)] * step,
+                    false => weight * period.phase(alpha, cell),
+                };
+            }
+        }
+        self.values.times(&waves)
+    }
+}
+
+pub(crate) struct Integral<'a> {
+    period: &'a Period,
+    zone: &'a Zone,
+    inputs: Inputs<'a>,
+    /// By panel.
+    stretches: Vec<Vec<Stretch>>,
+}
+
+impl<'a> Integral<'a> {
+    /// For `sources` with these `loads` and `spectra`, each with the end that it falls on. The field
+    /// is wanted at `places`, each an x and a depth beyond an end; or its square, if there are none.
+    pub fn new(
+        (period, zone): (&'a Period, &'a Zone),
+        spectra: &[Option<(usize, &'a dyn Descending)>],
+        loads: &'a Loads,
+        sources: &[usize],
+        places: &[Point],
+    ) -> Self {
+        let inputs = Inputs::new(period, spectra, loads, sources);
+        let travel = inputs.travel(places);
+        let integral = Self { period, zone, inputs, stretches: Vec::new() };
+        let stretches = zone.half.panels().iter().map(|panel| integral.divide(panel, travel));
+        Self { stretches: stretches.collect(), ..integral }
+    }
+
+    /// The stretches on which one Gauss rule follows waves that run so far.
+    fn divide(&self, panel: &Panel, [along, across]: [f64; 2]) -> Vec<Stretch> {
+        let (anchor, lattice) = (panel.branch(), self.period.lattice());
+        let change = |a: f64, b: f64| {
+            let of_end = self.period.ends.iter().map(|end| {
+                let (k, branch) = (end.lattice.wavenumber(), end.lattice.branch_point());
+                // |β| of the modes that graze at the branch point and at its mirror images.
+                let images = [branch, -branch, lattice.zone() - branch].map(|image| {
+                    let beta = |gap: f64| (gap * (2.0 * k + gap)).sqrt();
+                    (beta((anchor - image + a).abs()) - beta((anchor - image + b).abs())).abs()
+                });
+                images
+                    .into_iter()
+                    .fold(((k / lattice.zone()).sqrt() + 1.0) * (a - b).abs(), f64::max)
+            });
+            (along + lattice.period()) * (a - b).abs() + across * of_end.fold(0.0, f64::max)
+        };
+        let offsets =
+            Vec::from_iter(self.inputs.breaks().map(|xi| lattice.reduce(xi).abs() - anchor));
+        panel.stretches(change, &offsets)
+    }
+
+    /// The sum of `term` over all batches. The order of the sum does not depend on the threads.
+    pub fn sum(&self, rows: Rows, term: impl Fn(&Batch) -> Complexes + Sync) -> Complexes {
+        self.sum_where(|_| true, rows, term)
+    }
+
+    /// The same over the panels in whose middle α `counts`. No branch point lies inside a panel.
+    pub fn sum_where(
+        &self,
+        counts: impl Fn(Alpha) -> bool,
+        rows: Rows,
+        term: impl Fn(&Batch) -> Complexes + Sync,
+    ) -> Complexes {
+        let counts = |&index: &usize| {
+            let panel = &self.zone.half.panels()[index];
+            counts(alpha(panel, panel.offsets()[panel.values().cols() / 2].into(), false))
+        };
+        let add = |mut sum: Complexes, term: Complexes| {
+            sum += &term;
+            sum
+        };
+        let half = |&(cell, ref inside, mirrored): &(&Panel, Vec<usize>, bool)| {
+            let parts = self.parts(cell, mirrored, rows);
+            let of_panel = |&index: &usize| {
+                let (panel, responses) = (
+                    &self.zone.half.panels()[index],
+                    self.responses(index, mirrored, rows, &parts),
+                );
+                let term = |some| term(&self.batch(panel, mirrored, rows, &responses, some));
+                let groups = self.stretches[index].chunks(BATCH * GROUP);
+                groups
+                    .flat_map(|all| Vec::from_par_iter(all.par_chunks(BATCH).map(term)))
+                    .reduce(add)
+            };
+            inside.iter().filter_map(of_panel).reduce(add)
+        };
+        let mut halves = Vec::new();
+        for (cell, mut inside) in self.zone.cells() {
+            inside.retain(counts);
+            if !inside.is_empty() {
+                halves.extend([(cell, inside.clone(), false), (cell, inside, true)]);
+            }
+        }
+        let sums = halves
+            .chunks(GROUP)
+            .flat_map(|group| group.par_iter().filter_map(half).collect::<Vec<_>>());
+        sums.reduce(add).unwrap_or_else(|| Matrix::zeros(0, 0))
+    }
+
+    /// The weights of the fine nodes in 0 < α < π/Λ that are not poles, and their steps from `alpha`.
+    pub fn nodes_around(&self, alpha: Alpha) -> impl Iterator<Item = (f64, f64)> {
+        self.zone.half.panels().iter().zip(&self.stretches).flat_map(move |(panel, stretches)| {
+            let nodes = stretches.chunks(BATCH).flat_map(|some| panel.fine(some).nodes);
+            nodes.filter(|node| !node.is_pole).map(move |node| {
+                (node.weight.re, (panel.branch() - alpha.anchor) + (node.offset - alpha.offset).re)
+            })
+        })
+    }
+
+    fn height(&self, rows: Rows) -> usize {
+        if let Rows::Outgoing { highest, .. } = rows { 2 * highest + 1 } else { self.period.size }
+    }
+
+    /// The inverse that is sampled on a panel of the `cell`, between the rows and all inputs; and the
+    /// same of any border. They are flattened, with a column for each node.
+    fn parts(&self, cell: &Panel, mirrored: bool, rows: Rows) -> Complexes {
+        let (period, nodes, mut data) = (self.period, cell.values().cols(), Vec::new());
+        let every = Vec::from_iter(0..period.size);
+        for node in (0..nodes).map(|index| (cell, index, mirrored)) {
+            let read = |on: &dyn Fn(&[usize]) -> Complexes| match rows {
+                Rows::Owned => on(&every),
+                Rows::Outgoing { end, highest, .. } => {
+                    Zone::trial(period, node, end, highest).transpose_times(&on(&period.rows[end]))
+                }
+            };
+            let read_all = |fields: &Complexes| {
+                read(&|rows| fields.select(rows, &Vec::from_iter(0..fields.cols())))
+            };
+            let right = self.inputs.right(node);
+            match &right {
+                Right::Whole(loads) => data.extend(read_all(&self.zone.solve(node, loads)).data()),
+                Right::Tests(_) => {
+                    data.extend(right.after(&read(&|rows| self.zone.inverse(node, rows))));
+                }
+            }
+            if let Some([driven, reading]) = self.zone.sides(node) {
+                data.extend(read_all(&driven).data());
+                data.extend(right.after(&reading.transpose()));
+            }
+        }
+        Matrix::from_vec(data.len() / nodes, nodes, data)
+    }
+
+    /// The matrix from all inputs to the rows, from its `parts`: flattened, with a column for each node
+    /// of the panel with this `index`.
+    fn responses<'p>(
+        &self,
+        index: usize,
+        mirrored: bool,
+        rows: Rows,
+        parts: &'p Complexes,
+    ) -> Cow<'p, Complexes> {
+        let (panel, height) = (&self.zone.half.panels()[index], self.height(rows));
+        let mut responses =
+            self.zone.completed((index, mirrored), parts, [height, self.inputs.count]);
+        // A trace over its D is an amplitude with no poles but those of the determinant.
+        if let Rows::Outgoing { end, highest, .. } = rows
+            && !self.period.ends[end].stack.is_bare()
+        {
+            for (node, offset) in panel.offsets().into_iter().enumerate() {
+                let alpha = alpha(panel, offset.into(), mirrored);
+                let channels = self.period.ends[end].channels(alpha, highest);
+                let factors = Vec::from_iter(channels.iter().map(|c| (-c.log).exp() / c.trace()));
+                let values = responses.to_mut().col_mut(node).iter_mut();
+                values.zip(factors.iter().cycle()).for_each(|(value, factor)| *value *= factor);
+            }
+        }
+        responses
+    }
+
+    fn batch(
+        &self,
+        panel: &Panel,
+        mirrored: bool,
+        rows: Rows,
+        responses: &Complexes,
+        stretches: &[Stretch],
+    ) -> Batch {
+        let (fine, height, width) = (panel.fine(stretches), self.height(rows), self.inputs.width);
+        let responses = responses.times(&fine.mix);
+        let (mut nodes, mut values) =
+            (Vec::new(), Vec::with_capacity(height * width * fine.nodes.len()));
+        for (f, node) in fine.nodes.iter().enumerate() {
+            let alpha = alpha(panel, node.offset, mirrored);
+            let inputs = self.inputs.at(alpha);
+            let mut field =
+                Matrix::from_vec(height, inputs.rows(), responses.col(f).to_vec()).times(&inputs);
+            let mut channels = Vec::new();
+            if let Rows::Outgoing { end: index, highest, in_layers } = rows {
+                let end = &self.period.ends[index];
+                channels = match in_layers {
+                    true => end.channels(alpha, highest),
+                    false => end.channels_behind(alpha, highest),
+                };
+                for (n, channel) in
+                    channels.iter().enumerate().filter(|c| c.1.log != Complex64::ZERO)
+                {
+                    let factor = channel.log.exp();
+                    (0..width).for_each(|j| field[(n, j)] *= factor);
+                }
+                // The incident wave is part of the trace, but has no pole.
+                if !node.is_pole {
+                    self.inputs.remove_incident(index, &channels, &inputs, &mut field);
+                }
+            }
+            values.extend_from_slice(field.data());
+            nodes.push(Node { alpha, weight: node.weight, is_pole: node.is_pole, channels });
+        }
+        Batch { values: Matrix::from_vec(height * width, nodes.len(), values), nodes }
+    }
+}
+
+fn alpha(panel: &Panel, offset: Complex64, mirrored: bool) -> Alpha {
+    let alpha = Alpha { anchor: panel.branch(), offset };
+    if mirrored { -alpha } else { alpha }
+}
