@@ -139,3 +139,48 @@ fn a_thousand_flat_layers_list_their_guided_modes() {
     assert!((300..=500).contains(&solution.guided_modes.len()) && solution.size.unknowns < 2000);
     assert!(solution.leaky_modes.is_empty() && solution.warnings[0].contains("modes = true"));
 }
+
+/// Eight pairs of quarter waves on `scene`, with this `loss`. They are 2.2 thick.
+fn mirror(scene: Scene, loss: f64) -> Scene {
+    let pair = [(0.11, Complex64::new(2.3, loss)), (0.165, 1.46.into())];
+    scene.repeat_layers(8, pair.map(|(h, index)| Layer::conformal(h, Material::index(index))))
+}
+
+#[test]
+fn a_thick_stack_that_is_put_in_afterwards_is_reciprocal_to_one_that_is_meshed() {
+    let tooth = |y: f64| Shape::rectangle([0.0, 0.3], [y, y + 0.08]);
+    // The teeth and the particle lie on the mirror, or under it.
+    for (polarisation, loss, [near, far], y) in [
+        (Polarisation::E, 0.0, [2.9, -0.3], 2.2),
+        (Polarisation::H, 1e-3, [2.9, 1.03], 2.2),
+        (Polarisation::E, 0.0, [-0.7, 2.6], -0.3),
+    ] {
+        let particle = Defect::shape(Shape::circle([0.5, y + 0.12], 0.1), Material::index(2.0));
+        let scene = mirror(on(Material::index(1.5), polarisation), loss)
+            .period(0.8)
+            .inclusion(Inclusion::new(tooth(y), Material::index(1.8)))
+            .defect(particle)
+            .tolerance(1e-5);
+        let places = [[-0.4, near], [1.9, far]];
+        // A source beyond the layers brings them into the mesh.
+        let [outside, meshed] = [0, 1]
+            .map(|i| solve(scene.clone().source(Source::point(places[i])).probes([places[1 - i]])));
+        assert!(2 * outside.size.unknowns < meshed.size.unknowns || far == 1.03);
+        let weight = if polarisation == Polarisation::E { 1.0 } else { 1.46 * 1.46 };
+        let [there, back] = [&outside, &meshed].map(|found| found.results[0].probes[0].total);
+        assert!((there / back / weight - 1.0).norm() < 1e-6, "{there} {back}");
+    }
+}
+
+#[test]
+fn the_modes_that_are_only_listed_are_those_that_a_source_feeds() {
+    let tooth = Inclusion::new(Shape::rectangle([0.0, 0.3], [2.2, 2.28]), Material::index(1.8));
+    let scene = mirror(on(Material::index(1.5), Polarisation::E), 0.0).period(0.8).inclusion(tooth);
+    let [listed, fed] = [Source::plane(10.0), Source::point([0.0, 2.9])]
+        .map(|source| solve(scene.clone().source(source).modes(true).tolerance(1e-7)).leaky_modes);
+    let narrow = Vec::from_iter(fed.iter().filter(|mode| mode.attenuation < 1e-2));
+    assert!(narrow.len() >= 5);
+    for (a, b) in narrow.into_iter().zip(listed) {
+        assert!((a.wavenumber - b.wavenumber).hypot(a.attenuation - b.attenuation) < 1e-8);
+    }
+}

@@ -125,11 +125,7 @@ pub(crate) fn extrapolate(
         change = largest([change, if is_relative { gap / size } else { gap }]);
         index += 1;
     });
-    for mode in &mut solution.guided_modes {
-        let folded = mode.wavenumber - model.scale * (mode.wavenumber / model.scale).round();
-        (mode.wavenumber, mode.group_velocity) =
-            (folded.abs(), mode.group_velocity * folded.signum());
-    }
+    model.relist(&mut solution);
     solution.error_estimate = change + noise;
     let why = "two bands cross at this wavenumber; give the true period, or move the wavenumber";
     let names = scene.parameters.iter().map(|parameter| parameter.name());

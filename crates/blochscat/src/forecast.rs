@@ -2,11 +2,12 @@
 
 use crate::derivative::COLUMNS;
 use crate::level::Level;
-use crate::model::{Model, SAMPLES};
+use crate::model::{FACTORS, Model, SAMPLES};
 use crate::{Error, Part, Size, picture};
 use blochscat_fem::Filling;
 use blochscat_mesh::Mesh;
 use blochscat_mesh::graded::{Meshes, Resolution};
+use blochscat_scatter::internal::THICK_STACK;
 use blochscat_scatter::{FACTORED_PATCHES, FEW_PATCHES};
 use std::f64::consts::TAU;
 
@@ -15,7 +16,7 @@ const MESH: f64 = 70.0;
 const SPACE: f64 = 250.0;
 /// The samples of the zone in most scenes, and the matrices held by a solve at one α.
 const NODES: [f64; 2] = [100.0, 2.0];
-/// The samples that each radian across a tall cell or a thick stack adds.
+/// The samples that each radian across a tall cell or a thin stack adds. A thick one adds none.
 const PER_RADIAN: f64 = 2.0;
 /// About the unknowns beside those that the narrowing of an end eliminates, without the sides.
 const BESIDE_ENDS: f64 = 300.0;
@@ -44,6 +45,15 @@ impl Tile {
         let factors = sum(&|p| p * p * (p * p / 4.0 + 1.5 * p + 2.5 * triangles.log2()));
         Self { cells: cells as f64, triangles, unknowns: sum(&|p| p * p / 2.0), factors, side }
     }
+}
+
+/// At least the radians by which a wave turns across all that is sampled with the cell.
+fn winding(model: &Model) -> f64 {
+    let [low, high] = model.geometry.heights;
+    let stacks =
+        model.limits().map(|limit| limit.exterior.layers.iter().map(|layer| layer.1).sum::<f64>());
+    let thick: f64 = stacks.filter(|thickness| model.fastest * thickness > THICK_STACK).sum();
+    model.fastest * (high - low - thick)
 }
 
 /// What decides the memory.
@@ -106,8 +116,7 @@ impl Counts {
             (modes, seen) = (modes + count, seen + (edges * p).min(1.25 * (count as f64 + 30.0)));
         }
         let owned = self.tiles[0].side * p + seen;
-        let [low, high] = model.geometry.heights;
-        let winding = PER_RADIAN * model.fastest * (high - low);
+        let winding = PER_RADIAN * winding(model);
         let nodes = if model.reach().is_some() { NODES[0] + winding } else { NODES[1] };
         let samples = 16.0 * nodes * owned * (owned + modes as f64);
         // If they serve only the list of modes, the results stand without those that do not fit.
@@ -177,7 +186,7 @@ impl Counts {
                 .iter()
                 .map(|tile| (tile.cells * seen + 2.0 * tile.side * p).powi(2));
             let (distinct, largest) = (self.tiles.len() - 1, each.clone().fold(0.0, f64::max));
-            let factors = each.sum::<f64>().min(1e9 * SAMPLES * model.scene.memory / 4.0 / 16.0);
+            let factors = each.sum::<f64>().min(1e9 * FACTORS * model.scene.memory / 16.0);
             // Patches of one width share most of their matrices.
             let shared = 3.0 * distinct.min(WIDTHS) as f64 * largest;
             // Equal patches in an even row make equal groups; in an uneven one they may not.

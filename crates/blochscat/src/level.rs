@@ -32,6 +32,7 @@ const THRONG_DIGITS: f64 = 1.8;
 /// The order is the first of these plus the second for each digit. On the fixed grading of the
 /// meshes, each order gains a little over one digit.
 const ORDER: [f64; 2] = [2.4, 0.75];
+/// Meshed layers are many beyond this count.
 const MANY_LAYERS: usize = 24;
 /// Beyond this the hierarchical basis loses more to rounding than it gains.
 const HIGHEST_ORDER: f64 = 17.0;

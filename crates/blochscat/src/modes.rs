@@ -2,12 +2,12 @@
 //! its defects is flat, and otherwise the samples of the zone.
 
 use crate::model::Model;
-use crate::{GuidedMode, LeakyMode, limits};
+use crate::{GuidedMode, LeakyMode, Solution, limits};
 use blochscat_coupled::internal::{Flat, FlatMode};
 use blochscat_design::internal::{Geometry, Media};
 use blochscat_dtn::Lattice;
 use blochscat_linalg::internal::get_or_build;
-use blochscat_scatter::internal::{LEAKLESS, Leaky, PeriodicOperator};
+use blochscat_scatter::internal::{LEAKLESS, Leaky};
 use blochscat_scatter::{Exterior, Grating, SurfaceWave};
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
@@ -27,21 +27,15 @@ pub(crate) struct Layered {
 impl Layered {
     pub fn new(geometry: &Geometry, media: &Media, lattice: Lattice) -> Option<Self> {
         let tiling = &geometry.tiling;
-        if tiling.without_defects().relief().is_some() {
+        if !tiling.is_layered() {
             return None;
         }
         let mut below = Exterior::new(tiling.lowest, 0.0, 0.0);
         below.layers.extend(
             tiling.crossings.windows(2).rev().map(|faces| (faces[0].1, faces[1].0 - faces[0].0)),
         );
-        let operator = PeriodicOperator {
-            lattice,
-            fillings: media.fillings.clone(),
-            exteriors: Vec::new(),
-            extent: None,
-            heights: geometry.heights,
-        };
-        Some(Self { flat: operator.flat(&below)?, leaky: OnceLock::new() })
+        let flat = below.flat(lattice.wavenumber(), &media.fillings)?;
+        Some(Self { flat, leaky: OnceLock::new() })
     }
 
     /// Whether its guided modes have a closed form.
@@ -97,60 +91,71 @@ impl Model<'_> {
         self.has_only_plane_waves() && self.layered.as_ref().is_some_and(Layered::is_dielectric)
     }
 
+    /// A mode's κ as it is listed, with its sign; and its effective index, if nothing repeats.
+    fn reported(&self, kappa: f64) -> (f64, Option<f64>) {
+        match self.period.given {
+            true => (self.lattice.reduce(kappa) * self.scale, None),
+            false => (kappa * self.scale, Some(kappa / self.lattice.wavenumber())),
+        }
+    }
+
+    fn guided_mode(&self, kappa: f64, group_velocity: f64) -> GuidedMode {
+        let (kappa, effective_index) = self.reported(kappa);
+        let group_velocity = group_velocity * kappa.signum();
+        GuidedMode { wavenumber: kappa.abs(), group_velocity, effective_index }
+    }
+
+    fn leaky_mode(&self, kappa: f64, attenuation: f64) -> LeakyMode {
+        let ((kappa, effective_index), attenuation) =
+            (self.reported(kappa), attenuation.abs() * self.scale);
+        LeakyMode { wavenumber: kappa.abs(), attenuation, effective_index }
+    }
+
+    /// Lists the modes of `solution` again, after their wavenumbers have been moved to this model's.
+    pub fn relist(&self, solution: &mut Solution) {
+        for mode in &mut solution.guided_modes {
+            *mode = self.guided_mode(mode.wavenumber / self.scale, mode.group_velocity);
+        }
+        for mode in &mut solution.leaky_modes {
+            *mode = self.leaky_mode(mode.wavenumber / self.scale, mode.attenuation / self.scale);
+        }
+    }
+
+    /// The guided and the leaky modes that have a closed form.
+    fn closed_forms(&self, flat: &Flat) -> [Vec<FlatMode>; 2] {
+        let has_guided = flat.is_dielectric() && !self.skips_modes()[0];
+        let (mut guided, fading) = rayon::join(
+            || if has_guided { flat.guided(self.fastest_mode()) } else { Vec::new() },
+            || self.flat_leaky_modes().unwrap_or_default(),
+        );
+        let keeps_all =
+            |mode: &FlatMode| flat.is_dielectric() && mode.kappa.im.abs() <= LEAKLESS * mode.decay;
+        let (kept, leaky): (Vec<_>, _) = fading.iter().copied().partition(keeps_all);
+        guided.extend(kept);
+        [guided, leaky]
+    }
+
     /// The solution's lists, from the `waves` that two levels confirm and from the closed forms.
     pub fn listed<'a>(
         &self,
         waves: impl Iterator<Item = &'a SurfaceWave>,
     ) -> (Vec<GuidedMode>, Vec<LeakyMode>) {
-        let index = |kappa: f64| (!self.period.given).then(|| kappa / self.lattice.wavenumber());
-        let folded =
-            |kappa: f64| if self.period.given { self.lattice.reduce(kappa) } else { kappa };
-        let guided = |kappa: f64, speed: f64| GuidedMode {
-            wavenumber: folded(kappa).abs() * self.scale,
-            group_velocity: speed * folded(kappa).signum(),
-            effective_index: index(kappa),
-        };
-        let leaky = |kappa: f64, attenuation: f64| LeakyMode {
-            wavenumber: folded(kappa).abs() * self.scale,
-            attenuation: attenuation.abs() * self.scale,
-            effective_index: index(kappa),
-        };
-        let mut lists = (Vec::new(), Vec::new());
+        let (mut guided, mut leaky) = (Vec::new(), Vec::new());
         for wave in waves.filter(|_| !self.knows_modes()) {
-            match wave.fades {
-                true if self.layered.is_some() => {
-                    lists.1.push(leaky(wave.unfolded, wave.attenuation()))
-                }
-                true => lists.1.push(leaky(wave.wavenumber, wave.attenuation())),
-                false => lists.0.push(guided(wave.wavenumber, wave.group_velocity)),
+            if wave.fades {
+                let kappa = if self.layered.is_some() { wave.unfolded } else { wave.wavenumber };
+                leaky.push(self.leaky_mode(kappa, wave.attenuation()));
+            } else {
+                guided.push(self.guided_mode(wave.wavenumber, wave.group_velocity));
             }
         }
-        let Some(Layered { flat, .. }) =
-            self.layered.as_ref().filter(|_| self.has_only_plane_waves())
-        else {
-            return lists;
-        };
-
-        let exact = || {
-            if flat.is_dielectric() && !self.skips_modes()[0] {
-                flat.guided(self.fastest_mode())
-            } else {
-                Vec::new()
-            }
-        };
-        let (exact, fading) = rayon::join(exact, || self.flat_leaky_modes().unwrap_or_default());
-        let keeps_all =
-            |mode: &&FlatMode| flat.is_dielectric() && mode.kappa.im.abs() <= LEAKLESS * mode.decay;
-        let kept = exact.iter().chain(fading.iter().filter(keeps_all));
-        lists.0.extend(kept.map(|mode| guided(mode.kappa.re, mode.group_velocity)));
-        lists.1.extend(
-            fading
-                .iter()
-                .filter(|mode| !keeps_all(mode))
-                .map(|mode| leaky(mode.kappa.re, mode.kappa.im)),
-        );
-        lists.0.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
-        lists.1.sort_by(|a, b| a.attenuation.total_cmp(&b.attenuation));
-        lists
+        if let Some(layered) = self.layered.as_ref().filter(|_| self.has_only_plane_waves()) {
+            let [kept, fading] = self.closed_forms(&layered.flat);
+            guided.extend(kept.iter().map(|m| self.guided_mode(m.kappa.re, m.group_velocity)));
+            leaky.extend(fading.iter().map(|mode| self.leaky_mode(mode.kappa.re, mode.kappa.im)));
+            guided.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
+            leaky.sort_by(|a, b| a.attenuation.total_cmp(&b.attenuation));
+        }
+        (guided, leaky)
     }
 }

@@ -179,11 +179,13 @@ impl Material {
         wavelength: f64,
         polarisation: Option<Polarisation>,
     ) -> Result<Medium, Invalid> {
-        let [index, square] = self.index_and_square(wavelength).ok_or_else(|| {
-let range = self.range.clone().unwrap_or(0.0..=0.0);
-let [asked, from, to] = [wavelength, *range.start(), *range.end()].map(shown);
-part.invalid(format!("the wavelength {asked} lies outside this material's range, {from} to {to}, and an index is never extrapolated; check the unit, or take a table that covers it"))
-})?;
+        let Some([index, square]) = self.index_and_square(wavelength) else {
+            let range = self.range.clone().unwrap_or(0.0..=0.0);
+            let [asked, from, to] = [wavelength, *range.start(), *range.end()].map(shown);
+            return Err(part.invalid(format!(
+                "the wavelength {asked} lies outside this material's range, {from} to {to}, and an index is never extrapolated; check the unit, or take a table that covers it"
+            )));
+        };
         let medium = match &self.kind {
             Kind::Fluid { density, speed } => {
                 fluid(part, density.at(wavelength), speed.at(wavelength))
@@ -206,12 +208,12 @@ fn optical(
     polarisation: Option<Polarisation>,
 ) -> Result<Medium, Invalid> {
     part.require(index.im >= 0.0 || !index.is_finite(), || {
-            "this material has gain; the sign convention here is exp(-i omega t), so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
-        })?;
+        "this material has gain; the sign convention here is exp(-i omega t), so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
+    })?;
     part.require(index.re >= 0.0 && limits::INDEX.contains(&index.norm()), || {
-            let (least, most) = (limits::INDEX.start(), limits::INDEX.end());
-            format!("the index must have no negative real part, and a magnitude from {least} to {most}; beyond that, a metal is as good as boundary = \"impedance\" or \"conductor\"")
-        })?;
+        let (least, most) = (limits::INDEX.start(), limits::INDEX.end());
+        format!("the index must have no negative real part, and a magnitude from {least} to {most}; beyond that, a metal is as good as boundary = \"impedance\" or \"conductor\"")
+    })?;
     match polarisation {
         Some(Polarisation::E) => Ok(Medium { stiffness: Complex64::ONE, index, mass: square }),
         Some(Polarisation::H) => {

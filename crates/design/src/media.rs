@@ -136,7 +136,8 @@ impl Media {
         beside.map(rate).fold(0.0, f64::max)
     }
 
-    /// How much any item differs from the cover, up to 1. Nothing scatters more strongly than that.
+    /// How much any item differs from the cover, up to 1, which a wall does. Nothing scatters more
+    /// strongly than that.
     pub fn contrast(&self) -> f64 {
         let cover = self.fillings[0].terms(1.0);
         let gap = |filling: &Filling| {

@@ -109,8 +109,11 @@ impl Cell {
     /// Eliminates the part of the top, or of the bottom, that nothing outside the cell acts on.
     /// That `side` is a row of periods, with a vertex between neighbours. The cell is condensed anew.
     pub fn narrowed_on(self, side: Side, narrowing: &Narrowing) -> Self {
-        let others = self.narrowings.iter().filter(|other| other.0 != side).cloned();
-        let narrowings = others.chain([(side, narrowing.clone())]).collect();
+        let mut narrowings = self.narrowings.clone();
+        match narrowings.iter_mut().find(|(other, _)| *other == side) {
+            Some((_, earlier)) => *earlier = earlier.followed_by(narrowing),
+            None => narrowings.push((side, narrowing.clone())),
+        }
         Self::with_narrowings(self.space.clone(), &self.operator, narrowings).unwrap_or(self)
     }
 

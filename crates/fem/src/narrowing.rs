@@ -27,6 +27,28 @@ impl Narrowing {
         })
     }
 
+    /// All runs as one basis, with the columns that are kept first; and how many those are.
+    fn whole(&self) -> (Matrix<f64>, usize) {
+        let (size, kept) = self.0.iter().fold((0, 0), |(a, b), run| (a + run.0.rows(), b + run.1));
+        let (mut whole, mut next) = (Matrix::zeros(size, size), [0, kept]);
+        for (start, basis, rank) in self.runs(0) {
+            for (column, part) in next.iter_mut().zip([0..rank, rank..basis.cols()]) {
+                whole.add_block([start, *column], &basis.block(0..basis.rows(), part.clone()));
+                *column += part.len();
+            }
+        }
+        (whole, kept)
+    }
+
+    /// This narrowing, and then the `next` of what it keeps.
+    pub(crate) fn followed_by(&self, next: &Self) -> Self {
+        let ((first, kept), (second, rank)) = (self.whole(), next.whole());
+        let mut turn = Matrix::zeros(first.rows(), first.rows());
+        turn.add_block([0, 0], &second);
+        (kept..first.rows()).for_each(|i| turn[(i, i)] = 1.0);
+        Self::new([(first.times(&turn), rank)])
+    }
+
     /// The loads on what is kept, from those on a period's unknowns from corner to corner.
     pub fn loads(&self, all: &Matrix<Complex64>) -> Matrix<Complex64> {
         let kept: usize = self.0.iter().map(|run| run.1).sum();

@@ -1,7 +1,9 @@
 //! A plane wave, recovered from its values on the boundary of a curved cell.
 
 use blochscat_fem::internal::Operator;
-use blochscat_fem::{Cell, Coefficients, Error, Filling, Medium, Side, Space, Wall, assemble};
+use blochscat_fem::{
+    Cell, Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall, assemble,
+};
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::{Mesh, Point};
 use num_complex::Complex64;
@@ -44,6 +46,23 @@ fn the_error_falls_at_the_order_of_the_elements() {
     }
     assert!(error(0.4, 0.8, 12) < 1e-13);
     assert!(error(0.4, 1.5, Space::HIGHEST_ORDER) < 1e-12);
+}
+
+#[test]
+fn a_second_narrowing_acts_on_what_the_first_has_kept() {
+    let cell = || Cell::new(space(0.3, 1.0, 3), 0.5, Wall::Soft).unwrap();
+    let size = cell().space().along(Side::Top).len() - 2;
+    // Unknown i of the result is the unknown `pick(i)`.
+    let keeping = |size: usize, rank: usize, pick: &dyn Fn(usize) -> usize| {
+        Narrowing::new([(Matrix::from_fn(size, size, |i, j| f64::from(i == pick(j))), rank)])
+    };
+    let first = keeping(size, 6, &|j| (j + 2) % size);
+    let twice = cell().narrowed_on(Side::Top, &first);
+    let twice = twice.narrowed_on(Side::Top, &keeping(6, 3, &|j| (j + 1) % 6));
+    let once = cell().narrowed_on(Side::Top, &keeping(size, 3, &|j| (j + 3) % size));
+    let [mut gap, exact] = [twice, once].map(|cell| cell.schur().to_complex());
+    gap -= &exact;
+    assert!(gap.max_norm() < 1e-12 && exact.rows() < cell().schur().to_complex().rows());
 }
 
 proptest! {

@@ -3,7 +3,6 @@
 use blochscat_tables::internal::words;
 use blochscat_words::Unit;
 
-const PLANCK: f64 = Unit::PLANCK;
 /// c in nm Hz.
 const LIGHT: f64 = 299_792_458e9;
 
@@ -75,9 +74,9 @@ enum Measure {
 
 fn inverse(word: &str) -> Option<Axis> {
     Some(match word {
-        "ev" => Axis::Inverse("the energy in eV", PLANCK),
-        "mev" => Axis::Inverse("the energy in meV", 1e3 * PLANCK),
-        "kev" => Axis::Inverse("the energy in keV", 1e-3 * PLANCK),
+        "ev" => Axis::Inverse("the energy in eV", Unit::PLANCK),
+        "mev" => Axis::Inverse("the energy in meV", 1e3 * Unit::PLANCK),
+        "kev" => Axis::Inverse("the energy in keV", 1e-3 * Unit::PLANCK),
         "hz" => Axis::Inverse("the frequency in Hz", LIGHT),
         "ghz" => Axis::Inverse("the frequency in GHz", 1e-9 * LIGHT),
         "thz" => Axis::Inverse("the frequency in THz", 1e-12 * LIGHT),

@@ -170,7 +170,8 @@ impl Fields<'_> {
     }
 }
 
-fn absorbs(filling: &Filling, left_out: Option<Medium>) -> bool {
+/// Whether what it takes up counts, for a source whose own medium is `left_out`.
+pub(crate) fn absorbs(filling: &Filling, left_out: Option<Medium>) -> bool {
     filling.is_lossy() && Some(*filling) != left_out.map(Filling::Medium)
 }
 

@@ -29,9 +29,8 @@ pub struct Accuracy {
     /// The greatest distance along the surface between sources, defects and probes. `None` leaves
     /// the zone unsampled, which does for plane waves on a perfect grating.
     pub reach: Option<f64>,
-    /// The bytes that the samples of the zone may take. The factors of the defects get a quarter as
-    /// many.
-    pub memory: usize,
+    /// The bytes that the samples of the zone may take, and those for the factors of the defects.
+    pub memory: [usize; 2],
     /// Whether fields or loads inside the patches are likely to be wanted.
     pub enters_patches: bool,
 }
@@ -44,7 +43,6 @@ pub struct Grating {
     pub(crate) waves: Vec<SurfaceWave>,
     /// The x at which the defects begin and end. A leaky mode's power is taken there.
     pub(crate) extent: Option<[f64; 2]>,
-
     zone: Option<Zone>,
     coupling: Option<Coupling>,
 }
@@ -58,7 +56,8 @@ impl Grating {
         accuracy: Accuracy,
         watch: &dyn Watch,
     ) -> Result<Self, Error> {
-        let Accuracy { tolerance, fall, reach, memory, enters_patches } = accuracy;
+        let Accuracy { tolerance, fall, reach, memory: [samples, factors], enters_patches } =
+            accuracy;
         let ends = operator.ends(&spaces.plain, tolerance, fall)?;
         let inside = Operator::scalar(operator.lattice.wavenumber(), &operator.fillings);
         let ends: Vec<End> = ends.into_par_iter().map(End::narrowed).collect();
@@ -71,7 +70,7 @@ impl Grating {
             Ok(Arc::new(if keeps { cell } else { cell.without_factors() }))
         };
         let (zone, distinct) = rayon::join(
-            || reach.map(|reach| Zone::sample(&period, tolerance, reach, memory, watch)),
+            || reach.map(|reach| Zone::sample(&period, tolerance, reach, samples, watch)),
             || spaces.distinct.par_iter().map(patch).collect::<Result<Vec<_>, Error>>(),
         );
         let (distinct, (zone, waves)) = (distinct?, zone.transpose()?.unzip());
@@ -80,7 +79,7 @@ impl Grating {
             patches.map(|(cells, kind)| Patch { cells, cell: distinct[kind].clone() }),
         );
         let couple =
-            |zone: &Zone| Coupling::new(&period, &patches, zone, tolerance, memory / 4, watch);
+            |zone: &Zone| Coupling::new(&period, &patches, zone, tolerance, factors, watch);
         let coupling = zone.as_ref().filter(|_| !patches.is_empty()).map(couple).transpose()?;
         let (waves, extent) = (waves.unwrap_or_default(), operator.extent);
         Ok(Self { patches, zone, period, tolerance, coupling, waves, extent })

@@ -4,6 +4,7 @@
 //! the real axis ψ is the conjugate of φ. A small loss or leak of power P moves the pole off the axis
 //! by |Im κ| = P/|λ_α|.
 
+use crate::absorption::absorbs;
 use crate::bordered::{BlochWave, Bordered};
 use crate::orders::matched;
 use crate::zone::pole_near;
@@ -72,8 +73,8 @@ impl Fate {
             |region: usize| (cell.fillings()[region], cell.space().squares(&inside, region)[0]);
         let mut parts = Vec::from_iter(cell.space().regions().into_iter().map(in_cell));
         for (index, (end, channels)) in period.ends.iter().zip(&wave.channels).enumerate() {
-            for channel in channels.iter().filter(|channel| end.stack.leak(channel) != 0.0) {
-                let leak = length * end.stack.leak(channel);
+            let leaks = channels.iter().map(|channel| (channel, length * end.stack.leak(channel)));
+            for (channel, leak) in leaks.filter(|(_, leak)| *leak != 0.0) {
                 match end.stack.radiates() {
                     true => fate.leaks[index] += leak * end.to_crest(channel).powi(2),
                     false => fate.losses.push((end.stack.behind, leak)),
@@ -96,8 +97,7 @@ impl Fate {
 
     /// Up, down, and into all that absorbs but the medium that is `left_out`.
     fn rates(&self, left_out: Option<Medium>) -> [f64; 3] {
-        let counted =
-            self.losses.iter().filter(|loss| Some(loss.0) != left_out.map(Filling::Medium));
+        let counted = self.losses.iter().filter(|loss| absorbs(&loss.0, left_out));
         [self.leaks[0], self.leaks[1], counted.fold(0.0, |sum, loss| sum + loss.1)]
     }
 }

@@ -72,12 +72,9 @@ impl Discretisation {
         let spaces = Spaces::new(self.plain, self.patches, self.order, 0.0)?;
         let operator =
             PeriodicOperator { lattice, fillings, exteriors, extent: None, heights: [0.0; 2] };
-        Grating::of(
-            &spaces,
-            &operator,
-            Accuracy { tolerance, fall: tolerance, enters_patches: true, reach, memory },
-            watch,
-        )
+        let (fall, memory) = (tolerance, [memory, memory / 4]);
+        let accuracy = Accuracy { tolerance, fall, enters_patches: true, reach, memory };
+        Grating::of(&spaces, &operator, accuracy, watch)
     }
 }
 

@@ -26,6 +26,21 @@ impl Exterior {
     pub fn new(behind: usize, gap: f64, fastest: f64) -> Self {
         Self { layers: Vec::new(), behind, gap, fastest }
     }
+
+    fn stack(&self, wavenumber: f64, fillings: &[Filling]) -> Option<Stack> {
+        let film = |&(region, thickness): &(usize, f64)| {
+            Some(Film { region, medium: fillings.get(region)?.medium()?, thickness })
+        };
+        let layers = self.layers.iter().map(film).collect::<Option<_>>()?;
+        let behind = (*fillings.get(self.behind)?, self.behind);
+        Some(Stack::new(wavenumber, layers, behind, Arc::new(Modal)))
+    }
+
+    /// The structure that has nothing but this under its cover.
+    #[doc(hidden)]
+    pub fn flat(&self, wavenumber: f64, fillings: &[Filling]) -> Option<Flat> {
+        Flat::new(fillings.first()?.medium()?, self.stack(wavenumber, fillings)?).ok()
+    }
 }
 
 /// The equation, in the meshes and beyond them.
@@ -44,20 +59,6 @@ pub struct PeriodicOperator {
 }
 
 impl PeriodicOperator {
-    fn stack(&self, exterior: &Exterior) -> Option<Stack> {
-        let film = |&(region, thickness): &(usize, f64)| {
-            Some(Film { region, medium: self.fillings.get(region)?.medium()?, thickness })
-        };
-        let layers = exterior.layers.iter().map(film).collect::<Option<_>>()?;
-        let behind = (*self.fillings.get(exterior.behind)?, exterior.behind);
-        Some(Stack::new(self.lattice.wavenumber(), layers, behind, Arc::new(Modal)))
-    }
-
-    /// The structure that has nothing but these layers `below` its cover.
-    pub fn flat(&self, below: &Exterior) -> Option<Flat> {
-        Flat::new(self.fillings.first()?.medium()?, self.stack(below)?).ok()
-    }
-
     /// The ends of the `plain` cell, for this `tolerance`. The modes that they leave out `fall` by
     /// so much.
     pub(crate) fn ends(&self, plain: &Space, tolerance: f64, fall: f64) -> Result<Vec<End>, Error> {
@@ -65,8 +66,11 @@ impl PeriodicOperator {
         if self.exteriors.len() != 1 + usize::from(!plain.mesh().bottom().is_empty()) {
             return Err(Error::Mismatch("each open end of the mesh needs one exterior"));
         }
-        let stacks: Option<Vec<Stack>> =
-            self.exteriors.iter().map(|exterior| self.stack(exterior)).collect();
+        let stacks: Option<Vec<Stack>> = self
+            .exteriors
+            .iter()
+            .map(|exterior| exterior.stack(wavenumber, &self.fillings))
+            .collect();
         let stacks =
             stacks.ok_or(Error::Mismatch("an exterior needs regions that are given as media"))?;
         if !stacks[0].radiates() {

@@ -6,11 +6,11 @@
 //!
 //! c are the outgoing amplitudes, φ the guided waves and b the transformed load; see `launch.rs`.
 
-use crate::integral::{Integral, Rows};
+use crate::absorption::absorbs;
+use crate::integral::{Batch, Integral, Rows};
 use crate::{Fields, Source};
 use blochscat_coupled::Error;
-use blochscat_coupled::internal::Target;
-
+use blochscat_coupled::internal::{Complexes, Target, kinds};
 use blochscat_fem::{Filling, Medium};
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
@@ -49,31 +49,43 @@ impl Fields<'_> {
 
     /// The powers of each guided wave, and of each point source that is not in a metal.
     pub fn powers(&self) -> Result<Vec<Option<Power>>, Error> {
-        let mut result = vec![None; self.sources.len()];
         let mut open = self.all();
         open.retain(|&source| self.unit_of_power(source).is_some());
-        let emitted = if open.is_empty() { Vec::new() } else { self.emitted()? };
-        while let Some(own) = open.first().map(|&source| self.lossy_medium_of(source)) {
-            let sources: Vec<usize>;
-            (sources, open) =
-                open.into_iter().partition(|&source| self.lossy_medium_of(source) == own);
-            let integral = self.integral(&sources, &[])?;
-            let (mut spent, inside) = rayon::join(
-                || self.leaving(&sources, &integral, true),
-                || self.absorbed_inside(&sources, &integral, own),
-            );
-            spent.iter_mut().zip(inside?).for_each(|(spent, inside)| spent[2] += inside);
-            let guided = self.take_guided(&sources, &mut spent);
-            for ((source, spent), guided) in sources.into_iter().zip(spent).zip(guided) {
-                let unit = self.unit_of_power(source).unwrap_or(1.0);
-                let [radiated, radiated_below, absorbed] = spent.map(|power| power / unit);
-                let (emitted, guided) =
-                    (if own.is_some() { f64::NAN } else { emitted[source] }, guided / unit);
-                result[source] =
-                    Some(Power { emitted, radiated, radiated_below, guided, absorbed });
-            }
+        let mut powers = vec![None; self.sources.len()];
+        if open.is_empty() {
+            return Ok(powers);
         }
-        Ok(result)
+        let own = |source: &usize| self.lossy_medium_of(*source);
+        let (firsts, kinds) = kinds(&open, |a, b| own(a) == own(b));
+        let spent = |kind: usize| {
+            let alike = open.iter().zip(&kinds).filter(|(_, other)| **other == kind);
+            let sources = Vec::from_iter(alike.map(|(&source, _)| source));
+            Ok(Vec::from_iter(sources.iter().copied().zip(self.spent(&sources)?)))
+        };
+        let all = || (0..firsts.len()).map(spent).collect::<Result<Vec<_>, Error>>();
+        let (emitted, spent) = rayon::join(|| self.emitted(), all);
+        let emitted = emitted?;
+        for (source, parts) in spent?.into_iter().flatten() {
+            let unit = self.unit_of_power(source).unwrap_or(1.0);
+            let [radiated, radiated_below, absorbed, guided] = parts.map(|power| power / unit);
+            let emitted = if own(&source).is_some() { f64::NAN } else { emitted[source] };
+            powers[source] = Some(Power { emitted, radiated, radiated_below, guided, absorbed });
+        }
+        Ok(powers)
+    }
+
+    /// What `sources` radiate up and down, lose and guide. If one of them lies in a lossy medium, all
+    /// must lie in that.
+    fn spent(&self, sources: &[usize]) -> Result<Vec<[f64; 4]>, Error> {
+        let (integral, own) = (self.integral(sources, &[])?, self.lossy_medium_of(sources[0]));
+        let (mut spent, inside) = rayon::join(
+            || self.leaving(sources, &integral, true),
+            || self.absorbed_inside(sources, &integral, own),
+        );
+        spent.iter_mut().zip(inside?).for_each(|(spent, inside)| spent[2] += inside);
+        let guided = self.take_guided(sources, &mut spent);
+        let parts = spent.into_iter().zip(guided);
+        Ok(parts.map(|([up, down, lost], guided)| [up, down, lost, guided]).collect())
     }
 
     /// The power that the defects send into the cover and into the substrate, for some `sources`
@@ -110,12 +122,9 @@ impl Fields<'_> {
     }
 
     /// What `sources` radiate through the top and through the bottom, and `with_loss` what they
-    /// lose beyond the two: Λ times the mean over the zone of each channel's power. If one of them
-    /// lies in a lossy medium, all must lie in that.
+    /// lose beyond the two: Λ times the mean over the zone of each channel's power.
     fn leaving(&self, sources: &[usize], integral: &Integral, with_loss: bool) -> Vec<[f64; 3]> {
-        let (period, k) = (&self.grating.period, self.grating.period.wavenumber());
-        let mut powers = vec![[0.0; 3]; sources.len()];
-        let own = self.lossy_medium_of(sources[0]).map(Filling::Medium);
+        let (period, mut powers) = (&self.grating.period, vec![[0.0; 3]; sources.len()]);
         for (index, end) in period.ends.iter().enumerate() {
             let lossy = with_loss && end.stack.is_lossy();
             if !lossy && !end.stack.radiates() {
@@ -125,36 +134,8 @@ impl Fields<'_> {
             let highest = if lossy { end.highest } else { open.min(end.highest) };
             let counts = |alpha| lossy || end.lattice.mode(alpha, 0).propagates();
             let rows = Rows::Outgoing { end: index, highest, in_layers: lossy };
-            let sums = integral.sum_where(counts, rows, |batch| {
-                let mut sums = Matrix::zeros(2, sources.len());
-                for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
-                    for (n, channel) in node.channels.iter().enumerate() {
-                        let squares = if lossy { end.stack.squares(channel) } else { Vec::new() };
-                        let losses = squares
-                            .iter()
-                            .filter(|part| Some(part.1) != own)
-                            .map(|(_, filling, squares)| filling.loss(k, *squares));
-                        let loss: f64 = losses.sum();
-                        let carried = end.stack.carried_off(&channel.mode);
-                        for (j, &source) in sources.iter().enumerate() {
-                            let amplitude = batch.values[(j * node.channels.len() + n, f)];
-                            let shining = self
-                                .lighting()
-                                .spectrum(source)
-                                .filter(|&(lit, _)| lit == index && carried > 0.0);
-                            let direct = shining.map_or(Complex64::ZERO, |(_, wave)| {
-                                wave.rising(&channel.mode, end.origin)
-                                    / (period.length() * channel.mode.beta.re)
-                            });
-                            sums[(0, j)] += node.weight
-                                * carried
-                                * (amplitude * channel.exit + direct).norm_sqr();
-                            sums[(1, j)] += node.weight * loss * amplitude.norm_sqr();
-                        }
-                    }
-                }
-                sums
-            });
+            let sums = integral
+                .sum_where(counts, rows, |batch| self.leaving_in(batch, sources, index, lossy));
             for (power, sums) in powers.iter_mut().zip(sums.data().chunks(2)) {
                 power[index] += period.length() * sums[0].re;
                 power[2] += period.length() * sums[1].re;
@@ -162,5 +143,33 @@ impl Fields<'_> {
         }
         self.add_faint_waves(sources, integral, &mut powers);
         powers
+    }
+
+    /// One batch's part of what leaves through the end with this `index`, and of what is lost there if
+    /// that is `lossy`: a column for each source.
+    fn leaving_in(&self, batch: &Batch, sources: &[usize], index: usize, lossy: bool) -> Complexes {
+        let (period, own) = (&self.grating.period, self.lossy_medium_of(sources[0]));
+        let (end, mut sums) = (&period.ends[index], Matrix::zeros(2, sources.len()));
+        for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
+            for (n, channel) in node.channels.iter().enumerate() {
+                let squares = if lossy { end.stack.squares(channel) } else { Vec::new() };
+                let counted = squares.iter().filter(|part| absorbs(&part.1, own));
+                let loss: f64 = counted.map(|part| part.1.loss(period.wavenumber(), part.2)).sum();
+                let carried = end.stack.carried_off(&channel.mode);
+                for (j, &source) in sources.iter().enumerate() {
+                    let amplitude = batch.values[(j * node.channels.len() + n, f)];
+                    let shining = self.lighting().spectrum(source);
+                    let shining = shining.filter(|&(lit, _)| lit == index && carried > 0.0);
+                    let direct = shining.map_or(Complex64::ZERO, |(_, wave)| {
+                        wave.rising(&channel.mode, end.origin)
+                            / (period.length() * channel.mode.beta.re)
+                    });
+                    let sent = (amplitude * channel.exit + direct).norm_sqr();
+                    sums[(0, j)] += node.weight * carried * sent;
+                    sums[(1, j)] += node.weight * loss * amplitude.norm_sqr();
+                }
+            }
+        }
+        sums
     }
 }

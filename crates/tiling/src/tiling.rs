@@ -173,6 +173,12 @@ impl Tiling {
         ranges.reduce(|[a, b], [low, high]| [a.min(low), b.max(high)])
     }
 
+    /// Whether the structure without its defects is nothing but flat layers.
+    #[doc(hidden)]
+    pub fn is_layered(&self) -> bool {
+        self.plain.interfaces.iter().all(|interface| self.is_flat(&self.plain, interface))
+    }
+
     /// Whether `interface` is a horizontal line right across its `tile`.
     pub(crate) fn is_flat(&self, tile: &Tile, Interface { curve, ends, .. }: &Interface) -> bool {
         let [first, last] = ends.map(|node| tile.nodes[node]);

@@ -49,6 +49,7 @@ pub enum Family {
     /// Leaky modes, far faces, dispersion, and structures that are deep, thick, wide or grazed.
     Structures,
 }
+
 impl Family {
     /// The stem of its files' names, and its title.
     fn names(self) -> (&'static str, &'static str) {

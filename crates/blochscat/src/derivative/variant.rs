@@ -95,7 +95,7 @@ impl Numbers {
         let light = sources.chain(places).chain(angles).chain(back).collect();
 
         let lines = model.light_lines();
-        let has_orders = base.geometry.tiling.without_defects().relief().is_some();
+        let has_orders = !base.geometry.tiling.is_layered();
         let mut anomalies = Vec::new();
         for (half, angle) in model.directions() {
             let along = lines[half] * angle.to_radians().sin();

@@ -135,7 +135,6 @@ pub(super) struct Cluster {
     pub slots: Vec<Slot>,
     /// The rows of the extras on the left and on the right. Only a lone patch may have any.
     pub extras: [Range<usize>; 2],
-
     pub green: Arc<Complexes>,
     /// Without them, each load costs a factorisation.
     factors: Option<Lu<Complex64>>,

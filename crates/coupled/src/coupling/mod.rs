@@ -19,7 +19,6 @@ use cluster::{Cluster, Common, Site};
 use patch::check_sides;
 use rayon::prelude::*;
 use relay::Relay;
-
 use std::sync::Arc;
 use tree::Tree;
 

@@ -9,8 +9,7 @@ item! {
     ///
     /// Each mode has unit power, and its phase is that at x = 0 of the order that reaches furthest into
     /// the cover. Without loss or leak, the mode that runs the other way is its complex conjugate.
-    /// A leaky
-/// mode has its magnitude at the end of the defects where it leaves them.
+    /// A leaky mode has its magnitude at the end of the defects where it leaves them.
     ModeShare {
         /// The amplitude that goes back. Its squared magnitude is its share of the power.
         judged reflection: Complex64,
