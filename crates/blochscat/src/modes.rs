@@ -76,13 +76,12 @@ impl Model<'_> {
 
     /// Where a grating must look for leaky modes. Plane waves need no fields of them.
     pub fn leaky<'a>(&'a self, like: Option<&'a Grating>) -> Option<Leaky<'a>> {
-        match &self.layered {
-            Some(_) if self.has_only_plane_waves() => None,
-            Some(_) => self.flat_leaky_modes().map(Leaky::At),
-            None if self.has_only_plane_waves() => {
-                like.is_none().then(|| Leaky::ListedWithin(self.most_attenuation()))
-            }
-            None => Some(like.map_or(Leaky::Within(self.most_attenuation()), Leaky::Like)),
+        let (most, fields) = (self.most_attenuation(), !self.has_only_plane_waves());
+        match (&self.layered, like) {
+            (None, None) => Some(Leaky::Within { most, fields }),
+            _ if !fields => None,
+            (None, Some(like)) => Some(Leaky::Like(like)),
+            (Some(_), _) => self.flat_leaky_modes().map(Leaky::At),
         }
     }
 

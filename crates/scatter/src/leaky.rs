@@ -31,10 +31,13 @@ const PLACED: f64 = 1e-2;
 pub enum Leaky<'a> {
     /// At those of flat layers.
     At(&'a [FlatMode]),
-    /// Among the poles of the zone, up to this attenuation.
-    Within(f64),
-    /// The same, if no source needs their fields.
-    ListedWithin(f64),
+    /// Among the poles of the zone.
+    Within {
+        /// The greatest attenuation.
+        most: f64,
+        /// Whether a source needs their fields.
+        fields: bool,
+    },
     /// At those of a grating that differs very little.
     Like(&'a Grating),
 }
@@ -44,59 +47,29 @@ impl Grating {
     #[doc(hidden)]
     #[must_use]
     pub fn with_leaky_modes(mut self, leaky: Leaky) -> Self {
+        let zone = self.period.lattice().zone();
         let mut found = match leaky {
             Leaky::At(modes) => modes.par_iter().filter_map(|mode| self.of_flat(mode)).collect(),
-            Leaky::Within(most) => self.near(self.poles_within().map(|p| p.0).collect(), most),
-            Leaky::ListedWithin(most) => self.listed(most),
+            Leaky::Within { most, fields } => {
+                let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
+                let poles = panels.flat_map(|panel| {
+                    panel.poles_within().map(|offset| {
+                        let allowed = offset.im.abs().min(self.tolerance * zone);
+                        let is_placed = !fields && panel.doubt(offset) < PLACED * allowed;
+                        (Alpha { anchor: panel.branch(), offset }, is_placed)
+                    })
+                });
+                self.near(poles.collect(), most, fields)
+            }
             Leaky::Like(other) => {
                 let leaky = other.waves.iter().filter(|wave| wave.fades);
-                self.near(leaky.map(|wave| wave.shapes[0].alpha).collect(), f64::INFINITY)
+                let starts = leaky.map(|wave| (wave.shapes[0].alpha, false));
+                self.near(starts.collect(), f64::INFINITY, true)
             }
         };
         found.sort_by(|a: &SurfaceWave, b| a.attenuation().total_cmp(&b.attenuation()));
         self.waves.extend(found);
         self
-    }
-
-    /// The poles of the interpolant, each with its doubt.
-    fn poles_within(&self) -> impl Iterator<Item = (Alpha, f64)> {
-        let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
-        panels.flat_map(|panel| {
-            let pole = |offset| (Alpha { anchor: panel.branch(), offset }, panel.doubt(offset));
-            panel.poles_within().map(pole)
-        })
-    }
-
-    /// The modes up to the attenuation `most`, without fields where those decide nothing.
-    fn listed(&self, most: f64) -> Vec<SurfaceWave> {
-        let (zone, all) = (self.period.lattice().zone(), self.poles());
-        let is_plain = |(alpha, doubt): &(Alpha, f64)| {
-            let (pole, rate) = (alpha.value(), alpha.offset.im.abs());
-            // A wave that a band gap bars has a twin across the axis.
-            let mut images = all.iter().flat_map(|&other| [other, -other, zone - other]);
-            (FAINT * zone..most).contains(&rate)
-                && *doubt < PLACED * rate.min(self.tolerance * zone)
-                && !images.any(|other| (other - pole.conj()).norm() < rate)
-        };
-        let (plain, others): (Vec<_>, Vec<_>) = self.poles_within().partition(is_plain);
-        let mut waves = self.near(others.into_iter().map(|pole| pole.0).collect(), most);
-        // The search from a false pole may have ended on a true one.
-        waves.retain(|wave| {
-            let found = wave.shapes[0].alpha;
-            plain.iter().all(|(alpha, _)| !self.is_same(*alpha, found))
-        });
-        waves.extend(plain.into_iter().map(|(alpha, _)| SurfaceWave::without_field(alpha)));
-        waves
-    }
-
-    /// A pole at the zone's centre or edge may be found as its own mirror image.
-    fn is_same(&self, a: Alpha, b: Alpha) -> bool {
-        (self.folded(a) - self.folded(b)).norm() <= SAME * self.period.lattice().zone()
-    }
-
-    /// Re κ and |Im κ| in half the zone.
-    fn folded(&self, alpha: Alpha) -> Complex64 {
-        Complex64::new(self.period.lattice().reduce(alpha.value().re).abs(), alpha.offset.im.abs())
     }
 
     fn is_guided_at(&self, alpha: Complex64) -> bool {
@@ -122,28 +95,39 @@ impl Grating {
         })
     }
 
-    /// The modes near `starts`, up to the attenuation `most`.
-    fn near(&self, mut starts: Vec<Alpha>, most: f64) -> Vec<SurfaceWave> {
+    /// The modes near `starts`, some of which are placed already, up to the attenuation `most`.
+    fn near(&self, mut starts: Vec<(Alpha, bool)>, most: f64, fields: bool) -> Vec<SurfaceWave> {
         let (period, zone) = (&self.period, self.period.lattice().zone());
-        starts.retain(|start| {
-            start.offset.im.abs() < 1.2 * most && !self.is_guided_at(start.value())
-        });
-        let found: Vec<Alpha> = starts
-            .into_par_iter()
-            .filter_map(|start| pole_near(period, start, REACH * zone))
-            .collect();
+        let is_wanted = |alpha: &Alpha, most: f64| {
+            alpha.offset.im.abs() < most && !self.is_guided_at(alpha.value())
+        };
+        starts.retain(|(start, _)| is_wanted(start, 1.2 * most));
+        let search = |(start, is_placed): (Alpha, bool)| {
+            if is_placed { Some(start) } else { pole_near(period, start, REACH * zone) }
+        };
+        let found = Vec::from_par_iter(starts.into_par_iter().filter_map(search));
+        // A pole at the zone's centre or edge may be found as its own mirror image.
+        let folded = |alpha: &Alpha| {
+            Complex64::new(period.lattice().reduce(alpha.value().re).abs(), alpha.offset.im.abs())
+        };
         let mut poles: Vec<Alpha> = Vec::new();
-        for alpha in found
-            .into_iter()
-            .filter(|alpha| alpha.offset.im.abs() < most && !self.is_guided_at(alpha.value()))
-        {
-            let is_new = poles.iter().all(|&other| !self.is_same(other, alpha));
+        for alpha in found.into_iter().filter(|alpha| is_wanted(alpha, most)) {
+            let is_new =
+                poles.iter().all(|other| (folded(other) - folded(&alpha)).norm() > SAME * zone);
             poles.extend(is_new.then_some(alpha));
         }
+        let images = Vec::from_iter(self.poles().into_iter().flat_map(|at| [at, -at, zone - at]));
         let wave = |alpha: Alpha| {
-            let (wave, rate) = (fading(period, alpha, None), alpha.offset.im);
-            let wave = SurfaceWave { wavenumber: self.folded(alpha).re, ..wave };
-            match rate.abs() < FAINT * zone {
+            let (rate, twin) = (alpha.offset.im, alpha.value().conj());
+            let is_faint = rate.abs() < FAINT * zone;
+            // A wave that a band gap bars has a twin across the axis.
+            let may_be_barred = images.iter().any(|other| (other - twin).norm() < rate.abs());
+            let wave = match fields || is_faint || may_be_barred {
+                true => fading(period, alpha, None),
+                false => SurfaceWave::without_field(alpha),
+            };
+            let wave = SurfaceWave { wavenumber: folded(&alpha).re, ..wave };
+            match is_faint {
                 true => (wave.attenuation() > 0.0).then_some(wave),
                 false => {
                     (wave.attenuation() > LOST * rate.abs()).then(|| with_attenuation(wave, rate))

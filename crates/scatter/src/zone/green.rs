@@ -12,9 +12,11 @@ impl Zone {
     /// G for some `distances` to the right.
     pub(super) fn means(&self, distances: &[i64]) -> Vec<Complexes> {
         let batch = |distances: &[i64]| {
-            let both = distances.iter().flat_map(|&d| [d, -d]).map(|d| d as f64 * self.period);
-            let (both, panels) = (Vec::from_iter(both), self.half.panels());
-            let weights: Vec<_> = panels.par_iter().map(|panel| panel.weights(&both)).collect();
+            let mut both = Vec::from_iter(distances.iter().flat_map(|&d| [d, -d]));
+            both.dedup();
+            let (panels, lengths) =
+                (self.half.panels(), Vec::from_iter(both.iter().map(|&d| d as f64 * self.period)));
+            let weights: Vec<_> = panels.par_iter().map(|panel| panel.weights(&lengths)).collect();
             let direct = || {
                 let mut sums = Matrix::zeros(panels[0].values().rows(), both.len());
                 let terms = panels.iter().zip(&weights);
@@ -22,8 +24,8 @@ impl Zone {
                 sums
             };
             let sums = self.thick.as_ref().map_or_else(direct, |thick| thick.sums(&weights));
-            let block = |j: usize| with_mirror(self.size, sums.col(2 * j), sums.col(2 * j + 1));
-            Vec::from_iter((0..distances.len()).map(block))
+            let sum = |d: i64| sums.col(both.iter().take_while(|&&other| other != d).count());
+            Vec::from_iter(distances.iter().map(|&d| with_mirror(self.size, sum(d), sum(-d))))
         };
         distances.par_chunks((BATCH / self.size.pow(2)).clamp(1, 8)).flat_map_iter(batch).collect()
     }
