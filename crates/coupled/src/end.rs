@@ -19,8 +19,9 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 /// A trace is narrowed in runs of at most so many unknowns, since a basis costs the cube of its
-/// size. Each run keeps about 10 more than its share of the modes.
+/// size. Each run keeps about the second number more than its share of the modes.
 const RUN: usize = 160;
+const BEYOND_MODES: usize = 10;
 
 /// The modes whose moments make one task.
 const TASK: usize = 64;
@@ -123,7 +124,7 @@ impl End {
     /// fine mesh the rest of the trace can be eliminated once, like the inside.
     pub fn narrowed(mut self) -> Self {
         let inner = self.trace.size() - 2;
-        if 4 * inner < 5 * (2 * self.highest + 30) {
+        if 4 * inner < 5 * (2 * self.highest + BEYOND_MODES) {
             return self;
         }
         let length = inner.div_ceil(inner.div_ceil(RUN));

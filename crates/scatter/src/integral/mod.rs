@@ -193,10 +193,11 @@ impl<'a> Integral<'a> {
             };
             let right = self.inputs.right(node);
             match &right {
-                Right::Whole(loads) => data.extend(read_all(&self.zone.solve(node, loads)).data()),
-                Right::Tests(_) => {
-                    data.extend(right.after(&read(&|rows| self.zone.inverse(node, rows))));
+                // A few loads are cheaper to solve for than the rows are to form.
+                Right::Whole(loads) if 2 * loads.cols() <= self.height(rows) => {
+                    data.extend(read_all(&self.zone.solve(node, loads)).data());
                 }
+                _ => data.extend(right.after(&read(&|rows| self.zone.inverse(node, rows)))),
             }
             if let Some([driven, reading]) = self.zone.sides(node) {
                 data.extend(read_all(&driven).data());

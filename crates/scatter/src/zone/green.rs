@@ -44,7 +44,8 @@ impl Green for Zone {
         }
         let block = |&offset: &i64| {
             let found = far.binary_search(&offset.abs());
-            let block = found.map_or_else(|_| &self.near[offset.abs() as usize], |i| &blocks[i]);
+            let block =
+                found.map_or_else(|_| &self.near[offset.unsigned_abs() as usize], |i| &blocks[i]);
             if offset < 0 { block.transpose() } else { block.clone() }
         };
         offsets.iter().map(block).collect()

@@ -24,7 +24,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 /// A stack is thick if a wave turns by so many radians across it.
-pub const THICK_STACK: f64 = 20.0;
+pub const THICK_STACK: f64 = 10.0;
 /// The other channels stay this many zones away from every wave in the stack.
 const CLEAR: f64 = 0.35;
 /// The random columns.
