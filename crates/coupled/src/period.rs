@@ -47,17 +47,17 @@ impl Period {
         let (rows, empty) = (rows.take(ends.len()).collect(), |cols| Matrix::zeros(size, cols));
         let mut period =
             Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
-        let schur = period.cell.schur().to_complex();
-        let owners = Vec::from_iter((0..schur.rows()).map(|kept| period.owner(kept)));
-        for j in 0..schur.cols() {
-            for i in 0..schur.rows() {
-                match (owners[i], owners[j]) {
-                    ((0, row), (1, column)) => period.across[(row, column)] += schur[(i, j)],
-                    ((a, row), (b, column)) if a == b => {
-                        period.within[(row, column)] += schur[(i, j)]
-                    }
-                    _ => {}
-                }
+        let owners = Vec::from_iter((0..size + side).map(|kept| period.owner(kept)));
+        let Self { cell, within, across, .. } = &mut period;
+        let mut add = |i: usize, j: usize, value: Complex64| match (owners[i], owners[j]) {
+            ((0, row), (1, column)) => across[(row, column)] += value,
+            ((a, row), (b, column)) if a == b => within[(row, column)] += value,
+            _ => {}
+        };
+        for j in 0..owners.len() {
+            match cell.schur() {
+                Dense::Real(all) => (0..).zip(all.col(j)).for_each(|(i, v)| add(i, j, v.into())),
+                Dense::Complex(all) => (0..).zip(all.col(j)).for_each(|(i, &v)| add(i, j, v)),
             }
         }
         period

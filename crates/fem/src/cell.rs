@@ -4,6 +4,7 @@
 use crate::border::Border;
 use crate::dissect::{Dissection, Role};
 use crate::front::{Front, Step, order_of};
+use crate::narrowing::Runs;
 use crate::operator::Operator;
 use crate::white::WhiteLoad;
 use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall};
@@ -206,22 +207,12 @@ impl Cell {
             let all = inner.flat_map(|&function| (function..roles.len()).step_by(space.size()));
             Vec::from_iter(all.filter(|&unknown| roles[unknown] != Role::Fixed))
         });
-        let (count, mut runs) = (|&unknown: &usize| counts[unknown % space.size()], Vec::new());
-        left.iter()
-            .chain(&top)
-            .chain(&bottom)
-            .chain(&right)
-            .for_each(|&unknown| roles[unknown] = Role::Rim);
-        for run in narrowings
-            .iter()
-            .flat_map(|(side, by)| by.on(if *side == Side::Bottom { &bottom } else { &top }))
-        {
-            run.hidden()
-                .iter()
-                .for_each(|unknown| roles[*unknown] = Role::Inner(count(unknown) + 1));
-            let total = run.unknowns.iter().map(count).sum();
-            runs.push((run, total));
-        }
+        let on_rim = [&left, &top, &bottom, &right].into_iter().flatten();
+        on_rim.for_each(|&unknown| roles[unknown] = Role::Rim);
+        let end = |side: Side| if side == Side::Bottom { &bottom } else { &top };
+        let runs = narrowings.iter().flat_map(|(side, by)| by.on(end(*side))).collect();
+        let runs = Runs::new(runs, roles.len(), |unknown| counts[unknown % space.size()]);
+        runs.hidden().for_each(|(unknown, count)| roles[unknown] = Role::Inner(count));
         let [top, bottom] = [top, bottom].map(|end| {
             Vec::from_iter(end.into_iter().filter(|&unknown| roles[unknown] == Role::Rim))
         });

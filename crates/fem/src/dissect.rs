@@ -5,11 +5,10 @@
 
 use crate::element::Element;
 use crate::front::{Fate, Front, Step, order_of};
-use crate::narrowing::Run;
+use crate::narrowing::Runs;
 use crate::operator::Operator;
 use crate::{Error, Space};
 use blochscat_mesh::distance;
-use std::collections::{HashMap, HashSet};
 
 /// Triangles whose squared orders add up to this are joined at once; beyond the second, each half
 /// is a task of its own.
@@ -32,9 +31,7 @@ pub(crate) struct Dissection<'a> {
     pub space: &'a Space,
     pub roles: &'a [Role],
     pub operator: &'a Operator,
-    /// The runs that are narrowed, each with the count that its unknowns have in the end. Rotation adds
-    /// 1 to that, so that the hidden ones are inner unknowns of one triangle more.
-    pub runs: &'a [(Run, u32)],
+    pub runs: &'a Runs,
 }
 
 /// The keys by which a set of triangles may be halved are x, y and size.
@@ -90,38 +87,7 @@ impl Dissection<'_> {
                 vec![a?, b?]
             }
         };
-        Ok(self.narrow(self.reduce(parts, steps), steps))
-    }
-
-    /// Rotates the runs that are complete, and eliminates what is hidden of them.
-    fn narrow(&self, front: Front, steps: &mut Vec<Step>) -> Front {
-        let fits = |(run, _): &&(Run, u32)| run.unknowns.len() <= front.unknowns.len();
-        if !self.runs.iter().any(|run| fits(&run)) {
-            return front;
-        }
-        let places: HashMap<usize, usize> =
-            front.unknowns.iter().map(|entry| entry.0).zip(0..).collect();
-        let (mut complete, mut order) = (Vec::new(), Vec::new());
-        for (run, total) in self.runs.iter().filter(fits) {
-            let own: Option<Vec<usize>> =
-                run.unknowns.iter().map(|unknown| places.get(unknown).copied()).collect();
-            let own = own.filter(|own| {
-                own.iter().map(|&place| front.unknowns[place].1).sum::<u32>() == *total
-            });
-            if let Some(own) = own {
-                complete.push((run, order.len()));
-                order.extend(own);
-            }
-        }
-        if complete.is_empty() {
-            return front;
-        }
-        let (rotated, taken) = (order.len(), HashSet::<usize>::from_iter(order.iter().copied()));
-        order.extend((0..front.unknowns.len()).filter(|place| !taken.contains(place)));
-        let mut front = Front { of_one: Vec::new(), ..front.reordered(&order) };
-        steps.extend(complete.into_iter().map(|(run, start)| run.rotate(&mut front, start)));
-        front.unknowns[..rotated].iter_mut().for_each(|entry| entry.1 += 1);
-        self.reduce(vec![front], steps)
+        Ok(self.reduce(parts, steps))
     }
 
     fn element(&self, triangle: usize, component: usize) -> Result<Front, Error> {
@@ -142,9 +108,13 @@ impl Dissection<'_> {
         }
     }
 
-    /// Adds up `parts`, and eliminates the unknowns that no other triangle will add to.
+    /// Adds up `parts`, and eliminates the unknowns that no other triangle will add to. A run that
+    /// this completes is rotated, and its hidden unknowns go with them.
     fn reduce(&self, mut parts: Vec<Front>, steps: &mut Vec<Step>) -> Front {
-        let fates = || parts[0].unknowns.iter().map(|&(unknown, count)| self.fate(unknown, count));
+        let complete = self.runs.completed_by(&parts);
+        let fate =
+            |unknown, count| self.fate(unknown, self.runs.count_after(&complete, unknown, count));
+        let fates = || parts[0].unknowns.iter().map(|&(unknown, count)| fate(unknown, count));
         // Most triangles have their unknowns in the right order as they come.
         let is_ready =
             parts.len() == 1 && fates().is_sorted() && fates().next_back() < Some(Fate::Dropped);
@@ -152,10 +122,11 @@ impl Dissection<'_> {
             let inner = fates().filter(|&fate| fate == Fate::Eliminated).count();
             (parts.remove(0), inner)
         } else {
-            Front::sum(&parts, |unknown, count| self.fate(unknown, count))
+            Front::sum(&parts, fate)
         };
         drop(parts);
         front.restore_sums(|unknown| self.space.is_vertex(unknown));
+        steps.extend(complete.iter().map(|&run| self.runs.rotate(run, &mut front)));
         front.eliminate(inner, steps)
     }
 

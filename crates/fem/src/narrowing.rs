@@ -6,7 +6,7 @@
 use crate::front::{Front, Step};
 use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
 use num_complex::Complex64;
-use std::ops::Range;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 /// The unknowns between a period's two corners, in runs from left to right. Each run is rotated by
@@ -78,27 +78,74 @@ impl Narrowing {
 
 /// One run in a cell.
 pub(crate) struct Run {
-    pub unknowns: Vec<usize>,
+    unknowns: Vec<usize>,
     basis: Arc<Matrix<f64>>,
     rank: usize,
 }
 
-impl Run {
-    /// The unknowns that nothing outside acts on, once it has been rotated.
-    pub fn hidden(&self) -> &[usize] {
-        &self.unknowns[self.rank..]
+/// All runs in a cell.
+pub(crate) struct Runs {
+    /// Each with the sum of the triangles that its unknowns belong to.
+    runs: Vec<(Run, u32)>,
+    /// The run of each unknown.
+    owners: Vec<Option<u32>>,
+}
+
+impl Runs {
+    /// Among so many `unknowns`, each of which belongs to a `count` of triangles.
+    pub fn new(runs: Vec<Run>, unknowns: usize, count: impl Fn(usize) -> u32) -> Self {
+        let mut owners = vec![None; if runs.is_empty() { 0 } else { unknowns }];
+        for (run, index) in runs.iter().zip(0..) {
+            run.unknowns.iter().for_each(|&unknown| owners[unknown] = Some(index));
+        }
+        let total = |run: &Run| run.unknowns.iter().map(|&unknown| count(unknown)).sum();
+        let totals = Vec::from_iter(runs.iter().map(total));
+        Self { runs: runs.into_iter().zip(totals).collect(), owners }
     }
 
-    /// Rotates its unknowns, which follow each other in `front` from the position `start`.
-    pub fn rotate(&self, front: &mut Front, start: usize) -> Step {
-        let (run, turn) = (start..start + self.basis.rows(), |rows: &Matrix<f64>| {
-            self.basis.transpose_times(rows)
-        });
-        match &mut front.matrix {
-            Dense::Real(matrix) => rotate(matrix, run, turn),
-            Dense::Complex(matrix) => rotate(matrix, run, |rows| f64::on_complex(rows, turn)),
+    /// The unknowns that nothing outside acts on, each with the count that it has once it is rotated.
+    pub fn hidden(&self) -> impl Iterator<Item = (usize, u32)> {
+        self.runs.iter().flat_map(|(run, total)| {
+            run.unknowns[run.rank..].iter().map(move |&unknown| (unknown, total + 1))
+        })
+    }
+
+    /// The count that an unknown with this `count` has after the `complete` runs are rotated.
+    pub fn count_after(&self, complete: &[u32], unknown: usize, count: u32) -> u32 {
+        let run = complete.iter().find(|&&run| self.owner(unknown) == Some(run));
+        run.map_or(count, |&run| self.runs[run as usize].1 + 1)
+    }
+
+    fn owner(&self, unknown: usize) -> Option<u32> {
+        *self.owners.get(unknown)?
+    }
+
+    /// The runs whose last triangles are among `parts`.
+    pub fn completed_by(&self, parts: &[Front]) -> Vec<u32> {
+        let mut sums = BTreeMap::<u32, u32>::new();
+        for &(unknown, count) in parts.iter().flat_map(|part| &part.unknowns) {
+            self.owner(unknown).into_iter().for_each(|run| *sums.entry(run).or_default() += count);
         }
-        Step::Rotation(self.unknowns.clone(), self.basis.clone())
+        sums.retain(|&run, sum| *sum == self.runs[run as usize].1);
+        sums.into_keys().collect()
+    }
+
+    /// Rotates the run with this `index` in `front`.
+    pub fn rotate(&self, index: u32, front: &mut Front) -> Step {
+        let Run { unknowns, basis, .. } = &self.runs[index as usize].0;
+        let own = front.unknowns.iter().map(|entry| entry.0).zip(0..);
+        let own: HashMap<usize, usize> = own.filter(|e| self.owner(e.0) == Some(index)).collect();
+        let places = Vec::from_iter(unknowns.iter().map(|unknown| own[unknown]));
+        let turn = |rows: &Matrix<f64>| basis.transpose_times(rows);
+        match &mut front.matrix {
+            Dense::Real(matrix) => rotate(matrix, &places, turn),
+            Dense::Complex(matrix) => rotate(matrix, &places, |rows| f64::on_complex(rows, turn)),
+        }
+        front.of_one.clear();
+        // Whichever of its unknowns remain, their counts never add up to its total again.
+        let total = self.runs[index as usize].1;
+        places.iter().for_each(|&place| front.unknowns[place].1 = total + 1);
+        Step::Rotation(unknowns.clone(), basis.clone())
     }
 }
 
@@ -106,14 +153,16 @@ impl Run {
 /// its rows.
 fn rotate<T: Scalar>(
     matrix: &mut Matrix<T>,
-    run: Range<usize>,
+    run: &[usize],
     turn: impl Fn(&Matrix<T>) -> Matrix<T>,
 ) {
-    let rows = Vec::from_iter(run.clone());
-    let mut columns = turn(&matrix.row_block(run.clone())).transpose();
-    let mut corner = turn(&columns.row_block(run.clone()));
+    let all = Vec::from_iter(0..matrix.cols());
+    let mut columns = turn(&matrix.select(run, &all)).transpose();
+    let mut corner = turn(&columns.select(run, &all[..run.len()]));
     corner.mirror(run.len());
-    columns.set_rows(&rows, &corner);
-    matrix.set_rows(&rows, &columns.transpose());
-    run.enumerate().for_each(|(column, j)| matrix.col_mut(j).copy_from_slice(columns.col(column)));
+    columns.set_rows(run, &corner);
+    matrix.set_rows(run, &columns.transpose());
+    run.iter()
+        .enumerate()
+        .for_each(|(j, &place)| matrix.col_mut(place).copy_from_slice(columns.col(j)));
 }
