@@ -172,6 +172,6 @@ fn modes_do_not_vanish_in_silence_when_memory_is_low() {
         scene.substrate(Material::index(1.2)).layer(Layer::under(top, Material::index(3.5)));
     let scene = scene.source(Source::plane(10.0)).tolerance(1e-3);
     assert_eq!(scene.solve().unwrap().guided_modes.len(), 2);
-    let (solution, reason) = best(&scene.memory(0.02)).unwrap();
+    let (solution, reason) = best(&scene.memory(0.01)).unwrap();
     assert!(reason.unwrap().contains("raise memory") && solution.warnings[0].contains("may lack"));
 }

@@ -20,13 +20,13 @@ use std::sync::Arc;
 
 /// A trace is narrowed in runs of at most so many unknowns, since a basis costs the cube of its
 /// size. Each run keeps about the second number more than its share of the modes.
-const RUN: usize = 160;
+const RUN: usize = 130;
 const BEYOND_MODES: usize = 10;
 
 /// The modes whose moments make one task.
 const TASK: usize = 64;
-/// What a narrowed trace misses of a mode, over the tolerance.
-const SHARE: f64 = 1e-3;
+/// What a narrowed trace misses of a mode, over the tolerance. Results change by far less.
+const SHARE: f64 = 0.1;
 
 /// No α lies further than this from 0, in zones: the first zone, and a little beside it.
 const WIDEST: f64 = 0.52;

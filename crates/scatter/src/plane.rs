@@ -80,8 +80,10 @@ impl Grating {
         grazing
             .iter()
             .for_each(|&(name, _)| self.set_beta(&mut ports, name, self.k(name.0).into()));
-        let (system, grazes) =
-            (Bordered::new(period, alpha, ports, Complex64::ZERO), !grazing.is_empty());
+        // In a large cell the white load fills the time in which the system keeps only one thread busy.
+        let system = || Bordered::new(period, alpha, ports, Complex64::ZERO);
+        let ((system, white), grazes) =
+            (rayon::join(system, || period.cell.white_load()), !grazing.is_empty());
         let detuning =
             if grazes { self.detuning_at(alpha) } else { system.detuning(period, alpha) };
         let base = system.driven(end, index);
@@ -97,7 +99,7 @@ impl Grating {
         let amplitude = Mode { beta: light.mode.beta.re.into(), ..light.mode }.at(x, -y);
         let mut wave = wave.scaled(-Complex64::I * light.drive * amplitude);
         wave.channels[end][index].exit -= amplitude;
-        let energy = period.cell.white_load().energy(&period.unfold_at(alpha, &wave.owned));
+        let energy = white.energy(&period.unfold_at(alpha, &wave.owned));
         Response { wave, lit: light.name, doubt, grazes, detuning, stored: energy / light.power }
     }
 
