@@ -184,3 +184,21 @@ fn the_modes_that_are_only_listed_are_those_that_a_source_feeds() {
         assert!((a.wavenumber - b.wavenumber).hypot(a.attenuation - b.attenuation) < 1e-8);
     }
 }
+
+#[test]
+fn a_guide_that_is_buried_deep_under_a_grating_does_not_keep_it_from_converging() {
+    for depth in [2.0, 3.0, 5.0] {
+        let layers =
+            [(0.3, 2.2), (depth, 1.1)].map(|(h, n)| Layer::conformal(h, Material::index(n)));
+        let tooth = Shape::rectangle([0.0, 0.5], [depth, depth + 0.35]);
+        let scene = on(Material::index(1.5), Polarisation::E)
+            .period(0.9)
+            .repeat_layers(1, layers)
+            .inclusion(Inclusion::new(tooth, Material::index(1.8)))
+            .source(Source::point([0.0, depth + 0.6]));
+        let solution = solve(scene.tolerance(1e-6));
+        let power = solution.results[0].power.unwrap();
+        assert!((power.emitted - power.radiated - power.radiated_below).abs() < 1e-6);
+        assert!(solution.size.order <= 8);
+    }
+}

@@ -35,7 +35,7 @@ pub(crate) fn sources(
             None => modes.iter().max_by(|a, b| a.1.unfolded.total_cmp(&b.1.unfolded)),
         };
         let &(wave, mode) = found.ok_or_else(|| part.invalid(missing(model, asked, &modes)))?;
-        part.require(mode.is_felt(), || {
+        part.require(mode.in_meshes() > 0.0, || {
             "layers in which it dies out screen this mode from all else in the scene, so nothing would happen to it; choose another mode".to_owned()
         })?;
         part.require(mode.attenuation() * model.placed.radius.max(farthest(model)) < GROWTH, || {
@@ -99,8 +99,13 @@ pub(crate) fn confirmed(coarse: &[SurfaceWave], fine: &[SurfaceWave]) -> Vec<[us
 }
 
 /// How far the surface waves are from settled. One that barely decays with height barely matters.
+/// Nor does one that flat layers screen from the meshes, if no guided mode is looked for: it takes next
+/// to no power, and its leak is all rounding.
 pub(crate) fn change(model: &Model, coarse: &[SurfaceWave], fine: &[SurfaceWave]) -> f64 {
-    let weight = |wave: &SurfaceWave| (wave.decay / model.lattice.wavenumber()).min(1.0);
+    let weight = |wave: &SurfaceWave| {
+        let most = if model.seeks_modes { 1.0 } else { wave.in_meshes().min(1.0) };
+        (wave.decay / model.lattice.wavenumber()).min(most)
+    };
     let lossless = fine.iter().filter(|wave| wave.loss == 0.0 || wave.fades);
     let moved = lossless.map(|wave| {
         match partner(wave, coarse).map(|index| &coarse[index]) {

@@ -22,6 +22,9 @@ const CIRCLE: (f64, u8) = (0.02, 10);
 /// second, in zones.
 const PLACED: f64 = 1e9;
 const MISPLACED: f64 = 1e-4;
+/// No pole is placed better than the first of these, in zones. A residue below the second is rounding.
+const BLUR: f64 = 1e-15;
+const SCREENED: f64 = 1e-11;
 
 /// A wave that leaks less than this share of its decay with height is guided, as far as rounding
 /// can tell.
@@ -108,13 +111,23 @@ impl SurfaceWave {
         let (mut wave, size) = Bordered::mode(period, alpha);
         // The rule in α places a pole only as well as its residue calls for, which in a deep layer
         // is not well.
-        let reach = (0.1 * alpha.offset.norm()).min(MISPLACED * period.lattice().zone());
+        let zone = period.lattice().zone();
+        let reach = (0.1 * alpha.offset.norm()).min(MISPLACED * zone);
+        let mut is_felt = true;
         if let Some(pole) = (size < PLACED).then(|| pole_near(period, alpha, reach)).flatten() {
             let (better, larger) =
                 Bordered::mode(period, Alpha { offset: pole.offset.re.into(), ..pole });
             wave = if larger > size { better } else { wave };
+            is_felt = larger * (pole.offset.im.abs() + BLUR * zone) > SCREENED;
         }
-        Self::of(period, [wave.clone(), wave.conjugate()], false, None)
+        Self::of(period, [wave.clone(), wave.conjugate()], false, None).felt(is_felt)
+    }
+
+    /// Unless it `is_felt` in the meshes, its shapes are only rounding, and are set to zero.
+    pub(crate) fn felt(self, is_felt: bool) -> Self {
+        let shapes =
+            self.shapes.map(|shape| if is_felt { shape } else { shape.scaled(0.0.into()) });
+        Self { shapes, ..self }
     }
 
     /// From φ and ψ, of any size. Flat layers have `only` one ξ.
@@ -177,10 +190,10 @@ impl SurfaceWave {
         self.leak + self.loss
     }
 
-    /// Whether it reaches the meshes.
+    /// About the share of a unit load in the meshes that it takes: the size of its residue there.
     #[doc(hidden)]
-    pub fn is_felt(&self) -> bool {
-        self.shapes[0].owned.max_norm() > 0.0
+    pub fn in_meshes(&self) -> f64 {
+        self.shapes[0].owned.max_norm().powi(2)
     }
 
     /// The wave that carries its power towards +x, or else towards −x.

@@ -140,9 +140,7 @@ impl Grating {
 
 fn fading(period: &Period, alpha: Alpha, only: Option<f64>) -> SurfaceWave {
     let [(wave, size), (other, _)] = [alpha, -alpha].map(|alpha| Bordered::mode(period, alpha));
-    let wave = SurfaceWave::of(period, [wave, other], true, only);
-    let shapes = wave.shapes.clone().map(|shape| shape.scaled(f64::from(size > SINGULAR).into()));
-    SurfaceWave { shapes, ..wave }
+    SurfaceWave::of(period, [wave, other], true, only).felt(size > SINGULAR)
 }
 
 /// `wave` with its leak and its loss in the same ratio, for a pole at this `height` above the axis.

@@ -45,7 +45,7 @@ pub(crate) struct Model<'a> {
     /// The largest wavenumber of a wave that runs anywhere in the scene.
     pub fastest: f64,
     /// Whether the zone must be sampled for the modes' sake.
-    seeks_modes: bool,
+    pub seeks_modes: bool,
     pub layered: Option<Layered>,
     /// See [`lets_waves_graze`].
     pub lets_waves_graze: bool,
