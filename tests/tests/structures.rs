@@ -202,3 +202,23 @@ fn a_guide_that_is_buried_deep_under_a_grating_does_not_keep_it_from_converging(
         assert!(solution.size.order <= 8);
     }
 }
+
+#[test]
+fn a_layer_that_sends_no_echo_is_a_half_space() {
+    // The last layer is thin against the wavelength, but not against the period.
+    for (index, thickness, period) in [
+        (Complex64::new(4.3, 0.07), 50.0, 0.3),
+        (Complex64::new(5.4, 3.0), 10.0, 0.3),
+        (Complex64::new(0.5, 4.0), 2.5, 0.02),
+    ] {
+        let layer = Layer::conformal(thickness, Material::index(index));
+        let film = on(Material::index(1.5), Polarisation::E).surface(Surface::flat(-thickness));
+        let [found, exact] =
+            [film.layer(layer), on(Material::index(index), Polarisation::E)].map(|scene| {
+                let scene = scene.period(period).source(Source::point([0.0, 0.3 * period]));
+                solve(scene.probes([[0.4, -0.1]]).tolerance(1e-6)).results.remove(0)
+            });
+        assert!((found.probes[0].total / exact.probes[0].total - 1.0).norm() < 1e-6);
+        assert!((found.power.unwrap().absorbed - exact.power.unwrap().absorbed).abs() < 1e-6);
+    }
+}

@@ -40,7 +40,7 @@ fn grating(criterion: &mut Criterion) {
         enters_patches: true,
         tolerance: 1e-8,
         reach: Some(20.0 * TAU),
-        memory: 1 << 31,
+        memory: [1 << 31; 2],
     };
     let spaces = Spaces::new(mesh(), Vec::new(), ORDER, 0.0).unwrap();
     let grating = Grating::of(&spaces, &operator, accuracy, &()).unwrap();

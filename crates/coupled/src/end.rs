@@ -6,6 +6,7 @@
 //!
 //! Each end measures heights outwards, so that the bottom is a top in the mirror y → −y.
 
+use crate::film::Film;
 use crate::stack::{Channel, Stack};
 use crate::{Complexes, Error};
 use blochscat_dtn::{Alpha, Lattice, Mode, Trace};
@@ -159,40 +160,34 @@ impl End {
         (self.highest as i64 + n) as usize
     }
 
-    /// Some mode must drop out as α crosses the zone. It does so at an anomaly, where w is not
-    /// smooth anyway: anywhere else its small jump would spoil the rule's convergence.
-    fn drops(&self, mode: &Mode) -> bool {
-        mode.xi.re.abs() > self.highest as f64 * self.lattice.zone() + self.reach.branch
-    }
-
-    /// For the order `n`: a bound that its |ξ| stays well above, and the layers that it reaches.
-    fn range(&self, n: i64) -> (f64, usize) {
-        let (zone, fastest) = (self.lattice.zone(), self.reach.fastest.wavenumber());
-        let slowest = ((n.abs() as f64 - WIDEST) * zone).max(fastest);
-        let rate = ((slowest - fastest) * (slowest + fastest)).sqrt();
-        ((n.abs() - 1) as f64 * zone, self.stack.reached(rate))
+    /// The symbol of a wall that takes up the order `n` fairly well. No stack's symbol is near minus
+    /// this one, which would give power. Without layers it is zero.
+    pub fn absorber(&self, n: i64) -> Complex64 {
+        let Some(&Film { medium: first, .. }) = self.stack.layers.first() else {
+            return Complex64::ZERO;
+        };
+        let rate =
+            self.stack.wavenumber * first.index.norm() + n.abs() as f64 * self.lattice.zone();
+        Complex64::I * first.stiffness.norm() * rate
     }
 
     /// The outgoing field of `mode`, which has the order `n`.
+    ///
+    /// Some mode must drop out as α crosses the zone. It does so at an anomaly, where w is not
+    /// smooth anyway: anywhere else its small jump would spoil the rule's convergence.
     pub fn channel(&self, mode: Mode, n: i64) -> Channel {
-        let (least, reached) = self.range(n);
-        let channel = self.stack.outgoing(mode, least, reached);
-        if self.drops(&mode) { channel.closed() } else { channel }
+        let (zone, fastest) = (self.lattice.zone(), self.reach.fastest.wavenumber());
+        let least = ((n.abs() as f64 - WIDEST) * zone).max(fastest);
+        let reached = self.stack.reached(((least - fastest) * (least + fastest)).sqrt());
+        let channel = self.stack.outgoing(mode, (n.abs() - 1) as f64 * zone, reached);
+        let cutoff = self.highest as f64 * zone + self.reach.branch;
+        if mode.xi.re.abs() <= cutoff { channel } else { channel.closed() }
     }
 
     /// The outgoing fields of the modes −`highest` to `highest`.
     pub fn channels(&self, alpha: Alpha, highest: usize) -> Vec<Channel> {
         let orders = -(highest as i64)..=highest as i64;
         orders.map(|n| self.channel(self.lattice.mode(alpha, n), n)).collect()
-    }
-
-    /// The same, each times the exponential of its `log`, and known only behind the layers.
-    pub fn channels_behind(&self, alpha: Alpha, highest: usize) -> Vec<Channel> {
-        let channel = |n: i64| {
-            let (mode, (least, reached)) = (self.lattice.mode(alpha, n), self.range(n));
-            self.stack.behind_layers(mode, least, if self.drops(&mode) { 0 } else { reached })
-        };
-        (-(highest as i64)..=highest as i64).map(channel).collect()
     }
 
     /// −T, where T is the DtN matrix, from the modes' moments.

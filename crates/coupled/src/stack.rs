@@ -228,13 +228,13 @@ impl Stack {
         (1 + self.depths.partition_point(|depth| rate * depth < DEAD)).min(self.layers.len())
     }
 
-    /// Σ iβh over those of the layers that a mode has `reached` whose branch point it never comes near,
-    /// since its |ξ| stays above `least`. That is analytic in α, and taking it out leaves a determinant
-    /// that is far easier to interpolate.
+    /// Σ iβh over those of the layers that a mode has `reached` which send no echo back, or whose
+    /// branch point it never comes near, since its |ξ| stays above `least`. That is analytic in α, and
+    /// taking it out leaves a determinant that is far easier to interpolate.
     fn growth(&self, xi: Complex64, least: f64, reached: usize) -> Complex64 {
         let is_far = |layer: &Film| {
             let k = self.wavenumber * layer.medium.index;
-            k.re < least || k.im > k.re
+            k.re < least || k.im > k.re || 2.0 * k.im * layer.thickness > DEAD
         };
         let firsts = self.firsts.iter().map(|&first| &self.layers[first]);
         if !firsts.clone().any(is_far) {
@@ -270,14 +270,9 @@ impl Stack {
         Channel { mode, edge, exit, faces, log }
     }
 
-    /// The same times the exponential of its `log`, but only behind the layers, which takes no sweep.
-    pub(crate) fn behind_layers(&self, mode: Mode, least: f64, reached: usize) -> Channel {
-        let channel = Channel::bare(mode, self.last_state(&mode));
-        if reached < self.layers.len() {
-            return channel.scaled(Complex64::ZERO);
-        }
-        let growth = self.growth(mode.xi, least, reached);
-        if growth == Complex64::ZERO { channel } else { channel.scaled(growth.exp()) }
+    /// The wave of unit size behind the layers, with nothing known of its field in them.
+    pub fn behind_layers(&self, mode: Mode) -> Channel {
+        Channel::bare(mode, self.last_state(&mode))
     }
 
     /// A field that a unit flux on the last face drives: there, a ∂u/∂z − iaβu = 1.

@@ -31,7 +31,7 @@ pub(crate) enum Rows {
     /// The cell's owned unknowns.
     Owned,
     /// The amplitudes of an end's outgoing channels −`highest` to `highest`. Their fields
-    /// `in_layers` cost a sweep through the stack, and are otherwise left out.
+    /// `in_layers` cost a sweep through the stack, and may otherwise be left out.
     Outgoing { end: usize, highest: usize, in_layers: bool },
 }
 
@@ -219,19 +219,41 @@ impl<'a> Integral<'a> {
         let (panel, height) = (&self.zone.half.panels()[index], self.height(rows));
         let mut responses =
             self.zone.completed((index, mirrored), parts, [height, self.inputs.count]);
-        // A trace over its D is an amplitude with no poles but those of the determinant.
         if let Rows::Outgoing { end, highest, .. } = rows
             && !self.period.ends[end].stack.is_bare()
         {
             for (node, offset) in panel.offsets().into_iter().enumerate() {
                 let alpha = alpha(panel, offset.into(), mirrored);
                 let channels = self.period.ends[end].channels(alpha, highest);
-                let factors = Vec::from_iter(channels.iter().map(|c| (-c.log).exp() / c.trace()));
+                let gauges = self.gauges(rows, &channels).zip(&channels);
+                let factors =
+                    Vec::from_iter(gauges.map(|(gauge, channel)| gauge / channel.trace()));
                 let values = responses.to_mut().col_mut(node).iter_mut();
                 values.zip(factors.iter().cycle()).for_each(|(value, factor)| *value *= factor);
             }
         }
         responses
+    }
+
+    /// Whether the rows need nothing of their channels but what leaves the stack.
+    fn needs_only_exits(&self, rows: Rows) -> bool {
+        matches!(rows, Rows::Outgoing { end, in_layers: false, .. } if self.zone.follows_exits(end))
+    }
+
+    /// What is interpolated of each of the rows' `channels`, for an amplitude of 1. Unlike the amplitude
+    /// that is analytic, and unlike the trace it never vanishes.
+    fn gauges<'c>(
+        &'c self,
+        rows: Rows,
+        channels: &'c [Channel],
+    ) -> impl Iterator<Item = Complex64> {
+        let orders = -(channels.len() as i64 / 2)..;
+        channels.iter().zip(orders).map(move |(channel, n)| match rows {
+            Rows::Outgoing { end, .. } if !self.needs_only_exits(rows) => {
+                channel.flux() + self.period.ends[end].absorber(n) * channel.trace()
+            }
+            _ => channel.exit,
+        })
     }
 
     fn batch(
@@ -252,17 +274,16 @@ impl<'a> Integral<'a> {
             let mut field =
                 Matrix::from_vec(height, inputs.rows(), responses.col(f).to_vec()).times(&inputs);
             let mut channels = Vec::new();
-            if let Rows::Outgoing { end: index, highest, in_layers } = rows {
+            if let Rows::Outgoing { end: index, highest, .. } = rows {
                 let end = &self.period.ends[index];
-                channels = match in_layers {
-                    true => end.channels(alpha, highest),
-                    false => end.channels_behind(alpha, highest),
-                };
-                for (n, channel) in
-                    channels.iter().enumerate().filter(|c| c.1.log != Complex64::ZERO)
-                {
-                    let factor = channel.log.exp();
-                    (0..width).for_each(|j| field[(n, j)] *= factor);
+                if end.stack.is_bare() || self.needs_only_exits(rows) {
+                    let modes = end.lattice.modes(alpha, highest).into_iter();
+                    channels.extend(modes.map(|mode| end.stack.behind_layers(mode)));
+                } else {
+                    channels = end.channels(alpha, highest);
+                    for (n, gauge) in self.gauges(rows, &channels).enumerate() {
+                        (0..width).for_each(|j| field[(n, j)] /= gauge);
+                    }
                 }
                 // The incident wave is part of the trace, but has no pole.
                 if !node.is_pole {

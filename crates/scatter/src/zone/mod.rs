@@ -1,11 +1,12 @@
 //! Z(α)⁻¹ on the adaptive rule. Z(−α) = Z(α)ᵀ, so only 0 < α < π/Λ is sampled.
 
+mod deferred;
 mod determinant;
 mod green;
 mod thick;
 
+pub use deferred::THICK_STACK;
 pub(crate) use determinant::pole_near;
-pub use thick::THICK_STACK;
 
 use crate::SurfaceWave;
 use blochscat_contour::adaptive::{HalfZone, Panel, Sample, Settings};
@@ -13,10 +14,11 @@ use blochscat_coupled::internal::{Complexes, End, Period};
 use blochscat_coupled::{Error, Watch};
 use blochscat_dtn::Alpha;
 use blochscat_linalg::Matrix;
+use deferred::Deferred;
 use determinant::{factored, real_if_hermitian};
 use num_complex::Complex64;
 use std::borrow::Cow;
-use thick::{Deferred, Thick};
+use thick::Thick;
 
 /// A lossy substrate's branch point counts up to this far from the axis, in zones. Beyond that, a
 /// panel over the whole half zone converges as fast as it does on anything else.
@@ -43,7 +45,7 @@ pub enum RuleLimit {
 pub(crate) type Node<'a> = (&'a Panel, usize, bool);
 
 /// Each sample of the cell holds Z(α)⁻¹ and then the trial moments of each end's modes. With a thick
-/// stack it holds Z₀⁻¹, those moments and a border; see `thick.rs`.
+/// stack it holds Z₀⁻¹, those moments and a border; see `deferred.rs`.
 pub(crate) struct Zone {
     /// The rule that has the poles.
     pub half: HalfZone,
@@ -215,6 +217,11 @@ impl Zone {
         let (size, all) = (self.size, panel.values().col(node));
         let steps = if mirrored { [size, 1] } else { [1, size] };
         Matrix::from_fn(rows.len(), size, |i, j| all[rows[i] * steps[0] + j * steps[1]])
+    }
+
+    /// Whether the rule follows what passes through the stack beyond `end`.
+    pub fn follows_exits(&self, end: usize) -> bool {
+        self.thick.as_ref().is_some_and(|thick| thick.deferred.is_at(end))
     }
 
     /// With a thick stack, A and B there.
