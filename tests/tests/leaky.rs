@@ -284,3 +284,18 @@ fn a_mode_that_cannot_be_launched_is_refused_by_name() {
         );
     }
 }
+
+#[test]
+fn the_fundamental_mode_of_a_grating_is_found_however_broad_it_is() {
+    // The plasmon under the film is too far from the axis for the short panels of a tight rule.
+    let tooth = Inclusion::new(Shape::rectangle([0.0, 0.5], [2.0, 2.1]), Material::index(1.8));
+    let scene = on(GOLD, Polarisation::H).period(1.0).layer(film(2.0, Complex64::new(1.5, 1e-3)));
+    let scene = scene.inclusion(tooth).source(Source::fundamental(Towards::PlusX));
+    let square = Complex64::new(1.5, 1e-3).powi(2);
+    let exact = TAU * (GOLD * GOLD * square / (GOLD * GOLD + square)).sqrt();
+    for tolerance in [1e-3, 1e-8] {
+        let solution = solve(scene.clone().probes([[0.0, 0.01], [1.0, 0.01]]).tolerance(tolerance));
+        let [here, there] = [0, 1].map(|i| solution.results[0].probes[i].total);
+        assert!((there / here - (I * exact).exp()).norm() < 1e-5, "{tolerance}");
+    }
+}

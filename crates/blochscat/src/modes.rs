@@ -8,7 +8,7 @@ use blochscat_design::internal::{Geometry, Media};
 use blochscat_dtn::Lattice;
 use blochscat_linalg::internal::get_or_build;
 use blochscat_scatter::internal::{LEAKLESS, Leaky};
-use blochscat_scatter::{Exterior, Grating, SurfaceWave};
+use blochscat_scatter::{Exterior, Grating, Source, SurfaceWave};
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
@@ -74,11 +74,22 @@ impl Model<'_> {
         Some(get_or_build(leaky, search).as_slice())
     }
 
+    /// How many modes must be the right ones, since a source counts through them or all are asked for.
+    fn named_modes(&self) -> usize {
+        let sources = self.scene.sources.iter().zip(&self.placed.lights);
+        let counts = sources.map(|(source, light)| match light.source {
+            _ if source.is_fundamental() => usize::MAX,
+            Source::Guided { wave, .. } => wave.saturating_add(1),
+            _ => 0,
+        });
+        if self.scene.modes { usize::MAX } else { counts.max().unwrap_or(0) }
+    }
+
     /// Where a grating must look for leaky modes. Plane waves need no fields of them.
     pub fn leaky<'a>(&'a self, like: Option<&'a Grating>) -> Option<Leaky<'a>> {
         let (most, fields) = (self.most_attenuation(), !self.has_only_plane_waves());
         match (&self.layered, like) {
-            (None, None) => Some(Leaky::Within { most, fields }),
+            (None, None) => Some(Leaky::Within { most, fields, sure: self.named_modes() }),
             _ if !fields => None,
             (None, Some(like)) => Some(Leaky::Like(like)),
             (Some(_), _) => self.flat_leaky_modes().map(Leaky::At),

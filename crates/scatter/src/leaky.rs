@@ -3,10 +3,11 @@
 //!
 //! Flat layers give them in closed form. Elsewhere the rule in α has them roughly, as the poles of
 //! its interpolant. The secant method then finds them on this discretisation, unless they are only
-//! listed and the interpolant places them well enough for that.
+//! listed and the interpolant places them well enough for that. It may miss broad ones. Where a source
+//! names one, or all are asked for, the argument principle finds the rest.
 
 use crate::bordered::Bordered;
-use crate::zone::pole_near;
+use crate::zone::{other_poles, pole_near};
 use crate::{Grating, SurfaceWave};
 use blochscat_coupled::internal::{FlatMode, Period};
 use blochscat_dtn::Alpha;
@@ -37,6 +38,8 @@ pub enum Leaky<'a> {
         most: f64,
         /// Whether a source needs their fields.
         fields: bool,
+        /// So many modes, counted from the first guided one, must be the right ones.
+        sure: usize,
     },
     /// At those of a grating that differs very little.
     Like(&'a Grating),
@@ -47,24 +50,19 @@ impl Grating {
     #[doc(hidden)]
     #[must_use]
     pub fn with_leaky_modes(mut self, leaky: Leaky) -> Self {
-        let zone = self.period.lattice().zone();
         let mut found = match leaky {
             Leaky::At(modes) => modes.par_iter().filter_map(|mode| self.of_flat(mode)).collect(),
-            Leaky::Within { most, fields } => {
-                let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
-                let poles = panels.flat_map(|panel| {
-                    panel.poles_within().map(|offset| {
-                        let allowed = offset.im.abs().min(self.tolerance * zone);
-                        let is_placed = !fields && panel.doubt(offset) < PLACED * allowed;
-                        (Alpha { anchor: panel.branch(), offset }, is_placed)
-                    })
-                });
-                self.near(poles.collect(), most, fields)
+            Leaky::Within { most, fields, sure } => {
+                let mut poles = self.settled(self.rough_poles(fields), most);
+                if sure > self.waves.iter().filter(|wave| wave.is_guided()).count() {
+                    poles = self.completed(poles, most);
+                }
+                self.waves_at(poles, fields)
             }
             Leaky::Like(other) => {
                 let leaky = other.waves.iter().filter(|wave| wave.fades);
                 let starts = leaky.map(|wave| (wave.shapes[0].alpha, false));
-                self.near(starts.collect(), f64::INFINITY, true)
+                self.waves_at(self.settled(starts.collect(), f64::INFINITY), true)
             }
         };
         found.sort_by(|a: &SurfaceWave, b| a.attenuation().total_cmp(&b.attenuation()));
@@ -95,8 +93,30 @@ impl Grating {
         })
     }
 
-    /// The modes near `starts`, some of which are placed already, up to the attenuation `most`.
-    fn near(&self, mut starts: Vec<(Alpha, bool)>, most: f64, fields: bool) -> Vec<SurfaceWave> {
+    /// A pole at the zone's centre or edge may be found as its own mirror image.
+    fn folded(&self, alpha: Complex64) -> Complex64 {
+        Complex64::new(self.period.lattice().reduce(alpha.re).abs(), alpha.im.abs())
+    }
+
+    fn is_same(&self, a: Complex64, b: Complex64) -> bool {
+        (self.folded(a) - self.folded(b)).norm() <= SAME * self.period.lattice().zone()
+    }
+
+    /// Those of the interpolant, each with whether it is placed already; none is if `fields` are needed.
+    fn rough_poles(&self, fields: bool) -> Vec<(Alpha, bool)> {
+        let most = self.tolerance * self.period.lattice().zone();
+        let panels = self.zone().into_iter().flat_map(|zone| zone.half.panels());
+        let poles = panels.flat_map(|panel| {
+            panel.poles_within().map(move |offset| {
+                let is_placed = !fields && panel.doubt(offset) < PLACED * offset.im.abs().min(most);
+                (Alpha { anchor: panel.branch(), offset }, is_placed)
+            })
+        });
+        poles.collect()
+    }
+
+    /// The distinct poles near those `starts` that are not guided, up to the attenuation `most`.
+    fn settled(&self, mut starts: Vec<(Alpha, bool)>, most: f64) -> Vec<Alpha> {
         let (period, zone) = (&self.period, self.period.lattice().zone());
         let is_wanted = |alpha: &Alpha, most: f64| {
             alpha.offset.im.abs() < most && !self.is_guided_at(alpha.value())
@@ -106,27 +126,40 @@ impl Grating {
             if is_placed { Some(start) } else { pole_near(period, start, REACH * zone) }
         };
         let found = Vec::from_par_iter(starts.into_par_iter().filter_map(search));
-        // A pole at the zone's centre or edge may be found as its own mirror image.
-        let folded = |alpha: &Alpha| {
-            Complex64::new(period.lattice().reduce(alpha.value().re).abs(), alpha.offset.im.abs())
-        };
         let mut poles: Vec<Alpha> = Vec::new();
         for alpha in found.into_iter().filter(|alpha| is_wanted(alpha, most)) {
-            let is_new =
-                poles.iter().all(|other| (folded(other) - folded(&alpha)).norm() > SAME * zone);
+            let is_new = poles.iter().all(|other| !self.is_same(other.value(), alpha.value()));
             poles.extend(is_new.then_some(alpha));
         }
+        poles
+    }
+
+    /// Those `poles`, and all others up to the attenuation `most`.
+    fn completed(&self, poles: Vec<Alpha>, most: f64) -> Vec<Alpha> {
+        let guided = self.waves.iter().filter(|wave| wave.is_guided());
+        let known = guided.map(|wave| wave.shapes[0].alpha).chain(poles.iter().copied());
+        let others = other_poles(&self.period, &Vec::from_iter(known.map(|at| at.value())), most);
+        let placed = poles.into_iter().map(|alpha| (alpha, true));
+        self.settled(placed.chain(others.into_iter().map(|alpha| (alpha, false))).collect(), most)
+    }
+
+    /// The modes among `poles`. They come without their `fields` if those decide nothing.
+    fn waves_at(&self, poles: Vec<Alpha>, fields: bool) -> Vec<SurfaceWave> {
+        let (period, zone) = (&self.period, self.period.lattice().zone());
         let images = Vec::from_iter(self.poles().into_iter().flat_map(|at| [at, -at, zone - at]));
         let wave = |alpha: Alpha| {
             let (rate, twin) = (alpha.offset.im, alpha.value().conj());
             let is_faint = rate.abs() < FAINT * zone;
-            // A wave that a band gap bars has a twin across the axis.
-            let may_be_barred = images.iter().any(|other| (other - twin).norm() < rate.abs());
+            // A wave that a band gap bars has a twin across the axis, which the interpolant has if it
+            // has the wave.
+            let is_near =
+                |at: Complex64| images.iter().any(|other| (other - at).norm() < rate.abs());
+            let may_be_barred = is_near(twin) || !is_near(alpha.value());
             let wave = match fields || is_faint || may_be_barred {
                 true => fading(period, alpha, None),
                 false => SurfaceWave::without_field(alpha),
             };
-            let wave = SurfaceWave { wavenumber: folded(&alpha).re, ..wave };
+            let wave = SurfaceWave { wavenumber: self.folded(alpha.value()).re, ..wave };
             match is_faint {
                 true => (wave.attenuation() > 0.0).then_some(wave),
                 false => {

@@ -1,12 +1,18 @@
 //! det Z · Π D, where the D are the denominators of the ends' symbols. Its zeros are the poles of Z⁻¹,
 //! and it has no poles of its own.
 
-use blochscat_contour::internal::zero_near;
+use blochscat_contour::internal::{zero_near, zeros_within};
 use blochscat_coupled::internal::{Period, Port};
 use blochscat_dtn::Alpha;
 use blochscat_linalg::Lu;
 use num_complex::Complex64;
+use rayon::prelude::*;
 use std::f64::consts::LN_2;
+
+/// A search over half the zone goes so far past its ends, where band gaps put zeros, and keeps so far
+/// from a cut; in zones.
+const PAST_ENDS: f64 = 0.013;
+const BESIDE_CUT: f64 = 1e-9;
 
 /// m · 2ᵉ, as (m, e).
 pub(super) type Determinant = (Complex64, i32);
@@ -46,13 +52,35 @@ pub(super) fn real_if_hermitian(
     (if escapes || period.is_lossy() { mantissa } else { mantissa.re.into() }, exponent)
 }
 
+fn log(period: &Period, alpha: Alpha) -> Complex64 {
+    let (_, (mantissa, exponent)) = factored(period, alpha, &period.ports(alpha));
+    mantissa.ln() + f64::from(exponent) * LN_2
+}
+
 /// The zero within `reach` of `start`, if a few steps find one.
 pub(crate) fn pole_near(period: &Period, start: Alpha, reach: f64) -> Option<Alpha> {
-    let log = |offset: Complex64| {
-        let alpha = Alpha { offset, ..start };
-        let (_, (mantissa, exponent)) = factored(period, alpha, &period.ports(alpha));
-        mantissa.ln() + f64::from(exponent) * LN_2
-    };
+    let log = |offset: Complex64| log(period, Alpha { offset, ..start });
     let offset = zero_near(log, start.offset, [reach, period.lattice().zone()], 10)?;
     Some(Alpha { offset, ..start })
+}
+
+/// All zeros over half the zone and within `height` of the axis, but for those that are `known`. These
+/// are divided out, so that few steps show that there is no other.
+pub(crate) fn other_poles(period: &Period, known: &[Complex64], height: f64) -> Vec<Alpha> {
+    let (zone, at) = (period.lattice().zone(), |offset| Alpha { anchor: 0.0, offset });
+    let known = Vec::from_iter(known.iter().flat_map(|&pole| [pole, -pole, zone - pole]));
+    let rest = |alpha: Complex64| {
+        known.iter().fold(log(period, at(alpha)), |sum, pole| sum - (alpha - pole).ln())
+    };
+    let ends = [-PAST_ENDS * zone, (0.5 + PAST_ENDS) * zone];
+    let near = period.ends.iter().map(|end| end.lattice).filter(|l| l.damping() < 2.0 * height);
+    let cuts = near.map(|lattice| lattice.branch_point()).flat_map(|at| [at, -at, zone - at]);
+    let mut cuts = Vec::from_iter(cuts.filter(|&cut| ends[0] < cut && cut < ends[1]).chain(ends));
+    cuts.sort_by(f64::total_cmp);
+    let strips = cuts.par_windows(2).map(|ends| {
+        let [from, to] = [ends[0] + BESIDE_CUT * zone, ends[1] - BESIDE_CUT * zone];
+        [Complex64::new(from, -height), Complex64::new(to, height)]
+    });
+    let strips = strips.filter(|[low, high]| low.re < high.re);
+    strips.flat_map_iter(|corners| zeros_within(&rest, corners)).map(at).collect()
 }

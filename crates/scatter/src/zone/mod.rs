@@ -6,7 +6,7 @@ mod green;
 mod thick;
 
 pub use deferred::THICK_STACK;
-pub(crate) use determinant::pole_near;
+pub(crate) use determinant::{other_poles, pole_near};
 
 use crate::SurfaceWave;
 use blochscat_contour::adaptive::{HalfZone, Panel, Sample, Settings};
