@@ -52,7 +52,21 @@ impl<T: Scalar> Lu<T> {
 
     /// A⁻¹.
     pub fn inverse(&self) -> Matrix<T> {
-        self.solve(&Matrix::identity(self.row_order.len()))
+        const STRIP: usize = 32;
+        let (size, factors) = (self.row_order.len(), self.factors.view());
+        // U⁻¹L⁻¹ first, since L⁻¹ is zero above its diagonal.
+        let mut x = Matrix::identity(size);
+        in_column_tasks(x.view_mut(), size, |first, mut block| {
+            for from in (0..block.ncols()).step_by(STRIP) {
+                let (top, width) = (first + from, STRIP.min(block.ncols() - from));
+                let strip = block.as_mut().get_mut(top.., from..from + width);
+                T::substitute_forwards(factors.get(top.., top..), strip);
+            }
+            T::substitute_backwards(factors, block);
+        });
+        let mut columns = vec![&[][..]; size];
+        self.row_order.iter().enumerate().for_each(|(j, &place)| columns[place] = x.col(j));
+        Matrix::from_vec(size, size, columns.concat())
     }
 
     /// The column of the smallest pivot.

@@ -17,8 +17,13 @@ pub trait Scalar:
 pub trait Kernels: Sized {
     fn add_product(into: MatMut<Self>, a: MatRef<Self>, b: MatRef<Self>, factor: Self);
     fn factor(a: MatMut<Self>) -> (Vec<usize>, usize);
-    fn substitute(factors: MatRef<Self>, right: MatMut<Self>);
     fn substitute_forwards(factors: MatRef<Self>, right: MatMut<Self>);
+    fn substitute_backwards(factors: MatRef<Self>, right: MatMut<Self>);
+
+    fn substitute(factors: MatRef<Self>, mut right: MatMut<Self>) {
+        Self::substitute_forwards(factors, right.as_mut());
+        Self::substitute_backwards(factors, right);
+    }
 }
 
 macro_rules! kernels {
@@ -50,8 +55,7 @@ macro_rules! kernels {
             }
 
             #[inline(never)]
-            fn substitute(factors: MatRef<Self>, mut right: MatMut<Self>) {
-                Self::substitute_forwards(factors, right.as_mut());
+            fn substitute_backwards(factors: MatRef<Self>, right: MatMut<Self>) {
                 triangular::solve_upper_triangular_in_place(factors, right, Par::Seq);
             }
         }
