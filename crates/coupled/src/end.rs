@@ -19,9 +19,11 @@ use rayon::prelude::*;
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-/// A trace is narrowed in runs of at most so many unknowns, since a basis costs the cube of its
-/// size. Each run keeps about the second number more than its share of the modes.
-const RUN: usize = 130;
+/// A basis costs the cube of its size, so a trace of more unknowns than this is narrowed in runs of at
+/// most the first length. Those keep much more than the modes need, and are narrowed again.
+const WHOLE: usize = 130;
+const RUNS: [usize; 2] = [64, 200];
+/// One run keeps about so many unknowns more than there are modes.
 const BEYOND_MODES: usize = 10;
 
 /// The modes whose moments make one task.
@@ -64,8 +66,8 @@ pub struct End {
     trace: Trace,
     /// The share of the period that its longest edge takes, for each unknown there.
     coarsest: f64,
-    /// The part of the trace between the corners that the modes see.
-    narrowing: Option<Narrowing>,
+    /// The part of the trace between the corners that the modes see, in stages.
+    narrowings: Vec<Narrowing>,
 }
 
 impl End {
@@ -91,7 +93,8 @@ impl End {
         let highest = reach.fastest.highest_mode(reach.gap, reach.fall)?;
         let longest = largest(points.windows(2).map(|ends| ends[1][0] - ends[0][0]));
         let coarsest = longest / (lattice.period() * order as f64);
-        Ok(Self { side, lattice, stack, reach, origin, highest, trace, coarsest, narrowing: None })
+        let narrowings = Vec::new();
+        Ok(Self { side, lattice, stack, reach, origin, highest, trace, coarsest, narrowings })
     }
 
     /// A point or a direction, with its height measured outwards.
@@ -124,19 +127,34 @@ impl End {
     /// For all α together the modes span little more than their own number of dimensions. On a
     /// fine mesh the rest of the trace can be eliminated once, like the inside.
     pub fn narrowed(mut self) -> Self {
-        let inner = self.trace.size() - 2;
-        if 4 * inner < 5 * (2 * self.highest + BEYOND_MODES) {
-            return self;
+        let all = self.trace.size() - 2;
+        let mut inner = all;
+        for most in RUNS {
+            if 4 * inner < 5 * (2 * self.highest + BEYOND_MODES) {
+                break;
+            }
+            let count = if inner <= WHOLE { 1 } else { inner.div_ceil(most) };
+            let share = if count == 1 { 1.0 } else { self.coarsest * all as f64 / count as f64 };
+            let runs = self.bases(inner, inner.div_ceil(count), share.min(1.0));
+            inner = runs.iter().map(|run| run.1).sum();
+            self.narrowings.push(Narrowing::new(runs));
+            if count == 1 {
+                break;
+            }
         }
-        let length = inner.div_ceil(inner.div_ceil(RUN));
-        let share = if length == inner { 1.0 } else { (self.coarsest * length as f64).min(1.0) };
+        self
+    }
+
+    /// For each run of this `length` among the `inner` unknowns that are left, a basis and how many of
+    /// its columns the modes see. No run spans more than a `share` of the period.
+    fn bases(&self, inner: usize, length: usize, share: f64) -> Vec<(Matrix<f64>, usize)> {
         let count = (2.0 * self.highest as f64 * share) as usize + 24;
         let widest = (self.highest as f64 + 0.6) * self.lattice.zone();
         let xi = |i: usize| widest * (FRAC_PI_2 * (i as f64 + 0.5) / count as f64).cos();
-        let moments: Vec<_> = (0..count).map(|i| self.trace.moments(xi(i).into())).collect();
+        let moments = self.integrals(&Vec::from_iter((0..count).map(|i| xi(i).into())));
         let run = |first: usize| {
             let part = |i: usize, j: usize| {
-                let moment = moments[j / 2][1 + first + i];
+                let moment = moments[(1 + first + i, j / 2)];
                 if j.is_multiple_of(2) { moment.re } else { moment.im }
             };
             column_basis(
@@ -144,20 +162,24 @@ impl End {
                 (SHARE * self.reach.tolerance).max(5e-14),
             )
         };
-        let runs: Vec<_> = (0..inner).into_par_iter().step_by(length).map(run).collect();
-        self.narrowing = Some(Narrowing::new(runs));
-        self
+        (0..inner).into_par_iter().step_by(length).map(run).collect()
     }
 
     /// Condenses `operator`, with each period of the `ends` reduced to what their modes see.
     pub fn cell(ends: &[Self], space: Arc<Space>, operator: &Operator) -> Result<Cell, Error> {
-        let narrowings = ends.iter().filter_map(|end| Some((end.side, end.narrowing.clone()?)));
+        let narrowings =
+            ends.iter().flat_map(|end| end.narrowings.iter().map(|by| (end.side, by.clone())));
         Ok(Cell::with_narrowings(space, operator, narrowings.collect())?)
     }
 
     /// The place of the order `n` among the channels of a port.
     pub fn place(&self, n: i64) -> usize {
         (self.highest as i64 + n) as usize
+    }
+
+    /// The order of the channel at this `place`.
+    pub fn order(&self, place: usize) -> i64 {
+        place as i64 - self.highest as i64
     }
 
     /// The symbol of a wall that takes up the order `n` fairly well. No stack's symbol is near minus
@@ -201,24 +223,25 @@ impl End {
 
     /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each mode, and rows from corner to corner.
     pub fn moments(&self, channels: &[Channel], sign: f64) -> Complexes {
+        self.integrals(&Vec::from_iter(channels.iter().map(|channel| sign * channel.mode.xi)))
+    }
+
+    /// (1/Λ) ∫ φ e^{−iξx} dx for each ξ in `wavenumbers`.
+    fn integrals(&self, wavenumbers: &[Complex64]) -> Complexes {
         let (size, scale) = (self.trace.size(), 1.0 / self.lattice.period());
-        let some = |channels: &[Channel]| {
-            let all =
-                channels.iter().flat_map(|channel| self.trace.moments(sign * channel.mode.xi));
-            let all =
-                Matrix::from_vec(size, channels.len(), all.map(|moment| moment * scale).collect());
-            match &self.narrowing {
-                Some(narrowing) => narrowing.loads(&all),
-                None => all,
-            }
+        let some = |wavenumbers: &[Complex64]| {
+            let all = wavenumbers.iter().flat_map(|&xi| self.trace.moments(xi));
+            let all = all.map(|moment| moment * scale).collect();
+            let all = Matrix::from_vec(size, wavenumbers.len(), all);
+            self.narrowings.iter().fold(all, |all, narrowing| narrowing.loads(&all))
         };
-        if channels.len() <= TASK {
-            return some(channels);
+        if wavenumbers.len() <= TASK {
+            return some(wavenumbers);
         }
-        let parts: Vec<Complexes> = channels.par_chunks(TASK).map(some).collect();
+        let parts: Vec<Complexes> = wavenumbers.par_chunks(TASK).map(some).collect();
         Matrix::from_vec(
             parts[0].rows(),
-            channels.len(),
+            wavenumbers.len(),
             parts.iter().flat_map(|part| part.data()).copied().collect(),
         )
     }

@@ -143,6 +143,12 @@ impl Lattice {
         alpha - (alpha / self.zone()).round() * self.zone()
     }
 
+    /// An α over half the zone, and its mirror images in that half's ends.
+    #[doc(hidden)]
+    pub fn images(&self, alpha: Complex64) -> [Complex64; 3] {
+        [alpha, -alpha, self.zone() - alpha]
+    }
+
     /// The anomalies that bound and divide one zone: two in the paper's Case 1, three in Case 2.
     pub fn anomalies(&self) -> Vec<f64> {
         let (branch, zone) = (self.branch_point(), self.zone());

@@ -110,11 +110,7 @@ impl Cell {
     /// Eliminates the part of the top, or of the bottom, that nothing outside the cell acts on.
     /// That `side` is a row of periods, with a vertex between neighbours. The cell is condensed anew.
     pub fn narrowed_on(self, side: Side, narrowing: &Narrowing) -> Self {
-        let mut narrowings = self.narrowings.clone();
-        match narrowings.iter_mut().find(|(other, _)| *other == side) {
-            Some((_, earlier)) => *earlier = earlier.followed_by(narrowing),
-            None => narrowings.push((side, narrowing.clone())),
-        }
+        let narrowings = [&self.narrowings[..], &[(side, narrowing.clone())]].concat();
         Self::with_narrowings(self.space.clone(), &self.operator, narrowings).unwrap_or(self)
     }
 
@@ -199,7 +195,7 @@ impl Cell {
         let mut roles = Vec::from_iter(counts.iter().copied().map(Role::Inner))
             .repeat(operator.components.len());
         fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
-        let [left, top, right, bottom] = Side::RIM.map(|side| {
+        let [left, mut top, right, mut bottom] = Side::RIM.map(|side| {
             // The corners belong to the sides. The components of one function lie together.
             let (along, corners) =
                 (space.along(side), usize::from(matches!(side, Side::Top | Side::Bottom)));
@@ -209,13 +205,14 @@ impl Cell {
         });
         let on_rim = [&left, &top, &bottom, &right].into_iter().flatten();
         on_rim.for_each(|&unknown| roles[unknown] = Role::Rim);
-        let end = |side: Side| if side == Side::Bottom { &bottom } else { &top };
-        let runs = narrowings.iter().flat_map(|(side, by)| by.on(end(*side))).collect();
-        let runs = Runs::new(runs, roles.len(), |unknown| counts[unknown % space.size()]);
-        runs.hidden().for_each(|(unknown, count)| roles[unknown] = Role::Inner(count));
-        let [top, bottom] = [top, bottom].map(|end| {
-            Vec::from_iter(end.into_iter().filter(|&unknown| roles[unknown] == Role::Rim))
-        });
+        let mut runs = Runs::default();
+        for (side, narrowing) in &narrowings {
+            let end = if *side == Side::Bottom { &mut bottom } else { &mut top };
+            let add = |run| runs.add(run, |unknown| counts[unknown % space.size()]);
+            let hidden = narrowing.on(end).flat_map(add);
+            hidden.for_each(|(unknown, count)| roles[unknown] = Role::Inner(count));
+            end.retain(|&unknown| roles[unknown] == Role::Rim);
+        }
         let rim = [&left[..], &top, &bottom, &right].concat();
         let (mut front, steps) =
             Dissection { space: &space, roles: &roles, operator, runs: &runs }.run()?;

@@ -161,7 +161,7 @@ impl Front {
     }
 
     /// Without what is left over.
-    pub fn trimmed(self) -> Self {
+    pub fn trimmed(&self) -> Self {
         self.reordered(&Vec::from_iter(0..self.unknowns.len()))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! With an orthogonal U, S ← UᵀSU. Nothing outside acts on the last columns of U, so they are
 //! eliminated like inner unknowns, as soon as all the triangles along their run have been added up.
+//! What one narrowing keeps may be narrowed again, in longer runs.
 
 use crate::front::{Front, Step};
 use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
@@ -25,28 +26,6 @@ impl Narrowing {
         self.0.iter().scan(first, |next, (basis, rank)| {
             Some((std::mem::replace(next, *next + basis.rows()), basis, *rank))
         })
-    }
-
-    /// All runs as one basis, with the columns that are kept first; and how many those are.
-    fn whole(&self) -> (Matrix<f64>, usize) {
-        let (size, kept) = self.0.iter().fold((0, 0), |(a, b), run| (a + run.0.rows(), b + run.1));
-        let (mut whole, mut next) = (Matrix::zeros(size, size), [0, kept]);
-        for (start, basis, rank) in self.runs(0) {
-            for (column, part) in next.iter_mut().zip([0..rank, rank..basis.cols()]) {
-                whole.add_block([start, *column], &basis.block(0..basis.rows(), part.clone()));
-                *column += part.len();
-            }
-        }
-        (whole, kept)
-    }
-
-    /// This narrowing, and then the `next` of what it keeps.
-    pub(crate) fn followed_by(&self, next: &Self) -> Self {
-        let ((first, kept), (second, rank)) = (self.whole(), next.whole());
-        let mut turn = Matrix::zeros(first.rows(), first.rows());
-        turn.add_block([0, 0], &second);
-        (kept..first.rows()).for_each(|i| turn[(i, i)] = 1.0);
-        Self::new([(first.times(&turn), rank)])
     }
 
     /// The loads on what is kept, from those on a period's unknowns from corner to corner.
@@ -83,58 +62,71 @@ pub(crate) struct Run {
     rank: usize,
 }
 
-/// All runs in a cell.
+/// Once the run with the index i is rotated, its unknowns have this plus i as their count.
+const ROTATED: u32 = 1 << 31;
+
+/// All runs in a cell. One that narrows what others keep comes after them.
+#[derive(Default)]
 pub(crate) struct Runs {
-    /// Each with the sum of the triangles that its unknowns belong to.
+    /// Each with what it waits for: the triangles of its unknowns, or one earlier rotation of each.
     runs: Vec<(Run, u32)>,
-    /// The run of each unknown.
-    owners: Vec<Option<u32>>,
+    /// The runs of each unknown.
+    owners: Vec<Vec<u32>>,
 }
 
 impl Runs {
-    /// Among so many `unknowns`, each of which belongs to a `count` of triangles.
-    pub fn new(runs: Vec<Run>, unknowns: usize, count: impl Fn(usize) -> u32) -> Self {
-        let mut owners = vec![None; if runs.is_empty() { 0 } else { unknowns }];
-        for (run, index) in runs.iter().zip(0..) {
-            run.unknowns.iter().for_each(|&unknown| owners[unknown] = Some(index));
+    /// Adds a `run` of unknowns, each of which belongs to a `count` of triangles. Returns those that
+    /// nothing outside acts on, each with the count that it has once it is rotated.
+    pub fn add(&mut self, run: Run, count: impl Fn(usize) -> u32) -> Vec<(usize, u32)> {
+        let (index, mut total) = (self.runs.len() as u32, 0);
+        for &unknown in &run.unknowns {
+            self.owners.resize(self.owners.len().max(unknown + 1), Vec::new());
+            total += if self.owners[unknown].is_empty() { count(unknown) } else { 1 };
+            self.owners[unknown].push(index);
         }
-        let total = |run: &Run| run.unknowns.iter().map(|&unknown| count(unknown)).sum();
-        let totals = Vec::from_iter(runs.iter().map(total));
-        Self { runs: runs.into_iter().zip(totals).collect(), owners }
-    }
-
-    /// The unknowns that nothing outside acts on, each with the count that it has once it is rotated.
-    pub fn hidden(&self) -> impl Iterator<Item = (usize, u32)> {
-        self.runs.iter().flat_map(|(run, total)| {
-            run.unknowns[run.rank..].iter().map(move |&unknown| (unknown, total + 1))
-        })
+        let hidden = run.unknowns[run.rank..].iter().map(|&unknown| (unknown, ROTATED + index));
+        let hidden = hidden.collect();
+        self.runs.push((run, total));
+        hidden
     }
 
     /// The count that an unknown with this `count` has after the `complete` runs are rotated.
     pub fn count_after(&self, complete: &[u32], unknown: usize, count: u32) -> u32 {
-        let run = complete.iter().find(|&&run| self.owner(unknown) == Some(run));
-        run.map_or(count, |&run| self.runs[run as usize].1 + 1)
+        let last = complete.iter().rfind(|run| self.owners(unknown).contains(run));
+        last.map_or(count, |run| ROTATED + run)
     }
 
-    fn owner(&self, unknown: usize) -> Option<u32> {
-        *self.owners.get(unknown)?
+    fn owners(&self, unknown: usize) -> &[u32] {
+        self.owners.get(unknown).map_or(&[], Vec::as_slice)
     }
 
-    /// The runs whose last triangles are among `parts`.
+    /// The runs that wait for nothing beyond `parts`, in the order in which they must be rotated.
     pub fn completed_by(&self, parts: &[Front]) -> Vec<u32> {
-        let mut sums = BTreeMap::<u32, u32>::new();
-        for &(unknown, count) in parts.iter().flat_map(|part| &part.unknowns) {
-            self.owner(unknown).into_iter().for_each(|run| *sums.entry(run).or_default() += count);
+        let note = |sums: &mut BTreeMap<u32, u32>, (unknown, count): (usize, u32)| {
+            if let Some(&next) = self.owners(unknown).iter().find(|&&run| count < ROTATED + run) {
+                *sums.entry(next).or_default() += if count < ROTATED { count } else { 1 };
+            }
+        };
+        let (mut sums, mut complete) = (BTreeMap::new(), Vec::new());
+        parts.iter().flat_map(|part| &part.unknowns).for_each(|&entry| note(&mut sums, entry));
+        while let Some((index, sum)) = sums.pop_first() {
+            let (run, total) = &self.runs[index as usize];
+            if sum == *total {
+                run.unknowns
+                    .iter()
+                    .for_each(|&unknown| note(&mut sums, (unknown, ROTATED + index)));
+                complete.push(index);
+            }
         }
-        sums.retain(|&run, sum| *sum == self.runs[run as usize].1);
-        sums.into_keys().collect()
+        complete
     }
 
     /// Rotates the run with this `index` in `front`.
     pub fn rotate(&self, index: u32, front: &mut Front) -> Step {
         let Run { unknowns, basis, .. } = &self.runs[index as usize].0;
         let own = front.unknowns.iter().map(|entry| entry.0).zip(0..);
-        let own: HashMap<usize, usize> = own.filter(|e| self.owner(e.0) == Some(index)).collect();
+        let own: HashMap<usize, usize> =
+            own.filter(|entry| self.owners(entry.0).contains(&index)).collect();
         let places = Vec::from_iter(unknowns.iter().map(|unknown| own[unknown]));
         let turn = |rows: &Matrix<f64>| basis.transpose_times(rows);
         match &mut front.matrix {
@@ -142,9 +134,7 @@ impl Runs {
             Dense::Complex(matrix) => rotate(matrix, &places, |rows| f64::on_complex(rows, turn)),
         }
         front.of_one.clear();
-        // Whichever of its unknowns remain, their counts never add up to its total again.
-        let total = self.runs[index as usize].1;
-        places.iter().for_each(|&place| front.unknowns[place].1 = total + 1);
+        places.iter().for_each(|&place| front.unknowns[place].1 = ROTATED + index);
         Step::Rotation(unknowns.clone(), basis.clone())
     }
 }

@@ -24,9 +24,11 @@ impl Cell {
             let unknowns = numbers.map(|number| (number, 0)).collect();
             return Front { unknowns, matrix: self.schur().clone(), of_one: Vec::new() };
         }
-        let (first, mut second) =
-            rayon::join(|| self.joined(count / 2), || self.joined(count - count / 2));
-        second.unknowns.iter_mut().for_each(|entry| entry.0 += count / 2 * owned);
+        // An even row is one half twice over, so the joins grow only as the logarithm.
+        let left = if count.is_multiple_of(2) { count / 2 } else { count - 1 };
+        let first = self.joined(left);
+        let mut second = if 2 * left == count { first.trimmed() } else { self.joined(1) };
+        second.unknowns.iter_mut().for_each(|entry| entry.0 += left * owned);
         let lowest = usize::from(!self.space().mesh().bottom().is_empty());
         let (front, inner) = Front::sum(&[first, second], |number, _| {
             let (copy, index) = (number / owned, number % owned);
