@@ -149,11 +149,11 @@ fn mirror(scene: Scene, loss: f64) -> Scene {
 #[test]
 fn a_thick_stack_that_is_put_in_afterwards_is_reciprocal_to_one_that_is_meshed() {
     let tooth = |y: f64| Shape::rectangle([0.0, 0.3], [y, y + 0.08]);
-    // The teeth and the particle lie on the mirror, or under it.
-    for (polarisation, loss, [near, far], y) in [
-        (Polarisation::E, 0.0, [2.9, -0.3], 2.2),
-        (Polarisation::H, 1e-3, [2.9, 1.03], 2.2),
-        (Polarisation::E, 0.0, [-0.7, 2.6], -0.3),
+    // The teeth and the particle lie on the mirror, or under it. A source in it brings in only half.
+    for (polarisation, loss, [near, far], y, growth) in [
+        (Polarisation::E, 0.0, [2.9, -0.3], 2.2, 2.0),
+        (Polarisation::H, 1e-3, [2.9, 1.03], 2.2, 1.2),
+        (Polarisation::E, 0.0, [-0.7, 2.6], -0.3, 2.0),
     ] {
         let particle = Defect::shape(Shape::circle([0.5, y + 0.12], 0.1), Material::index(2.0));
         let scene = mirror(on(Material::index(1.5), polarisation), loss)
@@ -165,7 +165,8 @@ fn a_thick_stack_that_is_put_in_afterwards_is_reciprocal_to_one_that_is_meshed()
         // A source beyond the layers brings them into the mesh.
         let [outside, meshed] = [0, 1]
             .map(|i| solve(scene.clone().source(Source::point(places[i])).probes([places[1 - i]])));
-        assert!(2 * outside.size.unknowns < meshed.size.unknowns || far == 1.03);
+        let [few, many] = [&outside, &meshed].map(|found| found.size.unknowns as f64);
+        assert!(growth * few < many, "{few} {many}");
         let weight = if polarisation == Polarisation::E { 1.0 } else { 1.46 * 1.46 };
         let [there, back] = [&outside, &meshed].map(|found| found.results[0].probes[0].total);
         assert!((there / back / weight - 1.0).norm() < 1e-6, "{there} {back}");

@@ -62,7 +62,7 @@ impl Passage {
             Filling::Wall(wall) => (Some(k * wall.admittance()), None),
             Filling::Medium(medium) => {
                 let lattice = Lattice::in_medium(end.lattice.period(), k * medium.index).ok()?;
-                let beyond = lattice.mode(wave.alpha, index as i64 - end.highest as i64);
+                let beyond = lattice.mode(wave.alpha, end.order(index));
                 (Some(medium.stiffness * beyond.beta), Some(beyond))
             }
         };
@@ -134,9 +134,9 @@ impl Fields<'_> {
         }
         let total = Vec::from_iter(total.data().iter().map(|share| share.abs()));
 
-        let lit = period.ends[plane.lit.0].highest as i64 - plane.lit.1 as i64;
+        let lit = period.ends[plane.lit.0].order(plane.lit.1);
         let order = |end: &End, index: usize, mode: Mode, efficiency: f64| Order {
-            order: lit + index as i64 - end.highest as i64,
+            order: end.order(index) - lit,
             angle: mode.xi.re.atan2(mode.beta.re),
             amplitude: efficiency.sqrt().into(),
             efficiency,

@@ -118,7 +118,7 @@ impl Fields<'_> {
         };
         let (end, lit) = (&self.grating.period.ends[index], &self.grating.period.ends[plane.lit.0]);
         let (incoming, [x, y]) = (lit.stack.carried_off(&plane.incoming()), end.exit());
-        let first = lit.highest as i64 - plane.lit.1 as i64 - end.highest as i64;
+        let first = end.order(0) - lit.order(plane.lit.1);
         let channels = (first..).zip(&plane.wave.channels[index]);
         let orders =
             channels.filter(|(_, channel)| channel.mode.propagates()).map(|(order, channel)| {

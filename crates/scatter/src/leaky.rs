@@ -146,7 +146,8 @@ impl Grating {
     /// The modes among `poles`. They come without their `fields` if those decide nothing.
     fn waves_at(&self, poles: Vec<Alpha>, fields: bool) -> Vec<SurfaceWave> {
         let (period, zone) = (&self.period, self.period.lattice().zone());
-        let images = Vec::from_iter(self.poles().into_iter().flat_map(|at| [at, -at, zone - at]));
+        let images = self.poles().into_iter().flat_map(|pole| period.lattice().images(pole));
+        let images = Vec::from_iter(images);
         let wave = |alpha: Alpha| {
             let (rate, twin) = (alpha.offset.im, alpha.value().conj());
             let is_faint = rate.abs() < FAINT * zone;

@@ -72,7 +72,7 @@ impl Grating {
     pub(crate) fn response(&self, end: usize, angle: f64) -> Response {
         let (period, entry) = (&self.period, &self.period.ends[end]);
         let (alpha, order) = entry.lattice.direction(angle);
-        let (index, mut ports) = ((order + entry.highest as i64) as usize, period.ports(alpha));
+        let (index, mut ports) = (entry.place(order), period.ports(alpha));
         let light = self.incidence(&ports, (end, index), angle);
         let radius = GRAZING * self.k(end).min(entry.lattice.zone());
         let (grazing, steep): (Vec<_>, Vec<_>) =
@@ -194,7 +194,7 @@ impl Grating {
 
     fn set_beta(&self, ports: &mut [Port], (end, n): Name, beta: Complex64) {
         let (side, channel) = (&self.period.ends[end], &mut ports[end].channels[n]);
-        *channel = side.channel(Mode { beta, ..channel.mode }, n as i64 - side.highest as i64);
+        *channel = side.channel(Mode { beta, ..channel.mode }, side.order(n));
     }
 
     /// The grazing modes' β after each rounding that the input may have had: of the wavelength, of

@@ -10,7 +10,7 @@ use crate::absorption::absorbs;
 use crate::integral::{Batch, Integral, Rows};
 use crate::{Fields, Source};
 use blochscat_coupled::Error;
-use blochscat_coupled::internal::{Complexes, Target, kinds};
+use blochscat_coupled::internal::{Complexes, Target};
 use blochscat_fem::{Filling, Medium};
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
@@ -55,29 +55,35 @@ impl Fields<'_> {
         if open.is_empty() {
             return Ok(powers);
         }
-        let own = |source: &usize| self.lossy_medium_of(*source);
-        let (firsts, kinds) = kinds(&open, |a, b| own(a) == own(b));
-        let spent = |kind: usize| {
-            let alike = open.iter().zip(&kinds).filter(|(_, other)| **other == kind);
-            let sources = Vec::from_iter(alike.map(|(&source, _)| source));
-            Ok(Vec::from_iter(sources.iter().copied().zip(self.spent(&sources)?)))
+        let mut groups: Vec<(Option<Medium>, Vec<usize>)> = Vec::new();
+        for source in open {
+            let own = self.lossy_medium_of(source);
+            match groups.iter_mut().find(|group| group.0 == own) {
+                Some(group) => group.1.push(source),
+                None => groups.push((own, vec![source])),
+            }
+        }
+        let all = || {
+            let spent = groups.iter().map(|(own, sources)| self.spent(sources, *own));
+            spent.collect::<Result<Vec<_>, Error>>()
         };
-        let all = || (0..firsts.len()).map(spent).collect::<Result<Vec<_>, Error>>();
         let (emitted, spent) = rayon::join(|| self.emitted(), all);
         let emitted = emitted?;
-        for (source, parts) in spent?.into_iter().flatten() {
-            let unit = self.unit_of_power(source).unwrap_or(1.0);
-            let [radiated, radiated_below, absorbed, guided] = parts.map(|power| power / unit);
-            let emitted = if own(&source).is_some() { f64::NAN } else { emitted[source] };
-            powers[source] = Some(Power { emitted, radiated, radiated_below, guided, absorbed });
+        for ((own, sources), spent) in groups.iter().zip(spent?) {
+            for (&source, parts) in sources.iter().zip(spent) {
+                let unit = self.unit_of_power(source).unwrap_or(1.0);
+                let [radiated, radiated_below, absorbed, guided] = parts.map(|power| power / unit);
+                let emitted = if own.is_some() { f64::NAN } else { emitted[source] };
+                powers[source] =
+                    Some(Power { emitted, radiated, radiated_below, guided, absorbed });
+            }
         }
         Ok(powers)
     }
 
-    /// What `sources` radiate up and down, lose and guide. If one of them lies in a lossy medium, all
-    /// must lie in that.
-    fn spent(&self, sources: &[usize]) -> Result<Vec<[f64; 4]>, Error> {
-        let (integral, own) = (self.integral(sources, &[])?, self.lossy_medium_of(sources[0]));
+    /// What `sources` radiate up and down, lose outside their `own` lossy medium, and guide.
+    fn spent(&self, sources: &[usize], own: Option<Medium>) -> Result<Vec<[f64; 4]>, Error> {
+        let integral = self.integral(sources, &[])?;
         let (mut spent, inside) = rayon::join(
             || self.leaving(sources, &integral, true),
             || self.absorbed_inside(sources, &integral, own),
@@ -125,6 +131,7 @@ impl Fields<'_> {
     /// lose beyond the two: Λ times the mean over the zone of each channel's power.
     fn leaving(&self, sources: &[usize], integral: &Integral, with_loss: bool) -> Vec<[f64; 3]> {
         let (period, mut powers) = (&self.grating.period, vec![[0.0; 3]; sources.len()]);
+        let own = self.lossy_medium_of(sources[0]);
         for (index, end) in period.ends.iter().enumerate() {
             let lossy = with_loss && end.stack.is_lossy();
             if !lossy && !end.stack.radiates() {
@@ -134,8 +141,9 @@ impl Fields<'_> {
             let highest = if lossy { end.highest } else { open.min(end.highest) };
             let counts = |alpha| lossy || end.lattice.mode(alpha, 0).propagates();
             let rows = Rows::Outgoing { end: index, highest, in_layers: lossy };
-            let sums = integral
-                .sum_where(counts, rows, |batch| self.leaving_in(batch, sources, index, lossy));
+            let sums = integral.sum_where(counts, rows, |batch| {
+                self.leaving_in(batch, (sources, own), index, lossy)
+            });
             for (power, sums) in powers.iter_mut().zip(sums.data().chunks(2)) {
                 power[index] += period.length() * sums[0].re;
                 power[2] += period.length() * sums[1].re;
@@ -147,8 +155,14 @@ impl Fields<'_> {
 
     /// One batch's part of what leaves through the end with this `index`, and of what is lost there if
     /// that is `lossy`: a column for each source.
-    fn leaving_in(&self, batch: &Batch, sources: &[usize], index: usize, lossy: bool) -> Complexes {
-        let (period, own) = (&self.grating.period, self.lossy_medium_of(sources[0]));
+    fn leaving_in(
+        &self,
+        batch: &Batch,
+        (sources, own): (&[usize], Option<Medium>),
+        index: usize,
+        lossy: bool,
+    ) -> Complexes {
+        let period = &self.grating.period;
         let (end, mut sums) = (&period.ends[index], Matrix::zeros(2, sources.len()));
         for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
             for (n, channel) in node.channels.iter().enumerate() {

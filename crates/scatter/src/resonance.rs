@@ -101,7 +101,7 @@ impl Grating {
         let mut ports: Vec<Port> = self.period.ports(alpha);
         for (end, port) in self.period.ends.iter().zip(&mut ports) {
             let k = end.lattice.wavenumber();
-            for (channel, n) in port.channels.iter_mut().zip(-(end.highest as i64)..) {
+            for (channel, n) in port.channels.iter_mut().zip(end.order(0)..) {
                 if end.stack.radiates() && channel.mode.beta.norm() < ROUNDED * k {
                     *channel = end.channel(Mode { beta: k.into(), ..channel.mode }, n);
                 }

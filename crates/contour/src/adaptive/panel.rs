@@ -99,6 +99,8 @@ pub struct Panel {
     /// The barycentric weights times the determinants.
     pub(super) weights: Vec<Complex64>,
     determinants: Vec<Complex64>,
+    /// Their Legendre coefficients.
+    series: Vec<Complex64>,
     values: Matrix<Complex64>,
     quality: Quality,
 }
@@ -138,16 +140,21 @@ impl Panel {
             roots: roots.iter().enumerate().map(root).collect(),
             weights: weights.map(|(w, d)| w * d).collect(),
             determinants,
+            series,
             values: Matrix::from_vec(size, count, data),
             quality: Quality { error: 0.0, tail: 0.0, has_false_roots: false },
         };
-        panel.quality = panel.assess(&series);
+        panel.quality = panel.assess();
         Ok(panel)
     }
 
+    fn series_tail(&self) -> f64 {
+        self.series.iter().rev().take(2).fold(0.0, |tail, term| term.norm().hypot(tail))
+    }
+
     /// What the tails of numerator and denominator may do to the integral of their quotient.
-    fn assess(&self, series: &[Complex64]) -> Quality {
-        let count = self.determinants.len();
+    fn assess(&self) -> Quality {
+        let (count, series) = (self.determinants.len(), &self.series);
         let rule = gauss(count);
         let last_two = Matrix::from_fn(count, 2, |m, j| {
             let (n, (t, weight)) = (count - 1 - j, rule[m]);
@@ -155,7 +162,7 @@ impl Panel {
         });
         let numerator_tail =
             self.values.times(&last_two).data().iter().map(|v| v.norm_sqr()).sum::<f64>().sqrt();
-        let denominator_tail = series[count - 1].norm().hypot(series[count - 2].norm());
+        let denominator_tail = self.series_tail();
         // Sums with scrambled signs stand in for the integrand's size between the nodes.
         let sign = |j: usize, i: usize| {
             (i as u64 + 1).pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (62 + j) & 1
@@ -266,12 +273,10 @@ impl Panel {
     /// How far the tail of the determinant's series may have moved one of those.
     #[doc(hidden)]
     pub fn doubt(&self, pole: Complex64) -> f64 {
-        let (span, series) = (self.span, coefficients(&self.determinants));
-        let (s, count) = ((pole / span.length).sqrt(), series.len());
+        let (span, s) = (self.span, (pole / self.span.length).sqrt());
         let t = (s - span.middle()) / span.half();
-        let tail = series[count - 1].norm().hypot(series[count - 2].norm());
-        let shift =
-            tail * roots::ellipse(t).powi(count as i32) / roots::evaluate(&series, t).1.norm();
+        let growth = roots::ellipse(t).powi(self.series.len() as i32);
+        let shift = self.series_tail() * growth / roots::evaluate(&self.series, t).1.norm();
         shift * span.half() * (2.0 * span.length * s).norm()
     }
 

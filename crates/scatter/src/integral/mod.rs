@@ -99,10 +99,11 @@ impl<'a> Integral<'a> {
             let of_end = self.period.ends.iter().map(|end| {
                 let (k, branch) = (end.lattice.wavenumber(), end.lattice.branch_point());
                 // |β| of the modes that graze at the branch point and at its mirror images.
-                let images = [branch, -branch, lattice.zone() - branch].map(|image| {
-                    let beta = |gap: f64| (gap * (2.0 * k + gap)).sqrt();
-                    (beta((anchor - image + a).abs()) - beta((anchor - image + b).abs())).abs()
-                });
+                let images =
+                    lattice.images(branch.into()).map(|Complex64 { re: image, .. }| {
+                        let beta = |gap: f64| (gap * (2.0 * k + gap)).sqrt();
+                        (beta((anchor - image + a).abs()) - beta((anchor - image + b).abs())).abs()
+                    });
                 images
                     .into_iter()
                     .fold(((k / lattice.zone()).sqrt() + 1.0) * (a - b).abs(), f64::max)

@@ -67,14 +67,15 @@ pub(crate) fn pole_near(period: &Period, start: Alpha, reach: f64) -> Option<Alp
 /// All zeros over half the zone and within `height` of the axis, but for those that are `known`. These
 /// are divided out, so that few steps show that there is no other.
 pub(crate) fn other_poles(period: &Period, known: &[Complex64], height: f64) -> Vec<Alpha> {
-    let (zone, at) = (period.lattice().zone(), |offset| Alpha { anchor: 0.0, offset });
-    let known = Vec::from_iter(known.iter().flat_map(|&pole| [pole, -pole, zone - pole]));
+    let (lattice, at) = (period.lattice(), |offset| Alpha { anchor: 0.0, offset });
+    let known = Vec::from_iter(known.iter().flat_map(|&pole| lattice.images(pole)));
     let rest = |alpha: Complex64| {
         known.iter().fold(log(period, at(alpha)), |sum, pole| sum - (alpha - pole).ln())
     };
+    let zone = lattice.zone();
     let ends = [-PAST_ENDS * zone, (0.5 + PAST_ENDS) * zone];
     let near = period.ends.iter().map(|end| end.lattice).filter(|l| l.damping() < 2.0 * height);
-    let cuts = near.map(|lattice| lattice.branch_point()).flat_map(|at| [at, -at, zone - at]);
+    let cuts = near.flat_map(|l| l.images(l.branch_point().into())).map(|image| image.re);
     let mut cuts = Vec::from_iter(cuts.filter(|&cut| ends[0] < cut && cut < ends[1]).chain(ends));
     cuts.sort_by(f64::total_cmp);
     let strips = cuts.par_windows(2).map(|ends| {

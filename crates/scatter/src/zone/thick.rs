@@ -2,6 +2,7 @@
 
 use super::Node;
 use super::deferred::Deferred;
+use super::green::weighted;
 use blochscat_contour::adaptive::{HalfZone, Panel};
 use blochscat_coupled::internal::Complexes;
 use blochscat_linalg::Matrix;
@@ -83,20 +84,23 @@ impl Thick {
     /// The sum of Z⁻¹ over the second rule's nodes, for each column of their `weights`; flattened.
     pub fn sums(&self, weights: &[Complexes]) -> Complexes {
         let (size, count, cols) = (self.deferred.size, self.deferred.count(), weights[0].cols());
-        let mut sums = Matrix::zeros(size * size, cols);
-        for (index, cell) in self.cells.panels().iter().enumerate() {
+        let inside =
+            |cell: usize| self.nested.iter().zip(weights).filter(move |n| n.0.cell == cell);
+        let cells = self.cells.panels().iter().enumerate();
+        let own = cells.clone().map(|(index, cell)| {
+            let mut own = Matrix::zeros(cell.values().cols(), cols);
+            inside(index).for_each(|(nested, weights)| own.add_product(&nested.mix, weights));
+            own
+        });
+        let mut sums = weighted(self.cells.panels(), &Vec::from_iter(own), size * size);
+        for (index, cell) in cells {
             let (all, nodes) = (cell.values(), cell.values().cols());
-            let inside = || self.nested.iter().zip(weights).filter(|(n, _)| n.cell == index);
-            let mut own = Matrix::zeros(nodes, cols);
-            inside().for_each(|(nested, weights)| own.add_product(&nested.mix, weights));
-            sums += &all.block_times(0..size * size, 0..nodes, &own);
-
             // A is a sum over this panel's nodes, so each of those gets its part of Σ B Mᵀ.
             let [rows, _] = self.deferred.sides(cell);
             let driven = Matrix::from_vec(size, count * nodes, all.row_block(rows).data().to_vec());
             let correction = |j: usize| {
                 let mut parts = Matrix::zeros(size * count, nodes);
-                for (Nested { mix, returned, .. }, weights) in inside() {
+                for (Nested { mix, returned, .. }, weights) in inside(index) {
                     let share = |node: usize, m: usize| weights[(node, j)] * mix[(m, node)];
                     parts.add_product(returned, &Matrix::from_fn(mix.cols(), nodes, share));
                 }
