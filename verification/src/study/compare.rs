@@ -46,14 +46,18 @@ pub(super) fn modes(result: &SourceResult) -> Vec<[Complex64; 2]> {
 
 /// How many modes, from the first on, no solve may lack.
 pub(super) fn sure_modes(solution: &Solution) -> usize {
-    let is_narrow = |mode: &&LeakyMode| mode.attenuation <= BROAD * solution.light_lines[0];
-    solution.guided_modes.len() + solution.leaky_modes.iter().filter(is_narrow).count()
+    // A source that is a leaky mode has the solver search for all of them.
+    let is_fed = solution.results.iter().any(|result| !result.modes.is_empty());
+    let is_whole = is_fed && solution.guided_modes.is_empty();
+    let is_sure =
+        |mode: &&LeakyMode| is_whole || mode.attenuation <= BROAD * solution.light_lines[0];
+    solution.guided_modes.len() + solution.leaky_modes.iter().filter(is_sure).count()
 }
 
 /// The places of the same mode in two solutions.
 ///
 /// Guided modes count from the most tightly bound, since one that is hardly bound at all may be
-/// missing. So may a leaky one that is broad, which the manual says.
+/// missing. So may a broad leaky one that no search has looked for, which the manual says.
 fn paired([a, b]: [&Solution; 2]) -> Vec<[Option<usize>; 2]> {
     let counts = [a, b].map(|solution| solution.guided_modes.len());
     let guided =
