@@ -9,6 +9,9 @@ use blochscat_fem::{Across, Cell, Change, Coefficients, Filling, Medium, Side};
 use blochscat_linalg::{Dense, Matrix};
 use num_complex::Complex64;
 
+/// The fields inside a cell for all unknowns of its rim would take many times the memory of its factors.
+const FIELDS_AT_ONCE: usize = 32;
+
 impl Grating {
     /// What each region takes from `wave` between the top and the bottom, for each unit of length.
     pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
@@ -188,9 +191,16 @@ fn loss_form(cell: &Cell, wavenumber: f64, left_out: Option<Medium>) -> Option<D
     };
     let (terms, every) =
         (Vec::from_iter(cell.fillings().iter().map(lossy)), Vec::from_iter(0..cell.space().size()));
-    let unloaded = Coefficients::zeros(every.len(), schur.rows());
-    let fields = cell.extend(unloaded, &Matrix::identity(schur.rows()), 0..every.len());
-    let weighted =
-        cell.changed(&fields, &[Change { motion: None, terms: &terms }]).loads.get(&every);
-    Some(Dense::Complex(fields.get(&every).map(|v| v.conj()).transpose_times(&weighted)))
+    // Q = EᴴLE, where E extends from the rim and L is the loss. To condense a load is to apply Eᵀ.
+    let (size, conjugate) = (schur.rows(), |values: Matrix<Complex64>| values.map(|v| v.conj()));
+    let mut form = Vec::with_capacity(size * size);
+    for first in (0..size).step_by(FIELDS_AT_ONCE) {
+        let width = FIELDS_AT_ONCE.min(size - first);
+        let units = Matrix::from_fn(size, width, |i, j| f64::from(i == first + j).into());
+        let fields = cell.extend(Coefficients::zeros(every.len(), width), &units, 0..every.len());
+        let mut loads = cell.changed(&fields, &[Change { motion: None, terms: &terms }]).loads;
+        loads.set(&every, &conjugate(loads.get(&every)));
+        form.extend(conjugate(cell.condense(loads).kept).data());
+    }
+    Some(Dense::Complex(Matrix::from_vec(size, size, form)))
 }
