@@ -1,7 +1,7 @@
 //! Published values, and slices of the random study and of the scan in k.
 
 use blochscat_verification::study::{
-    Case, Comparison, Family, best, family, literature, random_scenes, scan,
+    Case, Comparison, Family, best, error, family, literature, random_scenes, scan,
 };
 
 #[test]
@@ -38,6 +38,15 @@ fn probes_at_the_level_of_rounding_are_not_trusted() {
     // A point source deep in a soft groove, whose field at the probes is 1e-8.
     let (solution, reason) = best(&Case::new(700_704).scene.tolerance(1e-10)).unwrap();
     assert!(solution.error_estimate > 1e-9 && reason.unwrap().contains("rounding"));
+}
+
+#[test]
+fn a_faint_probe_is_not_trusted_where_two_levels_share_their_rule() {
+    // The probe is 162 periods away, and has a thousandth of the field near the source.
+    let case = Case::new(357);
+    let [found, other] =
+        [case.scene.clone(), case.scene.top(case.other_top)].map(|scene| best(&scene).unwrap().0);
+    assert!(error(&found, &other) < found.error_estimate + other.error_estimate);
 }
 
 #[test]

@@ -101,10 +101,13 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     let rule = if model.has_local_loads() { fine.rule_error } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     let unsampled = largest([stopped_short, fine.modes_hidden_by.is_some().into()]);
+    // If rounding stopped both, they have the same nodes, and no change shows that error at all.
+    let hidden = if rule > 100.0 * coarse.level.error() { rule } else { 0.0 };
     let one = |index: usize| {
         let mut estimate = Estimate::of_level(model, fine, index);
         estimate.note(moved, GUIDED_MODES);
         estimate.compare(model, [coarse, fine], index, &modes);
+        estimate.allow_in_field(hidden, &fine.sources[index].lists);
         let [before, now] = [coarse, fine].map(|answer| answer.detunings(model, index));
         let resonance = Resonance::nearest(model, (coarse.level, &before), (fine.level, &now));
         let estimate = resonance.into_iter().fold(estimate, Estimate::beside);
@@ -189,6 +192,17 @@ impl Estimate {
             (_, Err(_)) => 0.0,
         });
         self.slopes = slopes.collect();
+    }
+
+    /// Allows for an `error` of the field on the incident wave's scale, however faint the field is.
+    fn allow_in_field(&mut self, error: f64, lists: &[Values]) {
+        for field in lists.iter().filter(|values| matches!(values.list, List::Probes | List::Field))
+        {
+            let size = largest(field.values.iter().map(|value| value.norm()));
+            if size > 0.0 && self.tiny.iter().all(|tiny| tiny.0 != field.list) {
+                self.floor = self.floor.max(error * field.scale / size);
+            }
+        }
     }
 
     fn beside(self, resonance: Resonance) -> Self {
