@@ -54,6 +54,16 @@ fn a_fainter_grating_still_reflects_everything() {
     }
 }
 
+/// On that line the mode stands, so all that a source gives it leaks out where it is.
+#[test]
+fn a_standing_mode_guides_no_power() {
+    let scene = filter(2.0503, 0.550_614_067_705_272_2).source(Source::point([0.02, 0.06]));
+    let solution = scene.tolerance(1e-3).solve().unwrap();
+    let power = solution.results[1].power.unwrap();
+    assert!(solution.leaky_modes.is_empty() && power.guided == 0.0);
+    assert!((power.radiated + power.radiated_below - power.emitted).abs() < 1e-3);
+}
+
 #[test]
 fn a_narrow_line_is_found_among_the_broad_poles_of_a_long_period() {
     for tolerance in [1e-2, 1e-4] {

@@ -102,6 +102,13 @@ impl Grating {
         (self.folded(a) - self.folded(b)).norm() <= SAME * self.period.lattice().zone()
     }
 
+    /// Whether the pole and that of the mode which runs the other way are as good as one. No search
+    /// places such a pair, and neither carries a power of its own.
+    fn is_standing(&self, alpha: Complex64) -> bool {
+        let edge = self.period.lattice().zone() / 2.0;
+        [0.0, edge].into_iter().any(|at| self.is_same(alpha, at.into()))
+    }
+
     /// Those of the interpolant, each with whether it is placed already; none is if `fields` are needed.
     fn rough_poles(&self, fields: bool) -> Vec<(Alpha, bool)> {
         let most = self.tolerance * self.period.lattice().zone();
@@ -115,7 +122,7 @@ impl Grating {
         poles.collect()
     }
 
-    /// The distinct poles near those `starts` that are not guided, up to the attenuation `most`.
+    /// The distinct poles near those `starts` that are neither guided nor standing, up to the attenuation `most`.
     fn settled(&self, mut starts: Vec<(Alpha, bool)>, most: f64) -> Vec<Alpha> {
         let (period, zone) = (&self.period, self.period.lattice().zone());
         let is_wanted = |alpha: &Alpha, most: f64| {
@@ -127,7 +134,8 @@ impl Grating {
         };
         let found = Vec::from_par_iter(starts.into_par_iter().filter_map(search));
         let mut poles: Vec<Alpha> = Vec::new();
-        for alpha in found.into_iter().filter(|alpha| is_wanted(alpha, most)) {
+        let runs = |alpha: &Alpha| is_wanted(alpha, most) && !self.is_standing(alpha.value());
+        for alpha in found.into_iter().filter(runs) {
             let is_new = poles.iter().all(|other| !self.is_same(other.value(), alpha.value()));
             poles.extend(is_new.then_some(alpha));
         }
