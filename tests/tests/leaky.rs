@@ -223,6 +223,28 @@ fn a_leaky_mode_of_a_grating_fades_as_it_is_listed_and_is_reciprocal() {
 }
 
 #[test]
+fn what_a_point_launches_does_not_depend_on_where_the_mesh_ends() {
+    let tooth = Inclusion::new(Shape::rectangle([0.0, 0.3], [0.3, 0.38]), Material::index(2.0));
+    let grating = on(1.45, Polarisation::E).period(0.7).layer(film(0.3, 2.0)).inclusion(tooth);
+    let lit = grating.source(Source::point([0.2, 0.9])).tolerance(1e-5);
+    let [below, above] = [0.6, 1.2].map(|top| solve(lit.clone().top(top)).results[0].launched[0]);
+    assert!(below.plus_x > 1e-6 && (below.plus_x / above.plus_x - 1.0).abs() < 1e-4);
+    assert!((below.minus_x / above.minus_x - 1.0).abs() < 1e-4);
+}
+
+#[test]
+fn what_a_point_launches_along_flat_layers_does_not_depend_on_their_period() {
+    // The longer periods fold the plasmon into the light cone, by orders that it does not have.
+    let lit = on(GOLD, Polarisation::H).source(Source::point([0.0, 0.9]));
+    let [first, others @ ..] = [0.3, 0.8, 1.7]
+        .map(|period| solve(lit.clone().period(period).top(0.4)).results[0].launched[0]);
+    for other in others {
+        assert!(first.plus_x > 1e-4 && (first.plus_x - other.plus_x).abs() < 1e-7);
+        assert!((first.minus_x - other.minus_x).abs() < 1e-7);
+    }
+}
+
+#[test]
 fn a_source_in_a_lossy_layer_has_the_powers_that_are_defined() {
     for polarisation in POLARISATIONS {
         let [clear, lossy] = [0.0, 1e-10].map(|loss| {

@@ -52,6 +52,8 @@ pub struct SurfaceWave {
     /// |ξ| of its strongest order.
     #[doc(hidden)]
     pub unfolded: f64,
+    /// Whether it is a mode of flat layers, and so has that order alone.
+    pub(crate) is_flat: bool,
     /// Where the power of each shape goes.
     pub(crate) fates: [Fate; 2],
     /// φ and ψ, with |λ_α| = 1, so that each carries the power 1/(2Λ). A wave that does not reach the
@@ -157,6 +159,7 @@ impl SurfaceWave {
             forwards: slope.re > 0.0,
             fades,
             unfolded,
+            is_flat: only.is_some(),
             fates: [fate, other],
             shapes,
         }
@@ -174,6 +177,7 @@ impl SurfaceWave {
             forwards: alpha.offset.im > 0.0,
             fades: true,
             unfolded: f64::NAN,
+            is_flat: false,
             fates: Default::default(),
             shapes: [alpha, -alpha].map(none),
         }

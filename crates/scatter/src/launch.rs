@@ -7,6 +7,7 @@ use crate::bordered::BlochWave;
 use crate::integral::Integral;
 use crate::{Fields, Grating, Source, SurfaceWave};
 use blochscat_coupled::internal::Channel;
+use blochscat_dtn::Mode;
 use blochscat_incident::Descending;
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
@@ -154,20 +155,31 @@ impl Fields<'_> {
         }
     }
 
-    /// The x at which `shape` has passed the defects and the `source`, on its way to +x or to −x.
-    fn exit(&self, source: usize, shape: &BlochWave, positive: bool) -> f64 {
+    /// The x at which `wave` has passed the defects and the `source`, on its way to +x or to −x.
+    fn exit(&self, source: usize, wave: &SurfaceWave, positive: bool) -> f64 {
+        let period = &self.grating.period;
         let mut places = Vec::from_iter(self.grating.extent.into_iter().flatten());
-        if let Source::Point(point) = &self.sources[source] {
-            places.push(point.centre()[0]);
-        }
-        if let Some((end, wave)) = self.lighting().spectrum(source) {
-            // A source beyond an end feeds each order that leaks there by a ray, where that lands.
-            let ([x, y], edge) = (wave.centre(), self.grating.period.ends[end].reach.crest);
-            let leaking = shape.channels[end]
-                .iter()
-                .map(|channel| channel.mode)
-                .filter(|mode| mode.beta.im < 0.0);
-            places.extend(leaking.map(|mode| x + (y - edge) * mode.xi.re / mode.beta.re));
+        // The mesh may hold a point that is outside the structure, and its end must not matter.
+        let outside = match &self.sources[source] {
+            Source::Point(point) => {
+                places.push(point.centre()[0]);
+                let mut local = period.ends.iter().map(|end| end.local(point.centre())).enumerate();
+                local.find(|&(index, [_, y])| {
+                    period.ends[index].stack.radiates() && y > period.ends[index].reach.crest
+                })
+            }
+            _ => self.lighting().spectrum(source).map(|(end, beam)| (end, beam.centre())),
+        };
+        if let Some((end, [x, y])) = outside {
+            // It feeds each order that leaks to its side by a ray, where that lands.
+            let has = |mode: &Mode| {
+                !wave.is_flat
+                    || (mode.xi.re.abs() - wave.unfolded).abs() < period.lattice().zone() / 2.0
+            };
+            let modes = wave.towards(positive).channels[end].iter().map(|channel| channel.mode);
+            let leaking = modes.filter(|mode| mode.beta.im < 0.0 && has(mode));
+            let height = y - period.ends[end].reach.crest;
+            places.extend(leaking.map(|mode| x + height * mode.xi.re / mode.beta.re));
             places.extend(places.is_empty().then_some(x));
         }
         places.into_iter().map(|x| sign(positive) * x).reduce(f64::max).unwrap_or(0.0)
@@ -182,7 +194,7 @@ impl Fields<'_> {
             // Each term is taken to its exit within one exponential, which then cannot overflow.
             let (alpha, exits) = (
                 shape.alpha.value(),
-                Vec::from_iter(sources.iter().map(|&j| self.exit(j, shape, positive))),
+                Vec::from_iter(sources.iter().map(|&j| self.exit(j, wave, positive))),
             );
             let mut products = vec![Complex64::ZERO; sources.len()];
             for &(cell, j, load) in &loads {
