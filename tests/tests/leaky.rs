@@ -236,7 +236,7 @@ fn what_a_point_launches_does_not_depend_on_where_the_mesh_ends() {
 fn what_a_point_launches_along_flat_layers_does_not_depend_on_their_period() {
     // The longer periods fold the plasmon into the light cone, by orders that it does not have.
     let lit = on(GOLD, Polarisation::H).source(Source::point([0.0, 0.9]));
-    let [first, others @ ..] = [0.3, 0.8, 1.7]
+    let [first, others @ ..] = [0.3, 1.08, 1.7]
         .map(|period| solve(lit.clone().period(period).top(0.4)).results[0].launched[0]);
     for other in others {
         assert!(first.plus_x > 1e-4 && (first.plus_x - other.plus_x).abs() < 1e-7);

@@ -172,10 +172,9 @@ impl Fields<'_> {
         };
         if let Some((end, [x, y])) = outside {
             // It feeds each order that leaks to its side by a ray, where that lands.
-            let has = |mode: &Mode| {
-                !wave.is_flat
-                    || (mode.xi.re.abs() - wave.unfolded).abs() < period.lattice().zone() / 2.0
-            };
+            let (own, zone) =
+                (sign(positive == wave.forwards) * wave.unfolded, period.lattice().zone());
+            let has = |mode: &Mode| !wave.is_flat || (mode.xi.re - own).abs() < zone / 2.0;
             let modes = wave.towards(positive).channels[end].iter().map(|channel| channel.mode);
             let leaking = modes.filter(|mode| mode.beta.im < 0.0 && has(mode));
             let height = y - period.ends[end].reach.crest;

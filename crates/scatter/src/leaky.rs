@@ -122,7 +122,8 @@ impl Grating {
         poles.collect()
     }
 
-    /// The distinct poles near those `starts` that are neither guided nor standing, up to the attenuation `most`.
+    /// The distinct poles near those `starts` that are neither guided nor standing, up to the
+    /// attenuation `most`.
     fn settled(&self, mut starts: Vec<(Alpha, bool)>, most: f64) -> Vec<Alpha> {
         let (period, zone) = (&self.period, self.period.lattice().zone());
         let is_wanted = |alpha: &Alpha, most: f64| {
