@@ -101,8 +101,9 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
     let rule = if model.has_local_loads() { fine.rule_error } else { 0.0 };
     let stopped_short = if rule > 100.0 * fine.level.error() { 0.1 * rule } else { 0.0 };
     let unsampled = largest([stopped_short, fine.modes_hidden_by.is_some().into()]);
-    // If rounding stopped both, they have the same nodes, and no change shows that error at all.
-    let hidden = if rule > 100.0 * coarse.level.error() { rule } else { 0.0 };
+    // Two levels that aim at rounding have the same nodes, so no change shows that error at all.
+    let is_shared = coarse.level.error() < 10.0 * fine.level.error();
+    let hidden = if is_shared && rule > 100.0 * coarse.level.error() { rule } else { 0.0 };
     let one = |index: usize| {
         let mut estimate = Estimate::of_level(model, fine, index);
         estimate.note(moved, GUIDED_MODES);
