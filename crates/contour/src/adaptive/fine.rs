@@ -174,10 +174,16 @@ impl Panel {
         let mut weights = Matrix::zeros(self.weights.len(), distances.len());
         for stretches in self.stretches(|a, b| reach * (b - a).abs(), &[]).chunks(16) {
             let Fine { nodes, mix } = self.fine(stretches);
-            let waves = Matrix::from_fn(nodes.len(), distances.len(), |f, j| {
-                let alpha = self.span.branch + nodes[f].offset;
-                nodes[f].weight * (Complex64::I * alpha * distances[j]).exp()
-            });
+            let mut waves = Matrix::zeros(nodes.len(), distances.len());
+            for (f, node) in nodes.iter().enumerate() {
+                let (alpha, mut wave) = (self.span.branch + node.offset, Complex64::ONE);
+                for (j, &x) in distances.iter().enumerate() {
+                    // The exponentials are most of the cost, and −x often follows x.
+                    let is_mirrored = j > 0 && x == -distances[j - 1];
+                    wave = if is_mirrored { wave.inv() } else { (Complex64::I * alpha * x).exp() };
+                    waves[(f, j)] = node.weight * wave;
+                }
+            }
             weights.add_product(&mix, &waves);
         }
         weights
