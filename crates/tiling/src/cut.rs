@@ -19,6 +19,8 @@ const AHEAD: usize = 4;
 const NEAREST: f64 = 1e-4;
 /// Evenly spaced cuts that are tried, and as many again between corners.
 const CANDIDATES: usize = 64;
+/// The cuts that are tried between the ends of more than [`FEW`] defects.
+const LANES: usize = 16;
 /// Only so many of the sharpest corners are avoided; a noisy profile has one at every sample.
 const MOST_CORNERS: usize = 1000;
 
@@ -111,8 +113,19 @@ pub(crate) fn choose(features: &Features, crossings: usize) -> Result<f64, Error
     let regular = (0..CANDIDATES).map(|i| start + period * (i as f64 + 0.47) / CANDIDATES as f64);
     // Not quite the middle, where a symmetric curve has a joint or touches another.
     let between = marks.windows(2).map(|pair| 0.4987 * pair[0] + 0.5013 * pair[1]);
-    let best = regular.chain(between).filter_map(cost).min_by(|a, b| a.0.total_cmp(&b.0));
-    best.map(|best| best.1).ok_or(Error::NoCut)
+    let many = if extents.len() > FEW { extents.as_flattened() } else { &[] };
+    let lanes = lanes(many.iter().copied().map(in_period).collect());
+    let best = regular.chain(between).chain(lanes).filter_map(cost);
+    best.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1).ok_or(Error::NoCut)
+}
+
+/// The middles of the widest gaps between the `ends` of many defects. If those are evenly spaced,
+/// a few narrow lanes pass them all, which evenly spaced cuts would miss.
+fn lanes(mut ends: Vec<f64>) -> impl Iterator<Item = f64> {
+    ends.sort_by(f64::total_cmp);
+    let mut gaps: Vec<[f64; 2]> = ends.array_windows().copied().collect();
+    gaps.sort_by(|[a, b], [c, d]| (d - c).total_cmp(&(b - a)));
+    gaps.into_iter().take(LANES).map(|[from, to]| 0.4987 * from + 0.5013 * to)
 }
 
 /// The cells of each patch, for a cut at `x`. Those with fewer than `apart` cells between them join.
