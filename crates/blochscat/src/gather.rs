@@ -105,7 +105,9 @@ impl Column<'_> {
         let behind = behind.map(|plane| Absorption::new(Region::Back, plane.absorbed_behind));
         let orders = |half: Half| {
             let each = plane.iter().flat_map(|plane| &plane.orders[half as usize]);
-            each.map(|o| Order::new(o.order, o.angle.to_degrees(), o.amplitude, o.efficiency))
+            // Where nothing repeats, the others belong to the cell alone, and are empty.
+            each.filter(|o| model.period.given || o.order == 0)
+                .map(|o| Order::new(o.order, o.angle.to_degrees(), o.amplitude, o.efficiency))
                 .collect()
         };
         let flux = model.scene.flux.iter().zip(&all.flux);

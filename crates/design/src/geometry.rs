@@ -8,8 +8,8 @@ use blochscat_mesh::{Profile, Purpose, Structure, Tile, Tiling, distance};
 use blochscat_words::internal::shown;
 use std::f64::consts::TAU;
 
-/// Where nothing repeats, cells are under half a wavelength wide, and a tile takes this many.
-const APERIODIC_TILE: usize = 4;
+/// A tile takes this many narrow cells, which are under half a wavelength wide.
+const NARROW_TILE: usize = 4;
 
 /// How a geometry stands to others.
 #[derive(Clone, Copy)]
@@ -59,8 +59,8 @@ impl Geometry {
         {
             structure.stands_on_wall();
         }
-        if !period.given {
-            structure.set_tile_width(APERIODIC_TILE);
+        if period.is_narrow {
+            structure.set_tile_width(NARROW_TILE);
         }
         let profiles = boundaries(period, purpose, design, &mut places)?;
         let floor = profiles.first().map_or(0.0, |surface| surface.height_range()[0] * scale);

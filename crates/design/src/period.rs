@@ -2,7 +2,8 @@
 
 use crate::design::Design;
 use crate::media::Media;
-use crate::{Invalid, Part, limits};
+use crate::shape::Change;
+use crate::{Complex64, Invalid, Part, limits};
 use blochscat_scatter::FEW_PATCHES;
 use blochscat_words::internal::shown;
 use std::f64::consts::PI;
@@ -11,28 +12,37 @@ use std::f64::consts::PI;
 /// edge. No wave is then folded back, so each guided mode keeps its own wavenumber.
 const UNFOLDED: f64 = 0.9;
 
+/// A shape is tall from so many narrow cells on. Lower ones are solved faster in those.
+const TALL: f64 = 4.0;
+/// The longest cell for tall shapes, in their heights and in narrow cells.
+const LONG: [f64; 2] = [1.5, 17.0];
+/// Shapes are evenly spaced if none is further from its place, in spacings.
+const IN_STEP: f64 = 0.01;
+
 /// The length of a cell, in the scene's unit.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ScenePeriod {
     pub length: f64,
     /// Whether the scene has a period.
     pub given: bool,
+    /// Whether a cell is under half a wavelength because nothing repeats.
+    pub is_narrow: bool,
 }
 
 impl ScenePeriod {
     /// The one that is `given`, or else one that suits the waves and the defects.
     pub fn new(given: Option<f64>, wavenumber: f64, design: &Design, media: &Media) -> Self {
-        let chosen = || {
-            let longest = UNFOLDED * PI / (wavenumber * media.fastest(media.periodic()));
-            // Cells in step with a row of defects are equal, and are then condensed only once.
-            let row = design.defects.iter().max_by_key(|defect| defect.count);
-            match row.filter(|row| row.count > FEW_PATCHES).map(|row| row.pitch.abs() / longest) {
-                Some(cells @ 1.0..1e6) => longest * cells / cells.ceil(),
-                Some(cells @ 1e-6..1.0) => longest * cells * cells.recip().floor(),
-                _ => longest,
-            }
+        if let Some(length) = given {
+            return Self { length, given: true, is_narrow: false };
+        }
+        let narrow = UNFOLDED * PI / (wavenumber * media.fastest(media.periodic()));
+        // Cells in step with a row of defects are equal, and are then condensed only once.
+        let row = design.defects.iter().max_by_key(|defect| defect.count);
+        let (length, is_narrow) = match row.filter(|row| row.count > FEW_PATCHES) {
+            Some(row) => (in_step(narrow, row.pitch.abs()), true),
+            None => long_cell(design, media, narrow).map_or((narrow, true), |long| (long, false)),
         };
-        Self { length: given.unwrap_or_else(chosen), given: given.is_some() }
+        Self { length, given: false, is_narrow }
     }
 
     /// What a message about a number of periods must add.
@@ -63,4 +73,49 @@ impl ScenePeriod {
         };
         part.invalid(format!("{error}{note}"))
     }
+}
+
+/// The length up to `longest` that is a whole multiple of `pitch`, or a whole fraction.
+fn in_step(longest: f64, pitch: f64) -> f64 {
+    match pitch / longest {
+        cells @ 1.0..1e6 => pitch / cells.ceil(),
+        cells @ 1e-6..1.0 => pitch * cells.recip().floor(),
+        _ => longest,
+    }
+}
+
+/// Each cell has a least number of unknowns on its ends, and a tile is as wide as it is tall. So many
+/// tall shapes are solved faster in long cells, if all sides of those can keep clear of them alike.
+/// Long cells fold the waves back, which is harmless on a bare, lossless surface that holds none.
+fn long_cell(design: &Design, media: &Media, narrow: f64) -> Option<f64> {
+    let is_plain = |item: usize| {
+        let wall = media.fillings[item].wall();
+        media.is_clear(item) || wall.is_some_and(|wall| wall.admittance() == Complex64::ZERO)
+    };
+    let shapes = design.defects.iter().filter_map(|defect| match &defect.change {
+        Change::Shape(shape, _) => Some(shape.middle_and_height()),
+        Change::Boundary(..) => None,
+    });
+    let (middles, heights): (Vec<f64>, Vec<f64>) =
+        shapes.filter(|&[_, height]| height >= TALL * narrow).map(<(f64, f64)>::from).unzip();
+    let suits =
+        middles.len() > FEW_PATCHES && design.layers.is_empty() && media.periodic().all(is_plain);
+    let pitch = suits.then(|| spacing(middles))??;
+    Some(in_step((LONG[0] * median(heights)).min(LONG[1] * narrow), pitch))
+}
+
+/// That of `places` which stand in an even row. Some may be missing from it.
+fn spacing(mut places: Vec<f64>) -> Option<f64> {
+    places.sort_by(f64::total_cmp);
+    let gaps = || places.array_windows().map(|[a, b]| b - a);
+    let usual = median(gaps().collect());
+    // Over the whole row, so that the rounding of the places does not add up.
+    let pitch = gaps().sum::<f64>() / gaps().map(|gap| (gap / usual).round()).sum::<f64>();
+    let mut steps = places.iter().map(|place| (place - places[0]) / pitch);
+    steps.all(|step| (step - step.round()).abs() < IN_STEP).then_some(pitch)
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }

@@ -113,6 +113,23 @@ impl Shape {
     pub fn polygon(corners: impl IntoIterator<Item = Point>) -> Self {
         Self(Figure::Polygon(corners.into_iter().collect()))
     }
+
+    /// The x of its middle, and its extent along y. The shape need not be valid.
+    pub(crate) fn middle_and_height(&self) -> [f64; 2] {
+        let of_box =
+            |[[left, right], [low, high]]: [[f64; 2]; 2]| [0.5 * (left + right), high - low];
+        match &self.0 {
+            Figure::Ellipse { centre, radii: [a, b], angle } => {
+                let (sine, cosine) = angle.to_radians().sin_cos();
+                [centre[0], 2.0 * (a * sine).hypot(b * cosine)]
+            }
+            Figure::Rectangle(ranges) => of_box(*ranges),
+            Figure::Polygon(corners) => of_box([0, 1].map(|axis| {
+                let values = || corners.iter().map(|corner| corner[axis]);
+                [values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max)]
+            })),
+        }
+    }
 }
 
 /// A shape that repeats with the period. Inclusions are painted over the layers, in order.

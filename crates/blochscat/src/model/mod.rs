@@ -19,9 +19,9 @@ use needs::has_only_plane_waves;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// Where nothing repeats, the structure counts as varying over this many cells. One edge may then
+/// Where the cells are narrow, the structure counts as varying over this many. One edge may then
 /// span a cell, which is under half a wavelength.
-const APERIODIC_GRAIN: f64 = 5.0;
+const NARROW_GRAIN: f64 = 5.0;
 /// Materials that differ by less than this, as they do for X-rays, stir up only faint modes.
 const FAINT: f64 = 0.1;
 /// The shares of the memory that the samples of the zone, and the factors of the defects, may take.
@@ -81,7 +81,7 @@ impl<'a> Model<'a> {
         };
         let k = lattice.wavenumber();
         let placed = Placed::new(scene, &geometry, &media, period, k)?;
-        let grain = if period.given { TAU } else { APERIODIC_GRAIN * TAU };
+        let grain = if period.is_narrow { NARROW_GRAIN * TAU } else { TAU };
         let layered = Layered::new(&geometry, &media, lattice);
         let is_plain = geometry.tiling.patches.is_empty() && has_only_plane_waves(scene);
         let seeks_modes = other.map_or_else(
