@@ -176,10 +176,13 @@ pub(crate) fn tiles(
         grading.fold(0.0, f64::max) + slopes.fold(0.0, f64::max)
     };
     let costs: Vec<f64> = (0..count).map(cost).collect();
+    let least = |sides: &[f64]| sides.iter().copied().fold(f64::MAX, f64::min);
+    // The worst side sets the size of all joins, so none may be worse than one has to be.
+    let worst = costs[1..].windows(AHEAD).map(least).fold(0.0, f64::max);
     let (mut tiles, mut start) = (Vec::new(), 0);
     for side in 1..count {
-        let best = costs[side..count.min(side + AHEAD)].iter().copied().fold(f64::MAX, f64::min);
-        if side >= start + width && costs[side] <= best + 1.0 {
+        let best = least(&costs[side..count.min(side + AHEAD)]);
+        if side >= start + width && costs[side] <= worst.min(best + 1.0) {
             tiles.push(std::mem::replace(&mut start, side)..side);
         }
     }
