@@ -4,7 +4,8 @@ use blochscat::{
     Back, Boundary, Complex64, Defect, Inclusion, Layer, Material, Parameter, Polarisation, Scene,
     Shape, Source, Surface,
 };
-use blochscat_tests::{POLARISATIONS, TOLERANCE, assert_same, solve};
+use blochscat_tests::{POLARISATIONS, TOLERANCE, assert_same, solve, totals};
+use blochscat_verification::study::relative;
 use std::f64::consts::TAU;
 
 fn on(substrate: Material, polarisation: Polarisation) -> Scene {
@@ -124,6 +125,25 @@ fn many_pillars_need_not_keep_their_factors() {
     let scene = scene.source(Source::plane(0.0)).probes([[5.0, 3.0], [9.0, -1.0]]).tolerance(1e-3);
     let ample = solve(scene.clone());
     assert_same(&solve(scene.memory(1.01 * ample.size.memory)), &ample, 0);
+}
+
+#[test]
+fn long_cells_for_tall_pillars_show_none_of_their_orders() {
+    let pillar = |index: u8| {
+        let (x, half) = (0.5 * f64::from(index), 0.1 + 0.01 * f64::from(index));
+        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 1.4]), Material::index(1.5))
+    };
+    let scene = (0..6).map(pillar).fold(on(Material::index(1.5), Polarisation::E), Scene::defect);
+    let scene = scene.source(Source::plane(0.0)).probes([[1.0, 3.0], [-4.0, -0.5]]).tolerance(1e-3);
+    // The cells are two wavelengths long, so their second orders graze.
+    let [long, narrow] = [scene.clone(), scene.period(0.25)].map(solve);
+    assert!(long.size.modes > narrow.size.modes);
+    let [error, most] = [
+        relative(totals(&long, 0).into_iter().zip(totals(&narrow, 0))),
+        long.error_estimate + narrow.error_estimate,
+    ];
+    assert!(error <= most, "{error:e} {most:e}");
+    assert_eq!([long.results[0].orders.len(), long.results[0].orders_below.len()], [1, 1]);
 }
 
 #[test]
