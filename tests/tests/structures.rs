@@ -147,6 +147,17 @@ fn long_cells_for_tall_pillars_show_none_of_their_orders() {
 }
 
 #[test]
+fn a_row_of_pillars_with_strong_corners_is_not_left_to_one_mesh() {
+    let pillar = |index: u8| {
+        let (x, half) = (0.3 * f64::from(index), 0.05 + 8e-4 * f64::from(index));
+        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 2.0]), Material::index(3.5))
+    };
+    let scene = (0..85).map(pillar).fold(on(Material::index(1.5), Polarisation::H), Scene::defect);
+    let scene = scene.source(Source::plane(0.0)).probes([[1.0, 6.0]]).tolerance(1e-6);
+    assert_eq!(scene.check().err(), None);
+}
+
+#[test]
 fn a_thousand_flat_layers_list_their_guided_modes() {
     let pair =
         [Layer::conformal(0.1, Material::index(2.5)), Layer::conformal(0.2, Material::index(1.25))];

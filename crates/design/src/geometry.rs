@@ -10,6 +10,8 @@ use std::f64::consts::TAU;
 
 /// A tile takes this many narrow cells, which are under half a wavelength wide.
 const NARROW_TILE: usize = 4;
+/// More long cells than this hold too many shapes for one mesh.
+const LONG_PATCH: usize = 4;
 
 /// How a geometry stands to others.
 #[derive(Clone, Copy)]
@@ -61,6 +63,8 @@ impl Geometry {
         }
         if period.is_narrow {
             structure.set_tile_width(NARROW_TILE);
+        } else if !period.given {
+            structure.set_longest_patch(LONG_PATCH);
         }
         let profiles = boundaries(period, purpose, design, &mut places)?;
         let floor = profiles.first().map_or(0.0, |surface| surface.height_range()[0] * scale);

@@ -14,8 +14,8 @@ const UNFOLDED: f64 = 0.9;
 
 /// A shape is tall from so many narrow cells on. Lower ones are solved faster in those.
 const TALL: f64 = 4.0;
-/// The longest cell for tall shapes, in their heights and in narrow cells.
-const LONG: [f64; 2] = [1.5, 17.0];
+/// The longest cell for tall shapes, in their heights, in narrow cells and in their spacings.
+const LONG: [f64; 3] = [1.5, 17.0, 8.5];
 /// Shapes are evenly spaced if none is further from its place, in spacings.
 const IN_STEP: f64 = 0.01;
 
@@ -101,7 +101,8 @@ fn long_cell(design: &Design, media: &Media, narrow: f64) -> Option<f64> {
     let suits =
         middles.len() > FEW_PATCHES && design.layers.is_empty() && media.periodic().all(is_plain);
     let pitch = suits.then(|| spacing(middles))??;
-    Some(in_step((LONG[0] * median(heights)).min(LONG[1] * narrow), pitch))
+    let longest = (LONG[0] * median(heights)).min(LONG[1] * narrow).min(LONG[2] * pitch);
+    Some(in_step(longest, pitch)).filter(|&long| long > 2.0 * narrow)
 }
 
 /// That of `places` which stand in an even row. Some may be missing from it.

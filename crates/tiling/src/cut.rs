@@ -13,7 +13,7 @@ const MARGIN: f64 = 0.01;
 /// are divided alike.
 const WIDE_MARGIN: f64 = 0.1;
 /// A run of more cells than this is cut into tiles, so that its cost grows with its width.
-const FEW: usize = 12;
+pub(crate) const FEW: usize = 12;
 /// So many sides are compared for each such cut. None is taken within this many periods of a corner.
 const AHEAD: usize = 4;
 const NEAREST: f64 = 1e-4;
@@ -153,9 +153,6 @@ pub(crate) fn tiles(
     count: usize,
     width: usize,
 ) -> Vec<Range<usize>> {
-    if count <= FEW.max(3 * width / 2) {
-        return std::iter::once(0..count).collect();
-    }
     let meetings = crate::arrangement::meetings(outlines, period);
     let mut corners = corners(outlines.iter().map(|outline| &outline.curve), &meetings);
     corners.sort_by(|a, b| a.1.total_cmp(&b.1));

@@ -40,13 +40,23 @@ pub struct Structure {
     on_wall: bool,
     /// The cells in each tile of a wide defect.
     tile_width: usize,
+    /// A run of more cells is a wide defect.
+    longest_patch: usize,
 }
 
 impl Structure {
     /// The plane, filled with the region `cover`.
     pub fn new(period: f64, cover: usize) -> Self {
         let (boundaries, shapes) = (Vec::new(), Vec::new());
-        Self { period, regions: vec![cover], boundaries, shapes, on_wall: false, tile_width: 2 }
+        Self {
+            period,
+            regions: vec![cover],
+            boundaries,
+            shapes,
+            on_wall: false,
+            tile_width: 2,
+            longest_patch: cut::FEW,
+        }
     }
 
     fn item(&mut self, region: usize) -> usize {
@@ -68,6 +78,12 @@ impl Structure {
     /// Sets about how many cells of a wide defect make one tile. Narrow cells call for more.
     pub fn set_tile_width(&mut self, cells: usize) {
         self.tile_width = cells.max(1);
+    }
+
+    /// Sets how many cells may stay in one piece. Cells that hold many shapes call for fewer.
+    #[doc(hidden)]
+    pub fn set_longest_patch(&mut self, cells: usize) {
+        self.longest_patch = cells;
     }
 
     /// Paints `shape` in every period, but for the copies `skipped`, counted from the one given.
@@ -94,7 +110,11 @@ impl Structure {
         for run in cut::runs(left, self.period, &self.extents(), apart) {
             let (outlines, count) =
                 (self.outlines(left, &run, true), (run.end - run.start) as usize);
-            let parts = cut::tiles(&outlines, [left, self.period], count, width);
+            let parts = if count > self.longest_patch.max(3 * width / 2) {
+                cut::tiles(&outlines, [left, self.period], count, width)
+            } else {
+                std::iter::once(0..count).collect()
+            };
             tiles.extend(self.parts(left, run.start, outlines, parts));
         }
         self.arranged(left, tiles)
