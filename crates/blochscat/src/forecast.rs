@@ -4,6 +4,7 @@ use crate::derivative::COLUMNS;
 use crate::level::Level;
 use crate::model::{FACTORS, Model, SAMPLES};
 use crate::{Error, Part, Size, picture};
+use blochscat_coupled::internal::BEYOND_MODES;
 use blochscat_fem::Filling;
 use blochscat_mesh::Mesh;
 use blochscat_mesh::graded::{Meshes, Resolution};
@@ -24,6 +25,8 @@ const BESIDE_ENDS: f64 = 300.0;
 const RADIATING: f64 = 40.0;
 /// About the most widths that the tiles of wide defects have.
 const WIDTHS: usize = 8;
+/// The tiles that are taken to be condensed at one time.
+const AT_ONCE: usize = 2;
 
 /// One distinct mesh.
 struct Tile {
@@ -54,6 +57,12 @@ fn winding(model: &Model) -> f64 {
         model.limits().map(|limit| limit.exterior.layers.iter().map(|layer| layer.1).sum::<f64>());
     let thick: f64 = stacks.filter(|thickness| model.fastest * thickness > THICK_STACK).sum();
     model.fastest * (high - low - thick)
+}
+
+fn sum_of_largest(count: usize, values: impl Iterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(|a, b| b.total_cmp(a));
+    values.iter().take(count).sum()
 }
 
 /// What decides the memory.
@@ -113,7 +122,8 @@ impl Counts {
                 lattice.highest_mode(limit.exterior.gap, model.fall(level.error()))
             });
             let count = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
-            (modes, seen) = (modes + count, seen + (edges * p).min(1.25 * (count as f64 + 30.0)));
+            let narrowed = 1.25 * (count + BEYOND_MODES) as f64;
+            (modes, seen) = (modes + count, seen + (edges * p).min(narrowed));
         }
         let owned = self.tiles[0].side * p + seen;
         let winding = PER_RADIAN * winding(model);
@@ -122,10 +132,12 @@ impl Counts {
         // If they serve only the list of modes, the results stand without those that do not fit.
         let is_optional = model.reach().is_some() && !model.has_local_loads();
         let most = if is_optional { 0.5e9 * SAMPLES * scene.memory } else { f64::INFINITY };
-        let dense = samples.min(most) + 16.0 * self.coupling(model, p, seen);
+        let ([kept, passing], coupling) =
+            (self.cells(model, p, seen), 16.0 * self.coupling(model, p, seen));
         let pictures = picture::memory(model);
+        // Factors that are dropped have made room before the patches are coupled.
+        let own = kept + 1.2 * samples.min(most) + passing.max(1.2 * coupling);
         // The level before this one is about half as large. Small ones run side by side.
-        let own = self.cells(model, p, seen) + 1.2 * dense;
         let memory = (own + (0.5 * own).min(0.2e9) + pictures) / 1e9;
         let is_tall = scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0];
         let is_drawn = pictures > 0.5e9 * memory && scene.grid.is_some();
@@ -151,8 +163,9 @@ impl Counts {
         })
     }
 
-    /// The bytes of the meshes and their factors, for order `p` and `seen` unknowns on the ends.
-    fn cells(&self, model: &Model, p: f64, seen: f64) -> f64 {
+    /// The bytes of the meshes and their factors, for order `p` and `seen` unknowns on the ends:
+    /// those that stay, and those that are held only while a tile is condensed.
+    fn cells(&self, model: &Model, p: f64, seen: f64) -> [f64; 2] {
         // A lossy wall makes only the fronts that touch it complex.
         let lossy = |filling: &Filling| match (filling.is_lossy(), filling.wall()) {
             (false, _) => 1.0,
@@ -162,16 +175,17 @@ impl Counts {
         let bytes = 8.0 * model.media.fillings.iter().map(lossy).fold(1.0, f64::max);
         let rim = |tile: &Tile, ends: f64| (tile.cells * ends + 2.0 * tile.side * p).powi(2);
         let hidden = |tile: &Tile| tile.cells * ((self.ends[0] + self.ends[1]) * p - seen);
-        let most = |each: &dyn Fn(&Tile) -> f64| self.tiles.iter().map(each).fold(0.0, f64::max);
         let factored =
             |tile: &Tile| tile.factors + hidden(tile) * (BESIDE_ENDS + 2.0 * tile.side * p);
-        let factors = self.tiles.iter().map(factored).sum::<f64>();
         let keeps_all = model.enters_patches() && self.tiles.len() - 1 <= FACTORED_PATCHES;
-        let factors = if keeps_all { factors } else { factors.min(3.0 * most(&factored)) };
+        let factors = self.tiles.iter().map(factored);
+        let [stay, pass] = match keeps_all {
+            true => [factors.sum(), 0.0],
+            false => [factored(&self.tiles[0]), sum_of_largest(AT_ONCE, factors.skip(1))],
+        };
+        let rims = 2.0 * sum_of_largest(1, self.tiles.iter().map(|tile| rim(tile, seen)));
         let kept = self.tiles.iter().map(|tile| SPACE * tile.triangles + bytes * rim(tile, seen));
-        bytes * (factors + 2.0 * most(&|tile| rim(tile, seen)))
-            + kept.sum::<f64>()
-            + MESH * self.totals[0]
+        [bytes * (stay + rims) + kept.sum::<f64>() + MESH * self.totals[0], bytes * pass]
     }
 
     /// The complex numbers that couple the patches, and those for the sources.
@@ -185,10 +199,10 @@ impl Counts {
             let each = self.tiles[1..]
                 .iter()
                 .map(|tile| (tile.cells * seen + 2.0 * tile.side * p).powi(2));
-            let (distinct, largest) = (self.tiles.len() - 1, each.clone().fold(0.0, f64::max));
-            let factors = each.sum::<f64>().min(1e9 * FACTORS * model.scene.memory / 16.0);
+            let distinct = self.tiles.len() - 1;
+            let factors = each.clone().sum::<f64>().min(1e9 * FACTORS * model.scene.memory / 16.0);
             // Patches of one width share most of their matrices.
-            let shared = 3.0 * distinct.min(WIDTHS) as f64 * largest;
+            let shared = 3.0 * sum_of_largest(WIDTHS, each);
             // Equal patches in an even row make equal groups; in an uneven one they may not.
             let joins = (8 * self.tiles.len()).min(patches.len()) as f64;
             factors

@@ -24,7 +24,7 @@ use std::sync::Arc;
 const WHOLE: usize = 130;
 const RUNS: [usize; 2] = [64, 200];
 /// One run keeps about so many unknowns more than there are modes.
-const BEYOND_MODES: usize = 10;
+pub const BEYOND_MODES: usize = 10;
 
 /// The modes whose moments make one task.
 const TASK: usize = 64;

@@ -28,7 +28,7 @@ mod stack;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::coupling::{Coupling, FEW_PATCHES, Patch, kinds};
-    pub use crate::end::{End, Reach};
+    pub use crate::end::{BEYOND_MODES, End, Reach};
     pub use crate::film::Film;
     pub use crate::flat::{Flat, FlatMode};
     pub use crate::green::{Green, Loads, Target, with_mirror};
