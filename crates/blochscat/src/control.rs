@@ -4,6 +4,7 @@ use crate::answer::Answer;
 use crate::derivative::{Slope, Variant};
 use crate::error::failed;
 use crate::estimate::{self, Estimate, SLOW};
+use crate::forecast::LARGE;
 use crate::gather::SourceAnswer;
 use crate::level::Level;
 use crate::mesher::Mesher;
@@ -24,9 +25,6 @@ use std::sync::Arc;
 const MOST_DIGITS: f64 = 20.0;
 /// Up to this many digits a level may be too far off to show any progress, so none counts as a stall.
 const COARSE_DIGITS: f64 = 11.0;
-
-/// A level of more gigabytes than this keeps all threads busy by itself.
-const LARGE: f64 = 0.5;
 
 /// A level that has been compared with the one before.
 struct Judged {
@@ -138,7 +136,7 @@ fn climb(
     })?;
     tracker.foresee(first.stages + second.stages, None);
     // One after the other, the second level gets the memory that the first has freed.
-    let is_large = second.size.memory > LARGE;
+    let is_large = second.size.memory >= LARGE;
     let (coarse, fine) = (|| run(low, first).map(|(answer, _)| answer), || run(high, second));
     let levels = if is_large { (coarse(), fine()) } else { rayon::join(coarse, fine) };
     let judged = match levels {

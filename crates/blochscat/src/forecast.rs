@@ -12,6 +12,8 @@ use blochscat_scatter::internal::THICK_STACK;
 use blochscat_scatter::{FACTORED_PATCHES, FEW_PATCHES};
 use std::f64::consts::TAU;
 
+/// A level of so many gigabytes keeps all threads busy by itself.
+pub(crate) const LARGE: f64 = 0.5;
 /// The bytes that a triangle takes in a mesh, and in a space with its mesh.
 const MESH: f64 = 70.0;
 const SPACE: f64 = 250.0;
@@ -138,7 +140,7 @@ impl Counts {
         // Factors that are dropped have made room before the patches are coupled.
         let own = kept + 1.2 * samples.min(most) + passing.max(1.2 * coupling);
         // The level before this one is about half as large. Small ones run side by side.
-        let memory = (own + (0.5 * own).min(0.2e9) + pictures) / 1e9;
+        let memory = ((1.5 * own).min(1e9 * LARGE).max(own) + pictures) / 1e9;
         let is_tall = scene.top.is_some() && self.tiles[0].side > 2.0 * self.ends[0];
         let is_drawn = pictures > 0.5e9 * memory && scene.grid.is_some();
         let usual = "lower the wavenumber, the defects' width or the structure's depth, loosen the tolerance";
