@@ -149,12 +149,12 @@ fn long_cells_for_tall_pillars_show_none_of_their_orders() {
 #[test]
 fn a_row_of_pillars_with_strong_corners_is_not_left_to_one_mesh() {
     let pillar = |index: u8| {
-        let (x, half) = (0.3 * f64::from(index), 0.05 + 8e-4 * f64::from(index));
+        let (x, half) = (0.3 * f64::from(index), 0.05 + 1e-3 * f64::from(index));
         Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 2.0]), Material::index(3.5))
     };
-    let scene = (0..85).map(pillar).fold(on(Material::index(1.5), Polarisation::H), Scene::defect);
-    let scene = scene.source(Source::plane(0.0)).probes([[1.0, 6.0]]).tolerance(1e-6);
-    assert_eq!(scene.check().err(), None);
+    let scene = (0..70).map(pillar).fold(on(Material::index(1.5), Polarisation::H), Scene::defect);
+    let scene = scene.source(Source::plane(0.0)).probes([[1.0, 6.0]]).tolerance(1e-10);
+    assert!(scene.memory(20.0).check().unwrap().size.triangles > 100_000);
 }
 
 #[test]
