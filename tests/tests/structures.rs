@@ -115,13 +115,24 @@ fn tall_triangles_give_what_even_ones_do_with_far_fewer_unknowns() {
     }
 }
 
+/// A row on y = 0. The first has the half-width `half`, and each next one `growth` more.
+fn pillars(
+    count: u8,
+    pitch: f64,
+    [half, growth]: [f64; 2],
+    height: f64,
+    index: f64,
+) -> impl Iterator<Item = Defect> {
+    (0..count).map(f64::from).map(move |place| {
+        let (x, half) = (pitch * place, half + growth * place);
+        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, height]), Material::index(index))
+    })
+}
+
 #[test]
 fn many_pillars_need_not_keep_their_factors() {
-    let pillar = |index: u8| {
-        let (x, half) = (0.9 * f64::from(index), 0.1 + 0.01 * f64::from(index));
-        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 0.5]), Material::index(1.5))
-    };
-    let scene = (0..24).map(pillar).fold(on(Material::index(1.5), Polarisation::E), Scene::defect);
+    let scene = pillars(24, 0.9, [0.1, 0.01], 0.5, 1.5)
+        .fold(on(Material::index(1.5), Polarisation::E), Scene::defect);
     let scene = scene.source(Source::plane(0.0)).probes([[5.0, 3.0], [9.0, -1.0]]).tolerance(1e-3);
     let ample = solve(scene.clone());
     assert_same(&solve(scene.memory(1.01 * ample.size.memory)), &ample, 0);
@@ -129,11 +140,8 @@ fn many_pillars_need_not_keep_their_factors() {
 
 #[test]
 fn long_cells_for_tall_pillars_show_none_of_their_orders() {
-    let pillar = |index: u8| {
-        let (x, half) = (0.5 * f64::from(index), 0.1 + 0.01 * f64::from(index));
-        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 1.4]), Material::index(1.5))
-    };
-    let scene = (0..6).map(pillar).fold(on(Material::index(1.5), Polarisation::E), Scene::defect);
+    let scene = pillars(6, 0.5, [0.1, 0.01], 1.4, 1.5)
+        .fold(on(Material::index(1.5), Polarisation::E), Scene::defect);
     let scene = scene.source(Source::plane(0.0)).probes([[1.0, 3.0], [-4.0, -0.5]]).tolerance(1e-3);
     // The cells are two wavelengths long, so their second orders graze.
     let [long, narrow] = [scene.clone(), scene.period(0.25)].map(solve);
@@ -148,11 +156,8 @@ fn long_cells_for_tall_pillars_show_none_of_their_orders() {
 
 #[test]
 fn a_row_of_pillars_with_strong_corners_is_not_left_to_one_mesh() {
-    let pillar = |index: u8| {
-        let (x, half) = (0.3 * f64::from(index), 0.05 + 1e-3 * f64::from(index));
-        Defect::shape(Shape::rectangle([x - half, x + half], [0.0, 2.0]), Material::index(3.5))
-    };
-    let scene = (0..70).map(pillar).fold(on(Material::index(1.5), Polarisation::H), Scene::defect);
+    let scene = pillars(70, 0.3, [0.05, 1e-3], 2.0, 3.5)
+        .fold(on(Material::index(1.5), Polarisation::H), Scene::defect);
     let scene = scene.source(Source::plane(0.0)).probes([[1.0, 6.0]]).tolerance(1e-10);
     assert!(scene.memory(20.0).check().unwrap().size.triangles > 100_000);
 }
