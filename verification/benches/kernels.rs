@@ -29,6 +29,7 @@ fn grating(criterion: &mut Criterion) {
     let lattice = Lattice::new(TAU, SQRT_2).unwrap();
     let fillings = vec![Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
     let operator = PeriodicOperator {
+        continued: None,
         extent: None,
         heights: [0.0; 2],
         lattice,

@@ -1,11 +1,11 @@
 //! One level, solved: the results of each source, their derivatives, and what the estimate needs.
 
 use crate::derivative::{Base, Slope, Variant};
+use crate::detuning::Detunings;
 use crate::error::failed;
 use crate::gather::SourceAnswer;
 use crate::level::Level;
 use crate::model::Model;
-use crate::resonance::Detunings;
 use crate::shared::Discretised;
 use crate::{Error, Point, Size, waves};
 use blochscat_coupled::Watch;

@@ -1,6 +1,6 @@
 //! What can go wrong.
 
-use crate::{Part, Solution};
+use crate::{Part, Resonances, Solution};
 use blochscat_design::internal::Invalid;
 
 /// Why there is no solution to the tolerance.
@@ -31,6 +31,15 @@ pub enum Error {
     /// The flag given to [`Scene::stop_on`](crate::Scene::stop_on) was raised.
     #[error("the solve was stopped")]
     Stopped,
+    /// Resonances miss the tolerance, or their list may not be whole. These are the best results.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Unsettled {
+        /// Those that were found.
+        best: Box<Resonances>,
+        /// What falls short, and why.
+        reason: String,
+    },
 }
 
 /// How a reason begins if only a derivative falls short.

@@ -5,16 +5,16 @@
 //! ```
 
 use crate::answer::Answer;
+use crate::detuning::NearPole;
 use crate::gather::Values;
 use crate::model::Model;
 use crate::noise::{BY_CHANCE, SOLVE_NOISE, despite_chance};
-use crate::resonance::Resonance;
 use crate::{Derivative, List, Power, waves};
 use blochscat_linalg::largest;
 use blochscat_scatter::Source;
 
 /// The rounding error of a well-conditioned solve.
-const ROUNDING: f64 = 3e-13;
+pub(crate) const ROUNDING: f64 = 3e-13;
 /// A list below the first of these shares of the incident wave is a remainder of larger terms. If
 /// two levels differ in it by less than the second, rounding may be all that tells them apart.
 const FAINT: f64 = 1e-3;
@@ -44,7 +44,7 @@ pub(crate) struct Estimate {
     /// The least error that the level can be trusted to have.
     pub floor: f64,
     /// A pole near the wavenumber. The last three parts include its effect.
-    pub resonance: Option<Resonance>,
+    pub resonance: Option<NearPole>,
     /// The largest result whose error is absolute, or 1.
     pub largest_power: f64,
     /// Whether a plasmon runs into a contact. Each level reflects it with a phase of its own.
@@ -110,7 +110,7 @@ pub(crate) fn estimates(model: &Model, coarse: &Answer, fine: &Answer) -> Vec<Es
         estimate.compare(model, [coarse, fine], index, &modes);
         estimate.allow_in_field(hidden, &fine.sources[index].lists);
         let [before, now] = [coarse, fine].map(|answer| answer.detunings(model, index));
-        let resonance = Resonance::nearest(model, (coarse.level, &before), (fine.level, &now));
+        let resonance = NearPole::nearest(model, (coarse.level, &before), (fine.level, &now));
         let estimate = resonance.into_iter().fold(estimate, Estimate::beside);
         Estimate { floor: largest([estimate.floor, unsampled]), ..estimate }
     };
@@ -206,7 +206,7 @@ impl Estimate {
         }
     }
 
-    fn beside(self, resonance: Resonance) -> Self {
+    fn beside(self, resonance: NearPole) -> Self {
         let rounding = resonance.rounding() * self.largest_power;
         Self {
             change: despite_chance(self.change, rounding),

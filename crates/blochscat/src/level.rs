@@ -25,6 +25,8 @@ const FAINT_MARGIN: f64 = 1.5;
 const LONG_PERIOD: f64 = 150.0;
 /// Below this the elements are too coarse for two rungs to differ as their errors do.
 const FEWEST_DIGITS: f64 = 2.5;
+/// Below this, two levels put close poles too far apart to be paired.
+const RINGING_DIGITS: f64 = 4.5;
 /// Defects with an area of A square wavelengths have a throng of broad poles, which shows as a
 /// detuning of about 0.01/√A. The second rung places that if the first has log₁₀ √A digits more
 /// than this.
@@ -83,7 +85,7 @@ impl Level {
         // Over hundreds of wavelengths, the errors of phase add up.
         let margin = margin + (model.fastest / LONG_PERIOD).log10().max(0.0);
 
-        let least = FEWEST_DIGITS
+        let least = if scene.rings { RINGING_DIGITS } else { FEWEST_DIGITS }
             .max(scene.starting_digits)
             .max(THRONG_DIGITS + model.area().log10() / 2.0);
         let first = Self((margin - scene.tolerance.log10()).max(least));
@@ -101,6 +103,12 @@ impl Level {
     /// The error aimed at, down to what rounding allows.
     pub fn error(self) -> f64 {
         10f64.powf(-self.0).max(1e-15)
+    }
+
+    /// The change in a step of a central difference. Its square is the level's error, until rounding
+    /// over it would be more. Two levels thus take different steps, and their difference shows both faults.
+    pub fn change_in_step(self) -> f64 {
+        10f64.powf(-(self.0 / 2.0 + 0.3).min(2.6 + self.0 / 6.0))
     }
 
     /// Short waves are cheaper to resolve by order than by more triangles: one more for each
@@ -160,7 +168,7 @@ impl Level {
             model.placed.probes.iter().copied().chain(model.placed.lines.iter().flat_map(along));
         resolution.probes = probes.filter(|probe| model.is_meshed(probe[1])).collect();
         // The worst of many sources is worse than one, and they make the mesh a small part of the cost.
-        resolution.focus *= (model.placed.lights.len().min(100) as f64).powf(-0.08);
+        resolution.focus *= (model.placed.lights.len().clamp(1, 100) as f64).powf(-0.08);
         resolution.everywhere = model.scene.grid.is_some();
         resolution
     }

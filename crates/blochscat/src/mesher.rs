@@ -26,6 +26,11 @@ impl<'a> Mesher<'a> {
         Self { model, shared: None }
     }
 
+    /// One that keeps its meshes in `store`, for many operators.
+    pub fn keeping(model: &'a Model<'a>, store: &'a SharedMeshes) -> Self {
+        Self { model, shared: Some(store) }
+    }
+
     /// The meshes of a `higher` wavenumber serve `model` if nothing else differs. Every wave is
     /// then longer than they allow for, and every corner is as singular.
     pub fn shared(model: &Model, higher: &'a Model<'a>) -> Option<Self> {

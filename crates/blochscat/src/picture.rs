@@ -18,12 +18,14 @@ const SAG: f64 = 0.002;
 /// An angle's step is halved at most so often, which finds a lobe a millionth of a step wide.
 const HALVINGS: usize = 20;
 
+/// The longer side of a picture that has no grid of its own.
+const COLUMNS: usize = 900;
 /// The values that are computed at one time, which bounds the memory beside the fields themselves.
 const STRIP: usize = 500_000;
 
 /// The bytes that the fields will take, while they are computed and while one of them is drawn.
 pub(crate) fn memory(model: &Model) -> f64 {
-    let grid = model.scene.grid.or_else(|| window(model).filter(|_| model.scene.pictures));
+    let grid = model.scene.grid.or_else(|| window(model, COLUMNS).filter(|_| model.scene.pictures));
     let pixels = grid.map_or(0, |grid| grid.columns * grid.rows);
     let values = (pixels * model.placed.lights.len()) as f64;
     // A strip is held about 30 times over, as the terms of two sums. A picture needs its real
@@ -50,10 +52,10 @@ pub(crate) fn add(
             Vec::new()
         }
     };
-    let grid = model.scene.grid.or_else(|| window(model));
+    let grid = model.scene.grid.or_else(|| window(model, COLUMNS));
     let ((above, below), fields) = rayon::join(
         || (pattern(Half::Above, true), pattern(Half::Below, model.is_open_below())),
-        || grid.map(|grid| fields(model, grating, sources, &solution, &grid)),
+        || grid.map(|grid| with_perfect(model, grating, sources, &solution, &grid)),
     );
     results.iter_mut().zip(above).for_each(|(result, pattern)| result.pattern = pattern);
     results.iter_mut().zip(below).for_each(|(result, pattern)| result.pattern_below = pattern);
@@ -64,7 +66,8 @@ pub(crate) fn add(
 }
 
 /// A grid around the first defect or source, with as much of the rest as a picture can show.
-fn window(model: &Model) -> Option<Grid> {
+/// Its longer side has so many `columns`.
+pub(crate) fn window(model: &Model, columns: usize) -> Option<Grid> {
     let [bottom, crest] = model.geometry.heights;
     let wavelength = TAU / (model.lattice.wavenumber() * model.media.bulk(0));
     let wavelength = if model.period.given { wavelength.min(2.0 * TAU) } else { wavelength };
@@ -86,7 +89,7 @@ fn window(model: &Model) -> Option<Grid> {
     let [below, above] =
         if model.is_open_below() { [0.25; 2] } else { [0.02, 0.4] }.map(|share| share * width);
     let y = [(low - 0.02 * width).min(bottom - below), (high + 0.1 * width).max(crest + above)];
-    let columns = (900.0 * (width / (y[1] - y[0])).min(1.0)).max(2.0) as usize;
+    let columns = (columns as f64 * (width / (y[1] - y[0])).min(1.0)).max(2.0) as usize;
     (model.placed.lights.len() <= 8)
         .then(|| Grid::new(x.map(|v| v / model.scale), y.map(|v| v / model.scale), columns))
 }
@@ -157,22 +160,16 @@ fn pattern(model: &Model, grating: &Grating, solution: &Fields, half: Half) -> V
     patterns
 }
 
-fn fields(
+/// Each source's field, and what the defects add to it.
+fn with_perfect(
     model: &Model,
     grating: &Grating,
     sources: &[Source],
     solution: &Fields,
     grid: &Grid,
 ) -> Result<Vec<Field>, Error> {
-    let spaced = |[from, to]: [f64; 2], count: usize| {
-        (0..count).map(|i| from + (to - from) * i as f64 / (count - 1) as f64).collect::<Vec<_>>()
-    };
-    let (x, y) = (spaced(grid.x, grid.columns), spaced(grid.y, grid.rows));
-    let [xs, ys] =
-        [&x, &y].map(|values| values.iter().map(|v| v * model.scale).collect::<Vec<_>>());
     let (tiling, perfect_tiling) =
         (&model.geometry.tiling, model.geometry.tiling.without_defects());
-
     // A point source can be compared only if the perfect grating has it in the same medium.
     let stands_clear = |source: &Source| {
         let Source::Point(point) = source else { return true };
@@ -184,21 +181,47 @@ fn fields(
         (0..sources.len()).filter(|&i| model.has_defects() && stands_clear(&sources[i])).collect();
     let some: Vec<Source> = compared.iter().map(|&i| sources[i].clone()).collect();
     let perfect = (!some.is_empty()).then(|| grating.solve_without_defects(&some)).transpose()?;
+    let perfect = perfect.map(|fields| Perfect { tiling: perfect_tiling, fields, compared });
+    fields(model, solution, perfect.as_ref(), grid)
+}
+
+/// The perfect grating, under the sources with the indices `compared`.
+pub(crate) struct Perfect<'a> {
+    tiling: Tiling,
+    fields: Fields<'a>,
+    compared: Vec<usize>,
+}
+
+/// Each column of `solution` on the `grid`.
+pub(crate) fn fields(
+    model: &Model,
+    solution: &Fields,
+    perfect: Option<&Perfect>,
+    grid: &Grid,
+) -> Result<Vec<Field>, Error> {
+    let spaced = |[from, to]: [f64; 2], count: usize| {
+        (0..count).map(|i| from + (to - from) * i as f64 / (count - 1) as f64).collect::<Vec<_>>()
+    };
+    let (x, y) = (spaced(grid.x, grid.columns), spaced(grid.y, grid.rows));
+    let [xs, ys] =
+        [&x, &y].map(|values| values.iter().map(|v| v * model.scale).collect::<Vec<_>>());
     let (interfaces, wall) = model.outlines([xs[0], xs[xs.len() - 1]]);
     let empty = |index: usize| {
         let room = || Vec::with_capacity(xs.len() * ys.len());
         let mut field = Field::default();
         (field.x, field.y, field.total) = (x.clone(), y.clone(), room());
         (field.wall, field.interfaces) = (wall.clone(), interfaces.clone());
-        field.added = compared.contains(&index).then(room);
+        field.added = perfect.is_some_and(|perfect| perfect.compared.contains(&index)).then(room);
         field
     };
-    let mut fields: Vec<Field> = (0..sources.len()).map(empty).collect();
+    let mut fields: Vec<Field> = (0..solution.count()).map(empty).collect();
     let known = |value: Complex64| if value.is_finite() { value } else { MISSING };
-    for ys in ys.chunks((STRIP / (xs.len() * sources.len())).max(1)) {
-        let bare = |perfect| on_grid(model, &perfect_tiling, perfect, &xs, ys, Complex64::ZERO);
-        let whole = || on_grid(model, tiling, solution, &xs, ys, MISSING);
-        let (totals, without) = rayon::join(whole, || perfect.as_ref().map(bare));
+    for ys in ys.chunks((STRIP / (xs.len() * solution.count())).max(1)) {
+        let bare = |perfect: &Perfect| {
+            on_grid(model, &perfect.tiling, &perfect.fields, &xs, ys, Complex64::ZERO)
+        };
+        let whole = || on_grid(model, &model.geometry.tiling, solution, &xs, ys, MISSING);
+        let (totals, without) = rayon::join(whole, || perfect.map(bare));
         let mut without = without.transpose()?.into_iter().flatten();
         for (field, total) in fields.iter_mut().zip(totals?) {
             if let Some(added) = &mut field.added {

@@ -36,6 +36,13 @@ impl<'a> Tracker<'a> {
         }
     }
 
+    /// Adds a stage, if none is left.
+    pub fn foresee_one(&self) {
+        if let Ok(mut progress) = self.progress.lock() {
+            progress.total = progress.total.max(progress.done + 1);
+        }
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed))
     }

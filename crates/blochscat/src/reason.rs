@@ -3,10 +3,10 @@
 //! A cause is named only if the solver has seen it, and it accounts for the estimate.
 
 use crate::answer::Answer;
+use crate::detuning::{NearPole, Resonator};
 use crate::error::DERIVATIVE;
 use crate::estimate::Estimate;
 use crate::model::Model;
-use crate::resonance::{Resonance, Resonator};
 use crate::{Derivative, Error, Point};
 use blochscat_scatter::Grating;
 use blochscat_scatter::internal::RuleLimit;
@@ -17,11 +17,15 @@ pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cr
 
 /// Why a derivative falls short.
 pub(crate) fn of_derivative(Derivative { name, rates, .. }: &Derivative) -> String {
-    match rates {
+    of_rate(name, rates.as_ref().map(|rates| rates.error_estimate))
+}
+
+/// The same from its `name`, and its `estimate` or why there is none.
+pub(crate) fn of_rate(name: &str, estimate: Result<f64, &String>) -> String {
+    match estimate {
         Err(reason) => format!("{DERIVATIVE} `{name}` does not exist: {reason}"),
-        Ok(rates) => format!(
-            "{DERIVATIVE} `{name}` has the error estimate {:.1e}, which is more than {} times the tolerance; the results may have a kink or a sharp resonance here, or the tolerance be too near rounding",
-            rates.error_estimate,
+        Ok(estimate) => format!(
+            "{DERIVATIVE} `{name}` has the error estimate {estimate:.1e}, which is more than {} times the tolerance; the results may have a kink or a sharp resonance here, or the tolerance be too near rounding",
             Derivative::SLACK
         ),
     }
@@ -84,7 +88,7 @@ impl Shortfall<'_> {
     }
 
     fn resonance(&self) -> Option<String> {
-        let Resonance { resonator, detuning, is_placed, .. } = self.estimate.resonance?;
+        let NearPole { resonator, detuning, is_placed, .. } = self.estimate.resonance?;
         if self.estimate.faint.is_some() && is_placed {
             return None;
         }

@@ -29,6 +29,9 @@ pub struct Scene {
     pub(crate) flux: Vec<[Point; 2]>,
     pub(crate) pictures: bool,
     pub(crate) modes: bool,
+    /// Whether its resonances are wanted, so that it has no sources.
+    pub(crate) rings: bool,
+    pub(crate) bloch: Option<f64>,
     pub(crate) grid: Option<Grid>,
     pub(crate) tolerance: f64,
     pub(crate) starting_digits: f64,
@@ -61,6 +64,8 @@ impl Scene {
             flux: Vec::new(),
             pictures: false,
             modes: false,
+            rings: false,
+            bloch: None,
             grid: None,
             tolerance: 1e-6,
             starting_digits: 0.0,
@@ -80,6 +85,12 @@ impl Scene {
     /// Sets the period. Without one, all boundaries must be flat, and only the order 0 exists.
     pub fn period(self, period: f64) -> Self {
         Self { period: Some(period), geometry: Arc::default(), ..self }
+    }
+
+    /// Sets the Bloch wavenumber of the [resonances](Self::resonances) of a scene without defects.
+    /// It is 0 otherwise. If nothing repeats, it is the wavenumber along the layers.
+    pub fn bloch(self, wavenumber: f64) -> Self {
+        Self { bloch: Some(wavenumber), ..self }
     }
 
     /// Says which field lies along the grooves. Every index needs that, and so does a conductor.
@@ -103,6 +114,10 @@ impl Scene {
     fn changed(mut self, change: impl FnOnce(&mut Design)) -> Self {
         change(&mut self.design);
         Self { geometry: Arc::default(), ..self }
+    }
+
+    pub(crate) fn without_defects(self) -> Self {
+        self.changed(Design::remove_defects)
     }
 
     /// Sets the lossless medium above everything.

@@ -32,7 +32,8 @@ pub(crate) fn check_requests(scene: &Scene, period: ScenePeriod) -> Result<(), I
     Part::Memory.require(scene.memory > 0.0, || {
         format!("memory must be a positive number of gigabytes, not {}", shown(scene.memory))
     })?;
-    Part::Source(0).require(sources > 0, || "the scene has no source; add one".to_owned())?;
+    Part::Source(0)
+        .require(sources > 0 || scene.rings, || "the scene has no source; add one".to_owned())?;
     Part::Source(limits::SOURCES).require(sources <= limits::SOURCES, || {
         format!("a scene may have at most {} sources", limits::SOURCES)
     })?;

@@ -15,8 +15,7 @@ pub fn run(file: &SceneFile, out: Option<&Path>) -> Result<(), Failure> {
     // What was read may explain why the scene is refused.
     console::print(&readings(file))?;
     console::remark(&file.notes(&[]));
-    let scene = file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field);
-    let preview = scene.check().map_err(|error| file.explain(error))?;
+    let preview = file.preview()?;
     let (size, unit) = (preview.size, file.unit.map_or(String::new(), |unit| format!(" {unit}")));
     let period = file.period.map_or("nothing repeats".to_owned(), |period| {
         format!("k * period = {:.4}", file.wavenumber * period)

@@ -7,6 +7,7 @@ mod failure;
 mod fit;
 mod output;
 mod profile;
+mod resonances;
 mod solve;
 mod sweep;
 
@@ -19,8 +20,8 @@ use std::path::PathBuf;
 const AFTER_HELP: &str = "\
 Start with:  blochscat example paper > scene.toml && blochscat solve scene.toml --out out
 
-Exit status: 0 done; 2 bad input; 3 the tolerance was not reached, a derivative does not exist or a fit has not converged (the best result is still
-written); 1 anything else.";
+Exit status: 0 done; 2 bad input; 3 the tolerance was not reached, a derivative does not exist, a fit has not converged or a list of
+resonances may not be whole (the best result is still written); 1 anything else.";
 
 /// Waves scattered by an infinite periodic structure with local defects, to the tolerance you ask for.
 #[derive(Parser)]
@@ -40,7 +41,7 @@ struct SceneArguments {
     /// The tolerance, in place of the scene's
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tolerance: Option<f64>,
-    /// Give a parameter, or wavelength, wavenumber or angle, another value
+    /// Give a parameter, or wavelength, wavenumber, angle or bloch, another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     set: Vec<(String, f64)>,
 }
@@ -86,6 +87,13 @@ enum Command {
         scene: SceneArguments,
         #[command(flatten)]
         arguments: fit::Arguments,
+    },
+    /// Find every resonance in the window of the scene's table `[resonances]`, with its Q
+    Resonances {
+        #[command(flatten)]
+        scene: SceneArguments,
+        #[command(flatten)]
+        arguments: resonances::Arguments,
     },
     /// Read a raw scan, level it and average its periods, with no scene
     Profile(profile::Arguments),
@@ -135,6 +143,7 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
             solve::run(&read(scene)?, json, out.as_deref(), &files)
         }
         Command::Fit { scene, arguments } => fit::run(&read(scene)?, &arguments),
+        Command::Resonances { scene, arguments } => resonances::run(&read(scene)?, &arguments),
         Command::Profile(arguments) => profile::run(&arguments),
         Command::Check { scene, out } => check::run(&read(scene)?, out.as_deref()),
         Command::Example { name, out } => example::run(name.as_deref(), out.as_deref()),

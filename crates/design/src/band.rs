@@ -31,8 +31,8 @@ pub struct Band<'a> {
     /// The length on which the structure varies along x.
     pub grain: f64,
     pub emitters: &'a [Point],
-    /// Whether a beam comes from above, and from below.
-    pub beams: [bool; 2],
+    /// Whether all layers must be meshed, as under a beam: those above, and those below.
+    pub meshes_layers: [bool; 2],
     pub may_guide: bool,
     /// Whether the modes that decay are faint, and matter only for what they send back.
     pub is_faint: bool,
@@ -93,7 +93,8 @@ impl Band<'_> {
     fn required(&self, sign: f64, crest: f64) -> f64 {
         let (faces, behind) = self.faces(sign, crest);
         let outermost = faces.last().map_or(crest, |face| face.0);
-        let mut required = if self.beams[usize::from(sign < 0.0)] { outermost } else { crest };
+        let mut required =
+            if self.meshes_layers[usize::from(sign < 0.0)] { outermost } else { crest };
         // A point source can stay outside only in a clear half-space, with no layers in between.
         for height in self.emitters.iter().map(|source| sign * source[1]) {
             required = required.max(if self.media.is_clear(behind) {

@@ -49,6 +49,15 @@ impl Item {
 }
 
 impl Design {
+    pub fn has_defects(&self) -> bool {
+        !self.defects.is_empty() || self.inclusions.iter().any(|one| !one.skipped.is_empty())
+    }
+
+    pub fn remove_defects(&mut self) {
+        self.defects.clear();
+        self.inclusions.iter_mut().for_each(|inclusion| inclusion.skipped.clear());
+    }
+
     /// For each item, the first that it merges with: here, and in each of `others`.
     pub fn regions(&self, others: &[Self]) -> Vec<usize> {
         let mut all: Vec<Vec<Item>> = [self].into_iter().chain(others).map(Self::items).collect();

@@ -51,3 +51,7 @@ pub const FLUX_LENGTH: f64 = 500.0;
 pub const DERIVATIVES: usize = 200;
 /// The attenuation of a leaky mode, times the wavelength in vacuum.
 pub const ATTENUATION: f64 = 0.3;
+/// The lowest Q of a resonance.
+pub const LEAST_Q: f64 = 0.5;
+/// The ratio of the ends of a window of resonances.
+pub const WINDOW_RATIO: f64 = 1000.0;

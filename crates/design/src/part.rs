@@ -74,6 +74,12 @@ pub enum Part {
     Derivative(usize),
     /// The far face of a thick substrate.
     Back,
+    /// The window in which resonances are wanted.
+    Window,
+    /// Their lowest Q.
+    Q,
+    /// Their Bloch wavenumber.
+    Bloch,
 }
 
 /// What is wrong with a part, and what to do.

@@ -67,6 +67,8 @@ pub struct Lattice {
     wavenumber: f64,
     /// Im k.
     damping: f64,
+    /// If β is continued to a complex frequency, the |ξ| below which modes ran where it began.
+    continued_from: Option<f64>,
 }
 
 impl Lattice {
@@ -84,7 +86,8 @@ impl Lattice {
         } else {
             given
         };
-        Ok(Self { period, wavenumber: if snaps { multiple } else { mirrored }, damping: 0.0 })
+        let wavenumber = if snaps { multiple } else { mirrored };
+        Ok(Self { period, wavenumber, damping: 0.0, continued_from: None })
     }
 
     /// The same for a medium that may be lossy, or a metal: k has no negative part.
@@ -94,7 +97,17 @@ impl Lattice {
         }
         let damping = positive("imaginary part of the wavenumber", wavenumber.im)?;
         let real = if wavenumber.re == 0.0 { 0.0 } else { positive("wavenumber", wavenumber.re)? };
-        Ok(Self { period: positive("period", period)?, wavenumber: real, damping })
+        let period = positive("period", period)?;
+        Ok(Self { period, wavenumber: real, damping, continued_from: None })
+    }
+
+    /// This lattice at any complex `wavenumber`. The modes that run in it go on running, and the
+    /// others go on decaying, so β's cuts lie along the real axis and lead away from its own k.
+    #[doc(hidden)]
+    pub fn continued_to(self, wavenumber: Complex64) -> Self {
+        // With loss, the branch point of this ξ lies straight below the present k.
+        let continued_from = Some(self.wavenumber + self.damping.powi(2) / self.wavenumber);
+        Self { wavenumber: wavenumber.re, damping: wavenumber.im, continued_from, ..self }
     }
 
     /// This lattice, with its anomalies exactly on those of a denser `other` if they are within
@@ -164,7 +177,15 @@ impl Lattice {
         let shift = n as f64 * self.zone();
         let below = ((self.wavenumber - shift) - alpha.anchor) - alpha.offset;
         let above = ((self.wavenumber + shift) + alpha.anchor) + alpha.offset;
-        let beta = if self.wavenumber == 0.0 {
+        let beta = if let Some(from) = self.continued_from {
+            let damping = Complex64::new(0.0, self.damping);
+            let [near, far] = if below.re < above.re { [below, above] } else { [above, below] }
+                .map(|v| v + damping);
+            match (alpha.value().re + shift).abs() < from {
+                true => near.sqrt() * far.sqrt(),
+                false => Complex64::I * (-near).sqrt() * far.sqrt(),
+            }
+        } else if self.wavenumber == 0.0 {
             Complex64::I * (self.damping.powi(2) - below * above).sqrt()
         } else if alpha.offset.im != 0.0 || self.damping != 0.0 {
             let root = |gap: Complex64| (self.damping - Complex64::I * gap).sqrt();

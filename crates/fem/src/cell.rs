@@ -249,7 +249,7 @@ impl Cell {
     pub fn white_load(&self) -> &WhiteLoad {
         get_or_build(&self.white, || {
             let Load { kept, work, .. } =
-                self.condense(WhiteLoad::draw(&self.space, &self.operator));
+                self.condense(WhiteLoad::draw(&self.space, &self.operator, WhiteLoad::DRAWS));
             WhiteLoad { kept, work }
         })
     }

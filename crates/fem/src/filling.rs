@@ -71,6 +71,18 @@ impl Filling {
         }
     }
 
+    /// The filling that has, at any k, the terms which this one has at `ratio` times that k.
+    #[doc(hidden)]
+    pub fn at_ratio(self, ratio: Complex64) -> Self {
+        match self {
+            Self::Medium(Medium { stiffness, index, mass }) => {
+                Self::Medium(Medium { stiffness, index: index * ratio, mass: mass * ratio * ratio })
+            }
+            Self::Wall(Wall::Admittance(eta)) => Self::Wall(Wall::Admittance(eta * ratio)),
+            Self::Wall(Wall::Soft) => self,
+        }
+    }
+
     /// Whether it takes up power.
     pub fn is_lossy(&self) -> bool {
         match self {

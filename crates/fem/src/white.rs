@@ -30,10 +30,10 @@ impl WhiteLoad {
     /// The mean of so many works is below a tenth of its expectation once in 1,300 times.
     pub const DRAWS: usize = 4;
 
-    /// The draws on all unknowns, before they are condensed.
-    pub(crate) fn draw(space: &Space, operator: &Operator) -> Coefficients {
+    /// So many `draws` on all unknowns, before they are condensed.
+    pub fn draw(space: &Space, operator: &Operator, draws: usize) -> Coefficients {
         let mut random = fastrand::Rng::with_seed(0);
-        let mut load = Coefficients::zeros(operator.components.len() * space.size(), Self::DRAWS);
+        let mut load = Coefficients::zeros(operator.components.len() * space.size(), draws);
         load.reserve_all();
         for (component, fillings) in operator.components.iter().enumerate() {
             for (triangle, &region) in space.mesh().regions().iter().enumerate() {
@@ -42,12 +42,12 @@ impl WhiteLoad {
                     metric(space.map(triangle, &space.outline(triangle), [1.0 / 3.0; 2]));
                 let (bank, size) =
                     (&space.reference(triangle).white, (mass.norm() * det.abs()).sqrt());
-                let draws = [0; Self::DRAWS].map(|_| {
+                let picked = Vec::from_iter((0..draws).map(|_| {
                     let column = bank.col(random.u32(..bank.cols() as u32) as usize);
                     (column, Complex64::from_polar(size, TAU * random.f64()))
-                });
+                }));
                 let mut part =
-                    Matrix::from_fn(bank.rows(), Self::DRAWS, |i, j| draws[j].0[i] * draws[j].1);
+                    Matrix::from_fn(bank.rows(), draws, |i, j| picked[j].0[i] * picked[j].1);
                 space.flip_rows(triangle, &mut part);
                 load.add(&space.unknowns_of(component, triangle), &part);
             }

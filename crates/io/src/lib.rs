@@ -21,6 +21,7 @@ pub mod profile;
 #[cfg(test)]
 mod properties;
 pub mod record;
+mod resonances;
 mod scene;
 
 pub use blochscat_indices::IndexReading;
@@ -29,6 +30,7 @@ pub use blochscat_words::{Unit, brief, number, suggestion};
 pub use data::{Data, Measurement};
 pub use error::{Error, Place};
 pub use record::Record;
+pub use resonances::{RateRecord, ResonanceRecord, ResonancesRecord};
 pub use scene::{Light, LightKind, Recipe, SceneFile};
 
 /// The value of a formula that has no variable, such as `2*pi`.

@@ -1,4 +1,4 @@
-//! Rank-revealing bases.
+//! Bases that reveal a rank, or that make a matrix diagonal.
 
 use crate::Matrix;
 use num_complex::Complex64;
@@ -21,6 +21,14 @@ pub fn singular_vectors(
     let [u, v] = [svd.U(), svd.V()]
         .map(|vectors| Matrix::from_fn(vectors.nrows(), vectors.ncols(), |i, j| vectors[(i, j)]));
     Some((u, svd.S().column_vector().iter().map(|value| value.re).collect(), v))
+}
+
+/// The eigenvalues of a square `matrix`, and its eigenvectors as columns. There are none if it is
+/// empty or not finite.
+pub fn eigenvectors(matrix: &Matrix<Complex64>) -> Option<(Vec<Complex64>, Matrix<Complex64>)> {
+    let eigen = (matrix.rows() > 0).then(|| matrix.view().eigen().ok())??;
+    let vectors = Matrix::from_fn(matrix.rows(), matrix.rows(), |i, j| eigen.U()[(i, j)]);
+    Some((eigen.S().column_vector().iter().copied().collect(), vectors))
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! For the crates of this workspace. It is no interface, and changes without notice.
 
+pub use crate::basis::eigenvectors;
+
 use std::sync::OnceLock;
 
 /// As [`OnceLock::get_or_init`], but `build` runs outside the lock: a thread that waits in a

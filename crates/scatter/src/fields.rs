@@ -49,21 +49,35 @@ impl<'a> Fields<'a> {
         lighting: Lighting<'a>,
         varied: Option<Varied<'a>>,
     ) -> Result<Self, Error> {
+        let fields = Self::unloaded(patches, sources, lighting, varied);
+        let splits = fields.split();
+        fields.loaded(splits)
+    }
+
+    /// Before any load inside the meshes, and before the defects respond.
+    pub(crate) fn unloaded(
+        patches: &'a [Patch],
+        sources: &'a [Source],
+        lighting: Lighting<'a>,
+        varied: Option<Varied<'a>>,
+    ) -> Self {
         let grating = lighting.grating;
         let mut rims = Rims::new(&grating.period, patches, lighting, sources.len());
         for (index, load) in rims.on_patches.iter_mut().enumerate() {
             let rates = varied.iter().filter_map(|varied| varied.on_patch(index));
             rates.for_each(|rate| *load += rate);
         }
-        let mut fields = Self { grating, sources, rims, splits: BTreeMap::new(), varied };
-        let splits = fields.split();
+        Self { grating, sources, rims, splits: BTreeMap::new(), varied }
+    }
+
+    pub(crate) fn loaded(mut self, splits: BTreeMap<i64, Split>) -> Result<Self, Error> {
         for (&cell, split) in &splits {
-            fields.rims.load(&(cell, split.sources.clone()), &split.load.kept);
+            self.rims.load(&(cell, split.sources.clone()), &split.load.kept);
         }
-        if !patches.is_empty() {
-            fields.rims.couple(grating.coupling()?)?;
+        if !self.rims.patches.is_empty() {
+            self.rims.couple(self.grating.coupling()?)?;
         }
-        Ok(Self { splits, ..fields })
+        Ok(Self { splits, ..self })
     }
 
     /// The number of sources.

@@ -7,7 +7,6 @@ use crate::zone::{RuleLimit, Zone};
 use crate::{Half, SurfaceWave};
 use blochscat_coupled::internal::{Coupling, End, Patch, Period};
 use blochscat_coupled::{Error, Watch};
-use blochscat_fem::internal::Operator;
 use blochscat_fem::{Cell, Space};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -59,7 +58,7 @@ impl Grating {
         let Accuracy { tolerance, fall, reach, memory: [samples, factors], enters_patches } =
             accuracy;
         let ends = operator.ends(&spaces.plain, tolerance, fall)?;
-        let inside = Operator::scalar(operator.lattice.wavenumber(), &operator.fillings);
+        let inside = operator.inside();
         let ends: Vec<End> = ends.into_par_iter().map(End::narrowed).collect();
         let period = Period::new(End::cell(&ends, spaces.plain.clone(), &inside)?, ends);
         watch.check()?;

@@ -51,6 +51,13 @@ impl Split {
         Self { sources, seen, constant, lifting, load }
     }
 
+    /// A `load` for every source, of which none has a field of its own.
+    pub fn of_load(cell: &Cell, load: Load) -> Self {
+        let lifting = Coefficients::zeros(cell.space().size(), 0);
+        let sources = (0..load.kept.cols()).collect();
+        Self { seen: Vec::new(), sources, lifting, load, constant: Vec::new() }
+    }
+
     /// This tile's share of each source's scattered field at that source, from its `kept` values.
     /// For a dipole it is the derivative that defines the dipole.
     ///

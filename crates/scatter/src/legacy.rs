@@ -70,8 +70,14 @@ impl Discretisation {
         }
         let Self { lattice, fillings, exteriors, tolerance, reach, memory, .. } = self;
         let spaces = Spaces::new(self.plain, self.patches, self.order, 0.0)?;
-        let operator =
-            PeriodicOperator { lattice, fillings, exteriors, extent: None, heights: [0.0; 2] };
+        let operator = PeriodicOperator {
+            lattice,
+            fillings,
+            exteriors,
+            extent: None,
+            heights: [0.0; 2],
+            continued: None,
+        };
         let (fall, memory) = (tolerance, [memory, memory / 4]);
         let accuracy = Accuracy { tolerance, fall, enters_patches: true, reach, memory };
         Grating::of(&spaces, &operator, accuracy, watch)

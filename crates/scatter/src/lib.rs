@@ -8,6 +8,7 @@
 mod absorption;
 mod beyond;
 mod bordered;
+mod detuning;
 mod echoes;
 mod far;
 mod fields;
@@ -26,7 +27,7 @@ mod orders;
 mod plane;
 mod power;
 mod reading;
-mod resonance;
+mod ringing;
 mod spaces;
 mod spectrum;
 mod variation;
@@ -50,9 +51,9 @@ pub use variation::Variation;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::echoes::{Back, Echoed};
+    pub use crate::{detuning::SharedDetunings, zone::RuleLimit, zone::THICK_STACK};
     pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
-    pub use crate::{guided::LEAKLESS, leaky::Leaky};
-    pub use crate::{resonance::SharedDetunings, zone::RuleLimit, zone::THICK_STACK};
+    pub use crate::{guided::LEAKLESS, leaky::Leaky, ringing::Noise};
 }
 
 use num_complex::Complex64;

@@ -52,6 +52,8 @@ pub(crate) enum Drive {
     /// At one α.
     Plane(Response),
     Guided(BlochWave),
+    /// Only by loads that are given apart from it.
+    Dark,
 }
 
 pub(crate) struct Lighting<'a> {
@@ -155,7 +157,7 @@ impl<'a> Lighting<'a> {
                     |y: f64| std::iter::repeat(mode.at(0.0, -y)).zip(&along).map(|(a, b)| a * b);
                 local(response.lit.0).flat_map(row).collect()
             }
-            Drive::Guided(_) => vec![Complex64::ZERO; xs.len() * ys.len()],
+            Drive::Guided(_) | Drive::Dark => vec![Complex64::ZERO; xs.len() * ys.len()],
         }
     }
 
@@ -169,7 +171,7 @@ impl<'a> Lighting<'a> {
                 let (mode, [[x, y], [dx, dy]]) = (response.incoming(), local(response.lit.0));
                 Complex64::I * (mode.xi * dx - mode.beta * dy) * mode.at(x, -y)
             }
-            Drive::Guided(_) => Complex64::ZERO,
+            Drive::Guided(_) | Drive::Dark => Complex64::ZERO,
         }
     }
 }

@@ -3,6 +3,7 @@
 use blochscat_coupled::Error;
 use blochscat_coupled::internal::{End, Film, Flat, Reach, Stack};
 use blochscat_dtn::{Lattice, Modal};
+use blochscat_fem::internal::Operator;
 use blochscat_fem::{Filling, Medium, Side, Space};
 use std::sync::Arc;
 
@@ -56,9 +57,20 @@ pub struct PeriodicOperator {
     pub extent: Option<[f64; 2]>,
     /// The lowest and the highest y of any interface.
     pub heights: [f64; 2],
+    /// What takes the place of the fillings, if the equation is continued from here to a complex k.
+    /// They hold the ratio of the two k, and serve only a perfect grating at one α.
+    pub continued: Option<Vec<Filling>>,
 }
 
 impl PeriodicOperator {
+    /// The equation within the meshes.
+    pub(crate) fn inside(&self) -> Operator {
+        Operator::scalar(
+            self.lattice.wavenumber(),
+            self.continued.as_ref().unwrap_or(&self.fillings),
+        )
+    }
+
     /// The ends of the `plain` cell, for this `tolerance`. The modes that they leave out `fall` by
     /// so much.
     pub(crate) fn ends(&self, plain: &Space, tolerance: f64, fall: f64) -> Result<Vec<End>, Error> {
@@ -89,6 +101,14 @@ impl PeriodicOperator {
             let (fastest, branch) = (Lattice::new(period, fastest)?, aligned(0).branch_point());
             let crest = [self.heights[1], -self.heights[0]][index];
             let reach = Reach { crest, fastest, gap: *gap, tolerance, fall, branch };
+            let there = self
+                .continued
+                .as_ref()
+                .and_then(|all| self.exteriors[index].stack(wavenumber, all));
+            let behind = there.as_ref().and_then(|stack| stack.behind.medium());
+            let lattice =
+                behind.map_or(lattice, |medium| lattice.continued_to(wavenumber * medium.index));
+            let stack = there.unwrap_or(stack);
             End::new(side, plain.mesh(), plain.order(), lattice, stack, reach)
         };
         stacks.into_iter().zip([Side::Top, Side::Bottom]).enumerate().map(end).collect()

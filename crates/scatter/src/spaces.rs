@@ -39,6 +39,12 @@ impl Spaces {
         Ok(Self { plain: space(plain)?, distinct, patches: cells.into_iter().zip(kinds).collect() })
     }
 
+    /// The mesh of the plain cell, and then that of each patch.
+    pub fn meshes(&self) -> Vec<&Mesh> {
+        let patches = self.patches.iter().map(|&(_, kind)| &self.distinct[kind]);
+        [&self.plain].into_iter().chain(patches).map(|space| space.mesh()).collect()
+    }
+
     /// The curved triangles whose element matrices are there to be used again.
     pub fn integrals_kept(&self) -> usize {
         self.distinct.iter().chain([&self.plain]).map(|space| space.integrals_kept()).sum()

@@ -4,6 +4,7 @@
 //! knows which pieces are still due.
 #![allow(missing_docs, reason = "it is internal")]
 
+mod follow;
 mod plan;
 mod store;
 mod table;
@@ -12,6 +13,7 @@ mod vary;
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::follow::{Course, Followed};
     pub use crate::plan::{Axis, Key, Outcome, Piece, Plan};
     pub use crate::store::{Point, Store};
     pub use crate::{table::csv, vary::Vary};

@@ -75,6 +75,10 @@ impl<'a> Plan<'a> {
         for (name, values) in axes {
             file.value(&name)?;
             let name = name.trim().to_lowercase();
+            if name == "bloch" && !file.has_parameter(&name) {
+                let fault = "only resonances have a Bloch wavenumber; follow those over it, or sweep the angle";
+                return Err(Error::Invalid(fault.to_owned()));
+            }
             let key =
                 Key::ALL.into_iter().find(|key| key.name() == name && !file.has_parameter(&name));
             let key = key.unwrap_or(Key::Parameter(name));

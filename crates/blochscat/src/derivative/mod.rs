@@ -4,10 +4,12 @@
 //! rates of the interfaces, of the materials and of all other numbers. Each level then turns that
 //! into [`Slope`]s on its own meshes, and two levels' slopes are compared like any other result.
 
+mod moving;
 mod parameter;
 mod slope;
 mod variant;
 
+pub(crate) use moving::Moving;
 pub use parameter::Parameter;
-pub(crate) use slope::{Base, COLUMNS, Slope};
+pub(crate) use slope::{Base, COLUMNS, Slope, beside};
 pub(crate) use variant::Variant;

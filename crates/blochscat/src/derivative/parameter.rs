@@ -13,6 +13,7 @@ pub(super) enum Kind {
     Wavelength,
     Wavenumber,
     Angle,
+    Bloch,
 }
 
 /// A number that a scene depends on; see [`Scene::derivative`].
@@ -63,6 +64,11 @@ impl Parameter {
         Self { name: "angle".to_owned(), kind: Kind::Angle }
     }
 
+    /// The [Bloch wavenumber](Scene::bloch) of resonances. The real part of dk by it is the group velocity.
+    pub fn bloch() -> Self {
+        Self { name: "bloch".to_owned(), kind: Kind::Bloch }
+    }
+
     /// Its name.
     pub fn name(&self) -> &str {
         &self.name
@@ -74,13 +80,13 @@ impl Parameter {
             Kind::Custom(0.0, _) => 3e-6 * (TAU / scene.wavenumber).min(1.0),
             Kind::Custom(value, _) => 3e-5 * value.abs(),
             Kind::Wavelength => 3e-6 * TAU / scene.wavenumber,
-            Kind::Wavenumber => 3e-6 * scene.wavenumber,
+            Kind::Wavenumber | Kind::Bloch => 3e-6 * scene.wavenumber,
             Kind::Angle => 1e-3,
         }
     }
 
     /// `scene`, with this parameter a `step` further on.
-    pub(super) fn stepped(&self, scene: &Scene, step: f64) -> Result<Scene, String> {
+    pub(crate) fn stepped(&self, scene: &Scene, step: f64) -> Result<Scene, String> {
         let mut stepped = match &self.kind {
             Kind::Custom(value, make) => make(value + step)?,
             Kind::Wavelength => scene.clone().wavenumber(TAU / (TAU / scene.wavenumber + step)),
@@ -88,7 +94,11 @@ impl Parameter {
             Kind::Angle => {
                 scene.clone().sources(scene.sources.iter().map(|source| source.turned(step)))
             }
+            Kind::Bloch => scene.clone().bloch(scene.bloch.unwrap_or(0.0) + step),
         };
+        if scene.rings {
+            stepped = stepped.ringing_at(scene.wavenumber);
+        }
         (stepped.grid, stepped.tolerance, stepped.memory) =
             (scene.grid, scene.tolerance, scene.memory);
         Ok(stepped)

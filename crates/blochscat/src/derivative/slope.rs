@@ -4,7 +4,7 @@
 //! a solve on either side. Those use the level's own meshes, moved along with the interfaces, so
 //! that the discretisation's error is smooth in the parameter and drops out of the difference.
 
-use super::Variant;
+use super::{Moving, Variant};
 use crate::error::failed;
 use crate::gather::SourceAnswer;
 use crate::level::Level;
@@ -129,7 +129,7 @@ impl Base<'_> {
                 .par_iter()
                 .map(|variant| variant.as_ref().map(|variant| (variant, self.variation(variant))))
                 .collect();
-            let is_linear = |(variant, variation): &(&Variant, Variation)| {
+            let is_linear = |(variant, (_, variation)): &(&Variant, (Moving, Variation))| {
                 variant.is_inside
                     && !self.has_flux_inside()
                     && !self.moves_ends_of_modes(variant)
@@ -139,17 +139,17 @@ impl Base<'_> {
                 .iter()
                 .flatten()
                 .filter(|pair| is_linear(pair))
-                .map(|(_, variation)| variation.clone())
+                .map(|(_, (_, variation))| variation.clone())
                 .collect();
             let mut varied = self.varied(&linear).map(Vec::into_iter);
             for pair in all {
                 slopes.push(pair.map_err(String::clone).and_then(|pair| {
                     if !is_linear(&pair) {
-                        return self.by_differences(pair.0, &pair.1);
+                        return self.by_differences(pair.0, &pair.1.0);
                     }
                     let varied = varied.as_mut().map_err(|error| beside(error))?;
                     let others = [0; 2].map(|_| varied.take(self.lights.len()).collect());
-                    let slopes = self.between(pair.0, others, pair.1.step)?.into_iter();
+                    let slopes = self.between(pair.0, others, pair.1.1.step)?.into_iter();
                     Ok(slopes.map(|slope| Slope { bend: 0.0, ..slope }).collect())
                 }));
             }
@@ -168,18 +168,11 @@ impl Base<'_> {
             .collect()
     }
 
-    /// The square of the change in a step is the level's error, until rounding over it would be
-    /// more. Two levels thus take different steps, and their difference shows both faults.
-    fn by_differences(
-        &self,
-        variant: &Variant,
-        variation: &Variation,
-    ) -> Result<Vec<Slope>, String> {
-        let digits = self.level.digits();
-        let change = 10f64.powf(-(digits / 2.0 + 0.3).min(2.6 + digits / 6.0));
+    fn by_differences(&self, variant: &Variant, moving: &Moving) -> Result<Vec<Slope>, String> {
+        let change = self.level.change_in_step();
         let with = |change: f64| {
             let (others, step) =
-                self.solved_twice(variant, variation, change).map_err(|error| beside(&error))?;
+                self.solved_twice(variant, moving, change).map_err(|error| beside(&error))?;
             self.between(variant, others, step)
         };
         // The error is about the square of the bend, which a resonance makes large.
@@ -207,16 +200,12 @@ impl Base<'_> {
         lines.any(|[a, b]| a[1].min(b[1]) <= top && a[1].max(b[1]) >= bottom)
     }
 
-    fn variation(&self, variant: &Variant) -> Variation {
-        let [before, after] = variant.geometries.each_ref().map(|geometry| geometry.tiling.tiles());
-        let tiles = self.model.geometry.tiling.tiles().zip(before.zip(after));
-
-        let motions = self.solution.meshes().into_iter().zip(tiles);
-        let motions = motions.map(|(mesh, (tile, others))| {
-            mesh.motion(tile, others.into(), variant.step, self.order)
-        });
+    /// How the meshes move with `variant`, and the variation that this gives.
+    fn variation(&self, variant: &Variant) -> (Moving<'_>, Variation) {
+        let moving = Moving::new(self.model, variant, self.solution.meshes(), self.order);
         let step = if variant.rate > 0.0 { WIDE / variant.rate } else { variant.step };
-        Variation { motions: motions.collect(), terms: variant.terms.clone(), step }
+        let motions = moving.motions.clone();
+        (moving, Variation { motions, terms: variant.terms.clone(), step })
     }
 
     /// The results before and after each of `variations`, to first order.
@@ -232,42 +221,28 @@ impl Base<'_> {
         Ok(answers.into_iter().map(|answer| answer.result).collect())
     }
 
-    /// The grating of `model` on this level's meshes, moved by a `step` that makes this `change`.
-    fn moved(
-        &self,
-        model: &Model,
-        variation: &Variation,
-        step: f64,
-        change: f64,
-    ) -> Result<Grating, Error> {
-        let meshes = self.solution.meshes().into_iter().zip(&variation.motions);
-        let mut meshes = Vec::from_iter(meshes.map(|(mesh, motion)| {
-            motion.as_ref().map_or_else(|| mesh.clone(), |motion| mesh.moved(motion, step))
-        }));
-        let spaces = model.spaces(meshes.remove(0), meshes, self.order, 0.0)?;
-        // The modes and the rule in α are chosen anew, so their error is not smooth.
-        let tolerance = (self.level.error() * (10.0 * change).min(1.0)).max(1e-14);
-        model.grating(&spaces, tolerance, Some(self.grating), self.watch)
-    }
-
     /// The results a step before and after, and that step, which makes about this `change`.
     fn solved_twice(
         &self,
         variant: &Variant,
-        variation: &Variation,
+        moving: &Moving,
         change: f64,
     ) -> Result<([Vec<SourceResult>; 2], f64), Error> {
-        let meshes = self.solution.meshes();
-        let moving = meshes.iter().zip(&variation.motions);
-        let strains = moving.filter_map(|(mesh, motion)| Some(mesh.strain(motion.as_ref()?)));
-        // Results are far smoother than single triangles, which only must not fold.
-        let steepness = variant.steepness.max(largest(strains) * change.sqrt());
-        let step = if steepness > 0.0 { change / steepness } else { variant.step };
+        let step = moving.step(variant, change);
+        // The modes and the rule in α are chosen anew, so their error is not smooth.
+        let tolerance = (self.level.error() * (10.0 * change).min(1.0)).max(1e-14);
         let side = |step: f64| {
             let scene = variant.parameter.stepped(self.model.scene, step).map_err(failed)?;
             let model = self.model.beside(&scene, Purpose::Vary)?;
             let moved = (!variant.keeps_grating)
-                .then(|| self.moved(&model, variation, step, change))
+                .then(|| {
+                    model.grating(
+                        &moving.spaces(&model, step)?,
+                        tolerance,
+                        Some(self.grating),
+                        self.watch,
+                    )
+                })
                 .transpose()?;
             let grating = moved.as_ref().unwrap_or(self.grating);
             let lights = waves::sources(&model, grating, self.level)?;
@@ -289,7 +264,7 @@ impl Base<'_> {
     }
 }
 
-fn beside(error: &Error) -> String {
+pub(crate) fn beside(error: &Error) -> String {
     format!("just beside this value, {error}")
 }
 

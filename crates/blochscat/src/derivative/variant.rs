@@ -92,7 +92,10 @@ impl Numbers {
             let thickness = model.geometry.floor - back.height;
             [a, b, [thickness.ln(), (k * thickness * substrate.index.im).asinh()]].concat()
         });
-        let light = sources.chain(places).chain(angles).chain(back).collect();
+        let bloch = scene
+            .rings
+            .then(|| phase / base.fastest.max(1e-3) * scene.bloch.unwrap_or(0.0) / model.scale);
+        let light = sources.chain(places).chain(angles).chain(back).chain(bloch).collect();
 
         let lines = model.light_lines();
         let has_orders = !base.geometry.tiling.is_layered();
@@ -122,11 +125,23 @@ impl Variant {
     /// For each parameter, its variant or why it has no derivative.
     pub fn all(model: &Model) -> Result<Vec<Result<Self, String>>, Error> {
         for (index, parameter) in model.scene.parameters.iter().enumerate() {
-            let is_idle = matches!(parameter.kind, Kind::Angle)
-                && !model.scene.sources.iter().any(|source| source.has_angle());
-            Part::Derivative(index).require(!is_idle, || {
-                "no source has an angle; add a plane wave or a beam".to_owned()
-            })?;
+            let (scene, part) = (model.scene, Part::Derivative(index));
+            let fault = match parameter.kind {
+                Kind::Custom(..) => continue,
+                Kind::Bloch if !scene.rings => "only resonances have a Bloch wavenumber",
+                Kind::Bloch if model.has_defects() => {
+                    "the resonances of defects have no Bloch wavenumber"
+                }
+                Kind::Bloch => continue,
+                _ if scene.rings => {
+                    "a resonance does not depend on the light; differentiate it by a parameter, or by `bloch`"
+                }
+                Kind::Angle if !scene.sources.iter().any(|source| source.has_angle()) => {
+                    "no source has an angle; add a plane wave or a beam"
+                }
+                _ => continue,
+            };
+            return Err(part.invalid(fault).into());
         }
         Ok(model.scene.parameters.par_iter().map(|parameter| Self::new(model, parameter)).collect())
     }

@@ -68,8 +68,11 @@ impl<'a> Model<'a> {
         })?;
         let media = Media::new(&scene.design, k, scene.polarisation)?;
         let chosen = other.map(|other| other.period).filter(|_| scene.period.is_none());
-        let period =
-            chosen.unwrap_or_else(|| ScenePeriod::new(scene.period, k, &scene.design, &media));
+        // Cells of our own choice must not fold the wave of a resonance back either.
+        let along = scene.bloch.filter(|_| scene.rings).map_or(0.0, f64::abs);
+        let highest = k.max(along / media.fastest(media.periodic()));
+        let period = chosen
+            .unwrap_or_else(|| ScenePeriod::new(scene.period, highest, &scene.design, &media));
         let (lattice, scale) = (lattice(k, period.length, &media)?, TAU / period.length);
         check_requests(scene, period)?;
         let geometry = match beside {
@@ -84,8 +87,10 @@ impl<'a> Model<'a> {
         let grain = if period.is_narrow { NARROW_GRAIN * TAU } else { TAU };
         let layered = Layered::new(&geometry, &media, lattice);
         let is_plain = geometry.tiling.patches.is_empty() && has_only_plane_waves(scene);
+        let rings_at_one_alpha = scene.rings && is_plain;
         let seeks_modes = other.map_or_else(
             || match &layered {
+                _ if rings_at_one_alpha => false,
                 Some(layered) if layered.is_dielectric() && is_plain => false,
                 None if scene.modes => true,
                 _ => {
@@ -96,7 +101,9 @@ impl<'a> Model<'a> {
             |other| other.seeks_modes,
         );
         let beams = || scene.sources.iter().filter(|source| source.focus().is_some());
-        let beams = [false, true].map(|below| beams().any(|beam| beam.is_from_below() == below));
+        // Noise must reach a mode in any layer.
+        let meshes_layers = [false, true]
+            .map(|below| rings_at_one_alpha || beams().any(|beam| beam.is_from_below() == below));
         let varies = !scene.parameters.is_empty();
         let band = Band {
             geometry: &geometry,
@@ -104,9 +111,10 @@ impl<'a> Model<'a> {
             wavenumber: k,
             grain,
             emitters: &placed.emitters,
-            beams,
+            meshes_layers,
             may_guide: seeks_modes,
             is_faint: is_plain
+                && !scene.rings
                 && placed.probes.len() + placed.lines.len() == 0
                 && media.contrast() < FAINT,
             varies,
@@ -148,8 +156,26 @@ impl<'a> Model<'a> {
         Spaces::new(plain, cells.zip(patches).collect(), order, bytes).map_err(failed)
     }
 
-    /// Its operator on `spaces`, factored. `tolerance` is for the modes and the rule in α. It keeps the
-    /// leaky modes of a grating that it is `like`.
+    pub fn operator(&self) -> PeriodicOperator {
+        PeriodicOperator {
+            lattice: self.lattice,
+            fillings: self.media.fillings.clone(),
+            exteriors: self.limits().map(|limit| limit.exterior.clone()).collect(),
+            extent: self.geometry.extent,
+            heights: self.geometry.heights,
+            continued: None,
+        }
+    }
+
+    /// `tolerance` is for the modes and the rule in α.
+    pub fn accuracy(&self, tolerance: f64) -> Accuracy {
+        let memory = [SAMPLES, FACTORS].map(|share| (1e9 * share * self.scene.memory) as usize);
+        let (fall, reach) = (self.fall(tolerance), self.reach());
+        Accuracy { tolerance, fall, reach, memory, enters_patches: self.enters_patches() }
+    }
+
+    /// Its operator on `spaces`, factored for this `tolerance`. It keeps the leaky modes of a grating
+    /// that it is `like`.
     pub fn grating(
         &self,
         spaces: &Spaces,
@@ -157,22 +183,15 @@ impl<'a> Model<'a> {
         like: Option<&Grating>,
         watch: &dyn Watch,
     ) -> Result<Grating, Error> {
-        let exteriors = self.limits().map(|limit| limit.exterior.clone()).collect();
-        let fillings = self.media.fillings.clone();
-        let operator = PeriodicOperator {
-            lattice: self.lattice,
-            fillings,
-            exteriors,
-            extent: self.geometry.extent,
-            heights: self.geometry.heights,
-        };
-        let memory = [SAMPLES, FACTORS].map(|share| (1e9 * share * self.scene.memory) as usize);
-        let (fall, reach) = (self.fall(tolerance), self.reach());
-        let accuracy =
-            Accuracy { tolerance, fall, reach, memory, enters_patches: self.enters_patches() };
+        let (operator, accuracy) = (self.operator(), self.accuracy(tolerance));
         let (grating, leaky) =
             rayon::join(|| Grating::of(spaces, &operator, accuracy, watch), || self.leaky(like));
         Ok(leaky.into_iter().fold(grating.map_err(failed)?, Grating::with_leaky_modes))
+    }
+
+    /// The α of its resonances, in the first zone.
+    pub fn bloch(&self) -> f64 {
+        self.lattice.reduce(self.scene.bloch.unwrap_or(0.0) / self.scale)
     }
 
     pub fn has_defects(&self) -> bool {

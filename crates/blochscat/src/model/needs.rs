@@ -56,7 +56,8 @@ impl Model<'_> {
 
     /// Whether anything may be read or loaded inside the meshes of the defects.
     pub fn enters_patches(&self) -> bool {
-        self.is_read_inside() || self.scene.pictures || !self.scene.parameters.is_empty()
+        let scene = self.scene;
+        self.is_read_inside() || scene.pictures || scene.rings || !scene.parameters.is_empty()
     }
 }
 

@@ -10,7 +10,8 @@ mod tables;
 
 pub use blochscat_files::internal::Batch;
 pub use folder::{Figures, prepare, probe};
-pub use summary::{readings, summary};
+pub use pictures::Caption;
+pub use summary::{readings, summary, supported};
 
 use crate::failure::Failure;
 use blochscat::{Field, Solution};
@@ -61,19 +62,14 @@ pub fn write_all(
         } else {
             format!("field-{}", index + 1)
         };
-        let views = pictures::views(field);
-        let at_once = if field.total.len() > SIDE_BY_SIDE { 1 } else { views.len() };
-        for (round, views) in views.chunks(at_once).enumerate() {
-            let draw = |view: &pictures::View| view.draw(file, field, light, kinds);
-            let (maps, written) = rayon::join(
-                || views.par_iter().map(draw).collect::<Result<Vec<_>, _>>(),
-                || if round == 0 { write_arrays(&mut batch, &stem, field, kinds) } else { Ok(()) },
-            );
-            written?;
-            for (name, bytes) in maps?.into_iter().flatten() {
-                batch.add(&format!("{stem}-{name}"), &bytes)?;
-            }
-        }
+        write_field(
+            &mut batch,
+            &stem,
+            file,
+            field,
+            Caption { subject: "Total field", light: Some(light) },
+            kinds,
+        )?;
     }
     let polar = pictures::polar(file, solution);
     if kinds.contains(&Kind::Svg) {
@@ -86,6 +82,31 @@ pub fn write_all(
         batch.add("result.json", record.to_json().as_bytes())?;
     }
     Ok(batch.commit()?)
+}
+
+/// Adds one field's arrays and pictures of the given `kinds`.
+pub fn write_field(
+    batch: &mut Batch,
+    stem: &str,
+    file: &SceneFile,
+    field: &Field,
+    caption: Caption,
+    kinds: &[Kind],
+) -> Result<(), Failure> {
+    let views = pictures::views(field, caption.subject);
+    let at_once = if field.total.len() > SIDE_BY_SIDE { 1 } else { views.len() };
+    for (round, views) in views.chunks(at_once).enumerate() {
+        let draw = |view: &pictures::View| view.draw(file, field, caption.light, kinds);
+        let (maps, written) = rayon::join(
+            || views.par_iter().map(draw).collect::<Result<Vec<_>, _>>(),
+            || if round == 0 { write_arrays(batch, stem, field, kinds) } else { Ok(()) },
+        );
+        written?;
+        for (name, bytes) in maps?.into_iter().flatten() {
+            batch.add(&format!("{stem}-{name}"), &bytes)?;
+        }
+    }
+    Ok(())
 }
 
 fn write_arrays(

@@ -8,21 +8,28 @@ use blochscat_plot::{Error, Map, Mark, Polar, Scale};
 /// The most sources in the polar plot.
 const CURVES: usize = 8;
 
+/// What a field is, and the light that causes it.
+#[derive(Clone, Copy)]
+pub struct Caption<'a> {
+    pub subject: &'a str,
+    pub light: Option<&'a Light>,
+}
+
 /// One picture of a field.
 pub struct View<'a> {
     name: &'static str,
-    title: &'static str,
+    title: &'a str,
     label: &'static str,
     scale: Scale,
     values: &'a [Complex64],
 }
 
 /// The real part, the magnitude and what the defects add.
-pub fn views(field: &Field) -> Vec<View<'_>> {
+pub fn views<'a>(field: &'a Field, subject: &'a str) -> Vec<View<'a>> {
     let view = |name, title, label, scale, values| View { name, title, label, scale, values };
     let mut views = vec![
-        view("real", "Total field", "Re u", Scale::Diverging, &field.total),
-        view("magnitude", "Total field", "|u|", Scale::Magnitude, &field.total),
+        view("real", subject, "Re u", Scale::Diverging, &field.total),
+        view("magnitude", subject, "|u|", Scale::Magnitude, &field.total),
     ];
     views.extend(field.added.iter().map(|added| {
         view("added", "What the defects add", "Re (u − u₀)", Scale::Diverging, added)
@@ -36,7 +43,7 @@ impl View<'_> {
         &self,
         file: &SceneFile,
         field: &Field,
-        light: &Light,
+        light: Option<&Light>,
         kinds: &[Kind],
     ) -> Result<Vec<(String, Vec<u8>)>, Error> {
         let kinds = [Kind::Png, Kind::Svg].into_iter().filter(|kind| kinds.contains(kind));
@@ -47,8 +54,9 @@ impl View<'_> {
             if self.scale == Scale::Diverging { value.re } else { value.norm_sqr().sqrt() }
         };
         let values: Vec<f64> = self.values.iter().map(part).collect();
-        let title = format!("{}: {}", self.title, light.describe(file.unit));
-        let sources = Vec::from_iter(light.position());
+        let lit = light.map_or(String::new(), |light| format!(": {}", light.describe(file.unit)));
+        let title = format!("{}{lit}", self.title);
+        let sources = Vec::from_iter(light.and_then(Light::position));
         let ends = |values: &[f64]| [values[0], values[values.len() - 1]];
         let axes = ["x", "y"].map(|axis| with_unit(axis, file, ""));
         let mut map = Map::new(ends(&field.x), ends(&field.y), field.x.len(), &values);

@@ -76,6 +76,7 @@ fn list(heading: &str, rows: impl IntoIterator<Item = String>) -> String {
     }
 }
 
-fn supported(estimate: f64) -> usize {
+/// The digits that an `estimate` supports.
+pub fn supported(estimate: f64) -> usize {
     (-estimate.log10()).clamp(2.0, 12.0) as usize
 }

@@ -17,6 +17,7 @@ pub const ROOT: &[&str] = &[
     "source",
     "solver",
     "output",
+    "resonances",
 ];
 /// The keys that go with `file`.
 pub const FILE: &[&str] = &["columns", "scale", "fold", "smooth", "row"];
@@ -37,6 +38,7 @@ pub const DEFECT: &[&[&str]] =
 pub const SOLVER: &[&str] = &["tolerance", "top", "memory"];
 pub const OUTPUT: &[&str] =
     &["probes", "far_field", "far_field_below", "flux", "field", "derivatives", "modes"];
+pub const RESONANCES: &[&str] = &["wavelength", "wavenumber", "q", "bloch"];
 
 /// Each table's keys, and where they must stand.
 pub fn homes() -> Vec<(Vec<&'static str>, &'static str)> {
@@ -49,5 +51,6 @@ pub fn homes() -> Vec<(Vec<&'static str>, &'static str)> {
         (super::light::keys(), "under [[source]]"),
         (SOLVER.to_vec(), "under [solver]"),
         (OUTPUT.to_vec(), "under [output]"),
+        (RESONANCES.to_vec(), "under [resonances]"),
     ]
 }

@@ -11,6 +11,7 @@ mod recipe;
 mod shapes;
 mod structure;
 mod warnings;
+mod window;
 
 pub use light::{Light, LightKind};
 pub use recipe::Recipe;
@@ -18,14 +19,16 @@ pub use recipe::Recipe;
 use crate::document::{self, Problem, Table, Value};
 use crate::profile::Reading;
 use crate::{Error, IndexReading, Place, Unit};
-use blochscat::{Grid, Part, Point, Polarisation, Region, Scene};
+use blochscat::{Grid, Part, Point, Polarisation, Region, Scene, Window};
 use keys::{OUTPUT, ROOT, SOLVER};
 use materials::Materials;
 use parameters::{Tuning, scope};
 use shapes::Curves;
+use std::f64::consts::TAU;
 use std::ops::Range;
 use std::path::Path;
 use structure::Structure;
+use window::Asked;
 
 /// The most that a scene file may hold.
 const MEGABYTES: u64 = 4;
@@ -41,7 +44,7 @@ pub struct SceneFile {
     pub grid: Option<Grid>,
     /// The period, if anything repeats.
     pub period: Option<f64>,
-    /// The wavenumber in vacuum.
+    /// The wavenumber in vacuum. If the file gives none, it is the middle of the window.
     pub wavenumber: f64,
     /// The tolerance.
     pub tolerance: f64,
@@ -67,7 +70,12 @@ pub struct SceneFile {
     pub parameters: Vec<(String, f64)>,
     /// The names by which derivatives are wanted.
     pub derivatives: Vec<String>,
+    /// The window of `[resonances]`.
+    pub window: Option<Window>,
+    bloch: f64,
     wavelength: f64,
+    /// Whether neither the file nor a setting gives one, so that nothing can be solved.
+    lacks_wavelength: bool,
     /// The parameters that have a name of the light, which does not follow them.
     namesakes: Vec<String>,
     /// The scene without those derivatives.
@@ -93,13 +101,34 @@ impl SceneFile {
         let mut scope = scope(&recipe.settings, &document)?;
         scope.functions = recipe.functions.clone();
         let root = Value { name: "the scene", inner: &document, scope: &scope }.table(ROOT)?;
-        let (period, wave) = (root.get("period"), root.one_of(&["wavenumber", "wavelength"])?);
-        let mut places = Vec::from_iter(period.map(|period| (Part::Period, period.span())));
-        places.push((Part::Wavenumber, wave.span()));
+        let (period, mut places) = (root.get("period"), Vec::new());
+        let asked =
+            root.get("resonances").map(|table| Asked::read(table, &mut places)).transpose()?;
+        // Resonances need no light.
+        let light = |keys: &[&'static str]| {
+            let is_spared = asked.is_some() || recipe.may_be_dark;
+            let is_given = keys.iter().any(|key| root.get(key).is_some());
+            (is_given || !is_spared).then(|| root.one_of(keys)).transpose()
+        };
+        let wave = light(&["wavenumber", "wavelength"])?;
+        let placed = [(Part::Period, period), (Part::Wavenumber, wave)].into_iter();
+        places.extend(placed.filter_map(|(part, value)| Some((part, value?.span()))));
         let period = period.map(|period| period.positive()).transpose()?;
-        let Tuning { wavenumber, wavelength, angle, is_set } = Tuning::new(&recipe.settings, wave)?;
+        let Tuning { wave: given, angle, bloch, is_set } =
+            Tuning::new(&recipe.settings, &scope, wave)?;
+        let (window, bloch) = (
+            asked.as_ref().map(|asked| asked.window),
+            bloch.or(asked.as_ref().and_then(|asked| asked.bloch)),
+        );
+        let [wavenumber, wavelength] = given.unwrap_or_else(|| {
+            let middle = window.map(|window| window.range().iter().sum::<f64>() / 2.0);
+            let k = middle.unwrap_or(TAU / period.unwrap_or(1.0));
+            [k, TAU / k]
+        });
         let polarisation = root.get("polarisation").map(polarisation).transpose()?;
-        let scene = period.into_iter().fold(Scene::open(wavenumber), Scene::period);
+        let scene = Scene::open(given.map_or(f64::NAN, |_| wavenumber));
+        let scene =
+            bloch.into_iter().fold(period.into_iter().fold(scene, Scene::period), Scene::bloch);
         let scene = polarisation.into_iter().fold(scene, Scene::polarisation);
 
         let (files, unit) = (&recipe.files, root.get("unit").map(|unit| unit.unit()).transpose()?);
@@ -112,9 +141,9 @@ impl SceneFile {
         let scene = structure.read(&root, scene)?;
         let Structure { curves, materials, mut places, labels, mut numbers } = structure;
 
-        let sources = root.require("source")?.items().into_iter();
-        let sources = sources.map(|value| Light::read(value, polarisation));
-        let (lights, spans): (Vec<Light>, Vec<_>) = sources.collect::<Result<_, _>>()?;
+        let sources = light(&["source"])?.map_or(Vec::new(), |sources| sources.items());
+        let read = sources.iter().map(|&value| Light::read(value, polarisation));
+        let (lights, spans): (Vec<Light>, Vec<_>) = read.collect::<Result<_, _>>()?;
 
         let lights: Vec<Light> = lights.into_iter().map(|light| light.turned(angle)).collect();
         places.extend((0..).map(Part::Source).zip(spans));
@@ -130,7 +159,10 @@ impl SceneFile {
             parameters: scope.parameters.clone(),
             derivatives: Vec::new(),
             wavelength,
-            namesakes: warnings::namesakes(&root, wave)?,
+            namesakes: warnings::namesakes(&scope, &sources, wave)?,
+            window,
+            bloch: bloch.unwrap_or(0.0),
+            lacks_wavelength: given.is_none(),
             grid: None,
             period,
             wavenumber,
@@ -220,6 +252,9 @@ impl SceneFile {
         let blochscat::Error::Invalid { part, message, .. } = error else {
             return Error::Solver(error);
         };
+        if part == Part::Wavenumber && self.lacks_wavelength {
+            return Error::invalid("the scene needs `wavenumber` or `wavelength`; add it");
+        }
         let place = self.places.iter().find(|place| place.0 == part);
         let place = place.map(|(_, span)| Place::new(&self.recipe.path, &self.recipe.text, span));
         Error::Invalid { message, place }

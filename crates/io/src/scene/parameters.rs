@@ -70,24 +70,27 @@ pub(super) fn scope(settings: &Values, document: &Spanned<DeValue>) -> Result<Sc
 
 /// The light's keys, after the settings that no parameter hides.
 pub(super) struct Tuning {
-    pub wavenumber: f64,
-    pub wavelength: f64,
+    /// The wavenumber and the wavelength.
+    pub wave: Option<[f64; 2]>,
     pub angle: Option<f64>,
+    pub bloch: Option<f64>,
     /// Whether there is any such setting.
     pub is_set: bool,
 }
 
 impl Tuning {
     /// `wave` is the file's wavelength or wavenumber.
-    pub fn new(settings: &Values, wave: Value) -> Result<Self, Problem> {
-        let is_key = |key: &str| wave.scope.parameters.iter().all(|(name, _)| name != key);
+    pub fn new(settings: &Values, scope: &Scope, wave: Option<Value>) -> Result<Self, Problem> {
+        let is_key = |key: &str| scope.parameters.iter().all(|(name, _)| name != key);
         let settings = settings.iter().map(|(key, value)| (&key[..], *value));
         let keys = settings.filter(|(key, _)| is_key(key));
-        let set = keys.clone().rfind(|&(key, _)| key != "angle");
-        let (name, given) = set.unwrap_or((wave.name, wave.positive()?));
-        let [wavenumber, wavelength] =
-            if name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] };
-        let angle = keys.clone().rfind(|&(key, _)| key == "angle").map(|(_, angle)| angle);
-        Ok(Self { wavenumber, wavelength, angle, is_set: keys.count() > 0 })
+        let set = |names: &[&str]| keys.clone().rfind(|(key, _)| names.contains(key));
+        let written =
+            wave.map(|wave| wave.positive().map(|given| (wave.name, given))).transpose()?;
+        let wave = set(&["wavenumber", "wavelength"]).or(written).map(|(name, given)| {
+            if name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] }
+        });
+        let [angle, bloch] = ["angle", "bloch"].map(|name| set(&[name]).map(|(_, value)| value));
+        Ok(Self { wave, angle, bloch, is_set: keys.count() > 0 })
     }
 }

@@ -53,6 +53,6 @@ impl SceneFile {
             Err(error) => return vec![Err(self.explain(error))],
         };
         let record = |results| Ok(Record::new(&solution, results, self.tolerance, message.clone()));
-        solution.results.chunks(self.lights.len()).map(record).collect()
+        solution.results.chunks(self.lights.len().max(1)).map(record).collect()
     }
 }

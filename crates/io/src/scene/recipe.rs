@@ -26,6 +26,8 @@ pub struct Recipe {
     pub(super) settings: Vec<(String, f64)>,
     pub(super) functions: Vec<(String, Function)>,
     pub(super) files: Files,
+    /// Whether it may lack a wavelength and a source, even without `[resonances]`.
+    pub(super) may_be_dark: bool,
     tolerance: Option<f64>,
 }
 
@@ -49,6 +51,7 @@ impl Recipe {
             settings: Vec::new(),
             functions: Vec::new(),
             files: Files::beside(path),
+            may_be_dark: false,
             tolerance: None,
         }
     }
@@ -63,12 +66,18 @@ impl Recipe {
         Self { tolerance: tolerance.or(self.tolerance), ..self }
     }
 
-    /// Overrides a parameter, or `wavelength`, `wavenumber` or `angle`.
+    /// Overrides a parameter, or `wavelength`, `wavenumber`, `angle` or `bloch`.
     pub fn set(mut self, name: &str, value: f64) -> Self {
         let name = name.trim().to_lowercase();
         self.settings.retain(|(earlier, _)| *earlier != name);
         self.settings.push((name, value));
         self
+    }
+
+    /// Lets the scene lack its light until it is solved, since its window of resonances may come later.
+    #[doc(hidden)]
+    pub fn may_be_dark(self) -> Self {
+        Self { may_be_dark: true, ..self }
     }
 
     /// Lets the text `name` stand for a height, an offset, a density, or an index by wavelength.
@@ -119,7 +128,7 @@ impl Recipe {
     }
 
     /// The scene alone, with its sources once for each of `angles`.
-    fn scene(&self, angles: &[f64]) -> Result<SceneFile, Error> {
+    pub(super) fn scene(&self, angles: &[f64]) -> Result<SceneFile, Error> {
         let file = SceneFile::from_recipe(self).map_err(|problem| self.invalid(problem))?;
         Ok(SceneFile { plain: file.lit(file.plain.clone(), angles), ..file })
     }
@@ -136,7 +145,7 @@ impl SceneFile {
         self.parameters.iter().any(|(known, _)| *known == name.trim().to_lowercase())
     }
 
-    /// The value of a parameter, or of `wavelength`, `wavenumber` or the first `angle`.
+    /// The value of a parameter, or of `wavelength`, `wavenumber`, the first `angle` or `bloch`.
     pub fn value(&self, name: &str) -> Result<f64, Error> {
         let key = name.trim().to_lowercase();
         let parameter =
@@ -144,12 +153,14 @@ impl SceneFile {
         let found = parameter.map(Ok).unwrap_or_else(|| match &key[..] {
             "wavenumber" => Ok(self.wavenumber),
             "wavelength" => Ok(self.wavelength),
+            "bloch" if self.window.is_some() || self.recipe.may_be_dark => Ok(self.bloch),
             "angle" => self.lights.iter().find_map(|light| light.angle()).ok_or_else(|| {
                 "no source has an angle to vary; add a plane wave or a beam".to_owned()
             }),
             _ => {
+                let keys = KEYS.into_iter().chain(self.window.map(|_| "bloch"));
                 let known =
-                    Vec::from_iter(self.parameters.iter().map(|(name, _)| &name[..]).chain(KEYS));
+                    Vec::from_iter(self.parameters.iter().map(|(name, _)| &name[..]).chain(keys));
                 let fault = "is no parameter of the scene, so it cannot be varied";
                 Err(format!("`{}` {fault}; {}", excerpt(name), suggestion(name, &known)))
             }
@@ -184,6 +195,7 @@ impl SceneFile {
                 scene = match &name.trim().to_lowercase()[..] {
                     "wavenumber" => scene.wavenumber(value),
                     "wavelength" => scene.wavenumber(TAU / value),
+                    "bloch" => scene.bloch(value),
                     _ => self.lit(scene, &[value]),
                 };
             }
@@ -202,6 +214,7 @@ impl SceneFile {
                 }),
                 "wavenumber" => Parameter::wavenumber(),
                 "wavelength" => Parameter::wavelength(),
+                "bloch" => Parameter::bloch(),
                 _ => Parameter::angle(),
             });
         }
@@ -233,6 +246,7 @@ impl SceneFile {
                 ("parameters", name) => self.value(name).ok().filter(|_| is_set(name)).map(number),
                 ("", "wavelength") if is_retuned => Some(number(self.wavelength)),
                 ("", "wavenumber") if is_retuned => Some(number(self.wavenumber)),
+                ("resonances", "bloch") if is_key("bloch") => Some(number(self.bloch)),
                 ("source", "angle") if is_key("angle") => self.value("angle").ok().map(number),
                 (_, "file") => entry.text().ok().and_then(|name| {
                     let folder = self.recipe.path.parent().unwrap_or(Path::new(""));

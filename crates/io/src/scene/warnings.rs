@@ -2,7 +2,7 @@
 
 use super::SceneFile;
 use super::recipe::KEYS;
-use crate::document::{Problem, Table, Value};
+use crate::document::{Problem, Scope, Value};
 use blochscat_tables::internal::words;
 use std::f64::consts::TAU;
 
@@ -12,9 +12,13 @@ const POOR_SCAN: f64 = 1e-2;
 
 /// The parameters that are named like the light, although the light does not follow them. `wave` is
 /// the scene's wavelength or wavenumber.
-pub fn namesakes(root: &Table, wave: Value) -> Result<Vec<String>, Problem> {
+pub fn namesakes(
+    scope: &Scope,
+    sources: &[Value],
+    wave: Option<Value>,
+) -> Result<Vec<String>, Problem> {
     let mut angles = Vec::new();
-    for source in root.require("source")?.items() {
+    for source in sources {
         let entries = source.entries("")?.into_iter();
         angles.extend(entries.filter_map(|(key, value)| (key == "angle").then_some(value)));
     }
@@ -25,9 +29,9 @@ pub fn namesakes(root: &Table, wave: Value) -> Result<Vec<String>, Problem> {
             let mentions = |text: &str| words(&text.to_lowercase()).any(|word| word == name);
             light.text().is_ok_and(mentions) && (given - value).abs() <= 1e-12 * value.abs()
         };
-        !if name == "angle" { angles.iter().all(follows) } else { follows(&wave) }
+        !if name == "angle" { angles.iter().all(follows) } else { wave.iter().all(follows) }
     };
-    let named = wave.scope.parameters.iter().filter(|parameter| KEYS.contains(&&parameter.0[..]));
+    let named = scope.parameters.iter().filter(|parameter| KEYS.contains(&&parameter.0[..]));
     Ok(named.filter(is_apart).map(|parameter| parameter.0.clone()).collect())
 }
 

@@ -61,7 +61,7 @@ impl Detunings {
 
 /// The pole that is nearest to k.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Resonance {
+pub(crate) struct NearPole {
     pub resonator: Resonator,
     pub detuning: f64,
     pub is_placed: bool,
@@ -71,7 +71,7 @@ pub(crate) struct Resonance {
     excitation: f64,
 }
 
-impl Resonance {
+impl NearPole {
     /// On the `fine` level, if any pole is nearer than is usual; one that is not placed comes first.
     ///
     /// A throng must be placed like a single pole, since a misplaced one could hide in it.

@@ -92,7 +92,7 @@ impl Grating {
         };
         let pinches = pinches(&self.poles_near_axis(zone), self.period.lattice().zone());
         let edges = pinches.into_iter().map(|alpha| self.detuning_at(alpha.into()));
-        let defects = self.defects_detuning(zone)?;
+        let defects = self.defects_detuning()?;
         Ok(SharedDetunings { defects, band_edge: edges.fold(self.cell_detuning(zone)?, f64::min) })
     }
 
@@ -132,11 +132,11 @@ impl Grating {
     }
 
     /// From a load in every patch. Equal patches share their draws, so each gets phases of its own.
-    fn defects_detuning(&self, zone: &Zone) -> Result<f64, Error> {
+    fn defects_detuning(&self) -> Result<f64, Error> {
         if self.patches.is_empty() {
             return Ok(f64::INFINITY);
         }
-        let (dark, mut random) = (Dark(zone, self.period.size), fastrand::Rng::with_seed(0));
+        let mut random = fastrand::Rng::with_seed(0);
         let turned = |white: &WhiteLoad, random: &mut fastrand::Rng| {
             let mut white = white.clone();
             for (j, work) in white.work.iter_mut().enumerate() {
@@ -148,14 +148,22 @@ impl Grating {
         };
         let loads: Vec<WhiteLoad> =
             self.patches.iter().map(|patch| turned(patch.cell.white_load(), &mut random)).collect();
-        let mut rims = Rims::new(&self.period, &self.patches, dark, WhiteLoad::DRAWS);
-        rims.on_patches = loads.iter().map(|white| white.kept.clone()).collect();
-        rims.couple(self.coupling()?)?;
+        let fields =
+            self.on_patches_under(loads.iter().map(|white| white.kept.clone()).collect())?;
         let mut sums = [Complex64::ZERO; WhiteLoad::DRAWS];
-        for (white, field) in loads.iter().zip(&rims.on_patches) {
+        for (white, field) in loads.iter().zip(&fields) {
             sums.iter_mut().zip(works(white, field)).for_each(|(sum, work)| *sum += work);
         }
         Ok(detuning(sums.into_iter()))
+    }
+
+    /// The field on each patch's kept unknowns, under nothing but these `loads` there.
+    pub(crate) fn on_patches_under(&self, loads: Vec<Complexes>) -> Result<Vec<Complexes>, Error> {
+        let (dark, width) = (Dark(self.zone()?, self.period.size), loads[0].cols());
+        let mut rims = Rims::new(&self.period, &self.patches, dark, width);
+        rims.on_patches = loads;
+        rims.couple(self.coupling()?)?;
+        Ok(rims.on_patches)
     }
 
     /// ξ of the strongest order in the perfect grating's mode at `alpha`, which must have one.

@@ -1,0 +1,60 @@
+//! The modes' fields, for drawing.
+
+use super::ringer::Ringer;
+use crate::error::failed;
+use crate::{Complex64, Error, Field, Grid, limits, picture};
+use blochscat_linalg::Matrix;
+use blochscat_poles::internal::{Pole, Sample};
+use blochscat_scatter::Source;
+
+impl Ringer<'_> {
+    /// Those of as many of `poles` as fit in the limit. The poles come from a model of these `samples`.
+    pub fn fields(
+        &self,
+        samples: &[Sample],
+        poles: &[&Pole],
+        grid: &Grid,
+    ) -> Result<Vec<Field>, Error> {
+        let poles = &poles[..poles.len().min(limits::GRID_VALUES / (grid.columns * grid.rows))];
+        let draws = samples[0].value.rows();
+        let at = |k: Complex64, weights: Matrix<Complex64>| {
+            let (grating, columns) = (self.grating(k)?, vec![Source::Plane(0.0); weights.cols()]);
+            let fields =
+                grating.ringing_fields(&self.noise, self.model.bloch(), &weights, &columns);
+            picture::fields(self.model, &fields.map_err(failed)?, None, grid).map_err(failed)
+        };
+        let mut fields = Vec::<Field>::new();
+        if self.model.has_defects() && !poles.is_empty() {
+            // The sum of samples that gives a pole's residue gives its field too.
+            for (index, sample) in samples.iter().step_by(2).enumerate() {
+                let weights = Matrix::from_fn(draws, poles.len(), |i, j| {
+                    poles[j].combination[index * draws + i]
+                });
+                let terms = at(sample.at, weights)?;
+                for (sum, term) in fields.iter_mut().zip(&terms) {
+                    sum.total.iter_mut().zip(&term.total).for_each(|(sum, value)| *sum += value);
+                }
+                if index == 0 {
+                    fields = terms;
+                }
+            }
+        } else {
+            // Each takes a draw of its own, so that the modes of a degenerate pair differ.
+            for (index, pole) in poles.iter().enumerate() {
+                fields.extend(at(
+                    pole.at,
+                    Matrix::from_fn(draws, 1, |i, _| f64::from(i == index % draws).into()),
+                )?);
+            }
+        }
+        for field in &mut fields {
+            let known = field.total.iter().filter(|value| value.is_finite());
+            let peak = known
+                .copied()
+                .max_by(|a, b| a.norm().total_cmp(&b.norm()))
+                .unwrap_or(Complex64::ONE);
+            field.total.iter_mut().for_each(|value| *value /= peak);
+        }
+        Ok(fields)
+    }
+}
