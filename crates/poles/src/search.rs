@@ -13,11 +13,13 @@ use rayon::prelude::*;
 /// The samples to begin with, and the most.
 const SAMPLES: [usize; 2] = [6, 44];
 /// No model has more rows than this.
-const MOST_ROWS: usize = 400;
+const MOST_ROWS: usize = 600;
 /// Poles are followed within this share of the region's size beyond it.
 const MARGIN: f64 = 0.05;
 /// A pole of less strength may be made by the noise.
 const FAINT: f64 = 1e-7;
+/// One of less than this may be too, if it jumps about.
+const WEAK: f64 = 1e-4;
 /// The strength of a planted pole, and the share of its depth within which it must be found.
 const PLANTED: f64 = 1e-2;
 const FOUND: f64 = 0.02;
@@ -181,12 +183,14 @@ pub fn search<E: Send>(
         let gaps = Vec::from_iter(values.iter().enumerate().map(gap));
         let mut sorted = gaps.clone();
         sorted.sort_by(f64::total_cmp);
-        sated += usize::from(sorted[sorted.len() * 3 / 4] < SATED * noise(&samples));
+        let usual_gap = sorted[sorted.len() * 3 / 4];
+        sated += usize::from(usual_gap < SATED * noise(&samples));
 
         let within = || poles.iter().filter(|pole| region.holds(pole.at, MARGIN));
         // A narrow pole's width is wanted too, as far as the noise allows.
         let is_still = |pole: &Pole| {
             pole.change < goal * pole.at.norm() && (pole.change < -1e-4 * pole.at.im || sated > 0)
+                || pole.strength < WEAK && pole.change > 1e-3 * region.width()
         };
         let is_settled = !before.1.is_empty() && within().all(is_still);
         let rows = samples.len() * samples[0].value.rows() / 2;
@@ -211,7 +215,7 @@ pub fn search<E: Send>(
             let shown = || shares.clone().find(|&share| region.shows_planted(&samples, share));
             return Ok(Some(Found {
                 sure: if is_whole { 1.0 } else { shown().unwrap_or(0.0) },
-                is_crowded: is_spent && sated == 0 && !(is_settled && is_whole),
+                is_crowded: is_spent && sated == 0 && !(is_whole && usual_gap < goal),
                 poles: within().cloned().collect(),
                 samples,
             }));

@@ -158,7 +158,7 @@ impl Band<'_> {
             from.max(branches[0].re).max(self.reach[0]),
             to.min(branches[1].re).min(self.reach[1]),
         ];
-        Strip::new(Region { range, slope, branches, reach, is_off_axis })
+        Strip::new(self.model, Region { range, slope, branches, reach, is_off_axis })
     }
 
     /// A strip that is too crowded is searched with more noise, or in halves.

@@ -7,6 +7,8 @@ use super::ringer::Ringer;
 use crate::error::failed;
 use crate::estimate::{ROUNDING, SLOW};
 use crate::level::Level;
+use crate::model::Model;
+use crate::noise::BY_CHANCE;
 use crate::shared::Discretised;
 use crate::{Complex64, Derivative, Error, Part};
 use blochscat_linalg::largest;
@@ -15,8 +17,12 @@ use blochscat_words::internal::shown;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// The draws of noise: at first, and if those are too few. No pole shows a higher multiplicity.
-const DRAWS: [usize; 2] = [10, 32];
+/// The draws of noise are the first of these, and the second times the root of the loaded area in
+/// wavelengths, up to the third. A sample tells the more, the more there are, but the model costs more
+/// too. No pole shows a higher multiplicity.
+const DRAWS: [f64; 3] = [10.0, 4.0, 32.0];
+/// The draws where those are too few.
+const MOST_DRAWS: usize = 48;
 /// No level aims at more digits than this.
 const MOST_DIGITS: f64 = 17.0;
 /// A pole of the model that is no resonance stands for a cut, and lies far from those of any other
@@ -31,8 +37,9 @@ pub(super) struct Strip {
 }
 
 impl Strip {
-    pub fn new(region: Region) -> Self {
-        Self { region, draws: DRAWS[0] }
+    pub fn new(model: &Model, region: Region) -> Self {
+        // A sample of a perfect grating costs little, so more samples are cheaper than a larger model.
+        Self { region, draws: (DRAWS[0] + DRAWS[1] * model.area().sqrt()).min(DRAWS[2]) as usize }
     }
 
     pub fn middle(&self) -> f64 {
@@ -42,8 +49,8 @@ impl Strip {
     /// What to try if it is too crowded.
     fn thinned(&self) -> Option<Climbed> {
         let Self { region, draws } = *self;
-        if draws < DRAWS[1] {
-            return Some(Climbed::Louder(Self { region, draws: DRAWS[1] }));
+        if draws < MOST_DRAWS {
+            return Some(Climbed::Louder(Self { region, draws: MOST_DRAWS }));
         }
         (region.width() > (2.0 * region.depth()).max(0.01 * region.range[1]))
             .then_some(Climbed::Halved)
@@ -131,6 +138,9 @@ impl Band<'_> {
             return Ok(thinned);
         }
         let fine = self.searched(strip, high, second)?;
+        if let Some(thinned) = strip.thinned().filter(|_| fine.is_crowded(strip.draws)) {
+            return Ok(thinned);
+        }
         let (coarse, mut fine) = (self.with_rates(strip, coarse), self.with_rates(strip, fine));
         let mut compared = self.compare(strip, &coarse, &fine);
         while (compared.unsettled > tolerance || compared.stray.is_some_and(|stray| stray.1))
@@ -217,20 +227,18 @@ impl Band<'_> {
 
     /// From a pole on two levels: the resonance, what limits its accuracy, and the part of its error
     /// that a finer level could lower.
-    fn judge(
-        &self,
-        levels @ [(coarse, _), (fine, _)]: [(&Searched, usize); 2],
-    ) -> (Resonance, String, f64) {
+    fn judge(&self, levels @ [_, (fine, _)]: [(&Searched, usize); 2]) -> (Resonance, String, f64) {
         let [before, now] = levels.map(|(searched, index)| &searched.found.poles[index]);
         let (size, meshes) = (now.at.norm(), &fine.meshes);
         let (change, floor) = ((now.at - before.at).norm() / size, 10.0 * fine.level.error());
-        let modelled = now.change / size;
+        // What the models' noise leaves is alike on both levels, and need not show in full.
+        let modelled = BY_CHANCE * now.change.max(before.change.min(change * size)) / size;
         let (misfit, material) = self.dispersion.misfit().unwrap_or((0.0, Part::Wavenumber));
         let from_axis = "the resonances of defects are found from samples at real wavenumbers, and this one lies too far below those; raise q, or loosen the tolerance";
         let rounding = "rounding moves it that much; loosen the tolerance";
         let parts = [
             (change.max(floor), "refining no longer lowers the change between levels, or a finer one does not fit in memory".to_owned()),
-            (modelled.max(before.change.min(3.0 * change * size) / size), if self.model.has_defects() { from_axis } else { rounding }.to_owned()),
+            (modelled, if self.model.has_defects() { from_axis } else { rounding }.to_owned()),
             (ROUNDING, rounding.to_owned()),
             (meshes.omitted, "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`".to_owned()),
             (meshes.unresolved.map_or(0.0, |corner| corner.1), "the field is so singular at a corner that no mesh resolves it; round the corner".to_owned()),
@@ -257,7 +265,7 @@ impl Band<'_> {
         let derivatives = Vec::from_iter(self.model.scene.parameters.iter().enumerate().map(rate));
         let in_rates =
             largest(derivatives.iter().map(|rate| rate.error_estimate)) / Derivative::SLACK;
-        let stuck = largest([modelled, before.change / size, misfit]);
+        let stuck = largest([now.change / size, before.change / size, misfit]);
         let unsettled = if change.max(in_rates) > 3.0 * stuck { change.max(in_rates) } else { 0.0 };
         let found = Resonance {
             wavenumber: if is_bound { now.at.re.into() } else { now.at },
@@ -266,7 +274,7 @@ impl Band<'_> {
             derivatives,
             field: None,
         };
-        let _ = coarse;
+
         (found, limit.unwrap_or_default(), unsettled.max(floor))
     }
 

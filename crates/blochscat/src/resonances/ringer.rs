@@ -51,7 +51,7 @@ impl<'a> Ringer<'a> {
         let (noise, mut accuracy) =
             (Noise::new(spaces, &model.operator(), draws), model.accuracy(level.error()));
         if model.has_defects() {
-            accuracy.tolerance = (RULE[0] * level.error()).clamp(1e-15, RULE[1]);
+            accuracy.tolerance = (RULE[0] * level.error()).clamp(3e-14, RULE[1]);
         }
         Self { model, dispersion, spaces, noise, accuracy, sheet, tracker }
     }
