@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// The crates under `Scene::solve`.
-const SOLVER: [&str; 15] = [
+const SOLVER: [&str; 16] = [
     "legendre",
     "linalg",
     "curves",
@@ -12,6 +12,7 @@ const SOLVER: [&str; 15] = [
     "dtn",
     "contour",
     "fourier",
+    "poles",
     "incident",
     "fem",
     "coupled",

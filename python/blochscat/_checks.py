@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from .errors import SceneError
 
+BAD_AXIS = "a sweep needs a flat list of finite values for each key, none masked"
+
 
 def refuse_units(name: str, values: Any) -> None:
     """A quantity of pint, astropy or unyt would lose its unit."""
@@ -39,6 +41,14 @@ def reals(name: str, values: Any) -> NDArray[np.float64]:
             f"`{name}` must be real; for a complex index, use two parameters, as in ['n', 'k']"
         )
     return np.array(array.real, dtype=float)
+
+
+def axis(name: str, values: Any) -> NDArray[np.float64]:
+    """The values that one key takes."""
+    array = np.atleast_1d(reals(name, values))
+    if array.ndim > 1 or not array.size or not np.isfinite(array).all():
+        raise SceneError(BAD_AXIS)
+    return array
 
 
 def real(name: str, value: Any) -> float:
@@ -73,3 +83,17 @@ def flag(name: str, value: Any) -> bool:
 def names(values: str | Iterable[str] | None) -> list[str] | None:
     """A name or several, as a list."""
     return None if values is None else [values] if isinstance(values, str) else list(values)
+
+
+def window(wavelength: Any, wavenumber: Any) -> tuple[float, float] | None:
+    """The two wavenumbers that one of these pairs stands for, if either is given."""
+    if wavelength is not None and wavenumber is not None:
+        raise SceneError("`wavelength` and `wavenumber` exclude each other; remove one")
+    name, given = ("wavenumber", wavenumber) if wavelength is None else ("wavelength", wavelength)
+    if given is None:
+        return None
+    ends = reals(name, given)
+    if ends.shape != (2,) or not (ends > 0).all():
+        raise SceneError(f"`{name}` must be the window's two positive ends, as in (0.6, 0.8)")
+    low, high = ends if wavelength is None else 2 * np.pi / ends
+    return float(low), float(high)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 _Path: TypeAlias = str | PathLike[str]
 _Settings: TypeAlias = Sequence[tuple[str, float]]
 _Progress: TypeAlias = Callable[[int, int], object] | None
+_Window: TypeAlias = tuple[tuple[float, float] | None, float | None]
 _Solved: TypeAlias = tuple[str, str | None, list[str], list[tuple[str, bytes, bytes]]]
 
 VERSION: str
@@ -33,6 +34,16 @@ class Scene:
         derivatives: Sequence[str] | None,
         progress: _Progress,
     ) -> list[tuple[str | None, str | None]]: ...
+    def resonances(
+        self, window: _Window, derivatives: Sequence[str] | None, draws: bool, progress: _Progress
+    ) -> _Solved: ...
+    def follow(
+        self,
+        axis: tuple[str, Sequence[float]],
+        window: _Window,
+        derivatives: Sequence[str] | None,
+        progress: _Progress,
+    ) -> str: ...
     def fit(
         self,
         text: str | None,

@@ -119,3 +119,21 @@ def fit(ax: Axes | None, columns: list[str], measured: Reals, model: Reals) -> A
         ax.plot(model[rows], color=f"C{index}", label=name)
     ax.legend()
     return ax
+
+
+def poles(ax: Axes | None, ks: NDArray[np.complex128], cuts: list[list[float]]) -> Axes:
+    ax = _axes(ax)
+    ax.axhline(0, color="0.7", linewidth=1)
+    ax.plot(ks.real, ks.imag, "o")
+    bottom = ax.get_ylim()[0]
+    for real, imaginary in cuts:
+        ax.plot([real, real], [imaginary, min(imaginary, bottom)], color="C2", scaley=False)
+    ax.set(xlabel="Re k", ylabel="Im k")
+    return ax
+
+
+def branches(ax: Axes | None, key: str, values: Reals, part: str, curves: Reals) -> Axes:
+    ax = _axes(ax)
+    ax.plot(values, curves, ".-")
+    ax.set(xlabel=key, ylabel=part, yscale="log" if part == "q" else "linear")
+    return ax

@@ -152,3 +152,13 @@ class Output(Part):
     field: Mapping[str, Any] | None = None
     derivatives: Sequence[str] | None = None
     modes: bool | None = None
+
+
+@dataclass(kw_only=True, repr=False)
+class Resonances(Part):
+    """Where resonances are looked for: between two wavelengths or wavenumbers, from a lowest `q`."""
+
+    wavelength: Numbers | None = None
+    wavenumber: Numbers | None = None
+    q: Number | None = None
+    bloch: Number | None = None

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _fitting, _native, _plots, _toml
 from .errors import NotConverged, SceneError
+from .poles import Branches, Poles
 from .solution import Solution, Sweep
 
 if TYPE_CHECKING:
@@ -49,8 +50,9 @@ class Scene:
 
     The keys are `period`, `wavelength` or `wavenumber`, `polarisation`, `unit`, `cover`,
     `materials`, `parameters`, `surface`, `back`, `layer`, `inclusion`, `defect`, `source`,
-    `solver` and `output`. They come as a dict, as keywords, or both. Tables are dicts or the
-    classes of the same names, alone or in a list. A scene never changes.
+    `solver`, `output` and `resonances`. They come as a dict, as keywords, or both. Tables are dicts
+    or the classes of the same names, alone or in a list. A scene never changes. Its resonances need
+    no wavelength and no source.
     """
 
     #: The files that it names, as they were when it was made.
@@ -84,7 +86,7 @@ class Scene:
         return self.__dict__ | {"_read": {}}
 
     def set(self, /, **values: float) -> Scene:
-        """This scene with other values of parameters, or of wavelength, wavenumber or angle."""
+        """This scene with other parameters, or another wavelength, wavenumber, angle or bloch."""
         other = copy.copy(self)
         kept = {key: value for key, value in self._settings.items() if key not in values}
         other._settings = kept | {key: _checks.real(key, value) for key, value in values.items()}
@@ -146,14 +148,9 @@ class Scene:
         The keys are parameters, or wavelength, wavenumber or angle. If a point fails or misses the
         tolerance, the others go on, and `NotConverged` carries the whole sweep.
         """
-        grid = {
-            key: np.atleast_1d(_checks.reals(key, values))
-            for key, values in {**(axes or {}), **more}.items()
-        }
-        if not grid or any(
-            axis.ndim > 1 or not axis.size or not np.isfinite(axis).all() for axis in grid.values()
-        ):
-            raise SceneError("a sweep needs a flat list of finite values for each key, none masked")
+        grid = {key: _checks.axis(key, values) for key, values in {**(axes or {}), **more}.items()}
+        if not grid:
+            raise SceneError(_checks.BAD_AXIS)
         lists = [(key, values.tolist()) for key, values in grid.items()]
         outcomes = self._at(tolerance).sweep(lists, _checks.names(derivatives), progress)
         messages = [message for _, message in outcomes]
@@ -199,6 +196,56 @@ class Scene:
             raise NotConverged(f"the fit has not converged: {fit.to_dict()['message']}", fit)
         return fit
 
+    def resonances(
+        self,
+        *,
+        wavelength: ArrayLike | None = None,
+        wavenumber: ArrayLike | None = None,
+        q: float | None = None,
+        bloch: float | None = None,
+        tolerance: float | None = None,
+        derivatives: str | Sequence[str] | None = None,
+        field: bool = False,
+        progress: Progress | None = None,
+    ) -> Poles:
+        """Finds every resonance between two wavelengths or wavenumbers, from a lowest `q`.
+
+        The keywords override the scene's. If the tolerance is missed, or the list may not be whole,
+        `NotConverged` carries what was found. With `field`, each mode has its field on a grid.
+        """
+        window = (_checks.window(wavelength, wavenumber), _checks.optional("q", q))
+        scene = self if bloch is None else self.set(bloch=bloch)
+        text, shortfall, notes, pictures = scene._at(tolerance).resonances(
+            window, _checks.names(derivatives), _checks.flag("field", field), progress
+        )
+        _warn(notes)
+        if shortfall:
+            raise NotConverged(shortfall, Poles(text, pictures))
+        return Poles(text, pictures)
+
+    def follow_resonances(
+        self,
+        key: str,
+        values: ArrayLike,
+        *,
+        wavelength: ArrayLike | None = None,
+        wavenumber: ArrayLike | None = None,
+        q: float | None = None,
+        tolerance: float | None = None,
+        derivatives: str | Sequence[str] | None = None,
+        progress: Progress | None = None,
+    ) -> Branches:
+        """The same at the `values` of a parameter or of "bloch", joined into branches."""
+        window = (_checks.window(wavelength, wavenumber), _checks.optional("q", q))
+        axis = (key, _checks.axis(key, values).tolist())
+        found = Branches(self._at(tolerance).follow(axis, window, _checks.names(derivatives), progress))
+        missed = np.flatnonzero(~found.converged)
+        if missed.size:
+            count, first = f"{missed.size} of {len(found.values)} points", missed[0]
+            place = f"{key} = {found.values[first]:g}"
+            raise NotConverged(f"{count} fell short; at {place}, {found.messages[first]}", found)
+        return found
+
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the materials, the point sources and the probes."""
         return _plots.scene(ax, json.loads(self._at(None).check()), self._facts)
@@ -207,7 +254,8 @@ class Scene:
         facts, unit = self._facts, f" {self._facts['unit']}" if self._facts["unit"] else ""
         period = "no period" if facts["period"] is None else f"period {facts['period']:g}{unit}"
         values = "".join(f", {name} = {value:g}" for name, value in self.parameters.items())
-        wavelength = f"wavelength {math.tau / facts['wavenumber']:g}{unit}"
+        wavenumber = facts["wavenumber"]
+        wavelength = f"wavelength {math.tau / wavenumber:g}{unit}" if wavenumber else "no wavelength"
         return f"<Scene with {period}, {wavelength}, {len(facts['sources'])} source(s){values}>"
 
 

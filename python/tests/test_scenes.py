@@ -27,8 +27,9 @@ def command(*arguments: object) -> subprocess.CompletedProcess[str]:
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.toml")), ids=lambda path: path.stem)
 def test_every_example_gives_the_commands_digits(path: Path) -> None:
-    printed = command("solve", path, "--json", "--tolerance", 1e-3).stdout
-    assert bs.load(path).solve(1e-3).to_dict() == json.loads(printed)
+    verb = "resonances" if path.stem == "cavity" else "solve"
+    printed = command(verb, path, "--json", "--tolerance", 1e-3).stdout
+    assert getattr(bs.load(path), verb)(tolerance=1e-3).to_dict() == json.loads(printed)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

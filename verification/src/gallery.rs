@@ -2,8 +2,8 @@
 
 use crate::study::{INVERSES, Inverse};
 use crate::{Error, Progress, Report};
-use blochscat_io::Record;
 use blochscat_io::columns::{cells, find};
+use blochscat_io::{Record, ResonancesRecord};
 use std::path::Path;
 use std::process::Command;
 
@@ -24,6 +24,7 @@ sonar        probe_1_re             field-real      What does a sonar hear from 
 coupler      radiated               field-real      How much of a guided wave does a coupler send up?
 plasmon      absorbed               field-magnitude How much does a silver grating absorb at its plasmon?
 dipole       emitted                field-real      What is the Purcell factor 20 nm above gold?
+cavity       q                      mode-1-real     What is the Q of a cavity in an endless row of rods?
 silicon-line width                  fit             How wide is a silicon line, given its spectrum?
 dent         depth                  shape           How deep is a dent, given its far field?";
 
@@ -31,7 +32,7 @@ const HEAD: &str = "# Gallery
 
 `blochscat example NAME --out .` writes each scene, and `cargo xtask gallery` rebuilds this page. Each number is checked
 against a run with a tolerance 100 times tighter. A fitted one is checked against the value that its made-up data came
-from. The names are those of a [sweep's columns](sweeps.md).
+from. The names are those of a [sweep's columns](sweeps.md), or of a [resonance's](resonances.md).
 ";
 
 /// The PNG file `bytes` at half its width and height.
@@ -80,6 +81,7 @@ pub fn run(binary: &Path, root: &Path, progress: Progress) -> Result<Report, Err
         progress(index, ENTRIES.lines().count(), name);
         let (answer, holds) = match INVERSES.iter().find(|example| example.name == name) {
             Some(example) => fitted(example, column, &command)?,
+            None if column == "q" => rung(name, &command)?,
             None => solved(name, column, &command)?,
         };
         misses.extend((!holds).then(|| format!("{name}: {column} = {answer}")));
@@ -120,4 +122,17 @@ fn solved(name: &str, column: &str, run: Run) -> Result<(String, bool), Error> {
     let (gap, digits) = ((value - exact).abs(), -found.tolerance.log10().round() as usize);
     let answer = format!("{value:.digits$}, within {gap:.0e} of the tighter run");
     Ok((answer, gap <= found.tolerance * exact.abs().max(1.0)))
+}
+
+/// The same for the Q of the first resonance.
+fn rung(name: &str, run: Run) -> Result<(String, bool), Error> {
+    let search = |flags: &str, out: bool| -> Result<ResonancesRecord, Error> {
+        Ok(serde_json::from_str(&run(format!("resonances {name}.toml{flags}"), out)?)?)
+    };
+    let found = search("", true)?;
+    let tighter = search(&format!(" --tolerance {:e}", found.tolerance / 100.0), false)?;
+    let [q, exact] = [&found, &tighter]
+        .map(|record| record.resonances.first().and_then(|first| first.q).unwrap_or(f64::NAN));
+    let gap = (q - exact).abs();
+    Ok((format!("{q:.4}, within {gap:.0e} of the tighter run"), gap <= found.tolerance * exact))
 }

@@ -15,6 +15,9 @@ use blochscat_words::internal::shown;
 /// Why a solution at a crossing falls short.
 pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cross at this wavenumber, and the results are extrapolated from beside it; if it repeats within its period, give the true one, or none if it is flat";
 
+/// Why the meshes leave out too much of the shapes.
+pub(crate) const NOISY: &str = "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`";
+
 /// Why a derivative falls short.
 pub(crate) fn of_derivative(Derivative { name, rates, .. }: &Derivative) -> String {
     of_rate(name, rates.as_ref().map(|rates| rates.error_estimate))
@@ -77,7 +80,7 @@ impl Shortfall<'_> {
                 self.place(at)
             ))
         } else if self.estimate.omitted >= total {
-            Some("the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`".to_owned())
+            Some(NOISY.to_owned())
         } else {
             let contact = answer.contact.filter(|_| !self.estimate.is_rounding());
             contact.map(|at| format!(

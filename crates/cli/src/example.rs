@@ -7,7 +7,7 @@ use blochscat_io::suggestion;
 use std::path::Path;
 
 /// Each scene's first line describes it.
-const SCENES: [(&str, &str); 17] = [
+const SCENES: [(&str, &str); 18] = [
     ("paper", include_str!("../scenes/paper.toml")),
     ("lamellar", include_str!("../scenes/lamellar.toml")),
     ("blazed", include_str!("../scenes/blazed.toml")),
@@ -23,6 +23,7 @@ const SCENES: [(&str, &str); 17] = [
     ("coupler", include_str!("../scenes/coupler.toml")),
     ("plasmon", include_str!("../scenes/plasmon.toml")),
     ("dipole", include_str!("../scenes/dipole.toml")),
+    ("cavity", include_str!("../scenes/cavity.toml")),
     ("silicon-line", include_str!("../scenes/silicon-line.toml")),
     ("dent", include_str!("../scenes/dent.toml")),
 ];

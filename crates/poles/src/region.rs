@@ -34,6 +34,10 @@ impl Region {
         self.range[1] - self.range[0]
     }
 
+    pub fn middle(&self) -> f64 {
+        (self.range[0] + self.range[1]) / 2.0
+    }
+
     pub fn depth(&self) -> f64 {
         self.slope * self.range[1]
     }

@@ -59,6 +59,13 @@ pub struct Found {
     pub is_crowded: bool,
 }
 
+impl Found {
+    /// Where its poles are.
+    pub fn places(&self) -> Vec<Complex64> {
+        self.poles.iter().map(|pole| pole.at).collect()
+    }
+}
+
 fn model(region: &Region, samples: &[Sample]) -> Option<Rational> {
     let points = Vec::from_iter(samples.iter().map(|sample| (region.t(sample.at), &sample.value)));
     let truncation = Truncation { noise: noise(samples), most_poles: usize::MAX };
@@ -196,20 +203,6 @@ pub fn search<E: Send>(
         let rows = samples.len() * samples[0].value.rows() / 2;
         let is_spent = samples.len() >= SAMPLES[1] || rows >= MOST_ROWS;
         let is_whole = (is_settled || is_spent || sated > 1) && region.shows_planted(&samples, 1.0);
-        if std::env::var("BS_DEBUG").is_ok() {
-            eprintln!(
-                "n {} deg {} noise {:.0e} gap {:.1e} {:.1e} whole {is_whole} {:?}",
-                samples.len(),
-                model.degree(),
-                noise(&samples),
-                sorted[sorted.len() * 3 / 4],
-                sorted[sorted.len() - 1],
-                within()
-                    .take(8)
-                    .map(|p| format!("{:.10} s{:.0e} c{:.0e}", p.at, p.strength, p.change))
-                    .collect::<Vec<_>>()
-            );
-        }
         if is_whole || is_spent || sated > 1 {
             let shares = std::iter::successors(Some(0.7), |share| Some(0.7 * share)).take(16);
             let shown = || shares.clone().find(|&share| region.shows_planted(&samples, share));

@@ -2,10 +2,10 @@
 
 use crate::worker::{self, Link};
 use crate::{SceneError, raised};
-use blochscat::{Complex64, FarField, Solution, SourceResult};
+use blochscat::{Complex64, FarField, Field, Solution, SourceResult};
 use blochscat_fit::Free;
-use blochscat_io::{Data, Error, Recipe, Record, SceneFile};
-use blochscat_sweep::internal::{Outcome, Plan};
+use blochscat_io::{Data, Error, Recipe, Record, SceneFile, WindowKeys};
+use blochscat_sweep::internal::{Course, Outcome, Plan};
 use pyo3::prelude::*;
 use serde_json::json;
 use std::borrow::Cow;
@@ -19,6 +19,8 @@ type Bytes = Cow<'static, [u8]>;
 type Pictures = (String, Bytes, Bytes);
 /// The record, why it misses the tolerance, the warnings and the pictures.
 type Solved = (String, Option<String>, Vec<String>, Vec<Pictures>);
+/// The wavenumbers and the lowest Q that take the place of the scene's.
+type Window = (Option<[f64; 2]>, Option<f64>);
 /// The first exception that a user's function has raised.
 type Fault = Arc<Mutex<Option<PyErr>>>;
 
@@ -28,7 +30,7 @@ pub struct Scene {
     fault: Fault,
 }
 
-fn pictures(result: &SourceResult) -> Pictures {
+fn pictures(field: Option<&Field>, [above, below]: [&[FarField]; 2]) -> Pictures {
     let bytes = |values: Option<&Vec<Complex64>>| {
         let parts = values.into_iter().flatten().flat_map(|value| [value.re, value.im]);
         parts.flat_map(f64::to_ne_bytes).collect()
@@ -38,10 +40,10 @@ fn pictures(result: &SourceResult) -> Pictures {
             |far| json!({ "angle": far.angle, "amplitude": [far.amplitude.re, far.amplitude.im] }),
         ))
     };
-    let field = result.field.as_ref();
+
     let grid =
         field.map(|field| json!({ "x": field.x, "y": field.y, "interfaces": field.interfaces }));
-    let text = json!({ "pattern": far(&result.pattern), "pattern_below": far(&result.pattern_below), "grid": grid });
+    let text = json!({ "pattern": far(above), "pattern_below": far(below), "grid": grid });
     let added = field.and_then(|field| field.added.as_ref());
     (text.to_string(), bytes(field.map(|field| &field.total)), bytes(added))
 }
@@ -57,8 +59,32 @@ fn solved(
         other => other.map_err(|error| file.explain(error))?,
     };
     let record = Record::new(&solution, &solution.results, file.tolerance, shortfall.clone());
-    let pictures = solution.results.iter().filter(|_| draws).map(pictures).collect();
+    let drawn = |result: &SourceResult| {
+        pictures(result.field.as_ref(), [&result.pattern, &result.pattern_below])
+    };
+    let pictures = solution.results.iter().filter(|_| draws).map(drawn).collect();
     Ok((serde_json::to_string(&record).unwrap_or_default(), shortfall, solution.warnings, pictures))
+}
+
+fn keys((wavenumbers, q): Window) -> WindowKeys {
+    WindowKeys { wavenumbers, q }
+}
+
+/// The scene with these `derivatives` in the place of its own, and with pictures if it `draws`.
+fn asked(
+    file: &SceneFile,
+    derivatives: Option<Vec<String>>,
+    draws: bool,
+    link: &Link,
+) -> Result<blochscat::Scene, Error> {
+    let scene =
+        file.scene_at(&[], &[], derivatives.as_ref().unwrap_or(&file.derivatives))?.pictures(draws);
+    Ok(file
+        .grid
+        .filter(|_| draws)
+        .into_iter()
+        .fold(scene, blochscat::Scene::field)
+        .stop_on(link.stop.clone()))
 }
 
 impl Scene {
@@ -107,7 +133,9 @@ impl Scene {
         }
         let recipe = settings
             .iter()
-            .fold(recipe.tolerance(tolerance), |recipe, (name, value)| recipe.set(name, *value));
+            .fold(recipe.tolerance(tolerance).may_be_dark(), |recipe, (name, value)| {
+                recipe.set(name, *value)
+            });
         let file = worker::run(py, None, |_| recipe.read())?.map_err(raised)?;
         Ok(Self { file: Arc::new(file), fault })
     }
@@ -119,7 +147,7 @@ impl Scene {
         let read = Vec::from_iter(profiles.chain(file.indices.iter().map(ToString::to_string)));
         let found = json!({
             "text": file.recipe().text(), "saved": file.to_text().map_err(raised)?, "parameters": file.parameters, "period": file.period,
-            "wavenumber": file.wavenumber, "unit": file.unit.map(|unit| unit.to_string()), "tolerance": file.tolerance,
+            "wavenumber": (!file.lacks_wavelength).then_some(file.wavenumber), "unit": file.unit.map(|unit| unit.to_string()), "tolerance": file.tolerance,
             "sources": Vec::from_iter(file.lights.iter().map(|light| light.position())), "probes": file.probes, "warnings": file.warnings(),
             "notes": Vec::from_iter(read.into_iter().chain(file.notes(&[]))),
         });
@@ -135,9 +163,8 @@ impl Scene {
     /// JSON of the preview.
     fn check(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, None, |file, _| {
-            let scene = file.grid.into_iter().fold(file.scene.clone(), blochscat::Scene::field);
-            let preview = scene.check().map_err(|error| raised(file.explain(error)))?;
-            let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region).map(|(_, label)| label);
+            let preview = file.preview().map_err(raised)?;
+let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region).map(|(_, label)| label);
             let areas = preview.areas.iter().map(|area| json!({ "material": label(area.region), "columns": area.columns }));
             let size = preview.size;
             let found = json!({
@@ -157,11 +184,8 @@ impl Scene {
     ) -> PyResult<Solved> {
         let reports = progress.is_some();
         self.run(py, progress, move |file, link| {
-            let derivatives = derivatives.as_ref().unwrap_or(&file.derivatives);
-            let scene = file.scene_at(&[], &[], derivatives).map_err(raised)?.pictures(draws);
-            let scene =
-                file.grid.filter(|_| draws).into_iter().fold(scene, blochscat::Scene::field);
-            let outcome = scene.stop_on(link.stop.clone()).solve_with_progress(|progress| {
+            let scene = asked(file, derivatives, draws, link).map_err(raised)?;
+            let outcome = scene.solve_with_progress(|progress| {
                 if reports {
                     link.report(progress.done, progress.total);
                 }
@@ -199,6 +223,47 @@ impl Scene {
                 Err(error) => (None, Some(error.to_string())),
             };
             Ok(outcomes.into_values().map(split).collect())
+        })
+    }
+
+    fn resonances(
+        &self,
+        py: Python<'_>,
+        window: Window,
+        derivatives: Option<Vec<String>>,
+        draws: bool,
+        progress: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<Solved> {
+        self.run(py, progress, move |file, link| {
+            let window = keys(window).over(file.window_at(&[])).map_err(raised)?;
+            let scene = asked(file, derivatives, draws, link).map_err(raised)?;
+            let found = file
+                .resonances(&scene, window, |progress| link.report(progress.done, progress.total));
+            let (found, record) = found.map_err(raised)?;
+            let fields = found.resonances.iter().filter(|_| draws);
+            let fields =
+                fields.map(|resonance| pictures(resonance.field.as_ref(), [&[]; 2])).collect();
+            Ok((record.to_json(), record.message, found.warnings, fields))
+        })
+    }
+
+    /// JSON of the same at each of the `values` of a `key`.
+    fn follow(
+        &self,
+        py: Python<'_>,
+        axis: (String, Vec<f64>),
+        window: Window,
+        derivatives: Option<Vec<String>>,
+        progress: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<String> {
+        self.run(py, progress, move |file, link| {
+            let (derivatives, window) =
+                (derivatives.as_ref().unwrap_or(&file.derivatives), keys(window));
+            let (key, values) = axis;
+            let course = Course { file, key: &key, values: &values, derivatives, window };
+            let followed = course.follow(&link.stop, |done| link.report(done, values.len()));
+            let followed = followed.map_err(|error| SceneError::new_err(error.to_string()))?;
+            Ok(serde_json::to_string(&followed).unwrap_or_default())
         })
     }
 

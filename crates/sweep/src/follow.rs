@@ -3,11 +3,11 @@
 use crate::Error;
 use crate::plan::MOST_POINTS;
 use blochscat::{Complex64, Window, side_by_side};
-use blochscat_io::{ResonancesRecord, SceneFile};
+use blochscat_io::{ResonancesRecord, SceneFile, WindowKeys};
 use blochscat_poles::internal::partners;
 use serde::Serialize;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 /// A branch goes on within so many of its last step from where that step leads, or within the second
 /// share of the window. With no last step it may go by the third.
@@ -19,8 +19,7 @@ pub struct Course<'a> {
     pub key: &'a str,
     pub values: &'a [f64],
     pub derivatives: &'a [String],
-    /// It takes the place of the file's.
-    pub window: Option<Window>,
+    pub window: WindowKeys,
 }
 
 /// The JSON of the searches. Its fields are a contract: add to them, and rename none.
@@ -54,11 +53,11 @@ impl Station {
 }
 
 impl Course<'_> {
-    /// `done` is called as each search ends. It fails only if all of them do.
+    /// `done` gets their count as each search ends. It fails only if all of them do.
     pub fn follow(
         &self,
         stop: &Arc<AtomicBool>,
-        done: impl Fn() + Sync,
+        done: impl Fn(usize) + Sync,
     ) -> Result<Followed, Error> {
         let (file, key) = (self.file, self.key.trim().to_lowercase());
         file.value(&key)?;
@@ -73,11 +72,16 @@ impl Course<'_> {
         }
         let search = |value: f64| {
             let settings = [(&key[..], value)];
-            let window = self.window.map_or_else(|| file.window_at(&settings), Ok)?;
+            let window = self.window.over(file.window_at(&settings))?;
             let scene = file.scene_at(&settings, &[], self.derivatives)?.stop_on(stop.clone());
             file.resonances(&scene, window, |_| {}).map(|(_, record)| (window, record))
         };
-        let found = side_by_side(self.values.to_vec(), |value| (search(value), done()).0);
+        let count = AtomicUsize::new(1);
+        let found = side_by_side(self.values.to_vec(), |value| {
+            let outcome = search(value);
+            done(count.fetch_add(1, Ordering::Relaxed));
+            outcome
+        });
         if let Some(Err(error)) = found.first().filter(|_| found.iter().all(Result::is_err)) {
             return Err(error.clone().into());
         }

@@ -8,7 +8,7 @@ mod ledger;
 mod literature;
 mod materials;
 mod outcome;
-
+mod poles;
 mod report;
 mod resonances;
 mod scan;
@@ -18,6 +18,7 @@ mod structures;
 pub use compare::{error, relative};
 pub use fits::{INVERSES, Inverse};
 pub use literature::{Comparison, literature};
+pub use poles::{Disc, Slab, best_resonances, pole_error};
 pub use scan::{ScanPoint, scan};
 pub use scenes::Case;
 
@@ -48,6 +49,8 @@ pub enum Family {
     Resonances,
     /// Leaky modes, far faces, dispersion, and structures that are deep, thick, wide or grazed.
     Structures,
+    /// Searches for resonances.
+    Poles,
 }
 
 impl Family {
@@ -61,6 +64,7 @@ impl Family {
             Self::Gratings => ("study-gratings", "Perfect gratings"),
             Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
             Self::Resonances => ("study-resonances", "Scenes at resonances"),
+            Self::Poles => ("study-poles", "Searches for resonances"),
             Self::Structures => ("study-structures", "Everyday structures"),
         }
     }
@@ -79,6 +83,7 @@ impl Family {
             Self::Gratings => (1, |seed| vec![Outcome::judged(seed, Case::perfect(seed))]),
             Self::Structures => (1, |seed| vec![Outcome::judged(seed, Case::structure(seed))]),
             Self::Derivatives => (1, |seed| vec![derivatives::outcome(seed)]),
+            Self::Poles => (1, |seed| vec![poles::outcome(seed)]),
             Self::Anomalies => (anomalies::GROUP, anomalies::group),
             Self::Resonances => (resonances::GROUP, resonances::group),
             Self::Fits => return fits::report(seeds, folder, progress),

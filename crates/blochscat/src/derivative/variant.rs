@@ -60,8 +60,7 @@ impl Numbers {
     /// They are weighed as in `base`.
     fn new(model: &Model, base: &Model) -> Self {
         let (scene, k, rate) = (model.scene, model.lattice.wavenumber(), base.fastest.max(1.0));
-        let [low, high] = base.geometry.heights;
-        let phase = 1.0 + base.fastest * (high - low + 1.0);
+        let phase = base.phase();
         let terms = |item: usize| {
             let sizes =
                 base.media.fillings[item].terms(base.lattice.wavenumber()).map(Complex64::norm);

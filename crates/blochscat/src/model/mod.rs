@@ -206,6 +206,12 @@ impl<'a> Model<'a> {
         cells as f64 * height * self.fastest.powi(2)
     }
 
+    /// About the radians by which a wave turns on its way across the structure, and at least 1.
+    pub fn phase(&self) -> f64 {
+        let [low, high] = self.geometry.heights;
+        1.0 + self.fastest * (high - low + 1.0)
+    }
+
     /// The top, and the bottom if there is one.
     pub fn limits(&self) -> impl Iterator<Item = &Limit> + Clone {
         [&self.top].into_iter().chain(&self.bottom)

@@ -22,6 +22,8 @@ const BESIDE: f64 = 0.06;
 const DEPTHS: [f64; 2] = [3.0, 0.5];
 /// Branch points are looked for up to this ratio beyond the samples.
 const AROUND: f64 = 1.3;
+/// On coarser levels than this, the plasmons of three meshes could meet by chance.
+const PLASMONIC_DIGITS: f64 = 6.0;
 /// The columns of a picture that has no grid of its own.
 const COLUMNS: usize = 480;
 
@@ -89,13 +91,17 @@ fn search(
     slope: f64,
     tracker: &Tracker,
 ) -> Result<Vec<Finding>, Error> {
-    let ringing = scene.clone().ringing_at(reach[1]);
+    let (dispersion, mut ringing) =
+        (Dispersion::new(scene, reach, slope)?, scene.clone().ringing_at(reach[1]));
+    if reach.into_iter().chain(range).any(|k| dispersion.is_plasmonic(k)) {
+        ringing.starting_digits = ringing.starting_digits.max(PLASMONIC_DIGITS);
+    }
     let (model, meshes) = (&Model::new(&ringing)?, SharedMeshes::new(reach[1]));
     let window = || picture::window(model, COLUMNS).filter(|_| scene.pictures);
     let band = Band {
         model,
         mesher: Mesher::keeping(model, &meshes),
-        dispersion: Dispersion::new(scene, reach, slope)?,
+        dispersion,
         variants: Variant::all(model)?,
         reach,
         slope,
@@ -163,12 +169,12 @@ impl Band<'_> {
 
     /// A strip that is too crowded is searched with more noise, or in halves.
     fn search(&self, strip: Strip) -> Result<Vec<Finding>, Error> {
-        let parts = match self.climb(&strip)? {
+        let parts = match self.climb(strip)? {
             Climbed::Done(finding) => return Ok(vec![finding]),
             Climbed::Louder(strip) => vec![strip],
             Climbed::Halved => {
                 let (Region { range: [from, to], branches, .. }, middle) =
-                    (strip.region, strip.middle());
+                    (strip.region, strip.region.middle());
                 Vec::from([[from, middle], [middle, to]].map(|range| self.strip(range, branches)))
             }
         };

@@ -5,10 +5,12 @@
 //! degree that has no pole near the window, and its misfit enters the estimate.
 
 use crate::{Complex64, Error, Part, Scene};
+use blochscat_contour::internal::zero_near;
+use blochscat_coupled::internal::kinds;
 use blochscat_design::internal::Media;
 use blochscat_fem::{Filling, Medium};
 use blochscat_linalg::{Matrix, largest};
-use blochscat_poles::internal::{Rational, Truncation};
+use blochscat_poles::internal::{Rational, Region, Truncation};
 use std::f64::consts::PI;
 
 /// A model is made from every fourth of so many values, and judged by all.
@@ -17,8 +19,13 @@ const VALUES: usize = 161;
 const EXACT: f64 = 1e-11;
 /// The highest degree for anything else.
 const DEGREE: usize = 8;
+/// A corner holds plasmons up to a ratio of permittivities of 3 if it is square, and of this at 50°.
+const PLASMONIC: f64 = 6.0;
+/// Plasmons crowd within about this share of the k that they tend to.
+const CROWDING: f64 = 0.01;
 
 /// One number, as a function of k.
+#[derive(Clone)]
 struct Law {
     model: Option<Rational>,
     /// It is added to the model: the whole of a constant, or what makes the model passive.
@@ -84,16 +91,22 @@ impl Law {
 }
 
 /// A medium that changes with k.
+#[derive(Clone)]
 struct Dispersive {
-    item: usize,
+    /// The items that are made of it, and the first one's part of the scene.
+    items: Vec<usize>,
+    part: Part,
     square: Law,
     /// With H along the grooves b is constant, and a follows from that.
     stiffness: Option<Law>,
+    /// It multiplies n².
+    factor: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct Dispersion {
     /// At some k.
-    media: Media,
+    fillings: Vec<Filling>,
     dispersive: Vec<Dispersive>,
 }
 
@@ -107,50 +120,93 @@ impl Dispersion {
         let (all, media) = (all.collect::<Result<Vec<_>, _>>()?, media(to)?);
         let clearance = (2.0 * slope * to).max(0.1 * (to - from));
         let is_near = |pole: Complex64| (pole - pole.re.clamp(from, to)).norm() < clearance;
-        let dispersive = |item: usize| {
-            let media: Vec<Medium> =
-                all.iter().map(|fillings| fillings[item].medium()).collect::<Option<_>>()?;
+        let over_k = |item: usize| all.iter().map(move |fillings| fillings[item]);
+        let (firsts, kinds) = kinds(&Vec::from_iter(media.all()), |&a, &b| over_k(a).eq(over_k(b)));
+        let dispersive = |(kind, first): (usize, usize)| {
+            let (part, media) = (media.parts[first], over_k(first).map(|filling| filling.medium()));
+            let media: Vec<Medium> = media.collect::<Option<_>>()?;
             let law = |of: fn(&Medium) -> Complex64, loss: f64| {
                 Law::new(&ks, &Vec::from_iter(media.iter().map(of)), loss, is_near)
             };
             let has_mass = media.iter().any(|medium| medium.mass != media[0].mass);
             media.iter().any(|medium| *medium != media[0]).then(|| Dispersive {
-                item,
+                items: (0..kinds.len()).filter(|&item| kinds[item] == kind).collect(),
+                part,
                 square: law(|medium| medium.mass / medium.stiffness, 1.0),
                 stiffness: has_mass.then(|| law(|medium| medium.stiffness, -1.0)),
+                factor: 1.0,
             })
         };
-        Ok(Self { dispersive: media.all().filter_map(dispersive).collect(), media })
+        let dispersive = firsts.into_iter().enumerate().filter_map(dispersive).collect();
+        Ok(Self { fillings: media.fillings, dispersive })
     }
 
     pub fn fillings(&self, k: Complex64) -> Vec<Filling> {
-        let mut fillings = self.media.fillings.clone();
-        for Dispersive { item, square, stiffness } in &self.dispersive {
-            let Filling::Medium(medium) = &mut fillings[*item] else { continue };
+        let mut fillings = self.fillings.clone();
+        for Dispersive { items, square, stiffness, factor, .. } in &self.dispersive {
+            let Some(Medium { mass, .. }) = fillings[items[0]].medium() else { continue };
             // Off the axis a metal's n² may pass below the negative numbers.
-            let (square, root) = (square.at(k), square.at(k).sqrt());
-            medium.index = if root.re + root.im < 0.0 { -root } else { root };
-            medium.stiffness = stiffness.as_ref().map_or(medium.mass / square, |law| law.at(k));
-            medium.mass = if stiffness.is_some() { medium.stiffness * square } else { medium.mass };
+            let square = factor * square.at(k);
+            let index = Some(square.sqrt())
+                .filter(|root| root.re + root.im >= 0.0)
+                .unwrap_or(-square.sqrt());
+            let (stiffness, mass) = match stiffness.as_ref().map(|law| law.at(k)) {
+                Some(stiffness) => (stiffness, stiffness * square),
+                None => (mass / square, mass),
+            };
+            items.iter().for_each(|&item| {
+                fillings[item] = Filling::Medium(Medium { stiffness, index, mass })
+            });
         }
         fillings
     }
 
-    /// The largest relative error of a model, with its material.
-    pub fn misfit(&self) -> Option<(f64, Part)> {
-        let each = self.dispersive.iter().map(|Dispersive { item, square, stiffness }| {
-            (
-                square.misfit + stiffness.as_ref().map_or(0.0, |law| law.misfit),
-                self.media.parts[*item],
-            )
+    /// For each medium that changes with k: the relative error of its model, its part of the scene,
+    /// and all materials with that one's n² higher by the relative `step`.
+    pub fn nudged(&self, step: f64) -> impl Iterator<Item = (f64, Part, Self)> {
+        self.dispersive.iter().enumerate().map(
+            move |(index, Dispersive { part, square, stiffness, .. })| {
+                let mut nudged = self.clone();
+                nudged.dispersive[index].factor += step;
+                (square.misfit + stiffness.as_ref().map_or(0.0, |law| law.misfit), *part, nudged)
+            },
+        )
+    }
+
+    /// For each two media at `k` of which only the first is a metal: minus the ratio of their a.
+    fn contrasts(&self, k: Complex64) -> Vec<Complex64> {
+        let all =
+            self.fillings(k).into_iter().filter_map(|filling| Some(filling.medium()?.stiffness));
+        let (mut metals, mut others): (Vec<_>, Vec<_>) = all.partition(|a| a.re < 0.0);
+        [&mut metals, &mut others].into_iter().for_each(|kind| {
+            *kind = kinds(kind, PartialEq::eq).0.iter().map(|&first| kind[first]).collect()
         });
-        each.max_by(|a, b| a.0.total_cmp(&b.0))
+        metals.iter().flat_map(|metal| others.iter().map(move |other| -metal / other)).collect()
+    }
+
+    /// Whether a metal's corners and the kinks of its mesh can hold plasmons at `k`.
+    pub fn is_plasmonic(&self, k: f64) -> bool {
+        self.contrasts(k.into()).iter().any(|contrast| contrast.norm().ln().abs() < PLASMONIC.ln())
+    }
+
+    /// A k in the `region`, or beside it, at which the plasmons of any smooth interface crowd.
+    pub fn surface_plasmon(&self, region: &Region) -> Option<Complex64> {
+        let gap = |k: Complex64| {
+            let gaps = self.contrasts(k).into_iter().map(|contrast| contrast - 1.0);
+            gaps.min_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or(Complex64::ONE)
+        };
+        let start = |i: u8| Complex64::from(region.range[0] + region.width() * f64::from(i) / 8.0);
+        let starts =
+            (0..=8).map(start).filter(|&k| !self.dispersive.is_empty() && gap(k).norm() < 0.9);
+        let mut zeros =
+            starts.filter_map(|k| zero_near(|k| gap(k).ln(), k, [0.3 * k.re, k.re], 20));
+        zeros.find(|&k| region.holds(k, CROWDING * k.re / region.width()))
     }
 
     /// Where an index is infinite, so that resonances crowd there without end; with its material.
     pub fn poles(&self) -> impl Iterator<Item = (Complex64, Part)> {
-        self.dispersive.iter().flat_map(|Dispersive { item, square, .. }| {
-            square.poles().map(|pole| (pole, self.media.parts[*item]))
-        })
+        self.dispersive
+            .iter()
+            .flat_map(|medium| medium.square.poles().map(|pole| (pole, medium.part)))
     }
 }

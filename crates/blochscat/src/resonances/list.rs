@@ -4,6 +4,8 @@ use crate::{Complex64, Derivative, Error, Field};
 use blochscat_linalg::largest;
 use std::f64::consts::TAU;
 
+const MESH_MADE: &str = "faint plasmons that change from mesh to mesh are left out: where a metal's permittivity is within a few times minus its neighbour's, every mesh has some of its own, and a sharp corner has a continuum of them";
+
 /// The resonances in a [`Window`](crate::Window).
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -16,6 +18,8 @@ pub struct Resonances {
     pub is_complete: bool,
     /// The anomalies and the band edges in the window. The cuts run straight down from them.
     pub branch_points: Vec<Complex64>,
+    /// Things that the user should know, though the results hold.
+    pub warnings: Vec<String>,
 }
 
 /// A field that needs no source, and goes as e^{−ikct}.
@@ -75,6 +79,8 @@ pub(super) struct Finding {
     pub resonances: Vec<(Resonance, String)>,
     /// Why some may be missing.
     pub doubt: Option<String>,
+    /// Whether some poles were left out as plasmons of the mesh.
+    pub has_mesh_made: bool,
 }
 
 /// Where two strips part, if they overlap: as far from all poles as may be, so that both agree on
@@ -96,6 +102,9 @@ pub(super) fn verdict(findings: Vec<Finding>, tolerance: f64) -> Result<Resonanc
     borders.extend(findings.array_windows().map(|[left, right]| border(left, right)));
     borders.extend(findings.last().map(|last| last.range[1]));
     let branch_points = findings.iter().filter_map(|finding| finding.cut).collect();
+    let warnings = Vec::from_iter(
+        findings.iter().any(|finding| finding.has_mesh_made).then(|| MESH_MADE.to_owned()),
+    );
     let (mut all, mut doubts) = (Vec::new(), Vec::new());
     for (finding, &[from, to]) in findings.into_iter().zip(borders.array_windows()) {
         let own = finding.resonances.into_iter();
@@ -120,7 +129,7 @@ pub(super) fn verdict(findings: Vec<Finding>, tolerance: f64) -> Result<Resonanc
         crate::reason::of_rate(&rate.name, rate.wavenumber.as_ref().map(|_| rate.error_estimate))
     }));
     let resonances = all.into_iter().map(|(found, _)| found).collect();
-    let best = Resonances { error_estimate, resonances, is_complete, branch_points };
+    let best = Resonances { error_estimate, resonances, is_complete, branch_points, warnings };
     match reasons.is_empty() {
         true => Ok(best),
         false => Err(Error::Unsettled { best: Box::new(best), reason: reasons.join(". And ") }),

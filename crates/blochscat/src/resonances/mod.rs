@@ -7,6 +7,7 @@
 mod band;
 mod branches;
 mod climb;
+mod compare;
 mod dispersion;
 mod fields;
 mod list;

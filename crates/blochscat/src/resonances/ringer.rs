@@ -15,6 +15,8 @@ use std::f64::consts::TAU;
 
 /// The error of a sample that needs no rule in α.
 const ROUNDING: f64 = 3e-14;
+/// The share of that rule's estimate that shows in a sample.
+const SEEN: f64 = 0.01;
 /// The poles of defects are found from the real axis, which magnifies any error that is not smooth
 /// in k. So the rule in α aims at this share of the level's error, and at most at the second.
 const RULE: [f64; 2] = [1e-3, 1e-11];
@@ -77,7 +79,6 @@ impl<'a> Ringer<'a> {
         self.tracker.step().map_err(failed)?;
         let grating = self.grating(k)?;
         let value = grating.ringing(&self.noise, self.model.bloch()).map_err(failed)?;
-        let factor: f64 = std::env::var("BS_NOISE").map_or(0.01, |v| v.parse().unwrap());
-        Ok(Sample { at: k, value, noise: ROUNDING.max(factor * grating.rule_error()) })
+        Ok(Sample { at: k, value, noise: ROUNDING.max(SEEN * grating.rule_error()) })
     }
 }

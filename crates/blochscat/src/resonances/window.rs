@@ -33,8 +33,13 @@ impl Window {
         self.ends
     }
 
+    /// The lowest Q.
+    pub fn least_q(&self) -> f64 {
+        self.q
+    }
+
     /// The most that −Im k may be, over Re k.
-    pub fn slope(&self) -> f64 {
+    pub(super) fn slope(&self) -> f64 {
         0.5 / self.q
     }
 

@@ -16,15 +16,14 @@ fn plane(file: &SceneFile) -> [Axis; 2] {
 
 pub fn poles(file: &SceneFile, window: Window, record: &ResonancesRecord) -> Chart {
     let ([from, to], [x, y]) = (window.range(), plane(file));
-    let floor = |k: f64| [k, -window.slope() * k];
+    let floor = |k: f64| [k, -0.5 * k / window.least_q()];
     // A window that is open far down would leave its poles on the axis.
     let deepest = record.resonances.iter().map(|found| -found.wavenumber[1]).fold(0.0, f64::max);
-    let depth =
-        1.1 * (window.slope() * to).min(if deepest > 0.0 { 3.0 * deepest } else { f64::MAX });
+    let depth = 1.1 * (-floor(to)[1]).min(if deepest > 0.0 { 3.0 * deepest } else { f64::MAX });
     let beside = 0.03 * (to - from);
     let mut chart =
         Chart::new("Resonances", x.range(from - beside, to + beside), y.range(-depth, 0.1 * depth));
-    let label = format!("window, Q ≥ {}", brief(0.5 / window.slope()));
+    let label = format!("window, Q ≥ {}", brief(window.least_q()));
     chart.add(
         &label,
         Mark::Hairline,

@@ -73,6 +73,7 @@ fn search(file: &SceneFile, arguments: &Arguments) -> Result<Option<String>, Fai
     });
     bar.finish_and_clear();
     let (found, record) = found?;
+    found.warnings.iter().for_each(|warning| console::warn(warning));
     let texts = [record.to_json(), text::summary(file, &record), text::table(&record)];
     arguments.report(texts, |batch| {
         batch.figure("poles", &charts::poles(file, window, &record))?;
@@ -98,8 +99,9 @@ fn search(file: &SceneFile, arguments: &Arguments) -> Result<Option<String>, Fai
 fn follow(file: &SceneFile, vary: &Vary, arguments: &Arguments) -> Result<Option<String>, Failure> {
     let (key, values) = &vary.axis();
     let bar = console::progress_bar(values.len());
-    let course = Course { file, key, values, derivatives: &file.derivatives, window: None };
-    let followed = course.follow(&Arc::default(), || bar.inc(1));
+    let course =
+        Course { file, key, values, derivatives: &file.derivatives, window: Default::default() };
+    let followed = course.follow(&Arc::default(), |_| bar.inc(1));
     bar.finish_and_clear();
     let followed = &followed?;
     let json = serde_json::to_string_pretty(followed).map_err(Failure::other)? + "\n";

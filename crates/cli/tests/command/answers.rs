@@ -62,17 +62,22 @@ fn the_reference_scenes_with_materials_hold() {
 fn every_example_runs_as_printed_and_as_written() {
     let folder = Folder::new();
     let list = folder.run("example").expect(0).out;
-    assert_eq!(list.lines().count(), 17);
+    assert_eq!(list.lines().count(), 18);
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
         if ["scan", "plasmon"].contains(&name) {
             folder.run(&format!("example {name}")).says(0, "--out");
             folder.run(&format!("example {name} --out .")).expect(0);
         }
-        let printed = folder.scene(folder.run(&format!("example {name}")).expect(0).out).solve("");
+        folder.scene(folder.run(&format!("example {name}")).expect(0).out);
         folder.run(&format!("example {name} --out .")).expect(0);
         let file = format!("{name}.toml");
         assert_eq!(folder.read(&file), repository(&format!("examples/{file}")));
-        let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
+        if name == "cavity" {
+            folder.run("resonances scene.toml --tolerance 1e-3").expect(0);
+            continue;
+        }
+        let printed = folder.solve("");
+let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
         assert!(at_probes(&loose, &printed) < 1e-3, "{name}");
         let guides = ["staircase", "slab"].contains(&name);
         assert_eq!(printed["guided_modes"].as_array().unwrap().len(), usize::from(guides));

@@ -11,5 +11,6 @@ mod materials;
 mod outputs;
 mod parameters;
 mod released;
+mod resonances;
 mod scans;
 mod sweeps;

@@ -15,6 +15,7 @@ mod window;
 
 pub use light::{Light, LightKind};
 pub use recipe::Recipe;
+pub use window::WindowKeys;
 
 use crate::document::{self, Problem, Table, Value};
 use crate::profile::Reading;
@@ -75,7 +76,8 @@ pub struct SceneFile {
     bloch: f64,
     wavelength: f64,
     /// Whether neither the file nor a setting gives one, so that nothing can be solved.
-    lacks_wavelength: bool,
+    #[doc(hidden)]
+    pub lacks_wavelength: bool,
     /// The parameters that have a name of the light, which does not follow them.
     namesakes: Vec<String>,
     /// The scene without those derivatives.

@@ -37,6 +37,26 @@ impl Asked {
     }
 }
 
+/// What takes the place of the keys of `[resonances]`.
+#[derive(Debug, Clone, Copy, Default)]
+#[doc(hidden)]
+pub struct WindowKeys {
+    pub wavenumbers: Option<[f64; 2]>,
+    pub q: Option<f64>,
+}
+
+impl WindowKeys {
+    /// The window that they make of the `written` one, which may be missing.
+    pub fn over(self, written: Result<Window, Error>) -> Result<Window, Error> {
+        let window = match (self.wavenumbers, written) {
+            (Some([from, to]), Ok(written)) => Window::wavenumbers(from, to).q(written.least_q()),
+            (Some([from, to]), Err(_)) => Window::wavenumbers(from, to),
+            (None, written) => written?,
+        };
+        Ok(self.q.map_or(window, |q| window.q(q)))
+    }
+}
+
 impl SceneFile {
     /// The window of `[resonances]`, with further `settings`.
     pub fn window_at(&self, settings: &[(&str, f64)]) -> Result<Window, Error> {
