@@ -31,6 +31,7 @@ class Scene:
     def sweep(
         self,
         axes: Sequence[tuple[str, Sequence[float]]],
+        direct: bool,
         derivatives: Sequence[str] | None,
         progress: _Progress,
     ) -> list[tuple[str | None, str | None]]: ...

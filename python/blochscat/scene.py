@@ -141,18 +141,22 @@ class Scene:
         tolerance: float | None = None,
         derivatives: str | Sequence[str] | None = None,
         progress: Progress | None = None,
+        direct: bool = False,
         **more: ArrayLike,
     ) -> Sweep:
         """Solves at every combination of some values, as in `sweep(wavelength=[0.5, 0.6])`.
 
         The keys are parameters, or wavelength, wavenumber or angle. If a point fails or misses the
-        tolerance, the others go on, and `NotConverged` carries the whole sweep.
+        tolerance, the others go on, and `NotConverged` carries the whole sweep. Points along
+        the light share a reduced model where that is faster, unless they are to be `direct`.
         """
+        if np.ndim(direct):  # They are the values of a parameter with that name.
+            more, direct = {"direct": direct, **more}, False
         grid = {key: _checks.axis(key, values) for key, values in {**(axes or {}), **more}.items()}
         if not grid:
             raise SceneError(_checks.BAD_AXIS)
         lists = [(key, values.tolist()) for key, values in grid.items()]
-        outcomes = self._at(tolerance).sweep(lists, _checks.names(derivatives), progress)
+        outcomes = self._at(tolerance).sweep(lists, bool(direct), _checks.names(derivatives), progress)
         messages = [message for _, message in outcomes]
         sweep = Sweep(grid, [Solution(text) if text else None for text, _ in outcomes], messages)
         missed = [index for index, message in enumerate(messages) if message]

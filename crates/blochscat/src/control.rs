@@ -170,6 +170,26 @@ fn climb(
     verdict(finish(model, last)?, reason, tolerance)
 }
 
+/// The solution on these two `levels` and on any `further` ones, if it meets the tolerance. Each of those
+/// is asked for with its place among them.
+pub(crate) fn on_levels(
+    model: &Model,
+    levels: &[(Level, Arc<Discretised>); 2],
+    further: impl Fn((Level, usize)) -> Option<Arc<Discretised>>,
+) -> Option<Solution> {
+    let (tolerance, variants) = (model.scene.tolerance, Variant::all(model).ok()?);
+    let run =
+        |level: Level, meshes: &Discretised| Answer::new(model, level, meshes, &variants, &());
+    let [coarse, fine] = levels.each_ref().map(|(level, meshes)| run(*level, meshes));
+    let refined = |level: Level, _| {
+        let meshes = further((level.next(), level.steps_from(levels[1].0)));
+        run(level.next(), &*meshes.ok_or_else(|| failed("there is no further level"))?)
+    };
+    let (last, _) = refine(model, Judged::new(model, &coarse.ok()?.0, None, fine.ok()?), refined);
+    let solution = (last.error_estimate() <= tolerance).then(|| finish(model, last).ok())??;
+    verdict(solution, None, tolerance).ok()
+}
+
 /// `reason` is why the results themselves fall short, if they do.
 fn verdict(solution: Solution, reason: Option<String>, tolerance: f64) -> Result<Solution, Error> {
     let mut derivatives = solution.results.iter().flat_map(|result| &result.derivatives);
@@ -224,6 +244,7 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         results,
         size: answer.size,
         warnings,
+        is_reduced: false,
     })
 }
 

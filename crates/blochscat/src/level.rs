@@ -96,6 +96,11 @@ impl Level {
         Self(self.0 + STEP)
     }
 
+    /// How often `next` leads from an `earlier` level to this one.
+    pub fn steps_from(self, earlier: Self) -> usize {
+        ((self.0 - earlier.0) / STEP).round() as usize
+    }
+
     pub fn digits(self) -> f64 {
         self.0
     }

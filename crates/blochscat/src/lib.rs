@@ -84,6 +84,7 @@ mod scene;
 mod settings;
 mod shared;
 mod solution;
+mod spectrum;
 mod waves;
 
 pub use blochscat_design::{
@@ -104,4 +105,5 @@ pub use solution::{GuidedMode, LeakyMode, Size, Solution};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::shared::SharedMeshes;
+    pub use crate::spectrum::{Band, SceneAt};
 }

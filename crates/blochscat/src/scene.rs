@@ -82,6 +82,14 @@ impl Scene {
         Self { wavenumber, ..self }
     }
 
+    /// The same, and the scenes that its parameters make follow.
+    pub(crate) fn retuned(mut self, wavenumber: f64) -> Self {
+        let ratio = wavenumber / self.wavenumber;
+        self.parameters =
+            self.parameters.into_iter().map(|parameter| parameter.retuned(ratio)).collect();
+        self.wavenumber(wavenumber)
+    }
+
     /// Sets the period. Without one, all boundaries must be flat, and only the order 0 exists.
     pub fn period(self, period: f64) -> Self {
         Self { period: Some(period), geometry: Arc::default(), ..self }

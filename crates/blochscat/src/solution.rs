@@ -21,6 +21,8 @@ pub struct Solution {
     /// The modes that leak or are absorbed, the least attenuated first; see
     /// [`Scene::modes`](crate::Scene::modes).
     pub leaky_modes: Vec<LeakyMode>,
+    /// Whether it comes from the reduced model of a [spectrum](crate::Scene::spectrum).
+    pub is_reduced: bool,
 }
 
 /// A wave that runs along the perfect grating without loss.

@@ -112,17 +112,8 @@ enum Command {
     Sweep {
         #[command(flatten)]
         scene: SceneArguments,
-        /// KEY is a parameter, or wavenumber, wavelength or angle (in degrees); both ends are
-        /// included. Given twice, it makes a map
-        #[arg(long, required = true, value_name = "KEY=FROM:TO:COUNT")]
-        vary: Vec<sweep::Vary>,
-        /// The folder for the points, sweep.csv and the plot
-        #[arg(long, value_name = "DIR")]
-        out: PathBuf,
-        /// Do only share I of N, for a job array; I may run from 0 to N-1 or from 1 to N. 0/1
-        /// does everything, whatever rank the environment gives
-        #[arg(long, value_name = "I/N")]
-        shard: Option<sweep::Share>,
+        #[command(flatten)]
+        arguments: sweep::Arguments,
     },
 }
 
@@ -147,7 +138,7 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
         Command::Profile(arguments) => profile::run(&arguments),
         Command::Check { scene, out } => check::run(&read(scene)?, out.as_deref()),
         Command::Example { name, out } => example::run(name.as_deref(), out.as_deref()),
-        Command::Sweep { scene, vary, out, shard } => sweep::run(&read(scene)?, &vary, &out, shard),
+        Command::Sweep { scene, arguments } => sweep::run(&read(scene)?, &arguments),
     }
 }
 

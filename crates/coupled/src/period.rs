@@ -9,7 +9,7 @@ use crate::stack::Channel;
 use blochscat_dtn::{Alpha, Lattice};
 use blochscat_fem::Cell;
 use blochscat_fem::internal::Kept;
-use blochscat_linalg::{Dense, Matrix};
+use blochscat_linalg::{Dense, Matrix, RealLinear};
 use num_complex::Complex64;
 
 pub struct Period {
@@ -24,6 +24,8 @@ pub struct Period {
     /// The part of S within one cell's owned unknowns, and from the next cell's side to them.
     within: Complexes,
     across: Complexes,
+    /// If the cell keeps a few fields in the place of its rim: those fields along each end.
+    traces: Vec<Matrix<f64>>,
 }
 
 /// The modes of one end at one α, and their integrals against its unknowns, a column for each mode.
@@ -44,9 +46,13 @@ impl Period {
         let rows = [(side - 1, side..side + top), (0, side + top..side + top + bottom)];
         let rows =
             rows.into_iter().map(|(corner, inner)| [corner].into_iter().chain(inner).collect());
-        let (rows, empty) = (rows.take(ends.len()).collect(), |cols| Matrix::zeros(size, cols));
+        let (mut rows, empty) =
+            (Vec::from_iter(rows.take(ends.len())), |cols| Matrix::zeros(size, cols));
+        let traces =
+            Vec::from_iter(ends.iter().filter_map(|end| Some(cell.subspace()?.trace(end.side))));
+        rows.iter_mut().zip(&traces).for_each(|(rows, _)| *rows = (0..size).collect());
         let mut period =
-            Self { cell, ends, rows, side, size, within: empty(size), across: empty(side) };
+            Self { cell, ends, rows, side, size, within: empty(size), across: empty(side), traces };
         let owners = Vec::from_iter((0..size + side).map(|kept| period.owner(kept)));
         let Self { cell, within, across, .. } = &mut period;
         let mut add = |i: usize, j: usize, value: Complex64| match (owners[i], owners[j]) {
@@ -132,7 +138,7 @@ impl Period {
 
     /// One for each end. `alpha` must lie in the first zone, or just beside it.
     pub fn ports(&self, alpha: Alpha) -> Vec<Port> {
-        let port = |end: &End| {
+        let port = |(index, end): (usize, &End)| {
             let channels = end.channels(alpha, end.highest);
             let owned = |sign: i64| {
                 let (moments, phase) =
@@ -140,13 +146,18 @@ impl Period {
                 let (last, mut columns) =
                     (moments.rows() - 1, moments.row_block(0..moments.rows() - 1));
                 (0..channels.len()).for_each(|n| columns[(0, n)] += phase * moments[(last, n)]);
-                columns
+                match self.traces.get(index) {
+                    Some(fields) => {
+                        f64::on_complex(&columns, |columns| fields.transpose_times(columns))
+                    }
+                    None => columns,
+                }
             };
             let trial = owned(1);
             let test = if alpha.offset.im == 0.0 { trial.map(|v| v.conj()) } else { owned(-1) };
             Port { channels, trial, test }
         };
-        self.ends.iter().map(port).collect()
+        self.ends.iter().enumerate().map(port).collect()
     }
 
     /// P(−α)ᵀ S P(α), in the corner of a matrix of the given `size`.

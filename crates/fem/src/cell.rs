@@ -6,6 +6,7 @@ use crate::dissect::{Dissection, Role};
 use crate::front::{Front, Step, order_of};
 use crate::narrowing::Runs;
 use crate::operator::Operator;
+use crate::subspace::Subspace;
 use crate::white::WhiteLoad;
 use crate::{Coefficients, Error, Filling, Medium, Narrowing, Side, Space, Wall};
 use blochscat_linalg::internal::get_or_build;
@@ -28,6 +29,8 @@ pub struct Cell {
     fixed: Vec<usize>,
     /// The factors, unless they have been forgotten.
     steps: Option<Vec<Step>>,
+    /// What takes their place, if the cell keeps a few fields and not its rim.
+    subspace: Option<Arc<Subspace>>,
     narrowings: Vec<(Side, Narrowing)>,
     borders: OnceLock<Vec<Border>>,
     white: OnceLock<WhiteLoad>,
@@ -144,6 +147,10 @@ impl Cell {
     pub fn condense(&self, mut load: Coefficients) -> Load {
         load.clear(&self.fixed);
         let mut work = vec![Complex64::ZERO; load.width()];
+        if let Some(subspace) = &self.subspace {
+            let kept = subspace.tested(&load.get(&Vec::from_iter(0..self.size())));
+            return Load { kept, inside: Coefficients::zeros(self.size(), load.width()), work };
+        }
         self.steps().iter().for_each(|step| step.forward(&mut load, &mut work));
         Load { kept: load.get(&self.kept()), inside: load, work }
     }
@@ -157,6 +164,11 @@ impl Cell {
         kept: &Matrix<Complex64>,
         wanted: impl IntoIterator<Item = usize>,
     ) -> Coefficients {
+        if let Some(subspace) = &self.subspace {
+            let wanted = Vec::from_iter(wanted);
+            inside.set(&wanted, &subspace.fields_on(&wanted, kept));
+            return inside;
+        }
         let mut needed = vec![false; self.size()];
         wanted.into_iter().for_each(|unknown| needed[unknown] = true);
         let (all, mut steps) = (self.steps(), Vec::new());
@@ -232,12 +244,48 @@ impl Cell {
             operator: operator.clone(),
             fixed,
             steps: Some(steps),
+            subspace: None,
             narrowings,
             borders: OnceLock::new(),
             white: OnceLock::new(),
             kept,
             counts: Kept { left, top, bottom, right, spares: 0 },
         })
+    }
+
+    /// `operator` on a `subspace`.
+    pub fn projected(subspace: Arc<Subspace>, operator: &Operator) -> Result<Self, Error> {
+        operator.check_terms()?;
+        let (size, matrix) = (subspace.size(), subspace.matrix(operator));
+        Ok(Self {
+            space: subspace.space.clone(),
+            operator: operator.clone(),
+            fixed: Vec::new(),
+            steps: None,
+            narrowings: Vec::new(),
+            borders: OnceLock::new(),
+            white: subspace.white_load().into(),
+            kept: Front {
+                unknowns: (0..2 * size).map(|place| (place, 0)).collect(),
+                matrix,
+                of_one: Vec::new(),
+            },
+            counts: Kept { left: size, top: 0, bottom: 0, right: size, spares: 0 },
+            subspace: Some(subspace),
+        })
+    }
+
+    pub fn subspace(&self) -> Option<&Subspace> {
+        self.subspace.as_deref()
+    }
+
+    /// [∫ |u|², ∫ |∇u|²] over each of `regions`, for the field with no load and the values `kept`.
+    pub fn squares(&self, kept: &Matrix<Complex64>, regions: &[usize]) -> Vec<[f64; 2]> {
+        if let Some(subspace) = &self.subspace {
+            return regions.iter().map(|&region| subspace.squares(kept, region)).collect();
+        }
+        let field = self.extend(Coefficients::zeros(self.size(), 1), kept, 0..self.size());
+        regions.iter().map(|&region| self.space.squares(&field, region)[0]).collect()
     }
 
     pub fn kept_counts(&self) -> Kept {
@@ -256,7 +304,7 @@ impl Cell {
 }
 
 /// Those on soft walls, and the bubbles that are dropped.
-fn fixed_unknowns(space: &Space, operator: &Operator) -> Vec<usize> {
+pub(crate) fn fixed_unknowns(space: &Space, operator: &Operator) -> Vec<usize> {
     let of_component = |(component, fillings): (usize, &Vec<Filling>)| {
         let is_soft = |&edge: &usize| {
             space.wall_beyond(edge).is_some_and(|wall| fillings[wall] == Filling::Wall(Wall::Soft))

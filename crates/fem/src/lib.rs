@@ -36,6 +36,7 @@ mod operator;
 mod reference;
 mod run;
 mod space;
+mod subspace;
 mod white;
 
 #[cfg(feature = "sparse")]
@@ -52,6 +53,7 @@ pub use space::{Side, Space};
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::subspace::{Forms, Subspace};
     pub use crate::{cell::Kept, operator::Operator, white::WhiteLoad};
 }
 

@@ -27,13 +27,17 @@ impl Operator {
         Self { wavenumber, components: vec![fillings.to_vec()] }
     }
 
-    /// It must be finite, and fill every region of `mesh`.
-    pub(crate) fn check(&self, mesh: &Mesh) -> Result<(), Error> {
+    /// It must be finite.
+    pub(crate) fn check_terms(&self) -> Result<(), Error> {
         let terms =
             self.components.iter().flatten().flat_map(|filling| filling.terms(self.wavenumber));
-        if !(self.wavenumber + terms.map(|term| term.norm()).sum::<f64>()).is_finite() {
-            return Err(Error::NotFinite);
-        }
+        let sum = self.wavenumber + terms.map(|term| term.norm()).sum::<f64>();
+        sum.is_finite().then_some(()).ok_or(Error::NotFinite)
+    }
+
+    /// It must also fill every region of `mesh`.
+    pub(crate) fn check(&self, mesh: &Mesh) -> Result<(), Error> {
+        self.check_terms()?;
         let filled = self.components.iter().map(Vec::len).min().unwrap_or(0);
         let walls = mesh.curves().iter().filter_map(|curve| curve.wall);
         let mut regions = mesh.regions().iter().copied().chain(walls);

@@ -81,21 +81,34 @@ impl Batch {
         self.stream(name, |file| file.write_all(bytes))
     }
 
+    /// The same without waiting for the disk, so a power cut may leave it damaged.
+    pub fn add_unsynced(&mut self, name: &str, bytes: &[u8]) -> Result<(), Unwritable> {
+        self.create(name, |mut file| file.write_all(bytes))
+    }
+
     /// Adds a file that is too large to be held in memory.
     pub fn stream(
         &mut self,
         name: &str,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Unwritable> {
+        self.create(name, |file| {
+            let mut buffered = BufWriter::with_capacity(1 << 18, file);
+            write(&mut buffered).and_then(|()| buffered.flush()).and_then(|()| file.sync_data())
+        })
+    }
+
+    fn create(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&File) -> io::Result<()>,
+    ) -> Result<(), Unwritable> {
         let path = self.folder.join(name);
         if path.is_dir() {
             return Err(cannot_write(&path, &ErrorKind::IsADirectory.into()));
         }
         let created = (open_batches(), File::create(self.hidden.path().join(name))).1;
-        let written = created.and_then(|file| {
-            let mut buffered = BufWriter::with_capacity(1 << 18, &file);
-            write(&mut buffered).and_then(|()| buffered.flush()).and_then(|()| file.sync_data())
-        });
+        let written = created.and_then(|file| write(&file));
         self.names.push(name.to_owned());
         written.map_err(|error| cannot_write(&path, &error))
     }

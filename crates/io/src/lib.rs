@@ -31,7 +31,7 @@ pub use data::{Data, Measurement};
 pub use error::{Error, Place};
 pub use record::Record;
 pub use resonances::{RateRecord, ResonanceRecord, ResonancesRecord};
-pub use scene::{Light, LightKind, Recipe, SceneFile, WindowKeys};
+pub use scene::{Light, LightKind, Recipe, SceneFile, Series, WindowKeys};
 
 /// The value of a formula that has no variable, such as `2*pi`.
 pub fn constant(formula: &str) -> Result<f64, Error> {

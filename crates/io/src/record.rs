@@ -20,6 +20,8 @@ pub struct Record {
     /// Why the tolerance was not reached.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub reduced: bool,
     pub guided_modes: Vec<GuidedMode>,
     #[serde(default)]
     pub leaky_modes: Vec<LeakyMode>,
@@ -72,6 +74,7 @@ impl Record {
             tolerance,
             error_estimate,
             message: message.filter(|_| !converged),
+            reduced: solution.is_reduced,
             guided_modes: solution.guided_modes.iter().map(mode).collect(),
             leaky_modes: solution.leaky_modes.iter().map(leaky).collect(),
             light_lines: solution.light_lines.clone(),

@@ -23,6 +23,36 @@ pub fn singular_vectors(
     Some((u, svd.S().column_vector().iter().map(|value| value.re).collect(), v))
 }
 
+impl Matrix<f64> {
+    /// Adds columns to orthonormal ones, until what they miss of each of `more` is shorter than 1.
+    #[doc(hidden)]
+    pub fn extend_orthonormal(&mut self, mut more: Self) {
+        let square = |column: &[f64]| column.iter().map(|value| value * value).sum::<f64>();
+        // What is left of a column may be its rounding, so it is taken through a second time.
+        for least in [1.0, 0.25] {
+            more.add_product(self, &self.transpose_times(&more).map(|value| -value));
+            let mut taken = Self::zeros(self.rows(), 0);
+            let mut squares = Vec::from_iter((0..more.cols()).map(|j| square(more.col(j))));
+            while let Some(longest) = (0..squares.len())
+                .filter(|&j| squares[j] > least)
+                .max_by(|&a, &b| squares[a].total_cmp(&squares[b]))
+            {
+                let length = squares[longest].sqrt();
+                let unit =
+                    Self::column(more.col(longest).iter().map(|value| value / length).collect());
+                more.add_product(&unit, &unit.transpose_times(&more).map(|value| -value));
+                squares[longest] = 0.0;
+                for j in (0..squares.len()).filter(|&j| squares[j] > least).collect::<Vec<_>>() {
+                    squares[j] = square(more.col(j));
+                }
+                taken.append(&unit);
+            }
+            more = taken;
+        }
+        self.append(&more);
+    }
+}
+
 /// The eigenvalues of a square `matrix`, and its eigenvectors as columns. There are none if it is
 /// empty or not finite.
 pub fn eigenvectors(matrix: &Matrix<Complex64>) -> Option<(Vec<Complex64>, Matrix<Complex64>)> {

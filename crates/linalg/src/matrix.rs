@@ -74,6 +74,13 @@ impl<T: Scalar> Matrix<T> {
         &mut self.data[j * self.rows..][..self.rows]
     }
 
+    /// Adds the columns of `other` on the right.
+    pub(crate) fn append(&mut self, other: &Self) {
+        assert_eq!(self.rows, other.rows);
+        self.data.extend_from_slice(&other.data);
+        self.cols += other.cols;
+    }
+
     /// The transpose, without conjugation.
     pub fn transpose(&self) -> Self {
         Self::from_fn(self.cols, self.rows, |i, j| self[(j, i)])

@@ -199,6 +199,7 @@ let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region)
         &self,
         py: Python<'_>,
         axes: Vec<(String, Vec<f64>)>,
+        direct: bool,
         derivatives: Option<Vec<String>>,
         progress: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Vec<(Option<String>, Option<String>)>> {
@@ -206,10 +207,11 @@ let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region)
             let mut plan =
                 Plan::new(file, axes).map_err(|error| SceneError::new_err(error.to_string()))?;
             plan.derivatives = derivatives.as_deref().unwrap_or(plan.derivatives);
+            plan.is_direct = direct;
             let outcomes = Mutex::new(BTreeMap::new());
-            plan.solve(plan.pieces(1), &link.stop, |index, outcome| {
+            plan.solve(plan.pieces(1), &link.stop, |solved| {
                 let mut outcomes = outcomes.lock().unwrap_or_else(PoisonError::into_inner);
-                outcomes.insert(index, outcome);
+                outcomes.extend(solved);
                 link.report(outcomes.len(), plan.count());
             });
             let outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);

@@ -15,16 +15,18 @@ const FIELDS_AT_ONCE: usize = 32;
 impl Grating {
     /// What each region takes from `wave` between the top and the bottom, for each unit of length.
     pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
-        let period = &self.period;
-        let inside = matches!(period.cell.schur(), Dense::Complex(_)).then(|| wave.inside(period));
-        let loss = |(region, filling): (usize, &Filling)| match &inside {
-            Some(inside) if filling.is_lossy() => {
-                filling.loss(period.wavenumber(), period.cell.space().squares(inside, region)[0])
+        let (period, fillings) = (&self.period, self.period.cell.fillings());
+        let mut losses = vec![0.0; fillings.len()];
+        if let Dense::Complex(_) = period.cell.schur() {
+            let lossy =
+                Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
+            let squares = period.cell.squares(&period.unfold_at(wave.alpha, &wave.owned), &lossy);
+            for (region, squares) in lossy.into_iter().zip(squares) {
+                losses[region] =
+                    fillings[region].loss(period.wavenumber(), squares) / period.length();
             }
-            _ => 0.0,
-        };
-        let regions = period.cell.fillings().iter().enumerate();
-        regions.map(|region| loss(region) / period.length()).collect()
+        }
+        losses
     }
 
     /// Those `losses`, with what is taken beyond the two.

@@ -59,8 +59,13 @@ impl Grating {
             accuracy;
         let ends = operator.ends(&spaces.plain, tolerance, fall)?;
         let inside = operator.inside();
-        let ends: Vec<End> = ends.into_par_iter().map(End::narrowed).collect();
-        let period = Period::new(End::cell(&ends, spaces.plain.clone(), &inside)?, ends);
+        let period = match &spaces.subspace {
+            Some(subspace) => Period::new(Cell::projected(subspace.clone(), &inside)?, ends),
+            None => {
+                let ends: Vec<End> = ends.into_par_iter().map(End::narrowed).collect();
+                Period::new(End::cell(&ends, spaces.plain.clone(), &inside)?, ends)
+            }
+        };
         watch.check()?;
         let patch = |space: &Arc<Space>| {
             watch.step()?;

@@ -30,6 +30,7 @@ mod reading;
 mod ringing;
 mod spaces;
 mod spectrum;
+mod training;
 mod variation;
 mod varied;
 mod zone;
@@ -51,6 +52,7 @@ pub use variation::Variation;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::echoes::{Back, Echoed};
+    pub use crate::training::{Lesson, Training};
     pub use crate::{detuning::SharedDetunings, zone::RuleLimit, zone::THICK_STACK};
     pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
     pub use crate::{guided::LEAKLESS, leaky::Leaky, ringing::Noise};

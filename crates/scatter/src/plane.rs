@@ -3,9 +3,9 @@
 //! Orders that graze are handled by `grazing.rs`. Beside an anomaly the response goes as β ∝ √(k − k₀),
 //! so it is also computed for each rounding that the input may have had, which gives the [`Doubt`].
 
-use crate::Grating;
 use crate::bordered::{BlochWave, Bordered};
 use crate::grazing::{Grazing, Name};
+use crate::{Grating, dot};
 use blochscat_coupled::internal::Port;
 use blochscat_dtn::{Lattice, Mode};
 use blochscat_linalg::largest;
@@ -17,6 +17,9 @@ const GRAZING: f64 = 0.01;
 const ROUNDING: f64 = 3.0 * f64::EPSILON;
 /// An order is beside its anomaly within this relative distance.
 const BESIDE: f64 = 1e-9;
+
+/// What a subspace misses may be so many times what its guards pick up.
+const UNGUARDED: f64 = 5.0;
 
 /// The response to a plane wave of unit amplitude at the origin.
 #[derive(Debug, Clone)]
@@ -35,7 +38,7 @@ pub(crate) struct Response {
 }
 
 /// What the rounding of the input may do to a plane wave's response. It is large beside an anomaly
-/// or a resonance.
+/// or a resonance. It includes what a reduced model leaves out.
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Doubt {
@@ -150,7 +153,7 @@ impl Grating {
             let in_orders = 2.0 * largest(orders) * light.drive.norm() / light.power.sqrt();
             [in_orders, change.owned.max_norm() / size]
         };
-        let mut changes = vec![[conditioning; 2]];
+        let mut changes = vec![[conditioning + self.left_out(wave); 2]];
         for betas in self.rounded(grazing, light) {
             let [orders, field] = distance(grazing.wave(&betas));
             // An order that has only just begun to propagate carries power in proportion to its β.
@@ -175,6 +178,19 @@ impl Grating {
         let [orders, field] =
             [0, 1].map(|part| changes.iter().map(|change| change[part]).sum::<f64>());
         Doubt { orders, field: field + ambiguity, ambiguity }
+    }
+
+    /// The share of `wave` that the cell's subspace misses, if it has one. Its guards are random
+    /// fields, so they pick up a part of that.
+    fn left_out(&self, wave: &BlochWave) -> f64 {
+        let (all, guards) =
+            (wave.owned.data(), self.period.cell.subspace().map_or(0, |subspace| subspace.guards));
+        let guarded = &all[all.len() - guards..];
+        if guards == 0 {
+            0.0
+        } else {
+            UNGUARDED * (dot(guarded, guarded).re / dot(all, all).re).sqrt()
+        }
     }
 
     /// ∫ k²|b| |u|² across the layers beyond the ends, in the modes that can run there.

@@ -3,6 +3,7 @@
 use blochscat_coupled::Error;
 use blochscat_coupled::internal::kinds;
 use blochscat_fem::Space;
+use blochscat_fem::internal::Subspace;
 use blochscat_mesh::Mesh;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -16,6 +17,8 @@ pub struct Spaces {
     pub(crate) distinct: Vec<Arc<Space>>,
     /// Each patch's cells and its kind.
     pub(crate) patches: Vec<(Range<i64>, usize)>,
+    /// The few fields that stand for the plain cell's space, if any do. There are no patches then.
+    pub(crate) subspace: Option<Arc<Subspace>>,
 }
 
 impl Spaces {
@@ -36,7 +39,23 @@ impl Spaces {
             Space::new(mesh, order).map(|space| Arc::new(space.keeping_integrals(each)))
         };
         let distinct = meshes.map(|(_, mesh)| space(mesh)).collect::<Result<_, _>>()?;
-        Ok(Self { plain: space(plain)?, distinct, patches: cells.into_iter().zip(kinds).collect() })
+        let patches = cells.into_iter().zip(kinds).collect();
+        Ok(Self { plain: space(plain)?, distinct, patches, subspace: None })
+    }
+
+    /// The perfect grating's, within a `subspace`.
+    pub(crate) fn within(&self, subspace: Arc<Subspace>) -> Self {
+        Self {
+            plain: self.plain.clone(),
+            distinct: Vec::new(),
+            patches: Vec::new(),
+            subspace: Some(subspace),
+        }
+    }
+
+    /// The number of fields that stand for the plain cell's space, if any do.
+    pub fn fields(&self) -> Option<usize> {
+        self.subspace.as_ref().map(|subspace| subspace.size())
     }
 
     /// The mesh of the plain cell, and then that of each patch.

@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "it is internal")]
 
 mod follow;
+mod pieces;
 mod plan;
 mod store;
 mod table;
@@ -14,7 +15,8 @@ mod vary;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::follow::{Course, Followed};
-    pub use crate::plan::{Axis, Key, Outcome, Piece, Plan};
+    pub use crate::pieces::{Piece, Sharing};
+    pub use crate::plan::{Axis, Key, Outcome, Plan};
     pub use crate::store::{Point, Store};
     pub use crate::{table::csv, vary::Vary};
 

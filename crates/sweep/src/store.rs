@@ -1,7 +1,8 @@
 //! A sweep's folder: `sweep.json` says what is being swept, and `points/` has a file for each point.
 
 use crate::Error;
-use crate::plan::{Key, Outcome, Piece, Plan};
+use crate::pieces::{Piece, Sharing};
+use crate::plan::{Key, Outcome, Plan};
 use crate::vary::Vary;
 use blochscat_files::internal::Batch;
 use blochscat_io::Record;
@@ -50,6 +51,10 @@ impl Point {
 
     pub fn converged(&self) -> bool {
         self.result.as_ref().is_some_and(|record| record.converged)
+    }
+
+    fn is_reduced(&self) -> bool {
+        self.result.as_ref().is_some_and(|record| record.reduced)
     }
 
     /// Whether more `memory` than it had may get it further. An older point did not note its own,
@@ -123,24 +128,30 @@ impl<'a> Store<'a> {
     }
 
     /// Solves and saves those of `pieces` that are not done, and returns the number of their points.
-    /// `progress` gets that number as each point is saved.
+    /// `progress` gets the number that have just been saved, and that one.
     pub fn resume(
         &self,
         pieces: impl Iterator<Item = Piece>,
-        progress: impl Fn(usize) + Sync,
+        progress: impl Fn(usize, usize) + Sync,
     ) -> Result<usize, Error> {
-        let is_due = |point: &Option<Point>| {
-            point.as_ref().is_none_or(|point| point.deserves_retry(self.plan.file.memory))
+        let (plan, mut due) = (self.plan, Vec::new());
+        let is_stale = |point: Point| {
+            point.deserves_retry(plan.file.memory) || plan.is_direct && point.is_reduced()
         };
-        let mut due = Vec::new();
-        for piece in pieces {
-            let saved = piece.points.clone().map(|index| self.load(index));
-            due.extend(saved.collect::<Result<Vec<_>, _>>()?.iter().any(is_due).then_some(piece));
+        for Piece { points, sharing } in pieces {
+            let mut missing = Vec::new();
+            for &index in &points {
+                missing.extend(self.load(index)?.is_none_or(is_stale).then_some(index));
+            }
+            let is_done = missing.is_empty();
+            // The digits of one solve depend on all its points.
+            let points = if let Sharing::Solve(_) = sharing { points } else { missing };
+            due.extend((!is_done).then_some(Piece { points, sharing }));
         }
         let (count, stop, failure) =
             (due.iter().map(|piece| piece.points.len()).sum(), Arc::default(), OnceLock::new());
-        self.plan.solve(due, &stop, |index, outcome| match self.save(index, outcome) {
-            Ok(()) => progress(count),
+        self.plan.solve(due, &stop, |outcomes| match self.save(outcomes) {
+            Ok(saved) => progress(saved, count),
             Err(error) => {
                 failure.get_or_init(|| error);
                 stop.store(true, Ordering::Relaxed);
@@ -182,20 +193,30 @@ impl<'a> Store<'a> {
         }
     }
 
-    fn save(&self, index: usize, outcome: Outcome) -> Result<(), Error> {
-        let values = self.values(index);
-        let point = Point {
-            sweep: self.identity.clone(),
-            value: values[0],
-            second: values.get(1).copied(),
-            memory: (!outcome.as_ref().is_ok_and(|record| record.converged))
-                .then_some(self.plan.file.memory),
-            failure: outcome.as_ref().err().map(ToString::to_string),
-            result: outcome.ok(),
-        };
+    /// Returns their number.
+    fn save(&self, outcomes: Vec<(usize, Outcome)>) -> Result<usize, Error> {
         let mut batch = Batch::new(&self.points)?;
-        batch.add(&Self::name(index), &serde_json::to_vec(&point).map_err(unwritable)?)?;
-        Ok(batch.commit().map(drop)?)
+        for (index, outcome) in outcomes {
+            let values = self.values(index);
+            let point = Point {
+                sweep: self.identity.clone(),
+                value: values[0],
+                second: values.get(1).copied(),
+                memory: (!outcome.as_ref().is_ok_and(|record| record.converged))
+                    .then_some(self.plan.file.memory),
+                failure: outcome.as_ref().err().map(ToString::to_string),
+                result: outcome.ok(),
+            };
+            let (name, bytes) =
+                (Self::name(index), serde_json::to_vec(&point).map_err(unwritable)?);
+            // To wait for the disk would take longer than to solve it again, if a power cut damages it.
+            if point.is_reduced() {
+                batch.add_unsynced(&name, &bytes)
+            } else {
+                batch.add(&name, &bytes)
+            }?;
+        }
+        Ok(batch.commit()?)
     }
 }
 

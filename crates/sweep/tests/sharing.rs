@@ -1,7 +1,8 @@
 //! A sweep over the wavelength meshes once for each band, and forms its element matrices once.
 
+use blochscat::internal::SharedMeshes;
 use blochscat_io::SceneFile;
-use blochscat_sweep::internal::{Piece, Plan};
+use blochscat_sweep::internal::{Piece, Plan, Sharing};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
@@ -21,13 +22,20 @@ fn plan(file: &SceneFile) -> Plan<'_> {
 /// What is reflected into the lowest order, by point.
 fn solve(plan: &Plan, pieces: Vec<Piece>) -> BTreeMap<usize, f64> {
     let found = Mutex::new(BTreeMap::new());
-    plan.solve(pieces, &Arc::default(), |index, outcome| {
-        let record = outcome.unwrap();
-        assert!(record.converged);
-        let lowest = record.results[0].orders.as_ref().unwrap()[0].efficiency;
-        found.lock().unwrap().insert(index, lowest);
+    plan.solve(pieces, &Arc::default(), |solved| {
+        for (index, outcome) in solved {
+            let record = outcome.unwrap();
+            assert!(record.converged);
+            let lowest = record.results[0].orders.as_ref().unwrap()[0].efficiency;
+            found.lock().unwrap().insert(index, lowest);
+        }
     });
     found.into_inner().unwrap()
+}
+
+fn meshes(piece: &Piece) -> Option<Arc<SharedMeshes>> {
+    let Sharing::Solve(meshes) = &piece.sharing else { panic!("four points are worth no model") };
+    meshes.clone()
 }
 
 #[test]
@@ -35,8 +43,8 @@ fn the_first_point_of_a_band_forms_all_that_the_others_need() {
     let file = file("[1.5, 0.1]");
     let plan = plan(&file);
     let mut pieces = plan.pieces(1);
-    assert!(pieces[3].meshes.is_none());
-    let (band, rest) = (pieces[0].meshes.clone().unwrap(), pieces.split_off(1));
+    assert!(meshes(&pieces[3]).is_none());
+    let (band, rest) = (meshes(&pieces[0]).unwrap(), pieces.split_off(1));
     let mut found = solve(&plan, pieces);
     let formed = band.integrals_kept();
     assert!(formed.len() == 2 && !formed.contains(&0), "{formed:?}");
@@ -45,7 +53,7 @@ fn the_first_point_of_a_band_forms_all_that_the_others_need() {
 
     // A point by itself, as in a shard, makes the same meshes and gets the same digits.
     assert_eq!(solve(&plan, vec![plan.pieces(1).remove(2)])[&2], found[&2]);
-    let alone = solve(&plan, vec![Piece { points: 2..3, meshes: None }]);
+    let alone = solve(&plan, vec![Piece { points: vec![2], sharing: Sharing::Solve(None) }]);
     assert!((alone[&2] - found[&2]).abs() < 1e-6);
 }
 
@@ -54,7 +62,7 @@ fn a_material_that_changes_gets_meshes_of_its_own() {
     let file = file("{ file = 'n.csv' }");
     let plan = plan(&file);
     let piece = plan.pieces(1).remove(2);
-    let band = piece.meshes.clone().unwrap();
+    let band = meshes(&piece).unwrap();
     solve(&plan, vec![piece]);
     assert!(band.integrals_kept().is_empty());
 }

@@ -74,6 +74,14 @@ impl Parameter {
         &self.name
     }
 
+    /// The same, with the wavenumber of each of its scenes multiplied by `ratio`.
+    pub(crate) fn retuned(self, ratio: f64) -> Self {
+        let Kind::Custom(value, make) = self.kind else { return self };
+        Self::fallible(&self.name, value, move |value| {
+            make(value).map(|scene| scene.clone().wavenumber(ratio * scene.wavenumber))
+        })
+    }
+
     /// A step that is likely to change `scene` by a few parts in 100,000.
     pub(super) fn first_step(&self, scene: &Scene) -> f64 {
         match self.kind {

@@ -44,6 +44,8 @@ pub(crate) struct Model<'a> {
     pub bottom: Option<Limit>,
     /// The largest wavenumber of a wave that runs anywhere in the scene.
     pub fastest: f64,
+    /// How strongly anything may scatter; see [`Media::contrast`].
+    contrast: f64,
     /// Whether the zone must be sampled for the modes' sake.
     pub seeks_modes: bool,
     pub layered: Option<Layered>,
@@ -51,18 +53,39 @@ pub(crate) struct Model<'a> {
     pub lets_waves_graze: bool,
 }
 
+/// The cells and the limits of one model, which others that differ a little from it take over.
+#[derive(Debug, Clone)]
+pub(crate) struct Frame {
+    period: ScenePeriod,
+    top: Limit,
+    bottom: Option<Limit>,
+    seeks_modes: bool,
+    contrast: f64,
+}
+
 impl<'a> Model<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self, Error> {
-        Self::build(scene, None)
+        Self::build(scene, None, None)
     }
 
     /// A `scene` that differs very little from this one, in the same cells and between the same limits.
     pub fn beside<'b>(&self, scene: &'b Scene, purpose: Purpose) -> Result<Model<'b>, Error> {
-        Model::build(scene, Some((self, purpose)))
+        Model::build(scene, Some(&self.frame()), Some(Role::Beside(&self.geometry, purpose)))
     }
 
-    fn build(scene: &'a Scene, beside: Option<(&Model, Purpose)>) -> Result<Self, Error> {
-        let (k, other) = (scene.wavenumber, beside.map(|(other, _)| other));
+    /// A `scene` that differs only in its light from the one with this `frame`.
+    pub fn within(scene: &'a Scene, frame: &Frame) -> Result<Self, Error> {
+        Self::build(scene, Some(frame), None)
+    }
+
+    pub fn frame(&self) -> Frame {
+        let Self { period, seeks_modes, contrast, .. } = *self;
+        Frame { period, top: self.top.clone(), bottom: self.bottom.clone(), seeks_modes, contrast }
+    }
+
+    /// With no `role`, it has the scene's own geometry.
+    fn build(scene: &'a Scene, other: Option<&Frame>, role: Option<Role>) -> Result<Self, Error> {
+        let k = scene.wavenumber;
         Part::Wavenumber.require(k > 0.0 && k.is_finite() || scene.period.is_some(), || {
             "the wavenumber must be positive and finite".to_owned()
         })?;
@@ -75,11 +98,8 @@ impl<'a> Model<'a> {
             .unwrap_or_else(|| ScenePeriod::new(scene.period, highest, &scene.design, &media));
         let (lattice, scale) = (lattice(k, period.length, &media)?, TAU / period.length);
         check_requests(scene, period)?;
-        let geometry = match beside {
-            Some((other, purpose)) => {
-                let role = Role::Beside(&other.geometry, purpose);
-                Arc::new(Geometry::new(period, &scene.design, role)?)
-            }
+        let geometry = match role {
+            Some(role) => Arc::new(Geometry::new(period, &scene.design, role)?),
             None => scene.geometry(period)?,
         };
         let k = lattice.wavenumber();
@@ -104,6 +124,7 @@ impl<'a> Model<'a> {
         // Noise must reach a mode in any layer.
         let meshes_layers = [false, true]
             .map(|below| rings_at_one_alpha || beams().any(|beam| beam.is_from_below() == below));
+        let contrast = other.map_or_else(|| media.contrast(), |other| other.contrast);
         let varies = !scene.parameters.is_empty();
         let band = Band {
             geometry: &geometry,
@@ -116,11 +137,11 @@ impl<'a> Model<'a> {
             is_faint: is_plain
                 && !scene.rings
                 && placed.probes.len() + placed.lines.len() == 0
-                && media.contrast() < FAINT,
+                && contrast < FAINT,
             varies,
         };
         let (top, bottom) = match other {
-            Some(Model { top, bottom, .. }) => {
+            Some(Frame { top, bottom, .. }) => {
                 (band.follow(1.0, top), bottom.as_ref().map(|bottom| band.follow(-1.0, bottom)))
             }
             None => band.choose(scene.top.map(|top| top * scale), scale)?,
@@ -139,6 +160,7 @@ impl<'a> Model<'a> {
             top,
             bottom,
             fastest,
+            contrast,
             seeks_modes,
             layered,
         })

@@ -13,7 +13,7 @@ impl Model<'_> {
     /// How far the modes that the ends leave out must fall, for this `error`.
     pub fn fall(&self, error: f64) -> f64 {
         if self.wants_only_orders() {
-            (error.powf(FALL[0]) / self.media.contrast().powf(FALL[1])).min(LEAST_FALL)
+            (error.powf(FALL[0]) / self.contrast.powf(FALL[1])).min(LEAST_FALL)
         } else {
             error
         }

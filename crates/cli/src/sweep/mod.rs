@@ -6,7 +6,6 @@ mod plot;
 mod shard;
 
 pub use blochscat_sweep::internal::Vary;
-pub use shard::Share;
 
 use crate::console;
 use crate::failure::Failure;
@@ -14,19 +13,35 @@ use crate::output::{self, Batch, Figures};
 use blochscat::{Error, Part};
 use blochscat_io::{SceneFile, brief};
 use blochscat_sweep::internal::{Plan, Store, csv};
-use shard::Shard;
-use std::path::Path;
+use shard::{Shard, Share};
+use std::path::{Path, PathBuf};
 
 /// A row of angles is solved in at least so many pieces, so that shards can share it.
 const FEWEST_PIECES: usize = 8;
 
-pub fn run(
-    file: &SceneFile,
-    ranges: &[Vary],
-    folder: &Path,
-    share: Option<Share>,
-) -> Result<(), Failure> {
-    let plan = &Plan::new(file, ranges.iter().map(Vary::axis).collect())?;
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// KEY is a parameter, or wavenumber, wavelength or angle (in degrees); both ends are
+    /// included. Given twice, it makes a map
+    #[arg(long, required = true, value_name = "KEY=FROM:TO:COUNT")]
+    vary: Vec<Vary>,
+    /// The folder for the points, sweep.csv and the plot
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Do only share I of N, for a job array; I may run from 0 to N-1 or from 1 to N. 0/1
+    /// does everything, whatever rank the environment gives
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Share>,
+    /// Solve each point by itself, with no reduced model
+    #[arg(long)]
+    direct: bool,
+}
+
+pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
+    let (ranges, folder, share) = (&arguments.vary, &arguments.out, arguments.shard);
+    let mut plan = Plan::new(file, ranges.iter().map(Vary::axis).collect())?;
+    plan.is_direct = arguments.direct;
+    let plan = &plan;
     check_ends(file, plan)?;
     console::remark(&file.notes(&[0, plan.count() - 1].map(|end| plan.settings(end))));
     let (shard, notes) = Shard::choose(share, |name| std::env::var(name).ok())?;
@@ -38,9 +53,9 @@ pub fn run(
     let pieces = plan.pieces(FEWEST_PIECES).into_iter().enumerate();
     let pieces = pieces.filter_map(|(index, piece)| shard.holds(index).then_some(piece));
     let bar = console::progress_bar(plan.count());
-    let solved = store.resume(pieces, |count| {
+    let solved = store.resume(pieces, |saved, count| {
         bar.set_length(count as u64);
-        bar.inc(1);
+        bar.inc(saved as u64);
     });
     bar.finish_and_clear();
     gather(file, plan, folder, &store, solved?)

@@ -77,7 +77,7 @@ fn every_example_runs_as_printed_and_as_written() {
             continue;
         }
         let printed = folder.solve("");
-let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
+        let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
         assert!(at_probes(&loose, &printed) < 1e-3, "{name}");
         let guides = ["staircase", "slab"].contains(&name);
         assert_eq!(printed["guided_modes"].as_array().unwrap().len(), usize::from(guides));

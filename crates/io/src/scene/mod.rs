@@ -8,6 +8,7 @@ mod materials;
 mod parameters;
 mod points;
 mod recipe;
+mod series;
 mod shapes;
 mod structure;
 mod warnings;
@@ -15,6 +16,7 @@ mod window;
 
 pub use light::{Light, LightKind};
 pub use recipe::Recipe;
+pub use series::Series;
 pub use window::WindowKeys;
 
 use crate::document::{self, Problem, Table, Value};
