@@ -17,6 +17,13 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// The length of its first piece if `end` is 0, or else of its last, if that is a straight line.
+    #[doc(hidden)]
+    pub fn straight_end(&self, end: usize) -> f64 {
+        let piece = if end == 0 { self.pieces.first() } else { self.pieces.last() };
+        piece.filter(|piece| piece.is_line()).map_or(0.0, Piece::chord)
+    }
+
     /// Points that follow the curve closely enough to draw it.
     pub fn outline(&self) -> Vec<Point> {
         self.samples().map(|(_, point)| point).collect()

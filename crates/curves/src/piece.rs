@@ -65,6 +65,10 @@ impl Piece {
         self.at(t).0
     }
 
+    pub fn is_line(&self) -> bool {
+        self.y.iter().skip(2).chain(&self.sway).all(|&term| term == 0.0)
+    }
+
     pub fn chord(&self) -> f64 {
         distance(self.point(0.0), self.point(1.0))
     }

@@ -1,17 +1,18 @@
-//! Rings of triangles that go deeper into a corner than coordinates can.
+//! Rings of similar triangles, cut from the fan at a corner.
 //!
-//! A field r^λ with a small λ keeps the share h^2λ of its energy within h of the corner, which may
-//! matter down to h = 1e-50. So the fan at such a corner is cut into similar rings. Their triangles
-//! take their *shapes* from the fan's spokes, scaled down. Their vertices, which serve only to find
-//! a place, stay far enough apart to be told from each other.
+//! They reach a depth with far fewer triangles than Delaunay refinement does, and can go deeper than
+//! coordinates can. A field r^λ with a small λ keeps the share h^2λ of its energy within h of the corner,
+//! which may matter down to h = 1e-50. Such *nested* triangles take their shapes from the fan's spokes,
+//! scaled down. Their vertices, which serve only to find a place, stay far enough apart to be told
+//! from each other.
 
 use crate::mesh::{Course, Nested};
 use crate::{CurvedEdge, Mesh, Point, distance};
 use std::collections::HashMap;
 
 /// A ring's inner radius over its outer one.
-const RATIO: f64 = 0.35;
-/// The vertices of the rings are spread over at least this share of the fan.
+const RATIO: f64 = 0.4;
+/// The vertices of nested rings are spread over at least this share of the fan.
 const SPREAD: f64 = 0.01;
 
 impl Mesh {
@@ -23,51 +24,78 @@ impl Mesh {
         Some(corners.map(|(end, share)| [0, 1].map(|i| share * (places[end][i] - places[tip][i]))))
     }
 
-    /// Cuts the fan at the vertex `tip` into rings, down to a `radius`. `order` gives the order
-    /// that will do within a radius.
-    pub(crate) fn nest(&mut self, tip: usize, radius: f64, order: impl Fn(f64) -> u8) {
+    /// Cuts the fan at the vertex `tip` into rings, down to a `radius`. `order` gives the order that
+    /// will do within a radius, for so many digits of energy as each order gains.
+    pub(crate) fn cut_rings(
+        &mut self,
+        tip: usize,
+        radius: f64,
+        is_nested: bool,
+        order: impl Fn(f64, f64) -> u8,
+    ) {
         let from_tip = |(triangle, corners): (usize, &[usize; 3])| {
             let first = corners.iter().position(|&corner| corner == tip)?;
-            Some((triangle, [1, 2].map(|step| corners[(first + step) % 3])))
+            let ends = [1, 2].map(|step| corners[(first + step) % 3]);
+            Some((
+                triangle,
+                ends,
+                ends.map(|end| [0, 1].map(|i| self.vertices[end][i] - self.vertices[tip][i])),
+            ))
         };
         let fan: Vec<_> = self.triangles.iter().enumerate().filter_map(from_tip).collect();
-        let ends = || fan.iter().flat_map(|triangle| triangle.1);
-        let reach = ends().map(|end| distance(self.vertices[end], self.vertices[tip]));
-        let reach = reach.fold(0.0, f64::max);
+        let length = |spoke: Point| distance(spoke, [0.0; 2]);
+        let reach = fan.iter().flat_map(|triangle| triangle.2).map(length).fold(0.0, f64::max);
         let rings = ((radius / reach).ln() / RATIO.ln()).ceil().max(1.0) as usize;
-        let mut spokes = HashMap::new();
-        ends().for_each(|end| _ = spokes.entry(end).or_insert_with(|| self.spoke(tip, end, rings)));
+        let (mut spokes, spread) = (HashMap::new(), if is_nested { SPREAD } else { 0.0 });
+        for end in fan.iter().flat_map(|triangle| triangle.1) {
+            spokes.entry(end).or_insert_with(|| self.spoke([tip, end], rings, spread));
+        }
         self.orders.resize(self.triangles.len(), None);
         self.nested.resize(self.triangles.len(), None);
 
-        for (triangle, [a, b]) in fan {
-            let corner = |(end, ring): (usize, usize)| {
-                let share = if ring > rings { 0.0 } else { RATIO.powi(ring as i32) };
-                (spokes[&end][ring], (end, share))
+        for (triangle, ends, rays) in fan {
+            // A corner is one of the two spokes, and a ring.
+            let share = |ring: usize| if ring > rings { 0.0 } else { RATIO.powi(ring as i32) };
+            let place =
+                |(spoke, ring): (usize, usize)| rays[spoke].map(|value| share(ring) * value);
+            // The shorter diagonal keeps further from the tip.
+            let halves = |n: usize| match length(rays[0]) >= length(rays[1]) {
+                true => [[(0, n), (1, n), (0, n + 1)], [(1, n), (1, n + 1), (0, n + 1)]],
+                false => [[(0, n), (1, n), (1, n + 1)], [(0, n), (1, n + 1), (0, n + 1)]],
             };
-            let halves = (0..rings)
-                .flat_map(|n| [[(a, n), (b, n), (a, n + 1)], [(b, n), (b, n + 1), (a, n + 1)]]);
-            for corners in halves.map(|half| half.map(corner)) {
-                self.triangles.push(corners.map(|corner| corner.0));
-                self.nested.push(Some(Nested { tip, corners: corners.map(|corner| corner.1) }));
-                self.orders.push(Some(order(reach * corners[0].1.1)));
+            let last = [(0, rings + 1), (0, rings), (1, rings)];
+            for corners in (0..rings).flat_map(halves).chain([last]) {
+                let (places, vertices) =
+                    (corners.map(place), corners.map(|(spoke, ring)| spokes[&ends[spoke]][ring]));
+                let nested = is_nested.then(|| Nested {
+                    tip,
+                    corners: corners.map(|(spoke, ring)| (ends[spoke], share(ring))),
+                });
+                if corners == last {
+                    (self.triangles[triangle], self.nested[triangle]) = (vertices, nested);
+                    (self.orders[triangle], self.apexes[triangle]) =
+                        (Some(order(radius, gain(halves(0)[0].map(place)))), None);
+                    continue;
+                }
+                let within = places.map(length).into_iter().fold(0.0, f64::max);
+                // The fan's own edge may lie on the rim, which has the full order.
+                let is_outermost = corners[..2] == [(0, 0), (1, 0)];
+                self.orders.push((!is_outermost).then(|| order(within, gain(places))));
+                self.triangles.push(vertices);
+                self.nested.push(nested);
                 self.regions.push(self.regions[triangle]);
                 self.apexes.push(None);
             }
-            let last = [(a, rings + 1), (a, rings), (b, rings)].map(corner);
-            self.triangles[triangle] = last.map(|corner| corner.0);
-            self.nested[triangle] = Some(Nested { tip, corners: last.map(|corner| corner.1) });
-            (self.orders[triangle], self.apexes[triangle]) = (Some(order(radius)), None);
         }
         self.divide_curves(tip, &spokes);
     }
 
     /// Adds a vertex for each of the `rings`, and returns all from `end` to `tip`.
-    fn spoke(&mut self, tip: usize, end: usize, rings: usize) -> Vec<usize> {
+    fn spoke(&mut self, [tip, end]: [usize; 2], rings: usize, spread: f64) -> Vec<usize> {
         let (first, [from, to]) = (self.vertices.len(), [tip, end].map(|v| self.vertices[v]));
         self.vertices.extend((1..=rings).map(|ring| {
             let evenly = 1.0 - ring as f64 / (rings + 1) as f64;
-            let share = (1.0 - SPREAD) * RATIO.powi(ring as i32) + SPREAD * evenly;
+            let share = (1.0 - spread) * RATIO.powi(ring as i32) + spread * evenly;
             [0, 1].map(|i| from[i] + share * (to[i] - from[i]))
         }));
         [end].into_iter().chain(first..first + rings).chain([tip]).collect()
@@ -107,4 +135,14 @@ impl Mesh {
         };
         Vec::from_iter(way).windows(2).map(|ends| part([*ends[0], *ends[1]])).collect()
     }
+}
+
+/// The digits of energy that each order gains in a triangle with these `corners`, beside a singularity
+/// at the origin: 2 log₁₀ ρ, for the least Bernstein ellipse ρ of its edges.
+fn gain(corners: [Point; 3]) -> f64 {
+    let of_edge = |i: usize| {
+        let (a, b) = (corners[i], corners[(i + 1) % 3]);
+        ((distance(a, [0.0; 2]) + distance(b, [0.0; 2])) / distance(a, b)).acosh()
+    };
+    2.0 * std::f64::consts::LOG10_E * (0..3).map(of_edge).fold(f64::MAX, f64::min)
 }

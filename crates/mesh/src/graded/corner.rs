@@ -12,7 +12,7 @@ use std::f64::consts::PI;
 
 /// The shortest edge, in periods. Positions keep four digits of it.
 pub(super) const SHORTEST: f64 = 1e-12;
-/// The size, in periods, of a fan that is cut into [rings](crate::rings). Its spokes keep eight
+/// The size, in periods, of a fan that is cut into nested [rings](crate::rings). Its spokes keep eight
 /// digits of their directions, and are as straight.
 const FAN: f64 = 1e-8;
 /// Rings go down by this many powers of ten for each digit. That resolves any λ above 0.08, and
@@ -112,6 +112,15 @@ impl Corner {
         let terms =
             self.0.iter().map(|term| (PI * term.strength * share.powf(term.exponent)).powi(2));
         terms.fold(share * share, f64::max)
+    }
+
+    /// The share of the radius within which lies this share of the `energy`.
+    pub fn radius_of(&self, energy: f64) -> f64 {
+        let terms = self
+            .0
+            .iter()
+            .map(|term| (energy.sqrt() / (PI * term.strength)).powf(term.exponent.recip()));
+        terms.fold(energy.sqrt(), f64::min)
     }
 
     /// How a corner at the point `at`, among these `sectors`, can be graded.

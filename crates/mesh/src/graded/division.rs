@@ -130,7 +130,8 @@ impl<'a> Division<'a> {
                     false => self.clearance(node, interfaces).min(nearest / 2.0),
                 };
                 let grading = corner.grading(at, &sectors, &self.landmarks);
-                let (taper, error) = Taper::new(at, corner, reach, resolution, grading);
+                let (mut taper, error) = Taper::new(at, corner, reach, resolution, grading);
+                taper.widen_fan(self.straightness(at, ends, interfaces), resolution);
                 if error > self.unresolved.map_or(0.0, |worst| worst.1) {
                     self.unresolved = Some((place, error));
                 }
@@ -171,6 +172,22 @@ impl<'a> Division<'a> {
             });
         }
         clearance
+    }
+
+    /// The widest fan at the node `at`, where these `ends` meet, whose triangles have no curved edge.
+    fn straightness(
+        &self,
+        at: Point,
+        ends: &[(&Interface, usize)],
+        interfaces: &[&Interface],
+    ) -> f64 {
+        let own = ends.iter().map(|&(interface, end)| interface.curve.straight_end(end) / 2.0);
+        let widest = own.fold(self.landmarks.resolution.size, f64::min);
+        // A spoke may be longer than the edges that were asked for.
+        let near = self.boxes.locate_within_distance(at, (4.0 * widest).powi(2));
+        let pieces = near.flat_map(|found| &interfaces[found.data].curve.pieces);
+        let curved = pieces.filter(|piece| !piece.is_line());
+        curved.map(|piece| piece.box_distance(at) / 4.0).fold(widest, f64::min)
     }
 
     pub fn edges(&self) -> impl Iterator<Item = &Edge> {

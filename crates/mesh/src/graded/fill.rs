@@ -4,6 +4,7 @@
 //! too wide, or an edge too long. If a segment is in the way of that point, the caller splits it.
 
 use super::landmarks::Landmarks;
+use super::orders::Tapers;
 use super::resolution::Resolution;
 use super::shaft::Shafts;
 use super::sizing::Sizing;
@@ -23,6 +24,8 @@ const POOR: [f64; 2] = [1.25, 2.1];
 /// Those above which the segment in the way of that point is split. The gap between the two pairs
 /// is what makes the splitting end.
 const BAD: [f64; 2] = [2.0, 2.25];
+/// The widest angle at the tip of a fan that is cut into rings. A right angle stays whole.
+const WIDEST_IN_FAN: f64 = 1.65;
 /// A new point may see no segment under a wider angle than this.
 const ENCROACHING: f64 = 1.9;
 
@@ -56,6 +59,7 @@ pub(super) fn fill(
     segments: &[Segment],
     sizing: &Sizing,
     landmarks: &Landmarks,
+    tapers: &Tapers,
 ) -> Result<Filled, Error> {
     let Landmarks { resolution, shafts, ref spots, .. } = *landmarks;
     let mut given = points.iter().map(|&[x, y]| mitigate_underflow(Point2::new(x, y)));
@@ -77,7 +81,8 @@ pub(super) fn fill(
             crossing.push(index);
         }
     }
-    let mut filler = Filler { cdt, segments, by_ends, resolution, shafts, sizing, spots };
+    let tips = points.iter().map(|&point| tapers.has_fan(point)).collect();
+    let mut filler = Filler { tips, cdt, segments, by_ends, resolution, shafts, sizing, spots };
     if crossing.is_empty() {
         match filler.faces() {
             Ok(faces) => filler.refine(faces)?,
@@ -99,6 +104,8 @@ struct Filler<'a> {
     shafts: &'a Shafts,
     sizing: &'a Sizing<'a>,
     spots: &'a [(Point, f64)],
+    /// For each of the given points, whether its fan is to be cut into rings.
+    tips: Vec<bool>,
 }
 
 /// A triangle's shape, and the point whose insertion would mend it.
@@ -208,6 +215,16 @@ impl Filler<'_> {
         Shape { corners: [a, b, c], skinniness, widest_angle, longest: from_a.max(from_b), remedy }
     }
 
+    /// The point that halves the angle of a triangle in a fan, if that is too wide for its rings.
+    fn bisector(&self, corners: [usize; 3]) -> Option<Point> {
+        let first = corners.iter().position(|&corner| self.tips.get(corner) == Some(&true))?;
+        let [tip, a, b] = [0, 1, 2].map(|step| self.position(corners[(first + step) % 3]));
+        let (lengths, opening) = ([a, b].map(|end| distance(tip, end)), angle(a, tip, b));
+        let scale = (lengths[0] * lengths[1]).sqrt() / (2.0 * (opening / 2.0).cos());
+        let along = |i: usize| (a[i] - tip[i]) / lengths[0] + (b[i] - tip[i]) / lengths[1];
+        (opening > WIDEST_IN_FAN).then(|| [0, 1].map(|i| tip[i] + scale * along(i)))
+    }
+
     /// The longest edge that is wanted for a triangle.
     fn size(&self, [a, b, c]: [Point; 3], region: usize) -> f64 {
         let sides = [[a, b], [b, c], [c, a]];
@@ -251,19 +268,21 @@ impl Filler<'_> {
             if self.corners(face) != corners {
                 continue;
             }
-            let shape = self.shape(face);
-            let poor = shape.skinniness > POOR[0]
+            let (shape, bisector) = (self.shape(face), self.bisector(corners));
+            let remedy = bisector.unwrap_or(shape.remedy);
+            let poor = bisector.is_some()
+                || shape.skinniness > POOR[0]
                 || shape.widest_angle > POOR[1]
                 || shape.longest > 1.3 * self.size(shape.corners, region);
             if !poor
                 || self.shafts.spans(shape.corners)
                 || self.apex(face).is_some()
-                || !self.blockers(face, shape.remedy).is_empty()
+                || !self.blockers(face, remedy).is_empty()
             {
                 continue;
             }
             let before = self.cdt.num_vertices();
-            let point = mitigate_underflow(shape.remedy.into());
+            let point = mitigate_underflow(remedy.into());
             let hint = FixedVertexHandle::from_index(corners[0]);
             let vertex = self.cdt.insert_with_hint(point, hint).map_err(|_| Error::Unmeshable)?;
             if 2 * before > MOST_TRIANGLES {

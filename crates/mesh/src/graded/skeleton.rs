@@ -127,8 +127,8 @@ impl<'a> Skeleton<'a> {
 
     /// Segments in the way of a good triangle are split only for `quality`.
     pub fn fill(&self, quality: bool) -> Result<Outcome, Error> {
-        let Division { sizing, landmarks, .. } = self.division;
-        let mut filled = fill::fill(&self.points, &self.segments, sizing, landmarks)?;
+        let Division { sizing, landmarks, tapers, .. } = self.division;
+        let mut filled = fill::fill(&self.points, &self.segments, sizing, landmarks, tapers)?;
         let mut splits = std::mem::take(&mut filled.crossing);
         let curves = self.bend(&filled, &mut splits);
         if quality {
@@ -139,7 +139,7 @@ impl<'a> Skeleton<'a> {
             let Filled { vertices, triangles, regions, apexes, .. } = filled;
             let mesh = Mesh::assembled(vertices, triangles, regions, apexes, curves, &self.rim);
             let mut mesh = Mesh { orders, ..mesh };
-            self.division.tapers.nest(&mut mesh, self.resolution);
+            self.division.tapers.cut_rings(&mut mesh, self.resolution);
             return Ok(Outcome::Meshed(Box::new(mesh)));
         }
         let (mut edges, mut on_rim, mut on_rungs) = (Vec::new(), Vec::new(), Vec::new());
