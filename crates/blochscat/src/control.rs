@@ -204,6 +204,8 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
     let (error_estimate, may_lack_modes) =
         (judged.error_estimate(), judged.answer.modes_hidden_by.is_some());
     let Judged { answer, grating, estimates, modes, .. } = judged;
+    let detunings = (0..answer.sources.len()).map(|index| answer.detunings(model, index).least());
+    let detuning = detunings.fold(f64::INFINITY, f64::min);
     let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
         let reported = |result: &SourceResult| {
             let mut result = result.clone().with_waves(modes.iter().copied());
@@ -245,6 +247,7 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         size: answer.size,
         warnings,
         is_reduced: false,
+        detuning,
     })
 }
 

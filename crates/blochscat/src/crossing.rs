@@ -12,6 +12,7 @@ use crate::model::Model;
 use crate::{Derivative, Error, Solution, Source};
 use blochscat_coupled::Watch;
 use blochscat_linalg::largest;
+use blochscat_results::internal::Number;
 use blochscat_scatter::Grating;
 use blochscat_tiling::internal::Likeness;
 
@@ -139,15 +140,10 @@ pub(crate) fn extrapolate(
 /// Every number that depends on k, in lists that are judged by their largest value or absolutely.
 /// What is only for drawing is left as it is at the nearest sample.
 fn visit(solution: &mut Solution, with_field: bool, mut each: impl FnMut(bool, Vec<&mut f64>)) {
-    each(true, solution.guided_modes.iter_mut().map(|mode| &mut mode.wavenumber).collect());
-    each(false, solution.guided_modes.iter_mut().map(|mode| &mut mode.group_velocity).collect());
-    let leaky = solution.leaky_modes.iter_mut();
-    each(true, leaky.flat_map(|mode| [&mut mode.wavenumber, &mut mode.attenuation]).collect());
-    each(true, solution.light_lines.iter_mut().collect());
+    solution.visit(|list| {
+        each(list.scale.is_none(), list.all.into_iter().flat_map(Number::parts).collect())
+    });
     for result in &mut solution.results {
-        result.numbers().into_iter().for_each(|(name, list)| each(name.is_some(), list));
-        let orders = result.orders.iter_mut().chain(&mut result.orders_below);
-        each(false, orders.map(|order| &mut order.angle).collect());
         let field = result.field.iter_mut().filter(|_| with_field);
         let field =
             field.flat_map(|field| field.total.iter_mut().chain(field.added.iter_mut().flatten()));

@@ -50,6 +50,10 @@ pub(crate) struct Detunings {
 }
 
 impl Detunings {
+    pub fn least(&self) -> f64 {
+        self.grating.min(self.band_edge).min(self.defects)
+    }
+
     fn of(&self, resonator: Resonator) -> f64 {
         match resonator {
             Resonator::Grating => self.grating,

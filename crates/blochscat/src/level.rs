@@ -96,6 +96,11 @@ impl Level {
         Self(self.0 + STEP)
     }
 
+    /// The same with some more `digits`.
+    pub fn raised(self, digits: f64) -> Self {
+        Self(self.0 + digits)
+    }
+
     /// How often `next` leads from an `earlier` level to this one.
     pub fn steps_from(self, earlier: Self) -> usize {
         ((self.0 - earlier.0) / STEP).round() as usize

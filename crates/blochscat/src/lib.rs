@@ -73,6 +73,7 @@ mod mesher;
 mod model;
 mod modes;
 mod noise;
+mod numbers;
 mod parallel;
 mod picture;
 mod placed;

@@ -5,6 +5,10 @@ use blochscat_scatter::internal::Spaces;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+/// Wavenumbers within this ratio share their meshes. A wider band makes the longer waves pay for
+/// elements that they do not need.
+const BAND: f64 = 1.1;
+
 /// One level's spaces, and what its meshes say of their own error.
 #[derive(Debug)]
 pub(crate) struct Discretised {
@@ -34,6 +38,21 @@ impl SharedMeshes {
     /// For solves up to this `wavenumber`.
     pub fn new(wavenumber: f64) -> Arc<Self> {
         Arc::new(Self { wavenumber, levels: Mutex::default() })
+    }
+
+    /// For each of `wavenumbers`, the meshes of its band, unless it is alone there.
+    pub fn along(wavenumbers: &[f64]) -> Vec<Option<Arc<Self>>> {
+        let mut meshes = Vec::new();
+        while let rest @ &[first, ..] = &wavenumbers[meshes.len()..] {
+            let spans = rest.iter().scan([first; 2], |[low, high], &k| {
+                (*low, *high) = (low.min(k), high.max(k));
+                (*high <= BAND * *low).then_some(*high)
+            });
+            let (others, highest) = spans.enumerate().last().unwrap_or((0, first));
+            meshes
+                .extend(std::iter::repeat_n((others > 0).then(|| Self::new(highest)), others + 1));
+        }
+        meshes
     }
 
     fn levels(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<Discretised>>> {

@@ -23,6 +23,9 @@ pub struct Solution {
     pub leaky_modes: Vec<LeakyMode>,
     /// Whether it comes from the reduced model of a [spectrum](crate::Scene::spectrum).
     pub is_reduced: bool,
+    /// |k − pole|/k for the nearest complex pole, to within a factor of about two, whether or not the
+    /// light excites it. It is infinite where nothing can resonate.
+    pub detuning: f64,
 }
 
 /// A wave that runs along the perfect grating without loss.

@@ -32,6 +32,8 @@ pub struct Subspace {
     white: Matrix<Complex64>,
     /// So many of the last columns are random. A solution that needs them is not in the others.
     pub guards: usize,
+    /// Whether it holds the waves that run back along each order. The orders' error is then the square of a field's.
+    pub has_adjoints: bool,
 }
 
 /// Some triangles of one region, or some edges of one wall.
@@ -156,7 +158,16 @@ impl Subspace {
             fixed_unknowns(&space, operator),
         );
         let (basis, white) = (Matrix::zeros(space.size(), 0), Matrix::zeros(0, WhiteLoad::DRAWS));
-        Self { space, basis, sides, fixed, forms: BTreeMap::new(), white, guards: 0 }
+        Self {
+            space,
+            basis,
+            sides,
+            fixed,
+            forms: BTreeMap::new(),
+            white,
+            guards: 0,
+            has_adjoints: false,
+        }
     }
 
     /// The number of its fields.

@@ -10,7 +10,11 @@ pub struct Number<'a> {
     pub weight: f64,
 }
 
-impl Number<'_> {
+impl<'a> Number<'a> {
+    pub fn parts(self) -> impl Iterator<Item = &'a mut f64> {
+        [self.re].into_iter().chain(self.im)
+    }
+
     pub fn value(&self) -> Complex64 {
         Complex64::new(*self.re, self.im.as_deref().copied().unwrap_or(0.0))
     }

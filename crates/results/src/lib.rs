@@ -28,6 +28,7 @@ pub use plain::*;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::declare::{Declared, Measure};
+    pub use crate::item::Number;
     pub use crate::kinds::{Computed, DECLARED};
     pub use crate::report::{measure_of, tables};
     pub use crate::shown::{Style, Table};

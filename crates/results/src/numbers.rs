@@ -10,24 +10,27 @@ use blochscat_linalg::largest;
 #[doc(hidden)]
 impl SourceResult {
     /// Every number but the labels and the pictures: each list that is measured by its largest
-    /// value, then the complex amplitudes, and then the shares.
-    pub fn numbers(&mut self) -> Vec<(Option<List>, Vec<&mut f64>)> {
-        let (mut lists, mut amplitudes, mut shares) = (Vec::new(), Vec::new(), Vec::new());
+    /// value, and then all the others.
+    pub fn whole_numbers(&mut self) -> Vec<(Option<List>, Vec<Number<'_>>)> {
+        let (mut lists, mut others) = (Vec::new(), Vec::new());
         for (declared, numbers) in DECLARED.iter().zip(self.declared()) {
-            let mut parts = Vec::new();
-            for Number { re, im, .. } in numbers {
-                let into = match declared.measure {
-                    Measure::Relative(_) => &mut parts,
-                    Measure::Absolute if im.is_some() => &mut amplitudes,
-                    Measure::Absolute => &mut shares,
-                };
-                into.extend([re].into_iter().chain(im));
-            }
-            if let Measure::Relative(list) = declared.measure {
-                lists.push((Some(list), parts));
+            match declared.measure {
+                Measure::Relative(list) => lists.push((Some(list), numbers)),
+                Measure::Absolute => others.extend(numbers),
             }
         }
-        lists.into_iter().chain([(None, amplitudes), (None, shares)]).collect()
+        lists.into_iter().chain([(None, others)]).collect()
+    }
+
+    /// Their parts. Of the others, the complex amplitudes come first, and then the shares.
+    pub fn numbers(&mut self) -> Vec<(Option<List>, Vec<&mut f64>)> {
+        let mut lists = self.whole_numbers();
+        let others = lists.pop().into_iter().flat_map(|(_, others)| others);
+        let (amplitudes, shares) = others.partition(|number| number.im.is_some());
+        let lists = lists.into_iter().chain([(None, amplitudes), (None, shares)]);
+        lists
+            .map(|(list, numbers)| (list, numbers.into_iter().flat_map(Number::parts).collect()))
+            .collect()
     }
 
     /// A copy of those.

@@ -20,6 +20,8 @@ const BESIDE: f64 = 1e-9;
 
 /// What a subspace misses may be so many times what its guards pick up.
 const UNGUARDED: f64 = 5.0;
+/// Nearer to a pole than this, it misses more of the adjoint field in proportion.
+const BROAD: f64 = 1e-2;
 
 /// The response to a plane wave of unit amplitude at the origin.
 #[derive(Debug, Clone)]
@@ -95,7 +97,9 @@ impl Grating {
         let radius = if light.mode.beta.norm() > 3.0 * radius { radius } else { 0.0 };
         let grazing = Grazing::new(period, &system, base, grazing, radius, self.tolerance);
         let wave = grazing.wave(&grazing.betas());
-        let doubt = self.doubt(&light, &grazing, &steep, &wave, conditioning);
+        let mut doubt = self.doubt(&light, &grazing, &steep, &wave, conditioning);
+        let [orders, field] = self.left_out(&wave, detuning);
+        (doubt.orders, doubt.field) = (doubt.orders + orders, doubt.field + field);
 
         let [x, y] = entry.exit();
         // In a lossy substrate the wave has its unit size where it enters.
@@ -153,7 +157,7 @@ impl Grating {
             let in_orders = 2.0 * largest(orders) * light.drive.norm() / light.power.sqrt();
             [in_orders, change.owned.max_norm() / size]
         };
-        let mut changes = vec![[conditioning + self.left_out(wave); 2]];
+        let mut changes = vec![[conditioning; 2]];
         for betas in self.rounded(grazing, light) {
             let [orders, field] = distance(grazing.wave(&betas));
             // An order that has only just begun to propagate carries power in proportion to its β.
@@ -180,17 +184,16 @@ impl Grating {
         Doubt { orders, field: field + ambiguity, ambiguity }
     }
 
-    /// The share of `wave` that the cell's subspace misses, if it has one. Its guards are random
-    /// fields, so they pick up a part of that.
-    fn left_out(&self, wave: &BlochWave) -> f64 {
-        let (all, guards) =
-            (wave.owned.data(), self.period.cell.subspace().map_or(0, |subspace| subspace.guards));
-        let guarded = &all[all.len() - guards..];
-        if guards == 0 {
-            0.0
-        } else {
-            UNGUARDED * (dot(guarded, guarded).re / dot(all, all).re).sqrt()
-        }
+    /// What the cell's subspace misses of `wave`, if it has one: in the orders, and in the field. Its
+    /// guards are random fields, so they pick up a part of that.
+    fn left_out(&self, wave: &BlochWave, detuning: f64) -> [f64; 2] {
+        let Some(subspace) = self.period.cell.subspace() else { return [0.0; 2] };
+        let (all, guarded) =
+            (wave.owned.data(), &wave.owned.data()[subspace.size() - subspace.guards..]);
+        let field =
+            UNGUARDED * (dot(guarded, guarded).re / dot(all, all).re.max(f64::MIN_POSITIVE)).sqrt();
+        let adjoint = if subspace.has_adjoints { field * (BROAD / detuning).max(1.0) } else { 1.0 };
+        [field * adjoint.min(1.0), field]
     }
 
     /// ∫ k²|b| |u|² across the layers beyond the ends, in the modes that can run there.

@@ -53,11 +53,6 @@ impl Spaces {
         }
     }
 
-    /// The number of fields that stand for the plain cell's space, if any do.
-    pub fn fields(&self) -> Option<usize> {
-        self.subspace.as_ref().map(|subspace| subspace.size())
-    }
-
     /// The mesh of the plain cell, and then that of each patch.
     pub fn meshes(&self) -> Vec<&Mesh> {
         let patches = self.patches.iter().map(|&(_, kind)| &self.distinct[kind]);

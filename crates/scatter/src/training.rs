@@ -24,7 +24,7 @@ const NOISE: f64 = 3e-3;
 /// The fewest points in a round.
 const POINTS: usize = 3;
 /// A part of a correction below this share of the error allowed is not worth a field.
-const WORTH: f64 = 0.1;
+const WORTH: f64 = 0.03;
 /// The share of the band by which one round's points follow the last one's.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
@@ -138,7 +138,7 @@ impl Training<'_> {
             own.iter().map(|field| (field.data(), WORTH * self.error * length(field.data()))),
         );
 
-        let (each, mut passed) = (POINTS.div_ceil(self.anchors), 0);
+        let each = POINTS.div_ceil(self.anchors);
         for round in 0.. {
             watch.check()?;
             if school.subspace.size() > self.most_fields || round > self.most_fields {
@@ -158,8 +158,7 @@ impl Training<'_> {
             let points = Vec::from_iter(
                 points.filter_map(|(anchor, share)| Some((anchor, (self.lesson)(share)?))),
             );
-            passed = if self.teach(&mut school, &points, accuracy)? { passed + 1 } else { 0 };
-            if passed == 2 {
+            if self.teach(&mut school, &points, accuracy)? {
                 break;
             }
         }
@@ -167,7 +166,7 @@ impl Training<'_> {
         Ok(Some(spaces.within(school.subspace)))
     }
 
-    /// Corrects the fields at these points, each with its anchor, and tells whether none needed that.
+    /// Corrects the fields at these points, each with its anchor, and tells whether that added none.
     fn teach(
         &self,
         school: &mut School,
@@ -214,10 +213,11 @@ impl Training<'_> {
                 .then(|| (corrections.col(j), WORTH * length(corrections.col(j)) / excess))
         });
         let due = Vec::from_iter(due);
+        let before = school.subspace.size();
         drop(exercises);
         drop(periods);
         school.grow(due.iter().copied());
-        Ok(due.is_empty())
+        Ok(school.subspace.size() == before)
     }
 }
 
@@ -300,7 +300,8 @@ impl School {
             (respond(period, &vec![(period, -alpha); noise.cols()], &noise), self.subspace.size());
         self.grow((0..guards.cols()).map(|j| (guards.col(j), 1e-9 * length(guards.col(j)))));
         let subspace = Arc::make_mut(&mut self.subspace);
-        subspace.guards = subspace.size() - before;
+        (subspace.guards, subspace.has_adjoints) =
+            (subspace.size() - before, training.with_adjoints);
     }
 }
 

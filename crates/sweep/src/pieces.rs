@@ -6,14 +6,9 @@ use crate::plan::{Axis, Key, Outcome, Plan};
 use blochscat::internal::{Band, SharedMeshes};
 use blochscat::side_by_side;
 use blochscat_io::Series;
-use std::sync::Arc;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
-
-/// Wavenumbers within this ratio share their meshes. A wider band makes the longer waves pay for
-/// elements that they do not need.
-const BAND: f64 = 1.1;
-/// The most points of a reduced model that are told at one time.
-const AT_ONCE: usize = 64;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Points that are solved together.
 pub struct Piece {
@@ -56,7 +51,7 @@ impl Plan<'_> {
                 let series = self.series(index, first, &Arc::default());
                 let bands = series.map_or(Vec::new(), |series| series.bands(values, self.many));
                 Vec::from_iter(bands.into_iter().map(|band| Piece {
-                    points: band.points.iter().map(|place| first + place * stride).collect(),
+                    points: band.points().iter().map(|place| first + place * stride).collect(),
                     sharing: Sharing::Model(index, Arc::new(band)),
                 }))
             };
@@ -83,7 +78,7 @@ impl Plan<'_> {
         for row in (0..self.count()).step_by(values.len()) {
             let (rest, meshes) = (
                 (row..row + values.len()).filter(|&point| !is_taken[point]),
-                shared_meshes(&wavenumbers),
+                SharedMeshes::along(&wavenumbers),
             );
             pieces.extend(Vec::from_iter(rest).chunks(size).map(|points| Piece {
                 points: points.to_vec(),
@@ -141,49 +136,33 @@ impl Plan<'_> {
         stop: &Arc<AtomicBool>,
         tell: &(impl Fn(Vec<(usize, Outcome)>) + Sync),
     ) -> Vec<Vec<usize>> {
-        let Some(series) = self.series(axis, points[0], stop).filter(|series| series.prepare(band))
-        else {
-            // The groups are those of the whole band, whichever of its points are due.
-            let is_turned = axis + 1 == self.axes.len() && self.last().key == Key::Angle;
-            let (size, count) =
-                (if is_turned { self.file.most_angles() } else { 1 }, self.last().values.len());
-            if size == 1 {
-                return points.into_iter().map(|point| vec![point]).collect();
-            }
-            let all =
-                Vec::from_iter(band.points.iter().map(|place| points[0] / count * count + place));
-            return all
-                .chunks(size)
-                .filter(|some| some.iter().any(|point| points.contains(point)))
-                .map(Vec::from)
-                .collect();
-        };
-        let some = |points: &[usize]| {
-            let (mut solved, mut left) = (Vec::new(), Vec::new());
-            for &point in points.iter().take_while(|_| !stop.load(Ordering::Relaxed)) {
-                match series.solve(band, self.settings(point)[axis].1) {
-                    Some(record) => solved.push((point, Ok(record))),
-                    None => left.push(vec![point]),
-                }
-            }
-            tell(solved);
-            left
-        };
-        side_by_side(points.chunks(points.len().div_ceil(16).min(AT_ONCE)).collect(), some).concat()
+        let (stride, count) = (self.stride(axis), self.axes[axis].values.len());
+        let first = points[0] - points[0] / stride % count * stride;
+        let left = Mutex::new(BTreeSet::from_iter(points.iter().copied()));
+        if let Some(series) = self.series(axis, first, stop) {
+            series.solve(
+                band,
+                &Vec::from_iter(points.iter().map(|point| (point - first) / stride)),
+                |solved| {
+                    let solved = Vec::from_iter(
+                        solved
+                            .into_iter()
+                            .map(|(place, record)| (first + place * stride, Ok(record))),
+                    );
+                    solved.iter().for_each(|(point, _)| {
+                        _ = left.lock().unwrap_or_else(PoisonError::into_inner).remove(point)
+                    });
+                    tell(solved);
+                },
+            );
+        }
+        let left = left.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if axis + 1 < self.axes.len() || self.last().key != Key::Angle || band.is_projected() {
+            return left.into_iter().map(|point| vec![point]).collect();
+        }
+        // The groups are those of the whole band, whichever of its points are due.
+        let all = Vec::from_iter(band.points().iter().map(|place| first + place));
+        let groups = all.chunks(self.file.most_angles());
+        groups.filter(|some| some.iter().any(|point| left.contains(point))).map(Vec::from).collect()
     }
-}
-
-/// For each of `wavenumbers`, the meshes of its band, unless it is alone there.
-fn shared_meshes(wavenumbers: &[f64]) -> Vec<Option<Arc<SharedMeshes>>> {
-    let mut meshes = Vec::new();
-    while let rest @ &[first, ..] = &wavenumbers[meshes.len()..] {
-        let spans = rest.iter().scan([first; 2], |[low, high], &k| {
-            (*low, *high) = (low.min(k), high.max(k));
-            (*high <= BAND * *low).then_some(*high)
-        });
-        let (others, highest) = spans.enumerate().last().unwrap_or((0, first));
-        let shared = (others > 0).then(|| SharedMeshes::new(highest));
-        meshes.extend(std::iter::repeat_n(shared, others + 1));
-    }
-    meshes
 }

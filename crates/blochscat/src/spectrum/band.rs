@@ -1,12 +1,16 @@
 //! Which points share a reduced model. That follows from the values alone, so every way of dividing
 //! the work gives the same digits.
 
-use super::SceneAt;
 use super::projected::Projected;
+use super::{SceneAt, Tell, interpolated};
 use crate::model::Model;
-use crate::{Scene, Solution};
+use crate::{Scene, Solution, side_by_side};
 use blochscat_fem::Filling;
-use std::sync::OnceLock;
+use blochscat_linalg::internal::get_or_build;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::sync::atomic::Ordering;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 /// A band's wavenumbers differ by at most this ratio, and the second number of radians across the cell.
 const WIDEST: [f64; 2] = [1.7, 14.0];
@@ -19,16 +23,22 @@ const TIGHTEST: f64 = 3e-11;
 /// The most plane waves that share a subspace.
 const SOURCES: usize = 4;
 
+/// The fewest points that are worth interpolating, and the most in one band.
+const INTERPOLATED: [usize; 2] = [24, 512];
+/// A projection's points cost so little that fewer than these are each solved.
+const DENSE: usize = 400;
+/// The most points of a projection that are told at one time.
+const AT_ONCE: usize = 64;
+
 /// Points that share a reduced model.
 #[derive(Debug)]
 pub struct Band {
-    /// Their indices among the values.
-    pub points: Vec<usize>,
-    /// The value with the highest wavenumber, for which the meshes are made; and the other end.
-    ends: [f64; 2],
-    /// The points that it is likely to solve.
-    worth: usize,
-    model: OnceLock<Option<Projected>>,
+    /// Their indices and their values, from the highest wavenumber down.
+    points: Vec<(usize, f64)>,
+    /// Whether only some of them are solved.
+    is_interpolated: bool,
+    /// If it is projected: the points that it is likely to solve, and its model once that has been tried.
+    projected: Option<(usize, OnceLock<Option<Projected>>)>,
 }
 
 /// What a point asks of the meshes.
@@ -38,22 +48,26 @@ struct Needs {
     /// The radians across the cell.
     size: f64,
     fillings: Vec<Filling>,
+    /// Whether it can be projected, and whether it can be interpolated.
+    suits: [bool; 2],
 }
 
 impl Needs {
     /// There are none for a scene that has no reduced model.
     fn of(scene: &Scene) -> Option<Self> {
-        let is_likely =
-            scene.sources.len() <= SOURCES && scene.tolerance >= TIGHTEST && scene.grid.is_none();
-        let model = (is_likely && !scene.pictures).then(|| Model::new(scene).ok())??;
-        let suits = model.reach().is_none() && model.layered.is_none();
-        let [low, high] = model.geometry.relief.filter(|_| suits)?;
-        let size = model.fastest * (std::f64::consts::TAU + high - low);
+        let is_likely = scene.tolerance >= TIGHTEST && scene.grid.is_none() && !scene.pictures;
+        let model = is_likely.then(|| Model::new(scene).ok())??;
+        let [low, high] = model.geometry.relief.unwrap_or_default();
+        let is_flat = model.layered.is_some();
+        let can_project = model.reach().is_none() && !is_flat && scene.sources.len() <= SOURCES;
+        // A flat stack alone is solved in no time.
+        let can_interpolate = (!is_flat || model.has_local_loads()) && interpolated::suits(&model);
         Some(Self {
             wavenumber: scene.wavenumber,
             fastest: model.fastest,
-            size,
+            size: model.fastest * (std::f64::consts::TAU + high - low),
             fillings: model.media.fillings,
+            suits: [can_project, can_interpolate],
         })
     }
 
@@ -90,49 +104,124 @@ impl Band {
         if values.len() * many < FEWEST[0] {
             return Vec::new();
         }
-        let needs = values
-            .iter()
-            .enumerate()
-            .map(|(index, &value)| (index, scene_at(value).as_ref().and_then(Needs::of)));
-        let mut points = Vec::from_iter(needs.filter_map(|(index, needs)| Some((index, needs?))));
-        points.sort_by(|a, b| {
-            b.1.wavenumber.total_cmp(&a.1.wavenumber).then(values[a.0].total_cmp(&values[b.0]))
-        });
-        let (mut bands, mut rest) = (Vec::new(), &points[..]);
+        let needs = |point @ (_, value): (usize, f64)| Some((point, Needs::of(&scene_at(value)?)?));
+        let mut all = Vec::from_par_iter(values.par_iter().copied().enumerate().filter_map(needs));
+        all.sort_by(|a, b| b.1.wavenumber.total_cmp(&a.1.wavenumber).then(a.0.1.total_cmp(&b.0.1)));
+        let (mut bands, mut left, mut rest) = (Vec::new(), Vec::new(), &all[..]);
         while let [(_, first), ..] = rest {
-            let mut count = rest.iter().take_while(|(_, needs)| first.serve(needs)).count().max(1);
+            let is_served =
+                |(_, needs): &&(_, Needs)| first.suits[0] && needs.suits[0] && first.serve(needs);
+            let mut count = rest.iter().take_while(is_served).count().max(1);
             // Two even bands are better than a full one and a stub.
             if rest.len() > count && 2 * rest.len() < 3 * count {
                 count = rest.len().div_ceil(2);
             }
             let own;
             (own, rest) = rest.split_at(count);
-            let is_turned = own[0].1.wavenumber == own[count - 1].1.wavenumber;
-            let ends = [0, count - 1].map(|place| values[own[place].0]);
-            if count * many >= FEWEST[usize::from(is_turned)] && ends[0] != ends[1] {
-                let mut points = Vec::from_iter(own.iter().map(|(index, _)| *index));
-                points.sort_unstable();
-                bands.push(Self { points, ends, worth: count * many, model: OnceLock::new() });
+            let points = Vec::from_iter(own.iter().map(|(point, _)| *point));
+            let is_turned = first.wavenumber == own[count - 1].1.wavenumber;
+            if count * many >= FEWEST[usize::from(is_turned)] && points[0].1 != points[count - 1].1
+            {
+                let is_smooth = own
+                    .windows(2)
+                    .all(|pair| pair[0].1.suits[1] && pair[0].1.wavenumber > pair[1].1.wavenumber);
+                let is_interpolated = is_smooth && count >= DENSE;
+                bands.push(Self {
+                    points,
+                    is_interpolated,
+                    projected: Some((count * many, OnceLock::new())),
+                });
+            } else {
+                left.extend(own.iter().filter(|(_, needs)| needs.suits[1] && !needs.suits[0]));
             }
+        }
+        // Angles share their factorisations instead.
+        left.dedup_by_key(|(_, needs)| needs.wavenumber);
+        if left.len() >= INTERPOLATED[0] {
+            let some = left.chunks(left.len().div_ceil(left.len().div_ceil(INTERPOLATED[1])));
+            bands.extend(some.map(|own| Self {
+                points: own.iter().map(|(point, _)| *point).collect(),
+                is_interpolated: true,
+                projected: None,
+            }));
         }
         bands
     }
 
-    /// Whether `value` lies between its ends.
-    pub fn holds(&self, value: f64) -> bool {
-        (value - self.ends[0]) * (value - self.ends[1]) <= 0.0
+    /// The indices of its points, in ascending order.
+    pub fn points(&self) -> Vec<usize> {
+        let mut points = Vec::from_iter(self.points.iter().map(|point| point.0));
+        points.sort_unstable();
+        points
     }
 
-    /// Makes its model unless that has been tried, and tells whether it has one.
-    pub fn prepare(&self, scene_at: SceneAt) -> bool {
-        blochscat_linalg::internal::get_or_build(&self.model, || {
-            Projected::new(self.ends, self.worth, scene_at)
-        })
-        .is_some()
+    fn ends(&self) -> [f64; 2] {
+        [0, self.points.len() - 1].map(|place| self.points[place].1)
     }
 
-    /// The solution at a `value` that it holds, if its model can certify one.
-    pub fn solve(&self, value: f64, scene_at: SceneAt) -> Option<Solution> {
-        self.model.get()?.as_ref()?.solve(value, &scene_at(value)?, scene_at)
+    fn projected(&self, scene_at: SceneAt) -> Option<&Projected> {
+        let (worth, model) = self.projected.as_ref()?;
+        get_or_build(model, || Projected::new(self.ends(), *worth, scene_at)).as_ref()
+    }
+
+    /// Whether it has been projected.
+    pub fn is_projected(&self) -> bool {
+        self.projected.as_ref().is_some_and(|(_, model)| model.get().is_some_and(Option::is_some))
+    }
+
+    /// Tells the solutions of those `wanted` points that it can certify, a few at a time.
+    pub fn solve(&self, wanted: &[usize], scene_at: SceneAt, tell: Tell) {
+        let left = Mutex::new(BTreeSet::from_iter(wanted.iter().copied()));
+        let left = || left.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.projected.is_some() && self.projected(scene_at).is_none() {
+            return;
+        }
+        let sample = |value: f64, meshes| match self.projected {
+            Some(_) => self.between(value, scene_at),
+            None => scene_at(value)?.sharing(meshes).solve().ok(),
+        };
+        let parts = self
+            .points
+            .chunks(self.points.len().div_ceil(self.points.len().div_ceil(INTERPOLATED[1])));
+        let parts = parts.filter(|part| {
+            self.is_interpolated && part.iter().any(|point| left().contains(&point.0))
+        });
+        side_by_side(parts.collect(), |part| {
+            interpolated::solve(
+                &Vec::from_iter(part.iter().map(|point| point.1)),
+                scene_at,
+                sample,
+                &|solved| {
+                    let solved =
+                        solved.into_iter().map(|(place, solution)| (part[place].0, solution));
+                    tell(solved.filter(|(index, _)| left().remove(index)).collect());
+                },
+            );
+        });
+        let points = Vec::from_iter(
+            self.points
+                .iter()
+                .filter(|point| self.projected.is_some() && left().contains(&point.0)),
+        );
+        side_by_side(
+            points.chunks(points.len().div_ceil(16).clamp(1, AT_ONCE)).collect(),
+            |some| {
+                tell(
+                    some.iter()
+                        .filter_map(|&&(index, value)| {
+                            Some((index, self.between(value, scene_at)?))
+                        })
+                        .collect(),
+                );
+            },
+        );
+    }
+
+    /// The solution at any `value` between its ends, if it is projected and can certify one.
+    pub fn between(&self, value: f64, scene_at: SceneAt) -> Option<Solution> {
+        let [from, to] = self.ends();
+        let scene = ((value - from) * (value - to) <= 0.0).then(|| scene_at(value))??;
+        let is_stopped = scene.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed));
+        self.projected(scene_at).filter(|_| !is_stopped)?.solve(value, &scene, scene_at)
     }
 }

@@ -15,10 +15,16 @@ use blochscat_linalg::internal::get_or_build;
 use blochscat_scatter::internal::{Lesson, Training};
 use std::sync::{Arc, OnceLock};
 
+/// The digits that are added to the levels, since the worst of many points is worse than one.
+const MARGIN: f64 = 0.7;
+/// No field is more accurate than this.
+const ROUNDING: f64 = 1e-12;
 /// A subspace may add this share to its level's error.
 const SHARE: f64 = 0.3;
+/// More orders than this cost more fields than their adjoints save.
+const ADJOINTS: f64 = 6.0;
 /// The radians by which the phase across the cell may change within the reach of one anchor.
-const REACH: f64 = 1.0;
+const REACH: f64 = 1.3;
 /// The most anchors and fields of a subspace, and the share of the memory that the fields may take.
 const ANCHORS: f64 = 6.0;
 const FIELDS: usize = 400;
@@ -40,6 +46,17 @@ pub(super) struct Projected {
     further: Vec<[OnceLock<Rung>; FURTHER]>,
 }
 
+/// Whether all its results have the square of the field's error, given few adjoint fields. The loss in
+/// a single region follows from the orders.
+fn is_stationary(model: &Model) -> bool {
+    let lossy = model.media.fillings.iter().filter(|filling| filling.is_lossy()).count();
+    let orders = 2.0 * model.light_lines().iter().sum::<f64>();
+    model.wants_only_orders()
+        && model.scene.parameters.is_empty()
+        && lossy <= 1
+        && orders <= ADJOINTS
+}
+
 /// The `level` of `model`, projected for the values between two `ends`.
 fn project(
     model: &Model,
@@ -59,11 +76,13 @@ fn project(
     let turn = model.fastest * (1.0 + high - low) * width / scene.wavenumber;
     let anchors =
         (turn / REACH).ceil().min(scene.memory / meshes.size.memory / 2.0).clamp(1.0, ANCHORS);
+    let is_stationary = is_stationary(model);
+    let error = SHARE * level.error();
     let training = Training {
         lesson: &lesson,
         anchors: anchors as usize,
-        error: SHARE * level.error(),
-        with_adjoints: !scene.parameters.is_empty(),
+        error: if is_stationary { error.sqrt() } else { error.max(ROUNDING) },
+        with_adjoints: is_stationary || !scene.parameters.is_empty(),
         with_echoes: model.placed.back.is_some(),
         most_fields: FIELDS
             .min((1e9 * MEMORY * scene.memory / (8.0 * meshes.size.unknowns as f64)) as usize),
@@ -79,7 +98,8 @@ impl Projected {
         let scene = scene_at(ends[0])?;
         let model = &Model::new(&scene).ok()?;
         let mesher = Mesher::alone(model);
-        let meshes = Level::first_two(model, |[low, high]| {
+        let meshes = Level::first_two(model, |pair| {
+            let [low, high] = pair.map(|level| level.raised(MARGIN));
             let (first, second) =
                 rayon::join(|| mesher.discretise(low), || mesher.discretise(high));
             Ok([(low, first?), (high, second?)])

@@ -2,8 +2,8 @@
 
 use super::SceneFile;
 use crate::{Error, Record};
-use blochscat::Scene;
 use blochscat::internal::Band;
+use blochscat::{Scene, Solution};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -57,14 +57,23 @@ impl Series<'_> {
         Band::all(values, &|value| self.scene(value), many)
     }
 
-    /// Makes the model of `band` unless that has been tried, and tells whether it has one.
-    pub fn prepare(&self, band: &Band) -> bool {
-        band.prepare(&|value| self.scene(value))
+    fn record(&self, solution: &Solution) -> Record {
+        Record::new(solution, &solution.results, self.file.tolerance, None)
     }
 
-    /// The record at a `value` in `band`, if its model can certify one.
-    pub fn solve(&self, band: &Band, value: f64) -> Option<Record> {
-        let solution = band.solve(value, &|value| self.scene(value))?;
-        Some(Record::new(&solution, &solution.results, self.file.tolerance, None))
+    /// Tells the records of those `wanted` points of `band` that its model can certify.
+    pub fn solve(&self, band: &Band, wanted: &[usize], tell: impl Fn(Vec<(usize, Record)>) + Sync) {
+        band.solve(wanted, &|value| self.scene(value), &|solved| {
+            tell(solved.iter().map(|(index, solution)| (*index, self.record(solution))).collect());
+        });
+    }
+
+    /// The record at any `value`, if one of `bands` can certify it.
+    pub fn between<'a>(
+        &self,
+        mut bands: impl Iterator<Item = &'a Band>,
+        value: f64,
+    ) -> Option<Record> {
+        bands.find_map(|band| Some(self.record(&band.between(value, &|value| self.scene(value))?)))
     }
 }
