@@ -32,9 +32,10 @@ class Scene:
         self,
         axes: Sequence[tuple[str, Sequence[float]]],
         direct: bool,
+        refine: bool,
         derivatives: Sequence[str] | None,
         progress: _Progress,
-    ) -> list[tuple[str | None, str | None]]: ...
+    ) -> tuple[list[float], list[list[str | None]]]: ...
     def resonances(
         self, window: _Window, derivatives: Sequence[str] | None, draws: bool, progress: _Progress
     ) -> _Solved: ...

@@ -142,21 +142,28 @@ class Scene:
         derivatives: str | Sequence[str] | None = None,
         progress: Progress | None = None,
         direct: bool = False,
+        refine: bool = False,
         **more: ArrayLike,
     ) -> Sweep:
         """Solves at every combination of some values, as in `sweep(wavelength=[0.5, 0.6])`.
 
         The keys are parameters, or wavelength, wavenumber or angle. If a point fails or misses the
         tolerance, the others go on, and `NotConverged` carries the whole sweep. Points along
-        the light share a reduced model where that is faster, unless they are to be `direct`.
+        the light share a reduced model where that is faster, unless they are to be `direct`. With
+        `refine`, points are added until every line is drawn, and all come in ascending order.
         """
-        if np.ndim(direct):  # They are the values of a parameter with that name.
-            more, direct = {"direct": direct, **more}, False
+        flags = {"direct": direct, "refine": refine}
+        # Several values are those of a parameter with that name.
+        more = {name: values for name, values in flags.items() if np.ndim(values)} | more
+        direct, refine = (name not in more and bool(flag) for name, flag in flags.items())
         grid = {key: _checks.axis(key, values) for key, values in {**(axes or {}), **more}.items()}
         if not grid:
             raise SceneError(_checks.BAD_AXIS)
         lists = [(key, values.tolist()) for key, values in grid.items()]
-        outcomes = self._at(tolerance).sweep(lists, bool(direct), _checks.names(derivatives), progress)
+        names = _checks.names(derivatives)
+        last, outcomes = self._at(tolerance).sweep(lists, direct, refine, names, progress)
+        lists[-1] = (lists[-1][0], last)
+        grid[lists[-1][0]] = _checks.axis(*lists[-1])
         messages = [message for _, message in outcomes]
         sweep = Sweep(grid, [Solution(text) if text else None for text, _ in outcomes], messages)
         missed = [index for index, message in enumerate(messages) if message]

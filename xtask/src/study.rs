@@ -16,12 +16,13 @@ enum Kind {
     Resonances,
     Structures,
     Poles,
+    Spectra,
     Derivatives,
     Fits,
 }
 
 /// Each family, with the number of its scenes in the default run.
-const FAMILIES: [(Kind, Family, u32); 9] = [
+const FAMILIES: [(Kind, Family, u32); 10] = [
     (Kind::Walls, Family::Walls, 400),
     (Kind::Materials, Family::Materials, 400),
     (Kind::Anomalies, Family::Anomalies, 504),
@@ -29,13 +30,14 @@ const FAMILIES: [(Kind, Family, u32); 9] = [
     (Kind::Resonances, Family::Resonances, 500),
     (Kind::Structures, Family::Structures, 200),
     (Kind::Poles, Family::Poles, 140),
+    (Kind::Spectra, Family::Spectra, 200),
     (Kind::Derivatives, Family::Derivatives, 100),
     (Kind::Fits, Family::Fits, 100),
 ];
 
 #[derive(Args)]
 pub struct Flags {
-    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 500 at resonances, 200 structures, 140 searches for poles, 100 derivatives and fits]
+    /// The number of random scenes in each family [default: 400, 504 at anomalies, 300 gratings, 500 at resonances, 200 structures and spectra, 140 searches for poles, 100 derivatives and fits]
     #[arg(long)]
     scenes: Option<u32>,
     /// The first scene's seed; the others follow it

@@ -7,8 +7,8 @@ use blochscat_io::record::SourceRecord;
 use blochscat_io::{Data, Measurement, Record, SceneFile, brief, suggestion};
 use blochscat_results::internal::{Measure, measure_of};
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 type Cells = BTreeMap<Column, f64>;
 
@@ -18,6 +18,35 @@ struct Group<'a> {
     angles: Vec<f64>,
     /// Each one's index in the data, and that of its result.
     members: Vec<[usize; 2]>,
+}
+
+/// Groups that differ only in their wavelength, and so may share a reduced model.
+struct Spectrum {
+    /// The place of that key among their settings.
+    key: usize,
+    groups: Vec<usize>,
+}
+
+impl Spectrum {
+    fn all(file: &SceneFile, groups: &[Group]) -> Vec<Self> {
+        let is_light = |&(key, _): &(&str, f64)| {
+            ["wavelength", "wavenumber"].contains(&key) && !file.has_parameter(key)
+        };
+        let Some(key) = groups.first().and_then(|group| group.settings.iter().position(is_light))
+        else {
+            return Vec::new();
+        };
+        let mut alike = BTreeMap::<Vec<u64>, Vec<usize>>::new();
+        for (index, Group { settings, angles, .. }) in groups.iter().enumerate() {
+            let others =
+                settings.iter().filter(|setting| !is_light(setting)).map(|setting| &setting.1);
+            alike
+                .entry(others.chain(angles).map(|value| value.to_bits()).collect())
+                .or_default()
+                .push(index);
+        }
+        alike.into_values().map(|groups| Self { key, groups }).collect()
+    }
 }
 
 /// The prediction for one measurement.
@@ -38,6 +67,7 @@ pub(crate) struct Model<'a> {
     /// A large change of each parameter.
     pub scales: Vec<f64>,
     groups: Vec<Group<'a>>,
+    spectra: Vec<Spectrum>,
     stop: &'a Arc<AtomicBool>,
 }
 
@@ -93,7 +123,8 @@ impl<'a> Model<'a> {
             group.members.push([index, place * file.lights.len() + source]);
         }
         let scale = |&value: &f64| if value == 0.0 { 1.0 / file.wavenumber } else { value.abs() };
-        Self { file, data, free, scales: start.iter().map(scale).collect(), groups, stop }
+        let spectra = Spectrum::all(file, &groups);
+        Self { file, data, free, scales: start.iter().map(scale).collect(), groups, spectra, stop }
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -108,14 +139,26 @@ impl<'a> Model<'a> {
     ) -> Result<Vec<Prediction>, Error> {
         let (done, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
         progress(0, self.groups.len());
-        let found = side_by_side(Vec::from_iter(&self.groups), |group| {
+        let (known, step) = (Vec::from_iter(self.groups.iter().map(|_| OnceLock::new())), || {
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, self.groups.len())
+        });
+        side_by_side(Vec::from_iter(&self.spectra), |spectrum| {
+            self.reduce(spectrum, values, |group, record| {
+                known[group].set(record).map_or((), |()| step())
+            });
+        });
+        let all = self.groups.iter().zip(known.into_iter().map(OnceLock::into_inner));
+        let found = side_by_side(all.collect(), |(group, known): (&Group, Option<Record>)| {
+            let is_counted = known.is_some();
             let predictions = if failed.load(Ordering::Relaxed) {
                 Ok(Vec::new())
             } else {
-                self.of_group(group, values)
+                self.of_group(group, values, known)
             };
             failed.fetch_or(predictions.is_err(), Ordering::Relaxed);
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, self.groups.len());
+            if !is_counted {
+                step();
+            }
             predictions
         });
         let mut predictions = vec![Prediction::default(); self.data.measurements.len()];
@@ -127,15 +170,46 @@ impl<'a> Model<'a> {
         Ok(predictions)
     }
 
+    fn names(&self) -> Vec<String> {
+        self.free.iter().map(|free| free.name.clone()).collect()
+    }
+
+    /// Those of `group`, and the free parameters at `values`.
+    fn settings(&self, group: &Group<'a>, values: &[f64]) -> Vec<(&'a str, f64)> {
+        let free = self.free.iter().zip(values).map(|(free, &value)| (&free.name[..], value));
+        group.settings.iter().copied().chain(free).collect()
+    }
+
+    /// Tells the index and the record of each group of `spectrum` that a reduced model can certify.
+    fn reduce(
+        &self,
+        Spectrum { key, groups }: &Spectrum,
+        values: &[f64],
+        tell: impl Fn(usize, Record) + Sync,
+    ) {
+        let (first, names) = (&self.groups[groups[0]], self.names());
+        let mut settings = self.settings(first, values);
+        let (name, _) = settings.remove(*key);
+        let Ok(series) = self.file.series((&settings, name), &first.angles, &names, self.stop)
+        else {
+            return;
+        };
+        let along = Vec::from_iter(groups.iter().map(|&group| self.groups[group].settings[*key].1));
+        side_by_side(series.bands(&along, 1), |band| {
+            series.solve(&band, &band.points(), |solved| {
+                solved.into_iter().for_each(|(index, record)| tell(groups[index], record))
+            });
+        });
+    }
+
     fn solve(
         &self,
         group: &Group,
         values: &[f64],
         derivatives: &[String],
     ) -> Result<Record, Error> {
-        let free = self.free.iter().zip(values).map(|(free, &value)| (&free.name[..], value));
-        let settings: Vec<_> = group.settings.iter().copied().chain(free).collect();
-        let scene = self.file.scene_at(&settings, &group.angles, derivatives)?;
+        let scene =
+            self.file.scene_at(&self.settings(group, values), &group.angles, derivatives)?;
         let solution = match scene.stop_on(self.stop.clone()).solve() {
             Err(blochscat::Error::NotConverged { best, .. }) => *best,
             other => other.map_err(|error| match self.file.explain(error) {
@@ -155,9 +229,15 @@ impl<'a> Model<'a> {
         Ok(Record::new(&solution, &solution.results, self.file.tolerance, None))
     }
 
-    fn of_group(&self, group: &Group, values: &[f64]) -> Result<Vec<Prediction>, Error> {
-        let names: Vec<String> = self.free.iter().map(|free| free.name.clone()).collect();
-        let record = self.solve(group, values, &names)?;
+    /// Its record may be `known`.
+    fn of_group(
+        &self,
+        group: &Group,
+        values: &[f64],
+        known: Option<Record>,
+    ) -> Result<Vec<Prediction>, Error> {
+        let names = self.names();
+        let record = known.map_or_else(|| self.solve(group, values, &names), Ok)?;
         let all: Vec<Cells> = record.results.iter().map(named).collect();
         let predict = |&[index, result]: &[usize; 2]| {
             let Measurement { name, line, .. } = &self.data.measurements[index];

@@ -22,6 +22,9 @@ pub struct Record {
     pub message: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub reduced: bool,
+    /// It is at most 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detuning: Option<f64>,
     pub guided_modes: Vec<GuidedMode>,
     #[serde(default)]
     pub leaky_modes: Vec<LeakyMode>,
@@ -75,6 +78,7 @@ impl Record {
             error_estimate,
             message: message.filter(|_| !converged),
             reduced: solution.is_reduced,
+            detuning: Some(solution.detuning.min(1.0)),
             guided_modes: solution.guided_modes.iter().map(mode).collect(),
             leaky_modes: solution.leaky_modes.iter().map(leaky).collect(),
             light_lines: solution.light_lines.clone(),

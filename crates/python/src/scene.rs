@@ -5,7 +5,7 @@ use crate::{SceneError, raised};
 use blochscat::{Complex64, FarField, Field, Solution, SourceResult};
 use blochscat_fit::Free;
 use blochscat_io::{Data, Error, Recipe, Record, SceneFile, WindowKeys};
-use blochscat_sweep::internal::{Course, Outcome, Plan};
+use blochscat_sweep::internal::{Course, Outcome, Plan, Refiner};
 use pyo3::prelude::*;
 use serde_json::json;
 use std::borrow::Cow;
@@ -23,6 +23,9 @@ type Solved = (String, Option<String>, Vec<String>, Vec<Pictures>);
 type Window = (Option<[f64; 2]>, Option<f64>);
 /// The first exception that a user's function has raised.
 type Fault = Arc<Mutex<Option<PyErr>>>;
+
+/// A point's record, and why it is missing or falls short.
+type Swept = [Option<String>; 2];
 
 #[pyclass(frozen, module = "blochscat._native")]
 pub struct Scene {
@@ -194,22 +197,29 @@ let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region)
         })
     }
 
-    /// For each combination of the values of `axes`: the record, and why it is missing or falls short.
+    /// The values of the last of `axes`, with any that refining adds. And a point for each combination
+    /// of values.
     fn sweep(
         &self,
         py: Python<'_>,
         axes: Vec<(String, Vec<f64>)>,
         direct: bool,
+        refine: bool,
         derivatives: Option<Vec<String>>,
         progress: Option<&Bound<'_, PyAny>>,
-    ) -> PyResult<Vec<(Option<String>, Option<String>)>> {
+    ) -> PyResult<(Vec<f64>, Vec<Swept>)> {
         self.run(py, progress, move |file, link| {
-            let mut plan =
-                Plan::new(file, axes).map_err(|error| SceneError::new_err(error.to_string()))?;
+            let invalid =
+                |error: blochscat_sweep::internal::Error| SceneError::new_err(error.to_string());
+            let mut plan = Plan::new(file, axes).map_err(invalid)?;
+            if refine {
+                plan.expect_refining().map_err(invalid)?;
+            }
             plan.derivatives = derivatives.as_deref().unwrap_or(plan.derivatives);
             plan.is_direct = direct;
-            let outcomes = Mutex::new(BTreeMap::new());
-            plan.solve(plan.pieces(1), &link.stop, |solved| {
+            let (outcomes, pieces) = (Mutex::new(BTreeMap::new()), plan.pieces(1));
+            let refiner = refine.then(|| Refiner::new(&plan, &pieces));
+            plan.solve(pieces, &link.stop, |solved| {
                 let mut outcomes = outcomes.lock().unwrap_or_else(PoisonError::into_inner);
                 outcomes.extend(solved);
                 link.report(outcomes.len(), plan.count());
@@ -220,11 +230,20 @@ let label = |region| file.labels.iter().find(|(labelled,_)| *labelled == region)
             {
                 return Err(raised(error.clone()));
             }
+            let (mut values, mut outcomes) =
+                (plan.last().values.clone(), Vec::from_iter(outcomes.into_values()));
+            if let Some(refiner) = refiner {
+                let points = values.into_iter().zip(outcomes).collect();
+                (values, outcomes) = refiner
+                    .refined(points, &link.stop, |done, all| link.report(done, all))
+                    .into_iter()
+                    .unzip();
+            }
             let split = |outcome: Outcome| match outcome {
-                Ok(record) => (serde_json::to_string(&record).ok(), record.message),
-                Err(error) => (None, Some(error.to_string())),
+                Ok(record) => [serde_json::to_string(&record).ok(), record.message],
+                Err(error) => [None, Some(error.to_string())],
             };
-            Ok(outcomes.into_values().map(split).collect())
+            Ok((values, outcomes.into_iter().map(split).collect()))
         })
     }
 

@@ -4,9 +4,11 @@
 //! knows which pieces are still due.
 #![allow(missing_docs, reason = "it is internal")]
 
+mod curves;
 mod follow;
 mod pieces;
 mod plan;
+mod refine;
 mod store;
 mod table;
 mod vary;
@@ -14,9 +16,11 @@ mod vary;
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::curves::quantities;
     pub use crate::follow::{Course, Followed};
     pub use crate::pieces::{Piece, Sharing};
     pub use crate::plan::{Axis, Key, Outcome, Plan};
+    pub use crate::refine::{MOST_ADDED, Refiner};
     pub use crate::store::{Point, Store};
     pub use crate::{table::csv, vary::Vary};
 

@@ -3,13 +3,14 @@
 use crate::Error;
 use crate::pieces::{Piece, Sharing};
 use crate::plan::{Key, Outcome, Plan};
+use crate::refine::Refiner;
 use crate::vary::Vary;
 use blochscat_files::internal::Batch;
 use blochscat_io::Record;
 use serde::{Deserialize, Serialize};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// A sweep has format 1, unless it has a parameter or a second key.
@@ -67,6 +68,21 @@ impl Point {
     }
 }
 
+/// A point's file, and its values.
+struct Slot {
+    name: String,
+    values: Vec<f64>,
+}
+
+impl Slot {
+    /// That of a point which refining adds.
+    fn added(value: f64) -> Self {
+        Self { name: format!("at{value:e}.json"), values: vec![value] }
+    }
+}
+
+type Save<'a> = &'a (dyn Fn(Vec<(Slot, Outcome)>) + Sync);
+
 pub struct Store<'a> {
     plan: &'a Plan<'a>,
     points: PathBuf,
@@ -96,7 +112,7 @@ impl<'a> Store<'a> {
         let store = Self { plan, points: folder.join("points"), identity, warn };
         let path = folder.join("sweep.json");
         if !path.exists() {
-            store.load(0)?;
+            store.load(&store.slot(0))?;
             let mut batch = Batch::new(folder)?;
             let identity = serde_json::to_vec_pretty(&store.identity).map_err(unwritable)?;
             batch.add("sweep.json", &identity)?;
@@ -134,48 +150,112 @@ impl<'a> Store<'a> {
         pieces: impl Iterator<Item = Piece>,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<usize, Error> {
-        let (plan, mut due) = (self.plan, Vec::new());
-        let is_stale = |point: Point| {
-            point.deserves_retry(plan.file.memory) || plan.is_direct && point.is_reduced()
-        };
+        let mut due = Vec::new();
+
         for Piece { points, sharing } in pieces {
             let mut missing = Vec::new();
             for &index in &points {
-                missing.extend(self.load(index)?.is_none_or(is_stale).then_some(index));
+                missing.extend(
+                    self.load(&self.slot(index))?
+                        .is_none_or(|point| self.is_stale(&point))
+                        .then_some(index),
+                );
             }
             let is_done = missing.is_empty();
             // The digits of one solve depend on all its points.
             let points = if let Sharing::Solve(_) = sharing { points } else { missing };
             due.extend((!is_done).then_some(Piece { points, sharing }));
         }
-        let (count, stop, failure) =
-            (due.iter().map(|piece| piece.points.len()).sum(), Arc::default(), OnceLock::new());
-        self.plan.solve(due, &stop, |outcomes| match self.save(outcomes) {
-            Ok(saved) => progress(saved, count),
+        let count = due.iter().map(|piece| piece.points.len()).sum();
+        let slots = |outcomes: Vec<_>| {
+            outcomes.into_iter().map(|(index, outcome)| (self.slot(index), outcome)).collect()
+        };
+        let solve =
+            |stop: &_, save: Save| self.plan.solve(due, stop, |outcomes| save(slots(outcomes)));
+        self.saving(solve, |saved| progress(saved, count)).map(|()| count)
+    }
+
+    /// Adds to all the plan's `points` those that `refiner` asks for, and returns how many it had to solve.
+    /// `progress` gets the number that have just been saved.
+    pub fn refine(
+        &self,
+        points: &mut Vec<Point>,
+        refiner: &Refiner,
+        progress: impl Fn(usize) + Sync,
+    ) -> Result<usize, Error> {
+        let (mut solved, sign) = (0, (self.identity.vary.to - self.identity.vary.from).signum());
+        loop {
+            let due = refiner.due(&Vec::from_iter(
+                points.iter().map(|point| (point.value, point.result.as_ref())),
+            ));
+            let mut missing = Vec::new();
+            for &value in &due {
+                missing.extend(
+                    self.load(&Slot::added(value))?
+                        .is_none_or(|point| self.is_stale(&point))
+                        .then_some(value),
+                );
+            }
+            solved += missing.len();
+            self.saving(
+                |stop, save| {
+                    refiner.solve(missing, stop, |value, outcome| {
+                        save(vec![(Slot::added(value), outcome)])
+                    })
+                },
+                &progress,
+            )?;
+            let before = points.len();
+            for value in due {
+                points.extend(self.load(&Slot::added(value))?);
+            }
+            if points.len() == before {
+                return Ok(solved);
+            }
+            points.sort_by(|a, b| (sign * a.value).total_cmp(&(sign * b.value)));
+        }
+    }
+
+    /// Lets `solve` save outcomes, and stops it at the first that cannot be written.
+    fn saving(
+        &self,
+        solve: impl FnOnce(&Arc<AtomicBool>, Save),
+        progress: impl Fn(usize) + Sync,
+    ) -> Result<(), Error> {
+        let (stop, failure) = (Arc::default(), OnceLock::new());
+        solve(&stop, &|outcomes| match self.save(outcomes) {
+            Ok(saved) => progress(saved),
             Err(error) => {
                 failure.get_or_init(|| error);
                 stop.store(true, Ordering::Relaxed);
             }
         });
-        failure.into_inner().map_or(Ok(count), Err)
+        failure.into_inner().map_or(Ok(()), Err)
     }
 
-    /// The points that are there, in their order.
+    /// Whether it must be solved again. Refining needs the detuning, which an older point lacks.
+    fn is_stale(&self, point: &Point) -> bool {
+        let lacks_detuning = point.result.as_ref().is_some_and(|record| record.detuning.is_none());
+        point.deserves_retry(self.plan.file.memory)
+            || self.plan.is_direct && point.is_reduced()
+            || self.plan.many > 1 && lacks_detuning
+    }
+
+    /// The plan's points that are there, in their order.
     pub fn saved(&self) -> Result<Vec<Point>, Error> {
-        (0..self.plan.count()).filter_map(|index| self.load(index).transpose()).collect()
+        (0..self.plan.count())
+            .filter_map(|index| self.load(&self.slot(index)).transpose())
+            .collect()
     }
 
-    fn values(&self, index: usize) -> Vec<f64> {
-        self.plan.settings(index).into_iter().map(|(_, value)| value).collect()
-    }
-
-    fn name(index: usize) -> String {
-        format!("{index:06}.json")
+    fn slot(&self, index: usize) -> Slot {
+        let values = self.plan.settings(index).into_iter().map(|(_, value)| value).collect();
+        Slot { name: format!("{index:06}.json"), values }
     }
 
     /// A point whose file is damaged counts as not done.
-    fn load(&self, index: usize) -> Result<Option<Point>, Error> {
-        let path = self.points.join(Self::name(index));
+    fn load(&self, slot: &Slot) -> Result<Option<Point>, Error> {
+        let path = self.points.join(&slot.name);
         let bytes = match std::fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             other => other.map_err(|error| {
@@ -183,7 +263,7 @@ impl<'a> Store<'a> {
             })?,
         };
         match serde_json::from_slice::<Point>(&bytes) {
-            Ok(point) if point.sweep != self.identity || point.values() == self.values(index) => {
+            Ok(point) if point.sweep != self.identity || point.values() == slot.values => {
                 self.check(&point.sweep, &path).map(|()| Some(point))
             }
             _ => {
@@ -194,10 +274,9 @@ impl<'a> Store<'a> {
     }
 
     /// Returns their number.
-    fn save(&self, outcomes: Vec<(usize, Outcome)>) -> Result<usize, Error> {
+    fn save(&self, outcomes: Vec<(Slot, Outcome)>) -> Result<usize, Error> {
         let mut batch = Batch::new(&self.points)?;
-        for (index, outcome) in outcomes {
-            let values = self.values(index);
+        for (Slot { name, values }, outcome) in outcomes {
             let point = Point {
                 sweep: self.identity.clone(),
                 value: values[0],
@@ -207,8 +286,7 @@ impl<'a> Store<'a> {
                 failure: outcome.as_ref().err().map(ToString::to_string),
                 result: outcome.ok(),
             };
-            let (name, bytes) =
-                (Self::name(index), serde_json::to_vec(&point).map_err(unwritable)?);
+            let bytes = serde_json::to_vec(&point).map_err(unwritable)?;
             // To wait for the disk would take longer than to solve it again, if a power cut damages it.
             if point.is_reduced() {
                 batch.add_unsynced(&name, &bytes)

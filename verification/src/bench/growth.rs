@@ -37,8 +37,8 @@ pub(super) fn requests(runner: &Runner, rows: &mut Rows) -> Result<(), Error> {
     }
     let metal = scenes::at(scenes::METAL, 1e-6);
     let single = runner.time(&metal, ONE_THREAD)?;
-    let (whole, pace) = runner.sweep(&metal, "wavelength=0.8:1.2:201")?;
-    let each = whole / 201.0;
+    let whole = runner.sweep(&metal, "wavelength=0.8:1.2:201", &[])?;
+    let (each, pace) = (whole.seconds / 201.0, whole.pace);
     let (case, ratio) =
         ("a point of a spectrum of metal-lamellar-h, against a solve", each / single.seconds);
     rows.at_most(case, 0.5, ratio, format!("{single}; {each:.3} s{pace}"));

@@ -6,6 +6,7 @@ mod process;
 mod races;
 mod rows;
 mod scenes;
+mod spectra;
 mod structures;
 
 use crate::paper::{Example, Group, Method};
@@ -40,7 +41,8 @@ pub fn run_against(
 }
 
 /// The names of the benchmark's parts.
-pub const PARTS: [&str; 6] = ["meent", "ngsolve", "results", "scenes", "structures", "block"];
+pub const PARTS: [&str; 7] =
+    ["meent", "ngsolve", "spectra", "results", "scenes", "structures", "block"];
 
 /// The same for some `parts`.
 pub fn run_parts(
@@ -53,9 +55,10 @@ pub fn run_parts(
 ) -> Result<Report, Error> {
     type Step<'a> = &'a dyn Fn(&mut Rows) -> Result<(), Error>;
     let (runner, mut rows) = (Runner::new(binary, baseline, scratch)?, Rows::default());
-    let steps: [Step; 6] = [
+    let steps: [Step; 7] = [
         &|rows| races::meent(&runner, python, rows),
         &|rows| races::ngsolve(&runner, python, rows),
+        &|rows| spectra::run(&runner, python, rows),
         &|rows| growth::requests(&runner, rows),
         &|rows| growth::scenes(&runner, rows),
         &|rows| structures::run(&runner, rows),
@@ -70,6 +73,14 @@ pub fn run_parts(
     let paces = runner.paces.take();
     if !paces.is_empty() {
         let case = format!("the slowest of all {} timings, against the baseline", paces.len());
+        let mean = (paces.iter().map(|pace| pace.ln()).sum::<f64>() / paces.len() as f64).exp();
+        rows.faster(
+            "the geometric mean of all timings, against the baseline",
+            2.0,
+            mean.recip(),
+            true,
+            String::new(),
+        );
         rows.at_most(&case, process::PACE, blochscat_linalg::largest(paces), String::new());
     }
     let head = "case\ttarget\tmeasured\tverdict\ttimes and true errors";

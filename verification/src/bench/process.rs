@@ -41,6 +41,28 @@ impl std::fmt::Display for Timing {
     }
 }
 
+pub(super) struct Swept {
+    pub seconds: f64,
+    /// Their ratio to the baseline's, in words, if there is one.
+    pub pace: String,
+    /// Those of the last run.
+    pub records: Vec<Record>,
+}
+
+impl Swept {
+    /// In the sense of the tolerance. It is infinite if a point has missed that.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let is_whole = self.records.len() == other.records.len()
+            && self.records.iter().all(|record| record.converged);
+        let pairs = self
+            .records
+            .iter()
+            .zip(&other.records)
+            .flat_map(|(a, b)| a.results.iter().zip(&b.results));
+        if is_whole && !self.records.is_empty() { largest(pairs.map(error)) } else { f64::INFINITY }
+    }
+}
+
 fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
     let lists = |result: &SourceRecord| -> [Vec<Complex64>; 3] {
         let complex = |[re, im]: [f64; 2]| Complex64::new(re, im);
@@ -156,11 +178,27 @@ impl Runner {
         Ok(Timing { seconds, pace, error, gigabytes, found, exact })
     }
 
-    /// The seconds that a whole sweep takes on one thread, and their ratio to the baseline's.
-    pub fn sweep(&self, scene: &str, vary: &str) -> Result<(f64, String), Error> {
+    /// A whole sweep on one thread.
+    pub fn sweep(&self, scene: &str, vary: &str, flags: &[&str]) -> Result<Swept, Error> {
+        #[derive(serde::Deserialize)]
+        struct Point {
+            result: Record,
+        }
         self.write("scene.toml", scene)?;
-        let flags = [ONE_THREAD, &["--vary", vary, "--out", "sweep"]].concat();
-        self.repeat("sweep", &flags).map(|(seconds, pace, _)| (seconds, pace))
+        let flags = [ONE_THREAD, &["--vary", vary, "--out", "sweep"], flags].concat();
+        let (seconds, pace, _) = self.repeat("sweep", &flags)?;
+        let files = (0..).map_while(|index| {
+            std::fs::read(self.scratch.join(format!("sweep/points/{index:06}.json"))).ok()
+        });
+        let records =
+            files.map(|bytes| serde_json::from_slice(&bytes).map(|point: Point| point.result));
+        Ok(Swept { seconds, pace, records: records.collect::<Result<_, _>>()? })
+    }
+
+    /// The seconds that a search for resonances takes on one thread.
+    pub fn resonances(&self, scene: &str) -> Result<f64, Error> {
+        self.write("scene.toml", scene)?;
+        Ok(self.repeat("resonances", ONE_THREAD)?.0)
     }
 
     /// The gigabytes that `check` foresees.

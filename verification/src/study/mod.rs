@@ -13,6 +13,7 @@ mod report;
 mod resonances;
 mod scan;
 mod scenes;
+mod spectra;
 mod structures;
 
 pub use compare::{error, relative};
@@ -51,6 +52,8 @@ pub enum Family {
     Structures,
     /// Searches for resonances.
     Poles,
+    /// Spectra from reduced models.
+    Spectra,
 }
 
 impl Family {
@@ -65,6 +68,7 @@ impl Family {
             Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
             Self::Resonances => ("study-resonances", "Scenes at resonances"),
             Self::Poles => ("study-poles", "Searches for resonances"),
+            Self::Spectra => ("study-spectra", "Spectra"),
             Self::Structures => ("study-structures", "Everyday structures"),
         }
     }
@@ -84,6 +88,7 @@ impl Family {
             Self::Structures => (1, |seed| vec![Outcome::judged(seed, Case::structure(seed))]),
             Self::Derivatives => (1, |seed| vec![derivatives::outcome(seed)]),
             Self::Poles => (1, |seed| vec![poles::outcome(seed)]),
+            Self::Spectra => (1, |seed| vec![spectra::outcome(seed)]),
             Self::Anomalies => (anomalies::GROUP, anomalies::group),
             Self::Resonances => (resonances::GROUP, resonances::group),
             Self::Fits => return fits::report(seeds, folder, progress),

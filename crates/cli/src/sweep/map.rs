@@ -1,11 +1,11 @@
 //! The heat maps of a sweep over two keys.
 
-use super::plot::{axis, quantities};
+use super::plot::axis;
 use crate::failure::Failure;
 use crate::output::Batch;
 use blochscat_io::SceneFile;
 use blochscat_plot::{Map, Scale};
-use blochscat_sweep::internal::{Axis as Varied, Point};
+use blochscat_sweep::internal::{Axis as Varied, Point, quantities};
 use std::collections::BTreeMap;
 
 const MOST_MAPS: usize = 8;

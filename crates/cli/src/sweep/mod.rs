@@ -12,7 +12,7 @@ use crate::failure::Failure;
 use crate::output::{self, Batch, Figures};
 use blochscat::{Error, Part};
 use blochscat_io::{SceneFile, brief};
-use blochscat_sweep::internal::{Plan, Store, csv};
+use blochscat_sweep::internal::{MOST_ADDED, Plan, Point, Refiner, Store, csv};
 use shard::{Shard, Share};
 use std::path::{Path, PathBuf};
 
@@ -35,12 +35,18 @@ pub struct Arguments {
     /// Solve each point by itself, with no reduced model
     #[arg(long)]
     direct: bool,
+    /// Add points until every line of the spectrum is drawn, however narrow
+    #[arg(long)]
+    refine: bool,
 }
 
 pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
     let (ranges, folder, share) = (&arguments.vary, &arguments.out, arguments.shard);
     let mut plan = Plan::new(file, ranges.iter().map(Vary::axis).collect())?;
     plan.is_direct = arguments.direct;
+    if arguments.refine {
+        plan.expect_refining()?;
+    }
     let plan = &plan;
     check_ends(file, plan)?;
     console::remark(&file.notes(&[0, plan.count() - 1].map(|end| plan.settings(end))));
@@ -50,15 +56,35 @@ pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
         output::prepare(folder, shard != Shard::ALL);
     }
     let store = Store::open(folder, plan, ranges, &console::warn)?;
-    let pieces = plan.pieces(FEWEST_PIECES).into_iter().enumerate();
-    let pieces = pieces.filter_map(|(index, piece)| shard.holds(index).then_some(piece));
+    let pieces = plan.pieces(FEWEST_PIECES);
+    let refiner = arguments.refine.then(|| Refiner::new(plan, &pieces));
+    let pieces = pieces
+        .into_iter()
+        .enumerate()
+        .filter_map(|(index, piece)| shard.holds(index).then_some(piece));
     let bar = console::progress_bar(plan.count());
     let solved = store.resume(pieces, |saved, count| {
         bar.set_length(count as u64);
         bar.inc(saved as u64);
     });
+    let refined = solved.and_then(|mut solved| {
+        let mut points = store.saved()?;
+        if let Some(refiner) = refiner.filter(|_| points.len() == plan.count()) {
+            solved += store.refine(&mut points, &refiner, |saved| {
+                bar.inc_length(saved as u64);
+                bar.inc(saved as u64);
+            })?;
+        }
+        Ok((points, solved))
+    });
     bar.finish_and_clear();
-    gather(file, plan, folder, &store, solved?)
+    let (points, solved) = refined?;
+    if points.len() >= plan.count() + MOST_ADDED {
+        console::warn(&format!(
+            "refining stopped at its limit of {MOST_ADDED} points, so some lines may be missing; take a narrower range"
+        ));
+    }
+    gather(file, plan, folder, &points, solved)
 }
 
 /// Refuses a range that runs beyond an index table, or that has more than one bad point at an end.
@@ -95,23 +121,22 @@ fn gather(
     file: &SceneFile,
     plan: &Plan,
     folder: &Path,
-    store: &Store,
+    points: &[Point],
     solved: usize,
 ) -> Result<(), Failure> {
-    let points = store.saved()?;
-    let (count, saved) = (plan.count(), points.len());
+    let (count, saved) = (plan.count().max(points.len()), points.len());
     if saved < count {
         return console::print(&format!(
             "Solved {solved} points; {saved} of {count} are saved. When all shards have ended, run the command once more for the table.\n"
         ));
     }
     let mut batch = Batch::new(folder)?;
-    batch.add("sweep.csv", csv(plan, &points).as_bytes())?;
+    batch.add("sweep.csv", csv(plan, points).as_bytes())?;
     if let [along, up] = &plan.axes[..] {
-        map::add(&mut batch, file, [along, up], &points)?;
+        map::add(&mut batch, file, [along, up], points)?;
     } else {
-        batch.figure("sweep", &plot::spectrum(file, plan.last(), &points))?;
-        if let Some((table, chart)) = bands::diagram(file, plan.last(), &points) {
+        batch.figure("sweep", &plot::spectrum(file, plan.last(), points))?;
+        if let Some((table, chart)) = bands::diagram(file, plan.last(), points) {
             batch.add("bands.csv", table.as_bytes())?;
             batch.figure("bands", &chart)?;
         }

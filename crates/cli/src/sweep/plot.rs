@@ -1,48 +1,14 @@
 //! The spectrum, with its Wood anomalies.
 
 use crate::output::with_unit;
-use blochscat_io::record::{Order, SourceRecord};
 use blochscat_io::{Light, LightKind, SceneFile};
 use blochscat_plot::{Axis, Chart, Mark};
-use blochscat_sweep::internal::{Axis as Varied, Key, Point};
+use blochscat_sweep::internal::{Axis as Varied, Key, Point, quantities};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 const MOST_CURVES: usize = 12;
 const MOST_ANOMALIES: usize = 200;
-
-/// What is plotted for one source, each with its rank and its name.
-pub fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
-    let shares = source.modes.iter().flat_map(|share| {
-        [("reflected", share.reflected), ("transmitted", share.transmitted)]
-            .map(|(name, value)| (format!("mode {} {name}", share.mode), value))
-    });
-    let launched = source.launched.iter().filter(|_| source.power.is_none()).flat_map(|share| {
-        [("+x", share.plus_x), ("−x", share.minus_x)]
-            .map(|(name, value)| (format!("mode {} to {name}", share.mode), value))
-    });
-    let parts = source.power.iter().flat_map(|power| power.parts());
-    let parts =
-        parts.filter(|part| source.modes.is_empty() || !["emitted", "guided"].contains(&part.0));
-    let powers =
-        parts.map(|(name, value)| (name.replace('_', " "), value)).chain(shares).chain(launched);
-    let mut found: Vec<_> =
-        powers.zip(0..).map(|((name, value), rank)| (rank, name, value)).collect();
-    for (orders, half) in [(&source.orders, ""), (&source.orders_below, " below")] {
-        let named = |o: &Order| {
-            (o.order.abs(), format!("order {}{half}", o.order).replace('-', "−"), o.efficiency)
-        };
-        found.extend(orders.iter().flatten().map(named));
-    }
-    found.extend(source.absorbed.map(|share| (1, "absorbed".to_owned(), share)));
-    if !found.is_empty() {
-        return found;
-    }
-    let probes =
-        source.probes.iter().zip(1..).map(|(probe, n)| (format!("|u| at probe {n}"), probe.total));
-    let far = source.far_field.iter().map(|far| (format!("|F| at {}°", far.angle), far.amplitude));
-    probes.chain(far).zip(0..).map(|((name, [re, im]), rank)| (rank, name, re.hypot(im))).collect()
-}
 
 /// The values of the varied quantity at which an order grazes in the cover or the substrate, or two
 /// branch points meet. Between two points, the light lines are taken to be straight.

@@ -171,6 +171,19 @@ fn against_series(disc: Disc, k: f64, light: Light, solution: &Solution) -> (f64
     }
 }
 
+/// A structure of this `kind` with a line of about this `q`, under a plane wave or a point source: in words,
+/// as a scene and as a judge's scene, and its pole.
+pub(super) fn line(random: &mut Rng, kind: u64, q: f64) -> Option<(String, [Scene; 2], Complex64)> {
+    let resonant = Resonant::draw(random, kind, q)?;
+    let (pole, is_plane) = (resonant.pole, random.u8(..3) > 0);
+    let light =
+        if is_plane { Light::Plane(resonant.lights.0) } else { Light::Point(resonant.lights.1) };
+    let scene = resonant.lit(pole.re, light, !is_plane || random.bool());
+    let judge = scene.clone().starting_digits((quality(pole).log10() + 3.0).min(DEEPEST));
+    let name = if is_plane { "plane" } else { "point" };
+    Some((format!("{} {name} Q={:.1e}", resonant.words, quality(pole)), [scene, judge], pole))
+}
+
 /// The scenes of the group with this number: a plane wave and a point source on the line, and
 /// then beside it.
 pub(super) fn group(number: u64) -> Vec<Outcome> {
