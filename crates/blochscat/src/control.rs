@@ -205,7 +205,9 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         (judged.error_estimate(), judged.answer.modes_hidden_by.is_some());
     let Judged { answer, grating, estimates, modes, .. } = judged;
     let detunings = (0..answer.sources.len()).map(|index| answer.detunings(model, index).least());
-    let detuning = detunings.fold(f64::INFINITY, f64::min);
+    let detuning = detunings
+        .chain(answer.sources.iter().map(|source| source.buried))
+        .fold(f64::INFINITY, f64::min);
     let result = |(index, (source, estimate)): (usize, (SourceAnswer, Estimate))| {
         let reported = |result: &SourceResult| {
             let mut result = result.clone().with_waves(modes.iter().copied());

@@ -21,6 +21,7 @@ pub(crate) struct Pattern {
     pub rounding: f64,
     /// The perfect grating's least detuning in any of the directions.
     pub detuning: f64,
+    pub buried: f64,
 }
 
 /// For each source, at `angles` in degrees.
@@ -57,6 +58,7 @@ pub(crate) fn far_field(
             values: pattern,
             noise: noise / model.scale.sqrt(),
             rounding: largest(values.iter().map(|far| far.rounding)),
+            buried: values.iter().map(|far| far.buried).fold(f64::INFINITY, f64::min),
             detuning: values.iter().map(|far| far.detuning).fold(f64::INFINITY, f64::min),
         }
     };

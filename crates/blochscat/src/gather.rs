@@ -20,6 +20,8 @@ pub(crate) struct SourceAnswer {
     pub lists: Vec<Values>,
     /// The perfect grating's least detuning, in the directions of this source and of its far field.
     pub detuning: f64,
+    /// The same for modes in the flat layers. The meshes hardly move those.
+    pub buried: f64,
     /// The energy that it stores there over its power, if only its orders are wanted.
     pub stored: Option<f64>,
     /// The relative change that one rounding of k or of an angle may cause.
@@ -268,11 +270,14 @@ impl Column<'_> {
         // What a plane wave has no defects to scatter has no far field.
         let has_far_field =
             model.has_defects() || model.scene.sources[source].plane_angle().is_none();
-        let detunings = far().filter(|_| has_far_field).map(|pattern| pattern.detuning);
+        let least = |of: fn(&Pattern) -> f64, own: Option<f64>| {
+            far().filter(|_| has_far_field).map(of).chain(own).fold(f64::INFINITY, f64::min)
+        };
         is_finite.then(|| SourceAnswer {
             result,
             lists,
-            detuning: detunings.chain(solution.detuning(index)).fold(f64::INFINITY, f64::min),
+            detuning: least(|far| far.detuning, solution.detuning(index)),
+            buried: least(|far| far.buried, solution.buried_detuning(index)),
             stored: solution
                 .stored(index)
                 .filter(|_| model.wants_only_orders() && model.placed.back.is_none()),

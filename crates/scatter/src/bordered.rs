@@ -140,6 +140,39 @@ impl<'a> Bordered<'a> {
         wave
     }
 
+    /// The work of each of so many `draws` of a load in the flat layers. For each channel that it drives,
+    /// `loads` has its end and its place, and in each draw the integral of that channel's field against the load.
+    ///
+    /// Any state (t, q) on the cell's edge with Nt − Dq equal to that integral stands for the load. The
+    /// choice changes the work by a term that has no pole of the grating.
+    pub fn work_in_layers(
+        &self,
+        loads: &[((usize, usize), Vec<Complex64>)],
+        draws: usize,
+    ) -> Vec<Complex64> {
+        let row = |(end, n): (usize, usize)| self.starts[end].map(|start| start + n);
+        let loads = Vec::from_iter(
+            loads.iter().filter_map(|(name, sizes)| Some((*name, row(*name)?, sizes))),
+        );
+        let mut all = Matrix::zeros(self.size, draws);
+        for &((end, n), own, sizes) in &loads {
+            let (port, rows) = (&self.ports[end], &self.period.rows[end]);
+            let [trace, flux] = [port.channels[n].trace(), port.channels[n].flux()];
+            for (j, size) in sizes.iter().enumerate() {
+                let scale = size / (trace.norm_sqr() + flux.norm_sqr());
+                all[(own, j)] = scale * flux.conj();
+                let pushed = -scale * trace.conj() * self.period.length();
+                rows.iter()
+                    .zip(port.test.col(n))
+                    .for_each(|(&row, test)| all[(row, j)] += pushed * test);
+            }
+        }
+        let solved = self.factors.solve(&all);
+        (0..draws)
+            .map(|j| loads.iter().map(|&(_, own, sizes)| sizes[j] * solved[(own, j)]).sum())
+            .collect()
+    }
+
     /// The field under a `load` on the owned unknowns.
     pub fn loaded(&self, load: &[Complex64]) -> BlochWave {
         let load = Matrix::from_fn(self.size, 1, |i, _| load.get(i).copied().unwrap_or_default());

@@ -9,7 +9,9 @@ use crate::Grating;
 use crate::bordered::Bordered;
 use crate::zone::Zone;
 use blochscat_coupled::Error;
-use blochscat_coupled::internal::{Background, Complexes, Green, Period, Port, Rims, Target};
+use blochscat_coupled::internal::{
+    Background, Channel, Complexes, End, Green, Period, Port, Rims, Target,
+};
 use blochscat_dtn::{Alpha, Mode};
 use blochscat_fem::internal::WhiteLoad;
 use blochscat_linalg::{Matrix, largest};
@@ -22,6 +24,8 @@ const PINCHING: f64 = 0.05;
 const GRAZING: f64 = 1e-7;
 /// Below this share of k, a β is mostly rounding.
 const ROUNDED: f64 = 1e-6;
+/// The relative step in k of a difference.
+const STEP: f64 = 1e-9;
 
 /// The detunings that matter to every local source and defect.
 #[derive(Debug, Clone, Copy)]
@@ -44,6 +48,27 @@ impl Background for Dark<'_> {
     fn field(&self, targets: &[Target]) -> Result<Vec<Complexes>, Error> {
         Ok(targets.iter().map(|target| Matrix::zeros(self.1, target.1.len())).collect())
     }
+}
+
+/// ∫ k²|b| |u|² across the layers beyond an `end`, if the `channel` can run there.
+pub(crate) fn stored_in_layers(end: &End, channel: &Channel) -> f64 {
+    let stack = &end.stack;
+    if stack.layers.is_empty() || channel.mode.xi.re.abs() >= end.reach.fastest.wavenumber() {
+        return 0.0;
+    }
+    let layers = stack.squares(channel).into_iter().take(stack.layers.len());
+    layers.map(|(_, filling, [square, _])| filling.terms(stack.wavenumber)[1].norm() * square).sum()
+}
+
+/// The relative change in k at which the state of the `mode` of an `order` would vanish on the edge of
+/// the cell. In the layers it depends on k²n² − ξ², so a step in ξ² stands for one in k.
+fn vanishing(end: &End, mode: Mode, order: i64) -> f64 {
+    let shift = 2.0 * STEP * end.reach.fastest.wavenumber().powi(2);
+    let [here, beside] = [0.0, shift]
+        .map(|shift| end.channel(Mode { xi: (mode.xi * mode.xi + shift).sqrt(), ..mode }, order));
+    let factor = (beside.log - here.log).exp();
+    let change = [factor * beside.trace() - here.trace(), factor * beside.flux() - here.flux()];
+    STEP * here.trace().norm().hypot(here.flux().norm()) / change[0].norm().hypot(change[1].norm())
 }
 
 /// From each draw's work.
@@ -80,6 +105,29 @@ impl Bordered<'_> {
         let white = period.cell.white_load();
         let load = period.fold_at(alpha, &white.kept);
         detuning(works(white, &period.unfold_at(alpha, &self.on_rim(&load))))
+    }
+
+    /// The same for a mode that lies buried in the flat layers. Noise there shows it from as far as the
+    /// cell can shift it. From further off, its channel is about to vanish on the cell's edge.
+    pub fn detuning_in_layers(&self, period: &Period) -> f64 {
+        let (mut random, mut loads) = (fastrand::Rng::with_seed(0), Vec::new());
+        let mut least = f64::INFINITY;
+        for (index, (end, port)) in period.ends.iter().zip(&self.ports).enumerate() {
+            for (n, channel) in port.channels.iter().enumerate() {
+                let size = stored_in_layers(end, channel).sqrt();
+                let draws =
+                    (0..WhiteLoad::DRAWS).map(|_| Complex64::from_polar(size, TAU * random.f64()));
+                if size > 0.0 {
+                    loads.push(((index, n), draws.collect()));
+                    least = least.min(vanishing(end, channel.mode, end.order(n)));
+                }
+            }
+        }
+        if loads.is_empty() {
+            least
+        } else {
+            least.min(detuning(self.work_in_layers(&loads, WhiteLoad::DRAWS).into_iter()))
+        }
     }
 }
 

@@ -30,6 +30,9 @@ pub struct FarField {
     /// The relative distance from k to the perfect grating's nearest pole, seen from this direction.
     #[doc(hidden)]
     pub detuning: f64,
+    /// The same for a mode that lies mostly in the flat layers.
+    #[doc(hidden)]
+    pub buried: f64,
 }
 
 /// A propagating order of the perfect grating.
@@ -87,6 +90,7 @@ impl Fields<'_> {
                 noise: on_patches.iter().map(|size| gain * size).collect(),
                 rounding: reverse.doubt.field,
                 detuning: reverse.detuning,
+                buried: reverse.buried,
             }
         };
         angles.par_iter().map(at).collect()
@@ -101,6 +105,12 @@ impl Fields<'_> {
     #[doc(hidden)]
     pub fn detuning(&self, source: usize) -> Option<f64> {
         Some(self.lighting().plane(source)?.detuning)
+    }
+
+    /// The same for a mode that lies mostly in the flat layers.
+    #[doc(hidden)]
+    pub fn buried_detuning(&self, source: usize) -> Option<f64> {
+        Some(self.lighting().plane(source)?.buried)
     }
 
     /// For a plane wave: the energy in the perfect grating's mesh over the incident power. A pole

@@ -4,6 +4,7 @@
 //! so it is also computed for each rounding that the input may have had, which gives the [`Doubt`].
 
 use crate::bordered::{BlochWave, Bordered};
+use crate::detuning::stored_in_layers;
 use crate::grazing::{Grazing, Name};
 use crate::{Grating, dot};
 use blochscat_coupled::internal::Port;
@@ -35,6 +36,8 @@ pub(crate) struct Response {
     pub grazes: bool,
     /// The relative distance from k to the nearest pole at this α.
     pub detuning: f64,
+    /// The same for a mode that lies mostly in the flat layers.
+    pub buried: f64,
     /// ∫ k²|b| |u|² in the mesh, over the incident power.
     pub stored: f64,
 }
@@ -91,7 +94,7 @@ impl Grating {
             (rayon::join(system, || period.cell.white_load()), !grazing.is_empty());
         let detuning =
             if grazes { self.detuning_at(alpha) } else { system.detuning(period, alpha) };
-        let base = system.driven(end, index);
+        let (base, buried) = (system.driven(end, index), system.detuning_in_layers(period));
         let conditioning = f64::EPSILON * system.conditioning(&base);
         // A pole is near if the incident wave itself is about to graze, and no circle fits then.
         let radius = if light.mode.beta.norm() > 3.0 * radius { radius } else { 0.0 };
@@ -107,7 +110,15 @@ impl Grating {
         let mut wave = wave.scaled(-Complex64::I * light.drive * amplitude);
         wave.channels[end][index].exit -= amplitude;
         let energy = white.energy(&period.unfold_at(alpha, &wave.owned));
-        Response { wave, lit: light.name, doubt, grazes, detuning, stored: energy / light.power }
+        Response {
+            wave,
+            lit: light.name,
+            doubt,
+            grazes,
+            detuning,
+            buried,
+            stored: energy / light.power,
+        }
     }
 
     /// The wavenumber behind an end.
@@ -198,17 +209,11 @@ impl Grating {
 
     /// ∫ k²|b| |u|² across the layers beyond the ends, in the modes that can run there.
     fn stored_in_layers(&self, wave: &BlochWave) -> f64 {
-        let mut sum = 0.0;
-        for (end, channels) in self.period.ends.iter().zip(&wave.channels) {
-            let fastest = end.reach.fastest.wavenumber();
-            for channel in channels.iter().filter(|channel| channel.mode.xi.re.abs() < fastest) {
-                let layers = end.stack.squares(channel).into_iter().take(end.stack.layers.len());
-                for (_, filling, [square, _]) in layers {
-                    sum += filling.terms(self.period.wavenumber())[1].norm() * square;
-                }
-            }
-        }
-        sum
+        let ends = self.period.ends.iter().zip(&wave.channels);
+        ends.flat_map(|(end, channels)| {
+            channels.iter().map(move |channel| stored_in_layers(end, channel))
+        })
+        .sum()
     }
 
     fn set_beta(&self, ports: &mut [Port], (end, n): Name, beta: Complex64) {
