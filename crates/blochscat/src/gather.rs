@@ -266,12 +266,13 @@ impl Column<'_> {
         let doubt = solution.doubt(index).unwrap_or_default();
         let (in_field, ambiguity) =
             if reads_field { (doubt.field, doubt.ambiguity) } else { (0.0, 0.0) };
-        let far = || all.far.iter().map(|half| &half[index]);
+
         // What a plane wave has no defects to scatter has no far field.
         let has_far_field =
             model.has_defects() || model.scene.sources[source].plane_angle().is_none();
+        let far = || all.far.iter().map(|half| &half[index]).filter(|_| has_far_field);
         let least = |of: fn(&Pattern) -> f64, own: Option<f64>| {
-            far().filter(|_| has_far_field).map(of).chain(own).fold(f64::INFINITY, f64::min)
+            far().map(of).chain(own).fold(f64::INFINITY, f64::min)
         };
         is_finite.then(|| SourceAnswer {
             result,
