@@ -27,6 +27,13 @@ fn random_scenes_with_materials_and_at_anomalies_are_solved_honestly() {
 }
 
 #[test]
+fn spectra_and_searches_for_resonances_are_honest() {
+    for (kind, seeds) in [(Family::Spectra, 18..20), (Family::Poles, 0..2)] {
+        assert_eq!(family(kind, seeds, &|_, _, _| {}).unwrap().misses, Vec::<String>::new());
+    }
+}
+
+#[test]
 fn power_balances_across_three_zones() {
     for point in scan(9, &|_, _, _| {}).unwrap() {
         assert!(point.converged && point.imbalance() < 1e-8, "{point:?}");

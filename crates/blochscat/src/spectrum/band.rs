@@ -14,8 +14,10 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 /// A band's wavenumbers differ by at most this ratio, and the second number of radians across the cell.
 const WIDEST: [f64; 2] = [1.7, 14.0];
-/// A model costs as much as about so many solves: over wavelengths, and over angles, which share more.
-const FEWEST: [usize; 2] = [12, 40];
+/// A projection costs as much as about so many solves: over wavelengths, and over angles, which share more.
+const FEWEST: [usize; 2] = [20, 40];
+/// With derivatives it costs so many times more.
+const DIFFERENTIATED: usize = 3;
 /// A wave may be this much faster than those that the meshes are made for.
 const SLACK: f64 = 1.15;
 /// Below this, the rounding in a subspace's forms would show.
@@ -25,7 +27,7 @@ const SOURCES: usize = 4;
 
 /// The fewest points that are worth interpolating, and the most in one band.
 const INTERPOLATED: [usize; 2] = [24, 512];
-/// A projection's points cost so little that fewer than these are each solved.
+/// Without derivatives, a projection's points cost so little that fewer than these are each solved.
 const DENSE: usize = 400;
 /// The most points of a projection that are told at one time.
 const AT_ONCE: usize = 64;
@@ -48,8 +50,9 @@ struct Needs {
     /// The radians across the cell.
     size: f64,
     fillings: Vec<Filling>,
-    /// Whether it can be projected, and whether it can be interpolated.
-    suits: [bool; 2],
+    can_project: bool,
+    can_interpolate: bool,
+    has_derivatives: bool,
 }
 
 impl Needs {
@@ -67,7 +70,9 @@ impl Needs {
             fastest: model.fastest,
             size: model.fastest * (std::f64::consts::TAU + high - low),
             fillings: model.media.fillings,
-            suits: [can_project, can_interpolate],
+            can_project,
+            can_interpolate,
+            has_derivatives: !scene.parameters.is_empty(),
         })
     }
 
@@ -109,8 +114,9 @@ impl Band {
         all.sort_by(|a, b| b.1.wavenumber.total_cmp(&a.1.wavenumber).then(a.0.1.total_cmp(&b.0.1)));
         let (mut bands, mut left, mut rest) = (Vec::new(), Vec::new(), &all[..]);
         while let [(_, first), ..] = rest {
-            let is_served =
-                |(_, needs): &&(_, Needs)| first.suits[0] && needs.suits[0] && first.serve(needs);
+            let is_served = |(_, needs): &&(_, Needs)| {
+                first.can_project && needs.can_project && first.serve(needs)
+            };
             let mut count = rest.iter().take_while(is_served).count().max(1);
             // Two even bands are better than a full one and a stub.
             if rest.len() > count && 2 * rest.len() < 3 * count {
@@ -120,19 +126,20 @@ impl Band {
             (own, rest) = rest.split_at(count);
             let points = Vec::from_iter(own.iter().map(|(point, _)| *point));
             let is_turned = first.wavenumber == own[count - 1].1.wavenumber;
-            if count * many >= FEWEST[usize::from(is_turned)] && points[0].1 != points[count - 1].1
-            {
-                let is_smooth = own
-                    .windows(2)
-                    .all(|pair| pair[0].1.suits[1] && pair[0].1.wavenumber > pair[1].1.wavenumber);
-                let is_interpolated = is_smooth && count >= DENSE;
+            let fewest = FEWEST[usize::from(is_turned)]
+                * if first.has_derivatives { DIFFERENTIATED } else { 1 };
+            if count * many >= fewest && points[0].1 != points[count - 1].1 {
+                let is_smooth = own.windows(2).all(|pair| {
+                    pair[0].1.can_interpolate && pair[0].1.wavenumber > pair[1].1.wavenumber
+                });
+                let is_interpolated = is_smooth && (count >= DENSE || first.has_derivatives);
                 bands.push(Self {
                     points,
                     is_interpolated,
                     projected: Some((count * many, OnceLock::new())),
                 });
             } else {
-                left.extend(own.iter().filter(|(_, needs)| needs.suits[1] && !needs.suits[0]));
+                left.extend(own.iter().filter(|(_, needs)| needs.can_interpolate));
             }
         }
         // Angles share their factorisations instead.

@@ -13,4 +13,5 @@ mod parameters;
 mod released;
 mod resonances;
 mod scans;
+mod spectra;
 mod sweeps;
