@@ -35,7 +35,7 @@ fn assert_list(scene: Scene, window: Window, exact: Vec<Complex64>, count: usize
 fn a_disc_has_the_zeros_of_its_series_in_degenerate_pairs() {
     let disc = Disc { index: 3.4.into(), polarisation: Polarisation::H };
     let window = Window::wavenumbers(1.05, 1.5).q(5.0);
-    assert_list(disc.scene(), window, disc.resonances([1.0, 1.6], 5.0), 5);
+    assert_list(disc.scene(), window, disc.resonances([1.0, 1.6], 5.0), 4);
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn a_line_far_narrower_than_the_step_is_met_where_a_point_falls_on_it() {
     let window = blochscat::Window::wavenumbers(2.7, 2.85).q(100.0);
     let pole = rods.clone().bloch(0.01).resonances(window).unwrap().resonances[0].wavenumber;
     let scene = rods.source(Source::plane((0.01 / pole.re).asin().to_degrees())).tolerance(1e-4);
-    let found = checked(&scene, &between(pole.re - 0.01, pole.re + 0.29, 31), 0.9, 15);
+    let found = checked(&scene, &between(pole.re - 0.01, pole.re + 0.29, 31), 0.5, 15);
     assert!(found[1].detuning < 1e-4 && found[0].detuning > 1e-3);
 }
 

@@ -156,7 +156,7 @@ fn long_cells_for_tall_pillars_show_none_of_their_orders() {
 
 #[test]
 fn a_row_of_pillars_with_strong_corners_is_not_left_to_one_mesh() {
-    let scene = pillars(70, 0.3, [0.05, 1e-3], 2.0, 3.5)
+    let scene = pillars(140, 0.3, [0.05, 5e-4], 2.0, 3.5)
         .fold(on(Material::index(1.5), Polarisation::H), Scene::defect);
     let scene = scene.source(Source::plane(0.0)).probes([[1.0, 6.0]]).tolerance(1e-10);
     assert!(scene.memory(20.0).check().unwrap().size.triangles > 100_000);

@@ -88,5 +88,7 @@ fn what_makes_no_sense_is_refused_at_its_line() {
     folder.run("solve scene.toml").says(2, "needs `wavenumber` or `wavelength`");
     folder.run("solve scene.toml --set wavelength=2").says(2, "no source");
     folder.run("sweep scene.toml --vary bloch=0:1:3 --out out").says(2, "only resonances");
-    Folder::new().run("resonances scene.toml").says(2, "add a table [resonances]");
+    Folder::with(crate::common::SCENE)
+        .run("resonances scene.toml")
+        .says(2, "add a table [resonances]");
 }

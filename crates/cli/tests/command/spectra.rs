@@ -7,8 +7,10 @@ const BURIED: &str = "period = 1\nwavelength = 1.7\npolarisation = \"E\"\nsurfac
     [[layer]]\nthickness = 0.45\nmaterial = 2.1\n[[layer]]\nheight = \"1.3 + 0.1*cos(2*pi*x)\"\nmaterial = 1.2\n\
     [[source]]\nkind = \"plane\"\nangle = 0\n[solver]\ntolerance = 1e-5\n";
 
-fn is_reduced(folder: &Folder) -> bool {
-    folder.text("out/points/000010.json").contains("\"reduced\":true")
+/// The files of those of the first 30 points that came from a model.
+fn reduced_points(folder: &Folder) -> Vec<String> {
+    let names = (0..30).map(|index| format!("out/points/{index:06}.json"));
+    names.filter(|name| folder.text(name).contains("\"reduced\":true")).collect()
 }
 
 #[test]
@@ -17,9 +19,9 @@ fn direct_solves_replace_the_model_s_points_and_agree_with_them() {
         (Folder::with(SCENE), "sweep scene.toml --vary wavenumber=5:7:30 --out out");
     folder.run(sweep).expect(0);
     let reduced = column(&folder.text("out/sweep.csv"), "efficiency_0");
-    assert!(is_reduced(&folder));
+    assert_eq!(reduced_points(&folder).len(), 30);
     assert!(folder.run(&format!("{sweep} --direct")).expect(0).out.contains("Solved 30 points"));
-    assert!(!is_reduced(&folder));
+    assert!(reduced_points(&folder).is_empty());
     let direct = column(&folder.text("out/sweep.csv"), "efficiency_0");
     assert!(reduced.iter().zip(&direct).all(|(a, b)| (a - b).abs() < 1e-6));
 }
@@ -32,10 +34,9 @@ fn an_interpolated_sweep_resumes_with_the_same_digits() {
     let sweep = "sweep scene.toml --vary wavenumber=4:4.3:40 --tolerance 1e-4 --out out";
     folder.run(sweep).expect(0);
     let whole = folder.text("out/sweep.csv");
-    assert!(is_reduced(&folder));
-    ["000000", "000010"].iter().for_each(|name| {
-        std::fs::remove_file(folder.path(&format!("out/points/{name}.json"))).unwrap()
-    });
+    for name in ["out/points/000000.json", &reduced_points(&folder)[5]] {
+        std::fs::remove_file(folder.path(name)).unwrap();
+    }
     assert!(folder.run(sweep).expect(0).out.contains("Solved 2 points"));
     assert_eq!(folder.text("out/sweep.csv"), whole);
 }
