@@ -156,7 +156,7 @@ class Output(Part):
 
 @dataclass(kw_only=True, repr=False)
 class Resonances(Part):
-    """Where resonances are looked for: between two wavelengths or wavenumbers, from a lowest `q`."""
+    """The window for resonances: between two wavelengths or wavenumbers, from a lowest `q`."""
 
     wavelength: Numbers | None = None
     wavenumber: Numbers | None = None

@@ -132,7 +132,9 @@ class Branches(_Found):
         record = json.loads(text)
         points = record["points"]
         count = max((branch for point in points for branch in point["branches"]), default=0)
-        found = (zip(point["branches"], point.get("resonances", ()), strict=True) for point in points)
+        found = (
+            zip(point["branches"], point.get("resonances", ()), strict=True) for point in points
+        )
         rows = [at.get(branch + 1) for at in map(dict, found) for branch in range(count)]
         super().__init__(text, rows, (len(points), count))
         self.key: str = record["key"]

@@ -249,7 +249,9 @@ class Scene:
         """The same at the `values` of a parameter or of "bloch", joined into branches."""
         window = (_checks.window(wavelength, wavenumber), _checks.optional("q", q))
         axis = (key, _checks.axis(key, values).tolist())
-        found = Branches(self._at(tolerance).follow(axis, window, _checks.names(derivatives), progress))
+        found = Branches(
+            self._at(tolerance).follow(axis, window, _checks.names(derivatives), progress)
+        )
         missed = np.flatnonzero(~found.converged)
         if missed.size:
             count, first = f"{missed.size} of {len(found.values)} points", missed[0]
@@ -266,7 +268,9 @@ class Scene:
         period = "no period" if facts["period"] is None else f"period {facts['period']:g}{unit}"
         values = "".join(f", {name} = {value:g}" for name, value in self.parameters.items())
         wavenumber = facts["wavenumber"]
-        wavelength = f"wavelength {math.tau / wavenumber:g}{unit}" if wavenumber else "no wavelength"
+        wavelength = (
+            f"wavelength {math.tau / wavenumber:g}{unit}" if wavenumber else "no wavelength"
+        )
         return f"<Scene with {period}, {wavelength}, {len(facts['sources'])} source(s){values}>"
 
 
