@@ -13,6 +13,8 @@ use std::sync::Arc;
 
 /// The edges for noise when nothing less will do. With their grading they about fill the mesher.
 const MOST_DETAIL: usize = 8000;
+/// The bytes of element matrices that are kept for the loads of one solve.
+const FOR_LOADS: f64 = 1e7;
 
 /// Where one solve's discretisations come from.
 pub(crate) struct Mesher<'a> {
@@ -52,8 +54,10 @@ impl<'a> Mesher<'a> {
             let (count, distinct) = (patches.len(), distinct.len());
             let stages =
                 2 + if count > FEW_PATCHES { 3 * distinct } else { distinct + count.min(1) };
-            // Several levels are kept, so each gets a quarter of the memory that is left.
-            let spare = self.shared.map_or(0.0, |_| 0.25e9 * (memory - size.memory));
+            // Several levels are kept, so each gets a quarter of the memory that is left. A single solve
+            // needs the element matrices again only for the load of a source in the meshes.
+            let once = if self.model.placed.emitters.is_empty() { 0.0 } else { FOR_LOADS };
+            let spare = (0.25e9 * (memory - size.memory)).min(self.shared.map_or(once, |_| f64::MAX));
             let spaces = self.model.spaces(plain, patches, size.order, spare)?;
             Ok(Arc::new(Discretised { spaces, size, stages, omitted, unresolved, contact }))
         };

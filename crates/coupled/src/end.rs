@@ -215,10 +215,11 @@ impl End {
     /// −T, where T is the DtN matrix, from the modes' moments.
     pub fn dtn(&self, channels: &[Channel], [trial, test]: [&Complexes; 2]) -> Complexes {
         let symbol = |channel: &Channel| -self.lattice.period() * channel.flux() / channel.trace();
-        let symbols: Vec<_> = channels.iter().map(symbol).collect();
-        test.times(&Matrix::from_fn(channels.len(), trial.rows(), |n, j| {
-            symbols[n] * trial[(j, n)]
-        }))
+        let mut fluxes = test.clone();
+        for (n, symbol) in channels.iter().map(symbol).enumerate() {
+            fluxes.col_mut(n).iter_mut().for_each(|value| *value *= symbol);
+        }
+        fluxes.times_transpose(trial)
     }
 
     /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each mode, and rows from corner to corner.
@@ -230,9 +231,8 @@ impl End {
     fn integrals(&self, wavenumbers: &[Complex64]) -> Complexes {
         let (size, scale) = (self.trace.size(), 1.0 / self.lattice.period());
         let some = |wavenumbers: &[Complex64]| {
-            let all = wavenumbers.iter().flat_map(|&xi| self.trace.moments(xi));
-            let all = all.map(|moment| moment * scale).collect();
-            let all = Matrix::from_vec(size, wavenumbers.len(), all);
+            let mut all = Matrix::zeros(size, wavenumbers.len());
+            self.trace.add_moments(wavenumbers, scale, all.data_mut());
             self.narrowings.iter().fold(all, |all, narrowing| narrowing.loads(&all))
         };
         if wavenumbers.len() <= TASK {
@@ -242,7 +242,7 @@ impl End {
         Matrix::from_vec(
             parts[0].rows(),
             wavenumbers.len(),
-            parts.iter().flat_map(|part| part.data()).copied().collect(),
+            Vec::from_iter(parts.iter().map(Matrix::data)).concat(),
         )
     }
 

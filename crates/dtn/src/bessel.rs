@@ -6,39 +6,28 @@ use num_complex::ComplexFloat;
 pub(crate) fn spherical<T: ComplexFloat<Real = f64> + From<f64>>(z: T, values: &mut [T]) {
     let (count, size) = (values.len(), z.abs());
     let real = |value: f64| -> T { value.into() };
-    let odd = |n: usize| real((2 * n + 3) as f64);
-    if size < 1e-8 {
-        let mut term = T::one();
-        for (n, value) in values.iter_mut().enumerate() {
-            *value = term;
-            term = term * z / odd(n);
-        }
-        return;
-    }
+    let odd = |n: usize| f64::from(2 * n as u32 + 3);
     let inverse = z.recip();
-    let first = z.sin() * inverse;
+    let first = if size < 1e-8 { T::one() } else { z.sin() * inverse };
     let second = (first - z.cos()) * inverse;
     if size > count as f64 {
         let (mut current, mut next) = (first, second);
         for (n, value) in values.iter_mut().enumerate() {
             *value = current;
-            (current, next) = (next, odd(n) * inverse * next - current);
+            (current, next) = (next, real(odd(n)) * inverse * next - current);
         }
         return;
     }
-    // Above n = |z| the recurrence is stable only downwards (Miller's method).
-    let (mut current, mut above) = (real(1e-140), T::zero());
-    for n in (0..count + 5 + (9.0 * size.cbrt()) as usize).rev() {
-        (current, above) = (odd(n) * inverse * current - above, current);
-        if n < count {
-            values[n] = current;
-        }
-        if current.l1_norm() > 1e130 {
-            let shrink = real(1e-250);
-            (current, above) = (current * shrink, above * shrink);
-            values.iter_mut().skip(n).for_each(|value| *value = *value * shrink);
-        }
+    // Above n = |z| the recurrence is stable only downwards (Miller's method). For gₙ = jₙ (2n + 1)!!/zⁿ
+    // it cannot overflow, and a step need not wait for a product.
+    let (mut current, mut above, square) = (T::one(), T::one(), z * z);
+    for n in (0..count + 14 + (1.2 * size) as usize).rev() {
+        (current, above) = (current - square * real(1.0 / (odd(n) * odd(n + 1))) * above, current);
+        values.get_mut(n).into_iter().for_each(|value| *value = current);
     }
-    let scale = if first.l1_norm() >= second.l1_norm() { first / current } else { second / above };
-    values.iter_mut().for_each(|value| *value = *value * scale);
+    let is_first = size < 1.0 || first.l1_norm() >= second.l1_norm();
+    let mut scale = if is_first { first / current } else { real(3.0) * second * inverse / above };
+    for (n, value) in values.iter_mut().enumerate() {
+        (*value, scale) = (*value * scale, scale * (z * real(odd(n).recip())));
+    }
 }

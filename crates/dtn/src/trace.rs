@@ -2,7 +2,8 @@
 
 use crate::{Error, bessel};
 use blochscat_legendre::bubble_scale;
-use num_complex::Complex64;
+use num_complex::{Complex64, ComplexFloat};
+use std::ops::Mul;
 
 /// Continuous piecewise polynomials on the top edge.
 ///
@@ -32,34 +33,45 @@ impl Trace {
     /// ∫ φᵢ(x) e^{−iξx} dx for every basis function, in closed form, so exact for any ξ.
     pub fn moments(&self, xi: Complex64) -> Vec<Complex64> {
         let mut result = vec![Complex64::ZERO; self.size()];
-        let mut legendre = vec![Complex64::ZERO; self.order + 1];
-        let (mut real, mut known_half) = (vec![0.0; self.order + 1], 0.0);
+        self.add_moments(&[xi], 1.0, &mut result);
+        result
+    }
+
+    /// Adds those for each of `wavenumbers`, times a `factor`, to as many `columns`.
+    #[doc(hidden)]
+    pub fn add_moments(&self, wavenumbers: &[Complex64], factor: f64, columns: &mut [Complex64]) {
+        for (&xi, column) in wavenumbers.iter().zip(columns.chunks_mut(self.size())) {
+            match xi.im {
+                0.0 => self.add_column(xi.re, factor, column),
+                _ => self.add_column(xi, factor, column),
+            }
+        }
+    }
+
+    /// ∫ Pₙ(t) e^{−iωt} dt = 2 (−i)ⁿ jₙ(ω).
+    fn add_column<T>(&self, xi: T, factor: f64, column: &mut [Complex64])
+    where
+        T: ComplexFloat<Real = f64> + From<f64> + Mul<Complex64, Output = Complex64>,
+    {
+        let (mut bessels, mut known_half) = (vec![T::zero(); self.order + 1], 0.0);
         for (element, ends) in self.breaks.windows(2).enumerate() {
             let (middle, half) = ((ends[0] + ends[1]) / 2.0, (ends[1] - ends[0]) / 2.0);
             if (half - known_half).abs() > f64::EPSILON * (half + middle.abs()) {
-                // ∫ Pₙ(t) e^{−iωt} dt = 2 (−i)ⁿ jₙ(ω)
-                if xi.im == 0.0 {
-                    bessel::spherical(xi.re * half, &mut real);
-                    legendre.iter_mut().zip(&real).for_each(|(value, &real)| *value = real.into());
-                } else {
-                    bessel::spherical(xi * half, &mut legendre);
-                }
-                let mut factor = Complex64::from(2.0 * half);
-                for value in &mut legendre {
-                    *value *= factor;
-                    factor *= -Complex64::I;
-                }
+                bessel::spherical(xi * <T as From<f64>>::from(half), &mut bessels);
                 known_half = half;
             }
-            let fading = if xi.im == 0.0 { 1.0 } else { (xi.im * middle).exp() };
-            let phase = Complex64::from_polar(fading, -xi.re * middle);
-            let local = &mut result[element * self.order..][..=self.order];
-            local[0] += phase * (legendre[0] - legendre[1]) / 2.0;
-            local[self.order] += phase * (legendre[0] + legendre[1]) / 2.0;
-            for (n, scale) in self.bubble_scales.iter().enumerate() {
-                local[n + 1] = phase * (legendre[n + 2] - legendre[n]) * scale;
+            let fading = if xi.im() == 0.0 { 1.0 } else { (xi.im() * middle).exp() };
+            let phase = Complex64::from_polar(factor * known_half * fading, -xi.re() * middle);
+            let turned = |z: Complex64| Complex64::new(z.im, -z.re);
+            let (mean, slope) = (bessels[0] * phase, bessels[1] * turned(phase));
+            let local = &mut column[element * self.order..][..=self.order];
+            local[0] += mean - slope;
+            local[self.order] += mean + slope;
+            let mut phase = -2.0 * phase;
+            for (n, &scale) in self.bubble_scales.iter().enumerate() {
+                local[n + 1] += (bessels[n + 2] + bessels[n]) * (scale * phase);
+                phase = turned(phase);
             }
         }
-        result
     }
 }

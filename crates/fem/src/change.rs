@@ -16,7 +16,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 /// The triangles whose loads are held at one time.
-const BATCH: usize = 512;
+const BATCH: usize = 128;
 
 /// The rate at which a cell changes.
 #[derive(Debug, Clone, Copy)]
@@ -75,6 +75,7 @@ impl Cell {
     pub fn changed(&self, fields: &Coefficients, changes: &[Change]) -> Changed {
         let (space, width) = (self.space(), fields.width() * changes.len());
         let mut loads = Coefficients::zeros(space.size(), width);
+        loads.reserve_all();
         let mut forms = Matrix::zeros(self.fillings().len(), width);
         let parts = |&triangle: &usize| {
             let local = space.local(fields, triangle);

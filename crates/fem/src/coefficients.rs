@@ -114,11 +114,11 @@ impl Coefficients {
 
     /// The same, each times a factor.
     pub fn scaled_columns(&self, columns: &[Option<(usize, Complex64)>]) -> Self {
-        let pick = |row: &[Complex64]| {
+        let mut rows = Vec::with_capacity(self.rows.len() / self.width.max(1) * columns.len());
+        for row in self.rows.chunks(self.width.max(1)) {
             let scaled = |(j, factor): (usize, Complex64)| factor * row[j];
-            Vec::from_iter(columns.iter().map(|column| column.map_or(Complex64::ZERO, scaled)))
-        };
-        let rows = self.rows.chunks(self.width.max(1)).flat_map(pick).collect();
+            rows.extend(columns.iter().map(|column| column.map_or(Complex64::ZERO, scaled)));
+        }
         Self { width: columns.len(), slots: self.slots.clone(), rows }
     }
 }

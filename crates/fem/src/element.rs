@@ -33,23 +33,24 @@ impl Space {
     /// K and M of a curved triangle, for the reference functions.
     fn integrate(&self, triangle: usize) -> Result<[Matrix<f64>; 2], Error> {
         let (reference, metrics) = (self.reference(triangle), self.sound_metrics(triangle)?);
-        let weighted = metrics.iter().zip(&reference.points);
-        let weighted =
-            weighted.map(|(&(det, [ss, st, tt]), (_, w))| [det, ss, st, tt].map(|v| v * w));
-        let (factors, count, size) =
-            (Vec::from_iter(weighted), metrics.len(), reference.basis.size());
-        let (mut values, mut fluxes) = (Matrix::zeros(count, size), Matrix::zeros(2 * count, size));
-        for i in 0..size {
-            let (shape, value) = (reference.table.col(i), values.col_mut(i));
-            let (along_s, along_t) = fluxes.col_mut(i).split_at_mut(count);
-            for (q, [det, ss, st, tt]) in factors.iter().enumerate() {
-                let (s, t) = (shape[count + q], shape[2 * count + q]);
-                (value[q], along_s[q], along_t[q]) =
-                    (det * shape[q], ss * s + st * t, st * s + tt * t);
+        let (count, size) = (metrics.len(), reference.basis.size());
+        let [det, ss, st, tt] = [0, 1, 2, 3].map(|entry| {
+            let all = metrics.iter().zip(&reference.points);
+            Vec::from_iter(all.map(|(&(det, [ss, st, tt]), (_, w))| [det, ss, st, tt][entry] * w))
+        });
+        let (mut values, mut fluxes) = (Vec::with_capacity(count * size), Vec::with_capacity(2 * count * size));
+        for column in (0..size).map(|i| reference.table.col(i)) {
+            let (along_s, along_t) = column[count..].split_at(count);
+            values.extend(column.iter().zip(&det).map(|(value, det)| value * det));
+            for (by_s, by_t) in [(&ss, &st), (&st, &tt)] {
+                let terms = along_s.iter().zip(by_s).zip(along_t.iter().zip(by_t));
+                fluxes.extend(terms.map(|((s, by_s), (t, by_t))| s * by_s + t * by_t));
             }
         }
-        Ok([(count, fluxes), (0, values)]
-            .map(|(first, right)| reference.table.rows_transpose_times(first, &right)))
+        let product = |first: usize, right: Vec<f64>| {
+            reference.table.rows_transpose_times(first, &Matrix::from_vec(right.len() / size, size, right))
+        };
+        Ok([product(count, fluxes), product(0, values)])
     }
 
     /// `stiffness` · K + `mass` · M for the triangle's global functions, and that times the constant 1.

@@ -5,7 +5,7 @@
 
 use crate::basis::{Basis, Dual};
 use blochscat_legendre::gauss;
-use blochscat_linalg::Matrix;
+use blochscat_linalg::{Matrix, RealLinear};
 use blochscat_linalg::internal::get_or_build;
 use blochscat_mesh::HIGHEST_ORDER;
 use num_complex::Complex64;
@@ -14,6 +14,8 @@ use std::sync::OnceLock;
 
 /// Each triangle takes its noise from so many loads, with a phase of its own.
 const WHITE_LOADS: usize = 32;
+/// Each point of such a load has one of so many phases.
+const PHASES: usize = 16;
 
 #[derive(Debug)]
 pub(crate) struct Reference {
@@ -48,17 +50,20 @@ impl Reference {
         let (size, count) = (basis.size(), points.len());
         let mut values = Vec::with_capacity(size * count);
         points.iter().for_each(|(point, _)| basis.evaluate(Dual::coordinates(*point), &mut values));
-        let mut table = Matrix::from_fn(3 * count, size, |row, i| {
-            values[row % count * size + i].0[row / count]
-        });
+        let mut table = Vec::with_capacity(3 * count * size);
+        for (i, part) in (0..size).flat_map(|i| [0, 1, 2].map(|part| (i, part))) {
+            table.extend(values.chunks(size).map(|at_point| at_point[i].0[part]));
+        }
+        let mut table = Matrix::from_vec(3 * count, size, table);
+        let roots = Vec::from_iter(points.iter().map(|point| point.1.sqrt()));
         for i in 3 * order..size {
-            let energy: f64 =
-                (count..3 * count).map(|row| points[row % count].1 * table[(row, i)].powi(2)).sum();
-            basis.rescale(i, energy.powf(-0.5));
-            table.col_mut(i).iter_mut().for_each(|value| *value /= energy.sqrt());
+            let slopes = table.col(i)[count..].iter().zip(roots.iter().cycle());
+            let scale = slopes.map(|(slope, root)| (slope * root).powi(2)).sum::<f64>().powf(-0.5);
+            basis.rescale(i, scale);
+            table.col_mut(i).iter_mut().for_each(|value| *value *= scale);
         }
         let part = |block: usize| {
-            Matrix::from_fn(count, size, |q, i| points[q].1.sqrt() * table[(block * count + q, i)])
+            Matrix::from_fn(count, size, |q, i| roots[q] * table[(block * count + q, i)])
         };
         let [value, along_s, along_t] = [0, 1, 2].map(part);
         let mut mixed = along_s.transpose_times(&along_t);
@@ -66,8 +71,9 @@ impl Reference {
         let [mass, ss, tt] = [&value, &along_s, &along_t].map(|table| table.transpose_times(table));
         let products = [mass, ss, mixed, tt];
         let mut random = fastrand::Rng::with_seed(0);
-        let noise = Matrix::from_fn(count, WHITE_LOADS, |_, _| Complex64::cis(TAU * random.f64()));
-        let white = value.map(Complex64::from).transpose_times(&noise);
+        let phases: [_; PHASES] = std::array::from_fn(|i| Complex64::cis(TAU * i as f64 / PHASES as f64));
+        let noise = Matrix::from_fn(count, WHITE_LOADS, |_, _| phases[usize::from(random.u8(..)) % PHASES]);
+        let white = f64::on_complex(&noise, |noise| value.transpose_times(noise));
         Self { order, basis, points, table, products, white }
     }
 }

@@ -64,6 +64,18 @@ impl<T: Scalar> Matrix<T> {
         &self.data
     }
 
+    /// The same, to change.
+    #[doc(hidden)]
+    pub fn data_mut(&mut self) -> &mut [T] {
+        &mut self.data
+    }
+
+    /// The same, taken out.
+    #[doc(hidden)]
+    pub fn into_data(self) -> Vec<T> {
+        self.data
+    }
+
     /// Column `j`.
     pub fn col(&self, j: usize) -> &[T] {
         &self.data[j * self.rows..][..self.rows]
@@ -83,7 +95,25 @@ impl<T: Scalar> Matrix<T> {
 
     /// The transpose, without conjugation.
     pub fn transpose(&self) -> Self {
-        Self::from_fn(self.cols, self.rows, |i, j| self[(j, i)])
+        Self::transposed(&Vec::from_iter((0..self.cols).map(|j| self.col(j))), self.rows)
+    }
+
+    /// The matrix whose rows are these `columns`, each of this `length`.
+    #[doc(hidden)]
+    pub fn transposed(columns: &[&[T]], length: usize) -> Self {
+        let mut matrix = Self::zeros(columns.len(), length);
+        // A few columns at a time fill whole lines of the cache.
+        let (bands, rest) = columns.as_chunks::<4>();
+        for (band, &[a, b, c, d]) in bands.iter().enumerate() {
+            let entries = a.iter().zip(b).zip(c.iter().zip(d));
+            for (row, ((&a, &b), (&c, &d))) in matrix.data.chunks_mut(columns.len()).zip(entries) {
+                row[4 * band..][..4].copy_from_slice(&[a, b, c, d]);
+            }
+        }
+        for (column, i) in rest.iter().zip(4 * bands.len()..) {
+            column.iter().enumerate().for_each(|(j, &value)| matrix[(i, j)] = value);
+        }
+        matrix
     }
 
     /// The matrix of `f` at every entry.
@@ -165,7 +195,15 @@ impl<T: Scalar> Matrix<T> {
         Self::product(self.view().transpose(), other)
     }
 
-    /// The same for as many rows of `self`, from the `first` on, as `other` has.
+    /// `self · otherᵀ`, without conjugation.
+    #[doc(hidden)]
+    pub fn times_transpose(&self, other: &Self) -> Self {
+        let mut result = Self::zeros(self.rows, other.rows);
+        result.accumulate(self.view(), other.view().transpose(), T::one());
+        result
+    }
+
+    /// `selfᵀ · other` for as many rows of `self`, from the `first` on, as `other` has.
     #[doc(hidden)]
     pub fn rows_transpose_times(&self, first: usize, other: &Self) -> Self {
         Self::product(self.view().subrows(first, other.rows).transpose(), other)
@@ -293,12 +331,14 @@ impl<T> IndexMut<(usize, usize)> for Matrix<T> {
 
 impl<T: Scalar> AddAssign<&Self> for Matrix<T> {
     fn add_assign(&mut self, other: &Self) {
-        self.add_scaled(T::one(), other);
+        assert_eq!((self.rows, self.cols), (other.rows, other.cols));
+        self.data.iter_mut().zip(&other.data).for_each(|(a, &b)| *a += b);
     }
 }
 
 impl<T: Scalar> SubAssign<&Self> for Matrix<T> {
     fn sub_assign(&mut self, other: &Self) {
-        self.add_scaled(-T::one(), other);
+        assert_eq!((self.rows, self.cols), (other.rows, other.cols));
+        self.data.iter_mut().zip(&other.data).for_each(|(a, &b)| *a -= b);
     }
 }

@@ -40,8 +40,12 @@ impl Split {
         for (index, Seen { medium, .. }) in seen.iter().enumerate() {
             if seen[..index].iter().all(|other| other.medium != *medium) {
                 let [own_lifting, own_load] = lift(cell, wavenumber, &seen, *medium, &mut constant);
-                lifting.add_all(&own_lifting);
-                load.add_all(&own_load);
+                if index == 0 {
+                    [lifting, load] = [own_lifting, own_load];
+                } else {
+                    lifting.add_all(&own_lifting);
+                    load.add_all(&own_load);
+                }
             }
         }
         let (on_lifting, load) = (lifting.products(&load), cell.condense(load));

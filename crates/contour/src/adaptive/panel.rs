@@ -116,7 +116,7 @@ impl Panel {
             levelled(&Vec::from_iter(samples.iter().map(|sample| sample.determinant)));
         let mut data = Vec::with_capacity(size * count);
         samples.into_iter().for_each(|sample| data.extend(sample.values));
-        if data.len() != size * count || !data.iter().chain(&determinants).all(|v| v.is_finite()) {
+        if data.len() != size * count || !determinants.iter().all(|v| v.is_finite()) {
             return Err(Error::Singular);
         }
         let series = coefficients(&determinants);
@@ -144,7 +144,7 @@ impl Panel {
             values: Matrix::from_vec(size, count, data),
             quality: Quality { error: 0.0, tail: 0.0, has_false_roots: false },
         };
-        panel.quality = panel.assess();
+        panel.quality = panel.assess()?;
         Ok(panel)
     }
 
@@ -153,7 +153,7 @@ impl Panel {
     }
 
     /// What the tails of numerator and denominator may do to the integral of their quotient.
-    fn assess(&self) -> Quality {
+    fn assess(&self) -> Result<Quality, Error> {
         let (count, series) = (self.determinants.len(), &self.series);
         let rule = gauss(count);
         let last_two = Matrix::from_fn(count, 2, |m, j| {
@@ -164,13 +164,15 @@ impl Panel {
             self.values.times(&last_two).data().iter().map(|v| v.norm_sqr()).sum::<f64>().sqrt();
         let denominator_tail = self.series_tail();
         // Sums with scrambled signs stand in for the integrand's size between the nodes.
-        let sign = |j: usize, i: usize| {
-            (i as u64 + 1).pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (62 + j) & 1
-        };
-        let signs = Matrix::from_fn(2, self.values.rows(), |j, i| {
-            Complex64::from(1.0 - 2.0 * sign(j, i) as f64)
+        let signs = (1..=self.values.rows() as u64).flat_map(|i| {
+            let bits = i.pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            [62, 63].map(|bit| Complex64::from(if bits >> bit & 1 == 0 { 1.0 } else { -1.0 }))
         });
+        let signs = Matrix::from_vec(2, self.values.rows(), signs.collect());
         let sketch = signs.times(&self.values);
+        if !sketch.data().iter().all(|sum| sum.is_finite()) {
+            return Err(Error::Singular);
+        }
         let fine = self.fine(&self.stretches(|_, _| 0.0, &[]));
         let sizes = sketch.times(&fine.mix);
         let mut error = 0.0;
@@ -198,7 +200,7 @@ impl Panel {
         let denominator = largest(self.determinants.iter().map(|d| d.norm()));
         let lost = self.determinants.iter().filter(|d| d.norm() < 10.0 * denominator_tail);
         let tail = (numerator_tail / numerator).max(denominator_tail / denominator);
-        Quality { error: largest([error]), has_false_roots: 4 * lost.count() > count, tail }
+        Ok(Quality { error: largest([error]), has_false_roots: 4 * lost.count() > count, tail })
     }
 
     /// Whether poles crowd the branch point. Noise ε moves a double one by √ε times the panel's

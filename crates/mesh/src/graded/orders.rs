@@ -13,9 +13,9 @@ use rstar::primitives::GeomWithData;
 /// ellipse 4.9, so each order gains 2 log₁₀ 4.9 = 1.38 digits of energy. One order is added to that.
 const DIGITS_PER_ORDER: f64 = 1.3;
 /// The triangles of a ring gain this much more than the ellipse of their worst edge promises, and
-/// those of the first ring no less than the second number.
+/// those of the first ring the second number, as a right angle does.
 const OVER_BOUND: f64 = 1.3;
-const FIRST_RING: f64 = 1.15;
+const FIRST_RING: f64 = 1.0;
 /// Below this, the further layers that a corner needs cost more than the order saves.
 const LOWEST: usize = 3;
 /// A triangle that is smaller than this share of its distance is so for another reason.

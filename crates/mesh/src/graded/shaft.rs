@@ -32,11 +32,12 @@ impl Shafts {
         let mut sizes = Vec::new();
         for interface in tiling.tiles().flat_map(|tile| &tile.interfaces) {
             let [low, high] = interface.curve.bounds();
-            match is_upright(interface) {
-                true => barred.extend([[low[1]; 2], [high[1]; 2]]),
-                false => barred.push([low[1], high[1]]),
+            if is_upright(interface) {
+                barred.extend([[low[1]; 2], [high[1]; 2]]);
+                sizes.push(([low[1], high[1]], interface.sides));
+            } else {
+                barred.push([low[1], high[1]]);
             }
-            sizes.extend(is_upright(interface).then(|| ([low[1], high[1]], interface.sides)));
         }
         barred.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let (mut shafts, mut reached) = (Vec::new(), f64::MIN);
@@ -79,10 +80,10 @@ impl Shafts {
 }
 
 fn is_upright(Interface { curve, fin, .. }: &Interface) -> bool {
-    let [low, high] = curve.bounds();
-    let is_straight =
-        matches!(&curve.pieces[..], [line] if line.sway.is_empty() && line.y.len() <= 2);
-    is_straight && fin.is_none() && high[0] - low[0] < STEEP * (high[1] - low[1])
+    let [line] = &curve.pieces[..] else { return false };
+    let [from, to] = [0.0, 1.0].map(|t| line.point(t));
+    let is_straight = line.sway.is_empty() && line.y.len() <= 2;
+    is_straight && fin.is_none() && (to[0] - from[0]).abs() < STEEP * (to[1] - from[1]).abs()
 }
 
 /// Between the heights `from` and `to`, in steps that grow from the `shortest` to the `tallest`.

@@ -49,7 +49,7 @@ impl Right<'_> {
     /// `left` times this matrix, flattened.
     pub fn after(&self, left: &Complexes) -> Vec<Complex64> {
         match self {
-            Self::Whole(right) => left.times(right).data().to_vec(),
+            Self::Whole(right) => left.times(right).into_data(),
             Self::Tests(tests) => {
                 let (mut data, every) = (left.data().to_vec(), Vec::from_iter(0..left.rows()));
                 for (places, test) in tests {
@@ -148,8 +148,8 @@ impl<'a> Inputs<'a> {
         }
         for (falling, (places, test)) in self.falling.iter().zip(tests) {
             for n in 0..test.cols() {
-                let entries = places.iter().zip(test.col(n));
-                entries.for_each(|(&place, &value)| right[(place, falling.first + n)] = value);
+                let column = right.col_mut(falling.first + n);
+                places.iter().zip(test.col(n)).for_each(|(&place, &value)| column[place] = value);
             }
         }
         Right::Whole(right)

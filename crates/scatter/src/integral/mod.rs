@@ -194,6 +194,9 @@ impl<'a> Integral<'a> {
             };
             let right = self.inputs.right(node);
             match &right {
+                Right::Whole(loads) if matches!(rows, Rows::Owned) => {
+                    data.extend(self.zone.solve(node, loads).data());
+                }
                 // A few loads are cheaper to solve for than the rows are to form.
                 Right::Whole(loads) if 2 * loads.cols() <= self.height(rows) => {
                     data.extend(read_all(&self.zone.solve(node, loads)).data());
@@ -204,6 +207,7 @@ impl<'a> Integral<'a> {
                 data.extend(read_all(&driven).data());
                 data.extend(right.after(&reading.transpose()));
             }
+            data.reserve_exact((nodes - node.1 - 1) * data.len() / (node.1 + 1));
         }
         Matrix::from_vec(data.len() / nodes, nodes, data)
     }

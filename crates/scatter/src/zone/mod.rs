@@ -109,11 +109,13 @@ impl Zone {
     ) -> Complexes {
         let all = &panel.values().col(node)[Self::start(period, end)..];
         let (size, middle) = (period.rows[end].len(), period.ends[end].highest);
-        let entry = |i: usize, n: usize| match mirrored {
-            true => all[(middle + highest - n) * size + i].conj(),
-            false => all[(middle - highest + n) * size + i],
-        };
-        Matrix::from_fn(size, 2 * highest + 1, entry)
+        let modes = &all[(middle - highest) * size..][..(2 * highest + 1) * size];
+        let mut data = Vec::with_capacity(modes.len());
+        match mirrored {
+            true => modes.rchunks(size).for_each(|mode| data.extend(mode.iter().map(|v| v.conj()))),
+            false => data.extend_from_slice(modes),
+        }
+        Matrix::from_vec(size, 2 * highest + 1, data)
     }
 
     /// The inverse that is sampled there, times `loads`.
@@ -124,8 +126,13 @@ impl Zone {
     /// The given `rows` of that inverse.
     pub fn inverse(&self, (panel, node, mirrored): Node, rows: &[usize]) -> Complexes {
         let (size, all) = (self.size, panel.values().col(node));
-        let steps = if mirrored { [size, 1] } else { [1, size] };
-        Matrix::from_fn(rows.len(), size, |i, j| all[rows[i] * steps[0] + j * steps[1]])
+        if mirrored {
+            let columns = Vec::from_iter(rows.iter().map(|i| &all[i * size..][..size]));
+            return Matrix::transposed(&columns, size);
+        }
+        let mut data = Vec::with_capacity(rows.len() * size);
+        all.chunks(size).take(size).for_each(|column| data.extend(rows.iter().map(|&i| column[i])));
+        Matrix::from_vec(rows.len(), size, data)
     }
 
     /// Whether the rule follows what passes through the stack beyond `end`.

@@ -119,11 +119,10 @@ fn sample_cell(period: &Period, alpha: Alpha, deferred: Option<&Deferred>) -> Sa
     deferred.iter().for_each(|deferred| deferred.absorb(period, &mut ports));
     let (factors, mut determinant) = factored(period, alpha, &ports);
     let inverse = factors.inverse();
-    let mut values = inverse.data().to_vec();
-    ports.iter().for_each(|port| values.extend_from_slice(port.trial.data()));
-    match deferred {
-        Some(deferred) => values.extend(deferred.border(period, &ports, &inverse)),
-        None => determinant = real_if_hermitian(period, alpha, determinant),
+    let border = deferred.map_or(Vec::new(), |deferred| deferred.border(period, &ports, &inverse));
+    if deferred.is_none() {
+        determinant = real_if_hermitian(period, alpha, determinant);
     }
-    Sample { values, determinant }
+    let parts = [inverse.data()].into_iter().chain(ports.iter().map(|port| port.trial.data()));
+    Sample { values: Vec::from_iter(parts.chain([&border[..]])).concat(), determinant }
 }
