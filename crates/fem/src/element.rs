@@ -79,10 +79,13 @@ impl Space {
         // The three hats add up to 1.
         let mut of_one =
             Vec::from_iter((0..size).map(|i| factor * masses.col(i)[..3].iter().sum::<f64>()));
+        let mut signs = vec![1.0; 3 * reference.order];
+        self.flipped(triangle).for_each(|i| signs[i] = -1.0);
+        for column in matrix.data_mut().chunks_mut(size).chain([&mut of_one[..]]) {
+            column.iter_mut().zip(&signs).for_each(|(value, &sign)| *value = *value * sign);
+        }
         for i in self.flipped(triangle) {
-            of_one[i] = -of_one[i];
             matrix.col_mut(i).iter_mut().for_each(|value| *value = -*value);
-            (0..size).for_each(|j| matrix[(i, j)] = -matrix[(i, j)]);
         }
         Ok((matrix, of_one))
     }

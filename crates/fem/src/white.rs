@@ -36,7 +36,9 @@ impl WhiteLoad {
         let mut load = Coefficients::zeros(operator.components.len() * space.size(), draws);
         load.reserve_all();
         for (component, fillings) in operator.components.iter().enumerate() {
-            for (triangle, &region) in space.mesh().regions().iter().enumerate() {
+            // Where the order is lower by two, at a corner, no mode has a hundredth of its energy.
+            let counts = |&(triangle, _): &_| space.reference(triangle).order + 1 >= space.order();
+            for (triangle, &region) in space.mesh().regions().iter().enumerate().filter(counts) {
                 let [_, mass] = fillings[region].terms(operator.wavenumber);
                 let (det, _) =
                     metric(space.map(triangle, &space.outline(triangle), [1.0 / 3.0; 2]));

@@ -17,14 +17,17 @@ impl Grating {
     pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
         let (period, fillings) = (&self.period, self.period.cell.fillings());
         let mut losses = vec![0.0; fillings.len()];
-        if let Dense::Complex(_) = period.cell.schur() {
-            let lossy =
-                Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
-            let squares = period.cell.squares(&period.unfold_at(wave.alpha, &wave.owned), &lossy);
-            for (region, squares) in lossy.into_iter().zip(squares) {
-                losses[region] =
-                    fillings[region].loss(period.wavenumber(), squares) / period.length();
-            }
+        let Dense::Complex(schur) = period.cell.schur() else { return losses };
+        let lossy = Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
+        let kept = period.unfold_at(wave.alpha, &wave.owned);
+        // All regions together lose −uᴴ (Im S) u, which needs no field inside.
+        if let [only] = lossy[..] {
+            let weighted = Dense::Real(schur.map(|entry| -entry.im)).times(&kept);
+            losses[only] = dot(kept.data(), weighted.data()).re / period.length();
+            return losses;
+        }
+        for (&region, squares) in lossy.iter().zip(period.cell.squares(&kept, &lossy)) {
+            losses[region] = fillings[region].loss(period.wavenumber(), squares) / period.length();
         }
         losses
     }
