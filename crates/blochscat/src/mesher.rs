@@ -57,7 +57,8 @@ impl<'a> Mesher<'a> {
             // Several levels are kept, so each gets a quarter of the memory that is left. A single solve
             // needs the element matrices again only for the load of a source in the meshes.
             let once = if self.model.placed.emitters.is_empty() { 0.0 } else { FOR_LOADS };
-            let spare = (0.25e9 * (memory - size.memory)).min(self.shared.map_or(once, |_| f64::MAX));
+            let spare =
+                (0.25e9 * (memory - size.memory)).min(self.shared.map_or(once, |_| f64::MAX));
             let spaces = self.model.spaces(plain, patches, size.order, spare)?;
             Ok(Arc::new(Discretised { spaces, size, stages, omitted, unresolved, contact }))
         };

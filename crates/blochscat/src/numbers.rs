@@ -41,29 +41,20 @@ impl<'a> Numbers<'a> {
 impl Solution {
     /// Its orders and those of its derivatives.
     pub(crate) fn orders(&mut self) -> impl Iterator<Item = &mut Order> {
-        self.results.iter_mut().flat_map(
-            |SourceResult { orders, orders_below, derivatives, .. }| {
-                let rates =
-                    derivatives.iter_mut().filter_map(|derivative| derivative.rates.as_mut().ok());
-                let of_rates =
-                    rates.flat_map(|rates| rates.orders.iter_mut().chain(&mut rates.orders_below));
-                orders.iter_mut().chain(orders_below).chain(of_rates)
-            },
-        )
+        self.results.iter_mut().flat_map(|result| {
+            let of_rates = rates(&mut result.derivatives)
+                .flat_map(|rates| rates.orders.iter_mut().chain(&mut rates.orders_below));
+            result.orders.iter_mut().chain(&mut result.orders_below).chain(of_rates)
+        })
     }
 
     /// Gives `each` every number that depends on k, but for those of pictures and grids.
     pub(crate) fn visit(&mut self, mut each: impl FnMut(Numbers)) {
-        each(Numbers::real(None, self.guided_modes.iter_mut().map(|mode| &mut mode.wavenumber)));
-        each(Numbers::real(
-            Some(1.0),
-            self.guided_modes.iter_mut().map(|mode| &mut mode.group_velocity),
-        ));
-        let leaky = self.leaky_modes.iter_mut();
-        each(Numbers::real(
-            None,
-            leaky.flat_map(|mode| [&mut mode.wavenumber, &mut mode.attenuation]),
-        ));
+        let (guided, leaky) = (&mut self.guided_modes, self.leaky_modes.iter_mut());
+        each(Numbers::real(None, guided.iter_mut().map(|mode| &mut mode.wavenumber)));
+        each(Numbers::real(Some(1.0), guided.iter_mut().map(|mode| &mut mode.group_velocity)));
+        let leaky = leaky.flat_map(|mode| [&mut mode.wavenumber, &mut mode.attenuation]);
+        each(Numbers::real(None, leaky));
         each(Numbers::real(None, self.light_lines.iter_mut()));
         each(Numbers::real(Some(1.0), self.orders().map(|order| &mut order.angle)));
         for result in &mut self.results {
@@ -72,13 +63,14 @@ impl Solution {
                 let of_list = |list| tiny.iter().find(|tiny| tiny.0 == list).map(|tiny| tiny.1);
                 each(Numbers { all, scale: list.map_or(Some(1.0), of_list), slack: 1.0 });
             }
-            let rates = result
-                .derivatives
-                .iter_mut()
-                .filter_map(|derivative| derivative.rates.as_mut().ok());
-            for (_, all) in rates.flat_map(SourceResult::whole_numbers) {
+            for (_, all) in rates(&mut result.derivatives).flat_map(SourceResult::whole_numbers) {
                 each(Numbers { all, scale: None, slack: Derivative::SLACK });
             }
         }
     }
+}
+
+/// Those that exist.
+fn rates(derivatives: &mut [Derivative]) -> impl Iterator<Item = &mut SourceResult> {
+    derivatives.iter_mut().filter_map(|derivative| derivative.rates.as_mut().ok())
 }

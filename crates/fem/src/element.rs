@@ -38,7 +38,8 @@ impl Space {
             let all = metrics.iter().zip(&reference.points);
             Vec::from_iter(all.map(|(&(det, [ss, st, tt]), (_, w))| [det, ss, st, tt][entry] * w))
         });
-        let (mut values, mut fluxes) = (Vec::with_capacity(count * size), Vec::with_capacity(2 * count * size));
+        let (mut values, mut fluxes) =
+            (Vec::with_capacity(count * size), Vec::with_capacity(2 * count * size));
         for column in (0..size).map(|i| reference.table.col(i)) {
             let (along_s, along_t) = column[count..].split_at(count);
             values.extend(column.iter().zip(&det).map(|(value, det)| value * det));
@@ -48,7 +49,9 @@ impl Space {
             }
         }
         let product = |first: usize, right: Vec<f64>| {
-            reference.table.rows_transpose_times(first, &Matrix::from_vec(right.len() / size, size, right))
+            reference
+                .table
+                .rows_transpose_times(first, &Matrix::from_vec(right.len() / size, size, right))
         };
         Ok([product(count, fluxes), product(0, values)])
     }

@@ -5,8 +5,8 @@
 
 use crate::basis::{Basis, Dual};
 use blochscat_legendre::gauss;
-use blochscat_linalg::{Matrix, RealLinear};
 use blochscat_linalg::internal::get_or_build;
+use blochscat_linalg::{Matrix, RealLinear};
 use blochscat_mesh::HIGHEST_ORDER;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -71,8 +71,10 @@ impl Reference {
         let [mass, ss, tt] = [&value, &along_s, &along_t].map(|table| table.transpose_times(table));
         let products = [mass, ss, mixed, tt];
         let mut random = fastrand::Rng::with_seed(0);
-        let phases: [_; PHASES] = std::array::from_fn(|i| Complex64::cis(TAU * i as f64 / PHASES as f64));
-        let noise = Matrix::from_fn(count, WHITE_LOADS, |_, _| phases[usize::from(random.u8(..)) % PHASES]);
+        let phases: [_; PHASES] =
+            std::array::from_fn(|i| Complex64::cis(TAU * i as f64 / PHASES as f64));
+        let noise =
+            Matrix::from_fn(count, WHITE_LOADS, |_, _| phases[usize::from(random.u8(..)) % PHASES]);
         let white = f64::on_complex(&noise, |noise| value.transpose_times(noise));
         Self { order, basis, points, table, products, white }
     }

@@ -18,7 +18,8 @@ impl Grating {
         let (period, fillings) = (&self.period, self.period.cell.fillings());
         let mut losses = vec![0.0; fillings.len()];
         let Dense::Complex(schur) = period.cell.schur() else { return losses };
-        let lossy = Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
+        let lossy =
+            Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
         let kept = period.unfold_at(wave.alpha, &wave.owned);
         // All regions together lose −uᴴ (Im S) u, which needs no field inside.
         if let [only] = lossy[..] {

@@ -5,10 +5,9 @@
 use crate::plan::{Axis, Key, Outcome, Plan};
 use blochscat::internal::{Band, SharedMeshes};
 use blochscat::side_by_side;
-use blochscat_io::Series;
-use std::collections::BTreeSet;
+use blochscat_io::{Record, Series};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
 
 /// Points that are solved together.
 pub struct Piece {
@@ -19,7 +18,7 @@ pub struct Piece {
 pub enum Sharing {
     /// One solve, for several angles or else for one point; perhaps on the meshes of its neighbours.
     Solve(Option<Arc<SharedMeshes>>),
-    /// A reduced model along the axis with this index. Each point gets the same digits by itself.
+    /// A reduced model along the axis with this index. A point's digits do not depend on which others are due.
     Model(usize, Arc<Band>),
 }
 
@@ -76,10 +75,8 @@ impl Plan<'_> {
         };
         let wavenumbers = Vec::from_iter(values.iter().filter_map(|&value| key.wavenumber(value)));
         for row in (0..self.count()).step_by(values.len()) {
-            let (rest, meshes) = (
-                (row..row + values.len()).filter(|&point| !is_taken[point]),
-                SharedMeshes::along(&wavenumbers),
-            );
+            let rest = (row..row + values.len()).filter(|&point| !is_taken[point]);
+            let meshes = SharedMeshes::along(&wavenumbers);
             pieces.extend(Vec::from_iter(rest).chunks(size).map(|points| Piece {
                 points: points.to_vec(),
                 sharing: Sharing::Solve(meshes.get(points[0] - row).cloned().flatten()),
@@ -138,31 +135,22 @@ impl Plan<'_> {
     ) -> Vec<Vec<usize>> {
         let (stride, count) = (self.stride(axis), self.axes[axis].values.len());
         let first = points[0] - points[0] / stride % count * stride;
-        let left = Mutex::new(BTreeSet::from_iter(points.iter().copied()));
-        if let Some(series) = self.series(axis, first, stop) {
-            series.solve(
-                band,
-                &Vec::from_iter(points.iter().map(|point| (point - first) / stride)),
-                |solved| {
-                    let solved = Vec::from_iter(
-                        solved
-                            .into_iter()
-                            .map(|(place, record)| (first + place * stride, Ok(record))),
-                    );
-                    solved.iter().for_each(|(point, _)| {
-                        _ = left.lock().unwrap_or_else(PoisonError::into_inner).remove(point)
-                    });
-                    tell(solved);
-                },
-            );
-        }
-        let left = left.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let point = |place: usize| first + place * stride;
+        let places = Vec::from_iter(points.iter().map(|point| (point - first) / stride));
+        let tell = |solved: Vec<(usize, Record)>| {
+            tell(solved.into_iter().map(|(place, record)| (point(place), Ok(record))).collect());
+        };
+        let left = match self.series(axis, first, stop) {
+            Some(series) => series.solve(band, &places, tell),
+            None => places.into_iter().collect(),
+        };
         if axis + 1 < self.axes.len() || self.last().key != Key::Angle || band.is_projected() {
-            return left.into_iter().map(|point| vec![point]).collect();
+            return left.into_iter().map(|place| vec![point(place)]).collect();
         }
         // The groups are those of the whole band, whichever of its points are due.
-        let all = Vec::from_iter(band.points().iter().map(|place| first + place));
+        let all = band.points();
         let groups = all.chunks(self.file.most_angles());
-        groups.filter(|some| some.iter().any(|point| left.contains(point))).map(Vec::from).collect()
+        let due = groups.filter(|some| some.iter().any(|place| left.contains(place)));
+        due.map(|some| some.iter().copied().map(point).collect()).collect()
     }
 }

@@ -151,16 +151,8 @@ impl<'a> Store<'a> {
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<usize, Error> {
         let mut due = Vec::new();
-
         for Piece { points, sharing } in pieces {
-            let mut missing = Vec::new();
-            for &index in &points {
-                missing.extend(
-                    self.load(&self.slot(index))?
-                        .is_none_or(|point| self.is_stale(&point))
-                        .then_some(index),
-                );
-            }
+            let missing = self.missing(&points, |index| self.slot(index))?;
             let is_done = missing.is_empty();
             // The digits of one solve depend on all its points.
             let points = if let Sharing::Solve(_) = sharing { points } else { missing };
@@ -185,26 +177,14 @@ impl<'a> Store<'a> {
     ) -> Result<usize, Error> {
         let (mut solved, sign) = (0, (self.identity.vary.to - self.identity.vary.from).signum());
         loop {
-            let due = refiner.due(&Vec::from_iter(
-                points.iter().map(|point| (point.value, point.result.as_ref())),
-            ));
-            let mut missing = Vec::new();
-            for &value in &due {
-                missing.extend(
-                    self.load(&Slot::added(value))?
-                        .is_none_or(|point| self.is_stale(&point))
-                        .then_some(value),
-                );
-            }
+            let known = points.iter().map(|point| (point.value, point.result.as_ref()));
+            let due = refiner.due(&Vec::from_iter(known));
+            let missing = self.missing(&due, Slot::added)?;
             solved += missing.len();
-            self.saving(
-                |stop, save| {
-                    refiner.solve(missing, stop, |value, outcome| {
-                        save(vec![(Slot::added(value), outcome)])
-                    })
-                },
-                &progress,
-            )?;
+            let solve = |stop: &_, save: Save| {
+                refiner.solve(missing, stop, |at, outcome| save(vec![(Slot::added(at), outcome)]))
+            };
+            self.saving(solve, &progress)?;
             let before = points.len();
             for value in due {
                 points.extend(self.load(&Slot::added(value))?);
@@ -231,6 +211,16 @@ impl<'a> Store<'a> {
             }
         });
         failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// Those `points` whose `slot` is empty or stale.
+    fn missing<T: Copy>(&self, points: &[T], slot: impl Fn(T) -> Slot) -> Result<Vec<T>, Error> {
+        let mut missing = Vec::new();
+        for &point in points {
+            let saved = self.load(&slot(point))?;
+            missing.extend(saved.is_none_or(|saved| self.is_stale(&saved)).then_some(point));
+        }
+        Ok(missing)
     }
 
     /// Whether it must be solved again. Refining needs the detuning, which an older point lacks.

@@ -7,6 +7,7 @@
 
 mod band;
 mod interpolated;
+mod needs;
 mod projected;
 mod window;
 
@@ -26,18 +27,14 @@ impl Scene {
     /// that of [`solve`](Self::solve) does, but they share a reduced model wherever that is faster.
     pub fn spectrum(&self, wavenumbers: &[f64]) -> Vec<Result<Solution, Error>> {
         let at = |k: f64| self.clone().retuned(k);
-        let (found, scene_at) =
-            (Vec::from_iter(wavenumbers.iter().map(|_| OnceLock::new())), |k| Some(at(k)));
+        let found = Vec::from_iter(wavenumbers.iter().map(|_| OnceLock::new()));
         let keep = |solved: Vec<(usize, Solution)>| {
             solved.into_iter().for_each(|(index, solution)| _ = found[index].set(solution))
         };
-        side_by_side(Band::all(wavenumbers, &scene_at, 1), |band| {
-            band.solve(&band.points(), &scene_at, &keep)
-        });
-        let points =
-            wavenumbers.iter().copied().zip(found.into_iter().map(OnceLock::into_inner)).collect();
-        side_by_side(points, |(k, found): (f64, Option<Solution>)| {
-            found.map_or_else(|| at(k).solve(), Ok)
-        })
+        let scene_at = |k| Some(at(k));
+        let bands = Band::all(wavenumbers, &scene_at, 1);
+        side_by_side(bands, |band| band.solve(&band.points(), &scene_at, &keep));
+        let points = wavenumbers.iter().zip(found.into_iter().map(OnceLock::into_inner));
+        side_by_side(points.collect(), |(&k, found)| found.map_or_else(|| at(k).solve(), Ok))
     }
 }

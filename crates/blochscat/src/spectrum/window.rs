@@ -1,7 +1,8 @@
 //! The solutions in the gap between two samples, from the samples nearest to it.
 //!
-//! Each number is a continued fraction in k. Beside a Wood anomaly it is analytic not in k but in that
-//! order's β, so those are tried too. Its error is judged by leaving out each of the two samples in turn.
+//! Each number is a continued fraction in k. Beside a Wood anomaly at the wavelength a it is analytic
+//! not in k but in √(a − λ), and beside two in √(a − λ) + √(b − λ), so those are tried too. Its error is
+//! judged by leaving out each of the two samples in turn.
 
 use crate::model::Model;
 use crate::{Complex64, Derivative, Solution};
@@ -14,10 +15,12 @@ const SAMPLES: [usize; 2] = [6, 27];
 const SAFETY: f64 = 2.0;
 /// The samples are met to this share of the tolerance.
 const NOISE: f64 = 1e-3;
-/// The most anomalies that are tried.
-const ANOMALIES: usize = 48;
-/// Below this β²/k², rounding decides the result.
-const ON_ANOMALY: f64 = 1e-9;
+/// Below this share of the error allowed, no further variable is tried.
+const AMPLE: f64 = 0.3;
+/// The most anomalies that are tried: by themselves, and in pairs.
+const ANOMALIES: [usize; 2] = [48, 8];
+/// This near to an anomaly, rounding decides the result.
+const ON_ANOMALY: f64 = 5e-10;
 
 /// Where one point's anomalies are.
 pub(super) struct Light {
@@ -58,13 +61,13 @@ impl Light {
         all.filter(|anomaly| anomaly.2 != 0.0)
     }
 
-    /// β²/k².
-    fn square(&self, (line, direction, order): Anomaly) -> f64 {
-        1.0 - ((self.directions[direction] + order) / self.lines[line]).powi(2)
+    /// 1 − |ξ|/k, which is about β²/2k², and is linear in the wavelength.
+    fn past(&self, (line, direction, order): Anomaly) -> f64 {
+        1.0 - ((self.directions[direction] + order) / self.lines[line]).abs()
     }
 
     pub fn is_on_anomaly(&self) -> bool {
-        self.anomalies().any(|anomaly| self.square(anomaly).abs() < ON_ANOMALY)
+        self.anomalies().any(|anomaly| self.past(anomaly).abs() < ON_ANOMALY)
     }
 }
 
@@ -124,82 +127,102 @@ impl<'a> Window<'a> {
         [self.samples[self.before], self.samples[self.before + 1]]
     }
 
-    /// k, and the β of each anomaly that is near: at the samples, and then in the gap.
+    /// k, the root at each anomaly that is near, and the sums of two of those: at the samples, and
+    /// then in the gap.
     fn variables(&self) -> Vec<Vec<Complex64>> {
         let [from, to] = self.ends().map(|end| end.place);
         let places = self.samples.iter().map(|sample| sample.place).chain(from + 1..to);
-        let (lights, last) =
-            (Vec::from_iter(places.map(|place| &self.lights[place])), self.samples.len() - 1);
+        let lights = Vec::from_iter(places.map(|place| &self.lights[place]));
+        let (first, last) = (lights[0], lights[self.samples.len() - 1]);
         // In widths of the window.
-        let distance = |&anomaly: &Anomaly| {
-            self.lights[from].square(anomaly).abs()
-                / (lights[0].square(anomaly) - lights[last].square(anomaly)).abs()
+        let past = |light: &Light, anomaly| {
+            light.past(anomaly) / (first.past(anomaly) - last.past(anomaly)).abs()
         };
+        let distance = |&anomaly: &Anomaly| past(&self.lights[from], anomaly).abs();
         let mut near =
-            Vec::from_iter(self.lights[from].anomalies().filter(|anomaly| distance(anomaly) < 1.5));
+            Vec::from_iter(self.lights[from].anomalies().filter(|at| distance(at) < 1.5));
         near.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let beta = |anomaly| {
-            lights.iter().map(|light| Complex64::from(light.square(anomaly)).sqrt()).collect()
-        };
-        let plain =
-            lights.iter().map(|light| (light.wavenumber / lights[0].wavenumber).into()).collect();
-        [plain].into_iter().chain(near.into_iter().take(ANOMALIES).map(beta)).collect()
+        near.dedup_by(|next, kept| distance(next) - distance(kept) < 1e-12);
+        let root =
+            |anomaly| lights.iter().map(move |light| Complex64::from(past(light, anomaly)).sqrt());
+        let plain = lights.iter().map(|light| (light.wavenumber / first.wavenumber).into());
+        let mut all = vec![Vec::from_iter(plain)];
+        all.extend(near.iter().take(ANOMALIES[0]).map(|&anomaly| root(anomaly).collect()));
+        for (index, &second) in near.iter().enumerate().take(ANOMALIES[1]) {
+            let sum =
+                |&first: &Anomaly| root(first).zip(root(second)).map(|(a, b)| a + b).collect();
+            all.extend(near[..index].iter().map(sum));
+        }
+        all
     }
 
-    /// One number throughout the gap as a function of a `variable`, with its error over its scale.
+    /// One number throughout the gap as a function of a `variable`, with its error; unless that is
+    /// sure to be above the `most`.
     fn number(
         &self,
         [list, index]: [usize; 2],
         variable: &[Complex64],
-        tolerance: f64,
-    ) -> (Vec<Complex64>, f64) {
+        most: f64,
+    ) -> Option<(Vec<Complex64>, f64)> {
         let (count, value) = (self.samples.len(), |n: usize| self.samples[n].lists[list][index].0);
         let (nodes, gap) = variable.split_at(count);
         if (0..count).all(|n| value(n).is_nan()) {
-            return (vec![value(0); gap.len()], 0.0);
+            return Some((vec![value(0); gap.len()], 0.0));
         }
-        let [a, b] = self.ends().map(|end| end.lists[list][index].1);
         let without = |left_out: usize| {
             let others = (0..count).filter(|&n| n != left_out).map(|n| [nodes[n], value(n)]);
-            Fraction::through(others, NOISE * tolerance * a.min(b))
+            Fraction::through(others, NOISE * self.allowed([list, index]))
         };
-        let whole = without(count);
-        let values = Vec::from_iter(gap.iter().map(|&t| whole.at(t)));
+        let checked = |n: usize| {
+            let other = without(n);
+            let error = SAFETY * (other.at(nodes[n]) - value(n)).norm();
+            (error < most).then_some((other, error))
+        };
         // To leave out the last sample would be to extrapolate.
         let first = self.before.clamp(1, count - 3);
-        let errors = [first, first + 1].map(|n| {
-            let (other, known) = (without(n), [(nodes[n], value(n))]);
-            let all = gap.iter().copied().zip(values.iter().copied()).chain(known);
-            largest(all.map(|(t, value)| (other.at(t) - value).norm()))
+        let (others, whole) = ([checked(first)?, checked(first + 1)?], without(count));
+        let values = Vec::from_iter(gap.iter().map(|&t| whole.at(t)));
+        let errors = others.iter().flat_map(|(other, error)| {
+            let within = gap.iter().zip(&values).map(|(&t, value)| (other.at(t) - value).norm());
+            within.map(|gap| SAFETY * gap).chain([*error])
         });
-        (values, SAFETY * largest(errors))
+        let error = largest(errors);
+        (error < most).then_some((values, error))
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.lights[self.ends()[0].place].tolerance
+    }
+
+    /// The error that one number may have.
+    fn allowed(&self, [list, index]: [usize; 2]) -> f64 {
+        let [a, b] = self.ends().map(|end| end.lists[list][index].1);
+        self.tolerance() * a.min(b)
+    }
+
+    /// Each number in the best of the variables, or else the worst error, in the tolerance's sense.
+    fn numbers(&self) -> Result<Vec<(Vec<Complex64>, f64)>, f64> {
+        let (variables, mut all, mut worst) = (self.variables(), Vec::new(), 0.0);
+        let lists = self.samples[0].lists.iter().enumerate();
+        for at in lists.flat_map(|(list, all)| (0..all.len()).map(move |index| [list, index])) {
+            let (allowed, mut best) = (self.allowed(at), (Vec::new(), f64::INFINITY));
+            // Once one has missed, it only matters whether another is worse.
+            let enough = if worst > 1.0 { worst } else { AMPLE } * allowed;
+            for variable in &variables {
+                best = self.number(at, variable, best.1).unwrap_or(best);
+                if best.1 <= enough {
+                    break;
+                }
+            }
+            worst = largest([worst, if best.1 == 0.0 { 0.0 } else { best.1 / allowed }]);
+            all.push(best);
+        }
+        if worst <= 1.0 { Ok(all) } else { Err(worst * self.tolerance()) }
     }
 
     /// The solutions in the gap with their places, or else the error that misses the tolerance.
     pub fn fill(&self) -> Result<Vec<(usize, Solution)>, f64> {
-        let (ends, variables) = (self.ends(), self.variables());
-        let tolerance = self.lights[ends[0].place].tolerance;
-        let best = |at @ [list, index]: [usize; 2]| {
-            let allowed = tolerance
-                * ends.iter().map(|end| end.lists[list][index].1).fold(f64::MAX, f64::min);
-            let mut best = (Vec::new(), f64::INFINITY);
-            for variable in &variables {
-                let tried = self.number(at, variable, tolerance);
-                best = if tried.1 < best.1 { tried } else { best };
-                if best.1 <= 0.3 * allowed {
-                    break;
-                }
-            }
-            if best.1 <= allowed { Ok(best) } else { Err(tolerance * best.1 / allowed) }
-        };
-        let lists = ends[0].lists.iter().enumerate();
-        let all =
-            Vec::from_iter(lists.flat_map(|(list, numbers)| {
-                (0..numbers.len()).map(move |index| best([list, index]))
-            }));
-        let worst = all.iter().filter_map(|number| number.as_ref().err()).copied().reduce(f64::max);
-        worst.map_or(Ok(()), Err)?;
-        let all = Vec::from_iter(all.into_iter().flatten());
+        let (ends, all, tolerance) = (self.ends(), self.numbers()?, self.tolerance());
         let point = |(step, place): (usize, usize)| {
             let (mut solution, mut error) = (ends[0].solution.clone(), 0.0);
             let mut numbers = all.iter();

@@ -4,6 +4,7 @@ use super::SceneFile;
 use crate::{Error, Record};
 use blochscat::internal::Band;
 use blochscat::{Scene, Solution};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -41,15 +42,10 @@ impl SceneFile {
 
 impl Series<'_> {
     fn scene(&self, value: f64) -> Option<Scene> {
-        let (file, settings) = (
-            self.reread.as_ref().unwrap_or(self.file),
-            [&self.settings[..], &[(self.key, value)]].concat(),
-        );
-        Some(
-            file.scene_at(&settings, self.angles, self.derivatives)
-                .ok()?
-                .stop_on(self.stop.clone()),
-        )
+        let file = self.reread.as_ref().unwrap_or(self.file);
+        let settings = [&self.settings[..], &[(self.key, value)]].concat();
+        let scene = file.scene_at(&settings, self.angles, self.derivatives).ok()?;
+        Some(scene.stop_on(self.stop.clone()))
     }
 
     /// The bands among `values` that are worth a model, if each value stands for so `many` points.
@@ -61,11 +57,17 @@ impl Series<'_> {
         Record::new(solution, &solution.results, self.file.tolerance, None)
     }
 
-    /// Tells the records of those `wanted` points of `band` that its model can certify.
-    pub fn solve(&self, band: &Band, wanted: &[usize], tell: impl Fn(Vec<(usize, Record)>) + Sync) {
+    /// Tells the records of those `wanted` points of `band` that its model can certify, and returns the
+    /// others.
+    pub fn solve(
+        &self,
+        band: &Band,
+        wanted: &[usize],
+        tell: impl Fn(Vec<(usize, Record)>) + Sync,
+    ) -> BTreeSet<usize> {
         band.solve(wanted, &|value| self.scene(value), &|solved| {
             tell(solved.iter().map(|(index, solution)| (*index, self.record(solution))).collect());
-        });
+        })
     }
 
     /// The record at any `value`, if one of `bands` can certify it.
