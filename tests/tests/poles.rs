@@ -133,6 +133,19 @@ fn the_misfit_of_a_table_is_in_the_estimate() {
     assert!((1e-4..2e-3).contains(&found.error_estimate), "{}", found.error_estimate);
 }
 
+/// A mode of this row sets in at k = 2.8313. A rational model stands for that cut by a crowd of poles.
+#[test]
+fn the_cut_off_of_a_guided_mode_is_no_resonance() {
+    let rod = |radius: f64| Shape::circle([0.0; 2], radius);
+    let row = Inclusion::new(rod(0.292_038), Material::index(2.586_523)).skip([0]);
+    let flaw = Defect::shape(rod(0.25), Material::index(2.586_523));
+    let scene = Scene::open(1.0).period(1.0).polarisation(Polarisation::H).inclusion(row);
+    let window = Window::wavenumbers(2.8, 2.85).q(100.0);
+    let found = scene.defect(flaw).tolerance(1e-4).resonances(window).unwrap();
+    assert!(found.resonances.is_empty(), "{:?}", found.resonances);
+    assert!(found.branch_points.iter().any(|k| (k - 2.8313).norm() < 1e-4));
+}
+
 #[test]
 fn resonances_that_crowd_without_end_are_not_called_whole() {
     let line = |wavelength: f64| {

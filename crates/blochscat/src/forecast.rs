@@ -185,7 +185,7 @@ impl Counts {
             true => [factors.sum(), 0.0],
             false => [factored(&self.tiles[0]), sum_of_largest(AT_ONCE, factors.skip(1))],
         };
-        let rims = 2.0 * sum_of_largest(1, self.tiles.iter().map(|tile| rim(tile, seen)));
+        let rims = 2.0 * blochscat_linalg::largest(self.tiles.iter().map(|tile| rim(tile, seen)));
         let kept = self.tiles.iter().map(|tile| SPACE * tile.triangles + bytes * rim(tile, seen));
         [bytes * (stay + rims) + kept.sum::<f64>() + MESH * self.totals[0], bytes * pass]
     }

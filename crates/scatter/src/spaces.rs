@@ -43,14 +43,19 @@ impl Spaces {
         Ok(Self { plain: space(plain)?, distinct, patches, subspace: None })
     }
 
-    /// The perfect grating's, within a `subspace`.
-    pub(crate) fn within(&self, subspace: Arc<Subspace>) -> Self {
+    /// The perfect grating's.
+    pub fn without_patches(&self) -> Self {
         Self {
             plain: self.plain.clone(),
             distinct: Vec::new(),
             patches: Vec::new(),
-            subspace: Some(subspace),
+            subspace: None,
         }
+    }
+
+    /// The same within a `subspace`.
+    pub(crate) fn within(&self, subspace: Arc<Subspace>) -> Self {
+        Self { subspace: Some(subspace), ..self.without_patches() }
     }
 
     /// The mesh of the plain cell, and then that of each patch.

@@ -111,12 +111,16 @@ pub(crate) fn choose(features: &Features, crossings: usize) -> Result<f64, Error
     marks.sort_by(f64::total_cmp);
     marks.dedup_by(|next, kept| *next - *kept < 1e-9 * period);
     let regular = (0..CANDIDATES).map(|i| start + period * (i as f64 + 0.47) / CANDIDATES as f64);
-    // Not quite the middle, where a symmetric curve has a joint or touches another.
-    let between = marks.windows(2).map(|pair| 0.4987 * pair[0] + 0.5013 * pair[1]);
+    let between = marks.array_windows().copied().map(off_middle);
     let many = if extents.len() > FEW { extents.as_flattened() } else { &[] };
     let lanes = lanes(many.iter().copied().map(in_period).collect());
     let best = regular.chain(between).chain(lanes).filter_map(cost);
     best.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1).ok_or(Error::NoCut)
+}
+
+/// Not quite the middle, where a symmetric curve has a joint or touches another.
+fn off_middle([from, to]: [f64; 2]) -> f64 {
+    0.4987 * from + 0.5013 * to
 }
 
 /// The middles of the widest gaps between the `ends` of many defects. If those are evenly spaced,
@@ -125,7 +129,7 @@ fn lanes(mut ends: Vec<f64>) -> impl Iterator<Item = f64> {
     ends.sort_by(f64::total_cmp);
     let mut gaps: Vec<[f64; 2]> = ends.array_windows().copied().collect();
     gaps.sort_by(|[a, b], [c, d]| (d - c).total_cmp(&(b - a)));
-    gaps.into_iter().take(LANES).map(|[from, to]| 0.4987 * from + 0.5013 * to)
+    gaps.into_iter().take(LANES).map(off_middle)
 }
 
 /// The cells of each patch, for a cut at `x`. Those with fewer than `apart` cells between them join.

@@ -64,7 +64,7 @@ fn misses(family: Family, outcomes: &[Outcome]) -> Vec<String> {
     misses.extend(short().filter(|o| o.required).map(|outcome| line("must converge", outcome)));
     // A slice too small to resolve the share may lose one scene.
     let allowed = ((1.0 - CONVERGED) * outcomes.len() as f64).max(1.0) + 1e-9;
-    let may_miss = matches!(family, Family::Anomalies | Family::Resonances);
+    let may_miss = matches!(family, Family::Anomalies | Family::Resonances | Family::Poles);
     if !may_miss && short().count() as f64 > allowed {
         let (count, (_, title)) = (outcomes.len(), family.names());
         let reached = count - short().count();

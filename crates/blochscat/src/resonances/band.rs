@@ -1,10 +1,11 @@
 //! A part of the window with meshes of its own, and its strips between the branch points.
 
+use super::Window;
 use super::branches::{anomalies, tidied};
 use super::climb::{Climbed, Strip};
 use super::dispersion::Dispersion;
 use super::list::Finding;
-use super::{Resonances, Window};
+
 use crate::derivative::Variant;
 use crate::mesher::Mesher;
 use crate::model::Model;
@@ -108,9 +109,7 @@ fn search(
         grid: scene.grid.or_else(window),
         tracker,
     };
-    let mut branches = band.anomalies(model, &band.dispersion);
-    branches.extend(band.edges()?);
-    let strips = band.strips(range, &tidied(branches));
+    let strips = band.strips(range, &band.branch_points()?);
     let found = side_by_side(strips, |strip| band.search(strip));
     Ok(found.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
 }
@@ -121,29 +120,14 @@ impl Band<'_> {
         anomalies(model, dispersion, [self.reach[0] / AROUND, self.reach[1] * AROUND], self.slope)
     }
 
-    /// The band edges of the structure without its defects, which are its resonances at the centre
-    /// and at the edge of the zone.
-    fn edges(&self) -> Result<Vec<Complex64>, Error> {
-        let (model, mut edges) = (self.model, Vec::new());
-        if !model.has_defects() || model.lets_waves_graze {
-            return Ok(edges);
+    /// All within its reach, and the anomalies a little beyond; in ascending order.
+    fn branch_points(&self) -> Result<Vec<Complex64>, Error> {
+        let (model, mut branches) = (self.model, self.anomalies(self.model, &self.dispersion));
+        if model.has_defects() && !model.lets_waves_graze {
+            branches = tidied([branches, self.edges()?].concat());
+            branches.extend(self.cut_offs(&branches)?);
         }
-        let mut perfect = model.scene.clone().without_defects().pictures(false);
-        (perfect.parameters, perfect.tolerance) =
-            (Vec::new(), model.scene.tolerance.clamp(1e-8, 1e-5));
-        let window =
-            Window::wavenumbers(self.reach[0], self.reach[1]).q(0.5 / (1.5 * self.slope).min(1.0));
-        // In flat layers nothing happens at the zone's edge.
-        let repeats = !model.geometry.tiling.is_layered();
-        for bloch in [0.0].into_iter().chain(repeats.then_some(model.scale / 2.0)) {
-            let Resonances { resonances, .. } =
-                match perfect.clone().bloch(bloch).resonances(window) {
-                    Err(Error::Unsettled { best, .. }) => *best,
-                    other => other?,
-                };
-            edges.extend(resonances.iter().map(|edge| edge.wavenumber));
-        }
-        Ok(edges)
+        Ok(tidied(branches))
     }
 
     /// The parts of `range` between the ascending `branches`.

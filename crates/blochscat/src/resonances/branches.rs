@@ -2,7 +2,7 @@
 //!
 //! At one α they are the Wood anomalies, where nk = |α + m| in a half-space. With defects, the
 //! integral over α is singular where two of its own singularities pinch the path: the branch points
-//! ±nk of either half-space, or two poles at the zone's centre or edge, which is a band edge.
+//! ±nk of either half-space, or a pole and one of those or another pole; see `edges.rs`.
 
 use super::dispersion::Dispersion;
 use crate::Complex64;

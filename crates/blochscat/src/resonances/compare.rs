@@ -2,6 +2,7 @@
 
 use super::band::Band;
 use super::climb::Searched;
+use super::edges::LOCATED;
 use super::list::{Resonance, ResonanceRate};
 use crate::estimate::ROUNDING;
 use crate::model::Model;
@@ -15,6 +16,10 @@ const AGAIN: [f64; 2] = [100.0, 30.0];
 /// A pole that is no resonance stands for a cut, and lies further than this share of its depth from
 /// those of any other model.
 const APART: f64 = 0.01;
+/// Those of a cut that reaches the axis crowd, so two meshes may seem to agree on one. But it moves
+/// from model to model: by more than the first share of its depth, and by more than the second of k or
+/// the third of its distance from a branch point.
+const FIRM: [f64; 3] = [1e-3, 1e-9, 1e-5];
 /// A pole of this strength that is not found again may hide a resonance.
 const STRONG: f64 = 1e-3;
 /// Where a metal's permittivity is near minus its neighbour's, every mesh has plasmons of its own.
@@ -53,10 +58,13 @@ impl Band<'_> {
         };
         let is_suspect =
             |pole: &Pole| pole.strength < MESH_MADE && self.dispersion.is_plasmonic(pole.at.re);
+        let is_firm = |&Pole { at, change, .. }: &Pole| {
+            change < (FIRM[0] * at.im.abs()).max((FIRM[1] * at.re).min(FIRM[2] * clearance(at)))
+        };
         let is_same = |a: &Pole, b: &Pole| {
             let modelled = (AGAIN[1] * a.change.max(b.change)).min(APART * a.at.im.abs());
-            let reach =
-                (AGAIN[0] * error * a.at.re).max(if is_suspect(a) { 0.0 } else { modelled });
+            let meshed = if is_firm(a) && is_firm(b) { AGAIN[0] * error * a.at.re } else { 0.0 };
+            let reach = meshed.max(if is_suspect(a) { 0.0 } else { modelled });
             (a.at - b.at).norm().max(a.change) < reach.min(0.3 * clearance(a.at))
         };
         let (mut resonances, mut paired, mut unsettled) = (Vec::new(), Vec::new(), 0.0);
@@ -91,9 +99,10 @@ impl Band<'_> {
                     largest([unsettled, if region.holds(pole.at, 0.03) { lowered } else { 0.0 }]);
             }
         }
-        // The mesh's own error can bind a wave that grazes.
+        // The mesh's own error can bind a wave that grazes, and a cut-off is not located exactly.
+        let blur = error.max(if self.model.has_defects() { 3.0 * LOCATED } else { 0.0 });
         let is_inside =
-            |pole: &&Pole| region.holds(pole.at, 0.0) && clearance(pole.at) > error * pole.at.re;
+            |pole: &&Pole| region.holds(pole.at, 0.0) && clearance(pole.at) > blur * pole.at.re;
         let has_mesh_made = new.iter().copied().filter(is_inside).any(is_suspect);
         let counts = |pole: &&Pole| is_inside(pole) && !is_suspect(pole);
         let (lost, new) =

@@ -16,7 +16,7 @@ pub struct Resonances {
     pub resonances: Vec<Resonance>,
     /// Whether the search is sure that none is missing.
     pub is_complete: bool,
-    /// The anomalies and the band edges in the window. The cuts run straight down from them.
+    /// The anomalies, band edges and cut-offs in the window. The cuts run straight down from them.
     pub branch_points: Vec<Complex64>,
     /// Things that the user should know, though the results hold.
     pub warnings: Vec<String>,

@@ -9,6 +9,7 @@ mod branches;
 mod climb;
 mod compare;
 mod dispersion;
+mod edges;
 mod fields;
 mod list;
 mod rates;

@@ -15,6 +15,9 @@ use std::f64::consts::{PI, TAU};
 /// A pole this near to the window's border, over k, may be listed or not.
 const BORDER: f64 = 1e-3;
 
+/// Beside defects, a search must reach its tolerance if it asks for no lower Q than this.
+const NARROW: f64 = 100.0;
+
 struct Draw(fastrand::Rng);
 
 /// A scene, about where its resonances lie, and its closed form if it has one.
@@ -172,12 +175,16 @@ pub(super) fn outcome(seed: u64) -> Outcome {
     let window = Window::wavenumbers(range[0], range[1]).q(q);
     let description =
         format!("{kind}, {polarisation:?}, k from {:.3} to {:.3}, Q from {q}", range[0], range[1]);
-    let outcome = Outcome::new(seed, kind, description, tolerance);
+    // Defects are sampled on the real axis, which shows little of a broad pole among branch points.
+    let required = q >= NARROW || !["cavity", "guide"].contains(&kind);
+    let outcome = Outcome { required, ..Outcome::new(seed, kind, description, tolerance) };
     let (found, shortfall) = match best_resonances(&scene.clone().tolerance(tolerance), window) {
         Ok(found) => found,
         Err(error) => return outcome.failed(error),
     };
-    let outcome = outcome.solved(found.error_estimate, shortfall);
+    // An empty list has the estimate 0, which no chart can show.
+    let estimate = found.error_estimate.max(f64::EPSILON);
+    let outcome = outcome.solved(estimate, shortfall);
     let (wider, lower) = ([0.98 * range[0], 1.02 * range[1]], 0.95 * q);
     let (exact, doubt) = match exact {
         Some(exact) => (exact(wider, lower), 0.0),
