@@ -133,17 +133,23 @@ fn the_misfit_of_a_table_is_in_the_estimate() {
     assert!((1e-4..2e-3).contains(&found.error_estimate), "{}", found.error_estimate);
 }
 
-/// A mode of this row sets in at k = 2.8313. A rational model stands for that cut by a crowd of poles.
+/// A band of this row ends at k = 2.8313. A rational model stands for that cut by a crowd of poles.
 #[test]
 fn the_cut_off_of_a_guided_mode_is_no_resonance() {
-    let rod = |radius: f64| Shape::circle([0.0; 2], radius);
-    let row = Inclusion::new(rod(0.292_038), Material::index(2.586_523)).skip([0]);
-    let flaw = Defect::shape(rod(0.25), Material::index(2.586_523));
-    let scene = Scene::open(1.0).period(1.0).polarisation(Polarisation::H).inclusion(row);
-    let window = Window::wavenumbers(2.8, 2.85).q(100.0);
-    let found = scene.defect(flaw).tolerance(1e-4).resonances(window).unwrap();
-    assert!(found.resonances.is_empty(), "{:?}", found.resonances);
-    assert!(found.branch_points.iter().any(|k| (k - 2.8313).norm() < 1e-4));
+    let search = |loss: f64| {
+        let (rod, glass) = (
+            |radius| Shape::circle([0.0; 2], radius),
+            Material::index(Complex64::new(2.586_523, loss)),
+        );
+        let row = Inclusion::new(rod(0.292_038), glass.clone()).skip([0]);
+        let scene = Scene::open(1.0).period(1.0).polarisation(Polarisation::H).inclusion(row);
+        let scene = scene.defect(Defect::shape(rod(0.31), glass)).tolerance(1e-4);
+        best_resonances(&scene, Window::wavenumbers(2.8, 2.85).q(100.0)).unwrap().0
+    };
+    let [clear, lossy] = [0.0, 1e-5].map(search);
+    assert!(clear.is_complete && clear.resonances.is_empty(), "{clear:?}");
+    assert!(clear.branch_points.iter().any(|k| (k - 2.8313).norm() < 1e-4));
+    assert!(!lossy.is_complete && lossy.resonances.is_empty(), "{lossy:?}");
 }
 
 #[test]

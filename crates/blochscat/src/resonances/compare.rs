@@ -22,6 +22,8 @@ const APART: f64 = 0.01;
 const FIRM: [f64; 3] = [1e-3, 1e-9, 1e-5];
 /// A pole of this strength that is not found again may hide a resonance.
 const STRONG: f64 = 1e-3;
+/// So may this many faint ones. They stand for a cut that is not known, as that of a lossy mode.
+const CUT: usize = 8;
 /// Where a metal's permittivity is near minus its neighbour's, every mesh has plasmons of its own.
 /// They are weaker than this.
 const MESH_MADE: f64 = 5e-3;
@@ -113,9 +115,10 @@ impl Band<'_> {
         let is_undecided =
             lost.clone().chain(new.clone()).any(is_sure) || unproven.clone().count() > 0;
         // A faint pole that the finer mesh has not got was the coarser one's own.
+        let is_cut = self.model.has_defects() && new.clone().count() >= CUT;
         let strays = lost
             .filter(|pole| pole.strength > STRONG)
-            .chain(new.filter(|pole| pole.strength > STRONG || is_sure(pole)));
+            .chain(new.filter(|pole| is_cut || pole.strength > STRONG || is_sure(pole)));
         let stray = strays.chain(unproven).map(|pole| pole.at).max_by(|a, b| a.im.total_cmp(&b.im));
         Compared { resonances, paired, stray, has_mesh_made, is_undecided, unsettled }
     }
