@@ -38,6 +38,8 @@ fn a_projection_crosses_anomalies_and_the_kinks_of_a_table() {
     let index = |wavelength: f64| Complex64::new(1.5 + (wavelength - 1.3).abs(), 0.05);
     let scene = sinusoid(Material::dispersive(0.5..=2.0, index));
     let found = checked(&scene, &between(4.2, 5.4, 41), 1.0, 6);
+    // Neither end of the band needs a further level.
+    assert!(found.iter().all(|solution| solution.size.order == found[20].size.order));
     assert_eq!([0, 40].map(|point| found[point].results[0].orders.len()), [1, 2]);
 }
 

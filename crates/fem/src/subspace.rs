@@ -124,11 +124,11 @@ impl Forms {
 
     /// Each column of `fields` times the matrix of its own operator.
     pub fn times(&self, fields: &Matrix<Complex64>, operators: &[&Operator]) -> Matrix<Complex64> {
-        let (all, width) = (Vec::from_iter(0..fields.cols()), fields.cols());
+        let width = fields.cols();
         let of_part = |part: &Part| {
-            let local = fields.select(&part.unknowns, &all);
-            let parts = Matrix::from_fn(local.rows(), 2 * width, |i, j| {
-                if j < width { local[(i, j)].re } else { local[(i, j - width)].im }
+            let parts = Matrix::from_fn(part.unknowns.len(), 2 * width, |i, j| {
+                let value = fields[(part.unknowns[i], if j < width { j } else { j - width })];
+                if j < width { value.re } else { value.im }
             });
             part.times(&parts)
         };

@@ -24,33 +24,34 @@ pub fn singular_vectors(
 }
 
 impl Matrix<f64> {
-    /// Adds columns to orthonormal ones, until what they miss of each of `more` is shorter than 1.
+    /// Adds columns to orthonormal ones, until what they miss of each of `more` is shorter than 1, or
+    /// than a millionth of the longest.
     #[doc(hidden)]
     pub fn extend_orthonormal(&mut self, mut more: Self) {
-        let square = |column: &[f64]| column.iter().map(|value| value * value).sum::<f64>();
-        // What is left of a column may be its rounding, so it is taken through a second time.
+        // The first pass leaves the columns orthonormal to a few digits, and one may be mere rounding.
         for least in [1.0, 0.25] {
             more.add_product(self, &self.transpose_times(&more).map(|value| -value));
-            let mut taken = Self::zeros(self.rows(), 0);
-            let mut squares = Vec::from_iter((0..more.cols()).map(|j| square(more.col(j))));
-            while let Some(longest) = (0..squares.len())
-                .filter(|&j| squares[j] > least)
-                .max_by(|&a, &b| squares[a].total_cmp(&squares[b]))
-            {
-                let length = squares[longest].sqrt();
-                let unit =
-                    Self::column(more.col(longest).iter().map(|value| value / length).collect());
-                more.add_product(&unit, &unit.transpose_times(&more).map(|value| -value));
-                squares[longest] = 0.0;
-                for j in (0..squares.len()).filter(|&j| squares[j] > least).collect::<Vec<_>>() {
-                    squares[j] = square(more.col(j));
-                }
-                taken.append(&unit);
-            }
-            more = taken;
+            more = more.times(&orthonormalising(&more.transpose_times(&more), least));
         }
         self.append(&more);
     }
+}
+
+/// The combinations that make columns with these `products` orthonormal, by Gram and Schmidt from the
+/// longest down to the `least` square.
+fn orthonormalising(products: &Matrix<f64>, least: f64) -> Matrix<f64> {
+    let (count, least) = (products.rows(), least.max(1e-12 * products.max_norm()));
+    let (mut rest, mut taken) = (Matrix::identity(count), Matrix::zeros(count, 0));
+    for _ in 0..count {
+        let weighted = products.times(&rest);
+        let squares =
+            rest.column_products(&weighted).enumerate().filter(|(_, square)| *square > least);
+        let Some((longest, square)) = squares.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        let unit = Matrix::column(rest.col(longest).iter().map(|v| v / square.sqrt()).collect());
+        rest.add_product(&unit, &unit.transpose_times(&weighted).map(|value| -value));
+        taken.append(&unit);
+    }
+    taken
 }
 
 /// The eigenvalues of a square `matrix`, and its eigenvectors as columns. There are none if it is
@@ -64,6 +65,22 @@ pub fn eigenvectors(matrix: &Matrix<Complex64>) -> Option<(Vec<Complex64>, Matri
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_basis_grows_by_what_is_new_and_long_enough() {
+        let waves = |sizes: [f64; 4]| {
+            Matrix::from_fn(40, 4, |i, j| {
+                sizes[j] * ((i * (j + 1)) as f64).sin() + 1e5 * (i as f64).cos()
+            })
+        };
+        let mut basis = Matrix::zeros(40, 0);
+        basis.extend_orthonormal(waves([0.0, 1.0, 0.0, 0.01]));
+        assert_eq!(basis.cols(), 2);
+        basis.extend_orthonormal(waves([1e4, 1e4, 1.0, 0.01]));
+        let mut gap = basis.transpose_times(&basis);
+        gap -= &Matrix::identity(basis.cols());
+        assert!(basis.cols() == 4 && gap.max_norm() < 1e-14);
+    }
 
     #[test]
     fn shifted_sines_have_rank_two() {

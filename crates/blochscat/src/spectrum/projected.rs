@@ -24,7 +24,7 @@ const SHARE: f64 = 0.3;
 /// More orders than this cost more fields than their adjoints save.
 const ADJOINTS: f64 = 6.0;
 /// The radians by which the phase across the cell may change within the reach of one anchor.
-const REACH: f64 = 1.3;
+const REACH: f64 = 2.0;
 /// The most anchors and fields of a subspace, and the share of the memory that the fields may take.
 const ANCHORS: f64 = 6.0;
 const FIELDS: usize = 400;

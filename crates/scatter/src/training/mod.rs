@@ -142,19 +142,22 @@ impl Training<'_> {
         school.grow(fields.iter().map(|field| (&field[..], WORTH * self.error * length(field))));
     }
 
-    /// The points of a `round`, each with its anchor.
+    /// The points of a `round`, each with its anchor. They lie in even parts of the band, since the
+    /// first round that teaches nothing is the last.
     fn round(&self, round: usize) -> Vec<(usize, Lesson)> {
         let each = POINTS.div_ceil(self.anchors);
-        let point = |point: usize| {
-            let (anchor, step) = (point % self.anchors, round * each + point / self.anchors);
-            let share = (GOLDEN * (step + anchor) as f64 + 0.1).fract();
-            // The ends of the band are the hardest, so every other point lies near them.
-            let share = match step % 2 {
-                0 if anchor + 1 == self.anchors => 1.0 - share.powi(4),
-                0 if anchor == 0 => share.powi(4),
-                _ => share,
+        let point = |part: usize| {
+            let share = (GOLDEN * round as f64 + 0.1).fract();
+            // The ends of the band are the hardest.
+            let share = match part {
+                0 => share.powi(3),
+                _ if part + 1 == self.anchors * each => 1.0 - share.powi(3),
+                _ => (share + GOLDEN * part as f64).fract(),
             };
-            Some((anchor, self.lesson_near(anchor, share)?))
+            Some((
+                part / each,
+                self.lesson_near(part / each, ((part % each) as f64 + share) / each as f64)?,
+            ))
         };
         (0..self.anchors * each).filter_map(point).collect()
     }
