@@ -13,17 +13,18 @@ def rods(radius: float | str = 0.3, **keys: object) -> bs.Scene:
 
 
 def test_a_reduced_sweep_agrees_with_a_direct_one() -> None:
-    ks = np.linspace(2.2, 2.6, 25)
+    ks = np.linspace(1.2, 1.4, 41)
     reduced, direct = (rods().sweep(wavenumber=ks, direct=flag) for flag in (False, True))
-    gap = abs(reduced.efficiency(0) - direct.efficiency(0)).max()
+    gap = abs(reduced.results[0].efficiency(0) - direct.results[0].efficiency(0)).max()
     assert 0 < gap < 1e-6
 
 
 def test_refining_finds_the_line_between_two_points() -> None:
-    sweep = rods().sweep(wavenumber=[2.9, 2.8, 2.7], refine=True)
+    sweep = rods(solver={"tolerance": 1e-4}).sweep(wavenumber=[2.9, 2.8, 2.7], refine=True)
     ks = sweep.axes["wavenumber"]
     assert len(ks) > 20 and (np.diff(ks) > 0).all()
-    assert sweep.efficiency(0).max() > 0.99 and sweep.efficiency(0).min() < 0.01
+    reflected = sweep.results[0].efficiency(0)
+    assert reflected.max() > 0.99 and reflected.min() < 0.01
     with pytest.raises(bs.SceneError, match="can be refined"):
         rods().sweep(wavenumber=[2, 3], angle=[0, 1], refine=True)
 
