@@ -5,6 +5,7 @@ use blochscat::{
     Solution, Source, Surface, Towards,
 };
 use blochscat_tests::{GOLD, POLARISATIONS, solve};
+use blochscat_verification::study::{Family, family};
 use std::f64::consts::TAU;
 
 const I: Complex64 = Complex64::I;
@@ -320,4 +321,11 @@ fn the_fundamental_mode_of_a_grating_is_found_however_broad_it_is() {
         let [here, there] = [0, 1].map(|i| solution.results[0].probes[i].total);
         assert!((there / here - (I * exact).exp()).norm() < 1e-5, "{tolerance}");
     }
+}
+
+/// Its leaning rods are alike above and below, and either of two opposite modes may be found first.
+#[test]
+fn what_a_point_launches_does_not_depend_on_which_direction_is_found_first() {
+    let report = family(Family::Spectra, 150..151, &|_, _, _| {}).unwrap();
+    assert!(report.misses.is_empty(), "{:?}", report.misses);
 }

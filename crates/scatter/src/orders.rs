@@ -9,6 +9,8 @@ use num_complex::Complex64;
 const ABSENT: f64 = 1e-4;
 /// An order that falls by more than this before it reaches an end tells nothing of its size.
 const FADED: f64 = 1e3;
+/// Symmetry often makes the two ends equals, so the bottom is chosen only if it is this much stronger.
+const STRONGER: f64 = 2.7;
 
 /// Of the orders that are bound to the grating, the one that reaches furthest; or the one of ξ =
 /// `only`.
@@ -30,7 +32,7 @@ fn size(end: &End, channel: &Channel) -> f64 {
 /// A mode and the one that runs the other way, as equals at x = 0; and |ξ| of their strongest order.
 ///
 /// The order that reaches furthest into the cover has no phase. That one, or else the same below if
-/// it is stronger, has the same size in both.
+/// it is far stronger, has the same size in both.
 pub(crate) fn matched(
     period: &Period,
     [wave, other]: [BlochWave; 2],
@@ -48,9 +50,14 @@ pub(crate) fn matched(
     let turn = phased.map_or(0.0, |(_, n)| {
         channels[0][n].mode.beta.re * (ends[0].exit()[1] - ends[0].reach.crest).max(0.0)
     });
-    let sized = (0..ends.len())
-        .filter_map(|end| Some((end, furthest(&channels[end], only)?)))
-        .max_by(by_size);
+    // Either of the two may come first, so both choose alike.
+    let strength = |&(end, n): &(usize, usize)| {
+        let mirrored = &other.channels[end][channels[end].len() - 1 - n];
+        let product = size(&ends[end], &channels[end][n]) * size(&ends[end], mirrored);
+        product.sqrt() / if end == 0 { 1.0 } else { STRONGER }
+    };
+    let sized = (0..ends.len()).filter_map(|end| Some((end, furthest(&channels[end], only)?)));
+    let sized = sized.max_by(|a, b| strength(a).total_cmp(&strength(b)));
     let shapes = [(wave, false), (other, true)].map(|(shape, is_mirrored)| {
         let at_origin = |(end, n): (usize, usize), value: fn(&Channel) -> Complex64| {
             let all = &shape.channels[end];
