@@ -126,6 +126,8 @@ impl Estimate {
         let phases = model.fastest.max(1.0) * model.placed.radius
             + angle.map_or(0.0, |a| 1.0 / a.to_radians().cos());
         let gap = |p: Power| p.emitted - (p.radiated + p.radiated_below + p.guided + p.absorbed);
+        let launched = source.result.launched.iter().map(|mode| mode.plus_x.max(mode.minus_x));
+        let powers = launched.chain(source.result.power.map(|power| power.emitted));
         Self {
             change: 0.0,
             changing: SHARES.to_owned(),
@@ -140,7 +142,7 @@ impl Estimate {
             // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
             floor: 10.0 * fine.level.error(),
             resonance: None,
-            largest_power: source.result.power.map_or(1.0, |power| power.emitted.max(1.0)),
+            largest_power: powers.fold(1.0, f64::max),
             is_erratic: fine.contact.is_some(),
             tiny: Vec::new(),
             faint: None,
@@ -206,11 +208,12 @@ impl Estimate {
         }
     }
 
+    /// A pole that moves changes a result in proportion to its size, but the error of a power is absolute.
     fn beside(self, resonance: NearPole) -> Self {
         let rounding = resonance.rounding() * self.largest_power;
         Self {
             change: despite_chance(self.change, rounding),
-            floor: resonance.floor(self.floor),
+            floor: resonance.floor(self.floor * self.largest_power),
             omitted: resonance.omitted(self.omitted),
             rounding: self.rounding.max(rounding),
             resonance: Some(resonance),

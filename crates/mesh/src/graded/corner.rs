@@ -22,6 +22,8 @@ const DEPTH: f64 = 6.4;
 const HOT_SPOT: f64 = 30.0;
 /// The strength taken for a term that has a whole exponent, but may carry a logarithm.
 const FAINT: f64 = 0.02;
+/// Where k² jumps by Δ across a sector of angle φ, the field has the term Δ sin φ/4π · r² log r cos 2θ.
+const JUMP: f64 = 0.25 / PI;
 /// Below this Re λ the field oscillates without end towards the corner, and has no finite energy.
 const CRITICAL: f64 = 1e-6;
 
@@ -64,7 +66,7 @@ impl Corner {
         // A jump in k² leaves r² log r, and three interfaces may meet in a cusp that has no angle.
         if count - walls.len() > 1 {
             let turn = (sectors[0].0 - PI).abs().min(1.0);
-            terms.push(Term { exponent: 2.0, strength: FAINT * turn });
+            terms.push(Term { exponent: 2.0, strength: JUMP * turn });
         }
         if count > 2 && sectors.iter().any(|sector| sector.0 < CUSP) {
             terms.push(Term { exponent: 1.0, strength: FAINT });
