@@ -124,14 +124,9 @@ impl Forms {
 
     /// Each column of `fields` times the matrix of its own operator.
     pub fn times(&self, fields: &Matrix<Complex64>, operators: &[&Operator]) -> Matrix<Complex64> {
-        let width = fields.cols();
-        let of_part = |part: &Part| {
-            let parts = Matrix::from_fn(part.unknowns.len(), 2 * width, |i, j| {
-                let value = fields[(part.unknowns[i], if j < width { j } else { j - width })];
-                if j < width { value.re } else { value.im }
-            });
-            part.times(&parts)
-        };
+        let (width, parts) = (fields.cols(), fields.parts());
+        let all = Vec::from_iter(0..parts.cols());
+        let of_part = |part: &Part| part.times(&parts.select(&part.unknowns, &all));
         let mut loads = Matrix::zeros(fields.rows(), width);
         for (part, products) in
             self.parts.iter().zip(Vec::from_par_iter(self.parts.par_iter().map(of_part)))
@@ -249,10 +244,7 @@ impl Subspace {
 
     /// Adds what is new in the real and the imaginary parts of `fields`, as far as that is above 1.
     pub fn grow(&mut self, forms: &Forms, fields: &Matrix<Complex64>) {
-        let (before, count) = (self.size(), fields.cols());
-        let mut parts = Matrix::from_fn(fields.rows(), 2 * count, |i, j| {
-            if j < count { fields[(i, j)].re } else { fields[(i, j - count)].im }
-        });
+        let (before, mut parts) = (self.size(), fields.parts());
         for j in 0..parts.cols() {
             self.sides[1].iter().chain(&self.fixed).for_each(|&unknown| parts[(unknown, j)] = 0.0);
         }
@@ -319,12 +311,7 @@ impl Subspace {
 
     /// [∫ |u|², ∫ |∇u|²] over `region`, for the field with the values `kept`.
     pub(crate) fn squares(&self, kept: &Matrix<Complex64>, region: usize) -> [f64; 2] {
-        let parts =
-            Matrix::from_fn(
-                kept.rows(),
-                2,
-                |i, j| if j == 0 { kept[(i, 0)].re } else { kept[(i, 0)].im },
-            );
+        let parts = kept.parts();
         let square = |form: &Matrix<f64>| parts.column_products(&form.times(&parts)).sum();
         self.forms
             .get(&region)

@@ -150,6 +150,6 @@ impl Descending for Herglotz {
             });
             field.add_product(&along, &across);
         }
-        field.data().to_vec()
+        field.into_data()
     }
 }

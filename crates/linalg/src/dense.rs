@@ -46,6 +46,15 @@ impl Dense {
     }
 }
 
+impl Matrix<Complex64> {
+    /// The real parts of all columns, and beside them the imaginary parts.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Matrix<f64> {
+        let (re, im) = (self.data().iter().map(|v| v.re), self.data().iter().map(|v| v.im));
+        Matrix::from_vec(self.rows(), 2 * self.cols(), re.chain(im).collect())
+    }
+}
+
 /// Lets a linear map written for this scalar act on complex columns.
 pub trait RealLinear: Scalar {
     /// Applies `map`, which must treat each column by itself.
@@ -61,8 +70,7 @@ impl RealLinear for f64 {
         map: impl FnOnce(&Matrix<f64>) -> Matrix<f64>,
     ) -> Matrix<Complex64> {
         let count = columns.cols();
-        let (re, im) = (columns.data().iter().map(|v| v.re), columns.data().iter().map(|v| v.im));
-        let parts = map(&Matrix::from_vec(columns.rows(), 2 * count, re.chain(im).collect()));
+        let parts = map(&columns.parts());
         let (re, im) = parts.data().split_at(parts.rows() * count);
         let joined = re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im));
         Matrix::from_vec(parts.rows(), count, joined.collect())

@@ -131,7 +131,7 @@ impl Problem {
         coefficients: &Complexes,
     ) -> Result<TopField, Error> {
         let chain = space.chain(Side::Top, self.order + 2);
-        let values = chain.evaluate(coefficients).data().to_vec();
+        let values = chain.evaluate(coefficients).into_data();
         if !values.iter().all(|value| value.is_finite()) {
             return Err(Error::Singular);
         }

@@ -17,14 +17,18 @@ impl Grating {
     pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
         let (period, fillings) = (&self.period, self.period.cell.fillings());
         let mut losses = vec![0.0; fillings.len()];
-        let Dense::Complex(schur) = period.cell.schur() else { return losses };
+
         let lossy =
             Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
+        if matches!(period.cell.schur(), Dense::Real(_)) {
+            return losses;
+        }
         let kept = period.unfold_at(wave.alpha, &wave.owned);
         // All regions together lose −uᴴ (Im S) u, which needs no field inside.
-        if let [only] = lossy[..] {
-            let weighted = Dense::Real(schur.map(|entry| -entry.im)).times(&kept);
-            losses[only] = dot(kept.data(), weighted.data()).re / period.length();
+        if let [only] = lossy[..]
+            && let Some(form) = loss_form(&period.cell, period.wavenumber(), None)
+        {
+            losses[only] = dot(kept.data(), form.times(&kept).data()).re / period.length();
             return losses;
         }
         for (&region, squares) in lossy.iter().zip(period.cell.squares(&kept, &lossy)) {

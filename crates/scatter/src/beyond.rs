@@ -109,7 +109,7 @@ impl Fields<'_> {
             }
             Matrix::column(sums)
         });
-        Ok(values.data().to_vec())
+        Ok(values.into_data())
     }
 
     /// The total field at every (x, y), row after row, with a column for each source.

@@ -34,20 +34,17 @@ pub(crate) struct Split {
 
 impl Split {
     pub fn new(cell: &Cell, wavenumber: f64, seen: Vec<Seen>) -> Self {
-        let [mut lifting, mut load] =
-            [0, 1].map(|_| Coefficients::zeros(cell.space().size(), seen.len()));
         let mut constant = vec![Complex64::ZERO; seen.len()];
-        for (index, Seen { medium, .. }) in seen.iter().enumerate() {
-            if seen[..index].iter().all(|other| other.medium != *medium) {
-                let [own_lifting, own_load] = lift(cell, wavenumber, &seen, *medium, &mut constant);
-                if index == 0 {
-                    [lifting, load] = [own_lifting, own_load];
-                } else {
-                    lifting.add_all(&own_lifting);
-                    load.add_all(&own_load);
-                }
-            }
-        }
+        let is_first =
+            |&index: &usize| seen[..index].iter().all(|other| other.medium != seen[index].medium);
+        let of_medium =
+            |index: usize| lift(cell, wavenumber, &seen, seen[index].medium, &mut constant);
+        let sums = (0..seen.len()).filter(is_first).map(of_medium).reduce(|mut sums, own| {
+            sums.iter_mut().zip(&own).for_each(|(sum, own)| sum.add_all(own));
+            sums
+        });
+        let [lifting, load] =
+            sums.unwrap_or_else(|| [0, 1].map(|_| Coefficients::zeros(cell.space().size(), 0)));
         let (on_lifting, load) = (lifting.products(&load), cell.condense(load));
         let terms = on_lifting.into_iter().zip(&load.work);
         constant.iter_mut().zip(terms).for_each(|(sum, (lifted, work))| *sum += work - lifted);

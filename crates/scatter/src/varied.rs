@@ -112,7 +112,7 @@ impl<'a> Fields<'a> {
             (0..count).filter_map(|source| self.lighting().bloch_wave(source)).collect();
         let unfolded = |waves: &[&BlochWave]| {
             let kept = waves.iter().map(|wave| period.unfold_at(wave.alpha, &wave.owned));
-            let kept = kept.flat_map(|column| column.data().to_vec());
+            let kept = kept.flat_map(Matrix::into_data);
             Matrix::from_vec(period.size + period.side, waves.len(), kept.collect())
         };
         let (fields, Changed { loads, forms, .. }) =

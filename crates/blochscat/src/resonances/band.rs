@@ -5,7 +5,6 @@ use super::branches::{anomalies, tidied};
 use super::climb::{Climbed, Strip};
 use super::dispersion::Dispersion;
 use super::list::Finding;
-
 use crate::derivative::Variant;
 use crate::mesher::Mesher;
 use crate::model::Model;

@@ -132,7 +132,10 @@ impl Band {
             tell(solved);
         };
         let is_projected = self.projected(scene_at).is_some();
-        if self.is_interpolated && is_projected == self.projected.is_some() {
+        if self.projected.is_some() && !is_projected {
+            return std::mem::take(&mut due());
+        }
+        if self.is_interpolated {
             let parts = parts(&self.points).filter(|part| part.iter().any(is_due));
             side_by_side(parts.collect(), |part| self.interpolate(part, scene_at, &tell));
         }

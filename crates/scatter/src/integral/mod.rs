@@ -181,7 +181,7 @@ impl<'a> Integral<'a> {
     /// same of any border. They are flattened, with a column for each node.
     fn parts(&self, cell: &Panel, mirrored: bool, rows: Rows) -> Complexes {
         let (period, nodes, mut data) = (self.period, cell.values().cols(), Vec::new());
-        let every = Vec::from_iter(0..period.size);
+        let (every, is_owned) = (Vec::from_iter(0..period.size), matches!(rows, Rows::Owned));
         for node in (0..nodes).map(|index| (cell, index, mirrored)) {
             let read = |on: &dyn Fn(&[usize]) -> Complexes| match rows {
                 Rows::Owned => on(&every),
@@ -189,25 +189,25 @@ impl<'a> Integral<'a> {
                     Zone::trial(period, node, end, highest).transpose_times(&on(&period.rows[end]))
                 }
             };
-            let read_all = |fields: &Complexes| {
-                read(&|rows| fields.select(rows, &Vec::from_iter(0..fields.cols())))
+            let read_all = |fields: Complexes| match is_owned {
+                true => fields,
+                false => read(&|rows| fields.select(rows, &Vec::from_iter(0..fields.cols()))),
             };
             let right = self.inputs.right(node);
             match &right {
-                Right::Whole(loads) if matches!(rows, Rows::Owned) => {
-                    data.extend(self.zone.solve(node, loads).data());
-                }
                 // A few loads are cheaper to solve for than the rows are to form.
-                Right::Whole(loads) if 2 * loads.cols() <= self.height(rows) => {
-                    data.extend(read_all(&self.zone.solve(node, loads)).data());
+                Right::Whole(loads) if is_owned || 2 * loads.cols() <= self.height(rows) => {
+                    data.extend(read_all(self.zone.solve(node, loads)).data());
                 }
                 _ => data.extend(right.after(&read(&|rows| self.zone.inverse(node, rows)))),
             }
             if let Some([driven, reading]) = self.zone.sides(node) {
-                data.extend(read_all(&driven).data());
+                data.extend(read_all(driven).data());
                 data.extend(right.after(&reading.transpose()));
             }
-            data.reserve_exact((nodes - node.1 - 1) * data.len() / (node.1 + 1));
+            if node.1 == 0 {
+                data.reserve_exact((nodes - 1) * data.len());
+            }
         }
         Matrix::from_vec(data.len() / nodes, nodes, data)
     }

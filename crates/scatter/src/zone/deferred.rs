@@ -119,7 +119,7 @@ impl Deferred {
         let (count, width) = (self.count(), self.width());
         let last = all.rows() - width * width..all.rows();
         let corner = all.block_times(last, 0..all.cols(), &Matrix::column(there.mix));
-        let corner = Matrix::from_vec(width, width, corner.data().to_vec());
+        let corner = Matrix::from_vec(width, width, corner.into_data());
 
         let channel = |&(index, order): &(usize, i64)| {
             let end = &period.ends[index];

@@ -117,12 +117,12 @@ pub(super) fn at(anchor: f64, offset: f64) -> Alpha {
 fn sample_cell(period: &Period, alpha: Alpha, deferred: Option<&Deferred>) -> Sample {
     let mut ports = period.ports(alpha);
     deferred.iter().for_each(|deferred| deferred.absorb(period, &mut ports));
-    let (factors, mut determinant) = factored(period, alpha, &ports);
+    let (factors, determinant) = factored(period, alpha, &ports);
     let inverse = factors.inverse();
-    let border = deferred.map_or(Vec::new(), |deferred| deferred.border(period, &ports, &inverse));
-    if deferred.is_none() {
-        determinant = real_if_hermitian(period, alpha, determinant);
-    }
+    let (border, determinant) = match deferred {
+        Some(deferred) => (deferred.border(period, &ports, &inverse), determinant),
+        None => (Vec::new(), real_if_hermitian(period, alpha, determinant)),
+    };
     let parts = [inverse.data()].into_iter().chain(ports.iter().map(|port| port.trial.data()));
     Sample { values: Vec::from_iter(parts.chain([&border[..]])).concat(), determinant }
 }

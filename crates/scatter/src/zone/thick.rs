@@ -97,15 +97,14 @@ impl Thick {
             let (all, nodes) = (cell.values(), cell.values().cols());
             // A is a sum over this panel's nodes, so each of those gets its part of Σ B Mᵀ.
             let [rows, _] = self.deferred.sides(cell);
-            let driven = Matrix::from_vec(size, count * nodes, all.row_block(rows).data().to_vec());
+            let driven = Matrix::from_vec(size, count * nodes, all.row_block(rows).into_data());
             let correction = |j: usize| {
                 let mut parts = Matrix::zeros(size * count, nodes);
                 for (Nested { mix, returned, .. }, weights) in inside(index) {
                     let share = |node: usize, m: usize| weights[(node, j)] * mix[(m, node)];
                     parts.add_product(returned, &Matrix::from_fn(mix.cols(), nodes, share));
                 }
-                let parts = Matrix::from_vec(size, count * nodes, parts.data().to_vec());
-                driven.times(&parts.transpose())
+                driven.times_transpose(&Matrix::from_vec(size, count * nodes, parts.into_data()))
             };
             let corrections = Vec::from_par_iter((0..cols).into_par_iter().map(correction));
             for (j, part) in corrections.iter().enumerate() {
