@@ -1,6 +1,8 @@
-//! Corners of metal whose field matters at lengths below what coordinates can hold.
+//! Corners: of metal, whose field matters at lengths below what coordinates can hold; and faint ones.
 
-use blochscat::{Complex64, Join, Material, Parameter, Polarisation, Scene, Source, Surface};
+use blochscat::{
+    Complex64, Inclusion, Join, Material, Parameter, Polarisation, Scene, Shape, Source, Surface,
+};
 use blochscat_verification::study::Case;
 use std::f64::consts::TAU;
 
@@ -42,4 +44,20 @@ fn a_probe_on_such_a_corner_settles() {
         [1e-3, 1e-5].map(|tolerance| scene.clone().tolerance(tolerance).solve().unwrap());
     let [a, b] = [&loose, &tight].map(|solution| solution.results[0].probes[0].total);
     assert!((a / b - 1.0).norm() <= loose.error_estimate, "{a} is not {b}");
+}
+
+/// Two levels have the same edges at the bar's corners, and a band edge magnifies the error there.
+#[test]
+fn a_faint_corner_counts_beside_a_band_edge() {
+    let (x, y) = (0.208_040_725_077_178, 0.432_878_308_001_936);
+    let bar = Shape::polygon([[-x, 0.0], [x, 0.0], [x, y], [-x, y]]);
+    let scene = Scene::open(3.684_305_647_074_674)
+        .period(1.0)
+        .polarisation(Polarisation::E)
+        .inclusion(Inclusion::new(bar, Material::permittivity(7.885_810_976_139_028)))
+        .source(Source::point([-0.087_377_104_532_414_8, 0.190_466_455_520_852]))
+        .probes([[0.124_824_435_046_307, 0.238_083_069_401_065], [-1.158_315_2, 0.932_878_3]]);
+    let [loose, tight] = [1e-5, 1e-8].map(|to| scene.clone().tolerance(to).solve().unwrap());
+    let error = (loose.results[0].launched[0].plus_x - tight.results[0].launched[0].plus_x).abs();
+    assert!(error <= loose.error_estimate, "{error:e}");
 }

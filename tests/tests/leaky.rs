@@ -328,4 +328,6 @@ fn the_fundamental_mode_of_a_grating_is_found_however_broad_it_is() {
 fn what_a_point_launches_does_not_depend_on_which_direction_is_found_first() {
     let report = family(Family::Spectra, 150..151, &|_, _, _| {}).unwrap();
     assert!(report.misses.is_empty(), "{:?}", report.misses);
+    let (_, ledger) = report.files.iter().find(|file| file.0.ends_with(".csv")).unwrap();
+    assert!(ledger.contains(",true,"), "it must reach its tolerance: {ledger}");
 }
