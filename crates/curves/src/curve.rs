@@ -146,12 +146,12 @@ impl Curve {
 
     /// Points that follow the curve closely, each with its parameter.
     pub fn samples(&self) -> impl Iterator<Item = (f64, Point)> {
-        let on_piece = |(index, piece): (usize, &Piece)| {
-            let steps = piece.steps();
-            (0..steps).map(move |i| index as f64 + i as f64 / steps as f64)
-        };
-        let parameters = self.pieces.iter().enumerate().flat_map(on_piece).chain([self.end()]);
-        parameters.map(|u| (u, self.point(u)))
+        let steps = self.pieces.iter().enumerate().flat_map(|(index, piece)| {
+            let count = piece.steps();
+            let shares = (0..count).map(move |step| step as f64 / count as f64);
+            shares.map(move |t| (index as f64 + t, piece.point(t)))
+        });
+        steps.chain(std::iter::once_with(|| (self.end(), self.point(self.end()))))
     }
 
     /// The parameters where the vertical line at `x` crosses the curve.

@@ -6,7 +6,7 @@
 
 use crate::plane::foot;
 use crate::{Point, distance};
-use blochscat_legendre::{coefficients, gauss, series};
+use blochscat_legendre::{coefficients, gauss, series_at};
 
 /// A curve over t in [0, 1] on which x is monotonic. It may be vertical, or run backwards.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,10 +49,21 @@ impl Piece {
     /// The point, and its derivative by t.
     #[inline]
     pub fn at(&self, t: f64) -> (Point, Point) {
-        let (y, slope) = series(&self.y, 2.0 * t - 1.0);
-        let (sway, rate) = series(&self.sway, 2.0 * t - 1.0);
-        let x = self.x[0] * (1.0 - t) + self.x[1] * t + sway;
-        ([x, y], [self.x[1] - self.x[0] + 2.0 * rate, 2.0 * slope])
+        let [both] = self.at_each([t]);
+        both
+    }
+
+    /// The same at several t, in about the time of one.
+    #[doc(hidden)]
+    #[inline]
+    pub fn at_each<const N: usize>(&self, t: [f64; N]) -> [(Point, Point); N] {
+        let s = t.map(|t| 2.0 * t - 1.0);
+        let (heights, sways) = (series_at(&self.y, s), series_at(&self.sway, s));
+        std::array::from_fn(|i| {
+            let ((y, slope), (sway, rate)) = (heights[i], sways[i]);
+            let x = self.x[0] * (1.0 - t[i]) + self.x[1] * t[i] + sway;
+            ([x, y], [self.x[1] - self.x[0] + 2.0 * rate, 2.0 * slope])
+        })
     }
 
     #[inline]

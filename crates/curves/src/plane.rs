@@ -4,6 +4,7 @@
 pub type Point = [f64; 2];
 
 /// The distance between two points.
+#[inline]
 pub fn distance(a: Point, b: Point) -> f64 {
     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
 }

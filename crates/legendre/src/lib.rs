@@ -5,6 +5,7 @@
 //! assert!((integral - 0.4).abs() < 1e-15);
 //! ```
 
+use std::array::from_fn;
 use std::borrow::Cow;
 use std::num::NonZeroUsize;
 use std::ops::{Add, Mul};
@@ -29,6 +30,13 @@ pub fn gauss(count: usize) -> Cow<'static, [(f64, f64)]> {
 /// P₀(t), P₁(t), … without end.
 #[inline]
 pub fn polynomials(t: f64) -> impl Iterator<Item = f64> {
+    polynomials_at([t]).map(|[value]| value)
+}
+
+/// The same at several points. Each step waits for the one before, so they take about as long as one.
+#[doc(hidden)]
+#[inline]
+pub fn polynomials_at<const N: usize>(t: [f64; N]) -> impl Iterator<Item = [f64; N]> {
     // n/(n + 1), since a division would take longer than the rest of a step.
     const RATIOS: [f64; 32] = {
         let (mut ratios, mut n) = ([0.0; 32], 0);
@@ -38,10 +46,11 @@ pub fn polynomials(t: f64) -> impl Iterator<Item = f64> {
         }
         ratios
     };
-    let (mut before, mut current) = (0.0, 1.0);
+    let (mut before, mut current) = ([0.0; N], [1.0; N]);
     (0..).map(move |n: usize| {
         let ratio = RATIOS.get(n).copied().unwrap_or_else(|| n as f64 / (n + 1) as f64);
-        (before, current) = (current, (1.0 + ratio) * t * current - ratio * before);
+        let next = from_fn(|i| (1.0 + ratio) * t[i] * current[i] - ratio * before[i]);
+        (before, current) = (current, next);
         before
     })
 }
@@ -49,14 +58,23 @@ pub fn polynomials(t: f64) -> impl Iterator<Item = f64> {
 /// The value and the derivative of Σ cₙ Pₙ at `t`.
 #[inline]
 pub fn series(coefficients: &[f64], t: f64) -> (f64, f64) {
-    let (mut value, mut slope) = (0.0, 0.0);
-    let mut derivative = 0.0;
-    for (n, (c, p)) in coefficients.iter().zip(polynomials(t)).enumerate() {
-        value += c * p;
-        slope += c * derivative;
-        derivative = t * derivative + (n + 1) as f64 * p;
+    let [pair] = series_at(coefficients, [t]);
+    pair
+}
+
+/// The same at several points.
+#[doc(hidden)]
+#[inline]
+pub fn series_at<const N: usize>(coefficients: &[f64], t: [f64; N]) -> [(f64, f64); N] {
+    let [mut value, mut slope, mut derivative] = [[0.0; N]; 3];
+    for (n, (c, p)) in coefficients.iter().zip(polynomials_at(t)).enumerate() {
+        for i in 0..N {
+            value[i] += c * p[i];
+            slope[i] += c * derivative[i];
+            derivative[i] = t[i] * derivative[i] + (n + 1) as f64 * p[i];
+        }
     }
-    (value, slope)
+    from_fn(|i| (value[i], slope[i]))
 }
 
 /// The Legendre coefficients of the polynomial that takes `values` at the Gauss nodes.

@@ -4,11 +4,16 @@
 
 use crate::{Curve, Point, distance};
 use blochscat_curves::internal::to_segment;
-use blochscat_legendre::{bubble_coefficients, bubble_scale, gauss, polynomials, series};
+use blochscat_legendre::{
+    bubble_coefficients, bubble_scale, gauss, polynomials_at, series, series_at,
+};
 use std::f64::consts::PI;
 
 /// The slope that an edge on a noisy wall may have.
 const GENTLE: f64 = 0.25;
+
+/// So many samples go through the polynomials together.
+const LANES: usize = 4;
 
 /// A quadrature point on the wall: position and velocity against the chord, and weight.
 type Sample = (Point, Point, f64);
@@ -80,7 +85,7 @@ impl Edge {
 }
 
 /// Samples of `curve` between two ends, each a parameter and a point; and the bubbles that have its
-/// moments, in half chords.
+/// moments, in half chords. The last few samples may have no weight.
 fn fit(
     curve: &Curve,
     [(start, a), (end, b)]: [(f64, Point); 2],
@@ -88,28 +93,34 @@ fn fit(
 ) -> (Vec<Sample>, Vec<f64>) {
     let length = distance(a, b).max(f64::MIN_POSITIVE);
     let half = length / 2.0;
-    let tangent = [0, 1].map(|i| (b[i] - a[i]) / length);
+    let tangent = [0, 1].map(|i| (b[i] - a[i]) / length / half);
     // Along the chord and across it, in half chords.
-    let local = |[x, y]: Point| {
-        [(x * tangent[0] + y * tangent[1]) / half, (y * tangent[0] - x * tangent[1]) / half]
-    };
-    let mut samples: Vec<Sample> = Vec::new();
+    let local = |[x, y]: Point| [x * tangent[0] + y * tangent[1], y * tangent[0] - x * tangent[1]];
+    let mut samples: Vec<Sample> = Vec::with_capacity(2 * (end - start) as usize + 2 * order + 8);
     for (piece, from, to) in curve.between(start, end) {
         let share = (piece.extent() * (to - from) / length).min(1.0);
         let spare = if share < 2e-3 { 0 } else { 2 + (share.sqrt() * (order + 8) as f64) as usize };
         let count = piece.y.len().div_ceil(2).max(2) + spare;
-        for (t, weight) in gauss(count).iter() {
-            let (point, velocity) = piece.at(from + (to - from) * (1.0 + t) / 2.0);
-            let [along, across] = local([point[0] - a[0], point[1] - a[1]]);
-            let place = [(along - 1.0).clamp(-1.0, 1.0), across];
-            samples.push((place, local(velocity), weight * (to - from) / 2.0));
+        for nodes in gauss(count).chunks(2) {
+            let shares =
+                [0, nodes.len() - 1].map(|i| from + (to - from) * (1.0 + nodes[i].0) / 2.0);
+            for ((_, weight), (point, velocity)) in nodes.iter().zip(piece.at_each(shares)) {
+                let [along, across] = local([point[0] - a[0], point[1] - a[1]]);
+                let place = [(along - 1.0).clamp(-1.0, 1.0), across];
+                samples.push((place, local(velocity), weight * (to - from) / 2.0));
+            }
         }
     }
+    samples.resize(samples.len().next_multiple_of(LANES), Sample::default());
 
     let mut moments = vec![0.0; order.saturating_sub(1)];
-    for &([along, across], velocity, weight) in &samples {
-        let area = weight * across * velocity[0];
-        moments.iter_mut().zip(polynomials(along)).for_each(|(moment, p)| *moment += area * p);
+    for some in samples.as_chunks::<LANES>().0 {
+        let areas = some.map(|([_, across], velocity, weight)| weight * across * velocity[0]);
+        for (moment, values) in
+            moments.iter_mut().zip(polynomials_at(some.map(|sample| sample.0[0])))
+        {
+            *moment += areas.iter().zip(values).map(|(area, p)| area * p).sum::<f64>();
+        }
     }
     let rounding = 4.0 * f64::EPSILON * (1.0 + (a[0].abs() + a[1].abs()) / half);
     let straight = moments.iter().all(|moment| moment.abs() < rounding);
@@ -149,11 +160,13 @@ fn steepest(bubbles: &[f64]) -> f64 {
 /// The root mean square of r and ∫ r′², in half chords.
 fn residual(samples: &[Sample], fit: &[f64]) -> (f64, f64) {
     let (mut squares, mut roughness) = (0.0, 0.0);
-    for &([along, across], velocity, weight) in samples {
-        let (value, slope) = series(fit, along);
-        let speed = distance(velocity, [0.0; 2]).max(f64::MIN_POSITIVE);
-        squares += weight * speed * (across - value).powi(2);
-        roughness += weight * (velocity[1] - slope * velocity[0]).powi(2) / speed;
+    for some in samples.as_chunks::<LANES>().0 {
+        let fitted = series_at(fit, some.map(|sample| sample.0[0]));
+        for (&([_, across], velocity, weight), (value, slope)) in some.iter().zip(fitted) {
+            let speed = distance(velocity, [0.0; 2]).max(f64::MIN_POSITIVE);
+            squares += weight * speed * (across - value).powi(2);
+            roughness += weight * (velocity[1] - slope * velocity[0]).powi(2) / speed;
+        }
     }
     ((squares / 2.0).sqrt(), roughness)
 }
