@@ -7,7 +7,7 @@ use crate::map::metric;
 use crate::operator::Operator;
 use crate::{Error, Filling, Space};
 use blochscat_legendre::{bubbles, gauss};
-use blochscat_linalg::internal::get_or_try;
+use blochscat_linalg::internal::{get_or_try, vectorised};
 use blochscat_linalg::{Dense, Matrix, Scalar};
 use blochscat_mesh::Point;
 use num_complex::Complex64;
@@ -19,6 +19,29 @@ pub(crate) struct Element {
     pub matrix: Dense,
     /// The matrix times the constant 1, which has no stiffness.
     pub of_one: Vec<Complex64>,
+}
+
+/// The matrix with an `entry` made from those of some `parts`, times the `signs` of its row and column.
+fn combined<const N: usize, T: Scalar + Mul<f64, Output = T>>(
+    parts: [&Matrix<f64>; N],
+    signs: &[f64],
+    entry: impl Fn([f64; N]) -> T,
+) -> Matrix<T> {
+    let size = signs.len();
+    let mut matrix = Matrix::zeros(size, size);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (j, &sign) in signs.iter().enumerate() {
+                let (column, parts) =
+                    (&mut matrix.col_mut(j)[..size], parts.map(|part| &part.col(j)[..size]));
+                for i in 0..size {
+                    column[i] = entry(parts.map(|part| part[i])) * (sign * signs[i]);
+                }
+            }
+        },
+    );
+    matrix
 }
 
 impl Space {
@@ -64,33 +87,23 @@ impl Space {
         mass: T,
     ) -> Result<(Matrix<T>, Vec<T>), Error> {
         let (reference, fresh) = (self.reference(triangle), Default::default());
-        let (entries, masses, factor): (Vec<T>, _, _) = if self.outline(triangle).is_straight() {
-            let (det, metric) = self.sound_metrics(triangle)?[0];
-            let (m, [ss, st, tt]) = (mass * det, metric.map(|entry| stiffness * entry));
-            let [a, b, c, d] = reference.products.each_ref().map(Matrix::data);
-            let entries = a.iter().zip(b).zip(c.iter().zip(d));
-            let entries = entries.map(|((&a, &b), (&c, &d))| m * a + ss * b + st * c + tt * d);
-            (entries.collect(), &reference.products[0], m)
+        let size = reference.basis.size();
+        let mut signs = vec![1.0; size];
+        self.flipped(triangle).for_each(|i| signs[i] = -1.0);
+        let (matrix, masses, factor) = if self.outline(triangle).is_straight() {
+            let (det, [ss, st, tt]) = self.sound_metrics(triangle)?[0];
+            let mass = mass * det;
+            let entry = |[m, b, c, d]: [f64; 4]| stiffness * (ss * b + st * c + tt * d) + mass * m;
+            (combined(reference.products.each_ref(), &signs, entry), &reference.products[0], mass)
         } else {
             let slot = self.integrated.get(triangle).unwrap_or(&fresh);
             let [k, m] = get_or_try(slot, || self.integrate(triangle))?;
-            let entries = k.data().iter().zip(m.data()).map(|(&k, &m)| stiffness * k + mass * m);
-            (entries.collect(), m, mass)
+            (combined([k, m], &signs, |[k, m]| stiffness * k + mass * m), m, mass)
         };
-        let size = masses.rows();
-        let mut matrix = Matrix::from_vec(size, size, entries);
         // The three hats add up to 1.
-        let mut of_one =
-            Vec::from_iter((0..size).map(|i| factor * masses.col(i)[..3].iter().sum::<f64>()));
-        let mut signs = vec![1.0; 3 * reference.order];
-        self.flipped(triangle).for_each(|i| signs[i] = -1.0);
-        for column in matrix.data_mut().chunks_mut(size).chain([&mut of_one[..]]) {
-            column.iter_mut().zip(&signs).for_each(|(value, &sign)| *value = *value * sign);
-        }
-        for i in self.flipped(triangle) {
-            matrix.col_mut(i).iter_mut().for_each(|value| *value = -*value);
-        }
-        Ok((matrix, of_one))
+        let of_one =
+            (0..size).map(|i| factor * (signs[i] * masses.col(i)[..3].iter().sum::<f64>()));
+        Ok((matrix, of_one.collect()))
     }
 
     /// The matrix stays real unless the triangle or a wall beside it takes up power.

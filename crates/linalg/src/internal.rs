@@ -15,3 +15,10 @@ pub fn get_or_build<T>(slot: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
     let Ok(value) = get_or_try::<T, std::convert::Infallible>(slot, || Ok(build()));
     value
 }
+
+/// Runs `loops` with the widest vectors that the processor has, as far as they are inlined into it.
+/// The digits are the same.
+#[inline(always)]
+pub fn vectorised<T>(loops: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(loops)
+}
