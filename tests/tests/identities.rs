@@ -153,6 +153,10 @@ fn thousands_of_tiny_triangles_add_no_noise_on_a_hard_wall() {
         .boundary(WALLS[1])
         .defect(Defect::path([[0.0, 0.0], [0.4, 0.0]], Join::Straight));
     let scene = scene.source(Source::plane(40.0)).far_field([-20.0]).tolerance(1e-10);
-    let [low, high] = [0.2, 0.33].map(|top| scene.clone().top(top).solve().unwrap());
-    assert!(error(&low, &high) < 3e-12);
+    // Two draws of the noise may agree by chance.
+    let [low, higher @ ..] = [0.2, 0.22, 0.24, 0.26, 0.28, 0.3, 0.33, 0.36, 0.4]
+        .map(|top| scene.clone().top(top).solve().unwrap());
+    for high in &higher {
+        assert!(error(&low, high) < 3e-12);
+    }
 }

@@ -228,11 +228,11 @@ impl Cell {
         let rim = [&left[..], &top, &bottom, &right].concat();
         let (mut front, steps) =
             Dissection { space: &space, roles: &roles, operator, runs: &runs }.run()?;
-        front.restore_sums(|unknown| space.is_vertex(unknown));
+        front.restore_sums();
         let mut ranks = vec![rim.len(); roles.len()];
         rim.iter().enumerate().for_each(|(rank, &unknown)| ranks[unknown] = rank);
         let order = order_of(front.unknowns.iter().map(|entry| ranks[entry.0]));
-        let mut kept = Front { of_one: Vec::new(), ..front.reordered(&order) };
+        let mut kept = Front { constant: Vec::new(), ..front.reordered(&order) };
         // Rounding leaves element matrices slightly unsymmetric, which would act as gain or loss.
         match &mut kept.matrix {
             Dense::Real(matrix) => matrix.mirror(order.len()),
@@ -268,7 +268,7 @@ impl Cell {
             kept: Front {
                 unknowns: (0..2 * size).map(|place| (place, 0)).collect(),
                 matrix,
-                of_one: Vec::new(),
+                constant: Vec::new(),
             },
             counts: Kept { left: size, top: 0, bottom: 0, right: size, spares: 0 },
             subspace: Some(subspace),

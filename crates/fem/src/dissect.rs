@@ -4,7 +4,7 @@
 //! between n₁ and n₂ triangles is chosen for the least (edges cut)/(n₁n₂).
 
 use crate::element::Element;
-use crate::front::{Fate, Front, Step, order_of};
+use crate::front::{Constant, Fate, Front, Step, order_of};
 use crate::narrowing::Runs;
 use crate::operator::Operator;
 use crate::{Error, Space};
@@ -95,9 +95,12 @@ impl Dissection<'_> {
             self.space.element(triangle, self.operator, component)?;
         // A soft wall admits no constant.
         let held = unknowns[..3].iter().any(|&vertex| self.roles[vertex] == Role::Fixed);
-        let of_one = if held { Vec::new() } else { of_one };
+        let row =
+            |(&unknown, sum)| Constant { coefficient: self.space.is_vertex(unknown).into(), sum };
+        let constant =
+            if held { Vec::new() } else { unknowns.iter().zip(of_one).map(row).collect() };
         let unknowns = unknowns.into_iter().map(|unknown| (unknown, 1)).collect();
-        Ok(Front { unknowns, matrix, of_one })
+        Ok(Front { unknowns, matrix, constant })
     }
 
     fn fate(&self, unknown: usize, count: u32) -> Fate {
@@ -125,7 +128,7 @@ impl Dissection<'_> {
             Front::sum(&parts, fate)
         };
         drop(parts);
-        front.restore_sums(|unknown| self.space.is_vertex(unknown));
+        front.restore_sums();
         steps.extend(complete.iter().map(|&run| self.runs.rotate(run, &mut front)));
         front.eliminate(inner, steps)
     }

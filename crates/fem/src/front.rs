@@ -13,6 +13,8 @@ use std::sync::Arc;
 /// The largest multiplier allowed. A larger one means that the region being eliminated is near a
 /// resonance with its border clamped, which would cost digits though the whole problem is sound.
 const GROWTH: f64 = 16.0;
+/// The least coefficient of the constant that a row's rounding is divided by.
+const PROMINENT: f64 = 0.1;
 
 /// A symmetric matrix on some unknowns, each with the number of triangles that have added to it.
 #[derive(Debug)]
@@ -20,8 +22,17 @@ pub(crate) struct Front {
     pub unknowns: Vec<(usize, u32)>,
     /// Rows and columns beyond the unknowns are left over from an elimination.
     pub matrix: Dense,
-    /// The matrix times the constant 1, computed without cancellation. Empty if not kept.
-    pub of_one: Vec<Complex64>,
+    /// One for each unknown. Empty if not kept.
+    pub constant: Vec<Constant>,
+}
+
+/// One row of the constant 1, and of the matrix times it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Constant {
+    /// It is 1 at a vertex and 0 elsewhere, until the unknown is rotated.
+    pub coefficient: f64,
+    /// It is computed without cancellation.
+    pub sum: Complex64,
 }
 
 /// One stage of a condensation.
@@ -76,14 +87,16 @@ impl Front {
             true => Dense::Real(Matrix::zeros(size, size)),
             false => Dense::Complex(Matrix::zeros(size, size)),
         };
-        let has_sums = parts.iter().all(|part| !part.of_one.is_empty());
-        let (mut of_one, mut places) =
-            (vec![Complex64::ZERO; if has_sums { size } else { 0 }], &places[..]);
+        let has_sums = parts.iter().all(|part| !part.constant.is_empty());
+        let (mut constant, mut places) =
+            (vec![Constant::default(); if has_sums { size } else { 0 }], &places[..]);
         for part in parts {
             let targets;
             (targets, places) = places.split_at(part.unknowns.len());
-            for (place, value) in targets.iter().zip(&part.of_one).filter(|_| has_sums) {
-                place.iter().for_each(|&place| of_one[place] += value);
+            for (place, row) in targets.iter().zip(&part.constant).filter(|_| has_sums) {
+                if let &Some(place) = place {
+                    constant[place] = Constant { sum: constant[place].sum + row.sum, ..*row };
+                }
             }
             match (&mut matrix, &part.matrix) {
                 (Dense::Real(sum), Dense::Real(part)) => scatter(sum, targets, part),
@@ -92,7 +105,7 @@ impl Front {
                 (Dense::Real(_), Dense::Complex(_)) => {}
             }
         }
-        (Self { unknowns, matrix, of_one }, size - outer)
+        (Self { unknowns, matrix, constant }, size - outer)
     }
 
     /// The same front, with the unknowns at `positions` in that order.
@@ -100,33 +113,31 @@ impl Front {
         Self {
             unknowns: positions.iter().map(|&i| self.unknowns[i]).collect(),
             matrix: self.matrix.select(positions, positions),
-            of_one: positions.iter().filter_map(|&i| self.of_one.get(i).copied()).collect(),
+            constant: positions.iter().filter_map(|&i| self.constant.get(i).copied()).collect(),
         }
     }
 
-    /// Sets the diagonal of the vertices, so that their rows have the sums `of_one`.
+    /// Sets the diagonal where the constant is prominent, so that those rows have their sums.
     ///
     /// A constant has no stiffness, but rounding gives it some in every triangle. Around a corner
     /// that would add up to more than the thousands of tiny triangles there have mass.
     ///
     /// Once a region is not small against the wavelength, its sums are no more accurate than its
     /// matrix, and are dropped.
-    pub fn restore_sums(&mut self, is_vertex: impl Fn(usize) -> bool) {
-        if self.of_one.iter().any(|sum| sum.l1_norm() > 0.1) {
-            self.of_one.clear();
+    pub fn restore_sums(&mut self) {
+        if self.constant.iter().any(|row| row.sum.l1_norm() > 0.1) {
+            self.constant.clear();
         }
-        let places: Vec<usize> =
-            (0..self.of_one.len()).filter(|&i| is_vertex(self.unknowns[i].0)).collect();
-        for &i in &places {
-            let others = places.iter().filter(|&&j| j != i);
+        let rows = self.constant.iter().map(|row| row.coefficient).enumerate();
+        let rows = Vec::from_iter(rows.filter(|row| row.1 != 0.0));
+        for &(i, own) in rows.iter().filter(|row| row.1.abs() >= PROMINENT) {
+            let (sum, others) = (self.constant[i].sum, rows.iter().filter(|row| row.0 != i));
             match &mut self.matrix {
-                Dense::Real(matrix) => {
-                    matrix[(i, i)] =
-                        self.of_one[i].re - others.map(|&j| matrix[(j, i)]).sum::<f64>()
+                Dense::Real(a) => {
+                    a[(i, i)] = less(sum.re, others.map(|&(j, c)| a[(j, i)] * c)) / own
                 }
-                Dense::Complex(matrix) => {
-                    matrix[(i, i)] =
-                        self.of_one[i] - others.map(|&j| matrix[(j, i)]).sum::<Complex64>()
+                Dense::Complex(a) => {
+                    a[(i, i)] = less(sum, others.map(|&(j, c)| a[(j, i)] * c)) / own
                 }
             }
         }
@@ -138,16 +149,18 @@ impl Front {
     pub fn eliminate(mut self, inner: usize, steps: &mut Vec<Step>) -> Self {
         let size = self.unknowns.len();
         for outer in size - inner..size {
-            let Self { unknowns, matrix, of_one } = &mut self;
+            let Self { unknowns, matrix, constant } = &mut self;
             let tried = match matrix {
-                Dense::Real(a) => Elimination::of(a, unknowns, of_one, outer).map(Step::Real),
-                Dense::Complex(a) => Elimination::of(a, unknowns, of_one, outer).map(Step::Complex),
+                Dense::Real(a) => Elimination::of(a, unknowns, constant, outer).map(Step::Real),
+                Dense::Complex(a) => {
+                    Elimination::of(a, unknowns, constant, outer).map(Step::Complex)
+                }
             };
             match tried {
                 Ok(step) => {
                     steps.push(step);
                     unknowns.truncate(outer);
-                    of_one.truncate(outer);
+                    constant.truncate(outer);
                     break;
                 }
                 Err(spare) => {
@@ -193,13 +206,23 @@ fn scatter<S: Scalar, T: Scalar + AddAssign<S>>(
     }
 }
 
+/// `total` less all `terms`. What each step rounds off is put back at the end (Knuth's two-sum).
+fn less<T: Scalar>(total: T, terms: impl Iterator<Item = T>) -> T {
+    let (rest, lost) = terms.fold((total, T::zero()), |(before, lost), term| {
+        let after = before - term;
+        let taken = before - after;
+        (after, lost + ((before - (after + taken)) + (taken - term)))
+    });
+    rest + lost
+}
+
 impl<T: RealLinear> Elimination<T> {
     /// Puts S in the place of A_oo, which has `count` rows. Fails with the position among the inner
     /// unknowns of one that must be put off.
     fn of(
         matrix: &mut Matrix<T>,
         unknowns: &[(usize, u32)],
-        of_one: &mut [Complex64],
+        constant: &mut [Constant],
         count: usize,
     ) -> Result<Self, usize> {
         let (outer, inner) = (|| 0..count, || count..unknowns.len());
@@ -213,10 +236,10 @@ impl<T: RealLinear> Elimination<T> {
             return Err(largest.map_or_else(|| pivot.weakest_column(), |at| at / count));
         }
         matrix.reduce_leading(&multipliers);
-        let (outside, inside) = of_one.split_at_mut(count.min(of_one.len()));
-        for (i, inner_sum) in inside.iter().enumerate() {
+        let (outside, inside) = constant.split_at_mut(count.min(constant.len()));
+        for (i, inner) in inside.iter().enumerate() {
             let terms = outside.iter_mut().zip(multipliers.col(i));
-            terms.for_each(|(sum, m)| *sum -= Complex64::new(m.re(), m.im()) * inner_sum);
+            terms.for_each(|(row, m)| row.sum -= Complex64::new(m.re(), m.im()) * inner.sum);
         }
         let [inner, outer] = [inner(), outer()]
             .map(|range| unknowns[range].iter().map(|&(unknown, _)| unknown).collect());

@@ -4,7 +4,7 @@
 //! eliminated like inner unknowns, as soon as all the triangles along their run have been added up.
 //! What one narrowing keeps may be narrowed again, in longer runs.
 
-use crate::front::{Front, Step};
+use crate::front::{Constant, Front, Step};
 use blochscat_linalg::{Dense, Matrix, RealLinear, Scalar};
 use num_complex::Complex64;
 use std::collections::{BTreeMap, HashMap};
@@ -133,7 +133,15 @@ impl Runs {
             Dense::Real(matrix) => rotate(matrix, &places, turn),
             Dense::Complex(matrix) => rotate(matrix, &places, |rows| f64::on_complex(rows, turn)),
         }
-        front.of_one.clear();
+        if !front.constant.is_empty() {
+            let parts = |Constant { coefficient, sum }| [coefficient, sum.re, sum.im];
+            let part = |i: usize, j: usize| parts(front.constant[places[i]])[j];
+            let turned = turn(&Matrix::from_fn(places.len(), 3, part));
+            for (i, &place) in places.iter().enumerate() {
+                let [coefficient, re, im] = [0, 1, 2].map(|j| turned[(i, j)]);
+                front.constant[place] = Constant { coefficient, sum: Complex64::new(re, im) };
+            }
+        }
         places.iter().for_each(|&place| front.unknowns[place].1 = ROTATED + index);
         Step::Rotation(unknowns.clone(), basis.clone())
     }

@@ -22,7 +22,7 @@ impl Cell {
         if count == 1 {
             let numbers = (0..ends).chain(owned..owned + side).chain(ends..owned);
             let unknowns = numbers.map(|number| (number, 0)).collect();
-            return Front { unknowns, matrix: self.schur().clone(), of_one: Vec::new() };
+            return Front { unknowns, matrix: self.schur().clone(), constant: Vec::new() };
         }
         // An even row is one half twice over, so the joins grow only as the logarithm.
         let left = if count.is_multiple_of(2) { count / 2 } else { count - 1 };

@@ -17,12 +17,11 @@ impl Grating {
     pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
         let (period, fillings) = (&self.period, self.period.cell.fillings());
         let mut losses = vec![0.0; fillings.len()];
-
-        let lossy =
-            Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
         if matches!(period.cell.schur(), Dense::Real(_)) {
             return losses;
         }
+        let lossy =
+            Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
         let kept = period.unfold_at(wave.alpha, &wave.owned);
         // All regions together lose −uᴴ (Im S) u, which needs no field inside.
         if let [only] = lossy[..]
