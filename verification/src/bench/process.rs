@@ -2,8 +2,8 @@
 
 use crate::Error;
 use crate::study::relative;
-use blochscat_io::Record;
 use blochscat_io::record::SourceRecord;
+use blochscat_io::{Record, ResonancesRecord};
 use blochscat_linalg::largest;
 use num_complex::Complex64;
 use std::cell::RefCell;
@@ -76,8 +76,20 @@ fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
     let modes = a.modes.iter().zip(&b.modes).flat_map(|(a, b)| {
         [a.reflected - b.reflected, a.transmitted - b.transmitted].map(f64::abs)
     });
-    let [a, b] = [a, b].map(|result| result.orders.iter().chain(&result.orders_below).flatten());
-    largest(lists.chain(modes).chain(a.zip(b).map(|(a, b)| (a.efficiency - b.efficiency).abs())))
+    let shares = shares(a).zip(shares(b)).map(|(a, b)| (a - b).abs());
+    largest(lists.chain(modes).chain(shares))
+}
+
+/// The efficiencies and the powers. A source in a lossy medium has no `emitted`.
+fn shares(result: &SourceRecord) -> impl Iterator<Item = f64> {
+    let orders = result.orders.iter().chain(&result.orders_below).flatten();
+    let powers = result.power.iter().flat_map(|power| {
+        let emitted = Some(power.emitted).filter(|emitted| !emitted.is_nan());
+        [power.radiated, power.radiated_below, power.guided, power.absorbed]
+            .into_iter()
+            .chain(emitted)
+    });
+    orders.map(|order| order.efficiency).chain(powers)
 }
 
 /// Whether a sign test at three deviations leaves the median on either side of [`PACE`].
@@ -195,10 +207,12 @@ impl Runner {
         Ok(Swept { seconds, pace, records: records.collect::<Result<_, _>>()? })
     }
 
-    /// The seconds that a search for resonances takes on one thread.
+    /// The seconds that a search for resonances takes on one thread, infinite if it falls short.
     pub fn resonances(&self, scene: &str) -> Result<f64, Error> {
         self.write("scene.toml", scene)?;
-        Ok(self.repeat("resonances", ONE_THREAD)?.0)
+        let (seconds, _, found) = self.repeat("resonances", &[&["--json"], ONE_THREAD].concat())?;
+        let found: ResonancesRecord = serde_json::from_str(&found)?;
+        Ok(if found.converged { seconds } else { f64::INFINITY })
     }
 
     /// The gigabytes that `check` foresees.
