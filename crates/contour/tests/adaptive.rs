@@ -55,3 +55,16 @@ fn a_steep_determinant_is_not_taken_for_a_pair_of_poles() {
     let zone = HalfZone::sample(&Settings::new(0.0, 0.5, 1e-10), sample, |_| true).unwrap();
     assert!(zone.error() < 1e-10 && zone.panels().len() <= 12, "{}", zone.panels().len());
 }
+
+#[test]
+fn a_pole_is_kept_when_the_panels_under_it_grow_narrow() {
+    // A kink in the values splits the panels, as noise does.
+    let pole = Complex64::new(0.2, 0.01);
+    let sample = |offset: f64| Sample {
+        values: vec![(offset - pole.re).abs() / (offset - pole)],
+        determinant: (offset - pole, 0),
+    };
+    let zone = HalfZone::sample(&Settings::new(0.0, 0.5, 1e-12), sample, |_| true).unwrap();
+    let poles = Vec::from_iter(zone.panels().iter().flat_map(|panel| panel.poles_within()));
+    assert!(matches!(poles[..], [found] if (found - pole).norm() < 1e-9), "{poles:?}");
+}

@@ -141,11 +141,13 @@ impl HalfZone {
                 break is_cut_short;
             }
             let halves = rough.iter().flat_map(Panel::halves).collect();
-            let parents: Vec<_> = rough.into_iter().map(|panel| panel.quality()).collect();
+            let parents: Vec<_> =
+                rough.into_iter().map(|panel| (panel.quality(), panel.placed_poles())).collect();
             let mut children = build(halves)?.into_iter();
             open = Vec::new();
-            for parent in parents {
-                let pair: Vec<Panel> = children.by_ref().take(2).collect();
+            for (parent, poles) in parents {
+                let mut pair: Vec<Panel> = children.by_ref().take(2).collect();
+                pair.iter_mut().for_each(|half| half.inherit(&poles));
                 if parent.is_noise_in(&pair) { &mut panels } else { &mut open }.extend(pair);
             }
         };

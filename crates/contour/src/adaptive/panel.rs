@@ -21,6 +21,8 @@ const REAL: f64 = 1e-8;
 
 /// Two poles are a *pair* if they lie within this share of a panel's width of each other.
 const PAIRED: f64 = 0.03;
+/// Two places of a pole are the same within this share of its distance from the axis.
+const PLACED: f64 = 1e-2;
 /// Rounding moves a sample's α by about this. No panel is narrowed to less than a thousand times it.
 const BLUR: f64 = 1e-15;
 
@@ -96,6 +98,8 @@ pub struct Panel {
     pub(super) span: Span,
     pub(super) settings: Settings,
     pub(super) roots: Vec<Root>,
+    /// The poles that a wider panel has placed, and this one is too narrow to see.
+    inherited: Vec<Complex64>,
     /// The barycentric weights times the determinants.
     pub(super) weights: Vec<Complex64>,
     determinants: Vec<Complex64>,
@@ -138,6 +142,7 @@ impl Panel {
             span,
             settings: *settings,
             roots: roots.iter().enumerate().map(root).collect(),
+            inherited: Vec::new(),
             weights: weights.map(|(w, d)| w * d).collect(),
             determinants,
             series,
@@ -236,6 +241,24 @@ impl Panel {
         [Span { to: split, ..span }, Span { from: split, ..span }]
     }
 
+    /// The poles that its halves should know of.
+    pub(super) fn placed_poles(&self) -> Vec<Complex64> {
+        let own = self.roots.iter().filter(|root| root.s.re > 0.0);
+        let own = own.map(|root| self.span.length * root.s * root.s);
+        let placed = own.filter(|&pole| self.doubt(pole) < PLACED * pole.im.abs());
+        placed.chain(self.inherited.iter().copied()).collect()
+    }
+
+    /// Noise may split a panel until it is narrower than a pole is far from the axis.
+    pub(super) fn inherit(&mut self, poles: &[Complex64]) {
+        let is_lost = |pole: &Complex64| {
+            let t = ((pole / self.span.length).sqrt() - self.span.middle()) / self.span.half();
+            roots::ellipse(t) > 0.9 * roots::NEAR
+                && self.poles().all(|own| (own - pole).norm() > 10.0 * PLACED * pole.im.abs())
+        };
+        self.inherited = poles.iter().copied().filter(is_lost).collect();
+    }
+
     pub(super) fn orient(&mut self, rises: &mut impl FnMut(f64, f64) -> bool) {
         let Span { branch, length, .. } = self.span;
         for root in self.roots.iter_mut().filter(|root| root.side.is_some()) {
@@ -282,13 +305,15 @@ impl Panel {
         shift * span.half() * (2.0 * span.length * s).norm()
     }
 
-    /// Those that lie over this panel itself, on the sheet that is sampled.
+    /// Those that lie over this panel itself, on the sheet that is sampled, and those further from
+    /// the axis that a wider panel has placed.
     #[doc(hidden)]
     pub fn poles_within(&self) -> impl Iterator<Item = Complex64> {
         let Span { length, from, to, .. } = self.span;
         // Rounding must not push a pair that straddles the zone's end out of it.
         let end = move |square: &Complex64| if to == 1.0 { 1.0 + square.im.abs() } else { to * to };
         let squares = self.roots.iter().filter(|root| root.s.re > 0.0).map(|root| root.s * root.s);
+        let squares = squares.chain(self.inherited.iter().map(move |pole| pole / length));
         let within = squares.filter(move |square| (from * from..end(square)).contains(&square.re));
         within.map(move |square| length * square)
     }
