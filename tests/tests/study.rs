@@ -51,8 +51,8 @@ fn probes_at_the_level_of_rounding_are_not_trusted() {
 fn a_faint_probe_is_not_trusted_where_two_levels_share_their_rule() {
     // The probe is 162 periods away, and has a thousandth of the field near the source.
     let case = Case::new(357);
-    let [found, other] =
-        [case.scene.clone(), case.scene.top(case.other_top)].map(|scene| best(&scene).unwrap().0);
+    let [found, other] = [case.scene.clone(), case.scene.top(case.other_top).tolerance(1e-13)]
+        .map(|scene| best(&scene).unwrap().0);
     assert!(error(&found, &other) < found.error_estimate + other.error_estimate);
 }
 

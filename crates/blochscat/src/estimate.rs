@@ -237,7 +237,8 @@ impl Estimate {
             if error == 0.0 { 0.0 } else { error / if is_tiny { fine.scale } else { size } }
         };
         let is_noise = difference < NOISE * fine.scale && size < FAINT * fine.scale;
-        let change = over(difference) * if is_noise { BY_CHANCE } else { 1.0 };
+        let may_be_chance = difference < ROUNDING * fine.scale;
+        let change = over(difference) * if may_be_chance { BY_CHANCE } else { 1.0 };
         if change > self.change {
             self.faint = is_noise.then_some((fine.list, size / fine.scale));
         }
