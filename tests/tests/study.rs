@@ -48,7 +48,7 @@ fn probes_at_the_level_of_rounding_are_not_trusted() {
 }
 
 #[test]
-fn a_faint_probe_is_not_trusted_where_two_levels_share_their_rule() {
+fn a_faint_probe_is_not_trusted_where_two_levels_agree_by_chance() {
     // The probe is 162 periods away, and has a thousandth of the field near the source.
     let case = Case::new(357);
     let [found, other] = [case.scene.clone(), case.scene.top(case.other_top).tolerance(1e-13)]

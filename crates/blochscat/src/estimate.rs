@@ -16,7 +16,7 @@ use blochscat_scatter::Source;
 /// The rounding error of a well-conditioned solve.
 pub(crate) const ROUNDING: f64 = 3e-13;
 /// A list below the first of these shares of the incident wave is a remainder of larger terms. If
-/// two levels differ in it by less than the second, rounding may be all that tells them apart.
+/// two levels differ in it by less than the second, a missed tolerance is put down to its faintness.
 const FAINT: f64 = 1e-3;
 const NOISE: f64 = 100.0 * f64::EPSILON;
 
@@ -237,6 +237,7 @@ impl Estimate {
             if error == 0.0 { 0.0 } else { error / if is_tiny { fine.scale } else { size } }
         };
         let is_noise = difference < NOISE * fine.scale && size < FAINT * fine.scale;
+        // Even a solve that amplifies no rounding leaves this much, whatever the list's own size.
         let may_be_chance = difference < ROUNDING * fine.scale;
         let change = over(difference) * if may_be_chance { BY_CHANCE } else { 1.0 };
         if change > self.change {

@@ -64,20 +64,22 @@ impl Swept {
 }
 
 fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
-    let lists = |result: &SourceRecord| -> [Vec<Complex64>; 3] {
+    let lists = |result: &SourceRecord| -> [Vec<Complex64>; 4] {
         let complex = |[re, im]: [f64; 2]| Complex64::new(re, im);
         [
             result.probes.iter().map(|probe| complex(probe.total)).collect(),
             result.far_field.iter().map(|far| complex(far.amplitude)).collect(),
+            result.far_field_below.iter().map(|far| complex(far.amplitude)).collect(),
             result.flux.iter().map(|flux| flux.power.into()).collect(),
         ]
     };
     let lists = lists(a).into_iter().zip(lists(b)).map(|(a, b)| relative(a.into_iter().zip(b)));
-    let modes = a.modes.iter().zip(&b.modes).flat_map(|(a, b)| {
-        [a.reflected - b.reflected, a.transmitted - b.transmitted].map(f64::abs)
-    });
-    let shares = shares(a).zip(shares(b)).map(|(a, b)| (a - b).abs());
-    largest(lists.chain(modes).chain(shares))
+    let modes = a.modes.iter().zip(&b.modes);
+    let modes = modes.flat_map(|(a, b)| [a.reflected - b.reflected, a.transmitted - b.transmitted]);
+    let launched = a.launched.iter().zip(&b.launched);
+    let launched = launched.flat_map(|(a, b)| [a.plus_x - b.plus_x, a.minus_x - b.minus_x]);
+    let shares = shares(a).zip(shares(b)).map(|(a, b)| a - b);
+    largest(lists.chain(modes.chain(launched).chain(shares).map(f64::abs)))
 }
 
 /// The efficiencies and the powers. A source in a lossy medium has no `emitted`.
@@ -89,7 +91,11 @@ fn shares(result: &SourceRecord) -> impl Iterator<Item = f64> {
             .into_iter()
             .chain(emitted)
     });
-    orders.map(|order| order.efficiency).chain(powers)
+    orders
+        .map(|order| order.efficiency)
+        .chain(result.absorbed)
+        .chain(result.transmitted)
+        .chain(powers)
 }
 
 /// Whether a sign test at three deviations leaves the median on either side of [`PACE`].

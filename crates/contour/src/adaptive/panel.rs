@@ -21,8 +21,12 @@ const REAL: f64 = 1e-8;
 
 /// Two poles are a *pair* if they lie within this share of a panel's width of each other.
 const PAIRED: f64 = 0.03;
-/// Two places of a pole are the same within this share of its distance from the axis.
+/// A pole is *placed* if its doubt is below the first of these shares of its distance from the
+/// axis. Another within the second is the same pole.
 const PLACED: f64 = 1e-2;
+const SAME: f64 = 10.0 * PLACED;
+/// A panel surely finds the poles within this ellipse, a little inside the one that it searches.
+const IN_SIGHT: f64 = 0.9 * roots::NEAR;
 /// Rounding moves a sample's α by about this. No panel is narrowed to less than a thousand times it.
 const BLUR: f64 = 1e-15;
 
@@ -49,6 +53,12 @@ impl Span {
     /// In α.
     pub fn width(&self) -> f64 {
         (self.length * (self.to.powi(2) - self.from.powi(2))).abs()
+    }
+
+    /// The s of an offset, and its t, which runs from −1 to 1 over the span.
+    fn locate(&self, offset: Complex64) -> [Complex64; 2] {
+        let s = (offset / self.length).sqrt();
+        [s, (s - self.middle()) / self.half()]
     }
 
     pub fn offsets(&self, count: usize) -> Vec<f64> {
@@ -241,10 +251,14 @@ impl Panel {
         [Span { to: split, ..span }, Span { from: split, ..span }]
     }
 
+    /// The s of the roots on the sheet that is sampled.
+    fn sampled_roots(&self) -> impl Iterator<Item = Complex64> {
+        self.roots.iter().map(|root| root.s).filter(|s| s.re > 0.0)
+    }
+
     /// The poles that its halves should know of.
     pub(super) fn placed_poles(&self) -> Vec<Complex64> {
-        let own = self.roots.iter().filter(|root| root.s.re > 0.0);
-        let own = own.map(|root| self.span.length * root.s * root.s);
+        let own = self.sampled_roots().map(|s| self.span.length * s * s);
         let placed = own.filter(|&pole| self.doubt(pole) < PLACED * pole.im.abs());
         placed.chain(self.inherited.iter().copied()).collect()
     }
@@ -252,9 +266,9 @@ impl Panel {
     /// Noise may split a panel until it is narrower than a pole is far from the axis.
     pub(super) fn inherit(&mut self, poles: &[Complex64]) {
         let is_lost = |pole: &Complex64| {
-            let t = ((pole / self.span.length).sqrt() - self.span.middle()) / self.span.half();
-            roots::ellipse(t) > 0.9 * roots::NEAR
-                && self.poles().all(|own| (own - pole).norm() > 10.0 * PLACED * pole.im.abs())
+            let [_, t] = self.span.locate(*pole);
+            roots::ellipse(t) > IN_SIGHT
+                && self.poles().all(|own| (own - pole).norm() > SAME * pole.im.abs())
         };
         self.inherited = poles.iter().copied().filter(is_lost).collect();
     }
@@ -298,8 +312,7 @@ impl Panel {
     /// How far the tail of the determinant's series may have moved one of those.
     #[doc(hidden)]
     pub fn doubt(&self, pole: Complex64) -> f64 {
-        let (span, s) = (self.span, (pole / self.span.length).sqrt());
-        let t = (s - span.middle()) / span.half();
+        let (span, [s, t]) = (self.span, self.span.locate(pole));
         let growth = roots::ellipse(t).powi(self.series.len() as i32);
         let shift = self.series_tail() * growth / roots::evaluate(&self.series, t).1.norm();
         shift * span.half() * (2.0 * span.length * s).norm()
@@ -312,7 +325,7 @@ impl Panel {
         let Span { length, from, to, .. } = self.span;
         // Rounding must not push a pair that straddles the zone's end out of it.
         let end = move |square: &Complex64| if to == 1.0 { 1.0 + square.im.abs() } else { to * to };
-        let squares = self.roots.iter().filter(|root| root.s.re > 0.0).map(|root| root.s * root.s);
+        let squares = self.sampled_roots().map(|s| s * s);
         let squares = squares.chain(self.inherited.iter().map(move |pole| pole / length));
         let within = squares.filter(move |square| (from * from..end(square)).contains(&square.re));
         within.map(move |square| length * square)
