@@ -193,9 +193,8 @@ impl Panel {
         let mut error = 0.0;
         for (f, node) in fine.nodes.iter().enumerate() {
             let size = largest(sizes.col(f).iter().map(|v| v.norm()));
-            let s = (node.offset / self.span.length).sqrt();
-            let (value, slope) =
-                roots::evaluate(series, (s - self.span.middle()) / self.span.half());
+            let [s, t] = self.span.locate(node.offset);
+            let (value, slope) = roots::evaluate(series, t);
             let tails = if node.is_pole {
                 // A shifted pole puts the guided wave out of phase at a distance.
                 let shift =
