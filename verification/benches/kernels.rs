@@ -5,7 +5,7 @@ use blochscat_dtn::Lattice;
 use blochscat_fem::{Cell, Filling, Medium, Space, Wall, assemble};
 use blochscat_incident::PointSource;
 use blochscat_mesh::Mesh;
-use blochscat_scatter::internal::{Accuracy, PeriodicOperator, Spaces};
+use blochscat_scatter::internal::{Accuracy, Equation, PeriodicOperator, Spaces};
 use blochscat_scatter::{Exterior, Grating, Half, Source};
 use criterion::{Criterion, criterion_group, criterion_main};
 use std::f64::consts::{SQRT_2, TAU};
@@ -27,13 +27,13 @@ fn cell(criterion: &mut Criterion) {
 
 fn grating(criterion: &mut Criterion) {
     let lattice = Lattice::new(TAU, SQRT_2).unwrap();
-    let fillings = vec![Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
+    let fillings = [Filling::Medium(Medium::VACUUM), Filling::Wall(Wall::Soft)];
     let operator = PeriodicOperator {
         continued: None,
         extent: None,
         heights: [0.0; 2],
         lattice,
-        fillings,
+        equation: Equation::scalar(SQRT_2, &fillings),
         exteriors: vec![Exterior::new(0, 1.0, SQRT_2)],
     };
     let accuracy = Accuracy {
@@ -43,7 +43,7 @@ fn grating(criterion: &mut Criterion) {
         reach: Some(20.0 * TAU),
         memory: [1 << 31; 2],
     };
-    let spaces = Spaces::new(mesh(), Vec::new(), ORDER, 0.0).unwrap();
+    let spaces = Spaces::new(mesh(), Vec::new(), ORDER, 0.0, &[]).unwrap();
     let grating = Grating::of(&spaces, &operator, accuracy, &()).unwrap();
     // A plane wave on the perfect grating is one node in α and nothing else.
     let plane = [Source::Plane(0.3)];

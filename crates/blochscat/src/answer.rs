@@ -52,7 +52,7 @@ impl Answer {
         let lights = waves::sources(model, &grating, level)?;
         let solve = || {
             let solution = grating.solve_for(&lights).map_err(failed)?;
-            SourceAnswer::all(model, &grating, &solution).map(|sources| (solution, sources))
+            SourceAnswer::all(model, &grating, &solution, true).map(|sources| (solution, sources))
         };
         let (solved, shared) = rayon::join(solve, || grating.detunings());
         let ((solution, sources), shared) = (solved?, shared.map_err(failed)?);

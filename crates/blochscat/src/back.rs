@@ -18,7 +18,7 @@ pub(crate) fn face(
     media: &Media,
     scale: f64,
 ) -> Result<Option<Back>, Invalid> {
-    let (Some(back), Some(filling)) = (&scene.design.back, media.back) else { return Ok(None) };
+    let (Some(back), Some(fillings)) = (&scene.design.back, media.back()) else { return Ok(None) };
     Part::Back.require(matches!(scene.design.substrate, Some(Fill::Material(_))), || {
         let below = if scene.design.surface.is_some() { "is a wall, which no light enters" } else { "is missing" };
         format!("[back] is the far face of a substrate, but [surface] {below}; give [surface] a material, or remove [back]")
@@ -51,7 +51,7 @@ pub(crate) fn face(
             format!("[back] does not go with {what}: its echoes add in power, which gives only the efficiencies and the absorption of a perfect grating under plane waves; remove one of the two")
         })?;
     }
-    Ok(Some(Back { height, filling }))
+    Ok(Some(Back { height, fillings }))
 }
 
 /// The plane wave in the `substrate` that one from under `back` turns into.
@@ -63,17 +63,19 @@ pub(crate) fn refracted(
     substrate: usize,
 ) -> Result<Source, Invalid> {
     let Source::PlaneFromBelow(angle) = source else { return Ok(source) };
-    let outside = back.filling.medium().filter(|_| back.filling.is_clear()).ok_or_else(|| {
-        part.invalid(
+    let outside =
+        back.fillings[0].medium().filter(|_| back.fillings[0].is_clear()).ok_or_else(|| {
+            part.invalid(
             "light from below needs a lossless medium under the far face; give [back] a real index",
         )
-    })?;
+        })?;
     let inside = media.medium(substrate).map(|medium| medium.index).unwrap_or_default();
-    part.require(inside.im < OPAQUE * inside.re, || {
+    let plain = media.plain[substrate].medium().map(|medium| medium.index).unwrap_or_default();
+    part.require(plain.im < OPAQUE * plain.re, || {
         "light from below cannot get through this substrate, which absorbs it within a few wavelengths".to_owned()
     })?;
     let sine = angle.sin() * outside.index.re / inside.re;
-    part.require(sine.abs() < 1.0, || {
+    part.require(sine.abs() < 1.0 && inside.im < inside.re, || {
         "at this angle the far face reflects all the light; lower the angle".to_owned()
     })?;
     Ok(Source::PlaneFromBelow(sine.asin()))

@@ -2,11 +2,13 @@
 
 use crate::answer::Answer;
 use crate::derivative::{Slope, Variant};
+use crate::division::joined;
 use crate::error::failed;
 use crate::estimate::{self, Estimate, SLOW};
 use crate::forecast::LARGE;
 use crate::gather::SourceAnswer;
 use crate::level::Level;
+use crate::light_line::on_light_line;
 use crate::mesher::Mesher;
 use crate::model::Model;
 use crate::progress::Tracker;
@@ -101,16 +103,43 @@ impl Scene {
         &self,
         progress: impl Fn(Progress) + Sync,
     ) -> Result<Solution, Error> {
-        let (model, tracker) = (Model::new(self)?, Tracker::new(&progress, self.stop.as_deref()));
-        let higher = self.shared.as_ref().map(|shared| self.clone().wavenumber(shared.wavenumber));
-        let higher = higher.as_ref().and_then(|scene| Model::new(scene).ok());
-        let shared = higher.as_ref().and_then(|higher| Mesher::shared(&model, higher));
-        let solved = match shared.map(|mesher| climb(&model, &mesher, &tracker, true)) {
-            Some(solved @ (Ok(_) | Err(Error::NotConverged { .. }))) => solved,
-            // Shared meshes are finer, and may be refused where the scene's own are not.
-            _ => climb(&model, &Mesher::alone(&model), &tracker, true),
+        let (shares, tracker) = (self.shares()?, Tracker::new(&progress, self.stop.as_deref()));
+        // Whatever is wrong with any share is refused before the first is solved.
+        let models = shares
+            .iter()
+            .map(|share| Model::new(&share.scene).map_err(|error| share.of_whole(error)));
+        let (mut solutions, mut shortfall) = (Vec::new(), None);
+        for (share, model) in shares.iter().zip(models.collect::<Result<Vec<_>, _>>()?) {
+            solutions.push(match solve_share(&model, &tracker) {
+                _ if tracker.is_stopped() => return Err(Error::Stopped),
+                Err(Error::NotConverged { best, reason }) => {
+                    shortfall = shortfall.or(Some(reason));
+                    *best
+                }
+                other => other.map_err(|error| share.of_whole(error))?,
+            });
+        }
+        verdict(joined(&shares, solutions), shortfall, self.tolerance)
+    }
+}
+
+/// That of a scene whose sources have one operator.
+fn solve_share(model: &Model, tracker: &Tracker) -> Result<Solution, Error> {
+    let scene = model.scene;
+    if model.media.treatments.iter().any(|treatment| treatment.slack != 0.0) {
+        let solve = |sample: &Scene| {
+            Model::new(sample).and_then(|own| climb(&own, &Mesher::alone(&own), tracker, true))
         };
-        if tracker.is_stopped() { Err(Error::Stopped) } else { solved }
+        let (solution, reason) = on_light_line(scene, solve)?;
+        return verdict(solution, reason, scene.tolerance);
+    }
+    let higher = scene.shared.as_ref().map(|shared| scene.clone().wavenumber(shared.wavenumber));
+    let higher = higher.as_ref().and_then(|scene| Model::new(scene).ok());
+    let shared = higher.as_ref().and_then(|higher| Mesher::shared(model, higher));
+    match shared.map(|mesher| climb(model, &mesher, tracker, true)) {
+        Some(solved @ (Ok(_) | Err(Error::NotConverged { .. }))) => solved,
+        // Shared meshes are finer, and may be refused where the scene's own are not.
+        _ => climb(model, &Mesher::alone(model), tracker, true),
     }
 }
 
@@ -228,6 +257,7 @@ fn finish(model: &Model, judged: Judged) -> Result<Solution, Error> {
         let derivatives = model.scene.parameters.iter().zip(&answer.slopes).zip(&estimate.slopes);
         let mut result = reported(&source.result);
         result.derivatives = derivatives.map(derivative).collect();
+        source.vectors.put(&mut result, largest([estimate.vectors, estimate.of_results()]));
         (result.error_estimate, result.tiny) = (estimate.of_results(), estimate.tiny);
         result
     };
@@ -303,6 +333,8 @@ fn warnings(
         [_, true] => Some("`leaky_modes` is left empty, since the search is slow in so thick a stack; ask for it with modes = true in [output]".to_owned()),
         _ => None,
     });
+    let is_sought = model.scene.modes && !model.is_symmetric();
+    warnings.extend(is_sought.then(|| "`leaky_modes` is left empty, since they are not looked for with a tilted or a magneto-optic crystal".to_owned()));
     let in_loss = (0..results.len()).find(|&index| model.is_in_loss(index));
     warnings.extend(in_loss.map(|index| match results[index].power {
         Some(_) => format!(

@@ -6,13 +6,14 @@
 //! is narrow, so the symmetry must be exact, and must be one that keeps these two bands apart.
 
 use crate::answer::Answer;
+use crate::extrapolate::extrapolated;
 use crate::level::Level;
 use crate::mesher::Mesher;
 use crate::model::Model;
 use crate::{Derivative, Error, Solution, Source};
 use blochscat_coupled::Watch;
 use blochscat_linalg::largest;
-use blochscat_results::internal::Number;
+
 use blochscat_scatter::Grating;
 use blochscat_tiling::internal::Likeness;
 
@@ -53,6 +54,9 @@ pub(crate) fn is_near(model: &Model, grating: &Grating, answer: &Answer) -> bool
 
 /// The same where a guided source has found no mode, which the mesh's own gap may have swallowed.
 pub(crate) fn hides_mode(model: &Model, level: Level, watch: &dyn Watch) -> bool {
+    if model.media.optics.has_both {
+        return false;
+    }
     let mut scene = model.scene.clone();
     scene.sources.iter_mut().filter(|s| s.is_guided()).for_each(|s| *s = Source::plane(17.0));
     let Ok(model) = Model::new(&scene) else { return false };
@@ -66,7 +70,7 @@ pub(crate) fn hides_mode(model: &Model, level: Level, watch: &dyn Watch) -> bool
 /// A structure that repeats m times couples only the orders ξ + mj.
 fn is_protected(model: &Model, grating: &Grating, at: f64) -> bool {
     let (tiling, xi) = (&model.geometry.tiling, grating.strongest_order(at).abs());
-    let same = |a: usize, b: usize| model.media.fillings[a] == model.media.fillings[b];
+    let same = |a: usize, b: usize| model.media.are_same(a, b);
     let likeness = Likeness { same: &same, slack: EXACT };
     let is_dark =
         |times: f64| (xi - times * (xi / times).round()).abs() > largest(model.light_lines());
@@ -97,35 +101,9 @@ pub(crate) fn extrapolate(
             other => other.ok(),
         }
     };
-    let mut samples: Vec<Solution> = (1..=6).map(sample).collect::<Option<_>>()?;
+    let samples: Vec<Solution> = (1..=6).map(sample).collect::<Option<_>>()?;
     let noise = AMPLIFICATION * largest(samples.iter().map(|sample| sample.error_estimate));
-    let with_field = scene.grid.is_some();
-    let copy = |sample: &mut Solution| -> Vec<Vec<f64>> {
-        let mut lists = Vec::new();
-        visit(sample, with_field, |_, list| {
-            lists.push(list.into_iter().map(|value| *value).collect())
-        });
-        lists
-    };
-    let values: Vec<Vec<Vec<f64>>> = samples.iter_mut().map(copy).collect();
-    if values.iter().any(|sample| !sample.iter().map(Vec::len).eq(values[0].iter().map(Vec::len))) {
-        return None;
-    }
-
-    let (mut solution, mut change, mut index) = (samples.swap_remove(0), 0.0, 0);
-    visit(&mut solution, with_field, |is_relative, list| {
-        let (mut gap, mut size) = (0.0_f64, f64::MIN_POSITIVE);
-        for (place, value) in list.into_iter().enumerate() {
-            let [fine, coarse]: [f64; 2] = WEIGHTS.map(|weights| {
-                let terms = weights.iter().zip(&values);
-                terms.map(|(weight, sample)| weight * sample[index][place]).sum()
-            });
-            // A pixel in a wall is NaN throughout, and drops out here.
-            (*value, gap, size) = (fine, gap.max((fine - coarse).abs()), size.max(fine.abs()));
-        }
-        change = largest([change, if is_relative { gap / size } else { gap }]);
-        index += 1;
-    });
+    let (mut solution, change) = extrapolated(samples, WEIGHTS, scene.grid.is_some())?;
     model.relist(&mut solution);
     solution.error_estimate = change + noise;
     let why = "two bands cross at this wavenumber; give the true period, or move the wavenumber";
@@ -135,18 +113,4 @@ pub(crate) fn extrapolate(
         (result.error_estimate, result.derivatives) = (change + noise, missing.clone().collect());
     }
     (change < SMOOTH).then_some(solution)
-}
-
-/// Every number that depends on k, in lists that are judged by their largest value or absolutely.
-/// What is only for drawing is left as it is at the nearest sample.
-fn visit(solution: &mut Solution, with_field: bool, mut each: impl FnMut(bool, Vec<&mut f64>)) {
-    solution.visit(|list| {
-        each(list.scale.is_none(), list.all.into_iter().flat_map(Number::parts).collect())
-    });
-    for result in &mut solution.results {
-        let field = result.field.iter_mut().filter(|_| with_field);
-        let field =
-            field.flat_map(|field| field.total.iter_mut().chain(field.added.iter_mut().flatten()));
-        each(true, field.flat_map(|value| [&mut value.re, &mut value.im]).collect());
-    }
 }

@@ -15,6 +15,8 @@ use blochscat_scatter::Source;
 
 /// The rounding error of a well-conditioned solve.
 pub(crate) const ROUNDING: f64 = 3e-13;
+/// That which a division by κ²/k²n² magnifies.
+const DIVIDED: f64 = 10.0 * f64::EPSILON;
 /// A list below the first of these shares of the incident wave is a remainder of larger terms. If
 /// two levels differ in it by less than the second, a missed tolerance is put down to its faintness.
 const FAINT: f64 = 1e-3;
@@ -47,7 +49,9 @@ pub(crate) struct Estimate {
     pub resonance: Option<NearPole>,
     /// The largest result whose error is absolute, or 1.
     pub largest_power: f64,
-    /// Whether a plasmon runs into a contact. Each level reflects it with a phase of its own.
+    /// The change in E and H, in a scene of one polarisation.
+    pub vectors: f64,
+    /// Whether a plasmon runs into a contact, which each level reflects with a phase of its own; or a material has a kink.
     is_erratic: bool,
     /// The lists that were judged against the incident wave's scale, each with that scale.
     pub tiny: Vec<(List, f64)>,
@@ -125,6 +129,7 @@ impl Estimate {
             model.scene.sources[index].plane_angle().filter(|_| !model.scene.probes.is_empty());
         let phases = model.fastest.max(1.0) * model.placed.radius
             + angle.map_or(0.0, |a| 1.0 / a.to_radians().cos());
+        let divided = DIVIDED * model.media.loss_to_rounding();
         let gap = |p: Power| p.emitted - (p.radiated + p.radiated_below + p.guided + p.absorbed);
         let launched = source.result.launched.iter().map(|mode| mode.plus_x.max(mode.minus_x));
         let powers = launched.chain(source.result.power.map(|power| power.emitted));
@@ -138,12 +143,19 @@ impl Estimate {
                 .map_or(0.0, gap)
                 .abs(),
             omitted: fine.omitted.max(fine.unresolved.map_or(0.0, |(_, error)| error)),
-            rounding: largest([source.rounding, 2.0 * f64::EPSILON * phases, blur, ROUNDING]),
+            rounding: largest([
+                source.rounding,
+                2.0 * f64::EPSILON * phases,
+                blur,
+                ROUNDING,
+                divided,
+            ]),
             // Two levels can agree by chance, so a level is trusted to one digit less than it aims at.
             floor: 10.0 * fine.level.error(),
             resonance: None,
             largest_power: powers.fold(1.0, f64::max),
-            is_erratic: fine.contact.is_some(),
+            is_erratic: fine.contact.is_some() || model.rough_material().is_some(),
+            vectors: 0.0,
             tiny: Vec::new(),
             faint: None,
             slopes: Vec::new(),
@@ -186,6 +198,7 @@ impl Estimate {
         {
             self.change = 1.0;
         }
+        self.vectors = now.vectors.change(&before.vectors);
         for (a, b) in before.lists.iter().zip(&now.lists) {
             self.judge(a, b, model.scene.tolerance);
         }
@@ -199,8 +212,9 @@ impl Estimate {
 
     /// Allows for an `error` of the field on the incident wave's scale, however faint the field is.
     fn allow_in_field(&mut self, error: f64, lists: &[Values]) {
-        for field in lists.iter().filter(|values| matches!(values.list, List::Probes | List::Field))
-        {
+        for field in lists.iter().filter(|values| {
+            matches!(values.list, List::Probes | List::Field | List::Electric | List::Magnetic)
+        }) {
             let size = largest(field.values.iter().map(|value| value.norm()));
             if size > 0.0 && self.tiny.iter().all(|tiny| tiny.0 != field.list) {
                 self.floor = self.floor.max(error * field.scale / size);

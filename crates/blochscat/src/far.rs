@@ -1,6 +1,7 @@
 //! The far field of one level, in the scene's units, with its limits at ±90°.
 
 use crate::model::Model;
+use crate::vectors::{Reader, intensity};
 use crate::{Complex64, FarField};
 use blochscat_linalg::largest;
 use blochscat_scatter::{Fields, Half};
@@ -45,13 +46,20 @@ pub(crate) fn far_field(
         solution.far_field_in(half, &terms.iter().flatten().map(|term| term.0).collect::<Vec<_>>());
     let of_source = |index: usize| {
         let (mut each, mut noise) = (values.iter(), 0.0_f64);
+        let reader = Reader::new(model, index % model.placed.lights.len());
         let value = |(&angle, terms): (&f64, &Vec<(f64, f64)>)| {
             let weighted = terms.iter().zip(each.by_ref());
-            let (sum, blur) = weighted.fold((Complex64::ZERO, 0.0), |(sum, blur), (term, far)| {
-                (sum + term.1 * far.amplitudes[index], blur + term.1.abs() * far.noise[index])
-            });
+            let (mut state, mut blur) = ([Complex64::ZERO; 6], 0.0);
+            for (&(_, weight), far) in weighted {
+                let parts = state.iter_mut().zip(far.states[index]);
+                parts.for_each(|(sum, part)| *sum += weight * part / model.scale.sqrt());
+                blur += weight.abs() * far.noise[index];
+            }
             noise = noise.max(blur);
-            FarField::new(angle, sum / model.scale.sqrt())
+            let electric = model.is_optical.then(|| reader.vectors(&state)[0]);
+            let intensity =
+                electric.as_ref().filter(|_| model.media.optics.has_both).map(intensity);
+            FarField::new(angle, reader.total(&state), electric, intensity)
         };
         let pattern = angles.iter().zip(&terms).map(value).collect();
         Pattern {

@@ -30,6 +30,10 @@ const WIDTHS: usize = 8;
 /// The tiles that are taken to be condensed at one time.
 const AT_ONCE: usize = 2;
 
+/// The factors of two components over those of one, and of a matrix that is not symmetric over a real one's.
+const COUPLED: f64 = 3.0;
+const UNSYMMETRIC: f64 = 3.0;
+
 /// One distinct mesh.
 struct Tile {
     cells: f64,
@@ -116,7 +120,9 @@ impl Counts {
 
     /// The size of `level`, unless it will not fit.
     pub fn size(&self, model: &Model, level: Level) -> Result<Size, Error> {
-        let (p, scene) = (level.order(model) as f64, model.scene);
+        // An edge has p unknowns for each component.
+        let (m, scene) = (1 + usize::from(model.media.optics.has_both), model.scene);
+        let p = (m * level.order(model)) as f64;
         let (mut modes, mut seen) = (0, 0.0);
         for (limit, edges) in model.limits().zip(self.ends) {
             let fastest = blochscat_dtn::Lattice::new(TAU, limit.exterior.fastest.max(1e-9));
@@ -124,12 +130,13 @@ impl Counts {
                 lattice.highest_mode(limit.exterior.gap, model.fall(level.error()))
             });
             let count = 2 * highest.map_err(|error| Part::Top.invalid(error))? + 1;
-            let narrowed = 1.25 * (count + BEYOND_MODES) as f64;
-            (modes, seen) = (modes + count, seen + (edges * p).min(narrowed));
+            let narrowed = 1.25 * (m * (count + BEYOND_MODES)) as f64;
+            (modes, seen) = (modes + m * count, seen + (edges * p).min(narrowed));
         }
         let owned = self.tiles[0].side * p + seen;
         let winding = PER_RADIAN * winding(model);
-        let nodes = if model.reach().is_some() { NODES[0] + winding } else { NODES[1] };
+        let halves = if model.is_symmetric() { 1.0 } else { 2.0 };
+        let nodes = if model.reach().is_some() { halves * (NODES[0] + winding) } else { NODES[1] };
         let samples = 16.0 * nodes * owned * (owned + modes as f64);
         // If they serve only the list of modes, the results stand without those that do not fit.
         let is_optional = model.reach().is_some() && !model.has_local_loads();
@@ -157,7 +164,7 @@ impl Counts {
         Ok(Size {
             order: level.order(model),
             triangles: self.totals[0] as usize,
-            unknowns: self.totals[1] as usize,
+            unknowns: m * self.totals[1] as usize,
             modes,
             top: model.top.height / model.scale,
             bottom: model.bottom.as_ref().map(|bottom| bottom.height / model.scale),
@@ -174,11 +181,20 @@ impl Counts {
             (true, Some(_)) => 1.5,
             (true, None) => 2.0,
         };
-        let bytes = 8.0 * model.media.fillings.iter().map(lossy).fold(1.0, f64::max);
+        let is_symmetric = model.media.general.iter().flatten().all(|general| general.is_symmetric);
+        let bytes = 8.0
+            * model
+                .media
+                .fillings
+                .iter()
+                .map(lossy)
+                .fold(if is_symmetric { 1.0 } else { UNSYMMETRIC }, f64::max);
+        let coupled = if model.media.optics.has_both { COUPLED } else { 1.0 };
         let rim = |tile: &Tile, ends: f64| (tile.cells * ends + 2.0 * tile.side * p).powi(2);
         let hidden = |tile: &Tile| tile.cells * ((self.ends[0] + self.ends[1]) * p - seen);
-        let factored =
-            |tile: &Tile| tile.factors + hidden(tile) * (BESIDE_ENDS + 2.0 * tile.side * p);
+        let factored = |tile: &Tile| {
+            coupled * tile.factors + hidden(tile) * (BESIDE_ENDS + 2.0 * tile.side * p)
+        };
         let keeps_all = model.enters_patches() && self.tiles.len() - 1 <= FACTORED_PATCHES;
         let factors = self.tiles.iter().map(factored);
         let [stay, pass] = match keeps_all {

@@ -3,10 +3,12 @@
 use crate::error::failed;
 use crate::far::{Pattern, far_field};
 use crate::model::Model;
+use crate::vectors::{LooseVectors, Reader, intensity};
 use crate::{
-    Absorption, Complex64, Error, Flux, Launched, List, ModeShare, Order, Point, Power, Probe,
+    Absorption, Complex64, Error, FarField, Flux, Launched, List, ModeShare, Point, Power, Probe,
     Region, ScatteringWidth, SourceResult,
 };
+use blochscat_fem::Medium;
 use blochscat_linalg::{Matrix, largest};
 use blochscat_mesh::distance;
 use blochscat_results::internal::Computed;
@@ -18,6 +20,7 @@ pub(crate) struct SourceAnswer {
     /// Its `modes` or `launched` has an entry for each surface wave.
     pub result: SourceResult,
     pub lists: Vec<Values>,
+    pub vectors: LooseVectors,
     /// The perfect grating's least detuning, in the directions of this source and of its far field.
     pub detuning: f64,
     /// The same for modes in the flat layers. The meshes hardly move those.
@@ -44,7 +47,9 @@ pub(crate) struct Values {
 
 /// What is computed for all sources together.
 struct Gathered {
-    total: Matrix<Complex64>,
+    /// So many `parts` of the state at each probe.
+    states: Matrix<Complex64>,
+    parts: usize,
     powers: Vec<Option<scatter::Power>>,
     far: [Vec<Pattern>; 2],
     /// By line, and then by source.
@@ -60,8 +65,16 @@ impl Gathered {
         model: &Model,
         grating: &Grating,
         solution: &Fields,
+        with_vectors: bool,
     ) -> Result<Self, blochscat_coupled::Error> {
-        let scene = model.scene;
+        let (scene, probes) = (model.scene, &model.placed.probes);
+        let parts = if model.media.optics.has_both {
+            6
+        } else if with_vectors && model.is_optical && !scene.probes.is_empty() {
+            3
+        } else {
+            1
+        };
         let is_plane =
             |index: usize| scene.sources[index % scene.sources.len()].plane_angle().is_some();
         let is_scattered = |&index: &usize| model.has_defects() && is_plane(index);
@@ -73,15 +86,28 @@ impl Gathered {
         let flux = || {
             model.placed.lines.par_iter().map(|&line| solution.flux(line)).collect::<Result<_, _>>()
         };
-        let near = || rayon::join(|| solution.total(&model.placed.probes), flux);
+        let near = || {
+            rayon::join(
+                || if parts > 1 { solution.states(probes) } else { solution.total(probes) },
+                flux,
+            )
+        };
         let powers = || rayon::join(|| solution.powers(), || solution.scattered_power(&planes));
-        let ((total, flux), ((powers, leaving), far)) =
+        let ((states, flux), ((powers, leaving), far)) =
             rayon::join(near, || rayon::join(powers, far));
         let mut scattered = vec![None; solution.count()];
         planes.iter().zip(leaving?).for_each(|(&index, power)| scattered[index] = Some(power));
         let amplitudes =
             (0..grating.waves().len()).map(|wave| solution.guided_amplitudes(wave)).collect();
-        Ok(Self { total: total?, powers: powers?, far, flux: flux?, scattered, amplitudes })
+        Ok(Self {
+            states: states?,
+            parts,
+            powers: powers?,
+            far,
+            flux: flux?,
+            scattered,
+            amplitudes,
+        })
     }
 }
 
@@ -93,6 +119,7 @@ struct Column<'a> {
     index: usize,
     /// The index of its source in the scene.
     source: usize,
+    reader: Reader,
 }
 
 impl Column<'_> {
@@ -103,19 +130,25 @@ impl Column<'_> {
         let lossy = shares.into_iter().flatten().zip(model.media.periodic());
         let lossy = lossy.filter(|&(_, item)| model.media.fillings[item].is_lossy());
         let lossy = lossy.map(|(&share, item)| Absorption::new(model.geometry.names[item], share));
-        let behind = plane.iter().filter(|_| model.media.back.is_some_and(|back| back.is_lossy()));
+        let behind =
+            plane.iter().filter(|_| model.media.plain_back.is_some_and(|back| back.is_lossy()));
         let behind = behind.map(|plane| Absorption::new(Region::Back, plane.absorbed_behind));
         let orders = |half: Half| {
+            let item = if half == Half::Above { 0 } else { model.geometry.tiling.lowest };
+            let index = model.media.plain[item].medium().unwrap_or(Medium::VACUUM).index;
             let each = plane.iter().flat_map(|plane| &plane.orders[half as usize]);
             // Where nothing repeats, the others belong to the cell alone, and are empty.
             each.filter(|o| model.period.given || o.order == 0)
-                .map(|o| Order::new(o.order, o.angle.to_degrees(), o.amplitude, o.efficiency))
+                .map(|order| self.reader.order(order, half == Half::Above, index))
                 .collect()
         };
         let flux = model.scene.flux.iter().zip(&all.flux);
-        // ∫ |F|² dθ is the power over a k.
+        // ∫ |F|² dθ is the power over a k. With both polarisations F is that of E.
         let width = |power: f64, item: usize| {
-            let rate = model.media.medium(item).map_or(0.0, |m| (m.stiffness * m.index).re * k);
+            let a = |medium: Medium| {
+                if model.media.optics.has_both { Complex64::ONE } else { medium.stiffness }
+            };
+            let rate = model.media.medium(item).map_or(0.0, |m| (a(m) * m.index).re * k);
             if power == 0.0 { 0.0 } else { power / rate }
         };
         let lowest = model.geometry.tiling.lowest;
@@ -140,6 +173,9 @@ impl Column<'_> {
             launched,
             transmitted: plane.as_ref().map(|plane| self.transmitted(plane)),
             flux: flux.map(|(&[from, to], line)| Flux::new(from, to, line[index][0] / k)).collect(),
+            psi: None,
+            delta: None,
+            ellipsometry: None,
         }
     }
 
@@ -175,23 +211,59 @@ impl Column<'_> {
 
     fn probes(&self) -> Vec<Probe> {
         let model = self.model;
-        let probe = |(i, (&at, &total)): (usize, (&Point, &Complex64))| {
-            let total =
-                if model.placed.silent.binary_search(&i).is_ok() { Complex64::ZERO } else { total };
+        let (place, factor) = self.reader.shown();
+        let factor =
+            factor * model.placed.lights[self.source].source.parts().1.components[place / 3];
+        let probe = |(i, (&at, state)): (usize, (&Point, &[Complex64]))| {
+            let is_silent =
+                model.placed.silent.binary_search(&i).is_ok() && !model.media.optics.has_both;
+            let total = if is_silent { Complex64::ZERO } else { self.reader.total(state) };
             let is_lit = model.placed.lights[self.source].item
                 == Some(model.open_item_at(model.placed.probes[i]));
             let scattered =
-                if is_lit { total - self.incident(model.placed.probes[i]) } else { total };
-            Probe::new(at, total, scattered)
+                if is_lit { total - factor * self.incident(model.placed.probes[i]) } else { total };
+            let has_vectors = state.len() > 1 && model.placed.parted.binary_search(&i).is_err();
+            let (electric, magnetic) =
+                has_vectors.then(|| self.reader.vectors(state).into()).unzip();
+            let intensity =
+                electric.as_ref().filter(|_| model.media.optics.has_both).map(intensity);
+            Probe::new(at, total, scattered, electric, magnetic, intensity)
         };
-        model
-            .scene
-            .probes
-            .iter()
-            .zip(self.all.total.col(self.index))
-            .enumerate()
-            .map(probe)
-            .collect()
+        model.scene.probes.iter().zip(self.states()).enumerate().map(probe).collect()
+    }
+
+    /// At the probes, and then in the sample of the grid.
+    fn states(&self) -> impl Iterator<Item = &[Complex64]> {
+        self.all.states.col(self.index).chunks(self.all.parts)
+    }
+
+    /// The lists of `result` that are judged by their largest value, and the sample of the grid. With both
+    /// polarisations those are vectors, of which `total` is just one component.
+    fn judged(&self, result: &mut SourceResult) -> Vec<(List, Vec<Complex64>)> {
+        let (mut lists, sample) =
+            (result.relative_lists(), self.states().skip(result.probes.len()));
+        if !self.model.media.optics.has_both {
+            lists.push((List::Field, sample.map(|state| state[0]).collect()));
+            return lists;
+        }
+        let far = |all: &[FarField]| all.iter().flat_map(|far| far.electric).flatten().collect();
+        lists.retain(|(list, _)| {
+            ![List::Probes, List::FarField, List::FarFieldBelow].contains(list)
+        });
+        lists.extend([
+            (
+                List::Electric,
+                result.probes.iter().flat_map(|probe| probe.electric).flatten().collect(),
+            ),
+            (
+                List::Magnetic,
+                result.probes.iter().flat_map(|probe| probe.magnetic).flatten().collect(),
+            ),
+            (List::FarField, far(&result.far_field)),
+            (List::FarFieldBelow, far(&result.far_field_below)),
+            (List::Field, sample.flat_map(|state| self.reader.vectors(state)).flatten().collect()),
+        ]);
+        lists
     }
 
     /// What goes into each surface wave: from a guided wave, or else from any other that has a power.
@@ -225,7 +297,7 @@ impl Column<'_> {
         }
     }
 
-    /// The lists of `result` that are judged by their largest value, and the sample of the grid.
+    /// Those, with what they are measured against.
     fn lists(&self, result: &mut SourceResult) -> Vec<Values> {
         let (scene, k, amplitude) =
             (self.model.scene, self.model.scene.wavenumber, self.amplitude());
@@ -236,8 +308,8 @@ impl Column<'_> {
         // A scene that asks for no far field does not pay for the digits of a faint one.
         let least_width =
             f64::from(scene.far_field.is_empty() && scene.far_field_below.is_empty()) / k;
-        let sample = (List::Field, self.all.total.col(self.index)[scene.probes.len()..].to_vec());
-        let lists = result.relative_lists().into_iter().chain([sample]).map(|(list, values)| {
+
+        let lists = self.judged(result).into_iter().map(|(list, values)| {
             let (scale, noise, least) = match list {
                 List::FarField => far(Half::Above),
                 List::FarFieldBelow => far(Half::Below),
@@ -254,11 +326,13 @@ impl Column<'_> {
 
     /// There is none if any number is not finite.
     fn answer(&self) -> Option<SourceAnswer> {
-        let Self { model, solution, all, index, source } = *self;
+        let Self { model, solution, all, index, source, .. } = *self;
         let mut result = self.results().into_result();
+        result.is_from_below = model.scene.sources[source].is_from_below();
+        let vectors = LooseVectors::take(&mut result);
         let lists = self.lists(&mut result);
         let is_finite = result.numbers().iter().flat_map(|(_, list)| list).all(|v| v.is_finite())
-            && all.total.col(index)[model.scene.probes.len()..].iter().all(|v| v.is_finite());
+            && self.states().all(|state| state[0].is_finite());
         // A grazing wave that needs no load changes the field, but no efficiency.
         let reads_field = model.has_defects()
             || !model.placed.probes.is_empty()
@@ -277,6 +351,7 @@ impl Column<'_> {
         is_finite.then(|| SourceAnswer {
             result,
             lists,
+            vectors,
             detuning: least(|far| far.detuning, solution.detuning(index)),
             buried: least(|far| far.buried, solution.buried_detuning(index)),
             stored: solution
@@ -302,11 +377,24 @@ impl SourceAnswer {
         }
     }
 
-    /// One for each column of `solution`, which may repeat the model's sources.
-    pub fn all(model: &Model, grating: &Grating, solution: &Fields) -> Result<Vec<Self>, Error> {
-        let all = &Gathered::new(model, grating, solution).map_err(failed)?;
+    /// One for each column of `solution`, which may repeat the model's sources. In a scene of one polarisation, it
+    /// may go without E and H.
+    pub fn all(
+        model: &Model,
+        grating: &Grating,
+        solution: &Fields,
+        with_vectors: bool,
+    ) -> Result<Vec<Self>, Error> {
+        let all = &Gathered::new(model, grating, solution, with_vectors).map_err(failed)?;
         let count = model.placed.lights.len();
-        let column = |index: usize| Column { model, solution, all, index, source: index % count };
+        let column = |index: usize| Column {
+            model,
+            solution,
+            all,
+            index,
+            source: index % count,
+            reader: Reader::new(model, index % count),
+        };
         let answers = (0..solution.count()).into_par_iter().map(|index| column(index).answer());
         answers.collect::<Option<_>>().ok_or_else(|| failed("the system is singular"))
     }

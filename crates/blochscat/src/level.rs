@@ -5,7 +5,7 @@
 //! from comparing rungs. With them, the first two suffice for most scenes of the random study.
 
 use crate::model::Model;
-use crate::{Error, Part, Point};
+use crate::{Error, Part, Point, Polarisation};
 use blochscat_fem::{Filling, Wall};
 use blochscat_mesh::distance;
 use blochscat_mesh::graded::{Region, Resolution};
@@ -21,6 +21,9 @@ const MARGIN: f64 = 0.3;
 /// What a defect adds to a plane or guided wave is commonly a tenth of that wave or less, and is
 /// wanted to its own size. A flux in the mesh needs the gradient, which is about as much less accurate.
 const FAINT_MARGIN: f64 = 1.5;
+/// That for E and H, and the share of the digits that locking may cost which it does.
+const VECTOR_MARGIN: f64 = 1.2;
+const LOCKING: f64 = 0.5;
 /// The wavelengths in a period up to which those margins will do.
 const LONG_PERIOD: f64 = 150.0;
 /// Below this the elements are too coarse for two rungs to differ as their errors do.
@@ -44,6 +47,8 @@ const LOCAL_DIGITS: [f64; 2] = [0.7, 0.56];
 /// An edge's length over its distance from a singularity is the first of these, less the second for
 /// each digit, and not below the third. The order alone would gain too slowly there.
 const GRADING: [f64; 3] = [1.3, 0.045, 0.45];
+/// A graded material stirs up waves with about so many times its own rate.
+const HARMONICS: f64 = 1.5;
 /// A medium in which Im n is this share of Re n has no waves deep inside, only a skin.
 const SKIN: f64 = 0.7;
 /// Seen from outside, elements in a skin may be this much longer than for a wave of the same rate:
@@ -80,10 +85,20 @@ impl Level {
         }
     }
 
+    /// What plain elements lose near a light line, and the order that relaxed ones lose. E and H in the meshes are gradients.
+    fn margin_for_vectors(model: &Model) -> f64 {
+        let is_relaxed = model.media.treatments.iter().any(|own| own.is_relaxed);
+        let reads_vectors = model.media.optics.has_both && model.is_read_inside();
+        LOCKING * model.media.loss_to_locking().log10()
+            + SHORT_STEP * f64::from(is_relaxed)
+            + VECTOR_MARGIN * f64::from(reads_vectors)
+    }
+
     fn pair(model: &Model, margin: f64) -> [Self; 2] {
         let scene = model.scene;
         // Over hundreds of wavelengths, the errors of phase add up.
         let margin = margin + (model.fastest / LONG_PERIOD).log10().max(0.0);
+        let margin = margin + Self::margin_for_vectors(model);
 
         let least = if scene.rings { RINGING_DIGITS } else { FEWEST_DIGITS }
             .max(scene.starting_digits)
@@ -150,8 +165,9 @@ impl Level {
             Filling::Wall(Wall::Soft) => Region::Soft,
             Filling::Wall(_) => Region::Hard,
             Filling::Medium(blochscat_fem::Medium { index, stiffness, .. }) => {
-                let at_border = length(index.norm().max(clinging(item)));
-                if index.im <= SKIN * index.re {
+                let own = media.general[item].as_ref().map(|general| HARMONICS * general.rate);
+                let at_border = length(index.norm().max(clinging(item)) + own.unwrap_or(0.0));
+                if index.im <= SKIN * index.re || own.is_some() {
                     return Region::medium(stiffness, at_border, at_border);
                 }
                 let stretched =
@@ -164,8 +180,22 @@ impl Level {
         resolution.grading = grading;
         resolution.tall = length(rate);
         resolution.regions = media.all().map(region).collect();
-        let admittances =
-            media.fillings.iter().filter_map(|filling| Some(filling.wall()?.admittance().norm()));
+        let of_e = |filling: Filling| match filling {
+            Filling::Wall(Wall::Soft) => Region::Soft,
+            Filling::Wall(_) => Region::Hard,
+            Filling::Medium(medium) => Region::medium(medium.stiffness, size, size),
+        };
+        resolution.second = media.second().map(of_e).collect();
+        let is_smooth = !media.optics.has_both
+            && media.optics.polarisation == Some(Polarisation::E)
+            && model.is_optical;
+        let spreads = media.general.iter().map(|own| own.as_ref().map_or(0.0, |own| own.spread()));
+        resolution.spreads = spreads.filter(|_| !is_smooth).collect();
+        let admittances = media
+            .fillings
+            .iter()
+            .chain(&media.plain)
+            .filter_map(|filling| Some(filling.wall()?.admittance().norm()));
         resolution.admittance = admittances.fold(0.0, f64::max).min(1.0);
         resolution.sources.clone_from(&model.placed.emitters);
         resolution.segments.clone_from(&model.placed.lines);

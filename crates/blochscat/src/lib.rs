@@ -63,12 +63,15 @@ mod control;
 mod crossing;
 mod derivative;
 mod detuning;
+mod division;
 mod error;
 mod estimate;
+mod extrapolate;
 mod far;
 mod forecast;
 mod gather;
 mod level;
+mod light_line;
 mod mesher;
 mod model;
 mod modes;
@@ -86,11 +89,12 @@ mod settings;
 mod shared;
 mod solution;
 mod spectrum;
+mod vectors;
 mod waves;
 
 pub use blochscat_design::{
     Back, Boundary, Complex64, Defect, Fill, Grid, Inclusion, Join, Layer, Material, Part, Point,
-    Polarisation, Region, Shape, Source, Surface, Towards, limits,
+    Polarisation, Polarised, Property, Region, Shape, Source, Surface, Towards, limits,
 };
 pub use blochscat_results::plain::*;
 pub use derivative::Parameter;

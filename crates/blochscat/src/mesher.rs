@@ -42,6 +42,7 @@ impl<'a> Mesher<'a> {
         let serves = model.scene.wavenumber <= higher.scene.wavenumber
             && model.period == higher.period
             && model.media.fillings == higher.media.fillings
+            && model.media.treatments == higher.media.treatments
             && heights(model) == heights(higher);
         serves.then_some(Self { model: higher, shared: higher.scene.shared.as_deref() })
     }
@@ -91,9 +92,9 @@ pub(crate) fn mesh(model: &Model, level: Level) -> Result<(Meshes, Size), Error>
 /// Why there is no mesh, in the scene's terms.
 fn refusal(model: &Model, error: blochscat_mesh::Error) -> Error {
     let media = &model.media;
-    let metal = media
-        .all()
-        .find(|&item| media.medium(item).is_some_and(|medium| medium.index.im > medium.index.re));
+    let metal = media.all().find(|&item| {
+        media.plain[item].medium().is_some_and(|medium| medium.index.im > medium.index.re)
+    });
     let part = metal.map_or(Part::Surface, |item| media.parts[item]);
     let invalid = match error {
         blochscat_mesh::Error::Critical(at) => {

@@ -20,27 +20,51 @@ const AFFORDABLE: [f64; 2] = [2e4, 1e7];
 
 /// The structure without its defects, if it is flat.
 pub(crate) struct Layered {
-    flat: Flat,
+    /// One for each polarisation, at γ = 0.
+    flats: Vec<Flat>,
+    axial: f64,
     leaky: OnceLock<Vec<FlatMode>>,
 }
 
 impl Layered {
     pub fn new(geometry: &Geometry, media: &Media, lattice: Lattice) -> Option<Self> {
         let tiling = &geometry.tiling;
-        if !tiling.is_layered() {
+        if !tiling.is_layered() || media.periodic().any(|item| media.general[item].is_some()) {
             return None;
         }
         let mut below = Exterior::new(tiling.lowest, 0.0, 0.0);
         below.layers.extend(
             tiling.crossings.windows(2).rev().map(|faces| (faces[0].1, faces[1].0 - faces[0].0)),
         );
-        let flat = below.flat(lattice.wavenumber(), &media.fillings)?;
-        Some(Self { flat, leaky: OnceLock::new() })
+        let flats =
+            media.polarisations().into_iter().map(|own| below.flat(lattice.wavenumber(), &own));
+        let axial = lattice.wavenumber() * media.sine();
+        Some(Self { flats: flats.collect::<Option<_>>()?, axial, leaky: OnceLock::new() })
     }
 
     /// Whether its guided modes have a closed form.
     pub fn is_dielectric(&self) -> bool {
-        self.flat.is_dielectric()
+        self.flats.iter().all(Flat::is_dielectric)
+    }
+
+    /// Those that `search` finds in each polarisation, up to a wavenumber that it is given. They run at a slant,
+    /// and have κ² − γ² left along x; the `fastest` has that much.
+    fn modes(&self, fastest: f64, search: impl Fn(&Flat, f64) -> Vec<FlatMode>) -> Vec<FlatMode> {
+        let slanted = |mode: FlatMode| {
+            let square = (mode.kappa - self.axial) * (mode.kappa + self.axial);
+            let kappa = if self.axial == 0.0 { mode.kappa } else { square.sqrt() };
+            let group_velocity = mode.group_velocity * (kappa.re / mode.kappa.re);
+            (square.re > 0.0 || self.axial == 0.0).then_some(FlatMode {
+                kappa,
+                group_velocity,
+                ..mode
+            })
+        };
+        self.flats
+            .iter()
+            .flat_map(|flat| search(flat, fastest.hypot(self.axial)))
+            .filter_map(slanted)
+            .collect()
     }
 }
 
@@ -59,19 +83,23 @@ impl Model<'_> {
         let is_asked =
             self.scene.modes || self.scene.sources.iter().any(|source| source.is_guided());
         let (layers, thickness) =
-            self.layered.as_ref().map_or((0, 0.0), |layered| layered.flat.size());
+            self.layered.as_ref().map_or((0, 0.0), |layered| layered.flats[0].size());
         let [is_dear, is_hopeless] =
             AFFORDABLE.map(|most| layers.max(FEWEST_LAYERS) as f64 * thickness > most);
         [is_hopeless, is_hopeless || is_dear && !is_asked]
     }
 
     fn flat_leaky_modes(&self) -> Option<&[FlatMode]> {
-        let Layered { flat, leaky } = self.layered.as_ref()?;
+        let (layered, most) = (self.layered.as_ref()?, self.most_attenuation());
         let search = || match self.skips_modes()[1] {
             true => Vec::new(),
-            false => flat.leaky(self.fastest_mode(), self.most_attenuation()),
+            false => {
+                let all =
+                    layered.modes(self.fastest_mode(), |flat, fastest| flat.leaky(fastest, most));
+                all.into_iter().filter(|mode| mode.kappa.im.abs() < most).collect()
+            }
         };
-        Some(get_or_build(leaky, search).as_slice())
+        Some(get_or_build(&layered.leaky, search).as_slice())
     }
 
     /// How many modes must be the right ones, since a source counts through them or all are asked for.
@@ -85,10 +113,19 @@ impl Model<'_> {
         if self.scene.modes { usize::MAX } else { counts.max().unwrap_or(0) }
     }
 
+    /// Whether each mode of the structure without its defects is known to have a twin that runs the other way.
+    pub fn is_symmetric(&self) -> bool {
+        self.media.general[self.media.periodic()]
+            .iter()
+            .flatten()
+            .all(|general| general.is_symmetric)
+    }
+
     /// Where a grating must look for leaky modes. Plane waves need no fields of them.
     pub fn leaky<'a>(&'a self, like: Option<&'a Grating>) -> Option<Leaky<'a>> {
         let (most, fields) = (self.most_attenuation(), !self.has_only_plane_waves());
         match (&self.layered, like) {
+            _ if !self.is_symmetric() => None,
             (None, None) => Some(Leaky::Within { most, fields, sure: self.named_modes() }),
             _ if !fields => None,
             (None, Some(like)) => Some(Leaky::Like(like)),
@@ -111,8 +148,12 @@ impl Model<'_> {
 
     fn guided_mode(&self, kappa: f64, group_velocity: f64) -> GuidedMode {
         let (kappa, effective_index) = self.reported(kappa);
-        let group_velocity = group_velocity * kappa.signum();
-        GuidedMode { wavenumber: kappa.abs(), group_velocity, effective_index }
+        let sign = if self.is_symmetric() { kappa.signum() } else { 1.0 };
+        GuidedMode {
+            wavenumber: sign * kappa,
+            group_velocity: sign * group_velocity,
+            effective_index,
+        }
     }
 
     fn leaky_mode(&self, kappa: f64, attenuation: f64) -> LeakyMode {
@@ -132,10 +173,10 @@ impl Model<'_> {
     }
 
     /// The guided and the leaky modes that have a closed form.
-    fn closed_forms(&self, flat: &Flat) -> [Vec<FlatMode>; 2] {
+    fn closed_forms(&self, flat: &Layered) -> [Vec<FlatMode>; 2] {
         let has_guided = flat.is_dielectric() && !self.skips_modes()[0];
         let (mut guided, fading) = rayon::join(
-            || if has_guided { flat.guided(self.fastest_mode()) } else { Vec::new() },
+            || if has_guided { flat.modes(self.fastest_mode(), Flat::guided) } else { Vec::new() },
             || self.flat_leaky_modes().unwrap_or_default(),
         );
         let keeps_all =
@@ -160,7 +201,7 @@ impl Model<'_> {
             }
         }
         if let Some(layered) = self.layered.as_ref().filter(|_| self.has_only_plane_waves()) {
-            let [kept, fading] = self.closed_forms(&layered.flat);
+            let [kept, fading] = self.closed_forms(layered);
             guided.extend(kept.iter().map(|m| self.guided_mode(m.kappa.re, m.group_velocity)));
             leaky.extend(fading.iter().map(|mode| self.leaky_mode(mode.kappa.re, mode.kappa.im)));
             guided.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));

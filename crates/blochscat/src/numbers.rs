@@ -1,5 +1,6 @@
 //! A solution as plain numbers, so that solutions at neighbouring wavenumbers can be combined.
 
+use crate::vectors::LooseVectors;
 use crate::{Complex64, Derivative, Order, Solution, SourceResult};
 use blochscat_linalg::largest;
 use blochscat_results::internal::Number;
@@ -10,7 +11,7 @@ pub(crate) struct Numbers<'a> {
     /// What they are measured against, unless that is the largest of them.
     pub scale: Option<f64>,
     /// Their errors may be so many times the tolerance.
-    slack: f64,
+    pub slack: f64,
 }
 
 impl<'a> Numbers<'a> {
@@ -49,7 +50,13 @@ impl Solution {
     }
 
     /// Gives `each` every number that depends on k, but for those of pictures and grids.
+    ///
+    /// What cannot be combined is taken out: Ψ and Δ, and vectors that the tolerance does not cover.
     pub(crate) fn visit(&mut self, mut each: impl FnMut(Numbers)) {
+        for result in &mut self.results {
+            result.renew_ellipsometry(false);
+            LooseVectors::take(result);
+        }
         let (guided, leaky) = (&mut self.guided_modes, self.leaky_modes.iter_mut());
         each(Numbers::real(None, guided.iter_mut().map(|mode| &mut mode.wavenumber)));
         each(Numbers::real(Some(1.0), guided.iter_mut().map(|mode| &mut mode.group_velocity)));
@@ -57,6 +64,10 @@ impl Solution {
         each(Numbers::real(None, leaky));
         each(Numbers::real(None, self.light_lines.iter_mut()));
         each(Numbers::real(Some(1.0), self.orders().map(|order| &mut order.angle)));
+        each(Numbers::real(
+            Some(1f64.to_degrees()),
+            self.orders().flat_map(|order| &mut order.azimuth),
+        ));
         for result in &mut self.results {
             let tiny = result.tiny.clone();
             for (list, all) in result.whole_numbers() {

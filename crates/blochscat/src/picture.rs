@@ -2,6 +2,7 @@
 
 use crate::far::far_field;
 use crate::model::Model;
+use crate::vectors::{Reader, intensity};
 use crate::{Complex64, FarField, Field, Grid, Point, SourceResult};
 use blochscat_coupled::Error;
 use blochscat_design::internal::{TOUCH, gap, patch_ends};
@@ -23,6 +24,17 @@ const COLUMNS: usize = 900;
 /// The values that are computed at one time, which bounds the memory beside the fields themselves.
 const STRIP: usize = 500_000;
 
+/// The parts of the state that a grid needs.
+fn parts(model: &Model) -> usize {
+    if model.media.optics.has_both {
+        6
+    } else if model.scene.vectors && model.is_optical {
+        3
+    } else {
+        1
+    }
+}
+
 /// The bytes that the fields will take, while they are computed and while one of them is drawn.
 pub(crate) fn memory(model: &Model) -> f64 {
     let grid = model.scene.grid.or_else(|| window(model, COLUMNS).filter(|_| model.scene.pictures));
@@ -30,7 +42,8 @@ pub(crate) fn memory(model: &Model) -> f64 {
     let values = (pixels * model.placed.lights.len()) as f64;
     // A strip is held about 30 times over, as the terms of two sums. A picture needs its real
     // values, its colours twice, and its text.
-    let arrays = if model.has_defects() { 2.0 } else { 1.0 };
+    let arrays =
+        if model.has_defects() { 2.0 } else { 1.0 } + if parts(model) > 1 { 6.5 } else { 0.0 };
     16.0 * (arrays * values + 30.0 * values.min(STRIP as f64)) + 24.0 * pixels as f64
 }
 
@@ -54,7 +67,12 @@ pub(crate) fn add(
     };
     let grid = model.scene.grid.or_else(|| window(model, COLUMNS));
     let ((above, below), fields) = rayon::join(
-        || (pattern(Half::Above, true), pattern(Half::Below, model.is_open_below())),
+        || {
+            (
+                pattern(Half::Above, model.media.is_clear(0)),
+                pattern(Half::Below, model.is_open_below()),
+            )
+        },
         || grid.map(|grid| with_perfect(model, grating, sources, &solution, &grid)),
     );
     results.iter_mut().zip(above).for_each(|(result, pattern)| result.pattern = pattern);
@@ -69,7 +87,12 @@ pub(crate) fn add(
 /// Its longer side has so many `columns`.
 pub(crate) fn window(model: &Model, columns: usize) -> Option<Grid> {
     let [bottom, crest] = model.geometry.heights;
-    let wavelength = TAU / (model.lattice.wavenumber() * model.media.bulk(0));
+    let wavelength = TAU
+        / if model.media.is_clear(0) {
+            model.lattice.wavenumber() * model.media.bulk(0)
+        } else {
+            model.fastest
+        };
     let wavelength = if model.period.given { wavelength.min(2.0 * TAU) } else { wavelength };
     let foci = model.scene.sources.iter().filter_map(|source| source.focus());
     let foci = foci.map(|focus| focus.map(|v| v * model.scale));
@@ -103,7 +126,7 @@ fn first_angles(model: &Model, grating: &Grating, wavenumber: f64) -> Vec<f64> {
     let reaches = model.placed.emitters.iter().map(|&[_, y]| (y - low).max(high - y));
     let height = reaches.fold(high - low, f64::max);
     // A wide beam's lobe is as narrow as the pieces of its spectrum.
-    let breaks = model.placed.lights.iter().filter_map(|light| match &light.source {
+    let breaks = model.placed.lights.iter().filter_map(|light| match light.source.parts().0 {
         Source::Wave(wave) | Source::WaveFromBelow(wave) => Some(wave.breaks()),
         _ => None,
     });
@@ -141,10 +164,10 @@ fn pattern(model: &Model, grating: &Grating, solution: &Fields, half: Half) -> V
         }
         angles.clear();
         for pattern in patterns.iter().take(8) {
-            let peak = largest(pattern.iter().map(|far| far.amplitude.norm()));
+            let peak = largest(pattern.iter().map(|far| far.magnitude()));
             for run in pattern.windows(3) {
                 let [(a, p), (b, q), (c, r)] =
-                    [0, 1, 2].map(|i| (run[i].angle, run[i].amplitude.norm()));
+                    [0, 1, 2].map(|i| (run[i].angle, run[i].magnitude()));
                 let sag = (q - p - (r - p) * (b - a) / (c - a)).abs();
                 if sag > SAG * peak && peak > 1e-9 / model.scene.wavenumber.sqrt() {
                     angles.extend([(a + b) / 2.0, (b + c) / 2.0]);
@@ -216,31 +239,43 @@ pub(crate) fn fields(
     };
     let mut fields: Vec<Field> = (0..solution.count()).map(empty).collect();
     let known = |value: Complex64| if value.is_finite() { value } else { MISSING };
-    for ys in ys.chunks((STRIP / (xs.len() * solution.count())).max(1)) {
+    let (parts, count) = (parts(model), model.placed.lights.len().max(1));
+    for ys in ys.chunks((STRIP / (xs.len() * solution.count() * parts)).max(1)) {
         let bare = |perfect: &Perfect| {
-            on_grid(model, &perfect.tiling, &perfect.fields, &xs, ys, Complex64::ZERO)
+            on_grid(model, (&perfect.tiling, &perfect.fields), [&xs, ys], parts, Complex64::ZERO)
         };
-        let whole = || on_grid(model, &model.geometry.tiling, solution, &xs, ys, MISSING);
-        let (totals, without) = rayon::join(whole, || perfect.map(bare));
+        let whole =
+            || on_grid(model, (&model.geometry.tiling, solution), [&xs, ys], parts, MISSING);
+        let (states, without) = rayon::join(whole, || perfect.map(bare));
         let mut without = without.transpose()?.into_iter().flatten();
-        for (field, total) in fields.iter_mut().zip(totals?) {
+        for (index, (field, states)) in fields.iter_mut().zip(states?).enumerate() {
+            let reader = Reader::new(model, index % count);
+            let totals = || states.chunks(parts).map(|state| reader.total(state));
             if let Some(added) = &mut field.added {
                 let bare = without.next().unwrap_or_default();
-                added.extend(total.iter().zip(bare).map(|(a, b)| known(a - b)));
+                added.extend(
+                    totals().zip(bare.chunks(parts)).map(|(a, b)| known(a - reader.total(b))),
+                );
             }
-            field.total.extend(total.into_iter().map(known));
+            field.total.extend(totals().map(known));
+            for state in states.chunks(parts).filter(|_| parts > 1) {
+                let [electric, magnetic] =
+                    if state[0].is_finite() { reader.vectors(state) } else { [[MISSING; 3]; 2] };
+                field.intensity.push(intensity(&electric));
+                field.electric.push(electric);
+                field.magnetic.push(magnetic);
+            }
         }
     }
     Ok(fields)
 }
 
-/// Each source's total field, with `in_wall` inside the walls of `tiling`.
+/// For each source, so many `parts` of the state at each pixel; with `in_wall` inside the walls of `tiling`.
 fn on_grid(
     model: &Model,
-    tiling: &Tiling,
-    solution: &Fields,
-    xs: &[f64],
-    ys: &[f64],
+    (tiling, solution): (&Tiling, &Fields),
+    [xs, ys]: [&[f64]; 2],
+    parts: usize,
     in_wall: Complex64,
 ) -> Result<Vec<Vec<Complex64>>, Error> {
     let (rest, high) = ys.split_at(ys.partition_point(|&y| y <= model.top.height));
@@ -253,18 +288,26 @@ fn on_grid(
     };
     let [first, last] = [low.len(), low.len() + middle.len()].map(|rows| rows * xs.len());
     let pixels: Vec<usize> = (first..last).filter(|&pixel| is_open(pixel)).collect();
+    let points = Vec::from_iter(pixels.iter().map(|&pixel| at(pixel)));
+    let beyond = |ys: &[f64]| {
+        (0..parts).map(|part| solution.part_on_grid(part, xs, ys)).collect::<Result<Vec<_>, _>>()
+    };
     let (inside, (below, above)) = rayon::join(
-        || solution.total(&pixels.iter().map(|&pixel| at(pixel)).collect::<Vec<_>>()),
-        || (solution.total_on_grid(xs, low), solution.total_on_grid(xs, high)),
+        || if parts > 1 { solution.states(&points) } else { solution.total(&points) },
+        || (beyond(low), beyond(high)),
     );
     let (inside, below, above) = (inside?, below?, above?);
     let of_source = |source: usize| {
-        let lowest = below.col(source).iter().enumerate();
-        let mut values: Vec<Complex64> =
-            lowest.map(|(pixel, &value)| if is_open(pixel) { value } else { in_wall }).collect();
-        values.resize(last, in_wall);
-        pixels.iter().zip(inside.col(source)).for_each(|(&pixel, &value)| values[pixel] = value);
-        values.extend_from_slice(above.col(source));
+        let mut values = vec![in_wall; parts * xs.len() * ys.len()];
+        for (&pixel, state) in pixels.iter().zip(inside.col(source).chunks(parts)) {
+            values[parts * pixel..][..parts].copy_from_slice(state);
+        }
+        for (part, (below, above)) in below.iter().zip(&above).enumerate() {
+            let lowest = (0..).zip(below.col(source)).filter(|&(pixel, _)| is_open(pixel));
+            lowest
+                .chain((last..).zip(above.col(source)))
+                .for_each(|(pixel, &value)| values[parts * pixel + part] = value);
+        }
         values
     };
     Ok((0..inside.cols()).map(of_source).collect())

@@ -27,6 +27,8 @@ pub(crate) struct Placed {
     pub probes: Vec<Point>,
     /// The probes that lie on a soft wall, where the field is exactly zero.
     pub silent: Vec<usize>,
+    /// Those that lie on an interface, where light has no one E.
+    pub parted: Vec<usize>,
     /// The lines through which the flux is wanted.
     pub lines: Vec<[Point; 2]>,
     /// The least and the greatest x of sources, defects, probes and grid.
@@ -67,12 +69,24 @@ impl Placed {
             source.focus().map(|focus| placement.add(part, scaled(focus))).transpose()?;
             let medium = media.medium(item).unwrap_or(Medium::VACUUM);
             let item = (!source.is_guided()).then_some(item);
-            let (source, power) = source.scaled(part, k * medium.index, scale, scene.wavenumber)?;
-            let power = power.map(|power| power * medium.stiffness.re);
+            let (own, (source, power)) =
+                (source, source.scaled(part, k * medium.index, scale, scene.wavenumber)?);
+            let power =
+                power.map(
+                    |power| if media.optics.has_both { power } else { power * medium.stiffness.re },
+                );
             let source = back.iter().try_fold(source, |source, back| {
                 back::refracted(part, source, back, media, tiling.lowest)
             })?;
-            lights.push(Lit { source, item, power, blur });
+            let plain = item.and_then(|item| media.plain[item].medium()).unwrap_or(Medium::VACUUM);
+            lights.push(Lit { source: own.completed(source, plain.index), item, power, blur });
+        }
+        let is_in_loss = |light: &Lit| {
+            matches!(light.source, Source::Point(_))
+                && light.item.is_some_and(|item| media.fillings[item].is_lossy())
+        };
+        if let Some(index) = lights.iter().position(is_in_loss).filter(|_| media.has_laws()) {
+            return Err(Part::Source(index).invalid("a point source in a lossy medium does not go with graded materials; move it into a lossless one"));
         }
         let mut probes: Vec<Point> = scene.probes.iter().copied().map(scaled).collect();
         let blurs =
@@ -81,6 +95,14 @@ impl Placed {
         // The probes are judged by the largest, so the one furthest from a soft wall counts.
         let clearest = blurs.iter().flatten().copied().reduce(f64::min).unwrap_or(0.0);
         lights.iter_mut().for_each(|light| light.blur += clearest);
+        let is_optical = scene.is_optical();
+        let parted = Vec::from_iter(
+            (0..probes.len())
+                .filter(|&index| is_optical && placement.is_on_interface(probes[index])),
+        );
+        if let Some(&index) = parted.first().filter(|_| media.optics.has_both) {
+            return Err(Part::Probe(index).invalid("the probe lies on an interface, where E jumps; move it into one of the two media, by more than 1e-9 periods"));
+        }
         let lines: Vec<[Point; 2]> = scene.flux.iter().map(|line| line.map(scaled)).collect();
         for (index, &line) in lines.iter().enumerate() {
             placement.line(Part::Flux(index), line)?;
@@ -90,12 +112,12 @@ impl Placed {
         }
         let silent = (0..blurs.len()).filter(|&index| blurs[index].is_none()).collect();
         let Placement { span, radius, emitters, .. } = placement;
-        Ok(Self { lights, emitters, probes, silent, lines, span, radius, back })
+        Ok(Self { lights, emitters, probes, silent, parted, lines, span, radius, back })
     }
 }
 
 fn require_open(media: &Media, lowest: usize, part: Part, what: &str) -> Result<(), Invalid> {
-    part.require(media.is_clear(lowest), || {
+    part.require(media.plain[lowest].is_clear(), || {
         let (is, cure) = match media.medium(lowest) {
             Some(_) => (
                 "a lossy substrate or a metal",

@@ -58,7 +58,15 @@ pub struct MeshView {
 impl Scene {
     /// Checks the scene and meshes it, without solving.
     pub fn check(&self) -> Result<Preview, Error> {
-        Preview::new(&Model::new(self)?)
+        let mut largest: Option<Preview> = None;
+        for share in self.shares()? {
+            let preview = Model::new(&share.scene)
+                .and_then(|model| Preview::new(&model))
+                .map_err(|error| share.of_whole(error))?;
+            largest =
+                largest.filter(|other| other.size.memory >= preview.size.memory).or(Some(preview));
+        }
+        largest.map_or_else(|| Preview::new(&Model::new(self)?), Ok)
     }
 }
 

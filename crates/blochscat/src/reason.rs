@@ -15,6 +15,9 @@ use blochscat_words::internal::shown;
 /// Why a solution at a crossing falls short.
 pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cross at this wavenumber, and the results are extrapolated from beside it; if it repeats within its period, give the true one, or none if it is flat";
 
+/// Why one on a light line does.
+pub(crate) const LIGHT_LINE: &str = "a medium is on its light line, where the wavenumber along the grooves equals its own, and the results are extrapolated from beside it; move the angle or the azimuth a little";
+
 /// Why the meshes leave out too much of the shapes.
 pub(crate) const NOISY: &str = "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`";
 
@@ -79,6 +82,11 @@ impl Shortfall<'_> {
                 "the field is so singular at the corner at {} that no mesh resolves it, as happens where a metal with little loss has a permittivity near minus its neighbour's; round the corner",
                 self.place(at)
             ))
+        } else if let Some(at) = self.model.rough_material() {
+            let [x, y] = at.map(shown);
+            Some(format!(
+                "a graded material has a kink or a jump near ({x}, {y}), which the mesh does not follow; split it there into two layers or shapes"
+            ))
         } else if self.estimate.omitted >= total {
             Some(NOISY.to_owned())
         } else {
@@ -129,7 +137,7 @@ impl Shortfall<'_> {
                 "`{list}` is only {share:.0e} of the incident wave, so rounding leaves it no more digits; add a place where the field is strong, to ask for absolute accuracy"
             ))
         } else if self.estimate.rounding >= self.estimate.total() {
-            Some("rounding alone changes the result that much, as it does beside a Wood anomaly or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned())
+            Some("rounding alone changes the result that much, as it does beside a Wood anomaly, a light line or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned())
         } else if self.model.has_local_loads()
             && poles.any(|pole| (1e-14..1e-5).contains(&pole.im.abs()))
         {

@@ -32,6 +32,10 @@ pub struct Scene {
     /// Whether its resonances are wanted, so that it has no sources.
     pub(crate) rings: bool,
     pub(crate) bloch: Option<f64>,
+    pub(crate) along_grooves: Option<f64>,
+    pub(crate) vectors: bool,
+    /// A medium on its light line gets so many times the usual slack.
+    pub(crate) slacks: f64,
     pub(crate) grid: Option<Grid>,
     pub(crate) tolerance: f64,
     pub(crate) starting_digits: f64,
@@ -66,6 +70,9 @@ impl Scene {
             modes: false,
             rings: false,
             bloch: None,
+            along_grooves: None,
+            vectors: false,
+            slacks: 1.0,
             grid: None,
             tolerance: 1e-6,
             starting_digits: 0.0,
@@ -85,8 +92,9 @@ impl Scene {
     /// The same, and the scenes that its parameters make follow.
     pub(crate) fn retuned(mut self, wavenumber: f64) -> Self {
         let ratio = wavenumber / self.wavenumber;
+        let retune = move |scene: Self| Ok(scene.clone().wavenumber(ratio * scene.wavenumber));
         self.parameters =
-            self.parameters.into_iter().map(|parameter| parameter.retuned(ratio)).collect();
+            self.parameters.into_iter().map(|parameter| parameter.followed_by(retune)).collect();
         self.wavenumber(wavenumber)
     }
 
@@ -101,7 +109,19 @@ impl Scene {
         Self { bloch: Some(wavenumber), ..self }
     }
 
-    /// Says which field lies along the grooves. Every index needs that, and so does a conductor.
+    /// Gives [guided sources](Source::guided) and [resonances](Self::resonances) a wavenumber along the grooves.
+    /// Light then has both polarisations, even if that is 0. A plane wave has its own, by its azimuth.
+    pub fn along_grooves(self, wavenumber: f64) -> Self {
+        Self { along_grooves: Some(wavenumber), ..self }
+    }
+
+    /// Asks for E and H on the grid and in pictures, in a scene of one polarisation. With both they always come.
+    pub fn vectors(self, vectors: bool) -> Self {
+        Self { vectors, ..self }
+    }
+
+    /// Says which field lies along the grooves. Every index needs that, and so does a conductor, unless each
+    /// source is [polarised](Source::polarised) itself.
     pub fn polarisation(self, polarisation: Polarisation) -> Self {
         Self { polarisation: Some(polarisation), ..self }
     }

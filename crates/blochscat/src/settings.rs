@@ -1,10 +1,13 @@
 //! The checks of a scene that need no geometry.
 
-use crate::{Grid, Part, Scene, limits};
+use crate::{Grid, Parameter, Part, Scene, limits};
 use blochscat_design::internal::{Invalid, Media, ScenePeriod};
 use blochscat_dtn::Lattice;
 use blochscat_words::internal::shown;
 use std::f64::consts::TAU;
+
+/// No wave is slower than this along the grooves, against one in vacuum.
+const MOST_ALONG: f64 = 100.0;
 
 pub(crate) fn lattice(wavenumber: f64, period: f64, media: &Media) -> Result<Lattice, Invalid> {
     let range = limits::WAVENUMBER_TIMES_PERIOD;
@@ -22,6 +25,19 @@ pub(crate) fn lattice(wavenumber: f64, period: f64, media: &Media) -> Result<Lat
     Lattice::new(TAU, product / TAU).map_err(|error| Part::Wavenumber.invalid(error))
 }
 
+/// Checks what is asked of all sources together.
+pub(crate) fn check_sources(scene: &Scene) -> Result<(), Invalid> {
+    Part::Source(limits::SOURCES).require(scene.sources.len() <= limits::SOURCES, || {
+        format!("a scene may have at most {} sources", limits::SOURCES)
+    })?;
+    let turning = scene.parameters.iter().position(Parameter::turns_sources);
+    let has_angle = scene.sources.iter().any(|source| source.has_angle());
+    Part::Derivative(turning.unwrap_or(0))
+        .require(turning.is_none() || has_angle || scene.sources.is_empty(), || {
+            "no source has an angle; add a plane wave or a beam".to_owned()
+        })
+}
+
 /// Checks the settings and the sizes of the results.
 pub(crate) fn check_requests(scene: &Scene, period: ScenePeriod) -> Result<(), Invalid> {
     let (range, sources) = (limits::TOLERANCE, scene.sources.len());
@@ -34,8 +50,8 @@ pub(crate) fn check_requests(scene: &Scene, period: ScenePeriod) -> Result<(), I
     })?;
     Part::Source(0)
         .require(sources > 0 || scene.rings, || "the scene has no source; add one".to_owned())?;
-    Part::Source(limits::SOURCES).require(sources <= limits::SOURCES, || {
-        format!("a scene may have at most {} sources", limits::SOURCES)
+    Part::AlongGrooves.require(scene.along_grooves.is_none_or(|along| along.abs() <= MOST_ALONG * scene.wavenumber), || {
+        format!("the wavenumber along the grooves must be finite, and at most {MOST_ALONG} times that in vacuum")
     })?;
     Part::Derivative(limits::DERIVATIVES)
         .require(scene.parameters.len() <= limits::DERIVATIVES, || {

@@ -10,7 +10,8 @@ pub struct Solution {
     pub error_estimate: f64,
     /// The guided modes of the perfect grating, if it is lossless, by ascending wavenumber.
     pub guided_modes: Vec<GuidedMode>,
-    /// The wavenumbers in the cover and, if it is lossless, in the substrate: the light lines.
+    /// The wavenumbers in the cover and, if it is lossless, in the substrate: the light lines. With
+    /// a wavenumber along the grooves, they are what is left across those.
     pub light_lines: Vec<f64>,
     /// One result for each source, in their order.
     pub results: Vec<SourceResult>,
@@ -32,7 +33,8 @@ pub struct Solution {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct GuidedMode {
-    /// κ, in (0, π/Λ].
+    /// κ, in (0, π/Λ]. With a tilted or a magneto-optic crystal the two directions differ, and each mode is listed with
+    /// its sign.
     pub wavenumber: f64,
     /// dk/dκ, at fixed admittances and indices.
     pub group_velocity: f64,

@@ -30,6 +30,9 @@ pub(crate) fn sources(
         let Source::Guided { wave, positive, power } = *source else { return Ok(source.clone()) };
         let (part, asked) =
             (Part::Source(index), (!model.scene.sources[index].is_fundamental()).then_some(wave));
+        part.require(model.is_symmetric(), || {
+            "a guided source does not go with a crystal whose axis leaves the plane of x and y at a slant, nor with one that is magnetised along the grooves; use a plane wave or a beam".to_owned()
+        })?;
         let found = match asked {
             Some(place) => modes.get(place),
             None => modes.iter().max_by(|a, b| a.1.unfolded.total_cmp(&b.1.unfolded)),

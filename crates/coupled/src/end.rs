@@ -4,14 +4,17 @@
 //! Tᵢⱼ = Λ Σₙ testᵢₙ (Nₙ/Dₙ) trialⱼₙ,        trialⱼₙ, testⱼₙ = (1/Λ) ∫ φⱼ e^{∓iξₙx} dx
 //! ```
 //!
+//! With two components, each order has two channels, and N/D stands for the 2 × 2 matrix N D⁻¹.
+//!
 //! Each end measures heights outwards, so that the bottom is a top in the mirror y → −y.
 
-use crate::film::Film;
-use crate::stack::{Channel, Stack};
+use crate::channel::{Channel, Turn};
+use crate::film::State;
+use crate::stack::Stack;
 use crate::{Complexes, Error};
 use blochscat_dtn::{Alpha, Lattice, Mode, Trace};
 use blochscat_fem::internal::Operator;
-use blochscat_fem::{Cell, Narrowing, Side, Space};
+use blochscat_fem::{Cell, Medium, Narrowing, Side, Space};
 use blochscat_linalg::{Matrix, column_basis, largest};
 use blochscat_mesh::{Mesh, Point};
 use num_complex::Complex64;
@@ -51,12 +54,26 @@ pub struct Reach {
     pub crest: f64,
 }
 
+/// What an end has beyond its first stack, if light comes in both polarisations.
+#[derive(Clone)]
+pub struct Both {
+    /// The stack of H.
+    pub stack: Stack,
+    /// γ, and k in vacuum.
+    pub axial: Complex64,
+    pub wavenumber: Complex64,
+    /// On the light line of the medium beside the cell, D is singular. A little [slack](Turn::slack) cures that.
+    pub slack: f64,
+}
+
 #[derive(Clone)]
 pub struct End {
     pub side: Side,
     /// The modes behind the stack.
     pub lattice: Lattice,
+    /// That of the scalar field, or of E. Where the polarisation does not matter, it stands for both.
     pub stack: Stack,
+    pub both: Option<Both>,
     pub reach: Reach,
     /// The middle of this end in cell 0, with its height measured outwards. Modes take their
     /// phase from here.
@@ -94,7 +111,32 @@ impl End {
         let longest = largest(points.windows(2).map(|ends| ends[1][0] - ends[0][0]));
         let coarsest = longest / (lattice.period() * order as f64);
         let narrowings = Vec::new();
-        Ok(Self { side, lattice, stack, reach, origin, highest, trace, coarsest, narrowings })
+        Ok(Self {
+            side,
+            lattice,
+            stack,
+            both: None,
+            reach,
+            origin,
+            highest,
+            trace,
+            coarsest,
+            narrowings,
+        })
+    }
+
+    /// The channels of one order.
+    pub fn components(&self) -> usize {
+        1 + usize::from(self.both.is_some())
+    }
+
+    /// The one that `channel` runs in.
+    pub fn stack_of(&self, channel: &Channel) -> &Stack {
+        self.stack_for(channel.turn.polarisation)
+    }
+
+    fn stack_for(&self, polarisation: usize) -> &Stack {
+        self.both.as_ref().filter(|_| polarisation > 0).map_or(&self.stack, |both| &both.stack)
     }
 
     /// A point or a direction, with its height measured outwards.
@@ -172,59 +214,110 @@ impl End {
         Ok(Cell::with_narrowings(space, operator, narrowings.collect())?)
     }
 
-    /// The place of the order `n` among the channels of a port.
+    /// The place of the first channel of the order `n`, among those of a port.
     pub fn place(&self, n: i64) -> usize {
-        (self.highest as i64 + n) as usize
+        (self.highest as i64 + n) as usize * self.components()
     }
 
     /// The order of the channel at this `place`.
     pub fn order(&self, place: usize) -> i64 {
-        place as i64 - self.highest as i64
+        (place / self.components()) as i64 - self.highest as i64
+    }
+
+    /// The `channels` of a port, in the order of those at −α that they pair with.
+    pub fn mirrored<'a, T>(&self, channels: &'a [T]) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        channels.rchunks(self.components()).flatten()
     }
 
     /// The symbol of a wall that takes up the order `n` fairly well. No stack's symbol is near minus
-    /// this one, which would give power. Without layers it is zero.
+    /// this one, which would give power.
     pub fn absorber(&self, n: i64) -> Complex64 {
-        let Some(&Film { medium: first, .. }) = self.stack.layers.first() else {
-            return Complex64::ZERO;
+        let first = self.stack.layers.first().map(|layer| layer.medium);
+        let first = first.or(self.stack.behind.medium()).unwrap_or(Medium::VACUUM);
+        let across = self.stack.wavenumber * first.index.norm();
+        let rate = across + self.both.as_ref().map_or(0.0, |both| both.axial.norm());
+        Complex64::I * first.stiffness.norm() * (rate + n.abs() as f64 * self.lattice.zone())
+    }
+
+    pub fn turn(&self, mode: &Mode, polarisation: usize) -> Turn {
+        let Some(&Both { axial, wavenumber, slack, .. }) = self.both.as_ref() else {
+            return Turn::none(mode);
         };
-        let rate =
-            self.stack.wavenumber * first.index.norm() + n.abs() as f64 * self.lattice.zone();
-        Complex64::I * first.stiffness.norm() * rate
+        let turn = Turn { polarisation, wavenumber, slack, ..Turn::none(mode) };
+        if axial == Complex64::ZERO {
+            return turn;
+        }
+        let along =
+            (mode.xi * mode.xi + axial * axial).sqrt() * if mode.xi.re < 0.0 { -1.0 } else { 1.0 };
+        Turn { cos: mode.xi / along, sin: axial / along * self.local([0.0, 1.0])[1], along, ..turn }
     }
 
     /// The outgoing field of `mode`, which has the order `n`.
     ///
     /// Some mode must drop out as α crosses the zone. It does so at an anomaly, where w is not
     /// smooth anyway: anywhere else its small jump would spoil the rule's convergence.
-    pub fn channel(&self, mode: Mode, n: i64) -> Channel {
+    pub fn channel(&self, mode: Mode, n: i64, polarisation: usize) -> Channel {
         let (zone, fastest) = (self.lattice.zone(), self.reach.fastest.wavenumber());
         let least = ((n.abs() as f64 - WIDEST) * zone).max(fastest);
         let reached = self.stack.reached(((least - fastest) * (least + fastest)).sqrt());
-        let channel = self.stack.outgoing(mode, (n.abs() - 1) as f64 * zone, reached);
+        let turned = (mode, self.turn(&mode, polarisation));
+        let channel =
+            self.stack_for(polarisation).outgoing(turned, (n.abs() - 1) as f64 * zone, reached);
         let cutoff = self.highest as f64 * zone + self.reach.branch;
         if mode.xi.re.abs() <= cutoff { channel } else { channel.closed() }
     }
 
-    /// The outgoing fields of the modes −`highest` to `highest`.
+    /// The outgoing fields of the order `n`.
+    pub fn channels_of(&self, alpha: Alpha, n: i64) -> impl Iterator<Item = Channel> {
+        let mode = self.lattice.mode(alpha, n);
+        (0..self.components()).map(move |polarisation| self.channel(mode, n, polarisation))
+    }
+
+    /// Those of the orders −`highest` to `highest`.
     pub fn channels(&self, alpha: Alpha, highest: usize) -> Vec<Channel> {
-        let orders = -(highest as i64)..=highest as i64;
-        orders.map(|n| self.channel(self.lattice.mode(alpha, n), n)).collect()
+        let mut all = Vec::with_capacity((2 * highest + 1) * self.components());
+        (-(highest as i64)..=highest as i64).for_each(|n| all.extend(self.channels_of(alpha, n)));
+        all
+    }
+
+    /// The waves of unit size in `mode` behind the layers, with nothing known of their fields in them.
+    pub fn behind_layers(&self, mode: Mode) -> impl Iterator<Item = Channel> {
+        (0..self.components())
+            .map(move |at| self.stack_for(at).behind_layers(mode, self.turn(&mode, at)))
+    }
+
+    /// The [state](Self::state) of the wave that `channel` sends on, on the last face.
+    pub fn leaving(&self, channel: &Channel) -> [Complex64; 6] {
+        let stack = self.stack_of(channel);
+        let state = stack.last_state(&channel.mode).map(|value| value * channel.exit);
+        self.turned(channel.turn, (state, stack.stiffness()))
+    }
+
+    /// The sum of each order's `channels`: a flux for each component.
+    pub fn fluxes(&self, channels: &[Channel]) -> Vec<Complex64> {
+        let of_order = |order: &[Channel]| {
+            let sum =
+                |c: usize| order.iter().map(|channel| channel.on_edge()[1][c]).sum::<Complex64>();
+            [0, 1].map(sum).into_iter().take(order.len())
+        };
+        channels.chunks(self.components()).flat_map(of_order).collect()
     }
 
     /// −T, where T is the DtN matrix, from the modes' moments.
     pub fn dtn(&self, channels: &[Channel], [trial, test]: [&Complexes; 2]) -> Complexes {
-        let symbol = |channel: &Channel| -self.lattice.period() * channel.flux() / channel.trace();
-        let mut fluxes = test.clone();
-        for (n, symbol) in channels.iter().map(symbol).enumerate() {
-            fluxes.col_mut(n).iter_mut().for_each(|value| *value *= symbol);
-        }
-        fluxes.times_transpose(trial)
+        let [traces, fluxes] = Channel::blocks(channels, self.components());
+        let symbols = fluxes.product(&traces.inverse()).scaled(-self.lattice.period());
+        symbols.after(test).times_transpose(trial)
     }
 
-    /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each mode, and rows from corner to corner.
+    /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each order and component, and rows for the unknowns from
+    /// corner to corner.
     pub fn moments(&self, channels: &[Channel], sign: f64) -> Complexes {
-        self.integrals(&Vec::from_iter(channels.iter().map(|channel| sign * channel.mode.xi)))
+        let (m, orders) = (self.components(), channels.iter().step_by(self.components()));
+        let one = self.integrals(&Vec::from_iter(orders.map(|channel| sign * channel.mode.xi)));
+        let entry =
+            |i: usize, j: usize| if i % m == j % m { one[(i / m, j / m)] } else { Complex64::ZERO };
+        if m == 1 { one } else { Matrix::from_fn(m * one.rows(), m * one.cols(), entry) }
     }
 
     /// (1/Λ) ∫ φ e^{−iξx} dx for each ξ in `wavenumbers`.
@@ -246,18 +339,26 @@ impl End {
         )
     }
 
-    /// The field of `channel` at `point`, or if there is a `direction`, a times its slope that way.
-    pub fn read(&self, channel: &Channel, point: Point, direction: Option<Point>) -> Complex64 {
-        let ([u, flux], a) = self.stack.at(channel, self.depth(point[1]));
-        let along = Complex64::I * channel.mode.xi;
-        let value = direction.map_or(u, |direction| {
-            let [dx, dy] = self.local(direction);
-            a * along * u * dx + flux * dy
-        });
-        if value == Complex64::ZERO {
-            value
-        } else {
-            value * (along * (point[0] - self.origin[0])).exp()
+    /// For each component, the value of `channel` at this `depth` over the origin, and the x and y of its flux.
+    pub fn state(&self, channel: &Channel, depth: f64) -> [Complex64; 6] {
+        self.turned(channel.turn, self.stack_of(channel).at(channel, depth))
+    }
+
+    /// The same from a channel's own `state`, in a medium with the stiffness `a`.
+    fn turned(&self, turn: Turn, (state, a): (State, Complex64)) -> [Complex64; 6] {
+        let ([values, fluxes], mut along) = (turn.components(state), [Complex64::ZERO; 2]);
+        along[turn.polarisation] = Complex64::I * turn.along * a * state[0];
+        let upwards = self.local([0.0, 1.0])[1];
+        [values[0], along[0], upwards * fluxes[0], values[1], along[1], upwards * fluxes[1]]
+    }
+
+    /// The [state](Self::state) at a point.
+    pub fn read(&self, channel: &Channel, [x, y]: Point) -> [Complex64; 6] {
+        let state = self.state(channel, self.depth(y));
+        if state == [Complex64::ZERO; 6] {
+            return state;
         }
+        let phase = (Complex64::I * channel.mode.xi * (x - self.origin[0])).exp();
+        state.map(|value| value * phase)
     }
 }

@@ -9,8 +9,9 @@
 //! many modes lie beyond κ as the field of κ has nodes. All other zeros are found by `zeros_within`.
 
 use crate::Error;
+use crate::channel::{Channel, Turn};
 use crate::film::State;
-use crate::stack::{Channel, Stack};
+use crate::stack::Stack;
 use blochscat_contour::internal::zeros_within;
 use blochscat_dtn::{Alpha, Lattice, Mode};
 use blochscat_fem::{Filling, Medium};
@@ -198,7 +199,7 @@ impl Flat {
                 let (layers, behind) =
                     (whole.layers[first..].to_vec(), (whole.behind, whole.last_region));
                 let stack = Stack::new(whole.wavenumber, layers, behind, whole.dtn.clone());
-                let channel = stack.outgoing(mode, 0.0, count - first);
+                let channel = stack.outgoing((mode, Turn::none(&mode)), 0.0, count - first);
                 (stack, channel)
             });
         let factor = match above.trace().norm() > above.flux().norm() {

@@ -18,9 +18,25 @@ const BATCH: usize = 32;
 pub trait Green: Sync {
     /// For each d, the mean of e^{iαΛd} Z(α)⁻¹: what a load does to the cell d further on.
     fn blocks(&self, offsets: &[i64]) -> Vec<Complexes>;
+
+    /// Whether G(−d) = G(d)ᵀ.
+    fn is_symmetric(&self) -> bool {
+        true
+    }
 }
 
-/// A + Bᵀ for the square matrices that begin the two columns, since Z(−α) = Z(α)ᵀ.
+/// That of the [reversed](crate::period::Period::reversed) period.
+pub(crate) struct Reversed<'a>(pub &'a dyn Green);
+
+impl Green for Reversed<'_> {
+    fn blocks(&self, offsets: &[i64]) -> Vec<Complexes> {
+        let opposite = Vec::from_iter(offsets.iter().map(|offset| -offset));
+        self.0.blocks(&opposite).iter().map(Matrix::transpose).collect()
+    }
+}
+
+/// A + Bᵀ for the square matrices that begin the two columns: a sum over half the zone, and one
+/// for the reversed period.
 pub fn with_mirror(size: usize, direct: &[Complex64], mirrored: &[Complex64]) -> Complexes {
     Matrix::from_fn(size, size, |i, j| direct[j * size + i] + mirrored[i * size + j])
 }

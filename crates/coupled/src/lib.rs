@@ -1,7 +1,7 @@
 //! The coupled Floquet-Bloch finite-element system.
 //!
 //! ```text
-//! Z(α) = P(−α)ᵀ (S − T(α)) P(α)        period.rs; T is in end.rs and stack.rs
+//! Z(α) = P(−α)ᵀ (S − T(α)) P(α)        period.rs; T is in end.rs, channel.rs and stack.rs
 //! G(d) = mean of e^{iαΛd} Z(α)⁻¹       green.rs
 //! u = u₀ + G f,    f = ℓ − ΔS u        coupling/, driven by rims.rs
 //! ```
@@ -15,6 +15,8 @@
 
 #![allow(missing_docs, reason = "most of it is internal")]
 
+mod block;
+mod channel;
 mod coupling;
 mod end;
 mod film;
@@ -28,13 +30,13 @@ mod stack;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::coupling::{Coupling, FEW_PATCHES, Patch, kinds};
-    pub use crate::end::{BEYOND_MODES, End, Reach};
+    pub use crate::end::{BEYOND_MODES, Both, End, Reach};
     pub use crate::film::Film;
     pub use crate::flat::{Flat, FlatMode};
     pub use crate::green::{Green, Loads, Target, with_mirror};
-    pub use crate::period::{Period, Port};
+    pub use crate::period::{Period, Port, loss_form};
     pub use crate::rims::{Background, Rims};
-    pub use crate::stack::{Channel, Stack};
+    pub use crate::{block::Blocks, channel::Channel, channel::Turn, stack::Stack};
 
     pub type Complexes = blochscat_linalg::Matrix<num_complex::Complex64>;
 }

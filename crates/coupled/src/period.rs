@@ -2,18 +2,23 @@
 //!
 //! A cell *owns* its left side, its top, its bottom and its spares, in that order. Its right side is
 //! the left side of the next cell, so P(α) fills it with e^{iαΛ} times the left.
+//!
+//! If S is symmetric, Z(−α) = Z(α)ᵀ. Otherwise that holds between this period and the *reversed* one,
+//! which has Sᵀ.
 
 use crate::Complexes;
+use crate::channel::Channel;
 use crate::end::End;
-use crate::stack::Channel;
 use blochscat_dtn::{Alpha, Lattice};
 use blochscat_fem::Cell;
-use blochscat_fem::internal::Kept;
+use blochscat_fem::internal::{Kept, Square};
 use blochscat_linalg::{Dense, Matrix, RealLinear};
 use num_complex::Complex64;
+use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Period {
-    pub cell: Cell,
+    pub cell: Arc<Cell>,
     /// The top, and the bottom unless a wall closes the cell.
     pub ends: Vec<End>,
     /// The owned unknowns along each end: its left corner, and those up to the right corner.
@@ -21,14 +26,17 @@ pub struct Period {
     /// The number of unknowns on a side, and of those that a cell owns.
     pub side: usize,
     pub size: usize,
-    /// The part of S within one cell's owned unknowns, and from the next cell's side to them.
+    /// The part of S within one cell's owned unknowns, from the next cell's side to them, and
+    /// transposed from them to that side.
     within: Complexes,
     across: Complexes,
+    back: Complexes,
+    reversed: Option<Box<Self>>,
     /// If the cell keeps a few fields in the place of its rim: those fields along each end.
     traces: Vec<Matrix<f64>>,
 }
 
-/// The modes of one end at one α, and their integrals against its unknowns, a column for each mode.
+/// The modes of one end at one α, and their integrals against its unknowns, a column for each order and component.
 #[derive(Clone)]
 pub struct Port {
     pub channels: Vec<Channel>,
@@ -38,27 +46,41 @@ pub struct Port {
     pub test: Complexes,
 }
 
+/// The Q for which a cell with the matrix S takes uᴴQu = −Im uᴴSu from the values u on its rim.
+pub fn loss_form(schur: &Dense, is_symmetric: bool) -> Option<Dense> {
+    let Dense::Complex(s) = schur else { return None };
+    let entry = |i: usize, j: usize| (s[(j, i)].conj() - s[(i, j)]) / (2.0 * Complex64::I);
+    Some(match is_symmetric {
+        true => Dense::Real(s.map(|v| -v.im)),
+        false => Dense::Complex(Matrix::from_fn(s.rows(), s.rows(), entry)),
+    })
+}
+
 impl Period {
     /// `cell` must have been narrowed by its `ends`.
     pub fn new(cell: Cell, ends: Vec<End>) -> Self {
         let Kept { left: side, top, bottom, spares, .. } = cell.kept_counts();
         let size = side + top + bottom + spares;
-        let rows = [(side - 1, side..side + top), (0, side + top..side + top + bottom)];
-        let rows =
-            rows.into_iter().map(|(corner, inner)| [corner].into_iter().chain(inner).collect());
+        let m = cell.components();
+        let rows = [
+            (side.saturating_sub(m)..side, side..side + top),
+            (0..m, side + top..side + top + bottom),
+        ];
+        let rows = rows.into_iter().map(|(corner, inner)| corner.chain(inner).collect());
         let (mut rows, empty) =
             (Vec::from_iter(rows.take(ends.len())), |cols| Matrix::zeros(size, cols));
         let traces =
             Vec::from_iter(ends.iter().filter_map(|end| Some(cell.subspace()?.trace(end.side))));
         rows.iter_mut().zip(&traces).for_each(|(rows, _)| *rows = (0..size).collect());
+        let (cell, [within, across, back]) = (Arc::new(cell), [size, side, side].map(empty));
         let mut period =
-            Self { cell, ends, rows, side, size, within: empty(size), across: empty(side), traces };
+            Self { cell, ends, rows, side, size, within, across, back, reversed: None, traces };
         let owners = Vec::from_iter((0..size + side).map(|kept| period.owner(kept)));
-        let Self { cell, within, across, .. } = &mut period;
+        let Self { cell, within, across, back, .. } = &mut period;
         let mut add = |i: usize, j: usize, value: Complex64| match (owners[i], owners[j]) {
             ((0, row), (1, column)) => across[(row, column)] += value,
-            ((a, row), (b, column)) if a == b => within[(row, column)] += value,
-            _ => {}
+            ((1, row), (0, column)) => back[(column, row)] += value,
+            ((_, row), (_, column)) => within[(row, column)] += value,
         };
         for j in 0..owners.len() {
             match cell.schur() {
@@ -66,7 +88,17 @@ impl Period {
                 Dense::Complex(all) => (0..).zip(all.col(j)).for_each(|(i, &v)| add(i, j, v)),
             }
         }
+        if !period.cell.is_symmetric() {
+            let Self { within, across, back, .. } = &period;
+            let (within, across, back) = (within.transpose(), back.clone(), across.clone());
+            period.reversed = Some(Box::new(Self { within, across, back, ..period.clone() }));
+        }
         period
+    }
+
+    /// The one whose Z(α) is this one's Z(−α)ᵀ. It knows its field only on the rim and beyond.
+    pub fn reversed(&self) -> &Self {
+        self.reversed.as_deref().unwrap_or(self)
     }
 
     /// The modes of the cover.
@@ -84,10 +116,14 @@ impl Period {
         self.ends[0].stack.wavenumber
     }
 
+    /// The matrix from values and gradients to sources and fluxes, in the half-space behind an `end`.
+    pub fn form_behind(&self, end: usize) -> Square {
+        self.cell.operator().form(self.ends[end].stack.last_region)
+    }
+
     /// Whether the perfect grating takes up power, in its cell or beyond.
     pub fn is_lossy(&self) -> bool {
-        matches!(self.cell.schur(), Dense::Complex(_))
-            || self.ends.iter().any(|end| end.stack.is_lossy())
+        self.cell.is_lossy() || self.ends.iter().any(|end| end.stack.is_lossy())
     }
 
     /// For a kept unknown of the cell: 1 if the next cell owns it, else 0; and its index there.
@@ -143,9 +179,10 @@ impl Period {
             let owned = |sign: i64| {
                 let (moments, phase) =
                     (end.moments(&channels, sign as f64), self.phase(alpha, sign));
-                let (last, mut columns) =
-                    (moments.rows() - 1, moments.row_block(0..moments.rows() - 1));
-                (0..channels.len()).for_each(|n| columns[(0, n)] += phase * moments[(last, n)]);
+                let (m, last) = (end.components(), moments.rows() - end.components());
+                let mut columns = moments.row_block(0..last);
+                (0..channels.len())
+                    .for_each(|n| columns[(n % m, n)] += phase * moments[(last + n % m, n)]);
                 match self.traces.get(index) {
                     Some(fields) => {
                         f64::on_complex(&columns, |columns| fields.transpose_times(columns))
@@ -167,9 +204,9 @@ impl Period {
             .for_each(|j| matrix.col_mut(j)[..self.size].copy_from_slice(self.within.col(j)));
         let [forwards, backwards] = [1, -1].map(|cells| self.phase(alpha, cells));
         for j in 0..self.side {
-            for (i, entry) in self.across.col(j).iter().enumerate() {
-                matrix[(i, j)] += forwards * entry;
-                matrix[(j, i)] += backwards * entry;
+            for (i, (across, back)) in self.across.col(j).iter().zip(self.back.col(j)).enumerate() {
+                matrix[(i, j)] += forwards * across;
+                matrix[(j, i)] += backwards * back;
             }
         }
         matrix

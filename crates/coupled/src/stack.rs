@@ -2,9 +2,9 @@
 //!
 //! They need no mesh, since each mode passes through them by itself; see `film.rs`. The outgoing
 //! state is carried inwards, the way in which it grows, to the pair (D, N) on the cell's edge.
-//! N D⁻¹ is the symbol of the Dirichlet-to-Neumann map. These are 1 × 1 blocks, for a field of one
-//! component.
+//! N D⁻¹ is the symbol of the Dirichlet-to-Neumann map. A stack holds one polarisation; see `channel.rs`.
 
+use crate::channel::{Channel, Turn};
 use crate::film::{Film, State, Transfer};
 use blochscat_dtn::{Dtn, Mode};
 use blochscat_fem::{Filling, Wall};
@@ -33,66 +33,6 @@ pub struct Stack {
     pub behind: Filling,
     pub last_region: usize,
     pub dtn: Arc<dyn Dtn>,
-}
-
-/// One mode's field in a stack.
-#[derive(Debug, Clone)]
-pub struct Channel {
-    /// The mode behind the layers.
-    pub mode: Mode,
-    /// The state on the cell's edge.
-    edge: State,
-    /// The state on the far face of each layer.
-    faces: Vec<State>,
-    /// u on the last face.
-    pub exit: Complex64,
-    /// The field times the exponential of this is analytic in α, and has no poles.
-    pub log: Complex64,
-}
-
-impl Channel {
-    /// One that ends on the cell's edge, with N/D = `symbol`.
-    pub fn with_symbol(mode: Mode, symbol: Complex64) -> Self {
-        Self::bare(mode, [Complex64::ONE, symbol])
-    }
-
-    fn bare(mode: Mode, edge: State) -> Self {
-        Self { mode, edge, faces: Vec::new(), exit: edge[0], log: Complex64::ZERO }
-    }
-
-    /// D, which is u on the cell's edge.
-    pub fn trace(&self) -> Complex64 {
-        self.edge[0]
-    }
-
-    /// N, which is a ∂u/∂z there.
-    pub fn flux(&self) -> Complex64 {
-        self.edge[1]
-    }
-
-    pub fn scaled(mut self, factor: Complex64) -> Self {
-        self.faces.iter_mut().flatten().chain(&mut self.edge).for_each(|value| *value *= factor);
-        Self { exit: self.exit * factor, ..self }
-    }
-
-    pub fn add(&mut self, other: &Self) {
-        let sums = self.faces.iter_mut().flatten().chain(&mut self.edge).chain([&mut self.exit]);
-        let added = other.faces.iter().flatten().chain(&other.edge).chain([&other.exit]);
-        sums.zip(added).for_each(|(sum, value)| *sum += value);
-    }
-
-    /// The complex conjugate field. Without loss or leak, it is that of the mode with −ξ.
-    pub fn conjugate(mut self) -> Self {
-        let values = self.faces.iter_mut().flatten().chain(&mut self.edge).chain([&mut self.exit]);
-        values.for_each(|value| *value = value.conj());
-        Self { mode: Mode { xi: -self.mode.xi, ..self.mode }, ..self }
-    }
-
-    /// The channel of a mode that is left out: it takes no flux from the cell.
-    pub fn closed(self) -> Self {
-        let kept = if self.faces.is_empty() { self } else { self.scaled(Complex64::ZERO) };
-        Self { edge: [Complex64::ONE, Complex64::ZERO], log: Complex64::ZERO, ..kept }
-    }
 }
 
 impl Stack {
@@ -249,10 +189,15 @@ impl Stack {
 
     /// The field with nothing coming in. Over the zone, the mode's |ξ| stays above `least`. It dies
     /// out within the layers that it has `reached`, if those are not all.
-    pub(crate) fn outgoing(&self, mode: Mode, least: f64, reached: usize) -> Channel {
+    pub(crate) fn outgoing(
+        &self,
+        (mode, turn): (Mode, Turn),
+        least: f64,
+        reached: usize,
+    ) -> Channel {
         let last = self.last_state(&mode);
         if self.layers.is_empty() {
-            return Channel::bare(mode, last);
+            return Channel::bare(mode, turn, last);
         }
         let start =
             if reached < self.layers.len() { [Complex64::ZERO, Complex64::ONE] } else { last };
@@ -267,12 +212,12 @@ impl Stack {
         }
         faces.resize(self.layers.len(), [Complex64::ZERO; 2]);
         let (exit, log) = (faces[faces.len() - 1][0], log + self.growth(mode.xi, least, reached));
-        Channel { mode, edge, exit, faces, log }
+        Channel { mode, turn, edge, exit, faces, log }
     }
 
     /// The wave of unit size behind the layers, with nothing known of its field in them.
-    pub fn behind_layers(&self, mode: Mode) -> Channel {
-        Channel::bare(mode, self.last_state(&mode))
+    pub fn behind_layers(&self, mode: Mode, turn: Turn) -> Channel {
+        Channel::bare(mode, turn, self.last_state(&mode))
     }
 
     /// A field that a unit flux on the last face drives: there, a ∂u/∂z − iaβu = 1.
@@ -291,7 +236,8 @@ impl Stack {
         let mut all =
             states.iter().map(|(state, size)| state.map(|v| v * (size - log).exp() / load));
         let edge = all.next().unwrap_or(start);
-        Channel { mode, edge, faces: all.collect(), exit: last[0] / load, log: Complex64::ZERO }
+        let (turn, exit) = (outgoing.turn, last[0] / load);
+        Channel { mode, turn, edge, faces: all.collect(), exit, log: Complex64::ZERO }
     }
 
     /// Each layer that the field reaches, with β there and the states on its two faces.
@@ -325,11 +271,6 @@ impl Stack {
         }
         let u = channel.exit * (I * beta * depth).exp();
         ([u, I * a * beta * u], a)
-    }
-
-    /// u alone.
-    pub fn value_at(&self, channel: &Channel, depth: f64) -> Complex64 {
-        self.at(channel, depth).0[0]
     }
 
     /// For each region: what it is, and [∫ |u|², ∫ |∇u|²] for each unit of length along the surface.

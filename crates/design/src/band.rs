@@ -54,13 +54,16 @@ impl Band<'_> {
             None => self.emitters.first().map_or(0.0, |source| source[1]),
         };
         let [mut low, mut high] = self.geometry.relief.unwrap_or([anchor; 2]);
-        // Only the lowest wall can end a stack of layers.
+        // Only the lowest wall can end a stack of layers, and all in it must be isotropic and uniform.
         let below =
             [tiling.lowest].into_iter().chain(tiling.crossings.iter().map(|&(_, above)| above));
         for (index, (&(y, above), below)) in tiling.crossings.iter().zip(below).enumerate() {
             if is_wall(above) || is_wall(below) {
                 (low, high) =
                     (if index == 0 && !is_wall(above) { low } else { low.min(y) }, high.max(y));
+            }
+            if [above, below].iter().any(|&region| self.media.general[region].is_some()) {
+                (low, high) = (low.min(y), high.max(y));
             }
         }
         Part::Top.require(pinned.is_none_or(|top| top > high && top.is_finite()), || {

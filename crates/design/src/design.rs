@@ -53,6 +53,26 @@ impl Design {
         !self.defects.is_empty() || self.inclusions.iter().any(|one| !one.skipped.is_empty())
     }
 
+    fn fills(&self) -> impl Iterator<Item = Fill> {
+        self.items().into_iter().filter_map(|item| item.fill)
+    }
+
+    pub fn has_crystals(&self) -> bool {
+        self.fills().any(|fill| fill.material().is_some_and(Material::is_crystal))
+    }
+
+    pub fn has_fluids(&self) -> bool {
+        self.fills().any(|fill| fill.material().is_some_and(Material::is_fluid))
+    }
+
+    /// Whether it has anything that only light knows.
+    pub fn is_optical(&self) -> bool {
+        self.fills().any(|fill| match fill {
+            Fill::Material(material) => !material.is_fluid(),
+            Fill::Wall(boundary) => boundary == Boundary::Conductor,
+        })
+    }
+
     pub fn remove_defects(&mut self) {
         self.defects.clear();
         self.inclusions.iter_mut().for_each(|inclusion| inclusion.skipped.clear());

@@ -2,9 +2,12 @@
 
 use crate::material::no_polarisation;
 use crate::{Complex64, Invalid, Material, Part, Polarisation, limits};
-use blochscat_fem::{Filling, Wall};
+use blochscat_fem::Wall;
 
 /// The condition on a wall.
+///
+/// Where light comes in both polarisations, a wall is given as it acts on the scene's own, or else on E along
+/// the grooves. So a soft wall is a conductor, and the admittance of a metal is its index.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub enum Boundary {
@@ -21,7 +24,11 @@ pub enum Boundary {
 }
 
 impl Boundary {
-    fn wall(self, part: Part, polarisation: Option<Polarisation>) -> Result<Wall, Invalid> {
+    pub(crate) fn wall(
+        self,
+        part: Part,
+        polarisation: Option<Polarisation>,
+    ) -> Result<Wall, Invalid> {
         let eta = match (self, polarisation) {
             (Self::Soft, _) | (Self::Conductor, Some(Polarisation::E)) => return Ok(Wall::Soft),
             (Self::Hard, _) | (Self::Conductor, Some(Polarisation::H)) => Complex64::ZERO,
@@ -67,19 +74,5 @@ impl From<Boundary> for Fill {
 impl Fill {
     pub(crate) fn material(&self) -> Option<&Material> {
         if let Self::Material(material) = self { Some(material) } else { None }
-    }
-
-    pub(crate) fn filling(
-        &self,
-        part: Part,
-        wavelength: f64,
-        polarisation: Option<Polarisation>,
-    ) -> Result<Filling, Invalid> {
-        match self {
-            Self::Material(material) => {
-                material.medium(part, wavelength, polarisation).map(Filling::Medium)
-            }
-            Self::Wall(boundary) => boundary.wall(part, polarisation).map(Filling::Wall),
-        }
     }
 }

@@ -7,24 +7,32 @@
 mod back;
 mod band;
 mod design;
+mod equation;
 mod fill;
+mod general;
 mod geometry;
 mod grid;
+mod light_line;
 pub mod limits;
 mod material;
 mod media;
+mod optics;
 mod part;
 mod period;
 mod placement;
+mod property;
 mod shape;
 mod source;
+mod substance;
 
 pub use back::Back;
 pub use fill::{Boundary, Fill};
 pub use grid::Grid;
 pub use material::{Material, Polarisation};
 pub use num_complex::Complex64;
+pub use optics::Polarised;
 pub use part::{Part, Region};
+pub use property::Property;
 pub use shape::{Defect, Inclusion, Join, Layer, Shape, Surface};
 pub use source::{Source, Towards};
 
@@ -38,6 +46,7 @@ pub mod internal {
     pub use crate::geometry::{Geometry, Role};
     pub use crate::placement::{Placement, TOUCH, gap, patch_ends};
     pub use crate::{design::Design, media::Media, part::Invalid, period::ScenePeriod};
+    pub use crate::{light_line::Treatment, optics::Axial, optics::Optics};
 }
 
 use part::Invalid;

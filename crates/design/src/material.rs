@@ -1,10 +1,10 @@
 //! What things are made of.
 
-use crate::{Complex64, Invalid, Part, limits};
-use blochscat_fem::Medium;
+use crate::property::Depends;
+use crate::substance::Substance;
+use crate::{Complex64, Point, Property};
 use blochscat_words::internal::{complex, shown};
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 /// The field that lies along the grooves, and is therefore the unknown u.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,31 +15,17 @@ pub enum Polarisation {
     H,
 }
 
-/// A number that may depend on the wavelength in vacuum.
-#[derive(Debug, Clone)]
-enum Property {
-    Constant(Complex64),
-    Varying(Function<Complex64>),
-}
-
-impl Property {
-    fn varying(function: impl Fn(f64) -> Complex64 + Send + Sync + 'static) -> Self {
-        Self::Varying(Function(Arc::new(function)))
-    }
-
-    fn at(&self, wavelength: f64) -> Complex64 {
-        match self {
-            Self::Constant(value) => *value,
-            Self::Varying(function) => function.0(wavelength),
-        }
-    }
-}
-
 #[derive(Debug, Clone)]
 enum Kind {
     Index(Property),
     Permittivity(Property),
-    Fluid { density: Property, speed: Property },
+    Fluid {
+        density: Property,
+        speed: Property,
+    },
+    /// The ordinary and the extraordinary material, and the axis.
+    Uniaxial(Box<([Material; 2], [Property; 3])>),
+    Tensor(Box<[[Property; 3]; 3]>),
 }
 
 /// A medium that waves can enter. Time goes as e^{−iωt}, so loss makes Im n positive.
@@ -60,18 +46,18 @@ impl Material {
 
     /// The material with this refractive index.
     pub fn index(index: impl Into<Complex64>) -> Self {
-        Self::new(Kind::Index(Property::Constant(index.into())))
+        Self::new(Kind::Index(index.into().into()))
     }
 
     /// The material with this relative permittivity, which is the square of its index.
     pub fn permittivity(permittivity: impl Into<Complex64>) -> Self {
-        Self::new(Kind::Permittivity(Property::Constant(permittivity.into())))
+        Self::new(Kind::Permittivity(permittivity.into().into()))
     }
 
     /// A fluid, relative to the one whose wavenumber the scene gives. Loss makes the imaginary part
     /// of the speed negative.
     pub fn fluid(density: impl Into<Complex64>, speed: impl Into<Complex64>) -> Self {
-        let [density, speed] = [density.into(), speed.into()].map(Property::Constant);
+        let [density, speed] = [density.into(), speed.into()].map(Property::from);
         Self::new(Kind::Fluid { density, speed })
     }
 
@@ -81,14 +67,14 @@ impl Material {
         wavelengths: RangeInclusive<f64>,
         index: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
     ) -> Self {
-        Self { range: Some(wavelengths), ..Self::new(Kind::Index(Property::varying(index))) }
+        Self { range: Some(wavelengths), ..Self::new(Kind::Index(Property::dispersive(index))) }
     }
 
     /// The material whose `permittivity` depends on the wavelength, as a Drude or Lorentz model's does.
     pub fn dispersive_permittivity(
         permittivity: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
     ) -> Self {
-        Self::new(Kind::Permittivity(Property::varying(permittivity)))
+        Self::new(Kind::Permittivity(Property::dispersive(permittivity)))
     }
 
     /// The fluid whose `density` and `speed` depend on the wavelength in the reference fluid.
@@ -97,12 +83,38 @@ impl Material {
         speed: impl Fn(f64) -> Complex64 + Send + Sync + 'static,
     ) -> Self {
         Self::new(Kind::Fluid {
-            density: Property::varying(density),
-            speed: Property::varying(speed),
+            density: Property::dispersive(density),
+            speed: Property::dispersive(speed),
         })
     }
 
-    /// The same with Im n dropped. A fluid stays as it is.
+    /// The material whose `index` may vary from place to place, as a hologram's does. No cover and no substrate may.
+    pub fn graded(index: Property) -> Self {
+        Self::new(Kind::Index(index))
+    }
+
+    /// The same by its `permittivity`.
+    pub fn graded_permittivity(permittivity: Property) -> Self {
+        Self::new(Kind::Permittivity(permittivity))
+    }
+
+    /// The same for a fluid.
+    pub fn graded_fluid(density: impl Into<Property>, speed: impl Into<Property>) -> Self {
+        Self::new(Kind::Fluid { density: density.into(), speed: speed.into() })
+    }
+
+    /// The crystal in which E along the `axis` meets the `extraordinary` material, and E across it the
+    /// `ordinary` one. z runs along the grooves.
+    pub fn uniaxial(ordinary: Self, extraordinary: Self, axis: [impl Into<Property>; 3]) -> Self {
+        Self::new(Kind::Uniaxial(Box::new(([ordinary, extraordinary], axis.map(Into::into)))))
+    }
+
+    /// The material with this tensor as its `permittivity`, by rows. It must have no gain.
+    pub fn tensor(permittivity: [[impl Into<Property>; 3]; 3]) -> Self {
+        Self::new(Kind::Tensor(Box::new(permittivity.map(|row| row.map(Into::into)))))
+    }
+
+    /// The same with Im n dropped. A fluid and a tensor stay as they are.
     #[must_use]
     pub fn lossless(self) -> Self {
         Self { negligible: f64::INFINITY, ..self }
@@ -120,34 +132,72 @@ impl Material {
     }
 
     /// The refractive index at a `wavelength`; for a fluid, one over its speed. There is none
-    /// outside the range of a dispersive material.
+    /// outside the range of a dispersive material, nor for a crystal or a graded one.
     pub fn index_at(&self, wavelength: f64) -> Option<Complex64> {
-        self.index_and_square(wavelength).map(|[index, _]| index)
+        self.unchecked([0.0; 2], wavelength).ok().filter(|_| !self.is_graded())?.index()
     }
 
-    fn index_and_square(&self, asked: f64) -> Option<[Complex64; 2]> {
+    fn unchecked(&self, at: Point, asked: f64) -> Result<Substance, String> {
         // A wavelength that was typed as the range's end may have moved by a few roundings.
         let clamp = |range: &RangeInclusive<f64>| {
             asked.max(*range.start()).min(range.end().max(*range.start()))
         };
         let wavelength = self.range.as_ref().map_or(asked, clamp);
-        if self.range.is_some() && (wavelength - asked).abs() > 1e-14 * asked {
-            return None;
+        if let Some(range) =
+            self.range.as_ref().filter(|_| (wavelength - asked).abs() > 1e-14 * asked)
+        {
+            let [asked, from, to] = [asked, *range.start(), *range.end()].map(shown);
+            return Err(format!(
+                "the wavelength {asked} lies outside this material's range, {from} to {to}, and an index is never extrapolated; check the unit, or take a table that covers it"
+            ));
         }
-        let with_square = |index: Complex64| [index, index * index];
-        let [index, square] = match &self.kind {
-            Kind::Index(index) => with_square(index.at(wavelength)),
-            Kind::Permittivity(square) => {
-                // Adding zero turns −0 into +0, which keeps a metal's root on the right side.
-                let square = square.at(wavelength);
-                [Complex64::new(square.re, square.im + 0.0).sqrt(), square]
+        let value = |property: &Property| property.at(at, wavelength);
+        let substance = match &self.kind {
+            Kind::Index(index) => Substance::of_index(value(index)),
+            Kind::Permittivity(square) => Substance::of_permittivity(value(square)),
+            Kind::Fluid { density, speed } => {
+                Substance::Fluid { density: value(density), speed: value(speed) }
             }
-            Kind::Fluid { speed, .. } => return Some(with_square(speed.at(wavelength).inv())),
+            Kind::Tensor(rows) => {
+                Substance::Crystal(rows.each_ref().map(|row| row.each_ref().map(value)))
+            }
+            Kind::Uniaxial(crystal) => {
+                let [ordinary, extraordinary] =
+                    crystal.0.each_ref().map(|own| match own.substance(at, wavelength)? {
+                        Substance::Optical { index, .. } if index.im < self.negligible => {
+                            Ok((index.re * index.re).into())
+                        }
+                        Substance::Optical { square, .. } => Ok(square),
+                        _ => Err(
+                            "a crystal's two indices must each be an isotropic material for light"
+                                .to_owned(),
+                        ),
+                    });
+                Substance::uniaxial([ordinary?, extraordinary?], crystal.1.each_ref().map(value))?
+            }
         };
-        Some(if index.im.abs() < self.negligible {
-            with_square(index.re.into())
-        } else {
-            [index, square]
+        Ok(match substance {
+            Substance::Optical { index, .. } if index.im.abs() < self.negligible => {
+                Substance::of_index(index.re.into())
+            }
+            _ => substance,
+        })
+    }
+
+    /// What it is `at` one place, or what is wrong with it.
+    pub(crate) fn substance(&self, at: Point, wavelength: f64) -> Result<Substance, String> {
+        let substance = self.unchecked(at, wavelength)?;
+        substance.check().map(|()| substance).map_err(|fault| {
+            let value = |index: Complex64| {
+                if index.is_finite() { complex(index) } else { "not finite".to_owned() }
+            };
+            let index = substance
+                .index()
+                .map_or(String::new(), |index| format!(", the index is {}", value(index)));
+            match self.depends().on_wavelength {
+                true => format!("at the wavelength {}{index}: {fault}", shown(wavelength)),
+                false => fault,
+            }
         })
     }
 
@@ -155,71 +205,41 @@ impl Material {
         matches!(self.kind, Kind::Fluid { .. })
     }
 
-    fn is_constant(&self) -> bool {
-        let (Kind::Index(property)
-        | Kind::Permittivity(property)
-        | Kind::Fluid { speed: property, .. }) = &self.kind;
-        matches!(property, Property::Constant(_))
+    pub(crate) fn is_crystal(&self) -> bool {
+        matches!(self.kind, Kind::Uniaxial(_) | Kind::Tensor(_))
     }
 
-    /// The index and the density, if they are the same at every wavelength and nothing is lost.
-    pub(crate) fn lossless_constants(&self) -> Option<[Complex64; 2]> {
-        let index = self.is_constant().then(|| self.index_at(1.0))??;
-        let density = if let Kind::Fluid { density, .. } = &self.kind {
-            density.at(1.0)
-        } else {
-            Complex64::ONE
-        };
-        (index.re * index.im == 0.0 && density.im == 0.0).then_some([index, density])
+    pub(crate) fn is_graded(&self) -> bool {
+        self.depends().on_place
     }
 
-    pub(crate) fn medium(
-        &self,
-        part: Part,
-        wavelength: f64,
-        polarisation: Option<Polarisation>,
-    ) -> Result<Medium, Invalid> {
-        let Some([index, square]) = self.index_and_square(wavelength) else {
-            let range = self.range.clone().unwrap_or(0.0..=0.0);
-            let [asked, from, to] = [wavelength, *range.start(), *range.end()].map(shown);
-            return Err(part.invalid(format!(
-                "the wavelength {asked} lies outside this material's range, {from} to {to}, and an index is never extrapolated; check the unit, or take a table that covers it"
-            )));
-        };
-        let medium = match &self.kind {
-            Kind::Fluid { density, speed } => {
-                fluid(part, density.at(wavelength), speed.at(wavelength))
+    pub(crate) fn depends(&self) -> Depends {
+        match &self.kind {
+            Kind::Index(one) | Kind::Permittivity(one) => one.depends,
+            Kind::Fluid { density, speed } => Depends::any([density.depends, speed.depends]),
+            Kind::Tensor(rows) => {
+                Depends::any(rows.as_flattened().iter().map(|entry| entry.depends))
             }
-            _ => optical(part, index, square, polarisation),
-        };
-        let is_at_fault = !self.is_constant() && (self.is_fluid() || polarisation.is_some());
-        medium.map_err(|invalid| {
-            let value = if index.is_finite() { complex(index) } else { "not finite".to_owned() };
-            let place = format!("at the wavelength {}, the index is {value}", shown(wavelength));
-            if is_at_fault { part.invalid(format!("{place}: {}", invalid.1)) } else { invalid }
-        })
-    }
-}
-
-fn optical(
-    part: Part,
-    index: Complex64,
-    square: Complex64,
-    polarisation: Option<Polarisation>,
-) -> Result<Medium, Invalid> {
-    part.require(index.im >= 0.0 || !index.is_finite(), || {
-        "this material has gain; the sign convention here is exp(-i omega t), so loss is a positive imaginary part: write n + ik, not n - ik".to_owned()
-    })?;
-    part.require(index.re >= 0.0 && limits::INDEX.contains(&index.norm()), || {
-        let (least, most) = (limits::INDEX.start(), limits::INDEX.end());
-        format!("the index must have no negative real part, and a magnitude from {least} to {most}; beyond that, a metal is as good as boundary = \"impedance\" or \"conductor\"")
-    })?;
-    match polarisation {
-        Some(Polarisation::E) => Ok(Medium { stiffness: Complex64::ONE, index, mass: square }),
-        Some(Polarisation::H) => {
-            Ok(Medium { stiffness: square.inv(), index, mass: Complex64::ONE })
+            Kind::Uniaxial(crystal) => Depends::any(
+                crystal
+                    .0
+                    .iter()
+                    .map(Self::depends)
+                    .chain(crystal.1.iter().map(|part| part.depends)),
+            ),
         }
-        None => Err(part.invalid(no_polarisation("an index"))),
+    }
+
+    /// The index and the density, if they are the same everywhere and at every wavelength, and nothing is lost.
+    pub(crate) fn lossless_constants(&self) -> Option<[Complex64; 2]> {
+        let substance =
+            (self.depends() == Depends::default()).then(|| self.unchecked([0.0; 2], 1.0))?.ok()?;
+        let density =
+            if let Substance::Fluid { density, .. } = substance { density } else { Complex64::ONE };
+        substance
+            .index()
+            .filter(|index| index.re * index.im == 0.0 && density.im == 0.0)
+            .map(|index| [index, density])
     }
 }
 
@@ -227,28 +247,4 @@ pub(crate) fn no_polarisation(what: &str) -> String {
     format!(
         "{what} needs a polarisation; add polarisation = \"E\" (TE, s) or \"H\" (TM, p) at the start of the scene, for the field that lies along the grooves"
     )
-}
-
-fn fluid(part: Part, density: Complex64, speed: Complex64) -> Result<Medium, Invalid> {
-    let sound = |value: Complex64| value.re > 0.0 && limits::FLUID.contains(&value.norm());
-    part.require(sound(density) && sound(speed), || {
-        let (least, most) = (limits::FLUID.start(), limits::FLUID.end());
-        format!("density and speed are relative to the fluid whose wavenumber the scene gives, and must be positive, from {least:e} to {most:e}")
-    })?;
-    let (stiffness, index) = (density.inv(), speed.inv());
-    let mass = stiffness * index * index;
-    part.require(density.im >= 0.0 && speed.im <= 0.0 && mass.im >= -1e-15 * mass.norm(), || {
-        "this fluid has gain; the sign convention here is exp(-i omega t), so loss needs Im speed <= 0, Im density >= 0 and Im(density * speed^2) <= 0: conjugate values that were given for exp(+i omega t)".to_owned()
-    })?;
-    Ok(Medium { stiffness, index, mass: Complex64::new(mass.re, mass.im.max(0.0)) })
-}
-
-/// A function of one number, shared between threads.
-#[derive(Clone)]
-pub(crate) struct Function<T>(pub Arc<dyn Fn(f64) -> T + Send + Sync>);
-
-impl<T> std::fmt::Debug for Function<T> {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str("<function>")
-    }
 }

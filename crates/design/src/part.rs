@@ -80,6 +80,8 @@ pub enum Part {
     Q,
     /// Their Bloch wavenumber.
     Bloch,
+    /// The wavenumber along the grooves.
+    AlongGrooves,
 }
 
 /// What is wrong with a part, and what to do.

@@ -34,7 +34,10 @@ fn rounding(at: Point) -> f64 {
 pub fn gap(tiling: &Tiling, media: &Media, at: Point, wanted: impl Fn(Filling) -> bool) -> f64 {
     let counts = |interface: &Interface| {
         let [a, b] = interface.sides.map(|side| media.fillings[side]);
-        a != b && (a.medium().is_some() && wanted(b) || b.medium().is_some() && wanted(a))
+        let [left, right] = interface.sides;
+        left != right
+            && !media.are_same(left, right)
+            && (a.medium().is_some() && wanted(b) || b.medium().is_some() && wanted(a))
             || fin_wall(media, interface).is_some_and(&wanted)
     };
     tiling.nearest(at, counts).map_or(f64::INFINITY, |found| found.1 / TAU)
@@ -115,8 +118,22 @@ impl<'a> Placement<'a> {
         part.require(self.gap(at, |_| true) > TOUCH, || {
             format!("the source lies on an interface, so it belongs to neither medium; move it into one, by more than {TOUCH:e} periods")
         })?;
+        part.require(self.media.general[self.geometry.tiling.region_at(at)].is_none(), || {
+            "a point source must lie in a uniform medium, and this one is graded; give it a small shape of its own".to_owned()
+        })?;
         self.emitters.push(at);
         Ok(blur.unwrap_or(0.0))
+    }
+
+    /// Whether a point lies between two media, where the normal part of E jumps.
+    pub fn is_on_interface(&self, at: Point) -> bool {
+        let parts = |Interface { sides: [a, b], .. }: &Interface| {
+            a != b
+                && !self.media.are_same(*a, *b)
+                && [a, b].iter().all(|&&side| self.media.medium(side).is_some())
+        };
+        at[1] < self.geometry.heights[1] + 0.1
+            && self.geometry.tiling.nearest(at, parts).is_some_and(|found| found.1 <= TOUCH * TAU)
     }
 
     fn is_on_source(&self, at: Point) -> bool {
@@ -163,7 +180,9 @@ impl<'a> Placement<'a> {
             (0..24).map(f64::from).map(|i| ((0.3 + 0.618_034 * i).fract(), (i + 1.0) / 25.0));
         let points = shares.map(|(x, y)| [between(grid.x, x), between(grid.y, y.powi(2))]);
         let clear = |&at: &Point| {
-            let is_off_walls = || self.gap(at, |other| other.wall().is_some()) > 1e-3;
+            let is_off_walls = || {
+                self.gap(at, |other| other.wall().is_some() || self.media.optics.has_both) > 1e-3
+            };
             !self.is_in_wall(at) && is_off_walls() && !self.is_on_source(at)
         };
         Ok(points.filter(clear).collect())

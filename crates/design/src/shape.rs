@@ -1,6 +1,6 @@
 //! The things that a scene is built from: boundaries, layers, shapes and defects.
 
-use crate::material::Function;
+use crate::property::Function;
 use crate::{Fill, Material, Point};
 use std::sync::Arc;
 

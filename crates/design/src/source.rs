@@ -1,7 +1,8 @@
 //! What lights the scene.
 
-use crate::material::Function;
-use crate::{Complex64, Invalid, Part, Point};
+use crate::optics::{Axial, sin_cos};
+use crate::property::Function;
+use crate::{Complex64, Invalid, Part, Point, Polarised};
 use blochscat_incident::{Herglotz, PointSource, Travel};
 use blochscat_scatter as scatter;
 use blochscat_words::internal::shown;
@@ -39,11 +40,13 @@ enum Kind {
 pub struct Source {
     kind: Kind,
     below: bool,
+    azimuth: Option<f64>,
+    polarised: Option<Polarised>,
 }
 
 impl Source {
     fn new(kind: Kind) -> Self {
-        Self { kind, below: false }
+        Self { kind, below: false, azimuth: None, polarised: None }
     }
 
     /// The line source (i/4) H₀⁽¹⁾(k |x − `at`|), in any medium.
@@ -92,12 +95,95 @@ impl Source {
     pub fn from_below(self) -> Self {
         Self { below: true, ..self }
     }
+
+    /// Turns a plane wave or a beam about the normal, by φ in degrees. With z along the grooves, it then runs
+    /// along (sin θ cos φ, ∓cos θ, sin θ sin φ). A beam stays uniform along z, and has its waist across it.
+    #[must_use]
+    pub fn azimuth(self, azimuth: f64) -> Self {
+        Self { azimuth: Some(azimuth), ..self }
+    }
+
+    /// Gives a plane wave, a beam or a Herglotz wave a polarisation of its own. Its results then have
+    /// vectors, and its orders Jones and Mueller matrices.
+    #[must_use]
+    pub fn polarised(self, polarised: Polarised) -> Self {
+        Self { polarised: Some(polarised), ..self }
+    }
 }
 
 #[doc(hidden)]
 impl Source {
     pub fn is_from_below(&self) -> bool {
         self.below
+    }
+
+    pub fn given_azimuth(&self) -> Option<f64> {
+        self.azimuth
+    }
+
+    pub fn polarisation(&self) -> Option<Polarised> {
+        self.polarised
+    }
+
+    /// That of a plane wave or a beam.
+    pub fn axial(&self) -> Option<Axial> {
+        let (Kind::Plane(angle) | Kind::Beam { angle, .. }) = self.kind else { return None };
+        Some(Axial::lit(
+            self.below,
+            angle,
+            self.azimuth.filter(|azimuth| (azimuth + angle).is_finite()).unwrap_or(0.0),
+        ))
+    }
+
+    /// The angle of a wave from afar as it is seen along z, in radians, if its own is `angle` in degrees.
+    pub fn in_plane(&self, angle: f64) -> f64 {
+        let ([sin, cos], [across, along]) = (sin_cos(angle), sin_cos(self.azimuth.unwrap_or(0.0)));
+        if across == 0.0 { along * angle.to_radians() } else { (sin * along).atan2(cos) }
+    }
+
+    /// What is wrong with its azimuth or its polarisation, if anything is.
+    pub fn check(&self, part: Part) -> Result<(), Invalid> {
+        part.require(self.azimuth.is_none() || self.has_angle(), || {
+            "only a plane wave or a beam has an azimuth".to_owned()
+        })?;
+        part.require(self.azimuth.is_none_or(|azimuth| azimuth.abs() <= 360.0), || {
+            format!(
+                "the azimuth must lie between -360 and 360 degrees, not {}",
+                shown(self.azimuth.unwrap_or(0.0))
+            )
+        })?;
+        let Some(polarised) = self.polarised else { return Ok(()) };
+        part.require(self.has_angle() || self.focus().is_some(), || {
+            "only a plane wave, a beam or a Herglotz wave has a polarisation of its own; this source takes the scene's".to_owned()
+        })?;
+        part.require(
+            polarised == Polarised::Unpolarised
+                || polarised.amplitudes().iter().all(|part| part.is_finite()),
+            || "the polarisation's s and p must be finite, and not both zero".to_owned(),
+        )
+    }
+
+    /// The solver's `source`, with this one's azimuth and polarisation. It starts in a medium of this `index`.
+    pub fn completed(&self, source: scatter::Source, index: Complex64) -> scatter::Source {
+        let mut own = scatter::internal::Polarised {
+            azimuth: self.azimuth.unwrap_or(0.0).to_radians(),
+            ..scatter::internal::Polarised::SCALAR
+        };
+        if let Some(amplitudes @ [s, p]) = self.polarised.map(Polarised::amplitudes) {
+            let angle = if let Kind::Plane(angle) | Kind::Beam { angle, .. } = self.kind {
+                angle
+            } else {
+                0.0
+            };
+            let ([sin, s_z], down) = (sin_cos(self.azimuth.unwrap_or(0.0)), sin_cos(angle)[1]);
+            let p_z = sin * if self.below { -down } else { down };
+            (own.amplitudes, own.components) =
+                (amplitudes, [s * s_z + p * p_z, index * (p * s_z - s * p_z)]);
+        }
+        match self.azimuth.is_some() || self.polarised.is_some() {
+            true => scatter::Source::Polarised(Box::new(source), own),
+            false => source,
+        }
     }
 
     /// Where a point source or a dipole is.
@@ -134,6 +220,19 @@ impl Source {
 
     /// The numbers that define it, each about as telling as a phase, for the wavenumber `k`.
     pub fn numbers(&self, k: f64) -> Vec<f64> {
+        let amplitudes = self
+            .polarised
+            .into_iter()
+            .flat_map(Polarised::amplitudes)
+            .flat_map(|part| [part.re, part.im]);
+        self.numbers_of_kind(k)
+            .into_iter()
+            .chain(self.azimuth.map(f64::to_radians))
+            .chain(amplitudes)
+            .collect()
+    }
+
+    fn numbers_of_kind(&self, k: f64) -> Vec<f64> {
         match &self.kind {
             Kind::Point([x, y], None) => vec![k * x, k * y],
             Kind::Point([x, y], Some([a, b])) => {
@@ -171,7 +270,7 @@ impl Source {
         let radians = |angle: f64| {
             let rule = "the angle must lie strictly between -90 and 90 degrees from the normal";
             let message = || format!("{rule}, not {}", shown(angle));
-            part.require(angle.abs() < 90.0, message).map(|()| angle.to_radians())
+            part.require(angle.abs() < 90.0, message).map(|()| self.in_plane(angle))
         };
         part.require(
             !self.below || self.focus().is_some() || self.plane_angle().is_some(),

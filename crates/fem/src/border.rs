@@ -3,6 +3,7 @@
 
 use crate::element::Element;
 use crate::operator::Operator;
+use crate::pieces::Piece;
 use crate::{Coefficients, Space};
 use blochscat_linalg::Dense;
 use rayon::prelude::*;
@@ -23,10 +24,10 @@ impl Border {
         for unknown in space.on_edges(0..space.marked.len()) {
             is_marked[unknown] = true;
         }
-        let border = |triangle: usize, component: usize| {
+        let border = |triangle: usize, piece: Piece| {
             space.mesh().triangles()[triangle].iter().find(|&&corner| is_marked[corner])?;
             let Element { unknowns: rows, matrix, .. } =
-                space.element(triangle, operator, component).ok()?;
+                space.element(triangle, operator, piece).ok()?;
             let local = Vec::from_iter(0..rows.len());
             let marked =
                 Vec::from_iter((0..rows.len()).filter(|&i| is_marked[rows[i] % space.size()]));
@@ -38,10 +39,10 @@ impl Border {
             })
         };
         let triangles = (0..space.mesh().triangles().len()).into_par_iter().with_min_len(32);
-        let components = || 0..operator.components.len();
-        triangles
-            .flat_map_iter(|triangle| components().filter_map(move |c| border(triangle, c)))
-            .collect()
+        let pieces = |triangle| {
+            space.pieces(triangle, operator).filter_map(move |piece| border(triangle, piece))
+        };
+        triangles.flat_map_iter(pieces).collect()
     }
 
     /// Adds its matrix times `lifting` to `load`.

@@ -36,6 +36,7 @@ pub struct Cell {
     white: OnceLock<WhiteLoad>,
     pub(crate) kept: Front,
     counts: Kept,
+    is_lossy: bool,
 }
 
 /// How many unknowns a cell keeps on each part of its rim, and as spares.
@@ -105,7 +106,7 @@ impl Cell {
         &self.operator.components[0]
     }
 
-    /// S, the Schur complement on the kept unknowns. It is symmetric, and real without loss.
+    /// S, the Schur complement on the kept unknowns. With scalar media it is symmetric, and real without loss.
     pub fn schur(&self) -> &Dense {
         &self.kept.matrix
     }
@@ -133,10 +134,6 @@ impl Cell {
         let borders = borders.iter().filter(|border| inside(border.region));
         borders.for_each(|border| border.add_load(lifting, &mut load));
         load
-    }
-
-    fn size(&self) -> usize {
-        self.operator.components.len() * self.space.size()
     }
 
     fn kept(&self) -> Vec<usize> {
@@ -201,18 +198,22 @@ impl Cell {
     ) -> Result<Self, Error> {
         operator.check(space.mesh())?;
         let fixed = fixed_unknowns(&space, operator);
-        let mut counts = vec![0; space.size()];
-        let all = (0..space.mesh().triangles().len()).flat_map(|triangle| space.unknowns(triangle));
-        all.for_each(|unknown| counts[unknown] += 1);
-        let mut roles = Vec::from_iter(counts.iter().copied().map(Role::Inner))
-            .repeat(operator.components.len());
+        let (m, mut counts) =
+            (operator.components.len(), vec![0; operator.components.len() * space.size()]);
+        for triangle in 0..space.mesh().triangles().len() {
+            let all = space
+                .pieces(triangle, operator)
+                .flat_map(|piece| space.unknowns_in(triangle, piece, operator));
+            all.for_each(|unknown| counts[unknown] += 1);
+        }
+        let mut roles = Vec::from_iter(counts.iter().copied().map(Role::Inner));
         fixed.iter().for_each(|&unknown| roles[unknown] = Role::Fixed);
         let [left, mut top, right, mut bottom] = Side::RIM.map(|side| {
-            // The corners belong to the sides. The components of one function lie together.
+            // The corners belong to the sides.
             let (along, corners) =
                 (space.along(side), usize::from(matches!(side, Side::Top | Side::Bottom)));
             let inner = along.iter().take(along.len().saturating_sub(corners)).skip(corners);
-            let all = inner.flat_map(|&function| (function..roles.len()).step_by(space.size()));
+            let all = space.in_components(inner.copied(), m).into_iter();
             Vec::from_iter(all.filter(|&unknown| roles[unknown] != Role::Fixed))
         });
         let on_rim = [&left, &top, &bottom, &right].into_iter().flatten();
@@ -220,9 +221,12 @@ impl Cell {
         let mut runs = Runs::default();
         for (side, narrowing) in &narrowings {
             let end = if *side == Side::Bottom { &mut bottom } else { &mut top };
-            let add = |run| runs.add(run, |unknown| counts[unknown % space.size()]);
-            let hidden = narrowing.on(end).flat_map(add);
-            hidden.for_each(|(unknown, count)| roles[unknown] = Role::Inner(count));
+            for component in 0..m {
+                let own = Vec::from_iter(end.iter().skip(component).step_by(m).copied());
+                let hidden =
+                    narrowing.on(&own).flat_map(|run| runs.add(run, |unknown| counts[unknown]));
+                hidden.for_each(|(unknown, count)| roles[unknown] = Role::Inner(count));
+            }
             end.retain(|&unknown| roles[unknown] == Role::Rim);
         }
         let rim = [&left[..], &top, &bottom, &right].concat();
@@ -235,11 +239,13 @@ impl Cell {
         let mut kept = Front { constant: Vec::new(), ..front.reordered(&order) };
         // Rounding leaves element matrices slightly unsymmetric, which would act as gain or loss.
         match &mut kept.matrix {
+            _ if !kept.is_symmetric => {}
             Dense::Real(matrix) => matrix.mirror(order.len()),
             Dense::Complex(matrix) => matrix.mirror(order.len()),
         }
         let [left, top, bottom, right] = [left, top, bottom, right].map(|side| side.len());
         Ok(Self {
+            is_lossy: takes_power(&space, operator, &kept.matrix),
             space,
             operator: operator.clone(),
             fixed,
@@ -258,6 +264,7 @@ impl Cell {
         operator.check_terms()?;
         let (size, matrix) = (subspace.size(), subspace.matrix(operator));
         Ok(Self {
+            is_lossy: matches!(matrix, Dense::Complex(_)),
             space: subspace.space.clone(),
             operator: operator.clone(),
             fixed: Vec::new(),
@@ -269,6 +276,7 @@ impl Cell {
                 unknowns: (0..2 * size).map(|place| (place, 0)).collect(),
                 matrix,
                 constant: Vec::new(),
+                is_symmetric: true,
             },
             counts: Kept { left: size, top: 0, bottom: 0, right: size, spares: 0 },
             subspace: Some(subspace),
@@ -279,13 +287,55 @@ impl Cell {
         self.subspace.as_deref()
     }
 
-    /// [∫ |u|², ∫ |∇u|²] over each of `regions`, for the field with no load and the values `kept`.
-    pub fn squares(&self, kept: &Matrix<Complex64>, regions: &[usize]) -> Vec<[f64; 2]> {
+    pub fn operator(&self) -> &Operator {
+        &self.operator
+    }
+
+    /// That of a `region`, for the first component, if it is uniform and isotropic.
+    pub fn medium(&self, region: usize) -> Option<Medium> {
+        self.fillings()[region].medium().filter(|_| self.operator.law(region).is_none())
+    }
+
+    pub fn components(&self) -> usize {
+        self.operator.components.len()
+    }
+
+    /// The unknowns of all components.
+    pub fn size(&self) -> usize {
+        self.components() * self.space.size()
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.kept.is_symmetric
+    }
+
+    /// Whether anything in it takes up power.
+    pub fn is_lossy(&self) -> bool {
+        self.is_lossy
+    }
+
+    /// The fields with no load and the values `kept`, on all unknowns.
+    pub fn field(&self, kept: &Matrix<Complex64>) -> Coefficients {
+        self.extend(Coefficients::zeros(self.size(), kept.cols()), kept, 0..self.size())
+    }
+
+    /// The products of `load` with the field of each kept unknown. If the matrix is symmetric, that is the condensed load.
+    pub fn tested(&self, mut load: Coefficients) -> Matrix<Complex64> {
+        load.clear(&self.fixed);
+        self.steps().iter().for_each(|step| step.test(&mut load));
+        load.get(&self.kept())
+    }
+
+    /// What each of `regions` takes from the field with no load and the values `kept`.
+    pub fn lost_in(&self, kept: &Matrix<Complex64>, regions: &[usize]) -> Vec<f64> {
         if let Some(subspace) = &self.subspace {
-            return regions.iter().map(|&region| subspace.squares(kept, region)).collect();
+            return regions
+                .iter()
+                .map(|&region| subspace.loss(kept, &self.operator, region))
+                .collect();
         }
-        let field = self.extend(Coefficients::zeros(self.size(), 1), kept, 0..self.size());
-        regions.iter().map(|&region| self.space.squares(&field, region)[0]).collect()
+        let field = self.field(kept);
+        regions.iter().map(|&region| self.losses(&field, region)[0]).collect()
     }
 
     pub fn kept_counts(&self) -> Kept {
@@ -301,6 +351,12 @@ impl Cell {
             WhiteLoad { kept, work }
         })
     }
+}
+
+/// A matrix that is not symmetric may be complex without loss.
+fn takes_power(space: &Space, operator: &Operator, schur: &Dense) -> bool {
+    matches!(schur, Dense::Complex(_))
+        && space.regions().into_iter().any(|region| operator.is_lossy(region))
 }
 
 /// Those on soft walls, and the bubbles that are dropped.

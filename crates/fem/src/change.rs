@@ -1,4 +1,4 @@
-//! The derivative of a cell's matrix, applied to a field of one component:
+//! The derivative of a cell's matrix, applied to a field:
 //!
 //! ```text
 //! A′ = Σ a′K + aK′ − (k²b)′M − k²bM′,     and the same for the walls
@@ -6,9 +6,11 @@
 //!
 //! A change of shape moves the mesh, so K′ and M′ come from the rate of each triangle's metric. That
 //! keeps the elements' order of accuracy at corners, which an integral along the interfaces would not.
+//! A twist does not depend on the shape. No region may have a law.
 
 use crate::basis::Dual;
 use crate::map::{Outline, metric};
+use crate::pieces::Piece;
 use crate::{Cell, Coefficients, Location, Space};
 use blochscat_linalg::{Matrix, RealLinear};
 use blochscat_mesh::{Motion, Point};
@@ -23,7 +25,7 @@ const BATCH: usize = 128;
 pub struct Change<'a> {
     /// That of its mesh.
     pub motion: Option<&'a Motion>,
-    /// That of each region's [terms](crate::Filling::terms).
+    /// That of each region's [terms](crate::Filling::terms): for each component in turn, and then of any twists.
     pub terms: &'a [[Complex64; 2]],
 }
 
@@ -35,6 +37,29 @@ pub struct Changed {
     pub loads: Coefficients,
     /// Each region's part of uᴴA′u, a row for each region.
     pub forms: Matrix<Complex64>,
+}
+
+/// What one region adds to A′u on some unknowns, and to uᴴA′u.
+struct Part {
+    region: usize,
+    unknowns: Vec<usize>,
+    load: Matrix<Complex64>,
+    forms: Vec<Complex64>,
+}
+
+impl Part {
+    /// `values` are those of u on the `unknowns`.
+    fn new(
+        region: usize,
+        unknowns: Vec<usize>,
+        values: &Matrix<Complex64>,
+        load: Matrix<Complex64>,
+    ) -> Self {
+        let form = |j: usize| {
+            values.col(j % values.cols()).iter().zip(load.col(j)).map(|(u, f)| u.conj() * f).sum()
+        };
+        Self { region, unknowns, forms: (0..load.cols()).map(form).collect(), load }
+    }
 }
 
 /// The determinant and the metric of `map`, and their rates under `velocity`.
@@ -74,45 +99,71 @@ impl Cell {
     /// The rates of the cell's matrix under `changes`, times `fields`.
     pub fn changed(&self, fields: &Coefficients, changes: &[Change]) -> Changed {
         let (space, width) = (self.space(), fields.width() * changes.len());
-        let mut loads = Coefficients::zeros(space.size(), width);
+        let mut loads = Coefficients::zeros(self.size(), width);
         loads.reserve_all();
         let mut forms = Matrix::zeros(self.fillings().len(), width);
         let parts = |&triangle: &usize| {
-            let local = space.local(fields, triangle);
-            let walls = (0..3).filter_map(|edge| self.along_wall(triangle, edge, &local, changes));
-            let parts: Vec<_> =
-                self.inside(triangle, &local, changes).into_iter().chain(walls).collect();
-            (local, parts)
+            let mut parts = self.of_twist(triangle, fields, changes);
+            for component in 0..self.components() {
+                let (on, mut local) =
+                    ((triangle, component), space.local(fields, component, triangle));
+                let walls = (0..3).filter_map(|edge| self.along_wall(on, edge, &local, changes));
+                let mut own =
+                    Vec::from_iter(self.inside(on, &local, changes).into_iter().chain(walls));
+                own.iter_mut()
+                    .map(|part| &mut part.1)
+                    .chain([&mut local])
+                    .for_each(|rows| space.flip_rows(triangle, rows));
+                parts.extend(own.into_iter().map(|(region, load)| {
+                    Part::new(region, space.unknowns_of(component, triangle), &local, load)
+                }));
+            }
+            parts
         };
         for batch in Vec::from_iter(0..space.mesh().triangles().len()).chunks(BATCH) {
-            let all: Vec<_> = batch.par_iter().with_min_len(16).map(parts).collect();
-            for (&triangle, (local, parts)) in batch.iter().zip(all) {
-                for (region, mut load) in parts {
-                    for j in 0..width {
-                        let pairs = local.col(j % local.cols()).iter().zip(load.col(j));
-                        forms[(region, j)] += pairs.map(|(u, f)| u.conj() * f).sum::<Complex64>();
-                    }
-                    space.flip_rows(triangle, &mut load);
-                    loads.add(&space.unknowns(triangle), &load);
-                }
+            for part in Vec::from_par_iter(batch.par_iter().with_min_len(16).flat_map_iter(parts)) {
+                part.forms.iter().enumerate().for_each(|(j, form)| forms[(part.region, j)] += form);
+                loads.add(&part.unknowns, &part.load);
             }
         }
         Changed { loads, forms }
     }
 
+    /// The parts of a triangle's twist, if that changes.
+    fn of_twist(&self, triangle: usize, fields: &Coefficients, changes: &[Change]) -> Vec<Part> {
+        let (space, region) = (self.space(), self.space().mesh().regions()[triangle]);
+        let place = self.components() * self.operator.regions() + region;
+        let rate =
+            |change: &Change| change.terms.get(place).map_or(Complex64::ZERO, |terms| terms[0]);
+        let on_edge = |local: usize| {
+            let unknowns = space.unknowns_in(triangle, Piece::Twist(local), &self.operator);
+            let values = fields.get(&unknowns);
+            let unit = f64::on_complex(&values, |u| space.twist_matrix(triangle, local).times(u));
+            let loads =
+                changes.iter().flat_map(|change| unit.map(|v| v * rate(change)).into_data());
+            let load = Matrix::from_vec(unit.rows(), unit.cols() * changes.len(), loads.collect());
+            Part::new(region, unknowns, &values, load)
+        };
+        let varies = changes.iter().any(|change| rate(change) != Complex64::ZERO);
+        space.on_border(triangle).filter(|_| varies).map(on_edge).collect()
+    }
+
     /// A triangle's region and its load, unless nothing changes there.
     fn inside(
         &self,
-        triangle: usize,
+        (triangle, component): (usize, usize),
         local: &Matrix<Complex64>,
         changes: &[Change],
     ) -> Option<(usize, Matrix<Complex64>)> {
         let (space, region) = (self.space(), self.space().mesh().regions()[triangle]);
+        let place = component * self.operator.regions() + region;
         changes.iter().find(|change| {
-            change.motion.is_some() || change.terms[region] != [Complex64::ZERO; 2]
+            change.motion.is_some() || change.terms[place] != [Complex64::ZERO; 2]
         })?;
-        let (reference, terms) =
-            (space.reference(triangle), self.fillings()[region].terms(self.operator.wavenumber));
+        let (reference, terms) = (
+            space.reference(triangle),
+            self.operator.components[component][region].terms(self.operator.wavenumber),
+        );
         let maps = space.maps(triangle, &space.outline(triangle));
         let velocities = changes
             .iter()
@@ -123,7 +174,7 @@ impl Cell {
             let at = |all: &[[Dual; 2]]| all[q.min(all.len() - 1)];
             let [present, rates] = metric_rates(at(&maps), at(&velocities[change]));
             let factor = |i: usize, term: usize| {
-                terms[term] * rates[i] + changes[change].terms[region][term] * present[i]
+                terms[term] * rates[i] + changes[change].terms[place][term] * present[i]
             };
             [factor(0, 1), factor(1, 0), factor(2, 0), factor(3, 0)]
         };
@@ -160,17 +211,18 @@ impl Cell {
     /// The same for the wall on one `side` of a triangle.
     fn along_wall(
         &self,
-        triangle: usize,
+        (triangle, component): (usize, usize),
         side: usize,
         local: &Matrix<Complex64>,
         changes: &[Change],
     ) -> Option<(usize, Matrix<Complex64>)> {
         let space = self.space();
         let region = space.wall_beyond(space.edges[triangle][side].0)?;
-        let term = self.fillings()[region].terms(self.operator.wavenumber)[1];
+        let place = component * self.operator.regions() + region;
+        let term = self.operator.components[component][region].terms(self.operator.wavenumber)[1];
         changes
             .iter()
-            .find(|change| term != Complex64::ZERO || change.terms[region][1] != Complex64::ZERO)?;
+            .find(|change| term != Complex64::ZERO || change.terms[place][1] != Complex64::ZERO)?;
         let times = |speed: &dyn Fn(f64, Point) -> f64| {
             f64::on_complex(local, |u| space.wall_matrix(triangle, side, speed).times(u))
         };
@@ -187,7 +239,7 @@ impl Cell {
             });
             let parts = still.data().iter().zip(stretched.data());
             data.extend(
-                parts.map(|(still, stretched)| change.terms[region][1] * still + term * stretched),
+                parts.map(|(still, stretched)| change.terms[place][1] * still + term * stretched),
             );
         }
         Some((region, Matrix::from_vec(local.rows(), local.cols() * changes.len(), data)))

@@ -2,11 +2,14 @@
 //!
 //! An unknown is eliminated as soon as all the triangles that it belongs to have been added up. A cut
 //! between n₁ and n₂ triangles is chosen for the least (edges cut)/(n₁n₂).
+//!
+//! The components of a field keep fronts of their own until a piece couples them.
 
 use crate::element::Element;
 use crate::front::{Constant, Fate, Front, Step, order_of};
 use crate::narrowing::Runs;
 use crate::operator::Operator;
+use crate::pieces::Piece;
 use crate::{Error, Space};
 use blochscat_mesh::distance;
 
@@ -20,7 +23,7 @@ const WORTH_CONDENSING: usize = 6;
 /// What becomes of an unknown.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Role {
-    /// It is eliminated once this many triangles have added to it.
+    /// It is eliminated once this many pieces have added to it.
     Inner(u32),
     Rim,
     /// It is zero.
@@ -56,43 +59,73 @@ impl Dissection<'_> {
             order.into_iter().zip(0..).for_each(|(keyed, rank)| keyed.ranks[key] = rank);
         }
         let mut steps = Vec::new();
-        Ok((self.condense(&mut triangles, &mut steps)?, steps))
+        let mut fronts = self.condense(&mut triangles, &mut steps)?;
+        let front =
+            if fronts.len() == 1 { fronts.remove(0) } else { self.reduce(fronts, &mut steps) };
+        Ok((front, steps))
     }
 
-    fn condense(&self, triangles: &mut [Keyed], steps: &mut Vec<Step>) -> Result<Front, Error> {
+    /// A front for each component, or one for all.
+    fn condense(
+        &self,
+        triangles: &mut [Keyed],
+        steps: &mut Vec<Step>,
+    ) -> Result<Vec<Front>, Error> {
         let orders = triangles.iter().map(|keyed| self.space.reference(keyed.triangle).order);
         let work: usize = orders.map(|order| order * order).sum();
-        let parts = if triangles.len() <= 3 || work <= LEAF {
-            let mut elements = Vec::new();
-            for component in 0..self.operator.components.len() {
-                for &Keyed { triangle, .. } in &*triangles {
-                    let front = self.element(triangle, component)?;
-                    let is_large = self.space.reference(triangle).order >= WORTH_CONDENSING;
-                    elements.push(if is_large { self.reduce(vec![front], steps) } else { front });
-                }
-            }
-            elements
+        if triangles.len() <= 3 || work <= LEAF {
+            return self.leaf(triangles, steps);
+        }
+        let middle = self.halve(triangles);
+        let (first, second) = triangles.split_at_mut(middle);
+        let (mut first, second) = if work < TASK {
+            (self.condense(first, steps)?, self.condense(second, steps)?)
         } else {
-            let middle = self.halve(triangles);
-            let (first, second) = triangles.split_at_mut(middle);
-            if work < TASK {
-                vec![self.condense(first, steps)?, self.condense(second, steps)?]
-            } else {
-                let mut other = Vec::new();
-                let (a, b) = rayon::join(
-                    || self.condense(first, steps),
-                    || self.condense(second, &mut other),
-                );
-                steps.append(&mut other);
-                vec![a?, b?]
-            }
+            let mut other = Vec::new();
+            let (a, b) =
+                rayon::join(|| self.condense(first, steps), || self.condense(second, &mut other));
+            steps.append(&mut other);
+            (a?, b?)
         };
-        Ok(self.reduce(parts, steps))
+        if first.len() == second.len() {
+            return Ok(first
+                .into_iter()
+                .zip(second)
+                .map(|(a, b)| self.reduce(vec![a, b], steps))
+                .collect());
+        }
+        first.extend(second);
+        Ok(vec![self.reduce(first, steps)])
     }
 
-    fn element(&self, triangle: usize, component: usize) -> Result<Front, Error> {
-        let Element { unknowns, matrix, of_one } =
-            self.space.element(triangle, self.operator, component)?;
+    fn leaf(&self, triangles: &[Keyed], steps: &mut Vec<Step>) -> Result<Vec<Front>, Error> {
+        let mut apart = Vec::from_iter(self.operator.components.iter().map(|_| Vec::new()));
+        let mut joint = Vec::new();
+        for &Keyed { triangle, .. } in triangles {
+            let is_large = self.space.reference(triangle).order >= WORTH_CONDENSING;
+            for piece in self.space.pieces(triangle, self.operator) {
+                let front = self.element(triangle, piece)?;
+                let has_inside = is_large && !matches!(piece, Piece::Twist(_));
+                let front = if has_inside { self.reduce(vec![front], steps) } else { front };
+                if let Piece::Component(c) = piece {
+                    apart[c].push(front)
+                } else {
+                    joint.push(front)
+                }
+            }
+        }
+        let apart = apart.into_iter().filter(|parts| !parts.is_empty());
+        let mut fronts = Vec::from_iter(apart.map(|parts| self.reduce(parts, steps)));
+        if joint.is_empty() {
+            return Ok(fronts);
+        }
+        fronts.append(&mut joint);
+        Ok(vec![self.reduce(fronts, steps)])
+    }
+
+    fn element(&self, triangle: usize, piece: Piece) -> Result<Front, Error> {
+        let Element { unknowns, matrix, of_one, is_symmetric } =
+            self.space.element(triangle, self.operator, piece)?;
         // A soft wall admits no constant.
         let held = unknowns[..3].iter().any(|&vertex| self.roles[vertex] == Role::Fixed);
         let row =
@@ -100,7 +133,7 @@ impl Dissection<'_> {
         let constant =
             if held { Vec::new() } else { unknowns.iter().zip(of_one).map(row).collect() };
         let unknowns = unknowns.into_iter().map(|unknown| (unknown, 1)).collect();
-        Ok(Front { unknowns, matrix, constant })
+        Ok(Front { unknowns, matrix, constant, is_symmetric })
     }
 
     fn fate(&self, unknown: usize, count: u32) -> Fate {

@@ -5,7 +5,7 @@
 
 use crate::map::metric;
 use crate::operator::Operator;
-use crate::{Error, Filling, Space};
+use crate::{Error, Space};
 use blochscat_legendre::{bubbles, gauss};
 use blochscat_linalg::internal::{get_or_try, vectorised};
 use blochscat_linalg::{Dense, Matrix, Scalar};
@@ -13,12 +13,13 @@ use blochscat_mesh::Point;
 use num_complex::Complex64;
 use std::ops::Mul;
 
-/// A triangle's part of the matrix, for one component of the field.
+/// One [piece](crate::pieces) of a triangle's part of the matrix.
 pub(crate) struct Element {
     pub unknowns: Vec<usize>,
     pub matrix: Dense,
-    /// The matrix times the constant 1, which has no stiffness.
+    /// The matrix times the constant 1, which has no stiffness. Only a uniform medium has it.
     pub of_one: Vec<Complex64>,
+    pub is_symmetric: bool,
 }
 
 /// The matrix with an `entry` made from those of some `parts`, times the `signs` of its row and column.
@@ -46,7 +47,7 @@ fn combined<const N: usize, T: Scalar + Mul<f64, Output = T>>(
 
 impl Space {
     /// The [`metric`] at each quadrature point; at one, if the triangle is straight.
-    fn sound_metrics(&self, triangle: usize) -> Result<Vec<(f64, [f64; 3])>, Error> {
+    pub(crate) fn sound_metrics(&self, triangle: usize) -> Result<Vec<(f64, [f64; 3])>, Error> {
         let metrics =
             Vec::from_iter(self.maps(triangle, &self.outline(triangle)).into_iter().map(metric));
         let is_sound = metrics.iter().all(|(det, _)| *det > 0.0);
@@ -87,9 +88,7 @@ impl Space {
         mass: T,
     ) -> Result<(Matrix<T>, Vec<T>), Error> {
         let (reference, fresh) = (self.reference(triangle), Default::default());
-        let size = reference.basis.size();
-        let mut signs = vec![1.0; size];
-        self.flipped(triangle).for_each(|i| signs[i] = -1.0);
+        let (size, signs) = (reference.basis.size(), self.signs(triangle));
         let (matrix, masses, factor) = if self.outline(triangle).is_straight() {
             let (det, [ss, st, tt]) = self.sound_metrics(triangle)?[0];
             let mass = mass * det;
@@ -106,45 +105,53 @@ impl Space {
         Ok((matrix, of_one.collect()))
     }
 
-    /// The matrix stays real unless the triangle or a wall beside it takes up power.
-    pub(crate) fn element(
+    /// That of one `component` of a uniform medium. It is real unless the medium takes up power.
+    pub(crate) fn uniform_matrix(
         &self,
         triangle: usize,
         operator: &Operator,
         component: usize,
-    ) -> Result<Element, Error> {
-        let (fillings, region) = (&operator.components[component], self.mesh().regions()[triangle]);
-        let medium = fillings[region].medium().ok_or(Error::BadRegion(region))?;
-        let [stiffness, mass] = Filling::Medium(medium).terms(operator.wavenumber);
-        let (mut matrix, mut of_one) = if fillings[region].is_lossy() {
+    ) -> Result<(Dense, Vec<Complex64>), Error> {
+        let region = self.mesh().regions()[triangle];
+        let filling = operator.components[component][region];
+        filling.medium().ok_or(Error::BadRegion(region))?;
+        let [stiffness, mass] = filling.terms(operator.wavenumber);
+        if filling.is_lossy() {
             let (matrix, of_one) = self.volume_matrix(triangle, stiffness, mass)?;
-            (Dense::Complex(matrix), of_one)
-        } else {
-            let (matrix, of_one) = self.volume_matrix(triangle, stiffness.re, mass.re)?;
-            (Dense::Real(matrix), of_one.into_iter().map(Complex64::from).collect())
-        };
+            return Ok((Dense::Complex(matrix), of_one));
+        }
+        let (matrix, of_one) = self.volume_matrix(triangle, stiffness.re, mass.re)?;
+        Ok((Dense::Real(matrix), of_one.into_iter().map(Complex64::from).collect()))
+    }
+
+    /// Adds the walls beside a `triangle`, for a `component` that has this `place` among those of the `element`.
+    pub(crate) fn add_walls(
+        &self,
+        element: &mut Element,
+        (triangle, place): (usize, usize),
+        operator: &Operator,
+        component: usize,
+    ) {
         for (local, &(edge, _)) in self.edges[triangle].iter().enumerate() {
-            let Some(wall) = self.wall_beyond(edge).and_then(|region| fillings[region].wall())
-            else {
-                continue;
-            };
-            let [_, factor] = Filling::Wall(wall).terms(operator.wavenumber);
-            if factor == Complex64::ZERO {
+            let Some(wall) = self.wall_beyond(edge) else { continue };
+            let filling = operator.components[component][wall];
+            let [_, factor] = filling.terms(operator.wavenumber);
+            if factor == Complex64::ZERO || filling.wall().is_none() {
                 continue;
             }
             let on_wall = self.wall_matrix(triangle, local, |_, [dx, dy]| dx.hypot(dy));
-            for (i, sum) in of_one.iter_mut().enumerate() {
+            for (i, sum) in element.of_one.iter_mut().enumerate() {
                 *sum += factor * on_wall.col(i)[..3].iter().sum::<f64>();
             }
-            if let (Dense::Real(real), 0.0) = (&mut matrix, factor.im) {
-                real.add_scaled(factor.re, &on_wall);
+            let corner = [place * on_wall.rows(); 2];
+            if let (Dense::Real(real), 0.0) = (&mut element.matrix, factor.im) {
+                real.add_block(corner, &on_wall.map(|value| factor.re * value));
             } else {
-                let mut complex = matrix.to_complex();
-                complex.add_scaled(factor, &on_wall.map(Complex64::from));
-                matrix = Dense::Complex(complex);
+                let mut complex = element.matrix.to_complex();
+                complex.add_block(corner, &on_wall.map(|value| factor * value));
+                element.matrix = Dense::Complex(complex);
             }
         }
-        Ok(Element { unknowns: self.unknowns_of(component, triangle), matrix, of_one })
     }
 
     /// W along edge `local` of a triangle, which lies on a wall. `speed` gets the edge's

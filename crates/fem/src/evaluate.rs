@@ -19,8 +19,13 @@ impl Space {
     }
 
     /// The fields' coefficients for the functions of the reference triangle.
-    pub(crate) fn local(&self, field: &Coefficients, triangle: usize) -> Matrix<Complex64> {
-        let mut local = field.get(&self.unknowns(triangle));
+    pub(crate) fn local(
+        &self,
+        field: &Coefficients,
+        component: usize,
+        triangle: usize,
+    ) -> Matrix<Complex64> {
+        let mut local = field.get(&self.unknowns_of(component, triangle));
         self.flip_rows(triangle, &mut local);
         local
     }
@@ -37,12 +42,23 @@ impl Space {
         locations: &[Location],
         directions: &[Option<Point>],
     ) -> Matrix<Complex64> {
+        self.evaluate_component((field, 0), locations, directions)
+    }
+
+    /// The same for one `component` of the fields.
+    #[doc(hidden)]
+    pub fn evaluate_component(
+        &self,
+        (field, component): (&Coefficients, usize),
+        locations: &[Location],
+        directions: &[Option<Point>],
+    ) -> Matrix<Complex64> {
         let mut order: Vec<usize> = (0..locations.len()).collect();
         order.sort_unstable_by_key(|&index| locations[index].triangle);
         let mut result = Matrix::zeros(locations.len(), field.width());
         for group in order.chunk_by(|&a, &b| locations[a].triangle == locations[b].triangle) {
             let triangle = locations[group[0]].triangle;
-            let local = self.local(field, triangle);
+            let local = self.local(field, component, triangle);
             let mut shapes = Vec::with_capacity(local.rows() * group.len());
             for &index in group {
                 let at = locations[index].at;
@@ -65,14 +81,26 @@ impl Space {
 
     /// [∫ |u|², ∫ |∇u|²] over `region`, for each field. For a wall it is ∫ |u|² along it, and zero.
     pub fn squares(&self, field: &Coefficients, region: usize) -> Vec<[f64; 2]> {
+        self.squares_of(field, 0, region)
+    }
+
+    /// The same for one `component` of the fields.
+    pub(crate) fn squares_of(
+        &self,
+        field: &Coefficients,
+        component: usize,
+        region: usize,
+    ) -> Vec<[f64; 2]> {
         let regions = self.mesh().regions().par_iter().enumerate().with_min_len(64);
         let triangles = regions.filter(|entry| *entry.1 == region);
         let mut parts: Vec<Vec<[f64; 2]>> =
-            triangles.map(|(t, _)| self.on_triangle(field, t)).collect();
+            triangles.map(|(t, _)| self.on_triangle(field, component, t)).collect();
         if parts.is_empty() {
             let border = self.border(|_| true, self.order() + 4).into_iter();
             parts.extend(border.filter(|part| part.0 == Across::Wall(region)).map(|(_, wall)| {
-                let values = wall.evaluate(&field.get(&wall.unknowns));
+                let unknowns =
+                    wall.unknowns.iter().map(|function| component * self.size() + function);
+                let values = wall.evaluate(&field.get(&Vec::from_iter(unknowns)));
                 let squares = |j| wall.weights().zip(values.col(j)).map(|(w, u)| w * u.norm_sqr());
                 (0..field.width()).map(|j| [squares(j).sum(), 0.0]).collect()
             }));
@@ -81,11 +109,17 @@ impl Space {
         (0..field.width()).map(sum).collect()
     }
 
-    pub(crate) fn on_triangle(&self, field: &Coefficients, triangle: usize) -> Vec<[f64; 2]> {
+    pub(crate) fn on_triangle(
+        &self,
+        field: &Coefficients,
+        component: usize,
+        triangle: usize,
+    ) -> Vec<[f64; 2]> {
         let reference = self.reference(triangle);
         let count = reference.points.len();
-        let values =
-            f64::on_complex(&self.local(field, triangle), |local| reference.table.times(local));
+        let values = f64::on_complex(&self.local(field, component, triangle), |local| {
+            reference.table.times(local)
+        });
         let metrics: Vec<_> =
             self.maps(triangle, &self.outline(triangle)).into_iter().map(metric).collect();
         let mut sums = vec![[0.0; 2]; field.width()];

@@ -1,8 +1,10 @@
-//! Eliminating the inner unknowns i of a dense symmetric matrix, and replaying that on loads:
+//! Eliminating the inner unknowns i of a dense matrix, and replaying that on loads:
 //!
 //! ```text
-//! X = A_ii⁻¹ A_io,    S = A_oo − A_oiX,    f_o ← f_o − Xᵀf_i,    u_i = A_ii⁻¹f_i − X u_o
+//! X = A_ii⁻¹ A_io,    S = A_oo − A_oiX,    f_o ← f_o − A_oiA_ii⁻¹f_i,    u_i = A_ii⁻¹f_i − X u_o
 //! ```
+//!
+//! If the matrix is symmetric, A_oiA_ii⁻¹ is Xᵀ, and half of S is enough.
 
 use crate::Coefficients;
 use blochscat_linalg::{Dense, Lu, Matrix, RealLinear, Scalar};
@@ -16,7 +18,7 @@ const GROWTH: f64 = 16.0;
 /// The least coefficient of the constant that a row's rounding is divided by.
 const PROMINENT: f64 = 0.1;
 
-/// A symmetric matrix on some unknowns, each with the number of triangles that have added to it.
+/// A matrix on some unknowns, each with the number of pieces that have added to it.
 #[derive(Debug)]
 pub(crate) struct Front {
     pub unknowns: Vec<(usize, u32)>,
@@ -24,6 +26,7 @@ pub(crate) struct Front {
     pub matrix: Dense,
     /// One for each unknown. Empty if not kept.
     pub constant: Vec<Constant>,
+    pub is_symmetric: bool,
 }
 
 /// One row of the constant 1, and of the matrix times it.
@@ -49,8 +52,10 @@ pub(crate) struct Elimination<T> {
     inner: Vec<usize>,
     outer: Vec<usize>,
     pivot: Lu<T>,
-    /// Xᵀ = A_oi A_ii⁻¹.
+    /// Xᵀ.
     multipliers: Matrix<T>,
+    /// A_oi, unless the matrix is symmetric.
+    outward: Option<Matrix<T>>,
 }
 
 /// What [`Front::sum`] does with an unknown.
@@ -105,7 +110,8 @@ impl Front {
                 (Dense::Real(_), Dense::Complex(_)) => {}
             }
         }
-        (Self { unknowns, matrix, constant }, size - outer)
+        let is_symmetric = parts.iter().all(|part| part.is_symmetric);
+        (Self { unknowns, matrix, constant, is_symmetric }, size - outer)
     }
 
     /// The same front, with the unknowns at `positions` in that order.
@@ -114,6 +120,7 @@ impl Front {
             unknowns: positions.iter().map(|&i| self.unknowns[i]).collect(),
             matrix: self.matrix.select(positions, positions),
             constant: positions.iter().filter_map(|&i| self.constant.get(i).copied()).collect(),
+            is_symmetric: self.is_symmetric,
         }
     }
 
@@ -149,12 +156,13 @@ impl Front {
     pub fn eliminate(mut self, inner: usize, steps: &mut Vec<Step>) -> Self {
         let size = self.unknowns.len();
         for outer in size - inner..size {
-            let Self { unknowns, matrix, constant } = &mut self;
+            let Self { unknowns, matrix, constant, is_symmetric } = &mut self;
             let tried = match matrix {
-                Dense::Real(a) => Elimination::of(a, unknowns, constant, outer).map(Step::Real),
-                Dense::Complex(a) => {
-                    Elimination::of(a, unknowns, constant, outer).map(Step::Complex)
+                Dense::Real(a) => {
+                    Elimination::of((a, *is_symmetric), unknowns, constant, outer).map(Step::Real)
                 }
+                Dense::Complex(a) => Elimination::of((a, *is_symmetric), unknowns, constant, outer)
+                    .map(Step::Complex),
             };
             match tried {
                 Ok(step) => {
@@ -220,14 +228,17 @@ impl<T: RealLinear> Elimination<T> {
     /// Puts S in the place of A_oo, which has `count` rows. Fails with the position among the inner
     /// unknowns of one that must be put off.
     fn of(
-        matrix: &mut Matrix<T>,
+        (matrix, is_symmetric): (&mut Matrix<T>, bool),
         unknowns: &[(usize, u32)],
         constant: &mut [Constant],
         count: usize,
     ) -> Result<Self, usize> {
         let (outer, inner) = (|| 0..count, || count..unknowns.len());
         let pivot = Lu::new(matrix.block(inner(), inner()));
-        let multipliers = pivot.divide_beside(matrix, count);
+        let multipliers = match is_symmetric {
+            true => pivot.divide_beside(matrix, count),
+            false => pivot.solve(&matrix.block(inner(), outer())).transpose(),
+        };
         let is_tame = |v: &T| v.re() * v.re() + v.im() * v.im() <= GROWTH * GROWTH;
         // Without an early exit the test runs in vector registers.
         if !multipliers.data().iter().fold(true, |all, value| all & is_tame(value)) {
@@ -235,7 +246,13 @@ impl<T: RealLinear> Elimination<T> {
             let largest = multipliers.data().iter().position(|value| value.abs() > 0.999 * growth);
             return Err(largest.map_or_else(|| pivot.weakest_column(), |at| at / count));
         }
-        matrix.reduce_leading(&multipliers);
+        let outward = (!is_symmetric).then(|| matrix.block(outer(), inner()));
+        match &outward {
+            None => matrix.reduce_leading(&multipliers),
+            Some(outward) => {
+                matrix.add_block([0, 0], &outward.map(|v| -v).times_transpose(&multipliers))
+            }
+        }
         let (outside, inside) = constant.split_at_mut(count.min(constant.len()));
         for (i, inner) in inside.iter().enumerate() {
             let terms = outside.iter_mut().zip(multipliers.col(i));
@@ -243,18 +260,26 @@ impl<T: RealLinear> Elimination<T> {
         }
         let [inner, outer] = [inner(), outer()]
             .map(|range| unknowns[range].iter().map(|&(unknown, _)| unknown).collect());
-        Ok(Self { inner, outer, pivot, multipliers })
+        Ok(Self { inner, outer, pivot, multipliers, outward })
     }
 
     fn forward(&self, load: &mut Coefficients, work: &mut [Complex64]) {
         if load.touches(&self.inner) {
             let inner = load.get(&self.inner);
             let response = T::on_complex(&inner, |f| self.pivot.solve(f));
-            let passed = T::on_complex(&inner, |f| self.multipliers.times(f));
+            let passed = match &self.outward {
+                None => T::on_complex(&inner, |f| self.multipliers.times(f)),
+                Some(outward) => T::on_complex(&response, |u| outward.times(u)),
+            };
             load.subtract(&self.outer, &passed);
             load.set(&self.inner, &response);
             work.iter_mut().zip(inner.column_products(&response)).for_each(|(sum, w)| *sum += w);
         }
+    }
+
+    fn test(&self, load: &mut Coefficients) {
+        let passed = T::on_complex(&load.get(&self.inner), |f| self.multipliers.times(f));
+        load.subtract(&self.outer, &passed);
     }
 
     fn backward(&self, field: &mut Coefficients) {
@@ -273,6 +298,15 @@ impl Step {
             Self::Complex(step) => step.forward(load, work),
             Self::Rotation(unknowns, basis) => load
                 .set(unknowns, &f64::on_complex(&load.get(unknowns), |f| basis.transpose_times(f))),
+        }
+    }
+
+    /// The transpose of [`Self::backward`].
+    pub fn test(&self, load: &mut Coefficients) {
+        match self {
+            Self::Real(step) => step.test(load),
+            Self::Complex(step) => step.test(load),
+            Self::Rotation(..) => self.forward(load, &mut []),
         }
     }
 

@@ -38,7 +38,7 @@ impl Space {
     #[deprecated = "use `squares`"]
     pub fn energies(&self, field: &Coefficients) -> Result<Vec<f64>, Error> {
         let all =
-            (0..self.mesh().triangles().len()).map(|triangle| self.on_triangle(field, triangle));
+            (0..self.mesh().triangles().len()).map(|triangle| self.on_triangle(field, 0, triangle));
         let all = Vec::from_iter(all);
         Ok((0..field.width()).map(|j| all.iter().map(|squares| squares[j][0]).sum()).collect())
     }

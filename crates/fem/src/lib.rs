@@ -28,14 +28,19 @@ mod element;
 mod evaluate;
 mod filling;
 mod front;
+mod law;
 mod legacy;
 mod locate;
 mod map;
 mod narrowing;
 mod operator;
+mod pieces;
 mod reference;
+mod relaxed;
 mod run;
+mod sampled;
 mod space;
+mod states;
 mod subspace;
 mod white;
 
@@ -53,6 +58,7 @@ pub use space::{Side, Space};
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::law::{Law, Square, solved};
     pub use crate::subspace::{Forms, Subspace};
     pub use crate::{cell::Kept, operator::Operator, white::WhiteLoad};
 }

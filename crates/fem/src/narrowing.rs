@@ -68,14 +68,14 @@ const ROTATED: u32 = 1 << 31;
 /// All runs in a cell. One that narrows what others keep comes after them.
 #[derive(Default)]
 pub(crate) struct Runs {
-    /// Each with what it waits for: the triangles of its unknowns, or one earlier rotation of each.
+    /// Each with what it waits for: the pieces of its unknowns, or one earlier rotation of each.
     runs: Vec<(Run, u32)>,
     /// The runs of each unknown.
     owners: Vec<Vec<u32>>,
 }
 
 impl Runs {
-    /// Adds a `run` of unknowns, each of which belongs to a `count` of triangles. Returns those that
+    /// Adds a `run` of unknowns, each of which belongs to a `count` of pieces. Returns those that
     /// nothing outside acts on, each with the count that it has once it is rotated.
     pub fn add(&mut self, run: Run, count: impl Fn(usize) -> u32) -> Vec<(usize, u32)> {
         let (index, mut total) = (self.runs.len() as u32, 0);
@@ -130,8 +130,10 @@ impl Runs {
         let places = Vec::from_iter(unknowns.iter().map(|unknown| own[unknown]));
         let turn = |rows: &Matrix<f64>| basis.transpose_times(rows);
         match &mut front.matrix {
-            Dense::Real(matrix) => rotate(matrix, &places, turn),
-            Dense::Complex(matrix) => rotate(matrix, &places, |rows| f64::on_complex(rows, turn)),
+            Dense::Real(matrix) => rotate((matrix, front.is_symmetric), &places, turn),
+            Dense::Complex(matrix) => {
+                rotate((matrix, front.is_symmetric), &places, |rows| f64::on_complex(rows, turn))
+            }
         }
         if !front.constant.is_empty() {
             let parts = |Constant { coefficient, sum }| [coefficient, sum.re, sum.im];
@@ -147,19 +149,24 @@ impl Runs {
     }
 }
 
-/// A ← Uᵀ A U for a symmetric A, where U is the identity outside the `run`. `turn` applies Uᵀ to
-/// its rows.
+/// A ← Uᵀ A U, where U is the identity outside the `run`. `turn` applies Uᵀ to its rows.
 fn rotate<T: Scalar>(
-    matrix: &mut Matrix<T>,
+    (matrix, is_symmetric): (&mut Matrix<T>, bool),
     run: &[usize],
     turn: impl Fn(&Matrix<T>) -> Matrix<T>,
 ) {
     let all = Vec::from_iter(0..matrix.cols());
-    let mut columns = turn(&matrix.select(run, &all)).transpose();
+    let rows = turn(&matrix.select(run, &all));
+    let mut columns = match is_symmetric {
+        true => rows.transpose(),
+        false => turn(&matrix.select(&all, run).transpose()).transpose(),
+    };
     let mut corner = turn(&columns.select(run, &all[..run.len()]));
-    corner.mirror(run.len());
+    if is_symmetric {
+        corner.mirror(run.len());
+    }
     columns.set_rows(run, &corner);
-    matrix.set_rows(run, &columns.transpose());
+    matrix.set_rows(run, &rows);
     run.iter()
         .enumerate()
         .for_each(|(j, &place)| matrix.col_mut(place).copy_from_slice(columns.col(j)));

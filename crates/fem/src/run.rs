@@ -22,17 +22,24 @@ impl Cell {
         if count == 1 {
             let numbers = (0..ends).chain(owned..owned + side).chain(ends..owned);
             let unknowns = numbers.map(|number| (number, 0)).collect();
-            return Front { unknowns, matrix: self.schur().clone(), constant: Vec::new() };
+            return Front {
+                unknowns,
+                matrix: self.schur().clone(),
+                constant: Vec::new(),
+                ..self.kept
+            };
         }
         // An even row is one half twice over, so the joins grow only as the logarithm.
         let left = if count.is_multiple_of(2) { count / 2 } else { count - 1 };
         let first = self.joined(left);
         let mut second = if 2 * left == count { first.trimmed() } else { self.joined(1) };
         second.unknowns.iter_mut().for_each(|entry| entry.0 += left * owned);
-        let lowest = usize::from(!self.space().mesh().bottom().is_empty());
+        let corner = self.components();
+        let lowest = corner * usize::from(!self.space().mesh().bottom().is_empty());
         let (front, inner) = Front::sum(&[first, second], |number, _| {
             let (copy, index) = (number / owned, number % owned);
-            match index >= ends || (1..count).contains(&copy) && (lowest..side - 1).contains(&index)
+            match index >= ends
+                || (1..count).contains(&copy) && (lowest..side - corner).contains(&index)
             {
                 true => Fate::Eliminated,
                 false => Fate::Kept,

@@ -182,6 +182,13 @@ impl Space {
         }
     }
 
+    /// Each global function over its reference function.
+    pub(crate) fn signs(&self, triangle: usize) -> Vec<f64> {
+        let mut signs = vec![1.0; self.reference(triangle).basis.size()];
+        self.flipped(triangle).for_each(|i| signs[i] = -1.0);
+        signs
+    }
+
     /// The local functions that are minus the global ones: odd bubbles on reversed edges.
     pub(crate) fn flipped(&self, triangle: usize) -> impl Iterator<Item = usize> {
         let each = self.reference(triangle).order - 1;
@@ -222,6 +229,16 @@ impl Space {
             self.integrated.resize_with(self.edges.len(), OnceLock::new);
         }
         self
+    }
+
+    /// The unknowns of some `functions`, in a field with so many `components`. Those of one function lie together.
+    pub fn in_components(
+        &self,
+        functions: impl IntoIterator<Item = usize>,
+        components: usize,
+    ) -> Vec<usize> {
+        let of_function = |function: usize| (function..components * self.size).step_by(self.size);
+        functions.into_iter().flat_map(of_function).collect()
     }
 
     /// The triangles whose K and M are there to be used again.

@@ -6,6 +6,7 @@
 
 use crate::cell::fixed_unknowns;
 use crate::operator::Operator;
+use crate::pieces::Piece;
 use crate::white::WhiteLoad;
 use crate::{Error, Filling, Side, Space, Wall};
 use blochscat_linalg::{Dense, Matrix, RealLinear};
@@ -26,7 +27,8 @@ pub struct Subspace {
     /// The unknowns on the left and on the right side, in pairs; and those that stay zero.
     sides: [Vec<usize>; 2],
     fixed: Vec<usize>,
-    /// Each region's K and M, or a wall's zero and W, on the columns of V₀ and then of V₁.
+    /// For each part of the [operator's terms](Operator::terms): K and M, a wall's zero and W, or a twist
+    /// and zero; on the columns of V₀ and then of V₁.
     forms: BTreeMap<usize, [Matrix<f64>; 2]>,
     /// The draws of white noise on those columns.
     white: Matrix<Complex64>,
@@ -36,9 +38,10 @@ pub struct Subspace {
     pub has_adjoints: bool,
 }
 
-/// Some triangles of one region, or some edges of one wall.
+/// Some triangles of one region, or some edges of its border or of one wall.
 struct Part {
-    region: usize,
+    /// Its place among the terms.
+    term: usize,
     /// Whether it touches the right side, so that V₁ is not zero in it.
     is_last: bool,
     unknowns: Vec<usize>,
@@ -54,14 +57,14 @@ pub struct Forms {
 }
 
 impl Part {
-    fn new(region: usize, is_last: bool, mut elements: Vec<(Vec<usize>, Matrix<f64>)>) -> Self {
+    fn new(term: usize, is_last: bool, mut elements: Vec<(Vec<usize>, Matrix<f64>)>) -> Self {
         let mut unknowns = Vec::from_iter(elements.iter().flat_map(|element| &element.0).copied());
         unknowns.sort_unstable();
         unknowns.dedup();
         for unknown in elements.iter_mut().flat_map(|element| &mut element.0) {
             *unknown = unknowns.partition_point(|other| other < unknown);
         }
-        Self { region, is_last, unknowns, elements }
+        Self { term, is_last, unknowns, elements }
     }
 
     /// K times `fields` on its unknowns, and beside that M times them.
@@ -80,45 +83,56 @@ impl Part {
 }
 
 impl Forms {
-    /// Only the soft walls and the strength of the noise are taken from `operator`.
+    /// Only the components, the soft walls and the strength of the noise are taken from `operator`.
     pub fn new(space: &Space, operator: &Operator) -> Result<Self, Error> {
         let mut is_right = vec![false; space.size()];
         space.along(Side::Right).into_iter().for_each(|unknown| is_right[unknown] = true);
-        let mut groups: BTreeMap<_, Vec<(usize, Option<usize>)>> = BTreeMap::new();
+        let (mut groups, regions) = (BTreeMap::<_, Vec<_>>::new(), operator.regions());
         for (triangle, corners) in space.mesh().triangles().iter().enumerate() {
-            let is_last = corners.iter().any(|&corner| is_right[corner]);
-            let walls = (0..3).filter_map(|side| {
-                Some((space.wall_beyond(space.edges[triangle][side].0)?, Some(side)))
-            });
-            let walls = walls
-                .filter(|&(wall, _)| operator.components[0][wall] != Filling::Wall(Wall::Soft));
-            for (region, side) in walls.chain([(space.mesh().regions()[triangle], None)]) {
-                groups.entry((region, is_last)).or_default().push((triangle, side));
+            let (is_last, region) =
+                (corners.iter().any(|&corner| is_right[corner]), space.mesh().regions()[triangle]);
+            let mut add = |term: usize, piece: Piece, wall: Option<usize>| {
+                groups.entry((term, is_last)).or_default().push((triangle, piece, wall))
+            };
+            for (c, fillings) in operator.components.iter().enumerate() {
+                for side in 0..3 {
+                    let wall = space.wall_beyond(space.edges[triangle][side].0);
+                    let wall = wall.filter(|&wall| fillings[wall] != Filling::Wall(Wall::Soft));
+                    wall.into_iter()
+                        .for_each(|wall| add(c * regions + wall, Piece::Component(c), Some(side)));
+                }
+                add(c * regions + region, Piece::Component(c), None);
             }
+            let border = space.on_border(triangle).filter(|_| !operator.twists.is_empty());
+            border.for_each(|side| add(2 * regions + region, Piece::Twist(side), None));
         }
-        let element = |&(triangle, side): &(usize, Option<usize>)| {
-            let unknowns = space.unknowns(triangle);
+        let element = |&(triangle, piece, wall): &(usize, Piece, Option<usize>)| {
+            let unknowns = space.unknowns_in(triangle, piece, operator);
             let (size, mut both) =
                 (unknowns.len(), Matrix::zeros(2 * unknowns.len(), unknowns.len()));
-            if let Some(side) = side {
-                both.add_block(
+            match (piece, wall) {
+                (_, Some(side)) => both.add_block(
                     [size, 0],
                     &space.wall_matrix(triangle, side, |_, [dx, dy]| dx.hypot(dy)),
-                );
-            } else {
-                both.add_block([0, 0], &space.volume_matrix(triangle, 1.0, 0.0)?.0);
-                both.add_block([size, 0], &space.volume_matrix(triangle, 0.0, 1.0)?.0);
+                ),
+                (Piece::Twist(side), _) => {
+                    both.add_block([0, 0], &space.twist_matrix(triangle, side))
+                }
+                _ => {
+                    both.add_block([0, 0], &space.volume_matrix(triangle, 1.0, 0.0)?.0);
+                    both.add_block([size, 0], &space.volume_matrix(triangle, 0.0, 1.0)?.0);
+                }
             }
             Ok((unknowns, both))
         };
         let parts = Vec::from_iter(
             groups.iter().flat_map(|(&key, all)| all.chunks(PART).map(move |some| (key, some))),
         );
-        let parts = parts.into_par_iter().map(|((region, is_last), some)| {
-            Ok(Part::new(region, is_last, some.iter().map(element).collect::<Result<_, Error>>()?))
+        let parts = parts.into_par_iter().map(|((term, is_last), some)| {
+            Ok(Part::new(term, is_last, some.iter().map(element).collect::<Result<_, Error>>()?))
         });
         let white = WhiteLoad::draw(space, operator, WhiteLoad::DRAWS)
-            .get(&Vec::from_iter(0..space.size()));
+            .get(&Vec::from_iter(0..operator.components.len() * space.size()));
         Ok(Self { parts: parts.collect::<Result<_, Error>>()?, white })
     }
 
@@ -128,11 +142,12 @@ impl Forms {
         let all = Vec::from_iter(0..parts.cols());
         let of_part = |part: &Part| part.times(&parts.select(&part.unknowns, &all));
         let mut loads = Matrix::zeros(fields.rows(), width);
+        let terms = Vec::from_iter(operators.iter().map(|operator| operator.terms()));
         for (part, products) in
             self.parts.iter().zip(Vec::from_par_iter(self.parts.par_iter().map(of_part)))
         {
-            for (j, operator) in operators.iter().enumerate() {
-                let [a, b] = operator.components[0][part.region].terms(operator.wavenumber);
+            for (j, terms) in terms.iter().enumerate() {
+                let [a, b] = terms[part.term];
                 let ([k_re, k_im, m_re, m_im], load) =
                     ([0, 1, 2, 3].map(|block| products.col(block * width + j)), loads.col_mut(j));
                 for (i, &unknown) in part.unknowns.iter().enumerate() {
@@ -148,11 +163,11 @@ impl Forms {
 impl Subspace {
     /// One with no fields, for operators that have the soft walls of this one.
     pub fn empty(space: Arc<Space>, operator: &Operator) -> Self {
-        let (sides, fixed) = (
-            [Side::Left, Side::Right].map(|side| space.along(side)),
-            fixed_unknowns(&space, operator),
-        );
-        let (basis, white) = (Matrix::zeros(space.size(), 0), Matrix::zeros(0, WhiteLoad::DRAWS));
+        let size = operator.components.len() * space.size();
+        let sides = [Side::Left, Side::Right]
+            .map(|side| space.in_components(space.along(side), operator.components.len()));
+        let (fixed, basis) = (fixed_unknowns(&space, operator), Matrix::zeros(size, 0));
+        let white = Matrix::zeros(0, WhiteLoad::DRAWS);
         Self {
             space,
             basis,
@@ -173,7 +188,11 @@ impl Subspace {
     /// V₀ along the top or the bottom, from its left corner to just before its right one.
     pub fn trace(&self, side: Side) -> Matrix<f64> {
         let along = self.space.along(side);
-        self.basis.select(&along[..along.len() - 1], &Vec::from_iter(0..self.size()))
+        let unknowns = self.space.in_components(
+            along[..along.len() - 1].to_vec(),
+            self.basis.rows() / self.space.size(),
+        );
+        self.basis.select(&unknowns, &Vec::from_iter(0..self.size()))
     }
 
     /// The `columns` of V₀ on these `unknowns`, and beside them those of V₁ if they may `reach_right`.
@@ -212,7 +231,7 @@ impl Subspace {
         unknowns: &[usize],
         kept: &Matrix<Complex64>,
     ) -> Matrix<Complex64> {
-        if unknowns.len() > self.space.size() / 8 {
+        if unknowns.len() > self.basis.rows() / 8 {
             return self.fields(kept).select(unknowns, &Vec::from_iter(0..kept.cols()));
         }
         f64::on_complex(kept, |kept| {
@@ -265,7 +284,7 @@ impl Subspace {
         for (part, added) in forms.parts.iter().zip(added) {
             let both = self
                 .forms
-                .entry(part.region)
+                .entry(part.term)
                 .or_insert_with(|| [0; 2].map(|_| Matrix::zeros(2 * size, 2 * size)));
             for column in 0..added.cols() {
                 let (form, place) =
@@ -284,9 +303,8 @@ impl Subspace {
 
     /// The matrix of `operator`.
     pub(crate) fn matrix(&self, operator: &Operator) -> Dense {
-        let terms = self.forms.iter().flat_map(|(&region, forms)| {
-            operator.components[0][region].terms(operator.wavenumber).into_iter().zip(forms)
-        });
+        let all = operator.terms();
+        let terms = self.forms.iter().flat_map(|(&term, forms)| all[term].into_iter().zip(forms));
         let sum = |part: fn(Complex64) -> f64| {
             let mut sum = Matrix::zeros(2 * self.size(), 2 * self.size());
             terms
@@ -309,12 +327,14 @@ impl Subspace {
         WhiteLoad { kept: self.white.clone(), work: vec![Complex64::ZERO; WhiteLoad::DRAWS] }
     }
 
-    /// [∫ |u|², ∫ |∇u|²] over `region`, for the field with the values `kept`.
-    pub(crate) fn squares(&self, kept: &Matrix<Complex64>, region: usize) -> [f64; 2] {
-        let parts = kept.parts();
-        let square = |form: &Matrix<f64>| parts.column_products(&form.times(&parts)).sum();
-        self.forms
-            .get(&region)
-            .map_or([0.0; 2], |[stiffness, mass]| [square(mass), square(stiffness)])
+    /// What a `region` of `operator` takes from the field with the values `kept`.
+    pub(crate) fn loss(&self, kept: &Matrix<Complex64>, operator: &Operator, region: usize) -> f64 {
+        let (parts, all) = (kept.parts(), operator.terms());
+        let own = self.forms.iter().filter(|(term, _)| *term % operator.regions() == region);
+        let terms = own.flat_map(|(&term, forms)| all[term].into_iter().zip(forms));
+        let lossy = terms.filter(|(term, _)| term.im != 0.0);
+        lossy
+            .map(|(term, form)| -term.im * parts.column_products(&form.times(&parts)).sum::<f64>())
+            .sum()
     }
 }

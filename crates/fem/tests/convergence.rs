@@ -121,9 +121,11 @@ fn a_space_that_keeps_its_integrals_gives_every_operator_the_same_digits() {
 #[test]
 fn both_polarisations_as_two_components_give_the_two_scalar_cells() {
     let space = Arc::new(space(0.4, 1.0, 6));
-    let both =
-        Cell::of(space.clone(), &Operator { wavenumber: 0.5, components: polarised().into() })
-            .unwrap();
+    let both = Cell::of(
+        space.clone(),
+        &Operator { wavenumber: 0.5, components: polarised().into(), ..Operator::default() },
+    )
+    .unwrap();
     let scalar = polarised()
         .map(|fillings| Cell::of(space.clone(), &Operator::scalar(0.5, &fillings)).unwrap());
     let [e, h] = scalar.map(|cell| cell.schur().to_complex());

@@ -130,6 +130,23 @@ impl Descending for Herglotz {
     }
 
     fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Vec<Complex64> {
+        self.weighted_on_grid(xs, ys, |_| Complex64::ONE)
+    }
+
+    fn gradients_on_grid(&self, xs: &[f64], ys: &[f64], [dx, dy]: Point) -> Vec<Complex64> {
+        let rate = |(sin, cos): (f64, f64)| self.wavenumber * (sin * dx + self.sign * cos * dy);
+        self.weighted_on_grid(xs, ys, |direction| Complex64::I * rate(direction))
+    }
+}
+
+impl Herglotz {
+    /// The field on a grid, with each plane wave times the `weight` of its sine and cosine.
+    fn weighted_on_grid(
+        &self,
+        xs: &[f64],
+        ys: &[f64],
+        weight: impl Fn((f64, f64)) -> Complex64,
+    ) -> Vec<Complex64> {
         let furthest = |values: &[f64], centre: f64| {
             values.iter().fold(0.0, |far, v| (v - centre).abs().max(far))
         };
@@ -146,6 +163,7 @@ impl Descending for Herglotz {
             });
             let across = Matrix::from_fn(waves.len(), ys.len(), |w, j| {
                 waves[w].1
+                    * weight(directions[w])
                     * Complex64::cis(self.sign * k * directions[w].1 * (ys[j] - self.focus[1]))
             });
             field.add_product(&along, &across);

@@ -66,6 +66,13 @@ pub trait Descending: Send + Sync {
     /// The field at every (x, y), row after row.
     fn on_grid(&self, xs: &[f64], ys: &[f64]) -> Vec<Complex64>;
 
+    /// `direction` · ∇ of the field at every (x, y), row after row.
+    fn gradients_on_grid(&self, xs: &[f64], ys: &[f64], direction: Point) -> Vec<Complex64> {
+        ys.iter()
+            .flat_map(|&y| xs.iter().map(move |&x| self.gradient_along([x, y], direction)))
+            .collect()
+    }
+
     /// `direction` · ∇ of the field at `point`.
     ///
     /// Differences of order 8 over a twentieth of a radian leave about 1e-13 of the gradient.

@@ -15,7 +15,7 @@ pub fn cells(source: &SourceRecord, has_power: bool, open_below: bool) -> BTreeM
         let rates =
             derivative.rates().into_iter().flat_map(|rates| cells(rates, has_power, open_below));
         for ((group, rank, name), rate) in rates {
-            let within = if group == Group::Later { group } else { Group::Derivatives };
+            let within = if group >= Group::Later { group } else { Group::Derivatives };
             let rank = ((group as i64) << 32) + rank;
             sheet.set(within, rank, format!("{name}_by_{parameter}"), rate);
         }
@@ -26,6 +26,7 @@ pub fn cells(source: &SourceRecord, has_power: bool, open_below: bool) -> BTreeM
 /// The value in the column `name`. An order that does not propagate carries no power.
 pub fn find(cells: &BTreeMap<Column, f64>, name: &str) -> Option<f64> {
     let order = name.strip_prefix("efficiency_").map(|rest| rest.trim_start_matches("below_"));
+    let order = order.map(|rest| rest.trim_start_matches("s_").trim_start_matches("p_"));
     let order = order.map(|rest| rest.split_once("_by_").map_or(rest, |parts| parts.0));
     let sum = |order: &str| name.replacen(order, "sum", 1);
     let named = |name: &str| cells.iter().find(|cell| cell.0.2 == name).map(|(_, value)| *value);

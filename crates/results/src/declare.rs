@@ -16,6 +16,10 @@ pub enum List {
     Flux,
     /// The two scattering widths.
     ScatteringWidth,
+    /// E at the probes.
+    Electric,
+    /// H there.
+    Magnetic,
 }
 
 /// Its name in a scene file or in the JSON.
@@ -28,6 +32,8 @@ impl std::fmt::Display for List {
             Self::FarFieldBelow => "far_field_below",
             Self::Flux => "flux",
             Self::ScatteringWidth => "scattering_width",
+            Self::Electric => "electric",
+            Self::Magnetic => "magnetic",
         })
     }
 }
@@ -121,6 +127,11 @@ macro_rules! results {
             pub tiny: Vec<(List, f64)>,
             /// One for each of the scene's parameters, in their order.
             pub derivatives: Vec<crate::Derivative>,
+            /// In a scene of one polarisation the tolerance does not cover E and H at the probes. This is
+            /// the estimate of their own error, over the largest of each.
+            pub vector_estimate: Option<f64>,
+            #[doc(hidden)]
+            pub is_from_below: bool,
         }
 
         /// The JSON of one source's results.
@@ -138,6 +149,9 @@ macro_rules! results {
             /// By the parameter's name.
             #[serde(default, skip_serializing_if = "std::collections::BTreeMap::is_empty")]
             pub derivatives: std::collections::BTreeMap<String, crate::record::Derivative>,
+            /// That of E and H at the probes, in a scene of one polarisation.
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub vector_estimate: Option<f64>,
         }
 
         /// What a solver must give. It has no default, so that no result can be forgotten.
@@ -162,10 +176,15 @@ macro_rules! results {
         impl SourceResult {
             /// The numbers of each result, in the order of `DECLARED`.
             pub(crate) fn declared(&mut self) -> Vec<Vec<Number<'_>>> {
-                vec![$(self.$name.iter_mut().flat_map(|item| {
-                    let weight = item.weight();
-                    item.numbers().map(move |number| Number { weight: weight * number.weight, ..number })
-                }).collect()),*]
+                vec![$({
+                    let mut all = Vec::new();
+                    for item in self.$name.iter_mut() {
+                        let (weight, first) = (item.weight(), all.len());
+                        item.numbers(&mut all);
+                        all[first..].iter_mut().for_each(|number| number.weight *= weight);
+                    }
+                    all
+                }),*]
             }
         }
 
@@ -183,6 +202,7 @@ macro_rules! results {
                     tiny: Vec::new(),
                     field: None,
                     derivatives: Default::default(),
+                    vector_estimate: result.vector_estimate,
                 }
             }
 

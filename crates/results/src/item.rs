@@ -1,6 +1,6 @@
 //! One item of a result, such as a probe or an order: its numbers, and its form in the JSON.
 
-use blochscat_design::{Complex64, Point, Region};
+use blochscat_design::{Complex64, Region};
 
 /// A real or a complex number of a result.
 pub struct Number<'a> {
@@ -32,26 +32,54 @@ impl<'a> From<&'a mut Complex64> for Number<'a> {
     }
 }
 
-/// A field that says where or which. It has no error and no derivative.
-pub fn label<T>(_: &mut T) -> Option<Number<'_>> {
-    None
+/// A field that holds numbers.
+pub trait Numeric {
+    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>>;
 }
 
+impl Numeric for f64 {
+    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>> {
+        std::iter::once(self.into())
+    }
+}
+
+impl Numeric for Complex64 {
+    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>> {
+        std::iter::once(self.into())
+    }
+}
+
+impl<T: Numeric, const N: usize> Numeric for [T; N] {
+    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>> {
+        self.iter_mut().flat_map(T::numbers)
+    }
+}
+
+impl<T: Numeric> Numeric for Option<T> {
+    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>> {
+        self.iter_mut().flat_map(T::numbers)
+    }
+}
+
+/// A field that says where or which. It has no error and no derivative.
+pub fn label<'a, T>(_: &'a mut T, _: &mut Vec<Number<'a>>) {}
+
 /// A field that the tolerance measures.
-pub fn judged<'a>(number: impl Into<Number<'a>>) -> Option<Number<'a>> {
-    Some(number.into())
+pub fn judged<'a>(field: &'a mut impl Numeric, all: &mut Vec<Number<'a>>) {
+    field.numbers().for_each(|number| all.push(number));
 }
 
 /// A field that has a derivative, and is as accurate as the judged ones make it.
-pub fn follows<'a>(number: impl Into<Number<'a>>) -> Option<Number<'a>> {
-    Some(Number { weight: 0.0, ..number.into() })
+pub fn follows<'a>(field: &'a mut impl Numeric, all: &mut Vec<Number<'a>>) {
+    field.numbers().for_each(|number| all.push(Number { weight: 0.0, ..number }));
 }
 
 pub trait Item {
     /// Each field's name and type.
     const FIELDS: &[(&str, &str)];
 
-    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>>;
+    /// Adds its numbers to `all`.
+    fn numbers<'a>(&'a mut self, all: &mut Vec<Number<'a>>);
 
     /// A factor on the errors of them all.
     fn weight(&self) -> f64 {
@@ -88,12 +116,26 @@ macro_rules! stored_as {
 stored_as! {
     f64 => f64, f64::from;
     i64 => i64, i64::from;
-    Point => Point, Point::from;
+
     Complex64 => [f64; 2], |value: Complex64| [value.re, value.im];
     Region => String, |region: Region| region.to_string();
 }
 
-/// A number that may be unknown. It is then NaN in Rust, and is left out of the JSON.
+impl<T: Stored, const N: usize> Stored for [T; N] {
+    type As = [T::As; N];
+    fn stored(self) -> Self::As {
+        self.map(T::stored)
+    }
+}
+
+impl<T: Stored> Stored for Option<T> {
+    type As = Option<T::As>;
+    fn stored(self) -> Self::As {
+        self.map(T::stored)
+    }
+}
+
+/// A number that may be unknown. It is then NaN or `None` in Rust, and is left out of the JSON.
 pub trait Unknown {
     const UNKNOWN: Self;
 
@@ -116,6 +158,13 @@ impl Unknown for [f64; 2] {
     }
 }
 
+impl<T> Unknown for Option<T> {
+    const UNKNOWN: Self = None;
+    fn is_unknown(&self) -> bool {
+        self.is_none()
+    }
+}
+
 pub fn unknown<T: Unknown>() -> T {
     T::UNKNOWN
 }
@@ -134,6 +183,7 @@ macro_rules! item {
 
         impl $name {
             #[doc(hidden)]
+            #[allow(clippy::too_many_arguments, reason = "one for each field")]
             pub fn new($($field: $type),*) -> Self {
                 Self { $($field),* }
             }
@@ -142,8 +192,8 @@ macro_rules! item {
         impl $crate::item::Item for $name {
             const FIELDS: &[(&str, &str)] = &[$((stringify!($field), stringify!($type))),*];
 
-            fn numbers(&mut self) -> impl Iterator<Item = $crate::item::Number<'_>> {
-                [$($crate::item::$role(&mut self.$field)),*].into_iter().flatten()
+            fn numbers<'a>(&'a mut self, all: &mut Vec<$crate::item::Number<'a>>) {
+                $($crate::item::$role(&mut self.$field, all);)*
             }
 
             $($method)*

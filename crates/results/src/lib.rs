@@ -75,7 +75,7 @@ pub struct Field {
     pub x: Vec<f64>,
     /// The rows' y.
     pub y: Vec<f64>,
-    /// The total field.
+    /// The total field, as at a probe.
     pub total: Vec<Complex64>,
     /// What the defects add to the perfect grating's field, which counts as zero in a dent. It is
     /// missing without defects, and for a source that the perfect grating would bury.
@@ -84,4 +84,10 @@ pub struct Field {
     pub wall: Vec<Point>,
     /// Every wall and interface across the grid.
     pub interfaces: Vec<Vec<Point>>,
+    /// E, along x, y and z: with both polarisations, or if it is asked for. Unpolarised light has none.
+    pub electric: Vec<[Complex64; 3]>,
+    /// H, in the units of E.
+    pub magnetic: Vec<[Complex64; 3]>,
+    /// |E|², wherever there is E, and under unpolarised light.
+    pub intensity: Vec<f64>,
 }

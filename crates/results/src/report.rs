@@ -39,5 +39,6 @@ pub fn tables(result: &SourceResult, record: &SourceRecord, open_below: bool) ->
     let patterns =
         [pattern("pattern", &result.pattern), pattern("pattern_below", &result.pattern_below)];
     let tables = record.shown().map(|(declared, items)| items.table(declared.name, open_below));
-    tables.chain(patterns).collect()
+    let second = record.shown().filter_map(|(declared, items)| items.second_table(declared.name));
+    tables.chain(second).chain(patterns).collect()
 }

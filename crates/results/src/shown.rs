@@ -12,6 +12,11 @@ pub trait Shown {
     /// Its rows in a solve's CSV file.
     fn table(&self, name: &str, open_below: bool) -> Table;
 
+    /// What it has beyond that with vectors or polarisations, in a file of its own.
+    fn second_table(&self, _: &str) -> Option<Table> {
+        None
+    }
+
     /// Its lines in the summary.
     fn lines(&self, style: &Style) -> Vec<String>;
 
@@ -19,6 +24,17 @@ pub trait Shown {
     fn heading(&self, heading: &str, _: &Style) -> String {
         heading.to_owned()
     }
+}
+
+/// Three complex components, as the JSON has them.
+pub type Vector = [[f64; 2]; 3];
+
+/// The columns of E, and then of H.
+pub const VECTORS: &str = "ex_re,ex_im,ey_re,ey_im,ez_re,ez_im,hx_re,hx_im,hy_re,hy_im,hz_re,hz_im";
+
+/// The cells of a vector that may be unknown.
+pub fn cells(vector: Option<Vector>) -> Vec<f64> {
+    vector.unwrap_or([[f64::NAN; 2]; 3]).concat()
 }
 
 /// The kinds of column, in their order. Later releases add theirs at the end.
@@ -39,6 +55,9 @@ pub enum Group {
     Derivatives,
     /// Any result that has no group of its own.
     Later,
+    /// What only light in both polarisations has.
+    Polarised,
+    Vectors,
 }
 
 /// A column: its group and its rank there, which order the columns, and its name.
@@ -56,6 +75,28 @@ impl Sheet {
     pub fn set(&mut self, group: Group, rank: i64, name: String, value: f64) {
         if !value.is_nan() {
             self.cells.insert((group, rank, name), value);
+        }
+    }
+
+    /// `stem_1_intensity`, `stem_1_ex_re`, `stem_1_ex_im` and so on, for a `stem` with this `rank` among
+    /// the results. Each item has its intensity, if it has any column, and then E and H.
+    pub fn set_vectors<'a>(
+        &mut self,
+        (stem, rank): (&str, i64),
+        items: impl Iterator<Item = (Option<f64>, [&'a Option<Vector>; 2])>,
+    ) {
+        for ((intensity, vectors), number) in items.zip(1..) {
+            let Some(intensity) = intensity else { continue };
+            let parts = vectors.into_iter().flatten().flatten().flatten().copied();
+            let names = ["intensity"].into_iter().chain(VECTORS.split(','));
+            for ((name, value), place) in names.zip([intensity].into_iter().chain(parts)).zip(0..) {
+                self.set(
+                    Group::Vectors,
+                    (rank << 28) + 16 * number + place,
+                    format!("{stem}_{number}_{name}"),
+                    value,
+                );
+            }
         }
     }
 
@@ -113,6 +154,14 @@ impl Style {
 
     pub fn share(&self, name: &str, value: f64) -> String {
         format!("{name:20} {value:.0$}", self.digits)
+    }
+
+    /// The `intensity` if there is one, and else the `value`.
+    pub fn field(&self, name: &str, value: [f64; 2], intensity: Option<f64>) -> String {
+        intensity.map_or_else(
+            || self.complex(name, value),
+            |intensity| format!("{name:20} |E|² = {intensity:.0$e}", self.digits),
+        )
     }
 
     pub fn complex(&self, name: &str, [re, im]: [f64; 2]) -> String {

@@ -4,8 +4,8 @@ use crate::bordered::BlochWave;
 use crate::integral::{Integral, Rows};
 use crate::{Fields, Grating, dot};
 use blochscat_coupled::Error;
-use blochscat_coupled::internal::{Complexes, Target};
-use blochscat_fem::{Across, Cell, Change, Coefficients, Filling, Medium, Side};
+use blochscat_coupled::internal::{Complexes, Target, loss_form};
+use blochscat_fem::{Across, Cell, Change, Filling, Medium, Side};
 use blochscat_linalg::{Dense, Matrix};
 use num_complex::Complex64;
 
@@ -17,21 +17,22 @@ impl Grating {
     pub(crate) fn lost_in_cell(&self, wave: &BlochWave) -> Vec<f64> {
         let (period, fillings) = (&self.period, self.period.cell.fillings());
         let mut losses = vec![0.0; fillings.len()];
-        if matches!(period.cell.schur(), Dense::Real(_)) {
+        if !period.cell.is_lossy() {
             return losses;
         }
-        let lossy =
-            Vec::from_iter((0..fillings.len()).filter(|&region| fillings[region].is_lossy()));
+        let lossy = Vec::from_iter(
+            (0..fillings.len()).filter(|&region| period.cell.operator().is_lossy(region)),
+        );
         let kept = period.unfold_at(wave.alpha, &wave.owned);
         // All regions together lose −uᴴ (Im S) u, which needs no field inside.
         if let [only] = lossy[..]
-            && let Some(form) = loss_form(&period.cell, period.wavenumber(), None)
+            && let Some(form) = loss_without(&period.cell, None)
         {
             losses[only] = dot(kept.data(), form.times(&kept).data()).re / period.length();
             return losses;
         }
-        for (&region, squares) in lossy.iter().zip(period.cell.squares(&kept, &lossy)) {
-            losses[region] = fillings[region].loss(period.wavenumber(), squares) / period.length();
+        for (&region, lost) in lossy.iter().zip(period.cell.lost_in(&kept, &lossy)) {
+            losses[region] = lost / period.length();
         }
         losses
     }
@@ -40,7 +41,9 @@ impl Grating {
     pub(crate) fn with_loss_beyond(&self, wave: &BlochWave, mut losses: Vec<f64>) -> Vec<f64> {
         let ends = self.period.ends.iter().zip(&wave.channels);
         for (end, channels) in ends.filter(|(end, _)| end.stack.is_lossy()) {
-            for (region, filling, squares) in channels.iter().flat_map(|c| end.stack.squares(c)) {
+            for (region, filling, squares) in
+                channels.iter().flat_map(|c| end.stack_of(c).squares(c))
+            {
                 losses[region] += filling.loss(self.period.wavenumber(), squares);
             }
         }
@@ -56,7 +59,7 @@ impl Fields<'_> {
             Some(varied) => varied.losses[source].clone(),
             None => grating.lost_in_cell(&plane.wave),
         };
-        let incoming = grating.period.ends[plane.lit.0].stack.carried_off(&plane.incoming());
+        let incoming = plane.power(&grating.period);
         Some(
             grating
                 .with_loss_beyond(&plane.wave, inside)
@@ -90,7 +93,7 @@ impl Fields<'_> {
                 sums[j] += loss;
             }
         }
-        if let Some(form) = loss_form(&period.cell, period.wavenumber(), own) {
+        if let Some(form) = loss_without(&period.cell, own) {
             let losses = |kept: &Complexes| {
                 let weighted = form.times(kept);
                 (0..kept.cols()).map(|j| dot(kept.col(j), weighted.col(j))).collect::<Vec<_>>()
@@ -150,19 +153,22 @@ impl Fields<'_> {
         let (space, fillings) = (cell.space(), cell.fillings());
         let lossy = || fillings.iter().enumerate().filter(|(_, filling)| absorbs(filling, own));
         let in_media = lossy().any(|(_, filling)| filling.medium().is_some());
-        let wanted = if in_media { (0..space.size()).collect() } else { space.along(Side::Wall) };
+        let wanted = if in_media {
+            (0..cell.size()).collect()
+        } else {
+            space.in_components(space.along(Side::Wall), cell.components())
+        };
         let (field, mut sums) =
             (self.extend(target, kept, wanted.into_iter()), vec![0.0; target.1.len()]);
-        for (region, filling) in lossy() {
-            let columns = sums.iter_mut().zip(space.squares(&field, region));
-            columns.for_each(|(sum, squares)| *sum += filling.loss(k, squares));
+        for (region, _) in lossy() {
+            sums.iter_mut().zip(cell.losses(&field, region)).for_each(|(sum, loss)| *sum += loss);
         }
         // On a wall beside a source's own medium, the unknowns hold v + L in the place of u.
         let has_wall = lossy().any(|(_, filling)| filling.wall().is_some());
         let Some(split) = self.splits.get(&target.0).filter(|_| has_wall) else { return sums };
         for (j, position) in split.positions(&target.1).into_iter().enumerate() {
             let Some(seen) = position.map(|position| &split.seen[position]) else { continue };
-            let inside = |region: usize| fillings[region].medium() == Some(seen.medium);
+            let inside = |region: usize| cell.medium(region) == Some(seen.medium);
             for (across, wall) in space.border(inside, space.order() + 4) {
                 let Across::Wall(region) = across else { continue };
                 let [held, lifted] =
@@ -188,10 +194,11 @@ pub(crate) fn absorbs(filling: &Filling, left_out: Option<Medium>) -> bool {
 }
 
 /// The Q for which `cell` takes uᴴQu from the values u on its rim, in all but the medium `left_out`.
-fn loss_form(cell: &Cell, wavenumber: f64, left_out: Option<Medium>) -> Option<Dense> {
-    let Dense::Complex(schur) = cell.schur() else { return None };
+fn loss_without(cell: &Cell, left_out: Option<Medium>) -> Option<Dense> {
+    let (schur, wavenumber) =
+        (Some(cell.schur()).filter(|_| cell.is_lossy())?, cell.operator().wavenumber);
     if left_out.is_none() {
-        return Some(Dense::Real(schur.map(|v| -v.im)));
+        return loss_form(schur, cell.is_symmetric());
     }
     let lossy = |filling: &Filling| {
         filling
@@ -206,7 +213,7 @@ fn loss_form(cell: &Cell, wavenumber: f64, left_out: Option<Medium>) -> Option<D
     for first in (0..size).step_by(FIELDS_AT_ONCE) {
         let width = FIELDS_AT_ONCE.min(size - first);
         let units = Matrix::from_fn(size, width, |i, j| f64::from(i == first + j).into());
-        let fields = cell.extend(Coefficients::zeros(every.len(), width), &units, 0..every.len());
+        let fields = cell.field(&units);
         let mut loads = cell.changed(&fields, &[Change { motion: None, terms: &terms }]).loads;
         loads.set(&every, &conjugate(loads.get(&every)));
         form.extend(conjugate(cell.condense(loads).kept).data());

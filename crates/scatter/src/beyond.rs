@@ -8,7 +8,7 @@
 
 use crate::Fields;
 use crate::integral::{Batch, Rows};
-use crate::reading::Reading;
+use crate::reading::rows_of;
 use blochscat_coupled::Error;
 use blochscat_coupled::internal::{Complexes, End};
 use blochscat_dtn::Mode;
@@ -42,44 +42,50 @@ impl Fields<'_> {
         groups.into_values().collect()
     }
 
-    /// `readings` beyond the end with this `index`, a column for each source.
-    pub(crate) fn beyond(&self, index: usize, readings: &[Reading]) -> Result<Complexes, Error> {
+    /// So many `parts` of the state at `points` beyond the end with this `index`, a column for each source.
+    pub(crate) fn beyond(
+        &self,
+        index: usize,
+        points: &[Point],
+        parts: usize,
+    ) -> Result<Complexes, Error> {
         let (end, all) = (&self.grating.period.ends[index], self.all());
-        let places: Vec<Point> = readings.iter().map(|([x, y], _)| [*x, end.depth(*y)]).collect();
-        let mut total = Matrix::zeros(readings.len(), all.len());
+        let places: Vec<Point> = points.iter().map(|&[x, y]| [x, end.depth(y)]).collect();
+        let mut total = Matrix::zeros(parts * points.len(), all.len());
         for group in self.by_distance(&places).into_iter().filter(|_| self.has_spectrum()) {
             let some: Vec<Point> = group.iter().map(|&i| places[i]).collect();
             let values = self.integral(&all, &some)?.sum(self.rows(index, &some)?, |batch| {
-                let mut sum = Matrix::zeros(group.len(), all.len());
+                let mut sum = Matrix::zeros(parts * group.len(), all.len());
                 for (f, node) in batch.nodes.iter().enumerate() {
-                    let waves = Matrix::from_fn(group.len(), node.channels.len(), |i, n| {
-                        let reading = &readings[group[i]];
-                        node.weight * end.read(&node.channels[n], reading.0, reading.1)
-                    });
+                    let mut waves = Matrix::zeros(sum.rows(), node.channels.len());
+                    for (n, channel) in node.channels.iter().enumerate() {
+                        for (&i, into) in group.iter().zip(waves.col_mut(n).chunks_mut(parts)) {
+                            let state = end.read(channel, points[i]);
+                            into.iter_mut()
+                                .zip(state)
+                                .for_each(|(into, part)| *into = node.weight * part);
+                        }
+                    }
                     let amplitudes =
                         Matrix::from_vec(waves.cols(), all.len(), batch.values.col(f).to_vec());
                     sum.add_product(&waves, &amplitudes);
                 }
                 sum
             });
-            total.set_rows(&group, &values);
+            total.set_rows(&rows_of(&group, parts), &values);
         }
         // The spectrum leaves out the incident field, and the perfect grating's Bloch wave.
         let (lighting, layers) = (self.lighting(), end.stack.thickness());
-        for (i, j) in (0..readings.len()).flat_map(|i| all.iter().map(move |&j| (i, j))) {
-            let (point, direction) = readings[i];
+        for (i, j) in (0..points.len()).flat_map(|i| all.iter().map(move |&j| (i, j))) {
+            let (point @ [x, y], sums) = (points[i], &mut total.col_mut(j)[parts * i..][..parts]);
             if lighting.lit_end(j) == Some(index) && places[i][1] > layers {
-                total[(i, j)] += match direction {
-                    None => lighting.incident(j, &[point[0]], &[point[1]])[0],
-                    Some(direction) => {
-                        end.stack.stiffness() * lighting.incident_slope(j, point, direction)
-                    }
-                };
+                (0..parts)
+                    .for_each(|part| sums[part] += lighting.incident_part(j, part, &[x], &[y])[0]);
             }
-            let channels =
-                lighting.bloch_wave(j).into_iter().flat_map(|wave| &wave.channels[index]);
-            total[(i, j)] +=
-                channels.map(|channel| end.read(channel, point, direction)).sum::<Complex64>();
+            for channel in lighting.bloch_wave(j).into_iter().flat_map(|wave| &wave.channels[index])
+            {
+                sums.iter_mut().zip(end.read(channel, point)).for_each(|(sum, part)| *sum += part);
+            }
         }
         Ok(total)
     }
@@ -92,7 +98,7 @@ impl Fields<'_> {
     ) -> Result<Vec<Complex64>, Error> {
         let origin = self.grating.period.ends[index].origin;
         let waves: Vec<_> =
-            sources.iter().filter_map(|&j| Some(self.lighting().spectrum(j)?.1)).collect();
+            sources.iter().filter_map(|&j| Some(self.lighting().spectrum(j)?.wave)).collect();
         let places: Vec<Point> =
             waves.iter().map(|wave| [wave.centre()[0], wave.centre()[1] - origin[1]]).collect();
         let values = self.integral(sources, &places)?.sum(self.rows(index, &places)?, |batch| {
@@ -115,6 +121,12 @@ impl Fields<'_> {
     /// The total field at every (x, y), row after row, with a column for each source.
     /// `ys` must ascend, and lie all above the top or all below the bottom.
     pub fn total_on_grid(&self, xs: &[f64], ys: &[f64]) -> Result<Complexes, Error> {
+        self.part_on_grid(0, xs, ys)
+    }
+
+    /// The same for one `part` of the state.
+    #[doc(hidden)]
+    pub fn part_on_grid(&self, part: usize, xs: &[f64], ys: &[f64]) -> Result<Complexes, Error> {
         let (Some(&first), Some(&last), Some(&lowest)) = (xs.first(), xs.last(), ys.first()) else {
             return Ok(Matrix::zeros(0, self.sources.len()));
         };
@@ -129,21 +141,25 @@ impl Fields<'_> {
         for source in self.all() {
             let mut field = Matrix::zeros(xs.len(), ys.len());
             if lighting.lit_end(source) == Some(index) {
-                field =
-                    Matrix::from_vec(xs.len(), ys.len(), lighting.incident(source, xs, &outwards));
+                field = Matrix::from_vec(
+                    xs.len(),
+                    ys.len(),
+                    lighting.incident_part(source, part, xs, &outwards),
+                );
                 let in_layers = depths.partition_point(|&depth| depth <= end.stack.thickness());
                 (0..in_layers).for_each(|row| field.col_mut(row).fill(Complex64::ZERO));
             }
             if let Some(channels) = lighting.bloch_wave(source).map(|wave| &wave.channels[index]) {
                 let along = |i: usize, n: usize| channels[n].mode.at(xs[i] - end.origin[0], 0.0);
-                let across = |n: usize, j: usize| end.stack.value_at(&channels[n], depths[j]);
+                let across = |n: usize, j: usize| end.state(&channels[n], depths[j])[part];
                 let along = Matrix::from_fn(xs.len(), channels.len(), along);
                 field.add_product(&along, &Matrix::from_fn(channels.len(), ys.len(), across));
             }
             if self.has_spectrum() {
                 let integral = self.integral(&[source], &corners)?;
-                field += &integral
-                    .sum(self.rows(index, &corners)?, |batch| spread(end, batch, xs, &depths));
+                field += &integral.sum(self.rows(index, &corners)?, |batch| {
+                    spread(end, batch, part, xs, &depths)
+                });
             }
             let rows = (0..ys.len()).map(|row| if index == 0 { row } else { ys.len() - 1 - row });
             rows.for_each(|row| data.extend_from_slice(field.col(row)));
@@ -154,7 +170,7 @@ impl Fields<'_> {
 
 /// One source's waves on a grid. Each factors as e^{iαx} e^{inΛ*x} times a function of the depth,
 /// so that one mode's sum over the nodes is a matrix product, on the rows that the mode reaches.
-fn spread(end: &End, batch: &Batch, xs: &[f64], depths: &[f64]) -> Complexes {
+fn spread(end: &End, batch: &Batch, part: usize, xs: &[f64], depths: &[f64]) -> Complexes {
     let (middle, nodes) = (end.origin[0], &batch.nodes);
     let mut along = Matrix::from_fn(xs.len(), nodes.len(), |i, f| {
         nodes[f].channels[0].mode.at(xs[i] - middle, 0.0)
@@ -169,11 +185,12 @@ fn spread(end: &End, batch: &Batch, xs: &[f64], depths: &[f64]) -> Complexes {
         let decay = (least.powi(2) - end.reach.fastest.wavenumber().powi(2)).max(0.0).sqrt();
         let reached = depths.partition_point(|depth| decay * (depth + end.reach.gap) < faded);
         let across = |f: usize, j: usize| {
-            let value = end.stack.value_at(&nodes[f].channels[n], depths[j]);
+            let value = end.state(&nodes[f].channels[n], depths[j])[part];
             nodes[f].weight * batch.values[(n, f)] * value
         };
         field.add_leading_product(&along, &Matrix::from_fn(nodes.len(), reached, across));
-        (0..nodes.len()).for_each(|f| {
+        let ends_order = (n + 1).is_multiple_of(end.components());
+        (0..nodes.len()).filter(|_| ends_order).for_each(|f| {
             along.col_mut(f).iter_mut().zip(&step).for_each(|(value, step)| *value *= step)
         });
     }

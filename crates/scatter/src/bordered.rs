@@ -7,7 +7,8 @@
 //! S u − Λ test (N c) = load,        trialᵀ u − D c = 0.
 //! ```
 //!
-//! An end without layers has D = 1, and its amplitudes are eliminated as usual.
+//! With two components, N and D are 2 × 2 matrices. An end without layers has no such node, and its
+//! amplitudes are eliminated as usual.
 
 use blochscat_coupled::internal::{Channel, Complexes, Period, Port};
 use blochscat_dtn::Alpha;
@@ -39,17 +40,17 @@ impl BlochWave {
         pairs.for_each(|(sum, channel)| sum.add(channel));
     }
 
-    pub fn conjugate(self) -> Self {
-        let end = |end: Vec<Channel>| end.into_iter().rev().map(Channel::conjugate).collect();
-        let channels = self.channels.into_iter().map(end).collect();
+    pub fn conjugate(&self, period: &Period) -> Self {
+        let ends = period.ends.iter().zip(&self.channels);
+        let channels = ends
+            .map(|(end, all)| end.mirrored(all).cloned().map(Channel::conjugate).collect())
+            .collect();
         Self { alpha: -self.alpha, owned: self.owned.map(|v| v.conj()), channels }
     }
 
     /// The field all over cell 0.
     pub fn inside(&self, period: &Period) -> Coefficients {
-        let size = period.cell.space().size();
-        let kept = period.unfold_at(self.alpha, &self.owned);
-        period.cell.extend(Coefficients::zeros(size, 1), &kept, 0..size)
+        period.cell.field(&period.unfold_at(self.alpha, &self.owned))
     }
 }
 
@@ -79,13 +80,15 @@ impl<'a> Bordered<'a> {
                 matrix.add_at(rows, &period.ends[index].dtn(channels, [trial, test]));
                 continue;
             };
-            for (n, channel) in channels.iter().enumerate() {
-                for (i, &row) in rows.iter().enumerate() {
-                    matrix[(row, start + n)] = -period.length() * test[(i, n)] * channel.flux();
-                    matrix[(start + n, row)] = trial[(i, n)];
-                }
-                matrix[(start + n, start + n)] = -channel.trace();
+            let [traces, fluxes] = Channel::blocks(channels, period.cell.components());
+            let loads = fluxes.scaled(-period.length()).after(test);
+            for (n, (i, &row)) in
+                (0..channels.len()).flat_map(|n| rows.iter().enumerate().map(move |row| (n, row)))
+            {
+                (matrix[(row, start + n)], matrix[(start + n, row)]) =
+                    (loads[(i, n)], trial[(i, n)]);
             }
+            traces.scaled(-1.0).add_to(&mut matrix, start);
         }
         (0..size).for_each(|i| matrix[(i, i)] += shift);
         Self { period, alpha, ports, starts, size, factors: Lu::new(matrix) }
@@ -114,7 +117,12 @@ impl<'a> Bordered<'a> {
             let amplitudes = match self.starts[index] {
                 Some(start) => unknowns.row_block(start..start + port.channels.len()),
                 None => {
-                    port.trial.transpose_times(&unknowns.select(&self.period.rows[index], &[0]))
+                    let traces = port
+                        .trial
+                        .transpose_times(&unknowns.select(&self.period.rows[index], &[0]));
+                    Channel::blocks(&port.channels, self.period.cell.components())[0]
+                        .inverse()
+                        .times(traces)
                 }
             };
             let channels = port.channels.iter().cloned().zip(amplitudes.data());
@@ -124,19 +132,34 @@ impl<'a> Bordered<'a> {
         BlochWave { alpha: self.alpha, owned: unknowns.row_block(0..self.period.size), channels }
     }
 
-    /// The field under a unit flux in mode `n`, on the last face beyond `end`.
+    /// Adds to a `load` what stands for the `part` of a field in the channel `n` beyond `end`. If that end
+    /// has no layers, the part must vanish on the cell's edge.
+    fn add_load(&self, load: &mut [Complex64], (end, n): (usize, usize), part: &Channel) {
+        let (m, [values, fluxes]) = (self.period.cell.components(), part.on_edge());
+        for (c, place) in (n - n % m..).take(m).enumerate() {
+            let tests = self.period.rows[end].iter().zip(self.ports[end].test.col(place));
+            tests.for_each(|(&row, test)| load[row] += self.period.length() * test * fluxes[c]);
+            self.starts[end].into_iter().for_each(|start| load[start + place] += values[c]);
+        }
+    }
+
+    /// The field under a unit flux in channel `n`, on the last face beyond `end`.
     pub fn driven(&self, end: usize, n: usize) -> BlochWave {
-        let port = &self.ports[end];
-        let part = self.period.ends[end].stack.driven(&port.channels[n]);
+        let (channels, m) = (&self.ports[end].channels, self.period.cell.components());
+        let part = self.period.ends[end].stack_of(&channels[n]).driven(&channels[n]);
+        let mut parts = Vec::new();
+        if self.starts[end].is_none() {
+            let (first, mut excess) = (n - n % m, part.on_edge()[0]);
+            Channel::blocks(&channels[first..first + m], m)[0].inverse().apply(&mut excess[..m]);
+            parts.extend(
+                (0..m).map(|c| (first + c, channels[first + c].clone().scaled(-excess[c]))),
+            );
+        }
+        parts.push((n, part));
         let mut load = Matrix::zeros(self.size, 1);
-        for (&row, test) in self.period.rows[end].iter().zip(port.test.col(n)) {
-            load[(row, 0)] = self.period.length() * test * part.flux();
-        }
-        if let Some(start) = self.starts[end] {
-            load[(start + n, 0)] = part.trace();
-        }
+        parts.iter().for_each(|(n, part)| self.add_load(load.data_mut(), (end, *n), part));
         let mut wave = self.wave(&self.factors.solve(&load));
-        wave.channels[end][n].add(&part);
+        parts.iter().for_each(|(n, part)| wave.channels[end][*n].add(part));
         wave
     }
 
@@ -155,16 +178,17 @@ impl<'a> Bordered<'a> {
             loads.iter().filter_map(|(name, sizes)| Some((*name, row(*name)?, sizes))),
         );
         let mut all = Matrix::zeros(self.size, draws);
-        for &((end, n), own, sizes) in &loads {
-            let (port, rows) = (&self.ports[end], &self.period.rows[end]);
-            let [trace, flux] = [port.channels[n].trace(), port.channels[n].flux()];
+        for &(name @ (end, n), _, sizes) in &loads {
+            let channel = &self.ports[end].channels[n];
+            let [trace, flux] = [channel.trace(), channel.flux()];
             for (j, size) in sizes.iter().enumerate() {
                 let scale = size / (trace.norm_sqr() + flux.norm_sqr());
-                all[(own, j)] = scale * flux.conj();
-                let pushed = -scale * trace.conj() * self.period.length();
-                rows.iter()
-                    .zip(port.test.col(n))
-                    .for_each(|(&row, test)| all[(row, j)] += pushed * test);
+                let state = [scale * flux.conj(), -scale * trace.conj()];
+                self.add_load(
+                    all.col_mut(j),
+                    name,
+                    &Channel::bare(channel.mode, channel.turn, state),
+                );
             }
         }
         let solved = self.factors.solve(&all);

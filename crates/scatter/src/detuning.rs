@@ -52,7 +52,7 @@ impl Background for Dark<'_> {
 
 /// ∫ k²|b| |u|² across the layers beyond an `end`, if the `channel` can run there.
 pub(crate) fn stored_in_layers(end: &End, channel: &Channel) -> f64 {
-    let stack = &end.stack;
+    let stack = end.stack_of(channel);
     if stack.layers.is_empty() || channel.mode.xi.re.abs() >= end.reach.fastest.wavenumber() {
         return 0.0;
     }
@@ -60,12 +60,17 @@ pub(crate) fn stored_in_layers(end: &End, channel: &Channel) -> f64 {
     layers.map(|(_, filling, [square, _])| filling.terms(stack.wavenumber)[1].norm() * square).sum()
 }
 
-/// The relative change in k at which the state of the `mode` of an `order` would vanish on the edge of
+/// The relative change in k at which the state of the `channel` of an `order` would vanish on the edge of
 /// the cell. In the layers it depends on k²n² − ξ², so a step in ξ² stands for one in k.
-fn vanishing(end: &End, mode: Mode, order: i64) -> f64 {
+fn vanishing(end: &End, &Channel { mode, turn, .. }: &Channel, order: i64) -> f64 {
     let shift = 2.0 * STEP * end.reach.fastest.wavenumber().powi(2);
-    let [here, beside] = [0.0, shift]
-        .map(|shift| end.channel(Mode { xi: (mode.xi * mode.xi + shift).sqrt(), ..mode }, order));
+    let [here, beside] = [0.0, shift].map(|shift| {
+        end.channel(
+            Mode { xi: (mode.xi * mode.xi + shift).sqrt(), ..mode },
+            order,
+            turn.polarisation,
+        )
+    });
     let factor = (beside.log - here.log).exp();
     let change = [factor * beside.trace() - here.trace(), factor * beside.flux() - here.flux()];
     STEP * here.trace().norm().hypot(here.flux().norm()) / change[0].norm().hypot(change[1].norm())
@@ -119,7 +124,7 @@ impl Bordered<'_> {
                     (0..WhiteLoad::DRAWS).map(|_| Complex64::from_polar(size, TAU * random.f64()));
                 if size > 0.0 {
                     loads.push(((index, n), draws.collect()));
-                    least = least.min(vanishing(end, channel.mode, end.order(n)));
+                    least = least.min(vanishing(end, channel, end.order(n)));
                 }
             }
         }
@@ -131,6 +136,21 @@ impl Bordered<'_> {
     }
 }
 
+/// That of the perfect grating at one α.
+pub(crate) fn detuning_at(period: &Period, alpha: Alpha) -> f64 {
+    let (mut ports, axial): (Vec<Port>, _) = (period.ports(alpha), period.cell.operator().axial);
+    for (end, port) in period.ends.iter().zip(&mut ports) {
+        let k = end.lattice.wavenumber().hypot(axial);
+        for (place, channel) in port.channels.iter_mut().enumerate() {
+            if end.stack.radiates() && channel.mode.beta.norm() < ROUNDED * k {
+                let mode = Mode { beta: k.into(), ..channel.mode };
+                *channel = end.channel(mode, end.order(place), channel.turn.polarisation);
+            }
+        }
+    }
+    Bordered::new(period, alpha, ports, Complex64::ZERO).detuning(period, alpha)
+}
+
 impl Grating {
     /// Infinite where there is nothing to resonate, or no zone has been sampled.
     #[doc(hidden)]
@@ -138,24 +158,14 @@ impl Grating {
         let Ok(zone) = self.zone() else {
             return Ok(SharedDetunings { defects: f64::INFINITY, band_edge: f64::INFINITY });
         };
-        let pinches = pinches(&self.poles_near_axis(zone), self.period.lattice().zone());
-        let edges = pinches.into_iter().map(|alpha| self.detuning_at(alpha.into()));
+        let mut poles = self.poles_near_axis(zone);
+        poles.extend(
+            zone.distinct().skip(1).flat_map(|other| self.poles_near_axis(other)).map(|at| -at),
+        );
+        let pinches = pinches(&poles, self.period.lattice().zone());
+        let edges = pinches.into_iter().map(|alpha| detuning_at(&self.period, alpha.into()));
         let defects = self.defects_detuning()?;
         Ok(SharedDetunings { defects, band_edge: edges.fold(self.cell_detuning(zone)?, f64::min) })
-    }
-
-    /// That of the perfect grating at one α.
-    pub(crate) fn detuning_at(&self, alpha: Alpha) -> f64 {
-        let mut ports: Vec<Port> = self.period.ports(alpha);
-        for (end, port) in self.period.ends.iter().zip(&mut ports) {
-            let k = end.lattice.wavenumber();
-            for (channel, n) in port.channels.iter_mut().zip(end.order(0)..) {
-                if end.stack.radiates() && channel.mode.beta.norm() < ROUNDED * k {
-                    *channel = end.channel(Mode { beta: k.into(), ..channel.mode }, n);
-                }
-            }
-        }
-        Bordered::new(&self.period, alpha, ports, Complex64::ZERO).detuning(&self.period, alpha)
     }
 
     /// The poles in α that could take part in a pinch.

@@ -111,13 +111,13 @@ impl<'a> Fields<'a> {
     /// The medium that a point source lies in.
     pub(crate) fn medium_of(&self, source: usize) -> Option<Medium> {
         let Source::Point(point) = &self.sources[source] else { return None };
-        if let Some((end, _)) = self.lighting().spectrum(source) {
-            return self.grating.period.ends[end].stack.behind.medium();
+        if let Some(shining) = self.lighting().spectrum(source) {
+            return self.grating.period.ends[shining.end].stack.behind.medium();
         }
         let [x, y] = point.centre();
         let (start, shift) = self.tile_at(x);
         let cell = self.rims.cell(start);
-        cell.fillings()[cell.space().region(cell.space().locate([x - shift, y]))].medium()
+        cell.medium(cell.space().region(cell.space().locate([x - shift, y])))
     }
 
     fn split(&self) -> BTreeMap<i64, Split> {
@@ -152,7 +152,7 @@ impl<'a> Fields<'a> {
             Some(split) => split.load.inside.columns(&split.positions(sources)),
             None => self
                 .varied_inside(*start, sources)
-                .unwrap_or_else(|| Coefficients::zeros(cell.space().size(), sources.len())),
+                .unwrap_or_else(|| Coefficients::zeros(cell.size(), sources.len())),
         };
         cell.extend(inside, kept, wanted)
     }

@@ -1,6 +1,5 @@
 //! The power Im ∫ ū a ∂u/∂n across a straight line, by a Gauss rule in each element or layer.
 
-use crate::reading::Reading;
 use crate::{Fields, Source};
 use blochscat_coupled::Error;
 use blochscat_incident::Descending;
@@ -21,7 +20,7 @@ impl Fields<'_> {
         let normal = [(a[1] - b[1]) / length, (b[0] - a[0]) / length];
         let breaks = self.breaks(a, b);
         let mut open: Vec<[f64; 2]> = breaks.windows(2).map(|pair| [pair[0], pair[1]]).collect();
-        let (mut readings, mut weights) = (Vec::<Reading>::new(), Vec::new());
+        let (mut points, mut weights) = (Vec::new(), Vec::new());
         while let Some([from, to]) = open.pop() {
             let (middle, half) = ((from + to) / 2.0, (to - from) / 2.0);
             let Some((count, longest)) = self.rule_at(at(middle)) else { continue };
@@ -30,15 +29,15 @@ impl Fields<'_> {
                 continue;
             }
             for &(t, weight) in gauss(count).iter() {
-                let point = at(middle + half * t);
-                readings.extend([(point, None), (point, Some(normal))]);
+                points.push(at(middle + half * t));
                 weights.push(weight * half * length);
             }
         }
-        let values = self.read(&readings)?;
+        let (values, m) = (self.states(&points)?, self.grating.period.cell.components());
         let of_source = |source: usize| {
-            let pairs = values.col(source).chunks(2).zip(&weights);
-            let terms = pairs.map(|(pair, weight)| pair[0].conj() * pair[1] * weight);
+            let states = values.col(source).as_chunks().0.iter().enumerate();
+            let terms = states
+                .map(|(i, [u, x, y])| u.conj() * (x * normal[0] + y * normal[1]) * weights[i / m]);
             terms.fold([0.0; 2], |[power, size], term| [power + term.im, size + term.norm()])
         };
         Ok(self.all().into_iter().map(of_source).collect())

@@ -7,6 +7,7 @@ use crate::zone::{RuleLimit, Zone};
 use crate::{Half, SurfaceWave};
 use blochscat_coupled::internal::{Coupling, End, Patch, Period};
 use blochscat_coupled::{Error, Watch};
+use blochscat_fem::internal::Operator;
 use blochscat_fem::{Cell, Space};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -67,15 +68,18 @@ impl Grating {
             }
         };
         watch.check()?;
-        let patch = |space: &Arc<Space>| {
+        let patch = |(kind, space): (usize, &Arc<Space>)| {
             watch.step()?;
-            let cell = End::cell(&period.ends, space.clone(), &inside)?;
+            let first = spaces.patches.iter().find(|patch| patch.1 == kind);
+            let shift = first.map_or(0.0, |(cells, _)| cells.start as f64 * period.length());
+            let cell =
+                End::cell(&period.ends, space.clone(), &Operator { shift, ..inside.clone() })?;
             let keeps = enters_patches && spaces.distinct.len() <= FACTORED_PATCHES;
             Ok(Arc::new(if keeps { cell } else { cell.without_factors() }))
         };
         let (zone, distinct) = rayon::join(
             || reach.map(|reach| Zone::sample(&period, tolerance, reach, samples, watch)),
-            || spaces.distinct.par_iter().map(patch).collect::<Result<Vec<_>, Error>>(),
+            || spaces.distinct.par_iter().enumerate().map(patch).collect::<Result<Vec<_>, Error>>(),
         );
         let (distinct, (zone, waves)) = (distinct?, zone.transpose()?.unzip());
         let patches = spaces.patches.iter().cloned();
@@ -114,7 +118,8 @@ impl Grating {
         ((x - self.period.ends[0].origin[0]) / self.period.length()).round() as i64
     }
 
-    /// The waves whose poles lie on the real axis, or within noise of it, in 0 < α < π/Λ.
+    /// The waves whose poles lie on the real axis, or within noise of it, in 0 < α < π/Λ. If the cell is
+    /// not symmetric, those in the other half of the zone are waves of their own.
     pub fn surface_waves(&self) -> &[SurfaceWave] {
         &self.waves[..self.waves.partition_point(|wave| !wave.fades)]
     }
@@ -127,7 +132,7 @@ impl Grating {
 
     /// Every pole near [0, π/Λ]. Some may be listed twice.
     pub fn poles(&self) -> Vec<Complex64> {
-        let panels = self.zone.iter().flat_map(|zone| zone.half.panels());
+        let panels = self.zone.iter().flat_map(Zone::distinct).flat_map(|zone| zone.half.panels());
         panels.flat_map(|panel| panel.poles().map(|offset| panel.branch() + offset)).collect()
     }
 
@@ -150,7 +155,7 @@ impl Grating {
 
     /// The number of unknowns in all meshes.
     pub fn unknowns(&self) -> usize {
-        let cells = self.patches.iter().map(|patch| &*patch.cell).chain([&self.period.cell]);
+        let cells = self.patches.iter().map(|patch| &*patch.cell).chain([&*self.period.cell]);
         cells.map(Cell::unknowns).sum()
     }
 }

@@ -25,7 +25,7 @@ const CIRCLES: [f64; 3] = [1.0, 0.1, 0.01];
 /// A faint pole adds at most this times β/k. In the study of anomalies the factor is about 1.
 const FAINT_POLE: f64 = 5.0;
 
-/// An end, and the position of one of its modes.
+/// An end, and the position of one of its channels.
 pub(crate) type Name = (usize, usize);
 
 pub(crate) struct Grazing {
@@ -50,8 +50,9 @@ impl Grazing {
         tolerance: f64,
     ) -> Self {
         let driven = |&((end, n), _): &(Name, Mode)| {
-            let beta = system.ports[end].channels[n].mode.beta;
-            (Complex64::I * period.ends[end].stack.stiffness(), beta, system.driven(end, n))
+            let channel = &system.ports[end].channels[n];
+            let a = period.ends[end].stack_of(channel).stiffness();
+            (Complex64::I * a, channel.mode.beta, system.driven(end, n))
         };
         let faint = tolerance.clamp(1e-12, 1e-9);
         Self { driven: modes.iter().map(driven).collect(), modes, base, radius, faint }

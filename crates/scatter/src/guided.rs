@@ -3,14 +3,16 @@
 //! With λ(α, k) = ψᵀZφ, the residue of Z⁻¹ is φψᵀ/λ_α, and the group velocity is dk/dκ = −λ_α/λ_k. On
 //! the real axis ψ is the conjugate of φ. A small loss or leak of power P moves the pole off the axis
 //! by |Im κ| = P/|λ_α|.
+//!
+//! If the cell is not symmetric, ψ belongs to the reversed period, and is no wave of the grating.
 
 use crate::absorption::absorbs;
 use crate::bordered::{BlochWave, Bordered};
 use crate::orders::matched;
 use crate::zone::pole_near;
-use blochscat_coupled::internal::Period;
+use blochscat_coupled::internal::{Channel, Period};
 use blochscat_dtn::Alpha;
-use blochscat_fem::{Filling, Medium, Wall};
+use blochscat_fem::{Filling, Medium};
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -74,30 +76,31 @@ impl Fate {
     fn of(period: &Period, wave: &BlochWave) -> (Self, f64) {
         let (k, length, cell) = (period.wavenumber(), period.length(), &period.cell);
         let (inside, mut fate) = (wave.inside(period), Self::default());
-        let in_cell =
-            |region: usize| (cell.fillings()[region], cell.space().squares(&inside, region)[0]);
-        let mut parts = Vec::from_iter(cell.space().regions().into_iter().map(in_cell));
+        let lossy =
+            cell.space().regions().into_iter().filter(|&region| cell.operator().is_lossy(region));
+        fate.losses
+            .extend(lossy.map(|region| (cell.fillings()[region], cell.losses(&inside, region)[0])));
+        let mut energy = cell.energy(&inside);
         for (index, (end, channels)) in period.ends.iter().zip(&wave.channels).enumerate() {
-            let leaks = channels.iter().map(|channel| (channel, length * end.stack.leak(channel)));
+            let leaks = channels
+                .iter()
+                .map(|channel| (channel, length * end.stack_of(channel).leak(channel)));
             for (channel, leak) in leaks.filter(|(_, leak)| *leak != 0.0) {
                 match end.stack.radiates() {
                     true => fate.leaks[index] += leak * end.to_crest(channel).powi(2),
                     false => fate.losses.push((end.stack.behind, leak)),
                 }
             }
-            let squares = channels.iter().flat_map(|channel| end.stack.squares(channel));
-            parts.extend(
-                squares
-                    .map(|(_, filling, squares)| (filling, squares.map(|square| length * square))),
-            );
+            for (_, filling, squares) in
+                channels.iter().flat_map(|one| end.stack_of(one).squares(one))
+            {
+                energy += length * filling.energy([k, cell.operator().axial], squares);
+                fate.losses.extend(
+                    filling.is_lossy().then(|| (filling, length * filling.loss(k, squares))),
+                );
+            }
         }
-        let lossy = parts.iter().filter(|(filling, _)| filling.is_lossy());
-        fate.losses.extend(lossy.map(|&(filling, squares)| (filling, filling.loss(k, squares))));
-        let energy = |&(filling, [square, _]): &(Filling, [f64; 2])| match filling {
-            Filling::Medium(medium) => 2.0 * k * medium.mass.re * square,
-            Filling::Wall(wall) => -Wall::admittance(wall).im * square,
-        };
-        (fate, parts.iter().map(energy).sum())
+        (fate, energy)
     }
 
     /// Up, down, and into all that absorbs but the medium that is `left_out`.
@@ -122,7 +125,7 @@ impl SurfaceWave {
             wave = if larger > size { better } else { wave };
             is_felt = larger * (pole.offset.im.abs() + BLUR * zone) > SCREENED;
         }
-        Self::of(period, [wave.clone(), wave.conjugate()], false, None).felt(is_felt)
+        Self::of(period, [wave.clone(), wave.conjugate(period)], false, None).felt(is_felt)
     }
 
     /// Unless it `is_felt` in the meshes, its shapes are only rounding, and are set to zero.
@@ -218,9 +221,12 @@ impl SurfaceWave {
 fn slope(period: &Period, shapes @ [wave, other]: &[BlochWave; 2]) -> Complex64 {
     let ends = period.ends.iter().zip(wave.channels.iter().zip(&other.channels));
     let beyond = ends.flat_map(|(end, (own, mirrored))| {
-        own.iter().zip(mirrored.iter().rev()).map(|(a, b)| a.mode.xi * end.stack.product([a, b]))
+        let pairs = own.iter().zip(end.mirrored(mirrored));
+        let orders = own.chunks(end.components()).zip(mirrored.rchunks(end.components()));
+        let carried = pairs.map(|(a, b)| 2.0 * a.mode.xi * end.stack_of(a).product([a, b]));
+        carried.chain(orders.map(|(a, b)| Channel::turning(a, b)))
     });
-    slope_on_rim(period, shapes) + 2.0 * period.length() * beyond.sum::<Complex64>()
+    slope_on_rim(period, shapes) + period.length() * beyond.sum::<Complex64>()
 }
 
 /// The part of λ_α that does not come from the symbols, by Cauchy's formula. With the modes' fluxes
@@ -235,11 +241,12 @@ fn slope_on_rim(period: &Period, [wave, other]: &[BlochWave; 2]) -> Complex64 {
         for (end, (port, rows)) in period.ports(alpha).iter().zip(&period.rows).enumerate() {
             let traces = port.trial.transpose_times(&wave.owned.select(rows, &[0]));
             let tested = port.test.transpose_times(&other.owned.select(rows, &[0]));
+            let [own, mirrored] =
+                [wave, other].map(|of| period.ends[end].fluxes(&of.channels[end]));
             for (n, (own, mirrored)) in
-                wave.channels[end].iter().zip(other.channels[end].iter().rev()).enumerate()
+                own.iter().zip(period.ends[end].mirrored(&mirrored)).enumerate()
             {
-                sum -= period.length()
-                    * (tested[(n, 0)] * own.flux() + mirrored.flux() * traces[(n, 0)]);
+                sum -= period.length() * (tested[(n, 0)] * own + mirrored * traces[(n, 0)]);
             }
         }
         sum / turn

@@ -44,7 +44,7 @@ impl Split {
             sums
         });
         let [lifting, load] =
-            sums.unwrap_or_else(|| [0, 1].map(|_| Coefficients::zeros(cell.space().size(), 0)));
+            sums.unwrap_or_else(|| [0, 1].map(|_| Coefficients::zeros(cell.size(), 0)));
         let (on_lifting, load) = (lifting.products(&load), cell.condense(load));
         let terms = on_lifting.into_iter().zip(&load.work);
         constant.iter_mut().zip(terms).for_each(|(sum, (lifted, work))| *sum += work - lifted);
@@ -54,7 +54,7 @@ impl Split {
 
     /// A `load` for every source, of which none has a field of its own.
     pub fn of_load(cell: &Cell, load: Load) -> Self {
-        let lifting = Coefficients::zeros(cell.space().size(), 0);
+        let lifting = Coefficients::zeros(cell.size(), 0);
         let sources = (0..load.kept.cols()).collect();
         Self { seen: Vec::new(), sources, lifting, load, constant: Vec::new() }
     }
@@ -84,8 +84,7 @@ fn lift(
     medium: Medium,
     constant: &mut [Complex64],
 ) -> [Coefficients; 2] {
-    let (space, inside) =
-        (cell.space(), |region: usize| cell.fillings()[region].medium() == Some(medium));
+    let (space, inside) = (cell.space(), |region: usize| cell.medium(region) == Some(medium));
     let [mut lifting, mut fluxes] = [0, 1].map(|_| Coefficients::zeros(space.size(), seen.len()));
     let mut walls = Vec::new();
     // The sides come first, so that the other parts set the corners of one that is shared.

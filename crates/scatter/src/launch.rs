@@ -5,6 +5,7 @@
 
 use crate::bordered::BlochWave;
 use crate::integral::Integral;
+use crate::lighting::Shining;
 use crate::{Fields, Grating, Source, SurfaceWave};
 use blochscat_coupled::internal::Channel;
 use blochscat_dtn::Mode;
@@ -168,7 +169,7 @@ impl Fields<'_> {
                     period.ends[index].stack.radiates() && y > period.ends[index].reach.crest
                 })
             }
-            _ => self.lighting().spectrum(source).map(|(end, beam)| (end, beam.centre())),
+            _ => self.lighting().spectrum(source).map(|beam| (beam.end, beam.wave.centre())),
         };
         if let Some((end, [x, y])) = outside {
             // It feeds each order that leaks to its side by a ray, where that lands.
@@ -189,6 +190,9 @@ impl Fields<'_> {
     fn launched(&self, sources: &[usize], wave: &SurfaceWave) -> Vec<[Complex64; 2]> {
         let (period, loads) = (&self.grating.period, self.rims.loads.of(sources));
         let [positive, negative] = [true, false].map(|positive| {
+            if !period.cell.is_symmetric() && positive != wave.forwards {
+                return vec![Complex64::ZERO; sources.len()];
+            }
             let (shape, opposite) = (wave.towards(positive), wave.towards(!positive));
             // Each term is taken to its exit within one exponential, which then cannot overflow.
             let (alpha, exits) = (
@@ -205,17 +209,23 @@ impl Fields<'_> {
                         .exp();
             }
             for ((product, &source), exit) in products.iter_mut().zip(sources).zip(exits) {
-                let Some((index, wave)) = self.lighting().spectrum(source) else { continue };
+                let Some(shining @ Shining { end: index, wave, .. }) =
+                    self.lighting().spectrum(source)
+                else {
+                    continue;
+                };
                 let (end, shift) = (&period.ends[index], if alpha.im == 0.0 { 0.0 } else { exit });
                 let term = |(own, mirrored): (&Channel, &Channel)| {
                     let falling = wave.falling(&own.mode, [end.origin[0] + shift, end.origin[1]]);
-                    mirrored.exit * falling * Complex64::cis(-own.mode.xi.re * shift)
+                    shining.picks_up(end.leaving(mirrored))
+                        * falling
+                        * Complex64::cis(-own.mode.xi.re * shift)
                 };
                 let terms = shape.channels[index]
                     .iter()
-                    .zip(opposite.channels[index].iter().rev())
+                    .zip(end.mirrored(&opposite.channels[index]))
                     .map(term);
-                *product -= 2.0 * Complex64::I * end.stack.stiffness() * terms.sum::<Complex64>();
+                *product -= 2.0 * Complex64::I * terms.sum::<Complex64>();
             }
             Vec::from_iter(
                 products

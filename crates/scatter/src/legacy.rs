@@ -2,7 +2,7 @@
 #![allow(deprecated)]
 
 use crate::grating::Accuracy;
-use crate::operator::PeriodicOperator;
+use crate::operator::{Equation, PeriodicOperator};
 use crate::spaces::Spaces;
 use crate::{Exterior, FarField, Fields, Grating, Half, Order};
 use blochscat_coupled::{Error, Watch};
@@ -69,10 +69,10 @@ impl Discretisation {
             self.exteriors.push(Exterior::new(Mesh::OPEN, self.gap, self.lattice.wavenumber()));
         }
         let Self { lattice, fillings, exteriors, tolerance, reach, memory, .. } = self;
-        let spaces = Spaces::new(self.plain, self.patches, self.order, 0.0)?;
+        let spaces = Spaces::new(self.plain, self.patches, self.order, 0.0, &[])?;
         let operator = PeriodicOperator {
             lattice,
-            fillings,
+            equation: Equation::scalar(lattice.wavenumber(), &fillings),
             exteriors,
             extent: None,
             heights: [0.0; 2],

@@ -3,7 +3,9 @@
 //! A [`Grating`] holds what does not depend on the sources, and [`Fields`] the rest. Both belong
 //! to one discretisation, and say nothing of its error: that takes a comparison of two.
 //!
-//! Power is measured as Im ∫ ū a ∂u/∂n, unless a function says otherwise.
+//! Power is measured as Im ∫ ū a ∂u/∂n, unless a function says otherwise. A field may have two
+//! components, E and H along the grooves. Its *state* at a point has three numbers for each: the value,
+//! and the x and the y of the flux, which in a scalar medium is a∇u.
 
 mod absorption;
 mod beyond;
@@ -25,6 +27,7 @@ mod lighting;
 mod operator;
 mod orders;
 mod plane;
+mod polarised;
 mod power;
 mod reading;
 mod ringing;
@@ -52,9 +55,12 @@ pub use variation::Variation;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::echoes::{Back, Echoed};
+    pub use crate::polarised::{PURE, Polarised, Square, Transfer, coherency, times};
     pub use crate::training::{Lesson, Training};
     pub use crate::{detuning::SharedDetunings, zone::RuleLimit, zone::THICK_STACK};
-    pub use crate::{grating::Accuracy, operator::PeriodicOperator, spaces::Spaces};
+    pub use crate::{
+        grating::Accuracy, operator::Equation, operator::PeriodicOperator, spaces::Spaces,
+    };
     pub use crate::{guided::LEAKLESS, leaky::Leaky, ringing::Noise};
 }
 

@@ -1,10 +1,11 @@
 //! What varies on one discretisation: the wavenumber, the materials, and what lies beyond the meshes.
 
 use blochscat_coupled::Error;
-use blochscat_coupled::internal::{End, Film, Flat, Reach, Stack};
+use blochscat_coupled::internal::{Both, End, Film, Flat, Reach, Stack};
 use blochscat_dtn::{Lattice, Modal};
 use blochscat_fem::internal::Operator;
 use blochscat_fem::{Filling, Medium, Side, Space};
+use num_complex::Complex64;
 use std::sync::Arc;
 
 /// What lies beyond the top or the bottom of the meshes.
@@ -44,31 +45,59 @@ impl Exterior {
     }
 }
 
+/// What each region does at one k and one γ.
+#[derive(Debug, Clone)]
+pub struct Equation {
+    /// In the meshes.
+    pub inside: Operator,
+    /// In flat layers and behind them: the fillings for the scalar field, or those for E and for H.
+    pub beyond: Vec<Vec<Filling>>,
+    /// k in vacuum, which may be complex.
+    pub wavenumber: Complex64,
+    /// For each region, the [slack](Both::slack) of an end that borders on it, if there are two components.
+    pub slacks: Vec<f64>,
+}
+
+impl Equation {
+    /// That of a scalar field with these `fillings`.
+    pub fn scalar(wavenumber: f64, fillings: &[Filling]) -> Self {
+        let (inside, beyond) = (Operator::scalar(wavenumber, fillings), vec![fillings.to_vec()]);
+        Self { inside, beyond, wavenumber: wavenumber.into(), slacks: Vec::new() }
+    }
+
+    fn both(&self, exterior: &Exterior) -> Option<Both> {
+        let first = exterior.layers.first().map_or(exterior.behind, |layer| layer.0);
+        Some(Both {
+            stack: exterior.stack(self.inside.wavenumber, self.beyond.get(1)?)?,
+            axial: self.inside.axial.into(),
+            wavenumber: self.wavenumber,
+            slack: self.slacks[first],
+        })
+    }
+}
+
 /// The equation, in the meshes and beyond them.
 #[derive(Debug, Clone)]
 pub struct PeriodicOperator {
     /// The period and the wavenumber in vacuum. With Λ = 2π, anomalies that should coincide do so exactly.
     pub lattice: Lattice,
-    /// What each region is.
-    pub fillings: Vec<Filling>,
+    /// At that wavenumber.
+    pub equation: Equation,
     /// What lies above the top, and below the bottom if the meshes have one.
     pub exteriors: Vec<Exterior>,
     /// The x at which the defects begin and end.
     pub extent: Option<[f64; 2]>,
     /// The lowest and the highest y of any interface.
     pub heights: [f64; 2],
-    /// What takes the place of the fillings, if the equation is continued from here to a complex k.
-    /// They hold the ratio of the two k, and serve only a perfect grating at one α.
-    pub continued: Option<Vec<Filling>>,
+    /// What takes its place, if it is continued from here to a complex k. Those fillings hold the ratio of
+    /// the two k, and serve only a perfect grating at one α.
+    pub continued: Option<Equation>,
 }
 
 impl PeriodicOperator {
     /// The equation within the meshes.
     pub(crate) fn inside(&self) -> Operator {
-        Operator::scalar(
-            self.lattice.wavenumber(),
-            self.continued.as_ref().unwrap_or(&self.fillings),
-        )
+        self.continued.as_ref().unwrap_or(&self.equation).inside.clone()
     }
 
     /// The ends of the `plain` cell, for this `tolerance`. The modes that they leave out `fall` by
@@ -81,11 +110,12 @@ impl PeriodicOperator {
         let stacks: Option<Vec<Stack>> = self
             .exteriors
             .iter()
-            .map(|exterior| exterior.stack(wavenumber, &self.fillings))
+            .map(|exterior| exterior.stack(wavenumber, &self.equation.beyond[0]))
             .collect();
         let stacks =
             stacks.ok_or(Error::Mismatch("an exterior needs regions that are given as media"))?;
-        if !stacks[0].radiates() {
+        // With a large γ no wave may run in it.
+        if stacks[0].behind.is_lossy() || stacks[0].behind.wall().is_some() {
             return Err(Error::Mismatch("the cover must be a lossless medium"));
         }
         // A wall has no modes of its own, and borrows those of the cover.
@@ -104,12 +134,15 @@ impl PeriodicOperator {
             let there = self
                 .continued
                 .as_ref()
-                .and_then(|all| self.exteriors[index].stack(wavenumber, all));
+                .and_then(|there| self.exteriors[index].stack(wavenumber, &there.beyond[0]));
             let behind = there.as_ref().and_then(|stack| stack.behind.medium());
             let lattice =
                 behind.map_or(lattice, |medium| lattice.continued_to(wavenumber * medium.index));
             let stack = there.unwrap_or(stack);
-            End::new(side, plain.mesh(), plain.order(), lattice, stack, reach)
+            let mut end = End::new(side, plain.mesh(), plain.order(), lattice, stack, reach)?;
+            end.both =
+                self.continued.as_ref().unwrap_or(&self.equation).both(&self.exteriors[index]);
+            Ok(end)
         };
         stacks.into_iter().zip([Side::Top, Side::Bottom]).enumerate().map(end).collect()
     }

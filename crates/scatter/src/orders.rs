@@ -20,7 +20,11 @@ fn furthest(channels: &[Channel], only: Option<f64>) -> Option<usize> {
     let counts =
         |n: &usize| only.is_some() || is_bound(n) && channels[*n].exit.norm() > ABSENT * most;
     let gap = |n: &usize| (channels[*n].mode.xi.re - only.unwrap_or(0.0)).abs();
-    (0..channels.len()).filter(counts).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    // Of an order's two channels, the stronger.
+    let stronger = |a: usize, b: usize| channels[b].exit.norm().total_cmp(&channels[a].exit.norm());
+    (0..channels.len())
+        .filter(counts)
+        .min_by(|a, b| gap(a).total_cmp(&gap(b)).then(stronger(*a, *b)))
 }
 
 /// The size of an order on the outermost interface, or where flat layers take it from the mesh.
@@ -50,9 +54,11 @@ pub(crate) fn matched(
     let turn = phased.map_or(0.0, |(_, n)| {
         channels[0][n].mode.beta.re * (ends[0].exit()[1] - ends[0].reach.crest).max(0.0)
     });
+    let partner =
+        |end: usize, n: usize| ends[end].place(-ends[end].order(n)) + n % ends[end].components();
     // Either of the two may come first, so both choose alike.
     let strength = |&(end, n): &(usize, usize)| {
-        let mirrored = &other.channels[end][channels[end].len() - 1 - n];
+        let mirrored = &other.channels[end][partner(end, n)];
         let product = size(&ends[end], &channels[end][n]) * size(&ends[end], mirrored);
         product.sqrt() / if end == 0 { 1.0 } else { STRONGER }
     };
@@ -61,7 +67,7 @@ pub(crate) fn matched(
     let shapes = [(wave, false), (other, true)].map(|(shape, is_mirrored)| {
         let at_origin = |(end, n): (usize, usize), value: fn(&Channel) -> Complex64| {
             let all = &shape.channels[end];
-            let channel = &all[if is_mirrored { all.len() - 1 - n } else { n }];
+            let channel = &all[if is_mirrored { partner(end, n) } else { n }];
             value(channel) * channel.mode.at(-ends[end].origin[0], 0.0)
         };
 

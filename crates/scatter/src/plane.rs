@@ -4,10 +4,11 @@
 //! so it is also computed for each rounding that the input may have had, which gives the [`Doubt`].
 
 use crate::bordered::{BlochWave, Bordered};
-use crate::detuning::stored_in_layers;
+use crate::detuning::{detuning_at, stored_in_layers};
+use crate::dot;
 use crate::grazing::{Grazing, Name};
-use crate::{Grating, dot};
-use blochscat_coupled::internal::Port;
+use crate::polarised::{Heading, Polarised, unit};
+use blochscat_coupled::internal::{End, Period, Port};
 use blochscat_dtn::{Lattice, Mode};
 use blochscat_linalg::largest;
 use num_complex::Complex64;
@@ -24,13 +25,16 @@ const UNGUARDED: f64 = 5.0;
 /// Nearer to a pole than this, it misses more of the adjoint field in proportion.
 const BROAD: f64 = 1e-2;
 
-/// The response to a plane wave of unit amplitude at the origin.
+/// The response to a plane wave that has its amplitudes at the origin.
 #[derive(Debug, Clone)]
 pub(crate) struct Response {
     /// Behind the layers, its channels hold only what goes out.
     pub wave: BlochWave,
-    /// The mode that comes in.
+    /// With two components, the same for a unit of E in either channel.
+    pub basis: Vec<BlochWave>,
+    /// The channel that comes in, or the first of the two.
     pub lit: Name,
+    pub polarised: Polarised,
     pub doubt: Doubt,
     /// Whether some order grazes, so that a plain solve at this α may not be sound.
     pub grazes: bool,
@@ -56,11 +60,10 @@ pub struct Doubt {
     pub ambiguity: f64,
 }
 
-/// The mode that comes in.
+/// One channel that comes in.
 struct Incidence {
     name: Name,
     mode: Mode,
-    angle: f64,
     /// 2aβ, and the power that it brings.
     drive: Complex64,
     power: f64,
@@ -73,18 +76,57 @@ impl Response {
     pub fn incoming(&self) -> Mode {
         self.wave.channels[self.lit.0][self.lit.1].mode
     }
+
+    /// Its direction.
+    pub fn heading(&self, period: &Period) -> Heading {
+        let (end, axial) = (&period.ends[self.lit.0], period.cell.operator().axial);
+        Heading::new(end, (self.incoming(), false), axial, Some(self.polarised.azimuth))
+    }
+
+    /// The power that it brings.
+    pub fn power(&self, period: &Period) -> f64 {
+        period.ends[self.lit.0].stack.carried(&self.incoming())
+    }
+
+    /// The response to a wave that is so `polarised`, from those to a unit amplitude in each of its `channels`.
+    pub fn combined(period: &Period, channels: &[Self], polarised: Polarised) -> Self {
+        let mut sum = Self { polarised, ..channels[0].clone() };
+        let [_, other] = channels else { return sum };
+        let (end, n) = other.lit;
+        let second =
+            other.wave.clone().scaled(unit(&period.ends[end], &other.wave.channels[end][n]));
+        let [s, p] = sum.heading(period).of_channels(polarised.amplitudes);
+        sum.basis = vec![sum.wave.clone(), second.clone()];
+        sum.wave = sum.wave.scaled(s);
+        sum.wave.add(&second.scaled(p));
+        let Doubt { orders, field, ambiguity } = &mut sum.doubt;
+        (*orders, *field) = (*orders + other.doubt.orders, *field + other.doubt.field);
+        (*ambiguity, sum.stored) =
+            (*ambiguity + other.doubt.ambiguity, sum.stored.max(other.stored));
+        sum
+    }
 }
 
-impl Grating {
-    /// The wave comes in through `end`, at an `angle` in radians from the normal.
-    pub(crate) fn response(&self, end: usize, angle: f64) -> Response {
-        let (period, entry) = (&self.period, &self.period.ends[end]);
-        let (alpha, order) = entry.lattice.direction(angle);
-        let (index, mut ports) = (entry.place(order), period.ports(alpha));
-        let light = self.incidence(&ports, (end, index), angle);
+/// The perfect grating, under plane waves from one direction.
+pub(crate) struct Plane<'a> {
+    pub period: &'a Period,
+    pub tolerance: f64,
+    /// They come in through this end, at an angle in radians from the normal, in the plane of x and y.
+    pub end: usize,
+    pub angle: f64,
+}
+
+impl Plane<'_> {
+    /// For a unit amplitude in each channel of that direction.
+    pub fn responses(&self) -> Vec<Response> {
+        let (&Self { period, end, .. }, entry) = (self, &self.period.ends[self.end]);
+        let (alpha, order) = entry.lattice.direction(self.angle);
+        let (places, mut ports) =
+            ((entry.place(order)..).take(entry.components()), period.ports(alpha));
+        let lights = Vec::from_iter(places.map(|index| self.incidence(&ports, index)));
         let radius = GRAZING * self.k(end).min(entry.lattice.zone());
         let (grazing, steep): (Vec<_>, Vec<_>) =
-            light.others.iter().partition(|(_, mode)| mode.beta.norm() < radius);
+            lights[0].others.iter().partition(|(_, mode)| mode.beta.norm() < radius);
         grazing
             .iter()
             .for_each(|&(name, _)| self.set_beta(&mut ports, name, self.k(name.0).into()));
@@ -93,42 +135,50 @@ impl Grating {
         let ((system, white), grazes) =
             (rayon::join(system, || period.cell.white_load()), !grazing.is_empty());
         let detuning =
-            if grazes { self.detuning_at(alpha) } else { system.detuning(period, alpha) };
-        let (base, buried) = (system.driven(end, index), system.detuning_in_layers(period));
-        let conditioning = f64::EPSILON * system.conditioning(&base);
-        // A pole is near if the incident wave itself is about to graze, and no circle fits then.
-        let radius = if light.mode.beta.norm() > 3.0 * radius { radius } else { 0.0 };
-        let grazing = Grazing::new(period, &system, base, grazing, radius, self.tolerance);
-        let wave = grazing.wave(&grazing.betas());
-        let mut doubt = self.doubt(&light, &grazing, &steep, &wave, conditioning);
-        let [orders, field] = self.left_out(&wave, detuning);
-        (doubt.orders, doubt.field) = (doubt.orders + orders, doubt.field + field);
-
-        let [x, y] = entry.exit();
-        // In a lossy substrate the wave has its unit size where it enters.
-        let amplitude = Mode { beta: light.mode.beta.re.into(), ..light.mode }.at(x, -y);
-        let mut wave = wave.scaled(-Complex64::I * light.drive * amplitude);
-        wave.channels[end][index].exit -= amplitude;
-        let energy = white.energy(&period.unfold_at(alpha, &wave.owned));
-        Response {
-            wave,
-            lit: light.name,
-            doubt,
-            grazes,
-            detuning,
-            buried,
-            stored: energy / light.power,
-        }
+            if grazes { detuning_at(period, alpha) } else { system.detuning(period, alpha) };
+        let (buried, [x, y]) = (system.detuning_in_layers(period), entry.exit());
+        let response = |light: &Incidence| {
+            let base = system.driven(end, light.name.1);
+            let conditioning = f64::EPSILON * system.conditioning(&base);
+            // A pole is near if the incident wave itself is about to graze, and no circle fits then.
+            let radius = if light.mode.beta.norm() > 3.0 * radius { radius } else { 0.0 };
+            let grazing =
+                Grazing::new(period, &system, base, grazing.clone(), radius, self.tolerance);
+            let wave = grazing.wave(&grazing.betas());
+            let mut doubt = self.doubt(light, &grazing, &steep, &wave, conditioning);
+            let [orders, field] = self.left_out(&wave, detuning);
+            (doubt.orders, doubt.field) = (doubt.orders + orders, doubt.field + field);
+            // In a lossy substrate the wave has its unit size where it enters.
+            let amplitude = Mode { beta: light.mode.beta.re.into(), ..light.mode }.at(x, -y);
+            let mut wave = wave.scaled(-Complex64::I * light.drive * amplitude);
+            wave.channels[end][light.name.1].exit -= amplitude;
+            let stored = white.energy(&period.unfold_at(alpha, &wave.owned)) / light.power;
+            let (basis, lit, polarised) = (Vec::new(), light.name, Polarised::SCALAR);
+            Response { wave, basis, lit, polarised, doubt, grazes, detuning, buried, stored }
+        };
+        lights.iter().map(response).collect()
     }
 
-    /// The wavenumber behind an end.
+    fn axial(&self) -> f64 {
+        self.period.cell.operator().axial
+    }
+
+    /// The wavenumber behind an end, in the plane of x and y. With a γ that may vanish, and the light's own
+    /// then sets the scale.
     fn k(&self, end: usize) -> f64 {
-        self.period.ends[end].lattice.wavenumber()
+        let [own, lit] = [end, self.end].map(|end| self.period.ends[end].lattice.wavenumber());
+        if self.axial() == 0.0 { own } else { own.max(lit) }
     }
 
-    fn incidence(&self, ports: &[Port], name @ (end, index): Name, angle: f64) -> Incidence {
-        let (mode, stack) = (ports[end].channels[index].mode, &self.period.ends[end].stack);
-        let open = (0..ports.len()).filter(|&end| self.period.ends[end].stack.radiates());
+    fn incidence(&self, ports: &[Port], index: usize) -> Incidence {
+        let (name, channel) = ((self.end, index), &ports[self.end].channels[index]);
+        let (mode, stack) = (channel.mode, self.period.ends[self.end].stack_of(channel));
+        // Just beyond its light line, a half-space has orders that graze too.
+        let is_near_line = |End { stack, .. }: &End| {
+            self.axial() != 0.0 && stack.behind.medium().is_some() && !stack.behind.is_lossy()
+        };
+        let is_open = |end: &End| end.stack.radiates() || is_near_line(end);
+        let open = (0..ports.len()).filter(|&end| is_open(&self.period.ends[end]));
         let all = open
             .flat_map(|end| (0..).zip(&ports[end].channels).map(move |(n, c)| ((end, n), c.mode)));
         // The same wave on the far side of a uniform medium is no other order.
@@ -144,7 +194,7 @@ impl Grating {
         beside.for_each(|(_, mode)| mode.beta = Complex64::ZERO);
         let drive = 2.0 * stack.stiffness() * mode.beta;
         let power = drive.re / 2.0;
-        Incidence { name, mode, angle, drive, power, others, is_on }
+        Incidence { name, mode, drive, power, others, is_on }
     }
 
     /// `wave` is the response to a unit flux, and `steep` are the other modes that do not graze.
@@ -163,7 +213,7 @@ impl Grating {
             let mut change = other.scaled(-Complex64::ONE);
             change.add(wave);
             let orders = self.period.ends.iter().zip(&change.channels).flat_map(|(end, all)| {
-                all.iter().map(|c| c.exit.norm() * end.stack.carried_off(&c.mode).sqrt())
+                all.iter().map(|c| c.exit.norm() * end.stack_of(c).carried_off(&c.mode).sqrt())
             });
             let in_orders = 2.0 * largest(orders) * light.drive.norm() / light.power.sqrt();
             [in_orders, change.owned.max_norm() / size]
@@ -182,11 +232,12 @@ impl Grating {
             grazing.with_pole().map(|(other, most)| distance(other).map(|gap| gap.min(most))),
         );
         // At normal incidence symmetry ties the two sides together, and only the wavelength can vary.
-        let other_path = if light.angle == 0.0 { None } else { grazing.by_another_path() };
+        let other_path = if self.angle == 0.0 { None } else { grazing.by_another_path() };
         let ambiguity = other_path.map(distance).map_or(0.0, |[_, field]| field);
-        let shifts = steep
-            .iter()
-            .map(|&(name, mode)| ROUNDING * self.k(name.0) / mode.beta.norm() * exit(name).norm());
+        let shifts = steep.iter().map(|&(name, mode)| {
+            let k = self.k(name.0);
+            ROUNDING * (k + self.axial().powi(2) / k) / mode.beta.norm() * exit(name).norm()
+        });
         // A cavity among the flat layers turns the phase by its stored energy over the incident power.
         let turned = ROUNDING * self.stored_in_layers(wave) * light.drive.norm_sqr() / light.power;
         changes.push([largest(shifts) / size + turned; 2]);
@@ -218,14 +269,15 @@ impl Grating {
 
     fn set_beta(&self, ports: &mut [Port], (end, n): Name, beta: Complex64) {
         let (side, channel) = (&self.period.ends[end], &mut ports[end].channels[n]);
-        *channel = side.channel(Mode { beta, ..channel.mode }, side.order(n));
+        *channel =
+            side.channel(Mode { beta, ..channel.mode }, side.order(n), channel.turn.polarisation);
     }
 
     /// The grazing modes' β after each rounding that the input may have had: of the wavelength, of
     /// the angle unless its sine is exact, and of each index that is not 1. One rounding moves all
     /// β together, and it is often only their ratio that matters.
     fn rounded(&self, grazing: &Grazing, light: &Incidence) -> Vec<Vec<Complex64>> {
-        let (&Incidence { name: (lit, _), angle, is_on, .. }, ends) = (light, &self.period.ends);
+        let (&Self { end: lit, angle, .. }, is_on, ends) = (self, light.is_on, &self.period.ends);
         let k = |end: usize| self.k(end);
         let is_exact = [0.0, 30.0].map(f64::to_radians).contains(&angle.abs());
         // Each is the relative change of k in the cover and in the substrate, and that of sin θ.
@@ -237,7 +289,10 @@ impl Grating {
             let along = k(lit) * angle.sin() * (media[lit] + sine);
             let beta = |((end, _), mode): &(Name, Mode)| {
                 let square = mode.beta * mode.beta
-                    + 2.0 * ROUNDING * (k(*end).powi(2) * media[*end] - mode.xi.re * along);
+                    + 2.0
+                        * ROUNDING
+                        * ((k(*end).powi(2) + self.axial().powi(2)) * media[*end]
+                            - mode.xi.re * along);
                 if is_on && mode.beta == Complex64::ZERO {
                     mode.beta
                 } else {

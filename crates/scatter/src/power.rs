@@ -166,16 +166,17 @@ impl Fields<'_> {
         let (end, mut sums) = (&period.ends[index], Matrix::zeros(2, sources.len()));
         for (f, node) in batch.nodes.iter().enumerate().filter(|(_, node)| !node.is_pole) {
             for (n, channel) in node.channels.iter().enumerate() {
-                let squares = if lossy { end.stack.squares(channel) } else { Vec::new() };
+                let squares =
+                    if lossy { end.stack_of(channel).squares(channel) } else { Vec::new() };
                 let counted = squares.iter().filter(|part| absorbs(&part.1, own));
                 let loss: f64 = counted.map(|part| part.1.loss(period.wavenumber(), part.2)).sum();
-                let carried = end.stack.carried_off(&channel.mode);
+                let carried = end.stack_of(channel).carried_off(&channel.mode);
                 for (j, &source) in sources.iter().enumerate() {
                     let amplitude = batch.values[(j * node.channels.len() + n, f)];
                     let shining = self.lighting().spectrum(source);
-                    let shining = shining.filter(|&(lit, _)| lit == index && carried > 0.0);
-                    let direct = shining.map_or(Complex64::ZERO, |(_, wave)| {
-                        wave.rising(&channel.mode, end.origin)
+                    let shining = shining.filter(|shining| shining.end == index && carried > 0.0);
+                    let direct = shining.map_or(Complex64::ZERO, |shining| {
+                        shining.wave.rising(&channel.mode, end.origin)
                             / (period.length() * channel.mode.beta.re)
                     });
                     let sent = (amplitude * channel.exit + direct).norm_sqr();

@@ -41,12 +41,21 @@ impl Noise {
     }
 }
 
-/// The condensed `noise`, and its part of H while the cell's kept unknowns are zero.
-fn clamped(cell: &Cell, noise: &Coefficients) -> (Complexes, Complexes) {
-    let (Load { kept, inside, .. }, size) = (cell.condense(noise.clone()), cell.space().size());
-    let field = cell.extend(inside, &Matrix::zeros(kept.rows(), kept.cols()), 0..size);
-    let all = Vec::from_iter(0..size);
-    (kept, noise.get(&all).transpose_times(&field.get(&all)))
+/// Noise in a cell whose kept unknowns are zero.
+struct Clamped {
+    /// It is condensed to this, and reads the field of the kept unknowns by this.
+    load: Complexes,
+    reading: Complexes,
+    /// Its part of H.
+    work: Complexes,
+}
+
+fn clamped(cell: &Cell, noise: &Coefficients) -> Clamped {
+    let (Load { kept, inside, .. }, all) =
+        (cell.condense(noise.clone()), Vec::from_iter(0..cell.size()));
+    let field = cell.extend(inside, &Matrix::zeros(kept.rows(), kept.cols()), 0..all.len());
+    let reading = if cell.is_symmetric() { kept.clone() } else { cell.tested(noise.clone()) };
+    Clamped { load: kept, reading, work: noise.get(&all).transpose_times(&field.get(&all)) }
 }
 
 fn turned(values: &Complexes, phases: &[Complex64]) -> Complexes {
@@ -59,10 +68,10 @@ impl Grating {
     pub fn ringing(&self, noise: &Noise, alpha: f64) -> Result<Complexes, Error> {
         let (period, alpha) = (&self.period, Alpha::from(alpha));
         if self.patches.is_empty() {
-            let (kept, mut sum) = clamped(&period.cell, &noise.loads[0]);
+            let Clamped { load, reading, work: mut sum } = clamped(&period.cell, &noise.loads[0]);
             let system = Bordered::new(period, alpha, period.ports(alpha), Complex64::ZERO);
-            let field = period.unfold_at(alpha, &system.on_rim(&period.fold_at(alpha, &kept)));
-            sum += &kept.transpose_times(&field);
+            let field = period.unfold_at(alpha, &system.on_rim(&period.fold_at(alpha, &load)));
+            sum += &reading.transpose_times(&field);
             return Ok(sum);
         }
         let of_kind = |(kind, loads): (usize, &Coefficients)| {
@@ -70,13 +79,12 @@ impl Grating {
             clamped(&self.patches[first].cell, loads)
         };
         let kinds = Vec::from_par_iter(noise.loads.par_iter().enumerate().map(of_kind));
-        let loads = noise.patches.iter().map(|(kind, phases)| turned(&kinds[*kind].0, phases));
-        let (loads, draws) = (Vec::from_iter(loads), noise.loads[0].width());
-        let fields = self.on_patches_under(loads.clone())?;
+        let loads = noise.patches.iter().map(|(kind, phases)| turned(&kinds[*kind].load, phases));
+        let (fields, draws) = (self.on_patches_under(loads.collect())?, noise.loads[0].width());
         let mut sum = Matrix::zeros(draws, draws);
-        for (((kind, phases), load), field) in noise.patches.iter().zip(&loads).zip(&fields) {
-            sum += &turned(&turned(&kinds[*kind].1, phases).transpose(), phases);
-            sum += &load.transpose_times(field);
+        for ((kind, phases), field) in noise.patches.iter().zip(&fields) {
+            sum += &turned(&turned(&kinds[*kind].work, phases).transpose(), phases);
+            sum += &turned(&kinds[*kind].reading, phases).transpose_times(field);
         }
         Ok(sum)
     }
@@ -92,7 +100,7 @@ impl Grating {
         columns: &'a [Source],
     ) -> Result<Fields<'a>, Error> {
         let condensed = |cell: &Cell, noise: &Coefficients, weights: &Complexes| {
-            let all = Vec::from_iter(0..cell.space().size());
+            let all = Vec::from_iter(0..cell.size());
             let mut load = Coefficients::zeros(all.len(), weights.cols());
             load.set(&all, &noise.get(&all).times(weights));
             cell.condense(load)

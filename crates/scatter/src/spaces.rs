@@ -23,15 +23,19 @@ pub struct Spaces {
 
 impl Spaces {
     /// `patches` go from left to right, each meshed as if it began in cell 0. The element matrices
-    /// that are kept from one operator to the next take at most so many `bytes`.
+    /// that are kept from one operator to the next take at most so many `bytes`. No two patches that hold one
+    /// of the regions `apart` count as equal.
     pub fn new(
         plain: Mesh,
         patches: Vec<(Range<i64>, Mesh)>,
         order: usize,
         bytes: f64,
+        apart: &[usize],
     ) -> Result<Self, Error> {
         let (cells, meshes): (Vec<_>, Vec<Mesh>) = patches.into_iter().unzip();
-        let (firsts, kinds) = kinds(&meshes, Mesh::eq);
+        let (firsts, kinds) = kinds(&meshes, |a, b| {
+            a == b && !apart.iter().any(|region| a.regions().contains(region))
+        });
         let is_first = |index: &usize| firsts.binary_search(index).is_ok();
         let meshes = meshes.into_par_iter().enumerate().filter(|(index, _)| is_first(index));
         let each = bytes / (1 + firsts.len()) as f64;

@@ -1,8 +1,8 @@
 //! The rate at which a grating changes, and the loads −A′u that stand for that change.
 
 use blochscat_coupled::internal::Complexes;
-use blochscat_fem::{Change, Coefficients};
-use blochscat_mesh::{Mesh, Motion};
+use blochscat_fem::{Cell, Change, Coefficients};
+use blochscat_mesh::Motion;
 use num_complex::Complex64;
 
 /// The rate at which the inside of a grating's meshes changes.
@@ -10,7 +10,7 @@ use num_complex::Complex64;
 pub struct Variation {
     /// The motion of the plain mesh, and then that of each patch.
     pub motions: Vec<Option<Motion>>,
-    /// The rate of each region's [terms](blochscat_fem::Filling::terms). Those beyond the meshes must be zero.
+    /// The rate of each region's [terms](blochscat_fem::Change::terms). Those beyond the meshes must be zero.
     pub terms: Vec<[Complex64; 2]>,
     /// How far the two columns lie to either side.
     pub step: f64,
@@ -21,11 +21,18 @@ impl Variation {
         Change { motion: self.motions[tile].as_ref(), terms: &self.terms }
     }
 
-    pub(crate) fn touches(&self, tile: usize, mesh: &Mesh) -> bool {
+    pub(crate) fn touches(&self, tile: usize, cell: &Cell) -> bool {
+        let (mesh, count) = (cell.space().mesh(), cell.fillings().len());
         let walls = mesh.curves().iter().filter_map(|curve| curve.wall);
         let mut regions = mesh.regions().iter().copied().chain(walls);
         self.motions[tile].is_some()
-            || regions.any(|region| self.terms[region] != [Complex64::ZERO; 2])
+            || regions.any(|region| {
+                self.terms
+                    .iter()
+                    .skip(region)
+                    .step_by(count)
+                    .any(|terms| *terms != [Complex64::ZERO; 2])
+            })
     }
 }
 

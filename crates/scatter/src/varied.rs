@@ -21,7 +21,7 @@ use rayon::prelude::*;
 
 impl<'a> Fields<'a> {
     fn tiles(&self) -> impl Iterator<Item = &'a Cell> {
-        [&self.grating.period.cell]
+        [&*self.grating.period.cell]
             .into_iter()
             .chain(self.rims.patches.iter().map(|patch| &*patch.cell))
     }
@@ -36,16 +36,17 @@ impl<'a> Fields<'a> {
     }
 
     /// Whether [`Self::varied`] can follow `variation`. It cannot beside a point source, whose own
-    /// field is taken out on the mesh as it is; nor for one in a lossy medium.
+    /// field is taken out on the mesh as it is; nor for one in a lossy medium, nor with a medium that has a law.
     pub fn can_vary(&self, variation: &Variation) -> bool {
-        let meshes = self.meshes();
-        let touches = |tile: usize| variation.touches(tile, meshes[tile]);
+        let cells = Vec::from_iter(self.tiles());
+        let touches = |tile: usize| variation.touches(tile, cells[tile]);
+        let has_laws = cells[0].operator().laws.iter().any(Option::is_some);
         let is_plain = |drive: &Drive| matches!(drive, Drive::Plane(own) if !own.grazes);
-        if self.all().into_iter().any(|source| self.lossy_medium_of(source).is_some()) {
+        if has_laws || self.all().into_iter().any(|source| self.lossy_medium_of(source).is_some()) {
             return false;
         }
         match touches(0) {
-            true => meshes.len() == 1 && self.lighting().drives.iter().all(is_plain),
+            true => cells.len() == 1 && self.lighting().drives.iter().all(is_plain),
             false => !self.splits.keys().any(|&start| touches(self.tile_index(start))),
         }
     }
@@ -79,8 +80,7 @@ impl<'a> Fields<'a> {
         let is_read =
             |tile: usize| probes.iter().any(|at| self.tile_index(self.tile_at(at[0]).0) == tile);
         let patch = |(index, patch): (usize, &Patch)| {
-            let mesh = patch.cell.space().mesh();
-            if !variations.iter().any(|variation| variation.touches(index + 1, mesh)) {
+            if !variations.iter().any(|variation| variation.touches(index + 1, &patch.cell)) {
                 return (None, None);
             }
             let (_, changed) =
@@ -97,7 +97,7 @@ impl<'a> Fields<'a> {
         let mut varied = Varied { variations, columns, kept, inside, losses };
         let mut drives: Vec<Drive> =
             self.lighting().drives.iter().cycle().take(sources.len()).cloned().collect();
-        if variations.iter().any(|variation| variation.touches(0, self.meshes()[0])) {
+        if variations.iter().any(|variation| variation.touches(0, &self.grating.period.cell)) {
             self.vary_plain(&mut varied, &mut drives);
         }
         let lighting = Lighting { grating: self.grating, drives };
@@ -115,36 +115,52 @@ impl<'a> Fields<'a> {
             let kept = kept.flat_map(Matrix::into_data);
             Matrix::from_vec(period.size + period.side, waves.len(), kept.collect())
         };
-        let (fields, Changed { loads, forms, .. }) =
-            change(cell, &unfolded(&waves), varied.variations, 0);
-        let load = cell.condense(loads);
-
         let system = |wave: &&BlochWave| {
             Bordered::new(period, wave.alpha, period.ports(wave.alpha), Complex64::ZERO)
         };
         let systems: Vec<Bordered> = waves.par_iter().map(system).collect();
-        // These are the responses to +A′u, so minus the rates.
-        let respond = |j: usize| {
-            let column = Matrix::column(load.kept.col(j).to_vec());
-            systems[j % count].loaded(period.fold_at(waves[j % count].alpha, &column).data())
+        // These are the responses to +A′u, so minus the rates. There is a wave for each source.
+        let respond = |waves: &[&BlochWave]| {
+            let (fields, Changed { loads, forms, .. }) =
+                change(cell, &unfolded(waves), varied.variations, 0);
+            let load = cell.condense(loads);
+            let respond = |j: usize| {
+                let column = Matrix::column(load.kept.col(j).to_vec());
+                systems[j % count].loaded(period.fold_at(waves[j % count].alpha, &column).data())
+            };
+            (
+                Vec::from_par_iter((0..load.kept.cols()).into_par_iter().map(respond)),
+                fields,
+                forms,
+                load,
+            )
         };
-        let responses: Vec<_> = (0..load.kept.cols()).into_par_iter().map(respond).collect();
+        let (responses, fields, forms, load) = respond(&waves);
+        let of_basis = |index: usize| {
+            let waves = (0..count).map(|source| self.lighting().plane(source)?.basis.get(index));
+            Some(respond(&waves.collect::<Option<Vec<_>>>()?).0)
+        };
+        let of_basis = Vec::from_iter((0..2).filter_map(of_basis));
         for (drive, &(j, factor)) in drives.iter_mut().zip(&varied.columns) {
-            if let Drive::Plane(plane) = drive {
-                plane.wave.add(&responses[j].clone().scaled(factor.into()));
-            }
+            let Drive::Plane(plane) = drive else { continue };
+            let pairs =
+                plane.basis.iter_mut().zip(&of_basis).chain([(&mut plane.wave, &responses)]);
+            pairs.for_each(|(wave, responses)| {
+                wave.add(&responses[j].clone().scaled(factor.into()))
+            });
         }
         // A region loses −uᴴ (Im A) u.
-        let (every, mut inside) = (Vec::from_iter(0..cell.space().size()), None);
-        for (region, filling) in
-            cell.fillings().iter().enumerate().filter(|(_, filling)| filling.is_lossy())
-        {
+        let (every, mut inside) = (Vec::from_iter(0..cell.size()), None);
+        let regions = cell.operator().regions();
+        for region in (0..regions).filter(|&region| cell.operator().is_lossy(region)) {
             let responses = inside.get_or_insert_with(|| {
                 let kept = unfolded(&Vec::from_iter(&responses));
                 cell.extend(load.inside.clone(), &kept, 0..every.len()).get(&every)
             });
-            let mut terms = vec![[Complex64::ZERO; 2]; cell.fillings().len()];
-            terms[region] = filling.terms(period.wavenumber()).map(|term| term.im.into());
+            let lossy = |(part, terms): (usize, [Complex64; 2])| {
+                terms.map(|term| (term.im * f64::from(part % regions == region)).into())
+            };
+            let terms = Vec::from_iter(cell.operator().terms().into_iter().enumerate().map(lossy));
             let weighted =
                 cell.changed(&fields, &[Change { motion: None, terms: &terms }]).loads.get(&every);
             for (losses, &(j, factor)) in varied.losses.iter_mut().zip(&varied.columns) {
@@ -169,7 +185,8 @@ impl<'a> Fields<'a> {
         Some(varied.inside[tile].as_ref()?.scaled_columns(&columns))
     }
 
-    /// The `values` of `field` ride with the mesh. This takes them back to points that stay still.
+    /// The `values` of `field` ride with the mesh. This takes the first at each location back to a point that
+    /// stays still.
     pub(crate) fn hold_still(
         &self,
         start: i64,
@@ -180,13 +197,14 @@ impl<'a> Fields<'a> {
         let Some(varied) = &self.varied else { return };
         let (space, width) =
             (self.rims.cell(start).space(), values.cols() / varied.variations.len());
+        let parts = values.rows() / locations.len();
         for (index, variation) in varied.variations.iter().enumerate() {
             let Some(motion) = &variation.motions[self.tile_index(start)] else { continue };
             let velocities =
                 Vec::from_iter(locations.iter().map(|&at| Some(space.velocity_at(at, motion))));
             let slopes = space.evaluate_along(field, locations, &velocities);
             for j in index * width..(index + 1) * width {
-                let pairs = values.col_mut(j).iter_mut().zip(slopes.col(j));
+                let pairs = values.col_mut(j).iter_mut().step_by(parts).zip(slopes.col(j));
                 pairs.for_each(|(value, slope)| *value += varied.columns[j].1 * slope);
             }
         }
@@ -200,8 +218,7 @@ fn change(
     variations: &[Variation],
     tile: usize,
 ) -> (Coefficients, Changed) {
-    let size = cell.space().size();
-    let fields = cell.extend(Coefficients::zeros(size, kept.cols()), kept, 0..size);
+    let fields = cell.field(kept);
     let changes = Vec::from_iter(variations.iter().map(|variation| variation.change(tile)));
     let changed = cell.changed(&fields, &changes);
     (fields, changed)

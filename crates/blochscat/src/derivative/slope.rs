@@ -10,7 +10,7 @@ use crate::gather::SourceAnswer;
 use crate::level::Level;
 use crate::model::Model;
 use crate::noise::despite_chance;
-use crate::{Error, Order, SourceResult, waves};
+use crate::{Error, List, Order, SourceResult, waves};
 use blochscat_coupled::Watch;
 use blochscat_linalg::largest;
 use blochscat_mesh::Purpose;
@@ -76,8 +76,14 @@ impl Slope {
                 **value = (b - a) / (2.0 * step);
             }
             // A list that is zero within the tolerance has the size of the incident wave.
-            let size =
-                centre.lists.iter().find(|list| Some(list.list) == name).map_or(1.0, |list| {
+            let size = centre
+                .lists
+                .iter()
+                .find(|list| {
+                    Some(list.list) == name
+                        || (list.list, name) == (List::Electric, Some(List::Probes))
+                })
+                .map_or(1.0, |list| {
                     if size > model.scene.tolerance * list.scale {
                         size.max(list.least)
                     } else {
@@ -131,7 +137,7 @@ impl Base<'_> {
                 .collect();
             let is_linear = |(variant, (_, variation)): &(&Variant, (Moving, Variation))| {
                 variant.is_inside
-                    && !self.has_flux_inside()
+                    && !self.reads_fluxes_inside()
                     && !self.moves_ends_of_modes(variant)
                     && self.solution.can_vary(variation)
             };
@@ -193,10 +199,12 @@ impl Base<'_> {
         has_leaky && (before.extent, before.heights) != (after.extent, after.heights)
     }
 
-    fn has_flux_inside(&self) -> bool {
+    /// A varied solution has none on the moving meshes. Lines need them, and so do E and H.
+    fn reads_fluxes_inside(&self) -> bool {
         let top = self.model.top.height;
         let bottom = self.model.bottom.as_ref().map_or(f64::MIN, |bottom| bottom.height);
-        let mut lines = self.model.placed.lines.iter();
+        let probes = self.model.placed.probes.iter().filter(|_| self.model.media.optics.has_both);
+        let mut lines = self.model.placed.lines.iter().copied().chain(probes.map(|&at| [at; 2]));
         lines.any(|[a, b]| a[1].min(b[1]) <= top && a[1].max(b[1]) >= bottom)
     }
 
@@ -217,7 +225,7 @@ impl Base<'_> {
             (0..2 * variations.len()).flat_map(|_| self.lights).cloned().collect();
         let solution =
             self.solution.varied(&lights, variations, &self.model.placed.probes).map_err(failed)?;
-        let answers = SourceAnswer::all(self.model, self.grating, &solution)?;
+        let answers = SourceAnswer::all(self.model, self.grating, &solution, false)?;
         Ok(answers.into_iter().map(|answer| answer.result).collect())
     }
 
@@ -246,8 +254,12 @@ impl Base<'_> {
                 .transpose()?;
             let grating = moved.as_ref().unwrap_or(self.grating);
             let lights = waves::sources(&model, grating, self.level)?;
-            let sources =
-                SourceAnswer::all(&model, grating, &grating.solve_for(&lights).map_err(failed)?)?;
+            let sources = SourceAnswer::all(
+                &model,
+                grating,
+                &grating.solve_for(&lights).map_err(failed)?,
+                false,
+            )?;
             // A wave with no partner is the mesh's own, and will not be reported.
             let (here, there) = (self.grating.waves(), grating.waves());
             let partners = here.iter().map(|wave| waves::partner(wave, there));

@@ -61,18 +61,32 @@ impl Numbers {
     fn new(model: &Model, base: &Model) -> Self {
         let (scene, k, rate) = (model.scene, model.lattice.wavenumber(), base.fastest.max(1.0));
         let phase = base.phase();
-        let terms = |item: usize| {
-            let sizes =
-                base.media.fillings[item].terms(base.lattice.wavenumber()).map(Complex64::norm);
+        let weighed = |terms: [Complex64; 2], base_terms: [Complex64; 2]| {
+            let sizes = base_terms.map(Complex64::norm);
             let sizes = if sizes[0] == 0.0 {
                 [1.0, sizes[1].max(base.lattice.wavenumber())]
             } else {
                 sizes.map(|size| 2.0 * size / phase)
             };
-            let terms = model.media.fillings[item].terms(k).into_iter().zip(sizes);
-            terms.flat_map(|(term, size)| [term.re / size, term.im / size])
+            terms.into_iter().zip(sizes).flat_map(|(term, size)| [term.re / size, term.im / size])
         };
-        let mut grating = vec![phase * k.ln(), model.scale.ln()];
+        let terms = |item: usize| {
+            weighed(
+                model.media.plain[item].terms(k),
+                base.media.plain[item].terms(base.lattice.wavenumber()),
+            )
+        };
+        let inside = |item: usize| match (&model.media.general[item], &base.media.general[item]) {
+            (Some(own), Some(places)) => {
+                let size =
+                    2.0 * largest(places.numbers(places).iter().map(|entry| entry.norm())) / phase;
+                Vec::from_iter(
+                    own.numbers(places).iter().flat_map(|entry| [entry.re / size, entry.im / size]),
+                )
+            }
+            _ => terms(item).collect(),
+        };
+        let mut grating = vec![phase * k.ln(), model.scale.ln(), phase * model.media.sine()];
         for exterior in model.limits().map(|limit| &limit.exterior) {
             for &(region, thickness) in &exterior.layers {
                 grating.extend(terms(region).chain([rate * thickness]));
@@ -85,7 +99,7 @@ impl Numbers {
         let angles =
             scene.far_field.iter().chain(&scene.far_field_below).map(|angle| angle.to_radians());
         let back = model.placed.back.iter().flat_map(|back| {
-            let [a, b] = back.filling.terms(1.0).map(|term| [term.re.asinh(), term.im.asinh()]);
+            let [a, b] = back.fillings[0].terms(1.0).map(|term| [term.re.asinh(), term.im.asinh()]);
             let substrate =
                 model.media.medium(model.geometry.tiling.lowest).unwrap_or(Medium::VACUUM);
             let thickness = model.geometry.floor - back.height;
@@ -97,7 +111,7 @@ impl Numbers {
         let light = sources.chain(places).chain(angles).chain(back).chain(bloch).collect();
 
         let lines = model.light_lines();
-        let has_orders = !base.geometry.tiling.is_layered();
+        let has_orders = !base.is_layered();
         let mut anomalies = Vec::new();
         for (half, angle) in model.directions() {
             let along = lines[half] * angle.to_radians().sin();
@@ -106,7 +120,7 @@ impl Numbers {
             anomalies
                 .extend(open.flat_map(|k| [k - along, k + along].map(|gap| (gap, has_orders))));
         }
-        Self { grating, light, terms: base.media.all().flat_map(terms).collect(), anomalies }
+        Self { grating, light, terms: base.media.all().flat_map(inside).collect(), anomalies }
     }
 }
 
@@ -132,11 +146,12 @@ impl Variant {
                     "the resonances of defects have no Bloch wavenumber"
                 }
                 Kind::Bloch => continue,
+                Kind::AlongGrooves if scene.along_grooves.is_none() => {
+                    "the scene has no `along_grooves`; set it, if only to 0"
+                }
+                Kind::AlongGrooves => continue,
                 _ if scene.rings => {
                     "a resonance does not depend on the light; differentiate it by a parameter, or by `bloch`"
-                }
-                Kind::Angle if !scene.sources.iter().any(|source| source.has_angle()) => {
-                    "no source has an angle; add a plane wave or a beam"
                 }
                 _ => continue,
             };
@@ -203,6 +218,11 @@ impl Variant {
             let points = placed.probes.iter().take(scene.probes.len()).chain(&placed.emitters);
             (Vec::from_iter(points.map(|&at| geometry.tiling.region_at(at))), placed.silent.clone())
         };
+        if others.iter().any(|other| other.media.optics.has_both != model.media.optics.has_both) {
+            Err(
+                "the light has one polarisation here, and two beside it; give the source a polarisation of its own",
+            )?;
+        }
         if others.iter().any(|other| kinds(other) != kinds(model)) {
             Err("an interface passes over a probe or a source here; move that a little")?;
         }
@@ -227,18 +247,14 @@ impl Variant {
 
         let far = (grating[0] + light[0]) * model.fastest * model.placed.radius / 10.0;
         let steepest = first.max(far).max(towards_anomalies(&numbers, noise)?);
-        let rates = |item: usize| {
-            let terms =
-                |other: &Model| other.media.fillings[item].terms(other.lattice.wavenumber());
-            let [a, b] = others.each_ref().map(terms);
-            [0, 1].map(|i| (b[i] - a[i]) / (2.0 * step))
-        };
+        let [a, b] = others.each_ref().map(|other| other.operator().equation.inside.terms());
+        let rates = a.iter().zip(&b).map(|(a, b)| [0, 1].map(|i| (b[i] - a[i]) / (2.0 * step)));
         let floor = first * first + (second / first).powi(2) + noise / first;
         Ok(Self {
             parameter: parameter.clone(),
             geometries: others.each_ref().map(|other| other.geometry.clone()),
             step,
-            terms: model.media.all().map(rates).collect(),
+            terms: rates.collect(),
             // A sum of echoes is more than quadratic in the field.
             is_inside: grating[0] + light[0] == 0.0 && model.placed.back.is_none(),
             keeps_grating: drift[0] + grating[0] + terms[0] == 0.0,

@@ -1,9 +1,10 @@
 //! The waves that a scene's half-spaces and its perfect grating can carry.
 
 use super::Model;
+use crate::Complex64;
 use crate::placed::Lit;
 use blochscat_design::internal::{Geometry, Media};
-use blochscat_fem::{Filling, Wall};
+use blochscat_fem::{Filling, Medium, Wall};
 use blochscat_mesh::Interface;
 use blochscat_scatter::Source;
 use blochscat_tiling::internal::Likeness;
@@ -27,16 +28,11 @@ impl Model<'_> {
         })
     }
 
-    /// Each plane wave's half-space (1 is below) and angle, and the same for each direction in
+    /// Each plane wave's half-space (1 is below) and angle in the plane, and the same for each direction in
     /// which there is a far field.
     pub fn directions(&self) -> impl Iterator<Item = (usize, f64)> {
-        let sources = self.scene.sources.iter().zip(&self.placed.lights);
-        let planes = sources.filter_map(|(source, light)| match light.source {
-            Source::PlaneFromBelow(inside) if self.placed.back.is_some() => {
-                Some((1, inside.to_degrees()))
-            }
-            _ => Some((source.is_from_below().into(), source.plane_angle()?)),
-        });
+        let planes = self.placed.lights.iter().filter_map(|light| light.source.direction());
+        let planes = planes.map(|(half, angle)| (half, angle.to_degrees()));
         let far = [&self.scene.far_field, &self.scene.far_field_below].into_iter().enumerate();
         let far = far.flat_map(|(half, angles)| angles.iter().map(move |&angle| (half, angle)));
         planes.chain(far.filter(|far| self.has_local_loads() && far.1.abs() < 90.0))
@@ -44,7 +40,10 @@ impl Model<'_> {
 
     /// The index of the medium in which waves can leave below: under the far face, if there is one.
     pub fn index_below(&self) -> Option<f64> {
-        let below = self.media.back.unwrap_or(self.media.fillings[self.geometry.tiling.lowest]);
+        let below = self
+            .media
+            .back()
+            .map_or(self.media.fillings[self.geometry.tiling.lowest], |back| back[0]);
         below.medium().filter(|_| below.is_clear()).map(|medium| medium.index.re)
     }
 
@@ -61,11 +60,23 @@ pub(super) fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> 
     let tiling = &geometry.tiling;
     let regions = tiling.plain.interfaces.iter().flat_map(|interface| interface.sides);
     let is_soft_graph = |Interface { sides: [above, below], curve, .. }: &Interface| {
-        media.fillings[*below] == Filling::Wall(Wall::Soft) && *above == 0 && !curve.overhangs()
+        media.fillings[*below] == Filling::Wall(Wall::Soft)
+            && *above == 0
+            && !media.optics.has_both
+            && !curve.overhangs()
     };
-    let is_lossy = regions.clone().any(|region| media.fillings[region].is_lossy());
+    let is_lossy = regions.clone().any(|region| media.plain[region].is_lossy());
     // A mode has κ² min a ≤ k² max b.
-    let dielectrics = regions.map(|region| media.medium(region).filter(|_| media.is_clear(region)));
+    let dielectrics = regions.map(|region| {
+        let is_plain = media.plain[region].is_clear() && media.general[region].is_none();
+        let medium = media.medium(region).filter(|_| is_plain)?;
+        // With both polarisations only the indices count.
+        Some(if media.optics.has_both {
+            Medium { stiffness: Complex64::ONE, mass: medium.index.powi(2), ..medium }
+        } else {
+            medium
+        })
+    });
     let densest = media.bulk(0).max(media.bulk(tiling.lowest));
     let is_open = dielectrics.collect::<Option<Vec<_>>>().is_some_and(|all| {
         let least = all.iter().map(|medium| medium.stiffness.re).fold(f64::MAX, f64::min);
@@ -75,7 +86,7 @@ pub(super) fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> 
         return false;
     }
     let least = (2.0 * wavenumber * densest) as u32 + 1;
-    let same = |a: usize, b: usize| media.fillings[a] == media.fillings[b];
+    let same = |a: usize, b: usize| media.are_same(a, b);
     let likeness = Likeness { same: &same, slack: LEAKLESS };
     least == 1 || (least..2 * least + 16).any(|times| tiling.repeats(times, likeness))
 }
@@ -83,11 +94,15 @@ pub(super) fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> 
 /// Whether a plane wave can run along the perfect grating undisturbed: through a uniform medium, or
 /// over a flat hard wall. Everywhere else the far field vanishes at ±90°.
 pub(super) fn lets_waves_graze(geometry: &Geometry, media: &Media) -> bool {
-    let (fillings, hard) = (&media.fillings, Filling::Wall(Wall::Admittance(0.0.into())));
+    let hard = Filling::Wall(Wall::Admittance(0.0.into()));
+    let is_hard = |item: usize| {
+        media.fillings[item] == hard || media.optics.has_both && media.plain[item] == hard
+    };
     geometry.tiling.plain.interfaces.iter().all(|Interface { curve, sides, fin, .. }| {
         let is_level = || curve.bounds()[1][1] - curve.bounds()[0][1] < 1e-13;
-        let wall = fin.filter(|&fin| fillings[fin].wall().is_some());
-        let [a, b] = [sides[0], wall.unwrap_or(sides[1])].map(|side| fillings[side]);
-        a == b || (a == hard || b == hard) && is_level()
+        let wall = fin.filter(|&fin| media.fillings[fin].wall().is_some());
+        let [a, b] = [sides[0], wall.unwrap_or(sides[1])];
+        let is_plain = [a, b].iter().all(|&item| media.general[item].is_none());
+        is_plain && (media.are_same(a, b) || (is_hard(a) || is_hard(b)) && is_level())
     })
 }

@@ -9,7 +9,9 @@ use crate::placed::Placed;
 use crate::settings::{check_requests, lattice};
 use crate::{Error, Part, Point, Scene};
 use blochscat_coupled::Watch;
-use blochscat_design::internal::{Band, Geometry, Limit, Media, Role, ScenePeriod, TOUCH};
+use blochscat_design::internal::{
+    Band, Geometry, Limit, Media, Role, ScenePeriod, TOUCH, Treatment,
+};
 use blochscat_dtn::Lattice;
 use blochscat_mesh::{Mesh, Purpose};
 use blochscat_scatter::Grating;
@@ -51,6 +53,8 @@ pub(crate) struct Model<'a> {
     pub layered: Option<Layered>,
     /// See [`lets_waves_graze`].
     pub lets_waves_graze: bool,
+    /// Whether the field is light.
+    pub is_optical: bool,
 }
 
 /// The cells and the limits of one model, which others that differ a little from it take over.
@@ -61,6 +65,7 @@ pub(crate) struct Frame {
     bottom: Option<Limit>,
     seeks_modes: bool,
     contrast: f64,
+    treatments: Vec<Treatment>,
 }
 
 impl<'a> Model<'a> {
@@ -80,7 +85,14 @@ impl<'a> Model<'a> {
 
     pub fn frame(&self) -> Frame {
         let Self { period, seeks_modes, contrast, .. } = *self;
-        Frame { period, top: self.top.clone(), bottom: self.bottom.clone(), seeks_modes, contrast }
+        Frame {
+            period,
+            top: self.top.clone(),
+            bottom: self.bottom.clone(),
+            seeks_modes,
+            contrast,
+            treatments: self.media.treatments.clone(),
+        }
     }
 
     /// With no `role`, it has the scene's own geometry.
@@ -89,7 +101,7 @@ impl<'a> Model<'a> {
         Part::Wavenumber.require(k > 0.0 && k.is_finite() || scene.period.is_some(), || {
             "the wavenumber must be positive and finite".to_owned()
         })?;
-        let media = Media::new(&scene.design, k, scene.polarisation)?;
+        let mut media = Media::new(&scene.design, k, scene.optics())?;
         let chosen = other.map(|other| other.period).filter(|_| scene.period.is_none());
         // Cells of our own choice must not fold the wave of a resonance back either.
         let along = scene.bloch.filter(|_| scene.rings).map_or(0.0, f64::abs);
@@ -98,10 +110,16 @@ impl<'a> Model<'a> {
             .unwrap_or_else(|| ScenePeriod::new(scene.period, highest, &scene.design, &media));
         let (lattice, scale) = (lattice(k, period.length, &media)?, TAU / period.length);
         check_requests(scene, period)?;
+        let treatments = other.filter(|_| role.is_some()).map(|other| other.treatments.clone());
         let geometry = match role {
             Some(role) => Arc::new(Geometry::new(period, &scene.design, role)?),
             None => scene.geometry(period)?,
         };
+        media.survey(&geometry, period)?;
+        match treatments.filter(|all| all.len() == media.treatments.len()) {
+            Some(treatments) => media.treatments = treatments,
+            None => media.treat_light_lines(scene.slack(), scene.rings),
+        }
         let k = lattice.wavenumber();
         let placed = Placed::new(scene, &geometry, &media, period, k)?;
         let grain = if period.is_narrow { NARROW_GRAIN * TAU } else { TAU };
@@ -146,8 +164,9 @@ impl<'a> Model<'a> {
             }
             None => band.choose(scene.top.map(|top| top * scale), scale)?,
         };
-        let fastest = k * media.fastest(media.all());
+        let fastest = k * media.fastest(media.all()).max(1e-9);
         Ok(Self {
+            is_optical: scene.is_optical(),
             lets_waves_graze: lets_waves_graze(&geometry, &media),
             scene,
             geometry,
@@ -175,13 +194,19 @@ impl<'a> Model<'a> {
         bytes: f64,
     ) -> Result<Spaces, Error> {
         let cells = self.geometry.tiling.patches.iter().map(|patch| patch.cells.clone());
-        Spaces::new(plain, cells.zip(patches).collect(), order, bytes).map_err(failed)
+        // A defect's formula need not repeat.
+        let defects = self.media.periodic().end..self.media.all().end;
+        let apart =
+            Vec::from_iter(defects.filter(|&item| {
+                self.media.general[item].as_ref().is_some_and(|own| own.is_graded())
+            }));
+        Spaces::new(plain, cells.zip(patches).collect(), order, bytes, &apart).map_err(failed)
     }
 
     pub fn operator(&self) -> PeriodicOperator {
         PeriodicOperator {
             lattice: self.lattice,
-            fillings: self.media.fillings.clone(),
+            equation: self.media.equation(self.lattice.wavenumber(), self.scale),
             exteriors: self.limits().map(|limit| limit.exterior.clone()).collect(),
             extent: self.geometry.extent,
             heights: self.geometry.heights,
@@ -214,6 +239,17 @@ impl<'a> Model<'a> {
     /// The α of its resonances, in the first zone.
     pub fn bloch(&self) -> f64 {
         self.lattice.reduce(self.scene.bloch.unwrap_or(0.0) / self.scale)
+    }
+
+    /// Whether the structure without its defects is the same at every x.
+    pub fn is_layered(&self) -> bool {
+        self.geometry.tiling.is_layered()
+            && self.media.periodic().all(|item| self.media.are_same(item, item))
+    }
+
+    /// A kink or a jump in a graded material, in the scene's units.
+    pub fn rough_material(&self) -> Option<Point> {
+        self.media.general.iter().flatten().find_map(|general| general.rough)
     }
 
     pub fn has_defects(&self) -> bool {

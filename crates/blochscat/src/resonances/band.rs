@@ -76,10 +76,11 @@ fn reach([from, to]: [f64; 2], slope: f64, on_axis: bool) -> [f64; 2] {
 
 /// As much of `reach` as the materials are known for.
 fn known(scene: &Scene, range: [f64; 2], reach: [f64; 2]) -> [f64; 2] {
+    let optics = scene.clone().sources([]).optics();
     [0, 1].map(|end| {
         let ks = (0..6)
             .map(|halvings| range[end] + (reach[end] - range[end]) / f64::from(1 << halvings));
-        let mut known = ks.filter(|&k| Media::new(&scene.design, k, scene.polarisation).is_ok());
+        let mut known = ks.filter(|&k| Media::new(&scene.design, k, optics).is_ok());
         known.next().unwrap_or(range[end])
     })
 }

@@ -22,7 +22,8 @@ pub(super) fn anomalies(
     [from, to]: [f64; 2],
     slope: f64,
 ) -> Vec<Complex64> {
-    let index = |item: usize, k: Complex64| Some(dispersion.fillings(k)[item].medium()?.index);
+    let index =
+        |item: usize, k: Complex64| model.media.index_in_plane(dispersion.fillings(k)[item], k);
     let most = NEAR_AXIS[0].max(NEAR_AXIS[1] * slope);
     let is_near = |&item: &usize| {
         [from, to].iter().any(|&k| index(item, k.into()).is_some_and(|n| n.im < most * n.re))
@@ -44,7 +45,25 @@ pub(super) fn anomalies(
     }
     let ks =
         Vec::from_iter((0..=STEPS).map(|i| from + (to - from) * f64::from(i) / f64::from(STEPS)));
-    let mut found = Vec::new();
+    // With a wavenumber along the grooves, a half-space's two branch points in α meet on its light line.
+    let along = model
+        .scene
+        .along_grooves
+        .filter(|_| model.has_defects() || model.bloch() == 0.0)
+        .map_or(0.0, f64::abs);
+    let on_line = |&item: &usize| {
+        let gap = |k: Complex64| {
+            dispersion.fillings(k)[item]
+                .medium()
+                .map_or(Complex64::ONE, |own| own.index * k - along)
+        };
+        let start = ks
+            .iter()
+            .map(|&k| Complex64::from(k))
+            .min_by(|a, b| gap(*a).norm().total_cmp(&gap(*b).norm()))?;
+        zero_near(|k| gap(k).ln(), start, [(to - from) / f64::from(STEPS), to], 20)
+    };
+    let mut found = Vec::from_iter(halves.iter().filter(|_| along > 0.0).filter_map(on_line));
     for (items, weights, alpha) in sums {
         let sum = |k: Complex64| {
             let [a, b] = [0, 1].map(|i| weights[i] * index(items[i], k).unwrap_or_default());

@@ -105,8 +105,9 @@ struct Dispersive {
 
 #[derive(Clone)]
 pub(super) struct Dispersion {
-    /// At some k.
+    /// The plain ones, at some k.
     fillings: Vec<Filling>,
+    has_both: bool,
     dispersive: Vec<Dispersive>,
 }
 
@@ -115,9 +116,15 @@ impl Dispersion {
     pub fn new(scene: &Scene, [from, to]: [f64; 2], slope: f64) -> Result<Self, Error> {
         let share = |i: usize| (PI / 2.0 * i as f64 / (VALUES - 1) as f64).sin().powi(2);
         let ks = Vec::from_iter((0..VALUES).map(|i| from + (to - from) * share(i)));
-        let media = |k: f64| Media::new(&scene.design, k, scene.polarisation);
-        let all = ks.iter().map(|&k| media(k).map(|media| media.fillings));
+        let optics = scene.clone().sources([]).optics();
+        let media = |k: f64| Media::new(&scene.design, k, optics);
+        let all = ks.iter().map(|&k| media(k).map(|media| media.plain));
         let (all, media) = (all.collect::<Result<Vec<_>, _>>()?, media(to)?);
+        let is_dispersive =
+            |&item: &usize| media.general[item].as_ref().is_some_and(|own| own.is_dispersive());
+        if let Some(item) = media.all().find(is_dispersive) {
+            return Err(media.parts[item].invalid("resonances need a crystal or a graded material that does not change with the wavelength; give it its values in the middle of the window").into());
+        }
         let clearance = (2.0 * slope * to).max(0.1 * (to - from));
         let is_near = |pole: Complex64| (pole - pole.re.clamp(from, to)).norm() < clearance;
         let over_k = |item: usize| all.iter().map(move |fillings| fillings[item]);
@@ -138,7 +145,7 @@ impl Dispersion {
             })
         };
         let dispersive = firsts.into_iter().enumerate().filter_map(dispersive).collect();
-        Ok(Self { fillings: media.fillings, dispersive })
+        Ok(Self { fillings: media.plain, has_both: optics.has_both, dispersive })
     }
 
     pub fn fillings(&self, k: Complex64) -> Vec<Filling> {
@@ -175,8 +182,9 @@ impl Dispersion {
 
     /// For each two media at `k` of which only the first is a metal: minus the ratio of their a.
     fn contrasts(&self, k: Complex64) -> Vec<Complex64> {
-        let all =
-            self.fillings(k).into_iter().filter_map(|filling| Some(filling.medium()?.stiffness));
+        let of_h =
+            |medium: Medium| if self.has_both { medium.mass.inv() } else { medium.stiffness };
+        let all = self.fillings(k).into_iter().filter_map(|filling| filling.medium().map(of_h));
         let (mut metals, mut others): (Vec<_>, Vec<_>) = all.partition(|a| a.re < 0.0);
         [&mut metals, &mut others].into_iter().for_each(|kind| {
             *kind = kinds(kind, PartialEq::eq).0.iter().map(|&first| kind[first]).collect()

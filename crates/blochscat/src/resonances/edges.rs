@@ -24,7 +24,7 @@ impl Band<'_> {
         let window =
             Window::wavenumbers(self.reach[0], self.reach[1]).q(0.5 / (1.5 * self.slope).min(1.0));
         // In flat layers nothing happens at the zone's edge.
-        let repeats = !model.geometry.tiling.is_layered();
+        let repeats = !model.is_layered();
         for bloch in [0.0].into_iter().chain(repeats.then_some(model.scale / 2.0)) {
             let Resonances { resonances, .. } =
                 match perfect.clone().bloch(bloch).resonances(window) {

@@ -2,10 +2,16 @@
 
 use super::ringer::Ringer;
 use crate::error::failed;
+use crate::vectors::intensity;
 use crate::{Complex64, Error, Field, Grid, limits, picture};
 use blochscat_linalg::Matrix;
 use blochscat_poles::internal::{Pole, Sample};
 use blochscat_scatter::Source;
+
+/// All its complex numbers.
+fn values(field: &mut Field) -> impl Iterator<Item = &mut Complex64> {
+    field.total.iter_mut().chain(field.electric.iter_mut().chain(&mut field.magnetic).flatten())
+}
 
 impl Ringer<'_> {
     /// Those of as many of `poles` as fit in the limit. The poles come from a model of these `samples`.
@@ -30,9 +36,9 @@ impl Ringer<'_> {
                 let weights = Matrix::from_fn(draws, poles.len(), |i, j| {
                     poles[j].combination[index * draws + i]
                 });
-                let terms = at(sample.at, weights)?;
-                for (sum, term) in fields.iter_mut().zip(&terms) {
-                    sum.total.iter_mut().zip(&term.total).for_each(|(sum, value)| *sum += value);
+                let mut terms = at(sample.at, weights)?;
+                for (sum, term) in fields.iter_mut().zip(&mut terms) {
+                    values(sum).zip(values(term)).for_each(|(sum, value)| *sum += *value);
                 }
                 if index == 0 {
                     fields = terms;
@@ -48,12 +54,10 @@ impl Ringer<'_> {
             }
         }
         for field in &mut fields {
-            let known = field.total.iter().filter(|value| value.is_finite());
-            let peak = known
-                .copied()
-                .max_by(|a, b| a.norm().total_cmp(&b.norm()))
-                .unwrap_or(Complex64::ONE);
-            field.total.iter_mut().for_each(|value| *value /= peak);
+            let known = values(field).map(|value| *value).filter(|value| value.is_finite());
+            let peak = known.max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or(Complex64::ONE);
+            values(field).for_each(|value| *value /= peak);
+            field.intensity = field.electric.iter().map(intensity).collect();
         }
         Ok(fields)
     }

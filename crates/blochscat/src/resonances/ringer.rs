@@ -63,14 +63,12 @@ impl<'a> Ringer<'a> {
         let (model, mut operator) = (self.model, self.model.operator());
         let real = if model.has_defects() { k.re } else { self.sheet };
         operator.lattice = Lattice::new(TAU, real / model.scale).map_err(failed)?;
-        operator.fillings = self.dispersion.fillings(real.into());
-        operator.continued = (!model.has_defects()).then(|| {
-            self.dispersion
-                .fillings(k)
-                .into_iter()
-                .map(|filling| filling.at_ratio(k / real))
-                .collect()
-        });
+        let scaled = operator.lattice.wavenumber();
+        let at = |k: Complex64| {
+            model.media.equation_at(&self.dispersion.fillings(k), (scaled, k / real), model.scale)
+        };
+        (operator.equation, operator.continued) =
+            (at(real.into()), (!model.has_defects()).then(|| at(k)));
         Grating::of(self.spaces, &operator, self.accuracy, &Quiet(self.tracker)).map_err(failed)
     }
 

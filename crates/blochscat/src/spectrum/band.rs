@@ -3,7 +3,8 @@
 
 use super::needs::Needs;
 use super::projected::Projected;
-use super::{SceneAt, Tell, interpolated};
+use super::{SceneAt, Tell, interpolated, share_at};
+use crate::division::joined;
 use crate::{Solution, side_by_side};
 use blochscat_linalg::internal::get_or_build;
 use rayon::prelude::*;
@@ -32,8 +33,9 @@ pub struct Band {
     points: Vec<Point>,
     /// Whether only some of them are solved.
     is_interpolated: bool,
-    /// If it is projected: the points that it is likely to solve, and its model once that has been tried.
-    projected: Option<(usize, OnceLock<Option<Projected>>)>,
+    /// If it is projected: the points that it is likely to solve, and a model for each share of its
+    /// scenes, once that has been tried.
+    projected: Option<(usize, OnceLock<Option<Vec<Projected>>>)>,
 }
 
 /// In even parts, each few enough to be interpolated together.
@@ -111,9 +113,15 @@ impl Band {
         [0, self.points.len() - 1].map(|place| self.points[place].1)
     }
 
-    fn projected(&self, scene_at: SceneAt) -> Option<&Projected> {
+    fn projected(&self, scene_at: SceneAt) -> Option<&[Projected]> {
         let (worth, model) = self.projected.as_ref()?;
-        get_or_build(model, || Projected::new(self.ends(), *worth, scene_at)).as_ref()
+        let of_share = |index: usize| {
+            Projected::new(self.ends(), *worth, &|value| share_at(scene_at, index, value))
+        };
+        get_or_build(model, || {
+            (0..scene_at(self.ends()[0])?.shares().ok()?.len()).map(of_share).collect()
+        })
+        .as_deref()
     }
 
     /// Whether it has been projected.
@@ -165,6 +173,14 @@ impl Band {
         let [from, to] = self.ends();
         let scene = ((value - from) * (value - to) <= 0.0).then(|| scene_at(value))??;
         let is_stopped = scene.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed));
-        self.projected(scene_at).filter(|_| !is_stopped)?.solve(value, &scene, scene_at)
+        let shares = scene.shares().ok()?;
+        let models = self
+            .projected(scene_at)
+            .filter(|models| !is_stopped && models.len() == shares.len())?;
+        let solve = |index: usize| {
+            models[index]
+                .solve(value, &shares[index].scene, &|value| share_at(scene_at, index, value))
+        };
+        Some(joined(&shares, (0..shares.len()).map(solve).collect::<Option<_>>()?))
     }
 }

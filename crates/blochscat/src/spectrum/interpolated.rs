@@ -5,7 +5,7 @@
 //! an index table or an order that sets in costs some solves, and no accuracy.
 
 use super::window::{Light, Sample, Window};
-use super::{SceneAt, Tell};
+use super::{SceneAt, Tell, share_at};
 use crate::model::Model;
 use crate::shared::SharedMeshes;
 use crate::{Solution, side_by_side};
@@ -48,7 +48,7 @@ pub(super) fn solve(
     sample: impl Fn(f64, Option<Arc<SharedMeshes>>) -> Option<Solution> + Sync,
     tell: Tell,
 ) {
-    let light = |&value: &f64| Some(Light::of(&Model::new(&scene_at(value)?).ok()?));
+    let light = |&value: &f64| Some(Light::of(&Model::new(&share_at(scene_at, 0, value)?).ok()?));
     let Some(lights) = values.par_iter().map(light).collect::<Option<Vec<Light>>>() else { return };
     let wavenumbers = Vec::from_iter(lights.iter().map(|light| light.wavenumber));
     // The meshes of all samples are kept to the end.
@@ -123,7 +123,7 @@ fn relisted(
     solutions.retain_mut(|(place, solution)| {
         let has_modes = solution.guided_modes.len() + solution.leaky_modes.len() > 0;
         let relist = |scene| Model::new(&scene).map(|model| model.relist(solution)).ok();
-        !has_modes || scene_at(values[*place]).and_then(relist).is_some()
+        !has_modes || share_at(scene_at, 0, values[*place]).and_then(relist).is_some()
     });
     solutions
 }

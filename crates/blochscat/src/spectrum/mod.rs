@@ -22,6 +22,11 @@ pub type SceneAt<'a> = &'a (dyn Fn(f64) -> Option<Scene> + Sync);
 /// Gets some solutions, each with an index.
 pub type Tell<'a> = &'a (dyn Fn(Vec<(usize, Solution)>) + Sync);
 
+/// The share with this `index` of the scene at a `value`.
+fn share_at(scene_at: SceneAt, index: usize, value: f64) -> Option<Scene> {
+    Some(scene_at(value)?.shares().ok()?.into_iter().nth(index)?.scene)
+}
+
 impl Scene {
     /// The solutions at many `wavenumbers`, in their order. Each meets the tolerance or says why not, as
     /// that of [`solve`](Self::solve) does, but they share a reduced model wherever that is faster.

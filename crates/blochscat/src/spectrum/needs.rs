@@ -28,11 +28,26 @@ pub(super) struct Needs {
 impl Needs {
     /// There are none for a scene that has no reduced model.
     pub fn of(scene: &Scene) -> Option<Self> {
+        let each = scene.shares().ok()?.into_iter().map(|share| Self::of_share(&share.scene));
+        each.collect::<Option<Vec<_>>>()?.into_iter().reduce(|all, one| Self {
+            fastest: all.fastest.max(one.fastest),
+            size: all.size.max(one.size),
+            fillings: [all.fillings, one.fillings].concat(),
+            can_project: all.can_project && one.can_project,
+            can_interpolate: all.can_interpolate && one.can_interpolate,
+            ..all
+        })
+    }
+
+    fn of_share(scene: &Scene) -> Option<Self> {
         let is_likely = scene.tolerance >= TIGHTEST && scene.grid.is_none() && !scene.pictures;
         let model = is_likely.then(|| Model::new(scene).ok())??;
         let [low, high] = model.geometry.relief.unwrap_or_default();
         let is_flat = model.layered.is_some();
-        let can_project = model.reach().is_none() && !is_flat && scene.sources.len() <= SOURCES;
+        let can_project = model.reach().is_none()
+            && !is_flat
+            && scene.sources.len() <= SOURCES
+            && !model.media.has_laws();
         // A flat stack alone is solved in no time.
         let can_interpolate = (!is_flat || model.has_local_loads()) && interpolated::suits(&model);
         Some(Self {
@@ -63,6 +78,7 @@ impl Needs {
         };
         let is_near = WIDEST[0] * ratio >= 1.0 && self.size * (1.0 - ratio) <= WIDEST[1];
         is_near
+            && self.fillings.len() == other.fillings.len()
             && other.fastest <= self.fastest
             && self.fillings.iter().zip(&other.fillings).all(is_alike)
     }

@@ -41,6 +41,7 @@ pub(super) struct Projected {
     /// The meshes are made for the first.
     ends: [f64; 2],
     frame: Frame,
+    has_both: bool,
     levels: [(Level, Arc<Discretised>); 2],
     /// By part.
     further: Vec<[OnceLock<Rung>; FURTHER]>,
@@ -67,7 +68,9 @@ fn project(
     let (scene, frame) = (model.scene, model.frame());
     let lesson = |share: f64| {
         let scene = scene_at(from + share * (to - from))?;
-        let model = Model::within(&scene, &frame).ok()?;
+        let model = Model::within(&scene, &frame)
+            .ok()
+            .filter(|own| own.media.optics.has_both == model.media.optics.has_both)?;
         let sources = model.placed.lights.iter().map(|light| light.source.clone()).collect();
         Some(Lesson { operator: model.operator(), sources })
     };
@@ -115,7 +118,13 @@ impl Projected {
             rayon::join(coarse, fine)
         };
         let further = (0..PARTS.min(points / PAYING)).map(|_| Default::default()).collect();
-        Some(Self { ends, frame: model.frame(), levels: [(low, coarse?), (high, fine?)], further })
+        Some(Self {
+            ends,
+            has_both: model.media.optics.has_both,
+            frame: model.frame(),
+            levels: [(low, coarse?), (high, fine?)],
+            further,
+        })
     }
 
     /// The `level` for the part that holds `value`, which is so many `steps` beyond the first two.
@@ -137,9 +146,13 @@ impl Projected {
         get_or_build(self.further[part].get(steps)?, make).clone()
     }
 
+    fn serves(&self, model: &Model) -> bool {
+        !model.media.has_laws() && model.media.optics.has_both == self.has_both
+    }
+
     /// That of the `scene` at this `value`, if it meets the tolerance.
     pub fn solve(&self, value: f64, scene: &Scene, scene_at: SceneAt) -> Option<Solution> {
-        let model = Model::within(scene, &self.frame).ok()?;
+        let model = Model::within(scene, &self.frame).ok().filter(|model| self.serves(model))?;
         let solution =
             control::on_levels(&model, &self.levels, |rung| self.further(rung, value, scene_at))?;
         Some(Solution { is_reduced: true, ..solution })

@@ -248,6 +248,7 @@ impl<'a> Window<'a> {
         let after = &self.ends()[1].solution;
         for (result, other) in solution.results.iter_mut().zip(&after.results) {
             result.error_estimate = largest([result.error_estimate, other.error_estimate, error]);
+            result.renew_ellipsometry(true);
             for pair in result.derivatives.iter_mut().zip(&other.derivatives) {
                 if let (Ok(rates), Ok(other)) = (&mut pair.0.rates, &pair.1.rates) {
                     rates.error_estimate = largest([

@@ -10,10 +10,10 @@
 
 use super::patch::Patch;
 use crate::green::Green;
-use crate::period::Period;
+use crate::period::{Period, loss_form};
 use crate::{Complexes, Error};
 use blochscat_fem::Cell;
-use blochscat_linalg::{Dense, Lu, Matrix, RealLinear, Scalar};
+use blochscat_linalg::{Dense, Lu, Matrix, Scalar};
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,7 +28,7 @@ type Replaced = (Vec<usize>, Dense);
 
 /// What clusters have in common.
 pub(super) struct Common {
-    /// G, for each distance within a cluster. Leftwards it is transposed.
+    /// G, for each distance within a cluster. If it is symmetric, only those to the right.
     blocks: BTreeMap<i64, Complexes>,
     /// By the number of cells.
     replaced: BTreeMap<usize, Arc<Replaced>>,
@@ -45,7 +45,9 @@ impl Common {
             .iter()
             .flat_map(|group| group.iter().flat_map(|a| group.iter().map(move |b| (a, b))));
         let offsets = Vec::from_iter(BTreeSet::from_iter(
-            pairs.flat_map(|(a, b)| between(a, b)).map(i64::abs),
+            pairs
+                .flat_map(|(a, b)| between(a, b))
+                .map(|d| if green.is_symmetric() { d.abs() } else { d }),
         ));
         let counts = BTreeSet::from_iter(groups.iter().copied().flatten().map(Patch::count));
         let (blocks, replaced) = rayon::join(
@@ -138,6 +140,9 @@ pub(super) struct Cluster {
     pub green: Arc<Complexes>,
     /// Without them, each load costs a factorisation.
     factors: Option<Lu<Complex64>>,
+    /// These two are said of the plain cell.
+    is_lossy: bool,
+    is_symmetric: bool,
 }
 
 impl Cluster {
@@ -161,19 +166,22 @@ impl Cluster {
         }
         let mut green = Matrix::identity(total);
         for (from, to) in slots.iter().flat_map(|from| slots.iter().map(move |to| (from, to))) {
-            let (block, is_leftwards) =
-                (&common.blocks[&(to.cell - from.cell).abs()], to.cell < from.cell);
+            let (offset, blocks) = (to.cell - from.cell, &common.blocks);
+            let (block, is_transposed) =
+                blocks.get(&offset).map_or_else(|| (&blocks[&-offset], true), |own| (own, false));
             for (&column, &j) in from.rows.iter().zip(&from.owned) {
                 let entries = green.col_mut(column)[to.rows[0]..].iter_mut();
                 entries.zip(&to.owned).for_each(|(entry, &i)| {
-                    *entry = block[if is_leftwards { (j, i) } else { (i, j) }]
+                    *entry = block[if is_transposed { (j, i) } else { (i, j) }]
                 });
             }
         }
         let (first, [left, right]) = (members[0].shared.len(), patches[0].extras(period));
         (first..first + left + right).for_each(|i| green[(i, i)] = ON_EXTRAS.into());
         let extras = [first..first + left, first + left..first + left + right];
-        Ok(Self { members, slots, extras, green: common.shared(green), factors: None })
+        let (green, is_lossy, is_symmetric) =
+            (common.shared(green), period.cell.is_lossy(), period.cell.is_symmetric());
+        Ok(Self { members, slots, extras, green, factors: None, is_lossy, is_symmetric })
     }
 
     fn factored(&self) -> Lu<Complex64> {
@@ -226,15 +234,13 @@ impl Cluster {
     ) -> Vec<Complexes> {
         let sources: Vec<usize> = (0..field.cols()).collect();
         field.add_product(&self.green, load);
-        for member in &self.members {
-            let Dense::Complex(plain) = &member.replaced.1 else { continue };
-            let (form, values) = (
-                plain.map(|v| -v.im),
-                field.row_block(member.rows.clone()).select(&member.rim, &sources),
-            );
-            let weighted = f64::on_complex(&values, |parts| form.times(parts)).map(|v| v.conj());
-            let losses = values.column_products(&weighted);
-            lost.iter_mut().zip(losses).for_each(|(sum, loss)| *sum += loss.re);
+        for member in self.members.iter().filter(|_| self.is_lossy) {
+            let Some(form) = loss_form(&member.replaced.1, self.is_symmetric) else { continue };
+            let values = field.row_block(member.rows.clone()).select(&member.rim, &sources);
+            let weighted = form.times(&values).map(|v| v.conj());
+            lost.iter_mut()
+                .zip(values.column_products(&weighted))
+                .for_each(|(sum, loss)| *sum += loss.re);
         }
         self.places().map(|places| field.select(&places, &sources)).collect()
     }

@@ -8,6 +8,7 @@ mod cluster;
 mod patch;
 mod relay;
 mod tree;
+mod ways;
 
 pub use patch::{Patch, kinds};
 
@@ -18,9 +19,9 @@ use blochscat_linalg::Matrix;
 use cluster::{Cluster, Common, Site};
 use patch::check_sides;
 use rayon::prelude::*;
-use relay::Relay;
 use std::sync::Arc;
 use tree::Tree;
+use ways::Ways;
 
 /// Up to so many patches make one dense system. Beyond that, setting up a tree costs less.
 pub const FEW_PATCHES: usize = 5;
@@ -70,8 +71,8 @@ impl Coupling {
         let mut tree = None;
         if let [first, .., last] = &sites[..] {
             let span = last.cells.end - first.cells.start;
-            let relay = Relay::new([period.size, period.side], green, span, extras, tolerance)?;
-            tree = Some(Tree::new(&relay, &clusters, &sites, watch)?);
+            let ways = Ways::new([period.size, period.side], green, span, extras, tolerance)?;
+            tree = Some(Tree::new(&ways, &clusters, &sites, watch)?);
         }
         Ok(Self { clusters, sites, tree, size: period.size })
     }

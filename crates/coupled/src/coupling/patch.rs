@@ -36,16 +36,16 @@ impl Patch {
     ///      0 ────── bottom ─────── size ────── bottom ────── 2 size
     /// ```
     pub(super) fn numbers(&self, period: &Period) -> Result<Vec<Option<usize>>, Error> {
-        let (count, plain) = (self.count(), period.side);
+        let (count, plain, corner) = (self.count(), period.side, self.cell.components());
         let along = |rows: &Vec<usize>| -> Vec<Option<usize>> {
             let cells =
                 (0..count).flat_map(|cell| rows.iter().map(move |i| cell * period.size + i));
-            cells.skip(1).map(Some).collect()
+            cells.skip(corner).map(Some).collect()
         };
         let side = |length: usize, first: usize| {
-            (0..length).map(move |i| match i + 1 {
-                last if last == length => Some(first + plain - 1),
-                next => (next < plain).then_some(first + i),
+            (0..length).map(move |i| match length - i {
+                left if left <= corner => Some(first + plain - left),
+                _ => (i + corner < plain).then_some(first + i),
             })
         };
         let Kept { left, right, spares, .. } = self.cell.kept_counts();

@@ -6,9 +6,8 @@
 //! waves, so a few distances and a few random combinations of the unknowns stand for all.
 //!
 //! A(w) is not a power of A(1), whose small errors would grow. It is a product of a few A(4ⁿ), each
-//! taken from the Hankel matrix at that further distance. Leftwards, all is transposed.
+//! taken from the Hankel matrix at that further distance.
 
-use super::cluster::{Cluster, ON_EXTRAS};
 use crate::green::Green;
 use crate::{Complexes, Error};
 use blochscat_linalg::{Matrix, largest, singular_vectors};
@@ -30,13 +29,10 @@ const BATCH: usize = 64;
 
 pub(super) struct Relay {
     /// C, and Bᵀ. Their rows are a cell's owned unknowns, and then its right side.
-    ports: [Complexes; 2],
+    pub ports: [Complexes; 2],
     /// A(1), A(4), A(16), …
     shifts: Vec<Complexes>,
-    /// Numbers at the end of each state, which reach only the very next patch.
-    extras: usize,
-    /// The owned unknowns of a cell.
-    size: usize,
+
     /// The largest error found in K.
     pub error: f64,
 }
@@ -123,7 +119,6 @@ impl Relay {
         counts: [usize; 2],
         green: &dyn Green,
         span: i64,
-        extras: usize,
         tolerance: f64,
     ) -> Result<Self, Error> {
         let powers = std::iter::successors(Some(1), |power| Some(4 * power));
@@ -157,7 +152,7 @@ impl Relay {
                 }
                 least *= PRUNING;
             }
-            Ok::<_, Error>(Self { extras, ..best })
+            Ok::<_, Error>(best)
         };
         let first = relay(COMBINATIONS[0])?;
         if first.error <= tolerance.max(1e-12) { Ok(first) } else { relay(COMBINATIONS[1]) }
@@ -177,8 +172,7 @@ impl Relay {
         let shift = |&shift: &i64| left.transpose_times(&hankel.at(shift).times(&right));
         let [left, right] = [&u, &v].map(|vectors| scaled(vectors, size + side, 0.5));
         let shifts = shifts[1..].par_iter().map(shift).collect();
-        let relay =
-            Self { ports: [left, right.map(|v| v.conj())], shifts, extras: 0, size, error: 0.0 };
+        let relay = Self { ports: [left, right.map(|v| v.conj())], shifts, error: 0.0 };
         Ok((relay, values[..rank].to_vec()))
     }
 
@@ -193,7 +187,7 @@ impl Relay {
 
     /// The numbers in a state.
     pub fn rank(&self) -> usize {
-        self.ports[0].cols() + self.extras
+        self.ports[0].cols()
     }
 
     /// A(`cells`).
@@ -201,37 +195,7 @@ impl Relay {
         let factors = self.shifts.iter().enumerate().flat_map(|(n, shift)| {
             std::iter::repeat_n(shift.clone(), (cells >> (2 * n) & 3) as usize)
         });
-        let Some(product) = factors.reduce(|a, b| a.times(&b)) else {
-            return Matrix::identity(self.rank());
-        };
-        let mut shift = Matrix::zeros(self.rank(), self.rank());
-        shift.add_block([0, 0], &product);
-        shift
-    }
-
-    /// The field on the rows of a lone patch of `width` cells: under each state that comes from
-    /// the left, and then under each from the right. Transposed, it gives those that a load sends.
-    pub fn ports(&self, cluster: &Cluster, width: i64) -> Complexes {
-        let (states, rank) = (self.ports[0].cols(), self.rank());
-        let (all, mut ports) = (Vec::from_iter(0..states), Matrix::zeros(cluster.size(), 2 * rank));
-        for slot in &cluster.slots {
-            // The last slot is the right side of the cell before it.
-            let (cell, first) =
-                if slot.cell < width { (slot.cell, 0) } else { (width - 1, self.size) };
-            let rows: Vec<usize> = slot.owned.iter().map(|i| first + i).collect();
-            let shifts = [self.shift(cell), self.shift(width - 1 - cell).transpose()];
-            for (side, shift) in shifts.iter().enumerate() {
-                let field =
-                    self.ports[side].select(&rows, &all).times(&shift.block(0..states, 0..states));
-                ports.add_block([slot.rows[0], side * rank], &field);
-            }
-        }
-        for (side, rows) in cluster.extras.iter().cloned().enumerate() {
-            rows.enumerate().for_each(|(i, row)| {
-                ports[(row, side * rank + states + i)] = ON_EXTRAS.sqrt().into()
-            });
-        }
-        ports
+        factors.reduce(|a, b| a.times(&b)).unwrap_or_else(|| Matrix::identity(self.rank()))
     }
 }
 
@@ -257,7 +221,7 @@ mod tests {
 
     #[test]
     fn a_tolerance_below_the_noise_keeps_no_states_that_grow() {
-        let relay = Relay::new([4, 1], &Noisy(1e-11), 2000, 0, 1e-14).unwrap();
+        let relay = Relay::new([4, 1], &Noisy(1e-11), 2000, 1e-14).unwrap();
         assert!(relay.error < 1e-9, "{:e}", relay.error);
     }
 }

@@ -7,7 +7,7 @@
 
 use super::cluster::{Cluster, Site};
 use super::patch::kinds;
-use super::relay::Relay;
+use super::ways::{Twin, Ways};
 use crate::{Complexes, Error, Watch};
 use Side::{Left, Right};
 use blochscat_linalg::{Lu, Matrix};
@@ -74,10 +74,11 @@ fn answer(scattering: &Complexes, side: Side, states: &Complexes) -> Complexes {
 struct Pair {
     first: Arc<Complexes>,
     second: Arc<Complexes>,
-    /// A, which carries a state across the gap; and P and Q, past each group with that gap.
-    gap: Arc<Complexes>,
-    past_first: Arc<Complexes>,
-    past_second: Arc<Complexes>,
+    /// A, which carries a state across the gap; and P and Q, past each group with that gap. To the
+    /// left, the transposes are those of the reversed period.
+    gap: Arc<Twin>,
+    past_first: Arc<Twin>,
+    past_second: Arc<Twin>,
 }
 
 /// If l and r come from outside, and the groups send f and s by themselves, then the state a that
@@ -94,21 +95,21 @@ struct Join {
 
 impl Join {
     fn new(pair: Pair) -> Self {
-        let back = pair.gap.transpose_times(&block(&pair.second, Left, Left));
-        let mut round_trip = Matrix::identity(pair.gap.rows());
-        round_trip -= &pair.gap.times(&block(&pair.first, Right, Right)).times(&back);
+        let back = pair.gap.reversed().transpose_times(&block(&pair.second, Left, Left));
+        let mut round_trip = Matrix::identity(pair.gap.own().rows());
+        round_trip -= &pair.gap.own().times(&block(&pair.first, Right, Right)).times(&back);
         Self { pair, round_trip: Lu::new(round_trip) }
     }
 
     /// The states that reach each group.
     fn incoming(&self, States { left: l, right: r }: States, [f, s]: [&States; 2]) -> [States; 2] {
         let Pair { first, second, gap, past_first, past_second } = &self.pair;
-        let mut b = gap.transpose_times(&sum(sends(second, Left, Right, &r), &s.left));
-        b += &past_second.transpose_times(&r);
+        let mut b = gap.reversed().transpose_times(&sum(sends(second, Left, Right, &r), &s.left));
+        b += &past_second.reversed().transpose_times(&r);
         let sent = sum(sends(first, Right, Left, &l), &f.right);
         let sent = sum(sent, &sends(first, Right, Right, &b));
-        let a = self.round_trip.solve(&sum(gap.times(&sent), &past_first.times(&l)));
-        b += &gap.transpose_times(&sends(second, Left, Left, &a));
+        let a = self.round_trip.solve(&sum(gap.own().times(&sent), &past_first.own().times(&l)));
+        b += &gap.reversed().transpose_times(&sends(second, Left, Left, &a));
         [States { left: l, right: b }, States { left: a, right: r }]
     }
 
@@ -123,26 +124,28 @@ impl Join {
     fn leaving(&self, first: Complexes, second: Complexes) -> States {
         let (first, second) = (States::split(&first), States::split(&second));
         States {
-            left: sum(first.left, &self.pair.past_first.transpose_times(&second.left)),
-            right: sum(second.right, &self.pair.past_second.times(&first.right)),
+            left: sum(first.left, &self.pair.past_first.reversed().transpose_times(&second.left)),
+            right: sum(second.right, &self.pair.past_second.own().times(&first.right)),
         }
     }
 
     /// That of the two together: the equations for l = (I 0), r = (0 I) and f = s = 0.
     fn scattering(&self) -> Complexes {
         let Pair { first, second, gap, past_first, past_second } = &self.pair;
-        let rank = gap.rows();
-        let direct =
-            sum(gap.transpose_times(&block(second, Left, Right)), &past_second.transpose());
+        let rank = gap.own().rows();
+        let direct = sum(
+            gap.reversed().transpose_times(&block(second, Left, Right)),
+            &past_second.reversed().transpose(),
+        );
         let mut sent = Matrix::zeros(rank, 2 * rank);
         sent.add_block([0, 0], &block(first, Right, Left));
         sent.add_block([0, rank], &sends(first, Right, Right, &direct));
-        let mut driven = gap.times(&sent);
-        driven.add_block([0, 0], past_first);
+        let mut driven = gap.own().times(&sent);
+        driven.add_block([0, 0], past_first.own());
         let mut of_second = answer(second, Left, &self.round_trip.solve(&driven));
         of_second.add_block([0, rank], &second.block(0..2 * rank, half(second, Right)));
-        let mut b = gap.transpose_times(&of_second.row_block(0..rank));
-        b.add_block([0, rank], &past_second.transpose());
+        let mut b = gap.reversed().transpose_times(&of_second.row_block(0..rank));
+        b.add_block([0, rank], &past_second.reversed().transpose());
         let mut of_first = answer(first, Right, &b);
         of_first.add_block([0, 0], &first.block(0..2 * rank, half(first, Left)));
         self.leaving(of_first, of_second).stacked()
@@ -150,17 +153,17 @@ impl Join {
 }
 
 pub(super) struct Tree {
-    /// For each kind of cluster; see [`Relay::ports`].
-    ports: Vec<Arc<Complexes>>,
+    /// For each kind of cluster; see [`Ways::ports`].
+    ports: Vec<Arc<Twin>>,
     /// From the clusters upwards. Join i takes the groups 2i and 2i + 1; an odd one moves up alone.
     levels: Vec<Vec<Arc<Join>>>,
-    /// That of the relay.
+    /// That of the relays.
     pub error: f64,
 }
 
 impl Tree {
     pub fn new(
-        relay: &Relay,
+        ways: &Ways,
         clusters: &[Cluster],
         sites: &[Site],
         watch: &dyn Watch,
@@ -171,11 +174,12 @@ impl Tree {
             kinds(clusters, |a, b| Arc::ptr_eq(&a.green, &b.green) && a.extras == b.extras);
         let ports = unlike
             .par_iter()
-            .map(|&kind| Arc::new(relay.ports(&clusters[kind], width(&sites[firsts[kind]].cells))));
+            .map(|&kind| Arc::new(ways.ports(&clusters[kind], width(&sites[firsts[kind]].cells))));
         let ports: Vec<_> = ports.collect();
         let ports = Vec::from_iter(likes.into_iter().map(|like| ports[like].clone()));
-        let lone = |(cluster, ports): (&Cluster, &Arc<Complexes>)| {
-            let matrix = Arc::new(ports.transpose_times(&cluster.load(ports, &[])));
+        let lone = |(cluster, ports): (&Cluster, &Arc<Twin>)| {
+            let matrix =
+                Arc::new(ports.reversed().transpose_times(&cluster.load(ports.own(), &[])));
             watch.step().map(|()| matrix)
         };
         let matrices: Vec<_> =
@@ -184,8 +188,8 @@ impl Tree {
             sites.iter().map(|site| (site.cells.clone(), matrices[site.kind].clone())).collect();
         let (mut levels, mut shifts) = (Vec::new(), BTreeMap::new());
         while groups.len() > 1 {
-            let mut shift = |cells: i64| -> Arc<Complexes> {
-                Arc::clone(shifts.entry(cells).or_insert_with(|| Arc::new(relay.shift(cells))))
+            let mut shift = |cells: i64| -> Arc<Twin> {
+                Arc::clone(shifts.entry(cells).or_insert_with(|| Arc::new(ways.shift(cells))))
             };
             let pair =
                 |[(left, first), (right, second)]: &[(Range<i64>, Arc<Complexes>); 2]| Pair {
@@ -196,7 +200,9 @@ impl Tree {
                     past_second: shift(right.end - left.end),
                 };
             let pairs: Vec<Pair> = groups.as_chunks().0.iter().map(pair).collect();
-            let key = |pair: &Pair| [&pair.first, &pair.second, &pair.gap].map(Arc::as_ptr);
+            let key = |pair: &Pair| {
+                ([&pair.first, &pair.second].map(Arc::as_ptr), Arc::as_ptr(&pair.gap))
+            };
             let (firsts, kinds) = kinds(&pairs, |a, b| key(a) == key(b));
             let join = |&first: &usize| {
                 let join = Join::new(pairs[first].clone());
@@ -211,14 +217,14 @@ impl Tree {
             groups = joined.collect();
             levels.push(kinds.iter().map(|&kind| joins[kind].0.clone()).collect());
         }
-        Ok(Self { ports, levels, error: relay.error })
+        Ok(Self { ports, levels, error: ways.error() })
     }
 
     /// The field that all others send to each cluster, from the `loads` that each has by itself.
     pub fn passed(&self, sites: &[Site], loads: &[Complexes]) -> Vec<Complexes> {
         let ports = || sites.par_iter().map(|site| &self.ports[site.kind]);
-        let none = || States::split(&Matrix::zeros(self.ports[0].cols(), loads[0].cols()));
-        let alone = ports().zip(loads).map(|(ports, load)| ports.transpose_times(load));
+        let none = || States::split(&Matrix::zeros(self.ports[0].own().cols(), loads[0].cols()));
+        let alone = ports().zip(loads).map(|(ports, load)| ports.reversed().transpose_times(load));
         let mut sent: Vec<Vec<States>> = vec![alone.map(|both| States::split(&both)).collect()];
         for joins in &self.levels {
             let joined =
@@ -239,6 +245,6 @@ impl Tree {
             });
             incoming = split.collect();
         }
-        ports().zip(&incoming).map(|(ports, states)| ports.times(&states.stacked())).collect()
+        ports().zip(&incoming).map(|(ports, states)| ports.own().times(&states.stacked())).collect()
     }
 }

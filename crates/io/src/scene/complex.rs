@@ -1,53 +1,56 @@
-//! Complex numbers as people write them, and formulas of the light.
+//! Complex numbers as people write them, and formulas of the light and the place.
 
 use crate::Unit;
-use crate::document::{Function, Problem, Value};
-use blochscat::Complex64;
+use crate::document::{Problem, Value};
+use blochscat::{Complex64, Property};
 use blochscat_formula::internal::{self as formula, ComplexFormula};
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 /// What a material's formula may depend on. The energy is in eV.
-const VARIABLES: [&str; 3] = ["wavelength", "wavenumber", "energy"];
+const VARIABLES: [&str; 5] = ["wavelength", "wavenumber", "energy", "x", "y"];
 
-/// A number that may depend on the light.
-pub enum Spectral {
-    Constant(Complex64),
-    /// A function of the wavelength.
-    Varying(Function),
+/// A number of a material.
+pub struct Quantity {
+    pub property: Property,
+    /// Its value, if it depends on nothing.
+    pub constant: Option<Complex64>,
 }
 
-impl Spectral {
+impl Quantity {
     /// For a scene with this `unit` of length.
     pub fn read(value: Value, unit: Option<Unit>) -> Result<Self, Problem> {
+        let constant = |value: Complex64| Self { property: value.into(), constant: Some(value) };
         if let Some(function) = value.function() {
-            return Ok(Self::Varying(function));
+            return Ok(Self {
+                property: Property::dispersive(move |at| function(at)),
+                constant: None,
+            });
         }
-        let (constant, Ok(text)) = (complex(value), value.text()) else {
-            return complex(value).map(Self::Constant);
+        let (plain, Ok(text)) = (complex(value), value.text()) else {
+            return complex(value).map(constant);
         };
         let formula =
-            match (constant, ComplexFormula::parse(text, &VARIABLES, &value.scope.parameters)) {
+            match (plain, ComplexFormula::parse(text, &VARIABLES, &value.scope.parameters)) {
                 (Err(_), Ok(formula)) if (0..VARIABLES.len()).any(|index| formula.uses(index)) => {
                     formula
                 }
                 (Err(_), Err(message)) => return Err(value.problem(message)),
-                (constant, _) => return constant.map(Self::Constant),
+                (plain, _) => return plain.map(constant),
             };
         if formula.uses(2) && unit.is_none() {
             return Err(value.problem("`energy` is in eV, so it needs the scene's unit of length; add unit = \"um\" or the like at the start of the scene"));
         }
         let planck = unit.map_or(0.0, |unit| Unit::NANOMETRE.convert(Unit::PLANCK, unit));
-        Ok(Self::Varying(Arc::new(move |wavelength| {
-            formula.at(&[wavelength, TAU / wavelength, planck / wavelength])
-        })))
-    }
-
-    pub fn into_function(self) -> impl Fn(f64) -> Complex64 + Send + Sync + 'static {
-        move |wavelength| match &self {
-            Self::Constant(value) => *value,
-            Self::Varying(function) => function(wavelength),
-        }
+        let uses = [0..3, 3..5].map(|mut variables| variables.any(|index| formula.uses(index)));
+        let at = move |[x, y]: [f64; 2], wavelength: f64| {
+            formula.at(&[wavelength, TAU / wavelength, planck / wavelength, x, y])
+        };
+        let property = match uses {
+            [_, false] => Property::dispersive(move |wavelength| at([0.0; 2], wavelength)),
+            [false, _] => Property::graded(move |place| at(place, 1.0)),
+            _ => Property::graded_and_dispersive(at),
+        };
+        Ok(Self { property, constant: None })
     }
 }
 

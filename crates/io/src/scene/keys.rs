@@ -5,6 +5,7 @@ pub const ROOT: &[&str] = &[
     "wavenumber",
     "wavelength",
     "polarisation",
+    "along_grooves",
     "unit",
     "cover",
     "materials",
@@ -23,8 +24,19 @@ pub const ROOT: &[&str] = &[
 pub const FILE: &[&str] = &["columns", "scale", "fold", "smooth", "row"];
 pub const SHAPES: &[&str] = &["circle", "ellipse", "rectangle", "polygon"];
 pub const FILL: &[&str] = &["material", "boundary", "admittance"];
-pub const MATERIAL: &[&str] =
-    &["index", "permittivity", "density", "speed", "file", "unit", "columns", "lossless"];
+pub const MATERIAL: &[&str] = &[
+    "index",
+    "permittivity",
+    "density",
+    "speed",
+    "file",
+    "unit",
+    "columns",
+    "lossless",
+    "ordinary",
+    "extraordinary",
+    "axis",
+];
 const PATH: &[&str] = &["points", "file", "join"];
 
 pub const SURFACE: &[&[&str]] = &[&["height"], PATH, FILE, FILL];
@@ -37,7 +49,7 @@ pub const DEFECT: &[&[&str]] =
 
 pub const SOLVER: &[&str] = &["tolerance", "top", "memory"];
 pub const OUTPUT: &[&str] =
-    &["probes", "far_field", "far_field_below", "flux", "field", "derivatives", "modes"];
+    &["probes", "far_field", "far_field_below", "flux", "field", "derivatives", "modes", "vectors"];
 pub const RESONANCES: &[&str] = &["wavelength", "wavenumber", "q", "bloch"];
 
 /// Each table's keys, and where they must stand.

@@ -1,8 +1,10 @@
 //! The `[[source]]` tables.
 
+use super::complex::complex;
 use crate::document::{Problem, Table, Value};
-use blochscat::{Point, Polarisation, Source, Towards};
+use blochscat::{Complex64, Point, Polarisation, Polarised, Source, Towards};
 use blochscat_results::internal::Style;
+use blochscat_words::internal::complex as shown;
 use blochscat_words::{Unit, brief};
 use std::ops::Range;
 
@@ -10,9 +12,9 @@ use std::ops::Range;
 const KINDS: [(&str, &[&str]); 6] = [
     ("point", &["at"]),
     ("dipole", &["at", "axis", "moment"]),
-    ("plane", &["angle", "from"]),
-    ("beam", &["waist", "angle", "focus", "from"]),
-    ("herglotz", &["density", "from"]),
+    ("plane", &["angle", "from", "azimuth", "polarisation"]),
+    ("beam", &["waist", "angle", "focus", "from", "azimuth", "polarisation"]),
+    ("herglotz", &["density", "from", "polarisation"]),
     ("guided", &["mode", "towards"]),
 ];
 
@@ -33,6 +35,12 @@ pub struct Light {
     pub kind: LightKind,
     /// Whether it comes up through the substrate.
     pub below: bool,
+    /// The azimuth of a plane wave or a beam, if it has one.
+    pub azimuth: Option<f64>,
+    /// Its own polarisation.
+    pub polarised: Option<Polarised>,
+    /// What stands for that once it has an azimuth: the scene's "s" or "p".
+    at_azimuth: Option<Polarised>,
 }
 
 /// The kinds of source. Their fields are those of the constructors of [`Source`].
@@ -63,7 +71,13 @@ impl Light {
             LightKind::Guided { index, towards } => Source::guided(index, towards),
             LightKind::Fundamental(towards) => Source::fundamental(towards),
         };
+        let source = self.azimuth.into_iter().fold(source, Source::azimuth);
+        let source = self.polarisation().into_iter().fold(source, Source::polarised);
         if self.below { source.from_below() } else { source }
+    }
+
+    fn polarisation(&self) -> Option<Polarised> {
+        self.polarised.or(self.azimuth.and(self.at_azimuth))
     }
 
     /// Where a point source or a dipole is.
@@ -112,10 +126,20 @@ impl Light {
             }
             LightKind::Herglotz(_) => "Herglotz wave".to_owned(),
         };
-        what + if self.below { " from below" } else { "" }
+        let azimuth =
+            self.azimuth.map_or(String::new(), |azimuth| format!(", azimuth {}°", brief(azimuth)));
+        let polarised = self.polarisation().map_or(String::new(), |polarised| match polarised {
+            Polarised::S => ", s".to_owned(),
+            Polarised::P => ", p".to_owned(),
+            Polarised::Mixed { s, p } => format!(", s = {} and p = {}", shown(s), shown(p)),
+            _ => ", unpolarised".to_owned(),
+        });
+        what + if self.below { " from below" } else { "" } + &azimuth + &polarised
     }
 
-    pub(super) fn turned(mut self, to: Option<f64>) -> Self {
+    /// With the angle and the azimuth that are given, if it has a direction.
+    pub(super) fn turned(mut self, [to, azimuth]: [Option<f64>; 2]) -> Self {
+        self.azimuth = self.angle().and(azimuth).or(self.azimuth);
         if let (LightKind::Plane(angle) | LightKind::Beam { angle, .. }, Some(to)) =
             (&mut self.kind, to)
         {
@@ -127,7 +151,7 @@ impl Light {
     /// The source, and the value most likely to be at fault if it is refused.
     pub(super) fn read(
         value: Value,
-        polarisation: Option<Polarisation>,
+        (polarisation, at_azimuth): (Option<Polarisation>, Option<Polarised>),
     ) -> Result<(Self, Range<usize>), Problem> {
         let mut others = keys();
         let table = value.table(&others)?;
@@ -177,10 +201,41 @@ impl Light {
         };
         let from = table.get("from");
         let below = from.map(|from| from.word(&["above", "below"])).transpose()? == Some("below");
-        let light = Self { kind, below };
+        let (azimuth, polarised) = (table.get("azimuth"), table.get("polarisation"));
+        let degrees = azimuth.map(|azimuth| azimuth.real()).transpose()?;
+        let polarised = polarised.map(|own| self::polarised(own, degrees)).transpose()?;
+        let light = Self { kind, below, azimuth: degrees, polarised, at_azimuth };
         let is_sound = light.angle().is_none_or(|angle| angle.abs() < 90.0);
-        Ok((light, from.filter(|_| below && is_sound).unwrap_or(main).span()))
+        let is_ambiguous = light.polarisation().is_none() && polarisation.is_some()
+            || degrees.is_some_and(|own| own.abs() > 360.0);
+        let suspect = azimuth.filter(|_| is_ambiguous).or(from.filter(|_| below));
+        Ok((light, suspect.filter(|_| is_sound).unwrap_or(main).span()))
     }
+}
+
+/// That of a source with this `azimuth`.
+fn polarised(value: Value, azimuth: Option<f64>) -> Result<Polarised, Problem> {
+    if value.inner.get_ref().is_table() {
+        let table = value.table(&["s", "p"])?;
+        let [s, p] = ["s", "p"].map(|key| table.get(key).map_or(Ok(Complex64::ZERO), complex));
+        let (s, p) = (s?, p?);
+        let fault = || value.problem("the polarisation's s and p cannot both be zero");
+        return (s.norm() + p.norm() > 0.0).then_some(Polarised::Mixed { s, p }).ok_or_else(fault);
+    }
+    let word = value.text().map(|text| text.trim().to_lowercase()).unwrap_or_default();
+    if ["e", "te", "h", "tm"].contains(&&word[..]) {
+        let why = if azimuth.is_some() {
+            "is ambiguous with an azimuth, since each wave then has some of both"
+        } else {
+            "belongs at the start of the scene"
+        };
+        return Err(value.problem(format!("\"{}\" names the field along the grooves, which {why}; a source takes \"s\", \"p\", \"unpolarised\" or {{ s = ..., p = ... }}", word.to_uppercase())));
+    }
+    Ok(match value.word(&["s", "p", "unpolarised", "unpolarized"])? {
+        "s" => Polarised::S,
+        "p" => Polarised::P,
+        _ => Polarised::Unpolarised,
+    })
 }
 
 fn axis(table: &Table, polarisation: Option<Polarisation>) -> Result<Point, Problem> {

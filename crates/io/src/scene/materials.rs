@@ -1,10 +1,10 @@
 //! Materials and walls, wherever a scene file gives one.
 
-use super::complex::{Spectral, complex};
+use super::complex::{Quantity, complex};
 use super::files::Files;
 use crate::document::{Problem, Table, Value};
 use crate::{IndexReading, Unit};
-use blochscat::{Boundary, Complex64, Fill, Material};
+use blochscat::{Boundary, Fill, Material, Property};
 
 use blochscat_indices::internal as index;
 use blochscat_words::internal::{complex as shown, excerpt};
@@ -36,6 +36,8 @@ pub struct Materials<'a> {
     /// By the file's name and all that is said of it.
     tables: BTreeMap<String, Named>,
     pub readings: Vec<IndexReading>,
+    /// Whether the indices of a crystal are being read. A name there may lead back to it.
+    is_in_crystal: bool,
 }
 
 impl<'a> Materials<'a> {
@@ -47,8 +49,15 @@ impl<'a> Materials<'a> {
         names: Option<Value<'a>>,
     ) -> Result<Self, Problem> {
         let names = names.map_or(Ok(Vec::new()), |names| names.entries("material"))?;
-        let mut materials =
-            Self { files, unit, wavelength, names, tables: BTreeMap::new(), readings: Vec::new() };
+        let mut materials = Self {
+            files,
+            unit,
+            wavelength,
+            names,
+            tables: BTreeMap::new(),
+            readings: Vec::new(),
+            is_in_crystal: false,
+        };
         for (_, value) in materials.names.clone() {
             materials.given(value)?;
         }
@@ -63,7 +72,7 @@ impl<'a> Materials<'a> {
             return Ok((Named { label: excerpt(name), ..self.given(defined)? }, defined));
         }
         let is_word = name.starts_with(char::is_alphabetic) && !name.contains(['(', '+', '*', '/']);
-        if is_word && Spectral::read(value, self.unit).is_err() {
+        if is_word && Quantity::read(value, self.unit).is_err() {
             let known: Vec<&str> = self.names.iter().map(|(known, _)| &known[..]).collect();
             let advice = match known.len() {
                 0 => "none is built in, so define it under [materials], by its index or as { file = \"...\" }".to_owned(),
@@ -76,67 +85,122 @@ impl<'a> Materials<'a> {
         Ok((self.given(value)?, value))
     }
 
-    fn given(&mut self, value: Value) -> Result<Named, Problem> {
-        let named = |material, label, kind: f64, values: &[Complex64]| {
-            let numbers =
-                [kind].into_iter().chain(values.iter().flat_map(|v| [v.re, v.im])).collect();
-            Ok(Named { material, label, numbers, clears: None })
-        };
-        // The fingerprint has a formula's text already.
-        let written = |value: Value| match value.function() {
-            Some(_) => "a function".to_owned(),
-            None => excerpt(value.text().unwrap_or("")),
-        };
+    fn given(&mut self, value: Value<'a>) -> Result<Named, Problem> {
         if !value.inner.get_ref().is_table() {
-            return match Spectral::read(value, self.unit)? {
-                Spectral::Constant(index) => {
-                    named(Material::index(index), format!("n = {}", shown(index)), 0.0, &[index])
-                }
-                index => {
-                    let material = Material::dispersive(0.0..=f64::MAX, index.into_function());
-                    named(material, written(value), 3.0, &[])
-                }
-            };
+            return self.simple(value, ("n", 0.0), Material::graded);
         }
         let table = value.table(super::keys::MATERIAL)?;
-        let main = table.one_of(&["index", "permittivity", "density", "file"])?;
-        let companions =
-            [("density", "speed"), ("file", "unit"), ("file", "columns"), ("file", "lossless")];
+        let main = table.one_of(&["index", "permittivity", "density", "file", "ordinary"])?;
+        let companions = [
+            ("density", "speed"),
+            ("file", "unit"),
+            ("file", "columns"),
+            ("file", "lossless"),
+            ("ordinary", "extraordinary"),
+            ("ordinary", "axis"),
+        ];
         for (key, companion) in companions.into_iter().filter(|&(key, _)| key != main.name) {
             table.forbid(&[companion], &format!("`{}`, but belongs with `{key}`", main.name))?;
         }
+        let is_list = |value: &Value| value.inner.get_ref().is_array();
         match main.name {
             "index" => self.given(main),
-            "permittivity" => match Spectral::read(main, self.unit)? {
-                Spectral::Constant(square) => named(
-                    Material::permittivity(square),
-                    format!("ε = {}", shown(square)),
-                    1.0,
-                    &[square],
-                ),
-                square => named(
-                    Material::dispersive_permittivity(square.into_function()),
-                    format!("ε = {}", written(main)),
-                    4.0,
-                    &[],
-                ),
-            },
-            "density" => match (
-                Spectral::read(main, self.unit)?,
-                Spectral::read(table.require("speed")?, self.unit)?,
-            ) {
-                (Spectral::Constant(density), Spectral::Constant(speed)) => {
-                    let label = format!("ρ = {}, c = {}", shown(density), shown(speed));
-                    named(Material::fluid(density, speed), label, 2.0, &[density, speed])
-                }
-                (density, speed) => {
-                    let material =
-                        Material::dispersive_fluid(density.into_function(), speed.into_function());
-                    named(material, "a dispersive fluid".to_owned(), 5.0, &[])
-                }
-            },
+            "permittivity"
+                if is_list(&main)
+                    && (main.items().len() == 3 || main.items().iter().any(is_list)) =>
+            {
+                self.tensor(main)
+            }
+            "permittivity" => self.simple(main, ("ε", 1.0), Material::graded_permittivity),
+            "density" => {
+                let [density, speed] =
+                    [main, table.require("speed")?].map(|value| Quantity::read(value, self.unit));
+                let (density, speed) = (density?, speed?);
+                let (label, numbers) = match density.constant.zip(speed.constant) {
+                    Some((a, b)) => (
+                        format!("ρ = {}, c = {}", shown(a), shown(b)),
+                        vec![2.0, a.re, a.im, b.re, b.im],
+                    ),
+                    None => ("a fluid by formulas".to_owned(), vec![5.0]),
+                };
+                Ok(Named {
+                    material: Material::graded_fluid(density.property, speed.property),
+                    label,
+                    numbers,
+                    clears: None,
+                })
+            }
+            "ordinary" => self.uniaxial(main, &table),
             _ => self.table(main, &table),
         }
+    }
+
+    /// What `make` makes of one number, which has this `symbol`. The fingerprint knows it by its `kind`.
+    fn simple(
+        &self,
+        value: Value,
+        (symbol, kind): (&str, f64),
+        make: fn(Property) -> Material,
+    ) -> Result<Named, Problem> {
+        let Quantity { property, constant } = Quantity::read(value, self.unit)?;
+        // The fingerprint has a formula's text already.
+        let written = value
+            .function()
+            .map_or_else(|| excerpt(value.text().unwrap_or("")), |_| "a function".to_owned());
+        let (label, numbers) = match constant {
+            Some(own) => (format!("{symbol} = {}", shown(own)), vec![kind, own.re, own.im]),
+            None => (
+                if symbol == "n" { written } else { format!("{symbol} = {written}") },
+                vec![kind + 3.0],
+            ),
+        };
+        Ok(Named { material: make(property), label, numbers, clears: None })
+    }
+
+    /// The numbers of a list of three, which messages call `form`.
+    fn three(&self, list: Value, form: &str) -> Result<[Property; 3], Problem> {
+        let items = <[Value; 3]>::try_from(list.items()).map_err(|_| list.problem(form))?;
+        let [x, y, z] = items.map(|item| Quantity::read(item, self.unit).map(|own| own.property));
+        Ok([x?, y?, z?])
+    }
+
+    fn tensor(&self, rows: Value) -> Result<Named, Problem> {
+        let form = "a tensor is three rows of three entries, as in [[2.2, 0, 0], [0, 2.2, 0], [0, 0, 2.9]]";
+        let [x, y, z] = <[Value; 3]>::try_from(rows.items())
+            .map_err(|_| rows.problem(form))?
+            .map(|row| self.three(row, form));
+        Ok(Named {
+            material: Material::tensor([x?, y?, z?]),
+            label: "a tensor".to_owned(),
+            numbers: vec![6.0],
+            clears: None,
+        })
+    }
+
+    fn uniaxial(&mut self, ordinary: Value<'a>, keys: &Table<'a>) -> Result<Named, Problem> {
+        if std::mem::replace(&mut self.is_in_crystal, true) {
+            return Err(
+                ordinary.problem("a crystal's two indices must each be an isotropic material")
+            );
+        }
+        let (ordinary, extraordinary) =
+            (self.read(ordinary)?.0, self.read(keys.require("extraordinary")?)?.0);
+        self.is_in_crystal = false;
+        let axis = self.three(
+            keys.require("axis")?,
+            "a crystal's `axis` is [x, y, z], with z along the grooves",
+        )?;
+        let [a, b] = [&ordinary, &extraordinary].map(|own| own.label.trim_start_matches("n = "));
+        let (label, numbers) = (
+            format!("crystal, {a} and {b}"),
+            [&[7.0][..], &ordinary.numbers, &extraordinary.numbers].concat(),
+        );
+        Ok(Named {
+            material: Material::uniaxial(ordinary.material, extraordinary.material, axis),
+            label,
+            numbers,
+            clears: None,
+        })
     }
 
     fn table(&mut self, file: Value, keys: &Table) -> Result<Named, Problem> {

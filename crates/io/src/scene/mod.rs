@@ -22,7 +22,7 @@ pub use window::WindowKeys;
 use crate::document::{self, Problem, Table, Value};
 use crate::profile::Reading;
 use crate::{Error, IndexReading, Place, Unit};
-use blochscat::{Grid, Part, Point, Polarisation, Region, Scene, Window};
+use blochscat::{Grid, Part, Point, Polarisation, Polarised, Region, Scene, Window};
 use keys::{OUTPUT, ROOT, SOLVER};
 use materials::Materials;
 use parameters::{Tuning, scope};
@@ -76,6 +76,7 @@ pub struct SceneFile {
     /// The window of `[resonances]`.
     pub window: Option<Window>,
     bloch: f64,
+    along_grooves: Option<f64>,
     wavelength: f64,
     /// Whether neither the file nor a setting gives one, so that nothing can be solved.
     #[doc(hidden)]
@@ -115,10 +116,15 @@ impl SceneFile {
             (is_given || !is_spared).then(|| root.one_of(keys)).transpose()
         };
         let wave = light(&["wavenumber", "wavelength"])?;
-        let placed = [(Part::Period, period), (Part::Wavenumber, wave)].into_iter();
+        let placed = [
+            (Part::Period, period),
+            (Part::Wavenumber, wave),
+            (Part::AlongGrooves, root.get("along_grooves")),
+        ]
+        .into_iter();
         places.extend(placed.filter_map(|(part, value)| Some((part, value?.span()))));
         let period = period.map(|period| period.positive()).transpose()?;
-        let Tuning { wave: given, angle, bloch, is_set } =
+        let Tuning { wave: given, direction, bloch, along_grooves: along, is_set } =
             Tuning::new(&recipe.settings, &scope, wave)?;
         let (window, bloch) = (
             asked.as_ref().map(|asked| asked.window),
@@ -129,11 +135,15 @@ impl SceneFile {
             let k = middle.unwrap_or(TAU / period.unwrap_or(1.0));
             [k, TAU / k]
         });
-        let polarisation = root.get("polarisation").map(polarisation).transpose()?;
+        let (polarisation, at_azimuth) =
+            root.get("polarisation").map(polarisation).transpose()?.unzip();
+        let along_grooves =
+            along.or(root.get("along_grooves").map(|along| along.real()).transpose()?);
         let scene = Scene::open(given.map_or(f64::NAN, |_| wavenumber));
         let scene =
             bloch.into_iter().fold(period.into_iter().fold(scene, Scene::period), Scene::bloch);
         let scene = polarisation.into_iter().fold(scene, Scene::polarisation);
+        let scene = along_grooves.into_iter().fold(scene, Scene::along_grooves);
 
         let (files, unit) = (&recipe.files, root.get("unit").map(|unit| unit.unit()).transpose()?);
         let length = period.unwrap_or(wavelength);
@@ -146,15 +156,23 @@ impl SceneFile {
         let Structure { curves, materials, mut places, labels, mut numbers } = structure;
 
         let sources = light(&["source"])?.map_or(Vec::new(), |sources| sources.items());
-        let read = sources.iter().map(|&value| Light::read(value, polarisation));
+        let read =
+            sources.iter().map(|&value| Light::read(value, (polarisation, at_azimuth.flatten())));
         let (lights, spans): (Vec<Light>, Vec<_>) = read.collect::<Result<_, _>>()?;
 
-        let lights: Vec<Light> = lights.into_iter().map(|light| light.turned(angle)).collect();
+        let lights: Vec<Light> = lights.into_iter().map(|light| light.turned(direction)).collect();
         places.extend((0..).map(Part::Source).zip(spans));
 
         let canonical = root.value.canonical(&["tolerance", "memory", "field", "file"]);
         numbers.extend(scope.parameters.iter().map(|&(_, value)| value));
-        numbers.extend([wavenumber].into_iter().chain(angle).filter(|_| is_set));
+        numbers.extend([wavenumber].into_iter().chain(direction[0]).filter(|_| is_set));
+        numbers.extend(
+            [direction[1], along]
+                .into_iter()
+                .zip(1..)
+                .flat_map(|(set, key)| Some([key.into(), set?]))
+                .flatten(),
+        );
         let fingerprint =
             fingerprint(&canonical, curves.samples.as_flattened().iter().chain(&numbers));
         let mut file = Self {
@@ -166,6 +184,7 @@ impl SceneFile {
             namesakes: warnings::namesakes(&scope, &sources, wave)?,
             window,
             bloch: bloch.unwrap_or(0.0),
+            along_grooves,
             lacks_wavelength: given.is_none(),
             grid: None,
             period,
@@ -234,6 +253,8 @@ impl SceneFile {
         self.plain = self.plain.far_field(above).far_field_below(below);
         self.plain = self.plain.flux(self.flux.clone()).probes(self.probes.clone());
         self.plain = self.plain.modes(table.get("modes").map_or(Ok(false), |modes| modes.flag())?);
+        self.plain =
+            self.plain.vectors(table.get("vectors").map_or(Ok(false), |vectors| vectors.flag())?);
         let Some(field) = table.get("field") else { return Ok(self) };
         let table = field.table(&["x", "y", "pixels"])?;
         let (x, y) =
@@ -265,10 +286,18 @@ impl SceneFile {
     }
 }
 
-fn polarisation(value: Value) -> Result<Polarisation, Problem> {
+/// The scene's own, and what it means to a source with an azimuth, if anything.
+fn polarisation(value: Value) -> Result<(Polarisation, Option<Polarised>), Problem> {
+    if value.inner.get_ref().is_table()
+        || value.text().is_ok_and(|text| text.to_lowercase().starts_with("unpolari"))
+    {
+        return Err(value.problem("this polarisation belongs under [[source]], to a plane wave or a beam; the scene's own is \"E\", \"H\", \"s\" or \"p\""));
+    }
     Ok(match value.word(&["E", "TE", "s", "H", "TM", "p"])? {
-        "E" | "TE" | "s" => Polarisation::E,
-        _ => Polarisation::H,
+        "s" => (Polarisation::E, Some(Polarised::S)),
+        "p" => (Polarisation::H, Some(Polarised::P)),
+        "E" | "TE" => (Polarisation::E, None),
+        _ => (Polarisation::H, None),
     })
 }
 

@@ -72,8 +72,10 @@ pub(super) fn scope(settings: &Values, document: &Spanned<DeValue>) -> Result<Sc
 pub(super) struct Tuning {
     /// The wavenumber and the wavelength.
     pub wave: Option<[f64; 2]>,
-    pub angle: Option<f64>,
+    /// The angle and the azimuth.
+    pub direction: [Option<f64>; 2],
     pub bloch: Option<f64>,
+    pub along_grooves: Option<f64>,
     /// Whether there is any such setting.
     pub is_set: bool,
 }
@@ -90,7 +92,14 @@ impl Tuning {
         let wave = set(&["wavenumber", "wavelength"]).or(written).map(|(name, given)| {
             if name == "wavelength" { [TAU / given, given] } else { [given, TAU / given] }
         });
-        let [angle, bloch] = ["angle", "bloch"].map(|name| set(&[name]).map(|(_, value)| value));
-        Ok(Self { wave, angle, bloch, is_set: keys.count() > 0 })
+        let [angle, azimuth, bloch, along_grooves] = ["angle", "azimuth", "bloch", "along_grooves"]
+            .map(|name| set(&[name]).map(|(_, value)| value));
+        Ok(Self {
+            wave,
+            direction: [angle, azimuth],
+            bloch,
+            along_grooves,
+            is_set: keys.count() > 0,
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! A scene's text with everything that overrides it, and the scenes beside one that has been read.
 
 use super::files::Files;
-use super::{MEGABYTES, SceneFile};
+use super::{Light, MEGABYTES, SceneFile};
 use crate::document::{self, Function, Problem, Scope, Value};
 use crate::error::read_text;
 use crate::{Error, Place};
@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 /// What can be set, varied and fitted in any scene. A parameter of the same name hides one, with a
 /// warning unless the light follows it.
-pub(super) const KEYS: [&str; 3] = ["wavenumber", "wavelength", "angle"];
+pub(super) const KEYS: [&str; 4] = ["wavenumber", "wavelength", "angle", "azimuth"];
 
 /// All that a [`SceneFile`] is made from.
 #[derive(Clone)]
@@ -66,7 +66,7 @@ impl Recipe {
         Self { tolerance: tolerance.or(self.tolerance), ..self }
     }
 
-    /// Overrides a parameter, or `wavelength`, `wavenumber`, `angle` or `bloch`.
+    /// Overrides a parameter, or `wavelength`, `wavenumber`, `angle`, `azimuth`, `bloch` or `along_grooves`.
     pub fn set(mut self, name: &str, value: f64) -> Self {
         let name = name.trim().to_lowercase();
         self.settings.retain(|(earlier, _)| *earlier != name);
@@ -130,8 +130,15 @@ impl Recipe {
     /// The scene alone, with its sources once for each of `angles`.
     pub(super) fn scene(&self, angles: &[f64]) -> Result<SceneFile, Error> {
         let file = SceneFile::from_recipe(self).map_err(|problem| self.invalid(problem))?;
-        Ok(SceneFile { plain: file.lit(file.plain.clone(), angles), ..file })
+        Ok(SceneFile { plain: lit(file.plain.clone(), &file.lights, angles), ..file })
     }
+}
+
+/// `scene` with its `lights` once for each of `angles`, if there are any.
+fn lit(scene: Scene, lights: &[Light], angles: &[f64]) -> Scene {
+    let sources =
+        angles.iter().flat_map(|&angle| lights.iter().map(move |light| light.source(Some(angle))));
+    if angles.is_empty() { scene } else { scene.sources(sources) }
 }
 
 impl SceneFile {
@@ -145,7 +152,7 @@ impl SceneFile {
         self.parameters.iter().any(|(known, _)| *known == name.trim().to_lowercase())
     }
 
-    /// The value of a parameter, or of `wavelength`, `wavenumber`, the first `angle` or `bloch`.
+    /// The value of a parameter, or of `wavelength`, `wavenumber`, the first `angle` or `azimuth`, `bloch` or `along_grooves`.
     pub fn value(&self, name: &str) -> Result<f64, Error> {
         let key = name.trim().to_lowercase();
         let parameter =
@@ -157,6 +164,13 @@ impl SceneFile {
             "angle" => self.lights.iter().find_map(|light| light.angle()).ok_or_else(|| {
                 "no source has an angle to vary; add a plane wave or a beam".to_owned()
             }),
+            "azimuth" => {
+                let first = self.lights.iter().find(|light| light.angle().is_some());
+                first.map(|light| light.azimuth.unwrap_or(0.0)).ok_or_else(|| "no source has an azimuth to vary; add a plane wave or a beam".to_owned())
+            }
+            "along_grooves" => self.along_grooves.or(self.lights.iter().all(Light::is_guided).then_some(0.0)).ok_or_else(|| {
+                "the scene has no `along_grooves`; add it at its start, or for a plane wave vary `azimuth`".to_owned()
+            }),
             _ => {
                 let keys = KEYS.into_iter().chain(self.window.map(|_| "bloch"));
                 let known =
@@ -166,13 +180,6 @@ impl SceneFile {
             }
         });
         found.map_err(Error::invalid)
-    }
-
-    fn lit(&self, scene: Scene, angles: &[f64]) -> Scene {
-        let sources = angles
-            .iter()
-            .flat_map(|&angle| self.lights.iter().map(move |light| light.source(Some(angle))));
-        if angles.is_empty() { scene } else { scene.sources(sources) }
     }
 
     /// The scene with further `settings`, and with the `derivatives` by these names. If there are
@@ -190,16 +197,24 @@ impl SceneFile {
             scene = scene.tolerance(self.tolerance).memory(self.memory);
         } else {
             // The geometry is then shared, and no file is read again.
+            let mut direction = [None; 2];
             for &(name, value) in settings {
                 self.value(name)?;
                 scene = match &name.trim().to_lowercase()[..] {
                     "wavenumber" => scene.wavenumber(value),
                     "wavelength" => scene.wavenumber(TAU / value),
                     "bloch" => scene.bloch(value),
-                    _ => self.lit(scene, &[value]),
+                    "along_grooves" => scene.along_grooves(value),
+                    key => {
+                        direction[usize::from(key == "azimuth")] = Some(value);
+                        scene
+                    }
                 };
             }
-            scene = self.lit(scene, angles);
+            let lights =
+                Vec::from_iter(self.lights.iter().map(|light| light.clone().turned(direction)));
+            scene =
+                lit(scene.sources(lights.iter().map(|light| light.source(None))), &lights, angles);
         }
         for name in derivatives {
             let value = reread.as_ref().unwrap_or(self).value(name)?;
@@ -215,6 +230,8 @@ impl SceneFile {
                 "wavenumber" => Parameter::wavenumber(),
                 "wavelength" => Parameter::wavelength(),
                 "bloch" => Parameter::bloch(),
+                "azimuth" => Parameter::azimuth(),
+                "along_grooves" => Parameter::along_grooves(),
                 _ => Parameter::angle(),
             });
         }
@@ -231,6 +248,12 @@ impl SceneFile {
         changes.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
         let mut text = recipe.text.to_string();
         changes.into_iter().for_each(|(span, new)| text.replace_range(span, &new));
+        let is_written = Value { name: "", inner: &document, scope: &scope }
+            .entries("")
+            .is_ok_and(|all| all.iter().any(|(key, _)| key == "along_grooves"));
+        if let Some(along) = self.along_grooves.filter(|_| !is_written) {
+            text.insert_str(0, &format!("along_grooves = {}\n", number(along)));
+        }
         Ok(text)
     }
 
@@ -238,16 +261,23 @@ impl SceneFile {
     fn changes(&self, within: &str, value: Value, changes: &mut Vec<(Range<usize>, String)>) {
         let is_set = |name: &str| self.recipe.settings.iter().any(|(key, _)| key == name);
         let is_key = |name: &str| is_set(name) && !self.has_parameter(name);
+        let tables = Vec::from_iter(
+            value.items().into_iter().map(|item| item.entries("").unwrap_or_default()),
+        );
         let entries =
-            value.items().into_iter().flat_map(|item| item.entries("").unwrap_or_default());
+            tables.iter().flat_map(|all| all.iter().cloned().map(move |entry| (entry, all)));
         let is_retuned = is_key("wavelength") || is_key("wavenumber");
-        for (key, entry) in entries {
+        for ((key, entry), siblings) in entries {
             let new = match (within, &key[..]) {
                 ("parameters", name) => self.value(name).ok().filter(|_| is_set(name)).map(number),
                 ("", "wavelength") if is_retuned => Some(number(self.wavelength)),
                 ("", "wavenumber") if is_retuned => Some(number(self.wavenumber)),
                 ("resonances", "bloch") if is_key("bloch") => Some(number(self.bloch)),
-                ("source", "angle") if is_key("angle") => self.value("angle").ok().map(number),
+                ("source", name @ ("angle" | "azimuth")) | ("", name @ "along_grooves")
+                    if is_key(name) =>
+                {
+                    self.value(name).ok().map(number)
+                }
                 (_, "file") => entry.text().ok().and_then(|name| {
                     let folder = self.recipe.path.parent().unwrap_or(Path::new(""));
                     let path = std::path::absolute(blochscat_files::internal::beside(folder, name));
@@ -255,6 +285,24 @@ impl SceneFile {
                 }),
                 _ => None,
             };
+            // A key that is set but not written goes in beside one that is.
+            let lacks = |name: &str| is_key(name) && !siblings.iter().any(|(key, _)| key == name);
+            let is_missing = (within, &key[..]) == ("source", "angle") && lacks("azimuth");
+            let added = self
+                .value("azimuth")
+                .ok()
+                .filter(|_| is_missing)
+                .map(|azimuth| format!("azimuth = {}", number(azimuth)));
+            if let Some(added) = added {
+                let rest = &self.recipe.text[entry.span().end..];
+                let is_inline = rest.trim_start_matches(' ').starts_with([',', '}']);
+                let end = entry.span().end
+                    + if is_inline { 0 } else { rest.find(['\r', '\n']).unwrap_or(rest.len()) };
+                changes.push((
+                    end..end,
+                    if is_inline { format!(", {added}") } else { format!("\n{added}") },
+                ));
+            }
             changes.extend(new.map(|new| (entry.span(), new)));
             self.changes(&key, entry, changes);
         }

@@ -17,19 +17,18 @@ pub fn namesakes(
     sources: &[Value],
     wave: Option<Value>,
 ) -> Result<Vec<String>, Problem> {
-    let mut angles = Vec::new();
-    for source in sources {
-        let entries = source.entries("")?.into_iter();
-        angles.extend(entries.filter_map(|(key, value)| (key == "angle").then_some(value)));
-    }
+    let entries =
+        sources.iter().map(|source| source.entries("")).collect::<Result<Vec<_>, _>>()?.concat();
     let is_apart = |(name, value): &&(String, f64)| {
+        let is_direction = name == "angle" || name == "azimuth";
         let follows = |light: &Value| {
             let given = light.real().unwrap_or(f64::NAN);
-            let given = if name == "angle" || light.name == name { given } else { TAU / given };
+            let given = if is_direction || light.name == name { given } else { TAU / given };
             let mentions = |text: &str| words(&text.to_lowercase()).any(|word| word == name);
             light.text().is_ok_and(mentions) && (given - value).abs() <= 1e-12 * value.abs()
         };
-        !if name == "angle" { angles.iter().all(follows) } else { wave.iter().all(follows) }
+        let mut of_sources = entries.iter().filter(|(key, _)| key == name).map(|(_, value)| value);
+        !if is_direction { of_sources.all(follows) } else { wave.iter().all(follows) }
     };
     let named = scope.parameters.iter().filter(|parameter| KEYS.contains(&&parameter.0[..]));
     Ok(named.filter(is_apart).map(|parameter| parameter.0.clone()).collect())

@@ -30,6 +30,9 @@ const CRITICAL: f64 = 1e-6;
 /// A sector below this angle is a cusp.
 const CUSP: f64 = 1e-3;
 
+/// A stiffness that varies by the factor e lowers an exponent by at most about this share.
+const SPREAD: f64 = 0.3;
+
 /// A sector around a point: its angle, and what fills it.
 pub(super) type Sector = (f64, Region);
 
@@ -46,8 +49,29 @@ struct Term {
 pub(super) struct Corner(Vec<Term>);
 
 impl Corner {
+    /// That of all components. Each of the `sectors` has its angle and its region.
+    pub fn among(sectors: &[(f64, usize)], resolution: &Resolution) -> Self {
+        let of_component = |regions: &Vec<Region>| {
+            let sectors =
+                Vec::from_iter(sectors.iter().map(|&(angle, region)| (angle, regions[region])));
+            Self::new(&sectors).with_admittance(&sectors, resolution.admittance).0
+        };
+        let all =
+            [&resolution.regions, &resolution.second].into_iter().filter(|all| !all.is_empty());
+        let mut terms = Vec::from_iter(all.flat_map(of_component));
+        let turn = if sectors.len() > 2 { 1.0 } else { (sectors[0].0 - PI).abs().min(1.0) };
+        let spreads = sectors.iter().filter_map(|sector| resolution.spreads.get(sector.1));
+        let shift = SPREAD * turn * spreads.sum::<f64>().min(2.0);
+        if shift > 3e-8 {
+            let exponent =
+                terms.iter().map(|term| term.exponent).fold(1.0, f64::min) / (1.0 + shift);
+            terms.push(Term { exponent, strength: (1.0 - exponent).min(PI.recip()) });
+        }
+        Self(terms)
+    }
+
     /// `sectors` run anticlockwise, all the way round.
-    pub fn new(sectors: &[Sector]) -> Self {
+    fn new(sectors: &[Sector]) -> Self {
         let medium = |sector: &Sector| match sector.1 {
             Region::Medium { stiffness, .. } => Some((sector.0, stiffness)),
             _ => None,
@@ -76,7 +100,7 @@ impl Corner {
 
     /// On a wall with this `admittance`, ∂u/∂n = ikηu/a jumps where a or η does. That leaves
     /// r log r, even at an angle at which a hard wall has no singular term.
-    pub fn with_admittance(mut self, sectors: &[Sector], admittance: f64) -> Self {
+    fn with_admittance(mut self, sectors: &[Sector], admittance: f64) -> Self {
         let jumps = sectors.len() > 2 && sectors.iter().any(|sector| sector.1 == Region::Hard);
         let term = Term { exponent: 1.0, strength: admittance / PI };
         self.0.extend((jumps && admittance > 0.0).then_some(term));

@@ -107,11 +107,13 @@ impl<'a> Division<'a> {
         for (node, (&at, ends)) in tile.nodes.iter().zip(&ends).enumerate() {
             let mut vertex = Vertex { u: 0.0, at, limit: f64::INFINITY, wedge: false };
             if !ends.is_empty() && !sides.contains(&at[0]) {
-                let (regions, sectors): (Vec<usize>, Vec<Sector>) = sectors(ends)
+                let around = sectors(ends);
+                let corner = Corner::among(&around, resolution);
+                let (regions, sectors): (Vec<usize>, Vec<Sector>) = around
                     .into_iter()
                     .map(|(angle, region)| (region, (angle, resolution.regions[region])))
                     .unzip();
-                let corner = Corner::new(&sectors).with_admittance(&sectors, resolution.admittance);
+
                 let place = [at[0] + shift, at[1]];
                 if corner.is_critical() {
                     return Err(Error::Critical(place));

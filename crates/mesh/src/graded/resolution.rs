@@ -59,6 +59,13 @@ pub struct Resolution {
     /// well above `size`, deep and fine parts get tall triangles.
     #[doc(hidden)]
     pub tall: f64,
+    /// What each region is to a second component of the field, if there is one.
+    #[doc(hidden)]
+    pub second: Vec<Region>,
+    /// For each region, the logarithm of the ratio by which its stiffness varies, from place to place or
+    /// with the direction. It may be left empty.
+    #[doc(hidden)]
+    pub spreads: Vec<f64>,
 }
 
 impl Resolution {
@@ -78,6 +85,8 @@ impl Resolution {
             everywhere: false,
             detail: 1000,
             tall: size,
+            second: Vec::new(),
+            spreads: Vec::new(),
             segments: Vec::new(),
             regions: vec![
                 Region::medium(Complex64::ONE, f64::INFINITY, f64::INFINITY),

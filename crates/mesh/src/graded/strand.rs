@@ -126,8 +126,7 @@ impl<'a> Strand<'a> {
         if turn.abs() > 1e-7 {
             let (resolution, [left, right]) = (landmarks.resolution, self.interface.sides);
             let sectors = [(PI - turn, left), (PI + turn, right)];
-            let corner =
-                Corner::new(&sectors.map(|(angle, side)| (angle, resolution.regions[side])));
+            let corner = Corner::among(&sectors, resolution);
             vertex.limit =
                 corner.size(resolution.order, resolution, Grading::without_rings(at, landmarks)).0;
             vertex.wedge =

@@ -4,6 +4,7 @@
 //! [`Measure`](crate::declare::Measure), its heading in the summary, and how its columns begin.
 
 mod absorption;
+mod ellipsometry;
 mod far_field;
 mod flux;
 mod modes;
@@ -14,12 +15,14 @@ mod share;
 mod width;
 
 pub mod items {
+    pub use super::ellipsometry::Ellipsometry;
     pub use super::modes::{Launched, ModeShare};
     pub use super::{absorption::Absorption, far_field::FarField, flux::Flux, orders::Order};
     pub use super::{power::Power, probes::Probe, width::ScatteringWidth};
 }
 
 pub mod stored {
+    pub use super::ellipsometry::stored::*;
     pub use super::{absorption::stored::*, far_field::stored::*, flux::stored::*};
     pub use super::{modes::stored::*, orders::stored::*, power::stored::*};
     pub use super::{probes::stored::*, width::stored::*};
@@ -71,4 +74,13 @@ results! {
     /// For a plane wave, the share that enters the substrate, lossy or not; from below, the cover.
     transmitted: Option<f64> => Option<f64>, unless "Option::is_none";
         Absolute, "Transmitted", ["transmitted"];
+    /// For a plane wave with a polarisation of its own, Ψ of the order 0 in reflection, in degrees.
+    psi: Option<f64> => Option<f64>, unless "Option::is_none";
+        Absolute, "", [];
+    /// Its Δ.
+    delta: Option<f64> => Option<f64>, unless "Option::is_none";
+        Absolute, "", [];
+    /// Those two, and its Mueller matrix over its first entry.
+    ellipsometry: Option<Ellipsometry> => Option<stored::Ellipsometry>, unless "Option::is_none";
+        Absolute, "Ellipsometry of the order 0", ["psi", "delta", "mueller_"];
 }

@@ -7,8 +7,8 @@ use blochscat_words::number;
 impl Item for f64 {
     const FIELDS: &[(&str, &str)] = &[];
 
-    fn numbers(&mut self) -> impl Iterator<Item = Number<'_>> {
-        judged(self).into_iter()
+    fn numbers<'a>(&'a mut self, all: &mut Vec<Number<'a>>) {
+        judged(self, all)
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! That is a matrix R, which is smooth in α, times the *inputs*, which may oscillate.
 
+use crate::lighting::Shining;
 use crate::spectrum::Spectrum;
 use crate::zone::{self, Zone};
 use blochscat_coupled::internal::{Channel, Complexes, Loads, Period};
@@ -16,7 +17,7 @@ use rayon::prelude::*;
 struct Falling<'a> {
     end: usize,
     /// Their positions in the list of sources.
-    waves: Vec<(usize, &'a dyn Descending)>,
+    waves: Vec<(usize, Shining<'a>)>,
     /// They load the modes −`highest` to `highest`, which are the inputs from `first` on.
     highest: usize,
     first: usize,
@@ -62,10 +63,10 @@ impl Right<'_> {
 }
 
 impl<'a> Inputs<'a> {
-    /// For `sources` with these `loads` and `spectra`, each with the end that it falls on.
+    /// For `sources` with these `loads` and `spectra`.
     pub fn new(
         period: &'a Period,
-        spectra: &[Option<(usize, &'a dyn Descending)>],
+        spectra: &[Option<Shining<'a>>],
         loads: &'a Loads,
         sources: &[usize],
     ) -> Self {
@@ -80,15 +81,16 @@ impl<'a> Inputs<'a> {
             (Vec::new(), if are_few { loads.len() } else { period.size });
         for (index, end) in period.ends.iter().enumerate() {
             let falls = |(j, &source): (usize, &usize)| {
-                spectra[source].filter(|&(lit, _)| lit == index).map(|(_, wave)| (j, wave))
+                spectra[source].filter(|shining| shining.end == index).map(|shining| (j, shining))
             };
             let waves: Vec<_> = sources.iter().enumerate().filter_map(falls).collect();
-            let widest =
-                waves.iter().map(|(_, wave)| wave.widest(end.origin[1], end.reach.tolerance));
+            let widest = waves
+                .iter()
+                .map(|(_, shining)| shining.wave.widest(end.origin[1], end.reach.tolerance));
             if let Some(widest) = widest.reduce(f64::max) {
                 let highest = ((widest / end.lattice.zone() + 0.5) as usize).min(end.highest);
                 falling.push(Falling { end: index, waves, highest, first: count });
-                count += 2 * highest + 1;
+                count += (2 * highest + 1) * end.components();
             }
         }
 
@@ -96,7 +98,7 @@ impl<'a> Inputs<'a> {
         let mut spans = vec![[f64::INFINITY, f64::NEG_INFINITY]; width];
         let loaded = loads.iter().map(|load| (load.1, origin + load.0 as f64 * period.length()));
         let lit = falling.iter().flat_map(|falling| &falling.waves);
-        for (j, x) in loaded.chain(lit.map(|(j, wave)| (*j, wave.centre()[0]))) {
+        for (j, x) in loaded.chain(lit.map(|(j, shining)| (*j, shining.wave.centre()[0]))) {
             spans[j] = [spans[j][0].min(x), spans[j][1].max(x)];
         }
         let mut by_source = vec![Vec::new(); width];
@@ -109,7 +111,9 @@ impl<'a> Inputs<'a> {
 
     /// Each wave that falls on an end, with that end.
     fn waves(&self) -> impl Iterator<Item = (usize, &'a dyn Descending)> {
-        self.falling.iter().flat_map(|lit| lit.waves.iter().map(|&(_, wave)| (lit.end, wave)))
+        self.falling
+            .iter()
+            .flat_map(|lit| lit.waves.iter().map(|(_, shining)| (lit.end, shining.wave)))
     }
 
     /// The ξ at which a spectrum is not smooth.
@@ -172,11 +176,17 @@ impl<'a> Inputs<'a> {
         }
         for Falling { end, waves, highest, first } in &self.falling {
             let end = &period.ends[*end];
-            let (modes, factor) =
-                (end.lattice.modes(alpha, *highest), -2.0 * Complex64::I * end.stack.stiffness());
-            for &(j, wave) in waves {
-                let slots = values.col_mut(j)[*first..].iter_mut().zip(&modes);
-                slots.for_each(|(slot, mode)| *slot = factor * wave.falling(mode, end.origin));
+            let modes = end.lattice.modes(alpha, *highest);
+            for &(j, Shining { wave, strengths, .. }) in waves {
+                for (slots, mode) in
+                    values.col_mut(j)[*first..].chunks_mut(end.components()).zip(&modes)
+                {
+                    let falling = -2.0 * Complex64::I * wave.falling(mode, end.origin);
+                    slots
+                        .iter_mut()
+                        .zip(strengths)
+                        .for_each(|(slot, strength)| *slot = strength * falling);
+                }
             }
         }
         values
@@ -191,13 +201,23 @@ impl<'a> Inputs<'a> {
         amplitudes: &mut Complexes,
     ) {
         let Some(falling) = self.falling.iter().find(|falling| falling.end == end) else { return };
-        let (highest, stiffness) = (channels.len() / 2, self.period.ends[end].stack.stiffness());
-        let lit =
-            channels.iter().enumerate().filter(|(n, _)| n.abs_diff(highest) <= falling.highest);
-        for (n, channel) in lit {
-            let load = 2.0 * Complex64::I * stiffness * channel.mode.beta * self.period.length();
-            let (row, scale) = (falling.first + n + falling.highest - highest, load.inv());
-            falling.waves.iter().for_each(|&(j, _)| amplitudes[(n, j)] += values[(row, j)] * scale);
+        let (m, form) = (self.period.cell.components(), self.period.form_behind(end));
+        let highest = channels.len() / m / 2;
+        for (n, order) in
+            channels.chunks(m).enumerate().filter(|(n, _)| n.abs_diff(highest) <= falling.highest)
+        {
+            let load = 2.0 * Complex64::I * order[0].mode.beta * self.period.length();
+            let row = falling.first + (n + falling.highest - highest) * m;
+            // A scalar channel's amplitude is its trace.
+            let inverse = (m > 1).then(|| Channel::blocks(order, m)[0].inverse());
+            for &(j, _) in &falling.waves {
+                let mut traces = [Complex64::ZERO; 2];
+                (0..m).for_each(|c| {
+                    traces[c] = values[(row + c, j)] / (load * form[3 * c + 1][3 * c + 1])
+                });
+                inverse.iter().for_each(|inverse| inverse.apply(&mut traces));
+                (0..m).for_each(|c| amplitudes[(n * m + c, j)] += traces[c]);
+            }
         }
     }
 }

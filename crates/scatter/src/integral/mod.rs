@@ -9,11 +9,12 @@
 
 mod inputs;
 
+use crate::lighting::Shining;
 use crate::zone::Zone;
 use blochscat_contour::adaptive::{Panel, Stretch};
-use blochscat_coupled::internal::{Channel, Complexes, Loads, Period, Target};
+use blochscat_coupled::internal::{Blocks, Channel, Complexes, End, Loads, Period, Target};
 use blochscat_dtn::Alpha;
-use blochscat_incident::Descending;
+
 use blochscat_linalg::Matrix;
 use blochscat_mesh::Point;
 use inputs::{Inputs, Right};
@@ -71,16 +72,16 @@ pub(crate) struct Integral<'a> {
     period: &'a Period,
     zone: &'a Zone,
     inputs: Inputs<'a>,
-    /// By panel.
-    stretches: Vec<Vec<Stretch>>,
+    /// By panel: for the zone, and for any other of the reversed period.
+    stretches: Vec<Vec<Vec<Stretch>>>,
 }
 
 impl<'a> Integral<'a> {
-    /// For `sources` with these `loads` and `spectra`, each with the end that it falls on. The field
+    /// For `sources` with these `loads` and `spectra`. The field
     /// is wanted at `places`, each an x and a depth beyond an end; or its square, if there are none.
     pub fn new(
         (period, zone): (&'a Period, &'a Zone),
-        spectra: &[Option<(usize, &'a dyn Descending)>],
+        spectra: &[Option<Shining<'a>>],
         loads: &'a Loads,
         sources: &[usize],
         places: &[Point],
@@ -88,8 +89,18 @@ impl<'a> Integral<'a> {
         let inputs = Inputs::new(period, spectra, loads, sources);
         let travel = inputs.travel(places);
         let integral = Self { period, zone, inputs, stretches: Vec::new() };
-        let stretches = zone.half.panels().iter().map(|panel| integral.divide(panel, travel));
-        Self { stretches: stretches.collect(), ..integral }
+        let of_zone = |zone: &Zone| {
+            zone.half.panels().iter().map(|panel| integral.divide(panel, travel)).collect()
+        };
+        Self { stretches: zone.distinct().map(of_zone).collect(), ..integral }
+    }
+
+    /// The samples and the stretches for α > 0, or for the `mirrored` half.
+    fn half(&self, mirrored: bool) -> (&'a Zone, &[Vec<Stretch>]) {
+        match mirrored {
+            true => (self.zone.reversed(), &self.stretches[self.stretches.len() - 1]),
+            false => (self.zone, &self.stretches[0]),
+        }
     }
 
     /// The stretches on which one Gauss rule follows waves that run so far.
@@ -127,8 +138,7 @@ impl<'a> Integral<'a> {
         rows: Rows,
         term: impl Fn(&Batch) -> Complexes + Sync,
     ) -> Complexes {
-        let counts = |&index: &usize| {
-            let panel = &self.zone.half.panels()[index];
+        let counts = |panel: &Panel| {
             counts(alpha(panel, panel.offsets()[panel.values().cols() / 2].into(), false))
         };
         let add = |mut sum: Complexes, term: Complexes| {
@@ -138,12 +148,11 @@ impl<'a> Integral<'a> {
         let half = |&(cell, ref inside, mirrored): &(&Panel, Vec<usize>, bool)| {
             let parts = self.parts(cell, mirrored, rows);
             let of_panel = |&index: &usize| {
-                let (panel, responses) = (
-                    &self.zone.half.panels()[index],
-                    self.responses(index, mirrored, rows, &parts),
-                );
+                let (zone, stretches) = self.half(mirrored);
+                let (panel, responses) =
+                    (&zone.half.panels()[index], self.responses(index, mirrored, rows, &parts));
                 let term = |some| term(&self.batch(panel, mirrored, rows, &responses, some));
-                let groups = self.stretches[index].chunks(BATCH * GROUP);
+                let groups = stretches[index].chunks(BATCH * GROUP);
                 groups
                     .flat_map(|all| Vec::from_par_iter(all.par_chunks(BATCH).map(term)))
                     .reduce(add)
@@ -151,21 +160,25 @@ impl<'a> Integral<'a> {
             inside.iter().filter_map(of_panel).reduce(add)
         };
         let mut halves = Vec::new();
-        for (cell, mut inside) in self.zone.cells() {
-            inside.retain(counts);
-            if !inside.is_empty() {
-                halves.extend([(cell, inside.clone(), false), (cell, inside, true)]);
+        for (mirrored, zone) in [false, true].map(|mirrored| (mirrored, self.half(mirrored).0)) {
+            for (cell, mut inside) in zone.cells() {
+                inside.retain(|&index| counts(&zone.half.panels()[index]));
+                halves.extend((!inside.is_empty()).then_some((cell, inside, mirrored)));
             }
         }
+        // A panel and its mirror image read the same samples.
+        halves.sort_by_key(|(_, inside, _)| inside[0]);
         let sums = halves
             .chunks(GROUP)
             .flat_map(|group| group.par_iter().filter_map(half).collect::<Vec<_>>());
         sums.reduce(add).unwrap_or_else(|| Matrix::zeros(0, 0))
     }
 
-    /// The weights of the fine nodes in 0 < α < π/Λ that are not poles, and their steps from `alpha`.
+    /// The weights of the fine nodes in the half of the zone that holds `alpha` which are not poles, and their steps from `alpha`.
     pub fn nodes_around(&self, alpha: Alpha) -> impl Iterator<Item = (f64, f64)> {
-        self.zone.half.panels().iter().zip(&self.stretches).flat_map(move |(panel, stretches)| {
+        let (zone, stretches) = self.half(alpha.value().re < 0.0);
+        let alpha = if alpha.value().re < 0.0 { -alpha } else { alpha };
+        zone.half.panels().iter().zip(stretches).flat_map(move |(panel, stretches)| {
             let nodes = stretches.chunks(BATCH).flat_map(|some| panel.fine(some).nodes);
             nodes.filter(|node| !node.is_pole).map(move |node| {
                 (node.weight.re, (panel.branch() - alpha.anchor) + (node.offset - alpha.offset).re)
@@ -174,7 +187,10 @@ impl<'a> Integral<'a> {
     }
 
     fn height(&self, rows: Rows) -> usize {
-        if let Rows::Outgoing { highest, .. } = rows { 2 * highest + 1 } else { self.period.size }
+        match rows {
+            Rows::Outgoing { highest, .. } => (2 * highest + 1) * self.period.cell.components(),
+            Rows::Owned => self.period.size,
+        }
     }
 
     /// The inverse that is sampled on a panel of the `cell`, between the rows and all inputs; and the
@@ -201,7 +217,7 @@ impl<'a> Integral<'a> {
                 }
                 _ => data.extend(right.after(&read(&|rows| self.zone.inverse(node, rows)))),
             }
-            if let Some([driven, reading]) = self.zone.sides(node) {
+            if let Some([driven, reading]) = self.half(mirrored).0.sides(node) {
                 data.extend(read_all(driven).data());
                 data.extend(right.after(&reading.transpose()));
             }
@@ -221,23 +237,25 @@ impl<'a> Integral<'a> {
         rows: Rows,
         parts: &'p Complexes,
     ) -> Cow<'p, Complexes> {
-        let (panel, height) = (&self.zone.half.panels()[index], self.height(rows));
-        let mut responses =
-            self.zone.completed((index, mirrored), parts, [height, self.inputs.count]);
+        let (zone, height) = (self.half(mirrored).0, self.height(rows));
+        let mut responses = zone.completed((index, mirrored), parts, [height, self.inputs.count]);
         if let Rows::Outgoing { end, highest, .. } = rows
-            && !self.period.ends[end].stack.is_bare()
+            && !self.is_plain(end)
         {
+            let (panel, end) = (&zone.half.panels()[index], &self.period.ends[end]);
             for (node, offset) in panel.offsets().into_iter().enumerate() {
-                let alpha = alpha(panel, offset.into(), mirrored);
-                let channels = self.period.ends[end].channels(alpha, highest);
-                let gauges = self.gauges(rows, &channels).zip(&channels);
-                let factors =
-                    Vec::from_iter(gauges.map(|(gauge, channel)| gauge / channel.trace()));
-                let values = responses.to_mut().col_mut(node).iter_mut();
-                values.zip(factors.iter().cycle()).for_each(|(value, factor)| *value *= factor);
+                let channels = end.channels(alpha(panel, offset.into(), mirrored), highest);
+                let [traces, _] = Channel::blocks(&channels, end.components());
+                let factors = self.gauges(rows, end, &channels).product(&traces.inverse());
+                factors.apply(responses.to_mut().col_mut(node));
             }
         }
         responses
+    }
+
+    /// Whether the amplitudes of an `end` are its traces.
+    fn is_plain(&self, end: usize) -> bool {
+        self.period.ends[end].stack.is_bare() && self.period.cell.components() == 1
     }
 
     /// Whether the rows need nothing of their channels but what leaves the stack.
@@ -247,18 +265,12 @@ impl<'a> Integral<'a> {
 
     /// What is interpolated of each of the rows' `channels`, for an amplitude of 1. Unlike the amplitude
     /// that is analytic, and unlike the trace it never vanishes.
-    fn gauges<'c>(
-        &'c self,
-        rows: Rows,
-        channels: &'c [Channel],
-    ) -> impl Iterator<Item = Complex64> {
-        let orders = -(channels.len() as i64 / 2)..;
-        channels.iter().zip(orders).map(move |(channel, n)| match rows {
-            Rows::Outgoing { end, .. } if !self.needs_only_exits(rows) => {
-                channel.flux() + self.period.ends[end].absorber(n) * channel.trace()
-            }
-            _ => channel.exit,
-        })
+    fn gauges(&self, rows: Rows, end: &End, channels: &[Channel]) -> Blocks {
+        if self.needs_only_exits(rows) {
+            return Blocks::new(1, channels.iter().map(|channel| [channel.exit; 2]));
+        }
+        let (m, [traces, fluxes]) = (end.components(), Channel::blocks(channels, end.components()));
+        fluxes.plus(|n| end.absorber(n as i64 - (channels.len() / m / 2) as i64), &traces)
     }
 
     fn batch(
@@ -281,14 +293,12 @@ impl<'a> Integral<'a> {
             let mut channels = Vec::new();
             if let Rows::Outgoing { end: index, highest, .. } = rows {
                 let end = &self.period.ends[index];
-                if end.stack.is_bare() || self.needs_only_exits(rows) {
+                if self.is_plain(index) || self.needs_only_exits(rows) {
                     let modes = end.lattice.modes(alpha, highest).into_iter();
-                    channels.extend(modes.map(|mode| end.stack.behind_layers(mode)));
+                    channels.extend(modes.flat_map(|mode| end.behind_layers(mode)));
                 } else {
                     channels = end.channels(alpha, highest);
-                    for (n, gauge) in self.gauges(rows, &channels).enumerate() {
-                        (0..width).for_each(|j| field[(n, j)] /= gauge);
-                    }
+                    self.gauges(rows, end, &channels).inverse().apply(field.data_mut());
                 }
                 // The incident wave is part of the trace, but has no pole.
                 if !node.is_pole {

@@ -63,21 +63,18 @@ impl Training<'_> {
             let ends =
                 ends.filter(|(index, end)| end.stack.radiates() || *index > 0 && self.with_echoes);
             Vec::from_iter(ends.flat_map(|(index, end)| {
-                let modes = end.lattice.modes(alpha, end.highest).into_iter().enumerate();
-                modes
-                    .filter(|(_, mode)| mode.propagates())
-                    .map(move |(place, _)| Some((index, place)))
+                let runs =
+                    move |&place: &usize| end.lattice.mode(alpha, end.order(place)).propagates();
+                (0..end.place(end.highest as i64 + 1))
+                    .filter(runs)
+                    .map(move |place| Some((index, place)))
             }))
         };
         let mut all = Vec::new();
-        for source in &lesson.sources {
-            let (end, angle) = match *source {
-                Source::Plane(angle) => (0, angle),
-                Source::PlaneFromBelow(angle) => (1, angle),
-                _ => continue,
-            };
+        for (end, angle) in lesson.sources.iter().filter_map(Source::direction) {
             let (alpha, order) = period.ends[end].lattice.direction(angle);
-            let mut drives = vec![Some((end, period.ends[end].place(order))), None];
+            let places = period.ends[end].place(order)..period.ends[end].place(order + 1);
+            let mut drives = Vec::from_iter(places.map(|place| Some((end, place))).chain([None]));
             drives.extend(if self.with_echoes { running(alpha, 1) } else { Vec::new() });
             all.push((alpha, drives));
             all.extend(self.with_adjoints.then(|| (-alpha, running(-alpha, 0))));
@@ -135,7 +132,7 @@ impl Training<'_> {
                 );
             }
         }
-        let all = Vec::from_iter(0..school.space().size());
+        let all = Vec::from_iter(0..school.size());
         let fields =
             waves.par_iter().map(|(period, wave)| wave.inside(period).get(&all).into_data());
         let fields = Vec::from_par_iter(fields);

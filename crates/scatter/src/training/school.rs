@@ -40,11 +40,15 @@ impl School {
         self.anchors[0].period.cell.space()
     }
 
+    /// The unknowns of all components.
+    pub fn size(&self) -> usize {
+        self.anchors[0].period.cell.size()
+    }
+
     /// Each of `fields` comes with the length below which a part of it does not count.
     pub fn grow<'a>(&mut self, fields: impl Iterator<Item = (&'a [Complex64], f64)>) {
         let sound = Vec::from_iter(fields.filter(|(_, least)| least.is_normal()));
-        let fields =
-            Matrix::from_fn(self.space().size(), sound.len(), |i, j| sound[j].0[i] / sound[j].1);
+        let fields = Matrix::from_fn(self.size(), sound.len(), |i, j| sound[j].0[i] / sound[j].1);
         if !sound.is_empty() {
             Arc::make_mut(&mut self.subspace).grow(&self.forms, &fields);
         }
@@ -86,9 +90,12 @@ impl School {
         for (j, Exercise { period, wave, is_noise, .. }) in exercises.iter().enumerate() {
             let column = left.col_mut(j);
             for (end, channels) in period.ends.iter().zip(&wave.channels) {
-                let fluxes = channels.iter().map(|channel| period.length() * channel.flux());
+                let fluxes = end.fluxes(channels).into_iter().map(|flux| period.length() * flux);
                 let load = end.moments(channels, -1.0).times(&Matrix::column(fluxes.collect()));
-                let unknowns = self.space().along(end.side).into_iter();
+                let unknowns = self
+                    .space()
+                    .in_components(self.space().along(end.side), end.components())
+                    .into_iter();
                 unknowns.zip(load.data()).for_each(|(unknown, load)| column[unknown] -= load);
             }
             if *is_noise {
@@ -123,7 +130,7 @@ fn respond(anchor: &Period, places: &[(&Period, Alpha)], loads: &Complexes) -> C
         let ((period, alpha), first) = (same[0], kept.len() / rows);
         let mut ports = anchor.ports(alpha);
         for (port, end) in ports.iter_mut().zip(&period.ends) {
-            port.channels = end.channels(alpha, port.channels.len() / 2);
+            port.channels = end.channels(alpha, port.channels.len() / end.components() / 2);
         }
         let system = Bordered::new(anchor, alpha, ports, Complex64::new(0.0, 1e-15));
         let loads = anchor.fold_at(alpha, &load.kept.block(0..rows, first..first + same.len()));

@@ -31,8 +31,9 @@ const RANDOM: usize = 3;
 
 /// The channels that are deferred.
 pub(super) struct Deferred {
-    /// Each one's end and order.
+    /// The end and the number of each order, and its channels.
     orders: Vec<(usize, i64)>,
+    components: usize,
     /// The cell's owned unknowns.
     pub size: usize,
 }
@@ -47,11 +48,29 @@ impl Deferred {
             let [below, above] = [reach + 0.5, reach].map(|n| n.min(end.highest as f64) as i64);
             (-below..=above).map(move |order| (index, order))
         }));
-        (!orders.is_empty()).then_some(Self { orders, size: period.size })
+        (!orders.is_empty()).then_some(Self {
+            orders,
+            components: period.cell.components(),
+            size: period.size,
+        })
     }
 
     pub fn count(&self) -> usize {
-        self.orders.len()
+        self.orders.len() * self.components
+    }
+
+    /// Each channel's end and place.
+    fn places(&self, period: &Period) -> impl Iterator<Item = (usize, usize)> {
+        let of_order = |&(end, order): &(usize, i64)| {
+            (period.ends[end].place(order)..).take(self.components).map(move |place| (end, place))
+        };
+        self.orders.iter().flat_map(of_order)
+    }
+
+    /// Whether the second rule follows what passes through the stack beyond `end`. With two components that is not
+    /// analytic, since the channels turn.
+    pub fn follows_exits(&self, end: usize) -> bool {
+        self.components == 1 && self.is_at(end)
     }
 
     pub fn is_at(&self, end: usize) -> bool {
@@ -60,10 +79,9 @@ impl Deferred {
 
     /// Ends them in the absorber.
     pub fn absorb(&self, period: &Period, ports: &mut [Port]) {
-        for &(index, order) in &self.orders {
-            let end = &period.ends[index];
-            let channel = &mut ports[index].channels[end.place(order)];
-            *channel = Channel::with_symbol(channel.mode, end.absorber(0));
+        for (end, place) in self.places(period) {
+            let channel = &mut ports[end].channels[place];
+            *channel = channel.with_symbol(period.ends[end].absorber(0));
         }
     }
 
@@ -82,8 +100,8 @@ impl Deferred {
         let mut random = fastrand::Rng::with_seed(0);
         let [test, trial] = [true, false].map(|is_test| {
             let mut columns = Matrix::zeros(self.size, self.width());
-            for (j, &(index, order)) in self.orders.iter().enumerate() {
-                let (port, n) = (&ports[index], period.ends[index].place(order));
+            for (j, (index, n)) in self.places(period).enumerate() {
+                let port = &ports[index];
                 let (all, factor) =
                     if is_test { (&port.test, period.length()) } else { (&port.trial, 1.0) };
                 let entries = period.rows[index].iter().zip(all.col(n));
@@ -121,22 +139,24 @@ impl Deferred {
         let corner = all.block_times(last, 0..all.cols(), &Matrix::column(there.mix));
         let corner = Matrix::from_vec(width, width, corner.into_data());
 
-        let channel = |&(index, order): &(usize, i64)| {
-            let end = &period.ends[index];
-            let channel = end.channel(end.lattice.mode(alpha, order), order);
-            (channel.flux() - end.absorber(0) * channel.trace(), channel)
-        };
-        let (excess, channels): (Vec<_>, Vec<_>) = self.orders.iter().map(channel).unzip();
-        let factors = Lu::new(Matrix::from_fn(count, count, |i, j| {
-            f64::from(i == j) * channels[i].trace() - corner[(i, j)] * excess[j]
-        }));
+        let channels = Vec::from_iter(
+            self.orders.iter().flat_map(|&(end, order)| period.ends[end].channels_of(alpha, order)),
+        );
+        let [traces, fluxes] = Channel::blocks(&channels, self.components);
+        let excess = fluxes.plus(|n| -period.ends[self.orders[n].0].absorber(0), &traces);
+        let mut system = excess.scaled(-1.0).after(&corner.block(0..count, 0..count));
+        traces.add_to(&mut system, 0);
+        let factors = Lu::new(system);
         // It takes the traces of the field under Z₀ to the channels' amplitudes.
         let (inverse, reaching) = (factors.inverse(), corner.block(0..count, count..width));
-        let middle = Matrix::from_fn(count, count, |i, j| excess[i] * inverse[(i, j)]);
+        let middle = excess.times(inverse.clone());
         let mut random = corner.block(count..width, count..width);
         random.add_product(&corner.block(count..width, 0..count), &middle.times(&reaching));
         let amplitudes = inverse.times(&reaching);
-        let passed = Matrix::from_fn(count, RANDOM, |i, j| channels[i].exit * amplitudes[(i, j)]);
+        let passed =
+            Matrix::from_fn(if self.components == 1 { count } else { 0 }, RANDOM, |i, j| {
+                channels[i].exit * amplitudes[(i, j)]
+            });
         let log = channels.iter().fold(there.determinant.ln(), |log, channel| log + channel.log);
         Sample {
             values: [middle.data(), random.data(), passed.data()].concat(),

@@ -2,7 +2,7 @@
 //! and it has no poles of its own.
 
 use blochscat_contour::internal::{zero_near, zeros_within};
-use blochscat_coupled::internal::{Period, Port};
+use blochscat_coupled::internal::{Channel, Period, Port};
 use blochscat_dtn::Alpha;
 use blochscat_linalg::Lu;
 use num_complex::Complex64;
@@ -32,10 +32,11 @@ pub(super) fn factored(
     let factors = Lu::new(period.matrix(alpha, ports));
     let ((mut mantissa, exponent), mut log) = (factors.determinant(), Complex64::ZERO);
     for (_, port) in period.ends.iter().zip(ports).filter(|(end, _)| !end.stack.is_bare()) {
-        for channel in &port.channels {
-            let size = channel.trace().norm();
-            (mantissa, log) = (mantissa * channel.trace() / size, log + channel.log + size.ln());
+        let [traces, _] = Channel::blocks(&port.channels, period.cell.components());
+        for trace in traces.determinants() {
+            (mantissa, log) = (mantissa * trace / trace.norm(), log + trace.norm().ln());
         }
+        log += port.channels.iter().map(|channel| channel.log).sum::<Complex64>();
     }
     (factors, times_exp((mantissa, exponent), log))
 }

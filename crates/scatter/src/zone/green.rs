@@ -29,17 +29,31 @@ pub(super) fn weighted(panels: &[Panel], weights: &[Complexes], rows: usize) -> 
 }
 
 impl Zone {
-    /// G for some `distances` to the right.
+    /// For each of `distances` d, the sum of e^{iαΛd} Z⁻¹ over this half of the zone; flattened.
+    fn sums(&self, distances: &[i64]) -> Complexes {
+        let (panels, lengths) =
+            (self.half.panels(), Vec::from_iter(distances.iter().map(|&d| d as f64 * self.period)));
+        let weights: Vec<_> = panels.par_iter().map(|panel| panel.weights(&lengths)).collect();
+        let direct = || weighted(panels, &weights, self.size.pow(2));
+        self.thick.as_ref().map_or_else(direct, |thick| thick.sums(&weights))
+    }
+
+    /// G for some `distances`.
     pub(super) fn means(&self, distances: &[i64]) -> Vec<Complexes> {
         let entries = self.size.pow(2);
         let batch = |distances: &[i64]| {
+            if let Some(reversed) = &self.reversed {
+                let (own, other) = (
+                    self.sums(distances),
+                    reversed.sums(&Vec::from_iter(distances.iter().map(|d| -d))),
+                );
+                return Vec::from_iter(
+                    (0..distances.len()).map(|j| with_mirror(self.size, own.col(j), other.col(j))),
+                );
+            }
             let mut both = Vec::from_iter(distances.iter().flat_map(|&d| [d, -d]));
             both.dedup();
-            let (panels, lengths) =
-                (self.half.panels(), Vec::from_iter(both.iter().map(|&d| d as f64 * self.period)));
-            let weights: Vec<_> = panels.par_iter().map(|panel| panel.weights(&lengths)).collect();
-            let direct = || weighted(panels, &weights, entries);
-            let sums = self.thick.as_ref().map_or_else(direct, |thick| thick.sums(&weights));
+            let sums = self.sums(&both);
             let sum = |d: i64| sums.col(both.iter().take_while(|&&other| other != d).count());
             Vec::from_iter(distances.iter().map(|&d| with_mirror(self.size, sum(d), sum(-d))))
         };
@@ -52,6 +66,9 @@ impl Zone {
 
 impl Green for Zone {
     fn blocks(&self, offsets: &[i64]) -> Vec<Complexes> {
+        if !self.is_symmetric() {
+            return self.means(offsets);
+        }
         // The block for −d is the transpose of that for d.
         let mut far = Vec::from_iter(offsets.iter().map(|offset| offset.abs()));
         far.retain(|&distance| distance >= self.near.len() as i64);
@@ -68,5 +85,9 @@ impl Green for Zone {
             if offset < 0 { block.transpose() } else { block.clone() }
         };
         offsets.iter().map(block).collect()
+    }
+
+    fn is_symmetric(&self) -> bool {
+        self.reversed.is_none()
     }
 }

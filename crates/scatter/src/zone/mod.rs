@@ -1,4 +1,5 @@
-//! Z(α)⁻¹ on the adaptive rule. Z(−α) = Z(α)ᵀ, so only 0 < α < π/Λ is sampled.
+//! Z(α)⁻¹ on the adaptive rule. Z(−α) = Z(α)ᵀ, so only 0 < α < π/Λ is sampled. If the cell is not
+//! symmetric, the reversed period is sampled there too.
 
 mod deferred;
 mod determinant;
@@ -41,6 +42,7 @@ pub(crate) struct Zone {
     /// The rule that has the poles.
     pub half: HalfZone,
     thick: Option<Thick>,
+    reversed: Option<Box<Self>>,
     pub cut_short_by: Option<RuleLimit>,
     /// That of the mean, for a load of unit size.
     pub error: f64,
@@ -60,24 +62,58 @@ impl Zone {
         memory: usize,
         watch: &dyn Watch,
     ) -> Result<(Self, Vec<SurfaceWave>), Error> {
-        let norm = (period.side as f64 / SIDE).max(1.0);
-        // The rule's own estimate is high, by about this factor.
-        let (tolerance, numbers) = (10.0 * norm * tolerance, memory / 16);
+        let numbers = memory / 16 / (2 - usize::from(period.cell.is_symmetric()));
         let mut waves = Vec::new();
-        let rises = |anchor: f64, offset: f64| {
-            waves.push_mut(SurfaceWave::at(period, at(anchor, offset))).forwards
+        let mut half = |is_reversed: bool| {
+            let rises = |anchor: f64, offset: f64| {
+                let alpha = if is_reversed { -at(anchor, offset) } else { at(anchor, offset) };
+                waves.push_mut(SurfaceWave::at(period, alpha)).forwards != is_reversed
+            };
+            let period = if is_reversed { period.reversed() } else { period };
+            Self::of_half(Sampler { period, tolerance, reach, numbers, watch }, rises)
         };
-        let sampler = Sampler { period, tolerance, reach, numbers, watch };
+        let mut zone = half(false)?;
+        if !period.cell.is_symmetric() {
+            let reversed = half(true)?;
+            (zone.error, zone.cut_short_by) =
+                (zone.error.max(reversed.error), zone.cut_short_by.or(reversed.cut_short_by));
+            zone.reversed = Some(Box::new(reversed));
+        }
+        waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
+        Ok((Self { near: zone.means(&[0, 1]), ..zone }, waves))
+    }
+
+    fn of_half(mut sampler: Sampler, rises: impl FnMut(f64, f64) -> bool) -> Result<Self, Error> {
+        let (period, norm) = (sampler.period, (sampler.period.side as f64 / SIDE).max(1.0));
+        // The rule's own estimate is high, by about this factor.
+        sampler.tolerance *= 10.0 * norm;
         let rules = match Deferred::new(period) {
             None => sampler.one_rule(rises),
             Some(deferred) => sampler.two_rules(deferred, rises),
         };
-        let (cut_short_by, half, thick) = watch.check().and(rules)?;
-        waves.sort_by(|a, b| a.wavenumber.total_cmp(&b.wavenumber));
+        let (cut_short_by, half, thick) = sampler.watch.check().and(rules)?;
         let error = (half.error() + thick.as_ref().map_or(0.0, |thick| thick.cells.error())) / norm;
         let (size, period) = (period.size, period.length());
-        let zone = Self { half, thick, cut_short_by, error, near: Vec::new(), size, period };
-        Ok((Self { near: zone.means(&[0, 1]), ..zone }, waves))
+        Ok(Self {
+            half,
+            thick,
+            reversed: None,
+            cut_short_by,
+            error,
+            near: Vec::new(),
+            size,
+            period,
+        })
+    }
+
+    /// That of the reversed period. Transposed, its samples are those of −α.
+    pub fn reversed(&self) -> &Self {
+        self.reversed.as_deref().unwrap_or(self)
+    }
+
+    /// This one, and that one unless it is the same.
+    pub fn distinct(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(self.reversed.as_deref())
     }
 
     /// Each panel on which the cell is sampled, with the indices of the panels of `half` within it.
@@ -95,7 +131,9 @@ impl Zone {
 
     /// Where the moments of `end` begin in a sample.
     fn start(period: &Period, end: usize) -> usize {
-        let moments = |(end, rows): (&End, &Vec<usize>)| rows.len() * (2 * end.highest + 1);
+        let moments = |(end, rows): (&End, &Vec<usize>)| {
+            rows.len() * (2 * end.highest + 1) * end.components()
+        };
         let before = period.ends.iter().zip(&period.rows).take(end);
         period.size * period.size + before.map(moments).sum::<usize>()
     }
@@ -108,14 +146,15 @@ impl Zone {
         highest: usize,
     ) -> Complexes {
         let all = &panel.values().col(node)[Self::start(period, end)..];
-        let (size, middle) = (period.rows[end].len(), period.ends[end].highest);
+        let (m, middle) = (period.cell.components(), period.ends[end].highest);
+        let size = period.rows[end].len() * m;
         let modes = &all[(middle - highest) * size..][..(2 * highest + 1) * size];
         let mut data = Vec::with_capacity(modes.len());
         match mirrored {
             true => modes.rchunks(size).for_each(|mode| data.extend(mode.iter().map(|v| v.conj()))),
             false => data.extend_from_slice(modes),
         }
-        Matrix::from_vec(size, 2 * highest + 1, data)
+        Matrix::from_vec(size / m, (2 * highest + 1) * m, data)
     }
 
     /// The inverse that is sampled there, times `loads`.
@@ -137,7 +176,7 @@ impl Zone {
 
     /// Whether the rule follows what passes through the stack beyond `end`.
     pub fn follows_exits(&self, end: usize) -> bool {
-        self.thick.as_ref().is_some_and(|thick| thick.deferred.is_at(end))
+        self.thick.as_ref().is_some_and(|thick| thick.deferred.follows_exits(end))
     }
 
     /// With a thick stack, A and B there.

@@ -7,10 +7,10 @@ use super::{RuleLimit, Zone};
 use blochscat_contour::adaptive::{HalfZone, Sample, Settings};
 use blochscat_coupled::internal::Period;
 use blochscat_coupled::{Error, Watch};
-use blochscat_dtn::Alpha;
+use blochscat_dtn::{Alpha, Lattice};
 use num_complex::Complex64;
 
-/// A lossy substrate's branch point counts up to this far from the axis, in zones. Beyond that, a
+/// The branch point of a lossy substrate, or of a half-space beyond its light line, counts up to this far from the axis, in zones. Beyond that, a
 /// panel over the whole half zone converges as fast as it does on anything else.
 const NEAR_AXIS: f64 = 0.25;
 
@@ -95,8 +95,12 @@ impl Sampler<'_> {
         let limit =
             if most_nodes < settings.most_nodes { RuleLimit::Memory } else { RuleLimit::Nodes };
         settings.most_nodes = settings.most_nodes.min(most_nodes);
-        let below = felt().filter(|(index, _)| *index > 0).map(|(_, end)| end.lattice);
-        let near = below.filter(|l| l.wavenumber() > 0.0 && l.damping() < NEAR_AXIS * l.zone());
+        let others = felt().filter(|(index, end)| *index > 0 || end.lattice.damping() > 0.0);
+
+        let counts = |l: &Lattice| l.wavenumber() > 0.0 || period.cell.operator().axial != 0.0;
+        let near = others
+            .map(|(_, end)| end.lattice)
+            .filter(|l| counts(l) && l.damping() < NEAR_AXIS * l.zone());
         let others = near.map(|l| Complex64::new(l.branch_point(), l.damping())).collect();
         Request { settings, others, limit }
     }
