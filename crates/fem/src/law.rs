@@ -26,7 +26,7 @@ pub struct Law {
     pub varies: bool,
     /// Whether Q and M are symmetric, and B′ = −Bᵀ.
     pub is_symmetric: bool,
-    /// Whether Q is nearly singular, so that it takes the elements of `relaxed.rs`.
+    /// Whether it has two components and Q is nearly singular, so that it takes the elements of `relaxed.rs`.
     pub is_relaxed: bool,
 }
 
@@ -36,8 +36,8 @@ impl std::fmt::Debug for Law {
     }
 }
 
-/// The matrix from (u, ∇u) to (s, F), from that of a `law` with so many `components`. Each in turn
-/// swaps its flux with its gradient.
+/// A `law` in which the first so many `components` have swapped their fluxes with their gradients. With all of
+/// them, it is the matrix from (u, ∇u) to (s, F).
 pub fn solved(law: Square, components: usize) -> Square {
     [1, 4].into_iter().take(components).fold(law, |old, x| {
         let (pair, y) = ([x, x + 1], x + 1);
@@ -50,7 +50,7 @@ pub fn solved(law: Square, components: usize) -> Square {
                 false => -scale * (inverse[0] * old[x][j] + inverse[1] * old[y][j]),
             });
         }
-        for i in (0..3 * components).filter(|i| !pair.contains(i)) {
+        for i in (0..6).filter(|i| !pair.contains(i)) {
             new[i] = std::array::from_fn(|j| {
                 let kept = if pair.contains(&j) { Complex64::ZERO } else { old[i][j] };
                 kept + old[i][x] * new[x][j] + old[i][y] * new[y][j]

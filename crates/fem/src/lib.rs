@@ -58,7 +58,7 @@ pub use space::{Side, Space};
 /// For the crates of this workspace. It is no interface, and changes without notice.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::law::{Law, Square, solved};
+    pub use crate::law::{Law, Square};
     pub use crate::subspace::{Forms, Subspace};
     pub use crate::{cell::Kept, operator::Operator, white::WhiteLoad};
 }

@@ -1,18 +1,19 @@
-//! The element for a [`Law`] whose Q is nearly singular, as it is on a medium's light line.
+//! The element for a [`Law`] of two components whose Q is nearly singular, as on a medium's light line.
 //!
-//! Q⁻¹ then forces the two components to be conjugate harmonic functions. No piecewise polynomial is
-//! that, so plain elements lock. Here F is a polynomial of its own in each triangle, two orders below
-//! u, and the law holds only against such polynomials ψ:
+//! Once the first flux has been solved for, the second obeys q F = r, where q is small and r is linear in u
+//! and ∇u. So r must nearly vanish, which makes the components conjugate harmonic functions. No piecewise
+//! polynomial is that, so plain elements lock. Here F is a polynomial of its own in each triangle, two
+//! orders below u, and the law holds only against such polynomials ψ:
 //!
 //! ```text
-//! ∫ ψ Q F = ∫ ψ (∇u − B u),        form = ∫ F·∇φ + sφ + σ (1 − Π)∇u · (1 − Π)∇φ.
+//! ∫ ψ q F = ∫ ψ r(u),        form = … + ∫ F·r′(φ) + σ (1 − Π) r(u) · (1 − Π) r′(φ).
 //! ```
 //!
-//! Π projects on the ψ, and σ is a stiffness of ordinary size. That costs one order of accuracy, but
-//! no more however singular Q is.
+//! r′ is what F meets of a test function. Π projects on the ψ, and σ is a stiffness of ordinary size. That
+//! costs one order of accuracy, but no more however small q is.
 
 use crate::Space;
-use crate::law::Law;
+use crate::law::{Law, Square, solved};
 use crate::operator::Operator;
 use crate::sampled::{Sampled, entries};
 use blochscat_linalg::{Lu, Matrix};
@@ -41,61 +42,88 @@ fn orthogonal(degree: usize, points: &[[f64; 2]]) -> Matrix<f64> {
     Matrix::from_vec(values.len() / points.len(), points.len(), values).transpose()
 }
 
+/// The places of the second flux in a law.
+const SECOND: [usize; 2] = [4, 5];
+
 pub(crate) struct Relaxed {
     degree: usize,
-    /// From the element's unknowns to the coefficients of each component's two fluxes.
+    /// From the element's unknowns to the coefficients of F.
     fluxes: Matrix<Complex64>,
     pub matrix: Matrix<Complex64>,
 }
 
+/// The factors of (u, ∇u) in the x and the y of r, and those in r′; from a law whose first flux is `solved`.
+fn residuals(half: &Square) -> [Square; 2] {
+    [false, true].map(|is_test| {
+        let entry = |i: usize, j: usize| match SECOND.contains(&j) {
+            true => f64::from(i == j).into(),
+            false => {
+                if is_test {
+                    half[j][i]
+                } else {
+                    -half[i][j]
+                }
+            }
+        };
+        std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)))
+    })
+}
+
 impl Relaxed {
     /// `all` are the samples at the points of the quadrature.
-    pub fn new(on @ (space, operator): (&Space, &Operator), law: &Law, all: &Sampled) -> Self {
+    pub fn new(on @ (space, _): (&Space, &Operator), law: &Law, all: &Sampled) -> Self {
         let degree = space.reference(all.triangle).order.saturating_sub(2);
         let (laws, psi) = (all.of_law(on, law, |law| law), orthogonal(degree, &all.points));
-        let (count, size, m) = (psi.cols(), all.tables[0].cols(), operator.components.len());
-        let integral = |left: &Matrix<f64>, [i, j]: [usize; 2], right: &Matrix<f64>| {
-            all.integral(left, &[(entries(&laws, i, j), right)])
+        let (count, size, sigma) = (psi.cols(), all.tables[0].cols(), laws[0][4][4].norm().recip());
+        let halves = Vec::from_iter(laws.into_iter().map(|law| solved(law, 1)));
+        let [trial, test] =
+            [0, 1].map(|side| Vec::from_iter(halves.iter().map(|half| residuals(half)[side])));
+        let form = |((half, r), test): ((&Square, &Square), &Square)| {
+            std::array::from_fn(|i| {
+                std::array::from_fn(|j| {
+                    let own = if i.max(j) < SECOND[0] { half[i][j] } else { Complex64::ZERO };
+                    SECOND.iter().fold(own, |sum, &n| sum + sigma * test[n][i] * r[n][j])
+                })
+            })
         };
-        let plain = |left, right| all.integral(left, &[(vec![Complex64::ONE], right)]);
-        let (values, masses) = (&all.tables[0], Lu::new(plain(&psi, &psi)));
-        let [mut q, mut driving, mut testing, mut matrix] =
-            [[2 * count; 2], [2 * count, size], [size, 2 * count], [size; 2]]
-                .map(|[rows, cols]| Matrix::zeros(m * rows, m * cols));
-        // Each flux, by its place in the law and its first coefficient.
-        let fluxes = || (0..2 * m).map(|flux| (flux + flux / 2 + 1, flux * count));
-        for (i, first) in fluxes() {
-            fluxes()
-                .for_each(|(j, other)| q.add_block([first, other], &integral(&psi, [i, j], &psi)));
-            for c in 0..m {
-                driving
-                    .add_block([first, c * size], &integral(&psi, [i, 3 * c], values).map(|v| -v));
-                testing.add_block([c * size, first], &integral(values, [3 * c, i], &psi));
-            }
-            let (slopes, own) = (&all.tables[i % 3], i / 3 * size);
-            let (moments, mut rest) = (plain(&psi, slopes), plain(slopes, slopes));
-            rest.sub_transpose_product(&moments, &masses.solve(&moments));
-            matrix.add_block([own, own], &rest.map(|v| v / laws[0][i][i].norm()));
-            driving.add_block([first, own], &moments);
-            testing.add_block([own, first], &moments.transpose());
+        let mut matrix =
+            all.matrix(&Vec::from_iter(halves.iter().zip(&trial).zip(&test).map(form)), 2);
+        let [mut q, mut masses, mut driving, mut testing] =
+            [count, count, size, size].map(|cols| Matrix::zeros(2 * count, 2 * cols));
+        for (row, c) in [0, 1].into_iter().flat_map(|row| [(row, 0), (row, 1)]) {
+            let moments = |all_r: &[Square]| {
+                all.integral(
+                    &psi,
+                    &[0, 1, 2].map(|j| (entries(all_r, SECOND[row], 3 * c + j), &all.tables[j])),
+                )
+            };
+            driving.add_block([row * count, c * size], &moments(&trial));
+            testing.add_block([row * count, c * size], &moments(&test));
+            q.add_block(
+                [row * count, c * count],
+                &all.integral(&psi, &[(entries(&halves, SECOND[row], SECOND[c]), &psi)]),
+            );
+            masses.add_block(
+                [row * count, c * count],
+                &all.integral(&psi, &[(vec![f64::from(row == c).into()], &psi)]),
+            );
         }
-        for (c, d) in (0..m).flat_map(|c| (0..m).map(move |d| (c, d))) {
-            matrix.add_block([c * size, d * size], &integral(values, [3 * c, 3 * d], values));
-        }
-        let fluxes = Lu::new(q).solve(&driving);
-        matrix.add_product(&testing, &fluxes);
+        let (fluxes, mut response) =
+            (Lu::new(q).solve(&driving), Lu::new(masses).solve(&driving).map(|v| sigma * v));
+        response -= &fluxes;
+        matrix.sub_transpose_product(&testing, &response);
         Self { degree, fluxes, matrix }
     }
 
-    /// The x and the y of each component's flux at `points`, for the element's `unknowns`.
+    /// The x and the y of F at `points`, for the element's `unknowns`.
     pub fn fluxes(
         &self,
         unknowns: &Matrix<Complex64>,
         points: &[[f64; 2]],
-    ) -> Vec<Matrix<Complex64>> {
-        let (all, psi) = (self.fluxes.times(unknowns), orthogonal(self.degree, points));
-        let (count, psi) = (psi.cols(), psi.map(Complex64::from));
-        (0..all.rows()).step_by(count).map(|at| psi.times(&all.row_block(at..at + count))).collect()
+    ) -> [Matrix<Complex64>; 2] {
+        let (all, psi) =
+            (self.fluxes.times(unknowns), orthogonal(self.degree, points).map(Complex64::from));
+        [0, psi.cols()].map(|first| psi.times(&all.row_block(first..first + psi.cols())))
     }
 }
 

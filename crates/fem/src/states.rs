@@ -146,19 +146,15 @@ impl Cell {
             None => vec![operator.form(region)],
             Some(law) if !law.is_relaxed => sampled.of_law(on, law, |law| solved(law, m)),
             Some(law) => {
-                let relaxed =
-                    Sampled::all_over(space, triangle).map(|all| Relaxed::new(on, law, &all));
-                let fluxes = relaxed.map_or(Vec::new(), |own| own.fluxes(&local, &sampled.points));
-                let laws = sampled.of_law(on, law, |law| law);
-                for (at, (state, law)) in states.iter_mut().zip(laws.iter().cycle()).enumerate() {
+                let Ok(all) = Sampled::all_over(space, triangle) else { return states };
+                let [x, y] = Relaxed::new(on, law, &all).fluxes(&local, &sampled.points);
+                let halves = sampled.of_law(on, law, |law| solved(law, 1));
+                for (at, (state, half)) in states.iter_mut().zip(halves.iter().cycle()).enumerate()
+                {
                     let mut given = state.field;
-                    [1, 2, 4, 5]
-                        .iter()
-                        .zip(&fluxes)
-                        .for_each(|(&i, all)| given[i] = all.data()[at]);
-                    let sources = times(law, &given, 3 * m);
-                    state.answer = given;
-                    (state.answer[0], state.answer[3]) = (sources[0], sources[3]);
+                    (given[4], given[5]) = (x.data()[at], y.data()[at]);
+                    state.answer = times(half, &given, 6);
+                    (state.answer[4], state.answer[5]) = (given[4], given[5]);
                 }
                 return states;
             }
