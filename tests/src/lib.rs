@@ -1,5 +1,7 @@
 //! Scenes and comparisons that the end-to-end tests in `tests/` share.
 
+pub mod light;
+
 use blochscat::{Boundary, Complex64, Defect, Join, Polarisation, Scene, Solution, Surface};
 use blochscat_verification::study::relative;
 use std::f64::consts::TAU;

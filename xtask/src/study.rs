@@ -17,12 +17,13 @@ enum Kind {
     Structures,
     Poles,
     Spectra,
+    Vectors,
     Derivatives,
     Fits,
 }
 
 /// Each family, with the number of its scenes in the default run.
-const FAMILIES: [(Kind, Family, u32); 10] = [
+const FAMILIES: [(Kind, Family, u32); 11] = [
     (Kind::Walls, Family::Walls, 400),
     (Kind::Materials, Family::Materials, 400),
     (Kind::Anomalies, Family::Anomalies, 504),
@@ -31,6 +32,7 @@ const FAMILIES: [(Kind, Family, u32); 10] = [
     (Kind::Structures, Family::Structures, 200),
     (Kind::Poles, Family::Poles, 140),
     (Kind::Spectra, Family::Spectra, 200),
+    (Kind::Vectors, Family::Vectors, 400),
     (Kind::Derivatives, Family::Derivatives, 100),
     (Kind::Fits, Family::Fits, 100),
 ];

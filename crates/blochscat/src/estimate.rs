@@ -16,7 +16,7 @@ use blochscat_scatter::Source;
 /// The rounding error of a well-conditioned solve.
 pub(crate) const ROUNDING: f64 = 3e-13;
 /// That which a division by κ²/k²n² magnifies.
-const DIVIDED: f64 = 10.0 * f64::EPSILON;
+const DIVIDED: f64 = 30.0 * f64::EPSILON;
 /// A list below the first of these shares of the incident wave is a remainder of larger terms. If
 /// two levels differ in it by less than the second, a missed tolerance is put down to its faintness.
 const FAINT: f64 = 1e-3;

@@ -13,7 +13,7 @@ const WEIGHTS: [[f64; 3]; 2] = [[3.0, -3.0, 1.0], [2.0, -1.0, 0.0]];
 impl Scene {
     /// Its square must be well below the tolerance, and so must rounding over it.
     pub(crate) fn slack(&self) -> f64 {
-        self.slacks * (0.01 * self.tolerance.sqrt()).clamp(3e-6, 1e-4)
+        self.slacks * (0.01 * self.tolerance.sqrt()).clamp(1e-5, 1e-4)
     }
 }
 

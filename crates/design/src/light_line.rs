@@ -12,6 +12,8 @@ use blochscat_fem::Wall;
 const RELAXED: f64 = 0.03;
 /// It is on its line below this κ²/k²n².
 const ON_LINE: f64 = 1e-6;
+/// The extrapolation magnifies rounding by about this.
+const EXTRAPOLATED: f64 = 4.0;
 /// The meshes of a search for resonances serve wavenumbers down to this share of their own.
 const RINGING: f64 = 0.5;
 
@@ -64,7 +66,10 @@ impl Media {
         let is_uniform =
             |&item: &usize| self.general[item].as_ref().is_none_or(|general| !general.is_graded());
         let of_item = |item: usize| {
-            Some((self.clearance(item, 1.0)?.0 + self.treatments[item].slack.abs()).recip())
+            Some(
+                (self.clearance(item, 1.0)?.0 + self.treatments[item].slack.abs() / EXTRAPOLATED)
+                    .recip(),
+            )
         };
         self.all()
             .filter(|_| self.optics.has_both)

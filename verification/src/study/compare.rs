@@ -1,6 +1,8 @@
 //! The true error of a solution. It shares no code with the estimate that it checks.
 
-use blochscat::{Complex64, FarField, Flux, LeakyMode, List, Order, Power, Solution, SourceResult};
+use blochscat::{
+    Complex64, FarField, Flux, LeakyMode, List, Order, Power, Probe, Solution, SourceResult,
+};
 use blochscat_linalg::largest;
 
 /// A leaky mode is broad if its attenuation is above this share of the wavenumber.
@@ -16,11 +18,27 @@ pub fn relative(pairs: impl Iterator<Item = (Complex64, Complex64)> + Clone) -> 
     }
 }
 
-fn lists(result: &SourceResult) -> [(List, Vec<Complex64>); 5] {
-    let far = |values: &[FarField]| values.iter().map(|far| far.amplitude).collect();
+/// With both polarisations those are of E and H, or under unpolarised light of |E|.
+fn lists(result: &SourceResult) -> [(List, Vec<Complex64>); 7] {
+    let vector = |own: Option<[Complex64; 3]>, intensity: f64| {
+        own.map_or(vec![intensity.sqrt().into()], Vec::from)
+    };
+    let of_far = |far: &FarField| {
+        far.intensity.map_or(vec![far.amplitude], |intensity| vector(far.electric, intensity))
+    };
+    let far = |values: &[FarField]| values.iter().flat_map(of_far).collect();
     let widths = result.scattering_width.iter().flat_map(|width| [width.above, width.below]);
+    let (scalar, both): (Vec<&Probe>, Vec<_>) =
+        result.probes.iter().partition(|probe| probe.intensity.is_none());
     [
-        (List::Probes, result.probes.iter().map(|probe| probe.total).collect()),
+        (List::Probes, scalar.iter().map(|probe| probe.total).collect()),
+        (
+            List::Electric,
+            both.iter()
+                .flat_map(|probe| vector(probe.electric, probe.intensity.unwrap_or(0.0)))
+                .collect(),
+        ),
+        (List::Magnetic, both.iter().flat_map(|probe| probe.magnetic).flatten().collect()),
         (List::FarField, far(&result.far_field)),
         (List::FarFieldBelow, far(&result.far_field_below)),
         (List::Flux, result.flux.iter().map(|flux| flux.power.into()).collect()),
@@ -82,6 +100,25 @@ pub(super) fn efficiency(orders: &[Order], n: i64) -> f64 {
     orders.iter().find(|order| order.order == n).map_or(0.0, |order| order.efficiency)
 }
 
+/// What an `order` has only with both polarisations.
+pub(super) fn polarised(order: &Order) -> impl Iterator<Item = Complex64> {
+    let shares = order
+        .mueller
+        .into_iter()
+        .flatten()
+        .flatten()
+        .chain(order.efficiency_s)
+        .chain(order.efficiency_p);
+    order
+        .jones
+        .into_iter()
+        .flatten()
+        .flatten()
+        .chain(order.s)
+        .chain(order.p)
+        .chain(shares.map(Complex64::from))
+}
+
 /// The size that an incident wave of unit amplitude would give a `list`, at the wavenumber `k`.
 fn scale(list: List, result: &SourceResult, k: f64) -> f64 {
     let length = |flux: &Flux| (flux.to[0] - flux.from[0]).hypot(flux.to[1] - flux.from[1]);
@@ -105,7 +142,17 @@ pub(super) fn error_at(tolerance: f64, solution: &Solution, exact: &Solution) ->
         vec![if solution.results.len() == exact.results.len() { 0.0 } else { f64::INFINITY }];
     for (a, b) in solution.results.iter().zip(&exact.results) {
         for ((list, found), (_, truth)) in lists(a).into_iter().zip(lists(b)) {
-            let scale = scale(list, b, exact.light_lines[0]);
+            let scale = scale(
+                list,
+                b,
+                largest(
+                    exact
+                        .light_lines
+                        .iter()
+                        .copied()
+                        .take(1 + usize::from(exact.light_lines[0] == 0.0)),
+                ),
+            );
             let is_zero = largest(truth.iter().map(|value| value.norm())) <= tolerance * scale
                 && solution.warnings.iter().any(|text| text.contains(&format!("`{list}` is zero")));
             let asks_far = !a.far_field.is_empty() || !a.far_field_below.is_empty();
@@ -116,7 +163,18 @@ pub(super) fn error_at(tolerance: f64, solution: &Solution, exact: &Solution) ->
         for (found, truth) in [(&a.orders, &b.orders), (&a.orders_below, &b.orders_below)] {
             let gap = |n: i64| (efficiency(found, n) - efficiency(truth, n)).abs();
             errors.extend(found.iter().chain(truth).map(|order| gap(order.order)));
+            for (own, other) in found
+                .iter()
+                .filter_map(|own| Some((own, truth.iter().find(|other| other.order == own.order)?)))
+            {
+                errors.extend(polarised(own).zip(polarised(other)).map(|(a, b)| (a - b).norm()));
+            }
         }
+        // Each share of a polarised wave is computed by itself.
+        let leaving = a.orders.iter().chain(&a.orders_below).map(|order| order.efficiency);
+        let is_polarised =
+            a.orders.iter().chain(&a.orders_below).any(|order| order.mueller.is_some());
+        errors.extend(is_polarised.then(|| (leaving.chain(a.absorbed).sum::<f64>() - 1.0).abs()));
         let is_unexplained = a.power.is_some_and(|power| power.emitted.is_nan())
             && !solution.warnings.iter().any(|text| text.contains("no `emitted`"));
         errors.extend(is_unexplained.then_some(f64::INFINITY));

@@ -1,6 +1,7 @@
 //! Derivatives on the random scenes with materials, against extrapolated differences of tight solves.
 
 use super::compare::{modes, shares, sure_modes};
+use super::draw::Draw;
 use super::outcome::Outcome;
 use super::{Case, best};
 use blochscat::{Complex64, Parameter, Scene, SourceResult};
@@ -36,7 +37,7 @@ fn lists(result: &SourceResult, count: usize) -> Vec<Vec<Complex64>> {
 pub(super) fn outcome(seed: u64) -> Outcome {
     let (kind, tolerance) = ((seed % 4) as usize, 10f64.powi(-4 - (seed / 4 % 3) as i32));
     // Round numbers make shapes touch, and they have no derivative then.
-    let (case, varied) = Case::drawn(3 * seed + 1, seed % 5 == 4);
+    let (case, varied) = Case::drawn(Draw::new(3 * seed + 1, seed % 5 == 4));
     let shares =
         move |value: f64| [kind < 2, kind == 2, kind == 3].map(|varies| value * f64::from(varies));
     let scene = Arc::new(move |value: f64| varied(shares(value)).tolerance(tolerance));

@@ -3,6 +3,7 @@
 mod anomalies;
 mod compare;
 mod derivatives;
+mod draw;
 mod fits;
 mod ledger;
 mod literature;
@@ -15,6 +16,7 @@ mod scan;
 mod scenes;
 mod spectra;
 mod structures;
+mod vectors;
 
 pub use compare::{error, relative};
 pub use fits::{INVERSES, Inverse};
@@ -54,6 +56,8 @@ pub enum Family {
     Poles,
     /// Spectra from reduced models.
     Spectra,
+    /// Light from any direction, in both polarisations, on crystals and graded media too.
+    Vectors,
 }
 
 impl Family {
@@ -68,6 +72,7 @@ impl Family {
             Self::Anomalies => ("study-anomalies", "Round numbers at anomalies"),
             Self::Resonances => ("study-resonances", "Scenes at resonances"),
             Self::Poles => ("study-poles", "Searches for resonances"),
+            Self::Vectors => ("study-vectors", "Scenes under light from any direction"),
             Self::Spectra => ("study-spectra", "Spectra"),
             Self::Structures => ("study-structures", "Everyday structures"),
         }
@@ -86,6 +91,7 @@ impl Family {
             Self::Materials => (1, |seed| vec![Outcome::judged(seed, Case::with_materials(seed))]),
             Self::Gratings => (1, |seed| vec![Outcome::judged(seed, Case::perfect(seed))]),
             Self::Structures => (1, |seed| vec![Outcome::judged(seed, Case::structure(seed))]),
+            Self::Vectors => (1, |seed| vec![Outcome::judged(seed, Case::slanted(seed))]),
             Self::Derivatives => (1, |seed| vec![derivatives::outcome(seed)]),
             Self::Poles => (1, |seed| vec![poles::outcome(seed)]),
             Self::Spectra => (1, |seed| vec![spectra::outcome(seed)]),

@@ -4,6 +4,7 @@
 //! of them under a film whose index has the kinks of a table. The rest are scenes of any kind.
 
 use super::compare::error_at;
+use super::draw::Draw;
 use super::outcome::Outcome;
 use super::{Case, best, resonances};
 use blochscat::{Complex64, Layer, Material, Scene, Solution};
@@ -54,7 +55,7 @@ impl Spectrum {
 
     fn of_any(random: &mut Rng, seed: u64, is_perfect: bool) -> Self {
         let Case { mut scene, tolerance, mut description, other_top, .. } =
-            Case::drawn(seed, is_perfect).0;
+            Case::drawn(Draw::new(seed, is_perfect)).0;
         let (width, count, least) = match is_perfect {
             true => (
                 decades(random, 0.03, 0.5),
