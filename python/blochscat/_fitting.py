@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def table(columns: Mapping[str, ArrayLike]) -> str:
+def table(columns: Mapping[str, ArrayLike], parameters: Container[str] = ()) -> str:
     """The text of a data file. A scalar holds for every row; NaN and masked values are gaps."""
     named: dict[str, Reals] = {}
     for name, values in columns.items():
@@ -31,11 +31,12 @@ def table(columns: Mapping[str, ArrayLike]) -> str:
                 named[f"{name}_im"] = np.where(gap, np.nan, array.imag)
             else:
                 named[name] = array
-    rows = zip(*(array.ravel().tolist() for array in _aligned(named)), strict=True)
+    arrays = _aligned(named, parameters)
+    rows = zip(*(array.ravel().tolist() for array in arrays), strict=True)
     return "\n".join([",".join(named), *(",".join(map(repr, row)) for row in rows)])
 
 
-def _aligned(columns: Mapping[str, Reals]) -> Sequence[Reals]:
+def _aligned(columns: Mapping[str, Reals], parameters: Container[str]) -> Sequence[Reals]:
     """Keys may be broadcast over a map of values, but measured values are never repeated."""
     shapes = ", ".join(f"`{name}` has {array.shape}" for name, array in columns.items())
     fault = SceneError(f"the columns must be numbers, all of one length or shape; {shapes}")
@@ -44,7 +45,8 @@ def _aligned(columns: Mapping[str, Reals]) -> Sequence[Reals]:
     except ValueError:
         raise fault from None
     for (name, given), array in zip(columns.items(), arrays, strict=True):
-        if _native.is_measured(name) and given.size not in (1, array.size):
+        is_measured = _native.is_measured(name) and name.strip().lower() not in parameters
+        if is_measured and given.size not in (1, array.size):
             raise fault
     return arrays
 

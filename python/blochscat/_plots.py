@@ -52,16 +52,16 @@ def scene(ax: Axes | None, preview: dict[str, Any], facts: dict[str, Any]) -> Ax
 
 
 def field(
-    ax: Axes | None, x: Reals, y: Reals, values: Reals, lines: list[Reals], part: str
+    ax: Axes | None, x: Reals, y: Reals, values: Reals, lines: list[Reals], label: str
 ) -> Axes:
+    is_size = label.startswith("|")
     # The scale ends just below the peak, or a point source would take all its contrast.
     ax, top = _axes(ax, facecolor="0.7"), float(np.nanpercentile(abs(values), 99.8))
-    colours, low = ("inferno", 0.0) if part == "magnitude" else ("RdBu_r", -top)
+    colours, low = ("inferno", 0.0) if is_size else ("RdBu_r", -top)
     extent = (x[0], x[-1], y[0], y[-1])
     image = ax.imshow(values, cmap=colours, vmin=low, vmax=top, origin="lower", extent=extent)
     for line in lines:
-        ax.plot(*line.T, color="w" if part == "magnitude" else "k", linewidth=0.7)
-    label = {"real": "Re u", "magnitude": "|u|", "added": "Re (u - u0)"}[part]
+        ax.plot(*line.T, color="w" if is_size else "k", linewidth=0.7)
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=label)
     ax.set(xlim=extent[:2], ylim=extent[2:], xlabel="x", ylabel="y")
     return ax

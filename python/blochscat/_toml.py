@@ -14,7 +14,10 @@ from .parts import Part
 
 Functions = list[tuple[str, Callable[[float], complex]]]
 #: The keys that take a function.
-_FUNCTIONS = ("height", "offset", "density", "material", "cover", "index", "permittivity", "speed")
+_FUNCTIONS = (
+    *("height", "offset", "density", "material", "cover"),
+    *("index", "permittivity", "speed", "ordinary", "extraordinary"),
+)
 
 
 def _quoted(text: str) -> str:

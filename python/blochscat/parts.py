@@ -15,8 +15,9 @@ Numbers: TypeAlias = ArrayLike | Sequence[Any]
 #: A number, a formula in x, or a function of one float.
 Curve: TypeAlias = Number | Callable[[float], float]
 #: An index; a name from `materials`; the path of a table; a function of the wavelength; a formula
-#: in `wavelength`, `wavenumber` or `energy`; or a dict with `permittivity`, with `density` and
-#: `speed`, or with `file`.
+#: in `wavelength`, `wavenumber`, `energy`, `x` or `y`; or a dict with `permittivity`, which may be
+#: a 3 by 3 tensor, with `ordinary`, `extraordinary` and `axis`, with `density` and `speed`, or with
+#: `file`.
 Material: TypeAlias = (
     complex
     | str
@@ -117,10 +118,15 @@ class Defect(_Shape, _Path):
 
 @dataclass(kw_only=True, repr=False)
 class Source(Part):
-    """`kind` is "plane", "point", "dipole", "beam", "herglotz" or "guided"."""
+    """`kind` is "plane", "point", "dipole", "beam", "herglotz" or "guided".
+
+    A `polarisation` is "s", "p", "unpolarised", or two amplitudes, as in {"s": 1, "p": 1j}.
+    """
 
     kind: str = "plane"
     angle: Number | None = None
+    azimuth: Number | None = None
+    polarisation: str | Mapping[str, complex | str] | None = None
     at: Numbers | None = None
     axis: Numbers | None = None
     moment: Numbers | None = None
@@ -152,6 +158,7 @@ class Output(Part):
     field: Mapping[str, Any] | None = None
     derivatives: Sequence[str] | None = None
     modes: bool | None = None
+    vectors: bool | None = None
 
 
 @dataclass(kw_only=True, repr=False)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _plots
-from .results import Complexes, Field, Reals, Record, Result
+from .results import Complexes, Field, Pictures, Reals, Record, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,7 +91,7 @@ class _Found(_Table):
 class Poles(_Found):
     """The resonances in a window, by ascending Re k. Each array has one entry for each."""
 
-    def __init__(self, text: str, pictures: Sequence[tuple[str, bytes, bytes]] = ()) -> None:
+    def __init__(self, text: str, pictures: Sequence[Pictures] = ()) -> None:
         rows = json.loads(text)["resonances"]
         super().__init__(text, rows, (len(rows),))
         self._pictures = pictures

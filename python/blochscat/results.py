@@ -8,85 +8,19 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from . import _checks, _native, _plots
+from . import _checks, _native
+from ._items import Complexes, FarField, Field, Orders, Probes, Reals
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+__all__ = ["Complexes", "FarField", "Field", "Orders", "Probes", "Reals", "Record", "Result"]
 
-Reals = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 Record = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Probes:
-    """The field at n points: `at` has the shape (n, 2), and `total` and `scattered` (n,)."""
-
-    at: Reals
-    total: Complexes
-    scattered: Complexes
-
-
-@dataclass(frozen=True)
-class FarField:
-    """F in u = F exp(iknr)/sqrt(r), at n angles in degrees. Both have the shape (n,)."""
-
-    angle: Reals
-    amplitude: Complexes
-    below: bool = False
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws |F| of a solve, on polar axes."""
-        return _plots.pattern(ax, self.angle, np.abs(self.amplitude), self.below)
-
-
-@dataclass(frozen=True)
-class Orders:
-    """The n orders that propagate, each array of shape (n,).
-
-    In a sweep, `order` lists those that propagate anywhere and has no further axes. Where one does
-    not, its amplitude and its efficiency are 0, and its angle is NaN.
-    """
-
-    order: NDArray[np.int64]
-    angle: Reals
-    amplitude: Complexes
-    efficiency: Reals
-
-
-@dataclass(frozen=True, repr=False)
-class Field:
-    """The field on a grid, of shape (len(y), len(x)). It is NaN in a wall and on a source.
-
-    `added` is what the defects add to the perfect grating's field, if there are any.
-    """
-
-    x: Reals
-    y: Reals
-    total: Complexes
-    added: Complexes | None
-    interfaces: list[Reals]
-
-    def plot(self, ax: Axes | None = None, part: str = "real") -> Axes:
-        """Draws the "real" part, the "magnitude", or the real part of what is "added"."""
-        parts = {"real": self.total, "magnitude": self.total, "added": self.added}
-        values = parts.get(part)
-        if values is None:
-            known = [name for name, part in parts.items() if part is not None]
-            raise ValueError(f"`part` must be one of {known}, not {part!r}")
-        shown = np.abs(values) if part == "magnitude" else values.real
-        return _plots.field(ax, self.x, self.y, shown, self.interfaces, part)
-
-    def __repr__(self) -> str:
-        x, y = (f"{axis[0]:.4g} to {axis[-1]:.4g}" for axis in (self.x, self.y))
-        return f"<Field of shape {self.total.shape}: x from {x}, y from {y}>"
+#: JSON of the patterns and the grid, and then the bytes of each of a field's arrays.
+Pictures = tuple[Any, ...]
 
 
 def _complex(pairs: Reals) -> Complexes:
@@ -99,6 +33,9 @@ class Result:
     # These come from the solver's own declarations, by `_attribute`.
     absorbed: Reals
     transmitted: Reals
+    psi: Reals
+    delta: Reals
+    ellipsometry: dict[str, Reals]
     power: dict[str, Reals]
     scattering_width: dict[str, Reals]
     launched: dict[str, Reals]
@@ -107,7 +44,7 @@ class Result:
         self,
         records: Sequence[Record | None],
         shape: tuple[int, ...] = (),
-        pictures: tuple[str, bytes, bytes] | None = None,
+        pictures: Pictures | None = None,
     ) -> None:
         self._records, self._shape, self._pictures = records, shape, pictures
 
@@ -124,17 +61,29 @@ class Result:
     def _column(self, name: str, key: str, tail: tuple[int, ...] = ()) -> Any:
         lists = self._each(name, [])
         count, gap = max(map(len, lists), default=0), np.full(tail, np.nan).tolist()
-        rows = ([item[key] for item in items] + [gap] * (count - len(items)) for items in lists)
+        rows = (
+            [gap if item.get(key) is None else item[key] for item in items]
+            + [gap] * (count - len(items))
+            for items in lists
+        )
         return self._stack(rows, (count, *tail))
 
     def _table(self, name: str) -> dict[str, Any]:
         tables = self._each(name, {})
-        keys = dict.fromkeys(key for table in tables for key in table)
-        return {key: self._stack(table.get(key, np.nan) for table in tables) for key in keys}
+        tails = {key: np.shape(value) for table in tables for key, value in table.items()}
+        return {
+            key: self._stack((table.get(key, np.full(tail, np.nan)) for table in tables), tail)
+            for key, tail in tails.items()
+        }
 
     def _far(self, name: str) -> FarField:
-        amplitude = _complex(self._column(name, "amplitude", (2,)))
-        return FarField(self._column(name, "angle"), amplitude, name.endswith("below"))
+        return FarField(
+            self._column(name, "angle"),
+            _complex(self._column(name, "amplitude", (2,))),
+            name.endswith("below"),
+            _complex(self._column(name, "electric", (3, 2))),
+            self._column(name, "intensity"),
+        )
 
     def _orders(self, name: str) -> Orders:
         lists = [{item["order"]: item for item in listed} for listed in self._each(name, [])]
@@ -148,12 +97,21 @@ class Result:
             )
             return self._stack(rows, (len(orders), *np.shape(absent)))
 
-        amplitude = _complex(column("amplitude", [0, 0]))
+        def amplitudes(key: str, *tail: int) -> Complexes:
+            return _complex(column(key, np.zeros((*tail, 2))))
+
         return Orders(
             np.array(orders, dtype=np.int64),
             column("angle", np.nan),
-            amplitude,
+            amplitudes("amplitude"),
             column("efficiency", 0),
+            column("azimuth", np.nan),
+            amplitudes("s"),
+            amplitudes("p"),
+            column("efficiency_s", 0),
+            column("efficiency_p", 0),
+            amplitudes("jones", 2, 2),
+            column("mueller", np.zeros((4, 4))),
         )
 
     @cached_property
@@ -163,12 +121,22 @@ class Result:
         return estimate
 
     @cached_property
+    def vector_estimate(self) -> Reals:
+        """That of E and H at the probes, which the tolerance covers only with both polarisations."""
+        estimate: Reals = self._stack(self._each("vector_estimate", np.nan))
+        return estimate
+
+    @cached_property
     def probes(self) -> Probes:
         """The field at the probes."""
         at, total, scattered = (
             self._column("probes", key, (2,)) for key in ("at", "total", "scattered")
         )
-        return Probes(at, _complex(total), _complex(scattered))
+        electric, magnetic = (
+            _complex(self._column("probes", key, (3, 2))) for key in ("electric", "magnetic")
+        )
+        intensity = self._column("probes", "intensity")
+        return Probes(at, _complex(total), _complex(scattered), electric, magnetic, intensity)
 
     @cached_property
     def far_field(self) -> FarField:
@@ -190,8 +158,12 @@ class Result:
         """Those that go down into a lossless substrate."""
         return self._orders("orders_below")
 
-    def efficiency(self, order: int = 0, *, below: bool = False) -> Reals:
+    def efficiency(
+        self, order: int = 0, *, below: bool = False, polarisation: str | None = None
+    ) -> Reals:
         """One order's share of the incident power: a scalar, 0 where it does not propagate.
+
+        With a `polarisation`, "s" or "p", it is the part that leaves so.
 
         A substrate that absorbs has no orders. Asking for one is an error, or NaN at the points of
         a sweep where that is so.
@@ -199,6 +171,9 @@ class Result:
         order, below = _checks.whole("order", order), _checks.flag("below", below)
         if None in self._each("orders", None):
             raise ValueError("only a plane wave has efficiencies")
+        if polarisation not in (None, "s", "p"):
+            raise ValueError(f'`polarisation` must be "s", "p" or None, not {polarisation!r}')
+        key = f"efficiency_{polarisation}" if polarisation else "efficiency"
         unknown = [
             below and any(item["region"] == "substrate" for item in regions)
             for regions in self._each("absorbed_by", [])
@@ -209,8 +184,10 @@ class Result:
                 'is `transmitted`, or absorbed_by["substrate"]'
             )
         lists = self._each("orders_below" if below else "orders", [])
+        if any(key not in item for orders in lists for item in orders):
+            raise ValueError("s and p need a source with a `polarisation` of its own")
         shares: Reals = self._stack(
-            np.nan if gap else sum(item["efficiency"] for item in orders if item["order"] == order)
+            np.nan if gap else sum(item[key] for item in orders if item["order"] == order)
             for orders, gap in zip(lists, unknown, strict=True)
         )
         return shares
@@ -253,7 +230,7 @@ class Result:
         return {name: Result(rates(name), self._shape) for name in names}
 
     @cached_property
-    def _drawn(self) -> tuple[Record, bytes, bytes]:
+    def _drawn(self) -> Pictures:
         if self._pictures is None:
             raise ValueError("fields and patterns need solve(field=True)")
         return json.loads(self._pictures[0]), *self._pictures[1:]
@@ -275,11 +252,14 @@ class Result:
         if grid is None:
             raise ValueError("with this many sources, give the scene an output with a `field`")
         x, y = np.array(grid["x"]), np.array(grid["y"])
-        total, added = (
-            np.frombuffer(data, np.complex128).reshape(-1, len(x)) for data in self._drawn[1:]
-        )
+
+        def array(index: int, kind: type, *tail: int) -> Any:
+            data = b"".join(self._drawn[index : index + 1])
+            return np.frombuffer(data, kind).reshape(-1, len(x), *tail).copy() if data else None
+
         lines = [np.array(line) for line in grid["interfaces"]]
-        return Field(x, y, total.copy(), added.copy() if added.size else None, lines)
+        vectors = (array(3, complex, 3), array(4, complex, 3), array(5, float))
+        return Field(x, y, array(1, complex), array(2, complex), lines, *vectors)
 
     def __repr__(self) -> str:
         names = dict.fromkeys(

@@ -48,8 +48,8 @@ def _warn(messages: Iterable[str]) -> None:
 class Scene:
     """A structure, its sources and what is wanted of it, with the keys of a scene file.
 
-    The keys are `period`, `wavelength` or `wavenumber`, `polarisation`, `unit`, `cover`,
-    `materials`, `parameters`, `surface`, `back`, `layer`, `inclusion`, `defect`, `source`,
+    The keys are `period`, `wavelength` or `wavenumber`, `polarisation`, `along_grooves`, `unit`,
+    `cover`, `materials`, `parameters`, `surface`, `back`, `layer`, `inclusion`, `defect`, `source`,
     `solver`, `output` and `resonances`. They come as a dict, as keywords, or both. Tables are dicts
     or the classes of the same names, alone or in a list. A scene never changes. Its resonances need
     no wavelength and no source.
@@ -86,7 +86,10 @@ class Scene:
         return self.__dict__ | {"_read": {}}
 
     def set(self, /, **values: float) -> Scene:
-        """This scene with other parameters, or another wavelength, wavenumber, angle or bloch."""
+        """This scene with other parameters, or with other values of the light's keys.
+
+        Those are wavelength, wavenumber, angle, azimuth, bloch and along_grooves.
+        """
         other = copy.copy(self)
         kept = {key: value for key, value in self._settings.items() if key not in values}
         other._settings = kept | {key: _checks.real(key, value) for key, value in values.items()}
@@ -147,10 +150,10 @@ class Scene:
     ) -> Sweep:
         """Solves at every combination of some values, as in `sweep(wavelength=[0.5, 0.6])`.
 
-        The keys are parameters, or wavelength, wavenumber or angle. If a point fails or misses the
-        tolerance, the others go on, and `NotConverged` carries the whole sweep. Points along
-        the light share a reduced model where that is faster, unless they are to be `direct`. With
-        `refine`, points are added until every line is drawn, and all come in ascending order.
+        The keys are parameters, or wavelength, wavenumber, angle or azimuth. If a point fails or
+        misses the tolerance, the others go on, and `NotConverged` carries the whole sweep. Points
+        along the light share a reduced model where that is faster, unless they are to be `direct`.
+        With `refine`, points are added until every line is drawn, and all come in ascending order.
         """
         flags = {"direct": direct, "refine": refine}
         # Several values are those of a parameter with that name.
@@ -198,7 +201,9 @@ class Scene:
                 for end, wide in zip(ends, limits[name], strict=True)
             ]
         text, path = (
-            (None, data) if isinstance(data, str | os.PathLike) else (_fitting.table(data), "")
+            (None, data)
+            if isinstance(data, str | os.PathLike)
+            else (_fitting.table(data, self.parameters), "")
         )
         found = self._at(tolerance).fit(text, path, list(limits.items()), progress)
         fit = Fit(self, *found)
@@ -214,6 +219,7 @@ class Scene:
         wavenumber: ArrayLike | None = None,
         q: float | None = None,
         bloch: float | None = None,
+        along_grooves: float | None = None,
         tolerance: float | None = None,
         derivatives: str | Sequence[str] | None = None,
         field: bool = False,
@@ -225,7 +231,9 @@ class Scene:
         `NotConverged` carries what was found. With `field`, each mode has its field on a grid.
         """
         window = (_checks.window(wavelength, wavenumber), _checks.optional("q", q))
-        scene = self if bloch is None else self.set(bloch=bloch)
+        given = {"bloch": bloch, "along_grooves": along_grooves}
+        settings = {key: value for key, value in given.items() if value is not None}
+        scene = self.set(**settings) if settings else self
         text, shortfall, notes, pictures = scene._at(tolerance).resonances(
             window, _checks.names(derivatives), _checks.flag("field", field), progress
         )
@@ -246,7 +254,7 @@ class Scene:
         derivatives: str | Sequence[str] | None = None,
         progress: Progress | None = None,
     ) -> Branches:
-        """The same at the `values` of a parameter or of "bloch", joined into branches."""
+        """The same at the `values` of a parameter, "bloch" or "along_grooves", in branches."""
         window = (_checks.window(wavelength, wavenumber), _checks.optional("q", q))
         axis = (key, _checks.axis(key, values).tolist())
         found = Branches(

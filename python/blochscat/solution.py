@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _plots
-from .results import Reals, Record, Result
+from .results import Pictures, Reals, Record, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +29,7 @@ def _modes(
 class Solution:
     """Everything that a scene asked for. `results` has a `Result` for each source."""
 
-    def __init__(self, text: str, pictures: Sequence[tuple[str, bytes, bytes]] = ()) -> None:
+    def __init__(self, text: str, pictures: Sequence[Pictures] = ()) -> None:
         self._text, self._pictures = text, pictures
 
     def to_dict(self) -> Record:
@@ -133,13 +133,13 @@ class Sweep:
                 curves[f"order {orders.order[index]}{half}"] = orders.efficiency[..., index]
         if result.absorbed_by:
             curves["absorbed"] = result.absorbed
+        has_both = np.isfinite(result.probes.intensity).any()
+        at_probes = np.sqrt(result.probes.intensity) if has_both else abs(result.probes.total)
         for name, values in (
-            ("|u| at probe", result.probes.total),
-            ("|F| at angle", result.far_field.amplitude),
+            (f"|{'E' if has_both else 'u'}| at probe", at_probes),
+            ("|F| at angle", result.far_field.magnitude),
         ):
-            curves = curves or {
-                f"{name} {i + 1}": abs(values[..., i]) for i in range(values.shape[-1])
-            }
+            curves = curves or {f"{name} {i + 1}": values[..., i] for i in range(values.shape[-1])}
         return _plots.spectrum(ax, self.axes, curves)
 
     def __repr__(self) -> str:

@@ -122,7 +122,7 @@ fn a_kink_in_a_material_is_named() {
         .solve()
         .unwrap_err();
     assert!(
-        matches!(&error, Error::NotConverged { reason, .. } if reason.contains("kink") && reason.contains("0.213")),
+        matches!(&error, Error::NotConverged { reason, .. } if reason.contains("kink") && reason.contains(", 0.21")),
         "{error}"
     );
 }

@@ -41,7 +41,7 @@ struct SceneArguments {
     /// The tolerance, in place of the scene's
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tolerance: Option<f64>,
-    /// Give a parameter, or wavelength, wavenumber, angle or bloch, another value
+    /// Give a parameter, or wavelength, wavenumber, angle, azimuth, bloch or along_grooves, another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     set: Vec<(String, f64)>,
 }
@@ -57,21 +57,8 @@ enum Command {
     Solve {
         #[command(flatten)]
         scene: SceneArguments,
-        /// Print the results as JSON, and nothing else
-        #[arg(long)]
-        json: bool,
-        /// Also write result.json, CSV tables, the field as .npy and .vtu, and pictures
-        #[arg(long, value_name = "DIR")]
-        out: Option<PathBuf>,
-        /// The kinds of file that --out writes
-        #[arg(
-            long,
-            requires = "out",
-            value_name = "KIND,KIND",
-            value_delimiter = ',',
-            default_value = "json,csv,npy,vtu,png,svg"
-        )]
-        files: Vec<output::Kind>,
+        #[command(flatten)]
+        arguments: solve::Arguments,
     },
     /// Validate a scene and state its expected size, without solving
     Check {
@@ -130,9 +117,7 @@ fn run(Arguments { command, threads }: Arguments) -> Result<(), Failure> {
         Ok::<_, Failure>(file)
     };
     match command {
-        Command::Solve { scene, json, out, files } => {
-            solve::run(&read(scene)?, json, out.as_deref(), &files)
-        }
+        Command::Solve { scene, arguments } => solve::run(&read(scene)?, &arguments),
         Command::Fit { scene, arguments } => fit::run(&read(scene)?, &arguments),
         Command::Resonances { scene, arguments } => resonances::run(&read(scene)?, &arguments),
         Command::Profile(arguments) => profile::run(&arguments),

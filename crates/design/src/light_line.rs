@@ -4,6 +4,9 @@
 //! much larger, plain elements then lock, so the medium gets relaxed ones. On the line itself even those
 //! are singular. The medium then gets a little *slack* in its n², but only within the meshes, and the
 //! results are extrapolated to none.
+//!
+//! Beyond the line a dielectric is relaxed too. Plain elements would give its interfaces the wrong sign for
+//! the shortest waves of the mesh, and so invent guided modes.
 
 use crate::media::Media;
 use blochscat_fem::Wall;
@@ -54,6 +57,14 @@ impl Media {
         self.all().map(of_item).collect()
     }
 
+    /// Whether it is a dielectric with κ² < 0, under both polarisations.
+    fn is_past_light_line(&self, item: usize) -> bool {
+        let is_dielectric = self.plain[item].medium().is_some_and(|medium| medium.mass.re > 0.0);
+        self.optics.has_both
+            && is_dielectric
+            && self.clearance(item, 1.0).is_some_and(|own| own.1 < 0.0)
+    }
+
     /// The worst of those, among the items that are not relaxed.
     pub fn loss_to_locking(&self) -> f64 {
         let plain =
@@ -82,7 +93,7 @@ impl Media {
     pub fn treat_light_lines(&mut self, slack: f64, rings: bool) {
         let locking = self.locking(if rings { RINGING.powi(-2) } else { 1.0 });
         let treatment = |item: usize| {
-            let is_relaxed = locking[item] * RELAXED > 1.0;
+            let is_relaxed = locking[item] * RELAXED > 1.0 || self.is_past_light_line(item);
             // Light must come in through its true medium.
             let is_lit =
                 self.plain[item].medium().is_some_and(|medium| medium.mass == self.slant.known[0]);

@@ -13,6 +13,7 @@
 //! # Ok::<(), blochscat_fit::Error>(())
 //! ```
 
+mod column;
 mod model;
 mod report;
 mod search;
@@ -39,7 +40,7 @@ pub enum Error {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Free {
-    /// Its name in the scene; or `wavelength`, `wavenumber` or `angle`.
+    /// Its name in the scene; or `wavelength`, `wavenumber`, `angle` or `azimuth`.
     pub name: String,
     /// The least and the greatest value allowed.
     pub bounds: [f64; 2],

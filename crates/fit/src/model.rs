@@ -1,16 +1,14 @@
 //! What the scene predicts for each measurement, and the derivatives of that.
 
+use crate::column::{self, Cells, named, read};
 use crate::{Error, Free};
 use blochscat::side_by_side;
-use blochscat_io::columns::{Column, cells, find};
-use blochscat_io::record::SourceRecord;
+
 use blochscat_io::{Data, Measurement, Record, SceneFile, brief, suggestion};
-use blochscat_results::internal::{Measure, measure_of};
+
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
-
-type Cells = BTreeMap<Column, f64>;
 
 /// The measurements that one solve serves.
 struct Group<'a> {
@@ -69,24 +67,6 @@ pub(crate) struct Model<'a> {
     groups: Vec<Group<'a>>,
     spectra: Vec<Spectrum>,
     stop: &'a Arc<AtomicBool>,
-}
-
-/// A column of `values`, or with `rates` its derivative. An intensity is |·|² of two other columns.
-fn read(name: &str, values: &Cells, rates: Option<&Cells>) -> Option<f64> {
-    let Some(stem) = name.strip_suffix("_intensity") else {
-        return find(values, name)
-            .map(|value| rates.map_or(value, |rates| find(rates, name).unwrap_or(0.0)));
-    };
-    let parts = ["re", "im"].into_iter().map(|part| {
-        let name = format!("{stem}_{part}");
-        let value = find(values, &name)?;
-        rates.map_or(Some(value * value), |rates| Some(2.0 * value * find(rates, &name)?))
-    });
-    parts.sum()
-}
-
-fn named(record: &SourceRecord) -> Cells {
-    cells(record, record.power.is_some(), true)
 }
 
 impl<'a> Model<'a> {
@@ -240,8 +220,8 @@ impl<'a> Model<'a> {
         let record = known.map_or_else(|| self.solve(group, values, &names), Ok)?;
         let all: Vec<Cells> = record.results.iter().map(named).collect();
         let predict = |&[index, result]: &[usize; 2]| {
-            let Measurement { name, line, .. } = &self.data.measurements[index];
-            let value = read(name, &all[result], None).ok_or_else(|| {
+            let measured @ Measurement { name, line, source, .. } = &self.data.measurements[index];
+            let value = read(measured, &all[result], None).ok_or_else(|| {
                 let known = all[result].keys().map(|(_, _, column)| &column[..]);
                 let known = Vec::from_iter(known.filter(|name| !name.contains("_by_")).take(200));
                 let fault = format!("has `{name}`, which the scene does not give there");
@@ -251,8 +231,12 @@ impl<'a> Model<'a> {
                 ))
             })?;
             let estimate = record.results[result].error_estimate;
-            let is_share = measure_of(name) == Some(Measure::Absolute);
-            let error = estimate * if is_share { 1.0 } else { value.abs() };
+            let error = column::error(
+                name,
+                value,
+                &record.results[result],
+                self.file.lights[*source].below,
+            );
             let converged = estimate <= self.file.tolerance;
             Ok(Prediction { value, error, rates: Vec::new(), converged })
         };
@@ -278,8 +262,8 @@ impl<'a> Model<'a> {
 
     fn columns(&self, group: &Group, values: &[Cells], rates: Option<&[Cells]>) -> Vec<f64> {
         let column = |&[index, result]: &[usize; 2]| {
-            let name = &self.data.measurements[index].name;
-            read(name, &values[result], rates.map(|rates| &rates[result])).unwrap_or(0.0)
+            read(&self.data.measurements[index], &values[result], rates.map(|rates| &rates[result]))
+                .unwrap_or(0.0)
         };
         group.members.iter().map(column).collect()
     }

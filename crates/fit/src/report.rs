@@ -3,6 +3,7 @@
 //! The covariance is s² D⁻¹ V σ⁻² Vᵀ D⁻¹, in the terms of the search. s² is 1 if the data state their
 //! noise, and otherwise χ² over the degrees of freedom.
 
+use crate::column::turned_to;
 use crate::model::Model;
 use crate::search::{Found, Linear, Point};
 use blochscat_io::brief;
@@ -157,7 +158,25 @@ fn of_data(model: &Model, point: &Point, freedom: usize) -> Vec<String> {
     for (name, _) in is_lit.into_iter().filter(|&(_, is_lit)| !is_lit) {
         warnings.push(format!("the scene gives 0 for `{name}` in every row; if it is an order that does not propagate, check its sign"));
     }
+    warnings.extend(of_delta(model, point));
     let rough = "the solver's error may exceed the stated noise; tighten the tolerance";
     warnings.extend(is_rough.then(|| rough.to_owned()));
     warnings
+}
+
+/// Under the other sign of time, Δ is −Δ.
+fn of_delta(model: &Model, point: &Point) -> Option<String> {
+    let pairs = model
+        .data
+        .measurements
+        .iter()
+        .zip(&point.predictions)
+        .filter(|(measured, _)| measured.name == "delta");
+    let [own, mirrored] = [1.0, -1.0].map(|sign| {
+        let gaps = pairs
+            .clone()
+            .map(|(measured, found)| turned_to(0.0, measured.value - sign * found.value));
+        gaps.map(|gap| gap * gap).sum::<f64>()
+    });
+    (4.0 * mirrored < own).then(|| "`delta` would fit far better with the other sign; here r_pp/r_ss = tan Ψ e^{−iΔ}, and a metal has a Δ between 0° and 180°".to_owned())
 }

@@ -15,8 +15,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 type Settings = Vec<(String, f64)>;
 type Bytes = Cow<'static, [u8]>;
-/// For one source: JSON of its patterns and its grid, and its total and its added field.
-type Pictures = (String, Bytes, Bytes);
+/// For one source: JSON of its patterns and its grid; its total and its added field; and E, H and |E|².
+type Pictures = (String, Bytes, Bytes, Bytes, Bytes, Bytes);
 /// The record, why it misses the tolerance, the warnings and the pictures.
 type Solved = (String, Option<String>, Vec<String>, Vec<Pictures>);
 /// The wavenumbers and the lowest Q that take the place of the scene's.
@@ -34,21 +34,31 @@ pub struct Scene {
 }
 
 fn pictures(field: Option<&Field>, [above, below]: [&[FarField]; 2]) -> Pictures {
-    let bytes = |values: Option<&Vec<Complex64>>| {
-        let parts = values.into_iter().flatten().flat_map(|value| [value.re, value.im]);
+    let bytes = |values: fn(&Field) -> &[Complex64]| {
+        let parts = field.into_iter().flat_map(values).flat_map(|value| [value.re, value.im]);
         parts.flat_map(f64::to_ne_bytes).collect()
     };
     let far = |list: &[FarField]| {
-        Vec::from_iter(list.iter().map(
-            |far| json!({ "angle": far.angle, "amplitude": [far.amplitude.re, far.amplitude.im] }),
-        ))
+        let pair = |value: Complex64| [value.re, value.im];
+        Vec::from_iter(list.iter().map(|far| json!({
+  "angle": far.angle, "amplitude": pair(far.amplitude), "electric": far.electric.map(|parts| parts.map(pair)), "intensity": far.intensity,
+ })))
     };
-
     let grid =
         field.map(|field| json!({ "x": field.x, "y": field.y, "interfaces": field.interfaces }));
     let text = json!({ "pattern": far(above), "pattern_below": far(below), "grid": grid });
-    let added = field.and_then(|field| field.added.as_ref());
-    (text.to_string(), bytes(field.map(|field| &field.total)), bytes(added))
+    (
+        text.to_string(),
+        bytes(|field| &field.total),
+        bytes(|field| field.added.as_deref().unwrap_or_default()),
+        bytes(|field| field.electric.as_flattened()),
+        bytes(|field| field.magnetic.as_flattened()),
+        field
+            .iter()
+            .flat_map(|field| &field.intensity)
+            .flat_map(|value| value.to_ne_bytes())
+            .collect(),
+    )
 }
 
 fn solved(

@@ -12,7 +12,7 @@ use crate::orders::matched;
 use crate::zone::pole_near;
 use blochscat_coupled::internal::{Channel, Period};
 use blochscat_dtn::Alpha;
-use blochscat_fem::{Filling, Medium};
+use blochscat_fem::{Filling, Medium, Side};
 use blochscat_linalg::Matrix;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -147,8 +147,9 @@ impl SurfaceWave {
         let factor = (slope * slope.re.signum()).sqrt().inv();
         let shapes = shapes.map(|shape| shape.scaled(factor));
         let (fate, energy) = Fate::of(period, &shapes[0]);
-        let open =
-            period.ends.iter().zip(&shapes[0].channels).filter(|(end, _)| end.stack.radiates());
+        // At a slant, the cover may have no wave at all.
+        let ends = period.ends.iter().zip(&shapes[0].channels);
+        let open = ends.filter(|(end, _)| end.stack.radiates() || end.side == Side::Top);
         let bound =
             open.flat_map(|(_, channels)| channels).filter(|channel| !channel.mode.propagates());
         let [up, down, loss] = fate.rates(None);

@@ -29,8 +29,15 @@ pub fn quantities(source: &SourceRecord) -> Vec<(i64, String, f64)> {
     if !found.is_empty() {
         return found;
     }
-    let probes =
-        source.probes.iter().zip(1..).map(|(probe, n)| (format!("|u| at probe {n}"), probe.total));
-    let far = source.far_field.iter().map(|far| (format!("|F| at {}°", far.angle), far.amplitude));
-    probes.chain(far).zip(0..).map(|((name, [re, im]), rank)| (rank, name, re.hypot(im))).collect()
+    let size =
+        |[re, im]: [f64; 2], intensity: Option<f64>| intensity.map_or(re.hypot(im), f64::sqrt);
+    let probes = source.probes.iter().zip(1..).map(|(probe, n)| {
+        let symbol = if probe.intensity.is_some() { 'E' } else { 'u' };
+        (format!("|{symbol}| at probe {n}"), size(probe.total, probe.intensity))
+    });
+    let far = source
+        .far_field
+        .iter()
+        .map(|far| (format!("|F| at {}°", far.angle), size(far.amplitude, far.intensity)));
+    probes.chain(far).zip(0..).map(|((name, value), rank)| (rank, name, value)).collect()
 }

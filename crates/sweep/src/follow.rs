@@ -61,9 +61,9 @@ impl Course<'_> {
     ) -> Result<Followed, Error> {
         let (file, key) = (self.file, self.key.trim().to_lowercase());
         file.value(&key)?;
-        if !file.has_parameter(&key) && key != "bloch" {
+        if !file.has_parameter(&key) && !["bloch", "along_grooves"].contains(&&key[..]) {
             return Err(Error::Invalid(format!(
-                "resonances do not depend on the light's {key}; vary a parameter, or `bloch`"
+                "resonances do not depend on the light's {key}; vary a parameter, `bloch` or `along_grooves`"
             )));
         } else if !(1..=MOST_POINTS).contains(&self.values.len()) {
             return Err(Error::Invalid(format!(

@@ -59,7 +59,7 @@ impl Plan<'_> {
         let lights =
             self.axes.iter().enumerate().filter(|(_, axis)| !matches!(axis.key, Key::Parameter(_)));
         let mut lights = Vec::from_iter(lights.filter(|_| !self.is_direct));
-        lights.sort_by_key(|(_, axis)| axis.key != Key::Angle);
+        lights.sort_by_key(|(_, axis)| !axis.key.is_direction());
         lights.into_iter().map(along).find(|pieces| !pieces.is_empty()).unwrap_or_default()
     }
 

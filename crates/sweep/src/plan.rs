@@ -15,11 +15,12 @@ pub enum Key {
     Wavenumber,
     Wavelength,
     Angle,
+    Azimuth,
     Parameter(String),
 }
 
 impl Key {
-    const ALL: [Self; 3] = [Self::Wavenumber, Self::Wavelength, Self::Angle];
+    const ALL: [Self; 4] = [Self::Wavenumber, Self::Wavelength, Self::Angle, Self::Azimuth];
 
     /// The wavenumber that `value` stands for, if it does.
     pub fn wavenumber(&self, value: f64) -> Option<f64> {
@@ -30,11 +31,17 @@ impl Key {
         }
     }
 
+    /// Whether it turns the light, in degrees.
+    pub fn is_direction(&self) -> bool {
+        matches!(self, Self::Angle | Self::Azimuth)
+    }
+
     pub fn name(&self) -> &str {
         match self {
             Self::Wavenumber => "wavenumber",
             Self::Wavelength => "wavelength",
             Self::Angle => "angle",
+            Self::Azimuth => "azimuth",
             Self::Parameter(name) => name,
         }
     }

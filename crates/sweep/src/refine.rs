@@ -42,7 +42,8 @@ impl Plan<'_> {
     /// Makes it one that is going to be refined, if it can be.
     pub fn expect_refining(&mut self) -> Result<(), Error> {
         if self.axes.len() > 1 || matches!(self.last().key, Key::Parameter(_)) {
-            let fault = "only a sweep over one of wavelength, wavenumber and angle can be refined";
+            let fault =
+                "only a sweep over one of wavelength, wavenumber, angle and azimuth can be refined";
             return Err(Error::Invalid(fault.to_owned()));
         }
         self.many = MANY;
@@ -54,10 +55,14 @@ impl Plan<'_> {
 fn amplitudes(source: &SourceRecord) -> Vec<(String, f64)> {
     let orders = [&source.orders, &source.orders_below].into_iter().enumerate().flat_map(
         |(half, orders)| {
-            orders
-                .iter()
-                .flatten()
-                .map(move |order| (format!("{half} {}", order.order), order.amplitude))
+            orders.iter().flatten().flat_map(move |order| {
+                let all = order
+                    .jones
+                    .map_or(vec![order.amplitude], |jones| jones.concat())
+                    .into_iter()
+                    .enumerate();
+                all.map(move |(entry, value)| (format!("{half} {} {entry}", order.order), value))
+            })
         },
     );
     let fields = source
@@ -129,7 +134,7 @@ impl<'a> Refiner<'a> {
         let is_due = |(place, ends): &(usize, &[Known])| {
             // A pole moves with the angle by no more than the light's wavenumber along x does.
             let gap = match self.plan.last().key {
-                Key::Angle => (ends[1].0 - ends[0].0).to_radians().abs(),
+                Key::Angle | Key::Azimuth => (ends[1].0 - ends[0].0).to_radians().abs(),
                 _ => (ends[1].0 / ends[0].0).ln().abs(),
             };
             let detuning = ends.iter().filter_map(|end| end.1?.detuning).fold(1.0, f64::min);

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-/// A sweep has format 1, unless it has a parameter or a second key.
+/// A sweep has format 1, unless it has a parameter, the azimuth or a second key.
 const NEWEST: u32 = 2;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -106,7 +106,11 @@ impl<'a> Store<'a> {
             [vary, rest @ ..] if rest.len() < 2 => (vary.clone(), rest.first().cloned()),
             _ => Err(Error::Invalid("--vary may be given once, or twice for a map".to_owned()))?,
         };
-        let format = if second.is_some() || matches!(vary.key, Key::Parameter(_)) { 2 } else { 1 };
+        let format = if second.is_some() || matches!(vary.key, Key::Parameter(_) | Key::Azimuth) {
+            2
+        } else {
+            1
+        };
         let (scene, tolerance) = (plan.file.fingerprint.clone(), plan.file.tolerance);
         let identity = Identity { format, scene, tolerance, vary, second };
         let store = Self { plan, points: folder.join("points"), identity, warn };

@@ -1,19 +1,58 @@
 //! The field for numpy and for ParaView. Nothing here holds a copy of it.
 
+use super::views::has_phase;
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use blochscat::{Complex64, Field};
 use std::io::{Result, Write};
 
-/// A `complex128` array of shape (rows, columns), in version 1.0 of the `.npy` format.
-pub fn npy(file: &mut dyn Write, field: &Field, values: &[Complex64]) -> Result<()> {
-    let shape = (field.y.len(), field.x.len());
-    let header = format!("{{'descr': '<c16', 'fortran_order': False, 'shape': {shape:?}, }}");
+/// One of a field's arrays.
+pub struct Array<'a> {
+    pub name: &'static str,
+    values: Values<'a>,
+}
+
+enum Values<'a> {
+    Real(&'a [f64]),
+    /// So many for each pixel.
+    Complex(usize, &'a [Complex64]),
+}
+
+impl<'a> Array<'a> {
+    /// Those that `field` has.
+    pub fn all(field: &'a Field) -> Vec<Self> {
+        let complex = [
+            ("total", 1, if has_phase(field) { &field.total[..] } else { &[] }),
+            ("added", 1, field.added.as_deref().unwrap_or_default()),
+            ("electric", 3, field.electric.as_flattened()),
+            ("magnetic", 3, field.magnetic.as_flattened()),
+        ];
+        let complex = complex.into_iter().filter(|array| !array.2.is_empty());
+        let complex =
+            complex.map(|(name, parts, all)| Self { name, values: Values::Complex(parts, all) });
+        let intensity = Self { name: "intensity", values: Values::Real(&field.intensity) };
+        complex.chain((!field.intensity.is_empty()).then_some(intensity)).collect()
+    }
+}
+
+/// In version 1.0 of the `.npy` format, with the shape (rows, columns), or for a vector (rows, columns, 3).
+pub fn npy(file: &mut dyn Write, field: &Field, array: &Array) -> Result<()> {
+    let (kind, parts) = match array.values {
+        Values::Real(_) => ("f8", ""),
+        Values::Complex(parts, _) => ("c16", if parts == 1 { "" } else { ", 3" }),
+    };
+    let shape = format!("({}, {}{parts})", field.y.len(), field.x.len());
+    let header = format!("{{'descr': '<{kind}', 'fortran_order': False, 'shape': {shape}, }}");
     // Magic, version and length take 10 bytes, and the data must begin at a multiple of 64.
     let header = format!("{header:117}\n");
     let length = (header.len() as u16).to_le_bytes();
     file.write_all(&[b"\x93NUMPY\x01\x00", &length[..], header.as_bytes()].concat())?;
-    in_blocks(file, values.iter().flat_map(|value| [value.re, value.im]).map(f64::to_le_bytes))
+    match array.values {
+        Values::Real(all) => in_blocks(file, all.iter().map(|value| value.to_le_bytes())),
+        Values::Complex(_, all) => {
+            in_blocks(file, all.iter().flat_map(|value| [value.re, value.im]).map(f64::to_le_bytes))
+        }
+    }
 }
 
 fn in_blocks<const N: usize>(
@@ -39,8 +78,11 @@ fn begin(file: &mut dyn Write, kind: &str) -> Result<()> {
 /// The grid's points and squares outside the walls, as an unstructured grid in VTK's XML format.
 pub fn vtu(file: &mut dyn Write, field: &Field) -> Result<()> {
     let (columns, mut points) = (field.x.len(), 0);
-    let number = |value: &Complex64| if value.is_finite() { (points, points += 1).0 } else { -1 };
-    let numbers: Vec<i32> = field.total.iter().map(number).collect();
+    let is_known = |pixel: usize| {
+        field.intensity.get(pixel).map_or(field.total[pixel].is_finite(), |own| own.is_finite())
+    };
+    let number = |pixel: usize| if is_known(pixel) { (points, points += 1).0 } else { -1 };
+    let numbers: Vec<i32> = (0..field.total.len()).map(number).collect();
     let open = || (0..numbers.len()).filter(|&pixel| numbers[pixel] >= 0);
     let squares = || {
         let corners = open()
@@ -89,18 +131,32 @@ fn point_data(
     count: usize,
     pixels: impl Iterator<Item = usize> + Clone,
 ) -> Result<()> {
-    writeln!(file, "<PointData Scalars=\"total_re\">")?;
-    let mut part = |name: &str, values: &[Complex64], part: fn(Complex64) -> f64| {
-        let items = pixels.clone().map(|pixel| part(values[pixel]).to_le_bytes());
-        array(file, "Float64", name, count, items)
+    writeln!(
+        file,
+        "<PointData Scalars=\"{}\">",
+        if has_phase(field) { "total_re" } else { "intensity" }
+    )?;
+    let mut add = |name: &str, parts: usize, value: &dyn Fn(usize) -> f64| {
+        let name = if parts == 1 {
+            name.to_owned()
+        } else {
+            format!("{name}\" NumberOfComponents=\"{parts}")
+        };
+        let places = pixels.clone().flat_map(|pixel| parts * pixel..parts * (pixel + 1));
+        array(file, "Float64", &name, parts * count, places.map(|place| value(place).to_le_bytes()))
     };
-    for (name, values) in
-        ["total", "added"].iter().zip([&field.total].into_iter().chain(&field.added))
-    {
-        part(&format!("{name}_re"), values, |value| value.re)?;
-        part(&format!("{name}_im"), values, |value| value.im)?;
+    for Array { name, values } in Array::all(field) {
+        match values {
+            Values::Real(all) => add(name, 1, &|place| all[place])?,
+            Values::Complex(parts, all) => {
+                add(&format!("{name}_re"), parts, &|place| all[place].re)?;
+                add(&format!("{name}_im"), parts, &|place| all[place].im)?;
+            }
+        }
     }
-    part("total_abs", &field.total, |value| value.norm_sqr().sqrt())?;
+    if has_phase(field) {
+        add("total_abs", 1, &|pixel| field.total[pixel].norm_sqr().sqrt())?;
+    }
     writeln!(file, "</PointData>")
 }
 

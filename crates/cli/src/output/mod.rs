@@ -2,16 +2,17 @@
 
 mod arrays;
 mod folder;
-mod pictures;
+mod polar;
 #[cfg(unix)]
 mod signals;
 mod summary;
 mod tables;
+mod views;
 
 pub use blochscat_files::internal::Batch;
 pub use folder::{Figures, prepare, probe};
-pub use pictures::Caption;
 pub use summary::{readings, summary, supported};
+pub use views::{Caption, Show};
 
 use crate::failure::Failure;
 use blochscat::{Field, Solution};
@@ -41,13 +42,20 @@ impl Kind {
     }
 }
 
-/// Writes all of a solve's files of the given `kinds`, or none, and returns their number.
+/// The files that are wanted, and the further pictures of a field.
+#[derive(Clone, Copy)]
+pub struct Wanted<'a> {
+    pub kinds: &'a [Kind],
+    pub shown: &'a [views::Shown],
+}
+
+/// Writes all of a solve's files, or none, and returns their number.
 pub fn write_all(
     folder: &Path,
     file: &SceneFile,
     solution: &Solution,
     record: &Record,
-    kinds: &[Kind],
+    wanted @ Wanted { kinds, .. }: Wanted,
 ) -> Result<usize, Failure> {
     let mut batch = Batch::new(folder)?;
     for (name, text) in
@@ -68,10 +76,10 @@ pub fn write_all(
             file,
             field,
             Caption { subject: "Total field", light: Some(light) },
-            kinds,
+            wanted,
         )?;
     }
-    let polar = pictures::polar(file, solution);
+    let polar = polar::polar(file, solution);
     if kinds.contains(&Kind::Svg) {
         batch.add("far-field.svg", polar.svg()?.as_bytes())?;
     }
@@ -84,19 +92,19 @@ pub fn write_all(
     Ok(batch.commit()?)
 }
 
-/// Adds one field's arrays and pictures of the given `kinds`.
+/// Adds one field's arrays and pictures.
 pub fn write_field(
     batch: &mut Batch,
     stem: &str,
     file: &SceneFile,
     field: &Field,
     caption: Caption,
-    kinds: &[Kind],
+    Wanted { kinds, shown }: Wanted,
 ) -> Result<(), Failure> {
-    let views = pictures::views(field, caption.subject);
+    let views = views::views(field, caption.subject, shown);
     let at_once = if field.total.len() > SIDE_BY_SIDE { 1 } else { views.len() };
     for (round, views) in views.chunks(at_once).enumerate() {
-        let draw = |view: &pictures::View| view.draw(file, field, caption.light, kinds);
+        let draw = |view: &views::View| view.draw(file, field, caption.light, kinds);
         let (maps, written) = rayon::join(
             || views.par_iter().map(draw).collect::<Result<Vec<_>, _>>(),
             || if round == 0 { write_arrays(batch, stem, field, kinds) } else { Ok(()) },
@@ -116,10 +124,13 @@ fn write_arrays(
     kinds: &[Kind],
 ) -> Result<(), Failure> {
     if kinds.contains(&Kind::Npy) {
-        for (name, values) in
-            ["", "-added"].iter().zip([&field.total].into_iter().chain(&field.added))
-        {
-            batch.stream(&format!("{stem}{name}.npy"), |file| arrays::npy(file, field, values))?;
+        for array in arrays::Array::all(field) {
+            let name = if array.name == "total" {
+                format!("{stem}.npy")
+            } else {
+                format!("{stem}-{}.npy", array.name)
+            };
+            batch.stream(&name, |file| arrays::npy(file, field, &array))?;
         }
     }
     if kinds.contains(&Kind::Vtu) {

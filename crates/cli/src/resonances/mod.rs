@@ -5,7 +5,7 @@ mod text;
 
 use crate::console;
 use crate::failure::Failure;
-use crate::output::{self, Batch, Figures, Kind};
+use crate::output::{self, Batch, Figures, Kind, Show, Wanted};
 use crate::sweep::Vary;
 use blochscat::Scene;
 use blochscat_io::{SceneFile, brief};
@@ -22,9 +22,11 @@ pub struct Arguments {
     /// field; with --vary, the bands and their Q in the place of the fields
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Follow the resonances over a parameter, or over bloch; both ends are included
+    /// Follow the resonances over a parameter, or over bloch or along_grooves; both ends are included
     #[arg(long, value_name = "NAME=FROM:TO:COUNT")]
     vary: Option<Vary>,
+    #[command(flatten)]
+    show: Show,
 }
 
 pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
@@ -64,7 +66,7 @@ fn search(file: &SceneFile, arguments: &Arguments) -> Result<Option<String>, Fai
         .grid
         .filter(|_| draws)
         .into_iter()
-        .fold(file.scene.clone().pictures(draws), Scene::field);
+        .fold(arguments.show.scene(file).pictures(draws), Scene::field);
     let bar = console::progress_bar(1);
     bar.set_message("samples");
     let found = file.resonances(&scene, window, |progress| {
@@ -74,6 +76,7 @@ fn search(file: &SceneFile, arguments: &Arguments) -> Result<Option<String>, Fai
     bar.finish_and_clear();
     let (found, record) = found?;
     found.warnings.iter().for_each(|warning| console::warn(warning));
+    arguments.show.remark(found.resonances.iter().flat_map(|resonance| &resonance.field));
     let texts = [record.to_json(), text::summary(file, &record), text::table(&record)];
     arguments.report(texts, |batch| {
         batch.figure("poles", &charts::poles(file, window, &record))?;
@@ -88,7 +91,7 @@ fn search(file: &SceneFile, arguments: &Arguments) -> Result<Option<String>, Fai
                 file,
                 field,
                 caption,
-                &[Kind::Npy, Kind::Png],
+                Wanted { kinds: &[Kind::Npy, Kind::Png], shown: &arguments.show.parts },
             )?;
         }
         Ok(())

@@ -21,7 +21,7 @@ const FEWEST_PIECES: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// KEY is a parameter, or wavenumber, wavelength or angle (in degrees); both ends are
+    /// KEY is a parameter, or wavenumber, wavelength, angle or azimuth (in degrees); both ends are
     /// included. Given twice, it makes a map
     #[arg(long, required = true, value_name = "KEY=FROM:TO:COUNT")]
     vary: Vec<Vary>,
@@ -136,6 +136,9 @@ fn gather(
         map::add(&mut batch, file, [along, up], points)?;
     } else {
         batch.figure("sweep", &plot::spectrum(file, plan.last(), points))?;
+        if let Some(charts) = plot::ellipsometry(file, plan.last(), points) {
+            batch.figure("ellipsometry", &charts)?;
+        }
         if let Some((table, chart)) = bands::diagram(file, plan.last(), points) {
             batch.add("bands.csv", table.as_bytes())?;
             batch.figure("bands", &chart)?;

@@ -1,14 +1,22 @@
-//! The spectrum, with its Wood anomalies.
+//! The spectrum with its Wood anomalies, and an ellipsometer's angles.
 
 use crate::output::with_unit;
 use blochscat_io::{Light, LightKind, SceneFile};
-use blochscat_plot::{Axis, Chart, Mark};
+use blochscat_plot::{Axis, Chart, Mark, internal::Row};
 use blochscat_sweep::internal::{Axis as Varied, Key, Point, quantities};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 const MOST_CURVES: usize = 12;
 const MOST_ANOMALIES: usize = 200;
+
+/// The x and the z of the unit vector along which a `light` runs, where the `key` has this `value`.
+fn direction(light: &Light, key: &Key, value: f64) -> Option<[f64; 2]> {
+    let given = [(Key::Angle, light.angle()?), (Key::Azimuth, light.azimuth.unwrap_or(0.0))];
+    let [angle, azimuth] =
+        given.map(|(own, fixed)| if own == *key { value } else { fixed }.to_radians());
+    Some([azimuth.cos(), azimuth.sin()].map(|part| angle.sin() * part))
+}
 
 /// The values of the varied quantity at which an order grazes in the cover or the substrate, or two
 /// branch points meet. Between two points, the light lines are taken to be straight.
@@ -21,16 +29,21 @@ fn anomalies(file: &SceneFile, vary: &Varied, points: &[Point]) -> Vec<f64> {
         let stored = &point.result.as_ref()?.light_lines[..];
         let lines = if stored.is_empty() { &vacuum } else { stored };
         let lit = lines[usize::from(light.below).min(lines.len() - 1)];
-        let angle =
-            light.angle().map(|fixed| if vary.key == Key::Angle { point.value } else { fixed });
-        let along = angle.map(|angle| lit * angle.to_radians().sin());
+        let [own, first] =
+            [light, &file.lights[0]].map(|light| direction(light, &vary.key, point.value));
+        // The light lines are those in the plane of x and y, at the first source's slant.
+        let [slant, shared] = [own, first].map(|own| own.map_or(0.0, |[_, z]| z.abs()));
+        if (slant - shared).abs() > 1e-12 || slant > 1e-12 && light.below != file.lights[0].below {
+            return None;
+        }
+        let along = own.map(|[x, z]| lit * x / (1.0 - z * z).sqrt());
         let gaps = lines.iter().flat_map(|k| along.map_or([2.0 * k; 2], |xi| [k - xi, k + xi]));
         Some(gaps.map(|gap| gap / zone).collect())
     };
     // The counts are about linear in the wavenumber, and in the sine of the angle.
     let sine = |degrees: f64| degrees.to_radians().sin();
     let between = |a: f64, b: f64, share: f64| match vary.key {
-        Key::Wavenumber | Key::Parameter(_) => a + share * (b - a),
+        Key::Wavenumber | Key::Azimuth | Key::Parameter(_) => a + share * (b - a),
         Key::Wavelength => 1.0 / ((1.0 - share) / a + share / b),
         Key::Angle => ((1.0 - share) * sine(a) + share * sine(b)).asin().to_degrees(),
     };
@@ -90,8 +103,7 @@ pub fn spectrum(file: &SceneFile, vary: &Varied, points: &[Point]) -> Chart {
     for (colour, ((_, _, name), curve)) in shown.into_iter().enumerate() {
         let wild = curve.iter().zip(points).filter(|(_, point)| !point.converged());
         missed.extend(wild.map(|(at, _)| [at[0], at[1].clamp(low, high)]));
-        let mark = if points.len() <= 40 { Mark::LineDots } else { Mark::Line };
-        chart.add(&name, mark, colour, curve);
+        chart.add(&name, mark(points), colour, curve);
     }
     let line = |x: f64| [[x, low], [x, high], [f64::NAN; 2]];
     let marks = anomalies(file, vary, points).into_iter().flat_map(line).collect();
@@ -100,10 +112,51 @@ pub fn spectrum(file: &SceneFile, vary: &Varied, points: &[Point]) -> Chart {
     chart
 }
 
+/// Ψ and Δ, if any source has them.
+pub fn ellipsometry(file: &SceneFile, vary: &Varied, points: &[Point]) -> Option<Row> {
+    let angles = |point: &Point, source: usize| {
+        let own = point.result.as_ref().filter(|_| point.converged())?.results.get(source)?;
+        Some([own.psi?, own.delta?])
+    };
+    let has_them = |&source: &usize| points.iter().any(|point| angles(point, source).is_some());
+    let sources = Vec::from_iter((0..file.lights.len()).filter(has_them).take(MOST_CURVES));
+    let chart = |(part, symbol): (usize, &str)| {
+        let [x, y] =
+            [axis(file, &vary.key), format!("{symbol} (degrees)")].map(|name| Axis::linear(&name));
+        let mut chart = Chart::new(&format!("{symbol} of the order 0"), x, y);
+        for &source in &sources {
+            let mut curve = Vec::<[f64; 2]>::new();
+            for point in points {
+                let value = angles(point, source).map_or(f64::NAN, |both| both[part]);
+                // Δ comes back in at the other edge.
+                curve.extend(
+                    curve
+                        .last()
+                        .filter(|last| (last[1] - value).abs() > 180.0)
+                        .map(|_| [f64::NAN; 2]),
+                );
+                curve.push([point.value, value]);
+            }
+            let name = if file.lights.len() > 1 {
+                format!("source {}", source + 1)
+            } else {
+                String::new()
+            };
+            chart.add(&name, mark(points), source, curve);
+        }
+        chart
+    };
+    (!sources.is_empty()).then(|| Row(["Ψ", "Δ"].into_iter().enumerate().map(chart).collect()))
+}
+
+fn mark(points: &[Point]) -> Mark {
+    if points.len() <= 40 { Mark::LineDots } else { Mark::Line }
+}
+
 /// The name of a key's axis.
 pub fn axis(file: &SceneFile, key: &Key) -> String {
     match key {
-        Key::Angle => "angle (degrees)".to_owned(),
+        key if key.is_direction() => format!("{} (degrees)", key.name()),
         Key::Parameter(name) => name.clone(),
         key => with_unit(key.name(), file, if *key == Key::Wavelength { "" } else { "1/" }),
     }

@@ -26,6 +26,19 @@ pub struct Heading {
     pub unit: String,
 }
 
+/// Ellipsometers have names of their own: Ψ, Δ, AOI and mm12.
+fn usual_name(name: String) -> String {
+    let (stem, rest) = name.split_at(name.find("_sigma").unwrap_or(name.len()));
+    let entry = stem.strip_prefix("mm").or(stem.strip_prefix('m'));
+    match (stem, entry.map(str::as_bytes)) {
+        ("ψ", _) => format!("psi{rest}"),
+        ("δ" | "∆", _) => format!("delta{rest}"),
+        ("aoi", _) => format!("angle{rest}"),
+        (_, Some([b'1'..=b'4', b'1'..=b'4'])) => format!("mueller_{}{rest}", entry.unwrap_or("")),
+        _ => name,
+    }
+}
+
 impl Heading {
     fn new(cell: &str, file: &SceneFile) -> Self {
         let cell = cell.to_lowercase().replace('−', "-");
@@ -34,6 +47,7 @@ impl Heading {
         let in_per_cent = in_per_cent.map(|name| (name, "%"));
         let (name, unit) = cell.split_once(['(', '[']).or(in_per_cent).unwrap_or((&cell, ""));
         let name = name.trim().replace(char::is_whitespace, "_").replace("_+", "_");
+        let name = if file.has_parameter(&name) { name } else { usual_name(name) };
         let unit = unit.trim_end_matches([')', ']']).trim();
         let is_result = measure_of(&name).is_some();
         let role = match &name[..] {
@@ -56,11 +70,14 @@ impl Heading {
     /// `value` in the scene's unit.
     pub fn convert(&self, value: f64, file: &SceneFile) -> Result<f64, String> {
         let (name, is_key) = (&self.name, self.role == Role::Key);
+        let is_angle = ["angle", "azimuth", "psi", "delta"]
+            .contains(&name.trim_end_matches("_sigma"))
+            && !file.has_parameter(name);
         match (&self.unit[..], Unit::named(&self.unit), file.unit) {
             ("" | "-" | "1", ..) => Ok(value),
-            ("%", ..) if !is_key => Ok(value / 100.0),
-            ("deg" | "degree" | "degrees" | "°", ..) if is_key => Ok(value),
-            ("rad", ..) if name == "angle" && !file.has_parameter(name) => Ok(value.to_degrees()),
+            ("%", ..) if !is_key && !is_angle => Ok(value / 100.0),
+            ("deg" | "degree" | "degrees" | "°", ..) if is_key || is_angle => Ok(value),
+            ("rad", ..) if is_angle => Ok(value.to_degrees()),
             (_, Some(from), Some(to)) if is_key && name != "wavenumber" => {
                 Ok(from.convert(value, to))
             }
@@ -146,7 +163,7 @@ pub fn header(lines: &[(usize, &str)], file: &SceneFile) -> Result<(usize, u8), 
 
 pub fn stray(name: &str, file: &SceneFile) -> String {
     let parameters = file.parameters.iter().map(|(parameter, _)| &parameter[..]);
-    let usual = "wavelength wavenumber angle source efficiency_0 far_field_1_intensity absorbed";
+    let usual = "wavelength wavenumber angle azimuth source efficiency_0 far_field_1_intensity absorbed psi delta";
     let known = Vec::from_iter(parameters.chain(usual.split(' ')));
     let advice = suggestion(name, &known);
     format!("the column `{}` is neither a key of the scene nor a result; {advice}", excerpt(name))

@@ -1,9 +1,10 @@
 //! Whether a file of measurements can mean what its header says.
 
-use super::{Data, Heading, Role};
+use super::{Data, Heading, Measurement, Role};
 use crate::{SceneFile, brief};
 use blochscat_results::internal::{Measure, measure_of};
 use std::collections::BTreeSet;
+use std::f64::consts::FRAC_PI_2;
 
 /// No noise takes a share of the incident power above this.
 const MOST_SHARE: f64 = 1.5;
@@ -26,6 +27,9 @@ impl Data {
         for heading in headings.iter().filter(|heading| heading.unit.is_empty()) {
             match heading.role {
                 Role::Key => warnings.extend(self.check_key(&heading.name, file)?),
+                Role::Value if ["psi", "delta"].contains(&&heading.name[..]) => {
+                    warnings.extend(self.check_angle(&heading.name)?)
+                }
                 Role::Value => warnings.extend(self.check_share(&heading.name, file)?),
                 _ => {}
             }
@@ -73,9 +77,31 @@ impl Data {
         match (name, times(nearest)) {
             ("wavelength" | "wavenumber", times) if times > OTHER_UNIT => Err(message),
             ("wavelength" | "wavenumber", times) => Ok((times > FAR).then_some(message)),
-            ("angle", _) => Ok(None),
+            ("angle" | "azimuth", _) => Ok(None),
             (_, times) => Ok((times > OTHER_UNIT).then_some(message)),
         }
+    }
+
+    /// Ψ or Δ.
+    fn check_angle(&self, name: &str) -> Result<Option<String>, String> {
+        let mut all = self.measurements.iter().filter(|measured| measured.name == name);
+        let is_psi = name == "psi";
+        let is_beyond = |measured: &&Measurement| {
+            (measured.value - 45.0).abs() > 45.0 + 4.0 * measured.sigma.unwrap_or(0.5)
+        };
+        if let Some(Measurement { line, value, .. }) =
+            all.clone().find(is_beyond).filter(|_| is_psi)
+        {
+            return Err(format!(
+                "line {line}: `psi` is {}, but it lies between 0 and 90 degrees; the columns may be swapped",
+                brief(*value)
+            ));
+        }
+        // Bare glass has a Δ of zero above Brewster's angle, so only Ψ can tell.
+        let is_small = is_psi
+            && all.clone().next().is_some()
+            && all.all(|measured| measured.value < FRAC_PI_2);
+        Ok(is_small.then(|| "`psi` is below 1.6 in every row, and is taken to be in degrees; for radians, write `psi (rad)` and `delta (rad)`".to_owned()))
     }
 
     fn check_share(&self, name: &str, file: &SceneFile) -> Result<Option<String>, String> {
