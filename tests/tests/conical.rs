@@ -321,7 +321,7 @@ fn a_slabs_modes_run_at_a_slant() {
         }),
     );
     exact.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    let scratch = Defect::shape(Shape::circle([0.0, 0.15], 0.1), Material::index(1.7));
+    let scratch = Defect::shape(Shape::circle([0.0, 0.2], 0.08), Material::index(1.7));
     let found =
         solve(slab.defect(scratch).along_grooves(axial).source(Source::guided(1, Towards::PlusX)));
     let modes = found.guided_modes.iter().flat_map(|mode| [mode.wavenumber, mode.group_velocity]);

@@ -228,7 +228,7 @@ fn the_results_are_smooth_across_a_light_line() {
         );
         [jones(order(&found.results[0].orders_below, 0)), vectors(&found.results[0])].concat()
     };
-    let [a, b, c, d] = [44.96, 44.98, 45.02, 45.04].map(at);
+    let [a, b, c, d] = [44.996, 44.998, 45.002, 45.004].map(at);
     let gaps = at(45.0)
         .into_iter()
         .enumerate()

@@ -1,7 +1,7 @@
 """The usual tool for a perfect grating: rigorous coupled-wave analysis, in meent.
 
-It solves one of three gratings with H along the grooves, on one thread, and prints its time and
-the error of its efficiencies as JSON. The time is the best of a few solves, without the imports.
+It solves one of four gratings on one thread, and prints its time and the error of its efficiencies
+as JSON. The time is the best of a few solves, without the imports.
 """
 
 import argparse
@@ -17,7 +17,10 @@ from meent.on_numpy.mee import MeeNumpy
 
 @dataclass(frozen=True)
 class Grating:
-    """Ridges in air. `widths` are their shares of the period, slice by slice from the top."""
+    """Ridges in air. `widths` are their shares of the period, slice by slice from the top.
+
+    Without an `azimuth` H lies along the grooves. With one, s and p are equal.
+    """
 
     period: float
     wavelength: float
@@ -26,12 +29,15 @@ class Grating:
     ridge: complex
     substrate: complex
     widths: list[float]
+    azimuth: float | None = None
 
 
 def grating(name: str, slices: int) -> Grating:
     """The benchmark's grating of this name."""
     if name == "metal":
         return Grating(1, 1, 30, 1, 0.22 + 6.71j, 0.22 + 6.71j, [0.5])
+    if name == "conical":
+        return Grating(1, 0.5, 30, 1, 0.1 + 5j, 0.1 + 5j, [0.5], 45)
     if name == "dielectric":
         # At exactly 30 degrees four orders graze, and the method divides by zero.
         return Grating(2, 1, 30 - 1e-12, 1, 2.3, 1.5, [0.234])
@@ -51,8 +57,9 @@ def efficiencies(case: Grating, highest: int) -> list[list[float]]:
         # Version 0.13 is wrong for H over a lossy half-space, so an opaque layer stands for it.
         layers.append((one * below.conjugate(), one, one))
         depths, below = [*depths, 2 * case.wavelength], 1.0
+    light = {"phi": math.radians(case.azimuth), "psi": math.pi / 4} if case.azimuth else {"pol": 1}
     solver = MeeNumpy(
-        pol=1,
+        **light,
         n_top=1,
         n_bot=below,
         theta=math.radians(case.angle),
@@ -69,7 +76,7 @@ def efficiencies(case: Grating, highest: int) -> list[list[float]]:
 def main() -> None:
     """Solves, and reports."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=["metal", "dielectric", "sinusoid"])
+    parser.add_argument("name", choices=["metal", "dielectric", "sinusoid", "conical"])
     parser.add_argument("harmonics", type=int, help="an odd number")
     parser.add_argument("slices", type=int, help="the stairs that stand for the sinusoid")
     parser.add_argument("exact", type=json.loads, help="[[side, order, efficiency], ...]")

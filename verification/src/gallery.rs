@@ -1,6 +1,6 @@
 //! The gallery: each example with its question, a number that answers it, and its picture.
 
-use crate::study::{INVERSES, Inverse};
+use crate::study::Inverse;
 use crate::{Error, Progress, Report};
 use blochscat_io::columns::{cells, find};
 use blochscat_io::{Record, ResonancesRecord};
@@ -26,7 +26,10 @@ plasmon      absorbed               field-magnitude How much does a silver grati
 dipole       emitted                field-real      What is the Purcell factor 20 nm above gold?
 cavity       q                      mode-1-real     What is the Q of a cavity in an endless row of rods?
 silicon-line width                  fit             How wide is a silicon line, given its spectrum?
-dent         depth                  shape           How deep is a dent, given its far field?";
+dent         depth                  shape           How deep is a dent, given its far field?
+off-plane    efficiency_2           field-intensity How much of a grazing X-ray beam does an off-plane grating blaze into one order?
+polarisation-grating efficiency_below_-1 field-real  How much circular light does a liquid-crystal grating steer into one order?
+ellipsometry width                  fit             How wide is a resist line, given Ψ and Δ at two azimuths?";
 
 const HEAD: &str = "# Gallery
 
@@ -79,7 +82,7 @@ pub fn run(binary: &Path, root: &Path, progress: Progress) -> Result<Report, Err
         let ([name, column, picture], question) =
             ([0, 1, 2].map(|i| words[i]), words[3..].join(" "));
         progress(index, ENTRIES.lines().count(), name);
-        let (answer, holds) = match INVERSES.iter().find(|example| example.name == name) {
+        let (answer, holds) = match Inverse::ALL.iter().find(|example| example.name == name) {
             Some(example) => fitted(example, column, &command)?,
             None if column == "q" => rung(name, &command)?,
             None => solved(name, column, &command)?,

@@ -19,10 +19,9 @@ const SHORT_STEP: f64 = 1.34;
 /// The first rung aims at half the tolerance, so that its distance from the second is within it.
 const MARGIN: f64 = 0.3;
 /// What a defect adds to a plane or guided wave is commonly a tenth of that wave or less, and is
-/// wanted to its own size. A flux in the mesh needs the gradient, which is about as much less accurate.
+/// wanted to its own size. A flux in the mesh needs the gradient, as E and H do, which is about as much less accurate.
 const FAINT_MARGIN: f64 = 1.5;
-/// That for E and H, and the share of the digits that locking may cost which it does.
-const VECTOR_MARGIN: f64 = 1.2;
+/// The share of the digits that locking may cost which it does.
 const LOCKING: f64 = 0.5;
 /// The wavelengths in a period up to which those margins will do.
 const LONG_PERIOD: f64 = 150.0;
@@ -78,27 +77,22 @@ impl Level {
             |source: &crate::Source| source.plane_angle().is_some() || source.is_guided();
         let asks_far = scene.far_field.len() + scene.far_field_below.len() > 0;
         let faint = model.has_defects() && asks_far && scene.sources.iter().any(is_endless);
-        if faint || !scene.flux.is_empty() && model.is_read_inside() {
-            FAINT_MARGIN
-        } else {
-            MARGIN
-        }
+        let reads_gradient = !scene.flux.is_empty() || model.media.optics.has_both;
+        if faint || reads_gradient && model.is_read_inside() { FAINT_MARGIN } else { MARGIN }
     }
 
-    /// What plain elements lose near a light line, and the order that relaxed ones lose. E and H in the meshes are gradients.
-    fn margin_for_vectors(model: &Model) -> f64 {
+    /// What plain elements lose near a light line, and the order that relaxed ones lose.
+    fn margin_for_light_lines(model: &Model) -> f64 {
         let is_relaxed = model.media.treatments.iter().any(|own| own.is_relaxed);
-        let reads_vectors = model.media.optics.has_both && model.is_read_inside();
-        LOCKING * model.media.loss_to_locking().log10()
-            + SHORT_STEP * f64::from(is_relaxed)
-            + VECTOR_MARGIN * f64::from(reads_vectors)
+
+        LOCKING * model.media.loss_to_locking().log10() + SHORT_STEP * f64::from(is_relaxed)
     }
 
     fn pair(model: &Model, margin: f64) -> [Self; 2] {
         let scene = model.scene;
         // Over hundreds of wavelengths, the errors of phase add up.
         let margin = margin + (model.fastest / LONG_PERIOD).log10().max(0.0);
-        let margin = margin + Self::margin_for_vectors(model);
+        let margin = margin + Self::margin_for_light_lines(model);
 
         let least = if scene.rings { RINGING_DIGITS } else { FEWEST_DIGITS }
             .max(scene.starting_digits)

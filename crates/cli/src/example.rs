@@ -7,7 +7,7 @@ use blochscat_io::suggestion;
 use std::path::Path;
 
 /// Each scene's first line describes it.
-const SCENES: [(&str, &str); 18] = [
+const SCENES: [(&str, &str); 21] = [
     ("paper", include_str!("../scenes/paper.toml")),
     ("lamellar", include_str!("../scenes/lamellar.toml")),
     ("blazed", include_str!("../scenes/blazed.toml")),
@@ -26,12 +26,16 @@ const SCENES: [(&str, &str); 18] = [
     ("cavity", include_str!("../scenes/cavity.toml")),
     ("silicon-line", include_str!("../scenes/silicon-line.toml")),
     ("dent", include_str!("../scenes/dent.toml")),
+    ("off-plane", include_str!("../scenes/off-plane.toml")),
+    ("polarisation-grating", include_str!("../scenes/polarisation-grating.toml")),
+    ("ellipsometry", include_str!("../scenes/ellipsometry.toml")),
 ];
 const PROFILE: (&str, &str) = ("measured.csv", include_str!("../scenes/measured.csv"));
 /// The measurements that go with the scenes of the same names.
-const MEASUREMENTS: [(&str, &str); 2] = [
+const MEASUREMENTS: [(&str, &str); 3] = [
     ("silicon-line.csv", include_str!("../scenes/silicon-line.csv")),
     ("dent.csv", include_str!("../scenes/dent.csv")),
+    ("ellipsometry.csv", include_str!("../scenes/ellipsometry.csv")),
 ];
 /// The files that scenes read.
 const DATA: [(&str, &str); 3] = [
@@ -43,7 +47,7 @@ const DATA: [(&str, &str); 3] = [
 pub fn run(name: Option<&str>, out: Option<&Path>) -> Result<(), Failure> {
     let Some(name) = name else {
         let line = |(name, text): (&str, &str)| {
-            format!("{name:13} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+            format!("{name:20} {}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
         };
         return console::print(&SCENES.map(line).concat());
     };

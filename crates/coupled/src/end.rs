@@ -313,8 +313,15 @@ impl End {
     /// (1/Λ) ∫ φ e^{−i sign ξx} dx: a column for each order and component, and rows for the unknowns from
     /// corner to corner.
     pub fn moments(&self, channels: &[Channel], sign: f64) -> Complexes {
-        let (m, orders) = (self.components(), channels.iter().step_by(self.components()));
-        let one = self.integrals(&Vec::from_iter(orders.map(|channel| sign * channel.mode.xi)));
+        let orders = channels.iter().step_by(self.components());
+        self.in_components(
+            self.integrals(&Vec::from_iter(orders.map(|channel| sign * channel.mode.xi))),
+        )
+    }
+
+    /// Those moments, from the same for `one` component.
+    pub fn in_components(&self, one: Complexes) -> Complexes {
+        let m = self.components();
         let entry =
             |i: usize, j: usize| if i % m == j % m { one[(i / m, j / m)] } else { Complex64::ZERO };
         if m == 1 { one } else { Matrix::from_fn(m * one.rows(), m * one.cols(), entry) }

@@ -126,6 +126,19 @@ impl Period {
         self.cell.is_lossy() || self.ends.iter().any(|end| end.stack.is_lossy())
     }
 
+    /// The owned unknowns of each component, if the problem falls apart into those.
+    pub fn apart(&self) -> Option<[Vec<usize>; 2]> {
+        let of_component = |component: usize| {
+            let own = self.cell.kept_components().enumerate().filter(|kept| kept.1 == component);
+            own.map(|(kept, _)| self.owner(kept))
+                .filter(|owner| owner.0 == 0)
+                .map(|owner| owner.1)
+                .collect()
+        };
+        (self.cell.operator().falls_apart() && self.traces.is_empty())
+            .then(|| [0, 1].map(of_component))
+    }
+
     /// For a kept unknown of the cell: 1 if the next cell owns it, else 0; and its index there.
     pub fn owner(&self, kept: usize) -> (usize, usize) {
         let right = self.size - self.cell.kept_counts().spares;

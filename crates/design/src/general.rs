@@ -192,6 +192,17 @@ impl General {
         Ok(())
     }
 
+    /// Whether it is the same after a `step` along x, to this `share` of its size.
+    pub fn repeats_after(&self, step: f64, share: f64) -> bool {
+        let mut samples = self.places.iter().zip(&self.samples).step_by(7);
+        samples.all(|(&[x, y], value)| self.gap(value, [x + step, y]) <= share)
+    }
+
+    /// How far it is from a `value` at this `place`, over the size of that.
+    fn gap(&self, value: &Substance, place: Point) -> f64 {
+        size(&[*value, self.at(place)], &[1.0, -1.0]) / size(&[*value], &[1.0])
+    }
+
     /// The `value` at a place must be that a period further on.
     fn check_period(
         &self,
@@ -199,10 +210,7 @@ impl General {
         value: &Substance,
         (length, is_given): (f64, bool),
     ) -> Result<(), String> {
-        let is_same = |step: &f64| {
-            size(&[*value, self.at([x + step * length, y])], &[1.0, -1.0])
-                <= REPEATS * size(&[*value], &[1.0])
-        };
+        let is_same = |step: &f64| self.gap(value, [x + step * length, y]) <= REPEATS;
         let Some(step) = [1.0, -1.0, 0.377, 7.0]
             .into_iter()
             .filter(|step: &f64| !is_given || step.fract() == 0.0)

@@ -5,7 +5,7 @@
 //! are singular. The medium then gets a little *slack* in its n², but only within the meshes, and the
 //! results are extrapolated to none.
 //!
-//! Beyond the line a dielectric is relaxed too. Plain elements would give its interfaces the wrong sign for
+//! Beyond the line a dielectric is relaxed too, unless just one α is solved. Plain elements would give its interfaces the wrong sign for
 //! the shortest waves of the mesh, and so invent guided modes.
 
 use crate::media::Media;
@@ -90,10 +90,12 @@ impl Media {
     }
 
     /// Chooses each item's treatment, with this much `slack` where any is needed. If the structure `rings`, k will vary.
-    pub fn treat_light_lines(&mut self, slack: f64, rings: bool) {
+    /// A mode that the mesh invents matters only to a solve that `has_modes`.
+    pub fn treat_light_lines(&mut self, slack: f64, [rings, has_modes]: [bool; 2]) {
         let locking = self.locking(if rings { RINGING.powi(-2) } else { 1.0 });
         let treatment = |item: usize| {
-            let is_relaxed = locking[item] * RELAXED > 1.0 || self.is_past_light_line(item);
+            let is_relaxed =
+                locking[item] * RELAXED > 1.0 || has_modes && self.is_past_light_line(item);
             // Light must come in through its true medium.
             let is_lit =
                 self.plain[item].medium().is_some_and(|medium| medium.mass == self.slant.known[0]);

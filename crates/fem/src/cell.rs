@@ -338,6 +338,11 @@ impl Cell {
         regions.iter().map(|&region| self.losses(&field, region)[0]).collect()
     }
 
+    /// The component of each kept unknown.
+    pub fn kept_components(&self) -> impl Iterator<Item = usize> {
+        self.kept.unknowns.iter().map(|entry| entry.0 / self.space.size())
+    }
+
     pub fn kept_counts(&self) -> Kept {
         let Kept { left, top, bottom, right, .. } = self.counts;
         Kept { spares: self.kept.unknowns.len() - left - top - bottom - right, ..self.counts }

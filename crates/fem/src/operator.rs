@@ -55,6 +55,11 @@ impl Operator {
         self.twists.get(region).filter(|_| self.law(region).is_none()).copied().unwrap_or_default()
     }
 
+    /// Whether it has two components that nothing couples, so that it is two scalar problems.
+    pub fn falls_apart(&self) -> bool {
+        self.components.len() > 1 && self.axial == 0.0 && self.laws.iter().all(Option::is_none)
+    }
+
     /// Whether a `region` takes up power.
     pub fn is_lossy(&self, region: usize) -> bool {
         self.components.iter().any(|fillings| fillings[region].is_lossy())

@@ -15,9 +15,12 @@
 use crate::Space;
 use crate::law::{Law, Square, solved};
 use crate::operator::Operator;
-use crate::sampled::{Sampled, entries};
-use blochscat_linalg::{Lu, Matrix};
+use crate::sampled::{Sampled, dense, entries};
+use blochscat_linalg::internal::get_or_build;
+use blochscat_linalg::{Dense, Lu, Matrix, RealLinear};
+use blochscat_mesh::HIGHEST_ORDER;
 use num_complex::Complex64;
+use std::sync::OnceLock;
 
 /// The polynomials up to `degree` that are orthogonal on the reference triangle, at `points`: Legendre's
 /// along its lines of constant t, times Jacobi's for the weight (1 − t)^{2i + 1}.
@@ -72,8 +75,12 @@ fn residuals(half: &Square) -> [Square; 2] {
 impl Relaxed {
     /// `all` are the samples at the points of the quadrature.
     pub fn new(on @ (space, _): (&Space, &Operator), law: &Law, all: &Sampled) -> Self {
-        let degree = space.reference(all.triangle).order.saturating_sub(2);
-        let (laws, psi) = (all.of_law(on, law, |law| law), orthogonal(degree, &all.points));
+        let order = space.reference(all.triangle).order;
+        let degree = order.saturating_sub(2);
+        static TABLES: [OnceLock<Matrix<f64>>; HIGHEST_ORDER] =
+            [const { OnceLock::new() }; HIGHEST_ORDER];
+        let psi = get_or_build(&TABLES[order - 1], || orthogonal(degree, &all.points));
+        let laws = all.of_law(on, law, |law| law);
         let (count, size, sigma) = (psi.cols(), all.tables[0].cols(), laws[0][4][4].norm().recip());
         let halves = Vec::from_iter(laws.into_iter().map(|law| solved(law, 1)));
         let [trial, test] =
@@ -88,12 +95,12 @@ impl Relaxed {
         };
         let mut matrix =
             all.matrix(&Vec::from_iter(halves.iter().zip(&trial).zip(&test).map(form)), 2);
-        let [mut q, mut masses, mut driving, mut testing] =
-            [count, count, size, size].map(|cols| Matrix::zeros(2 * count, 2 * cols));
+        let [mut q, mut driving, mut testing] =
+            [count, size, size].map(|cols| Matrix::zeros(2 * count, 2 * cols));
         for (row, c) in [0, 1].into_iter().flat_map(|row| [(row, 0), (row, 1)]) {
             let moments = |all_r: &[Square]| {
                 all.integral(
-                    &psi,
+                    psi,
                     &[0, 1, 2].map(|j| (entries(all_r, SECOND[row], 3 * c + j), &all.tables[j])),
                 )
             };
@@ -101,16 +108,24 @@ impl Relaxed {
             testing.add_block([row * count, c * size], &moments(&test));
             q.add_block(
                 [row * count, c * count],
-                &all.integral(&psi, &[(entries(&halves, SECOND[row], SECOND[c]), &psi)]),
-            );
-            masses.add_block(
-                [row * count, c * count],
-                &all.integral(&psi, &[(vec![f64::from(row == c).into()], &psi)]),
+                &all.integral(psi, &[(entries(&halves, SECOND[row], SECOND[c]), psi)]),
             );
         }
-        let (fluxes, mut response) =
-            (Lu::new(q).solve(&driving), Lu::new(masses).solve(&driving).map(|v| sigma * v));
-        response -= &fluxes;
+        let masses =
+            Lu::new(all.integral(psi, &[(vec![Complex64::ONE], psi)]).map(|mass| mass.re / sigma));
+        let fluxes = match dense(q) {
+            Dense::Real(q) => {
+                f64::on_complex(&driving, |driving| Lu::new(q.clone()).solve(driving))
+            }
+            Dense::Complex(q) => Lu::new(q).solve(&driving),
+        };
+        let mut response = fluxes.map(|flux| -flux);
+        for first in [0, count] {
+            response.add_block(
+                [first, 0],
+                &f64::on_complex(&driving.row_block(first..first + count), |own| masses.solve(own)),
+            );
+        }
         matrix.sub_transpose_product(&testing, &response);
         Self { degree, fluxes, matrix }
     }

@@ -27,10 +27,7 @@ impl Sampled {
         let (points, mut weights): (Vec<_>, Vec<f64>) = reference.points.iter().copied().unzip();
         let areas = space.sound_metrics(triangle)?.into_iter().cycle();
         weights.iter_mut().zip(areas).for_each(|(weight, (det, _))| *weight *= det);
-        let count = points.len();
-        let tables = in_plane(space, triangle, count, &maps, |q, i| {
-            [0, 1, 2].map(|part| reference.table[(part * count + q, i)])
-        });
+        let tables = in_plane(space, triangle, &maps, &reference.table);
         Ok(Self { triangle, points, weights, tables })
     }
 
@@ -39,8 +36,16 @@ impl Sampled {
         let maps = Vec::from_iter(points.iter().map(|&at| space.map(triangle, &outline, at)));
         let mut values = Vec::with_capacity(basis.size() * points.len());
         points.iter().for_each(|&at| basis.evaluate(Dual::coordinates(at), &mut values));
-        let entry = |q: usize, i: usize| values[q * basis.size() + i].0;
-        let tables = in_plane(space, triangle, points.len(), &maps, entry);
+        let mut table = Vec::with_capacity(3 * values.len());
+        for (i, part) in (0..basis.size()).flat_map(|i| [0, 1, 2].map(|part| (i, part))) {
+            table.extend(values.chunks(basis.size()).map(|at_point| at_point[i].0[part]));
+        }
+        let tables = in_plane(
+            space,
+            triangle,
+            &maps,
+            &Matrix::from_vec(3 * points.len(), basis.size(), table),
+        );
         Self { triangle, points, weights: Vec::new(), tables }
     }
 
@@ -80,11 +85,15 @@ impl Sampled {
             }
             weighted.map(|weighted| left.transpose_times(&weighted))
         };
-        let (re, im) = (part(|v| v.re), part(|v| v.im));
-        let entry = |part: &Option<Matrix<f64>>, at| part.as_ref().map_or(0.0, |all| all[at]);
-        Matrix::from_fn(left.cols(), terms[0].1.cols(), |i, j| {
-            Complex64::new(entry(&re, (i, j)), entry(&im, (i, j)))
-        })
+        match (part(|v| v.re), part(|v| v.im)) {
+            (None, None) => Matrix::zeros(left.cols(), terms[0].1.cols()),
+            (Some(re), None) => re.map(Complex64::from),
+            (None, Some(im)) => im.map(|im| Complex64::new(0.0, im)),
+            (Some(re), Some(im)) => {
+                let both = re.data().iter().zip(im.data()).map(|(&re, &im)| Complex64::new(re, im));
+                Matrix::from_vec(re.rows(), re.cols(), both.collect())
+            }
+        }
     }
 
     /// The element's matrix for so many `components`, given the `forms` from (u, ∇u) to (s, F).
@@ -113,23 +122,27 @@ pub(crate) fn dense(matrix: Matrix<Complex64>) -> Dense {
     }
 }
 
-/// The tables at `count` points with these `maps`, from each reference function's [φ, ∂φ/∂s, ∂φ/∂t].
+/// The tables at some points with these `maps`, from a `table` like that of the reference triangle.
 fn in_plane(
     space: &Space,
     triangle: usize,
-    count: usize,
     maps: &[[Dual; 2]],
-    entry: impl Fn(usize, usize) -> [f64; 3],
+    table: &Matrix<f64>,
 ) -> [Matrix<f64>; 3] {
-    let signs = space.signs(triangle);
+    let (signs, count) = (space.signs(triangle), table.rows() / 3);
     let inverse = |&[Dual(x), Dual(y)]: &[Dual; 2]| {
         [y[2], -y[1], -x[2], x[1]].map(|v| v / (x[1] * y[2] - x[2] * y[1]))
     };
     let inverses = Vec::from_iter(maps.iter().map(inverse).cycle().take(count));
-    [0, 1, 2].map(|part| {
-        Matrix::from_fn(count, signs.len(), |q, i| {
-            let ([value, s, t], [a, b, c, d]) = (entry(q, i), inverses[q]);
-            signs[i] * [value, a * s + b * t, c * s + d * t][part]
-        })
-    })
+    let mut tables = [0; 3].map(|_| Vec::with_capacity(count * signs.len()));
+    for (i, sign) in signs.iter().enumerate() {
+        let [values, along_s, along_t] =
+            [0, 1, 2].map(|part| &table.col(i)[part * count..][..count]);
+        tables[0].extend(values.iter().map(|value| sign * value));
+        for (slopes, first) in tables[1..].iter_mut().zip([0, 2]) {
+            let terms = along_s.iter().zip(along_t).zip(&inverses);
+            slopes.extend(terms.map(|((s, t), by)| sign * (by[first] * s + by[first + 1] * t)));
+        }
+    }
+    tables.map(|all| Matrix::from_vec(count, signs.len(), all))
 }

@@ -1,6 +1,7 @@
 //! A field of any medium inside a cell: its fluxes, the power that it loses, and its energy.
 
 use crate::law::{Square, solved};
+use crate::pieces::Piece;
 use crate::relaxed::Relaxed;
 use crate::sampled::Sampled;
 use crate::{Cell, Coefficients, Location};
@@ -64,19 +65,42 @@ impl Cell {
     /// The power that each field loses in a `region`.
     pub fn losses(&self, field: &Coefficients, region: usize) -> Vec<f64> {
         let (operator, space) = (&self.operator, self.space());
-        if operator.law(region).is_some() || operator.twist(region) != Complex64::ZERO {
+        if operator.law(region).is_some() {
             return self.integral(
                 field,
                 |at| at == region,
                 |state| -state.forms().iter().sum::<Complex64>().im,
             );
         }
-        let mut sums = vec![0.0; field.width()];
+        let mut sums = self.losses_in_twist(field, region);
         for (component, fillings) in operator.components.iter().enumerate() {
             let squares = space.squares_of(field, component, region);
             let losses =
                 squares.into_iter().map(|of| fillings[region].loss(operator.wavenumber, of));
             sums.iter_mut().zip(losses).for_each(|(sum, loss)| *sum += loss);
+        }
+        sums
+    }
+
+    fn losses_in_twist(&self, field: &Coefficients, region: usize) -> Vec<f64> {
+        let (space, rate, mut sums) =
+            (self.space(), self.operator.twist(region).im, vec![0.0; field.width()]);
+        let triangles = space
+            .mesh()
+            .regions()
+            .iter()
+            .enumerate()
+            .filter(|(_, own)| **own == region && rate != 0.0);
+        for (triangle, local) in
+            triangles.flat_map(|(at, _)| space.on_border(at).map(move |local| (at, local)))
+        {
+            let own = field.get(&space.unknowns_in(triangle, Piece::Twist(local), &self.operator));
+            let turned =
+                f64::on_complex(&own, |own| space.twist_matrix(triangle, local).times(own));
+            let conjugate = own.map(|value| value.conj());
+            sums.iter_mut()
+                .zip(conjugate.column_products(&turned))
+                .for_each(|(sum, form)| *sum -= rate * form.re);
         }
         sums
     }

@@ -1,5 +1,6 @@
 //! Speed and memory of the command, as whole processes. Every figure is a ratio within one run.
 
+mod conical;
 mod growth;
 mod peer;
 mod process;
@@ -41,8 +42,8 @@ pub fn run_against(
 }
 
 /// The names of the benchmark's parts.
-pub const PARTS: [&str; 7] =
-    ["meent", "ngsolve", "spectra", "results", "scenes", "structures", "block"];
+pub const PARTS: [&str; 8] =
+    ["meent", "ngsolve", "spectra", "results", "scenes", "structures", "conical", "block"];
 
 /// The same for some `parts`.
 pub fn run_parts(
@@ -55,13 +56,14 @@ pub fn run_parts(
 ) -> Result<Report, Error> {
     type Step<'a> = &'a dyn Fn(&mut Rows) -> Result<(), Error>;
     let (runner, mut rows) = (Runner::new(binary, baseline, scratch)?, Rows::default());
-    let steps: [Step; 7] = [
+    let steps: [Step; 8] = [
         &|rows| races::meent(&runner, python, rows),
         &|rows| races::ngsolve(&runner, python, rows),
         &|rows| spectra::run(&runner, python, rows),
         &|rows| growth::requests(&runner, rows),
         &|rows| growth::scenes(&runner, rows),
         &|rows| structures::run(&runner, rows),
+        &|rows| conical::run(&runner, python, rows),
         &solvers,
     ];
     for (done, (name, step)) in

@@ -64,13 +64,21 @@ impl Swept {
 }
 
 fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
-    let lists = |result: &SourceRecord| -> [Vec<Complex64>; 4] {
+    let lists = |result: &SourceRecord| -> [Vec<Complex64>; 5] {
         let complex = |[re, im]: [f64; 2]| Complex64::new(re, im);
         [
             result.probes.iter().map(|probe| complex(probe.total)).collect(),
             result.far_field.iter().map(|far| complex(far.amplitude)).collect(),
             result.far_field_below.iter().map(|far| complex(far.amplitude)).collect(),
             result.flux.iter().map(|flux| flux.power.into()).collect(),
+            result
+                .probes
+                .iter()
+                .filter(|probe| probe.intensity.is_some())
+                .flat_map(|probe| probe.electric)
+                .flatten()
+                .map(complex)
+                .collect(),
         ]
     };
     let lists = lists(a).into_iter().zip(lists(b)).map(|(a, b)| relative(a.into_iter().zip(b)));
@@ -82,7 +90,7 @@ fn error((a, b): (&SourceRecord, &SourceRecord)) -> f64 {
     largest(lists.chain(modes.chain(launched).chain(shares).map(f64::abs)))
 }
 
-/// The efficiencies and the powers. A source in a lossy medium has no `emitted`.
+/// The efficiencies, the Mueller matrices and the powers. A source in a lossy medium has no `emitted`.
 fn shares(result: &SourceRecord) -> impl Iterator<Item = f64> {
     let orders = result.orders.iter().chain(&result.orders_below).flatten();
     let powers = result.power.iter().flat_map(|power| {
@@ -92,7 +100,9 @@ fn shares(result: &SourceRecord) -> impl Iterator<Item = f64> {
             .chain(emitted)
     });
     orders
-        .map(|order| order.efficiency)
+        .flat_map(|order| {
+            [order.efficiency].into_iter().chain(order.mueller.into_iter().flatten().flatten())
+        })
         .chain(result.absorbed)
         .chain(result.transmitted)
         .chain(powers)

@@ -25,19 +25,23 @@ fn ladder(runner: &Runner, scene: &str, flags: &[&str]) -> Result<Vec<Timing>, E
     (2..=10).map(|digits| runner.time(&scenes::at(scene, 10f64.powi(-digits)), flags)).collect()
 }
 
+/// The exact ones, as JSON for a peer.
+pub(super) fn efficiencies(ours: &Timing) -> Result<String, Error> {
+    let result = &ours.exact.results[0];
+    let sides = [&result.orders, &result.orders_below].into_iter().zip(0..);
+    let exact = sides.flat_map(|(orders, side)| {
+        orders.iter().flatten().map(move |order| (side, order.order, order.efficiency))
+    });
+    Ok(serde_json::to_string(&Vec::from_iter(exact))?)
+}
+
 pub(super) fn meent(runner: &Runner, python: &str, rows: &mut Rows) -> Result<(), Error> {
     let Some(peer) = Peer::find(python, "meent") else {
         rows.without("meent");
         return Ok(());
     };
     let theirs = |ours: &Timing, arguments: &str| {
-        let result = &ours.exact.results[0];
-        let sides = [&result.orders, &result.orders_below].into_iter().zip(0..);
-        let exact = sides.flat_map(|(orders, side)| {
-            orders.iter().flatten().map(move |order| (side, order.order, order.efficiency))
-        });
-        let exact = serde_json::to_string(&Vec::from_iter(exact))?;
-        peer.run("meent_peer", &format!("{arguments} {exact}"))
+        peer.run("meent_peer", &format!("{arguments} {}", efficiencies(ours)?))
     };
     let ours = ladder(runner, scenes::METAL, ONE_THREAD)?;
     let runs =

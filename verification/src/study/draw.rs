@@ -232,13 +232,16 @@ impl Draw {
                 _ => scene.substrate(self.half_space()),
             };
         }
-        let layers = self.pick(&[0, 1, 1, 2, 3]).max(usize::from(self.guides));
+        // Two components cost four to eight times as much, so those scenes have fewer parts.
+        let most = if self.slanted { [1 + usize::from(self.perfect), 1] } else { [3, 2] };
+        let layers = self.pick(&[0, 1, 1, 2, 3]).min(most[0]).max(usize::from(self.guides));
         for index in 0..layers {
             scene = scene.layer(self.layer(self.guides && index == 0));
         }
         let base = self.crest;
-        let count =
-            self.periodic.then(|| self.pick(&[0, 0, 1, 1, 2]).max(usize::from(below == "free")));
+        let count = self
+            .periodic
+            .then(|| self.pick(&[0, 0, 1, 1, 2]).min(most[1]).max(usize::from(below == "free")));
         for _ in 0..count.unwrap_or(0) {
             let inclusion = Inclusion::new(self.shape(base), self.fill());
             let is_missing = !self.perfect && !self.choose(&["", "", "missing"]).is_empty();

@@ -1,4 +1,4 @@
-//! Are a fit's uncertainties honest? The two examples, fitted to many draws of made-up data.
+//! Are a fit's uncertainties honest? The examples, fitted to many draws of made-up data.
 
 use super::ledger::{FIT_SOURCES, Ledger, Row};
 use crate::{Error, Progress, Report, table};
@@ -19,16 +19,19 @@ pub struct Inverse {
     pub(crate) truth: [(&'static str, f64); 3],
     /// The key, its first value, its step and the number of rows.
     rows: (&'static str, f64, f64, u8),
+    /// If there are any, those rows come once for each.
+    azimuths: &'static [f64],
     columns: &'static [&'static str],
     sigma: f64,
 }
 
-/// The two examples.
+/// The two examples of one polarisation.
 pub const INVERSES: [Inverse; 2] = [
     Inverse {
         name: "silicon-line",
         truth: [("width", 0.12), ("height", 0.12), ("wall", 80.0)],
         rows: ("wavelength", 0.7, 0.05, 10),
+        azimuths: &[],
         columns: &["efficiency_0", "absorbed"],
         sigma: 0.0005,
     },
@@ -36,6 +39,7 @@ pub const INVERSES: [Inverse; 2] = [
         name: "dent",
         truth: [("depth", 0.5), ("width", 2.0), ("position", 1.0)],
         rows: ("angle", -50.0, 15.0, 8),
+        azimuths: &[],
         columns: &[
             "far_field_1_intensity",
             "far_field_2_intensity",
@@ -47,7 +51,24 @@ pub const INVERSES: [Inverse; 2] = [
     },
 ];
 
+const ELLIPSOMETRY: Inverse = Inverse {
+    name: "ellipsometry",
+    truth: [("width", 0.1), ("height", 0.15), ("wall", 84.0)],
+    rows: ("wavelength", 0.5, 0.06, 6),
+    azimuths: &[0.0, 90.0],
+    columns: &["psi", "delta"],
+    sigma: 0.1,
+};
+
 impl Inverse {
+    /// Every example.
+    pub const ALL: [Self; 3] = [INVERSES[0], INVERSES[1], ELLIPSOMETRY];
+
+    /// That of the row with this `index`.
+    fn azimuth(&self, index: usize) -> Option<f64> {
+        self.azimuths.get(index / usize::from(self.rows.3)).copied()
+    }
+
     fn recipe(&self) -> Result<Recipe, Error> {
         let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples");
         Ok(Recipe::open(&examples.join(format!("{}.toml", self.name)))?)
@@ -60,8 +81,11 @@ impl Inverse {
             settings.fold(self.recipe()?, |recipe, (name, value)| recipe.set(name, *value));
         let (file, (key, first, step, count)) = (recipe.tolerance(Some(1e-8)).read()?, self.rows);
         let row = |index: u8| {
-            let at: f64 = brief(first + step * f64::from(index)).parse()?;
-            let solution = file.scene_at(&[(key, at)], &[], &[])?.solve()?;
+            let at: f64 = brief(first + step * f64::from(index % count)).parse()?;
+            let turned = self.azimuth(index.into()).map(|azimuth| ("azimuth", azimuth));
+            let solution = file
+                .scene_at(&Vec::from_iter([(key, at)].into_iter().chain(turned)), &[], &[])?
+                .solve()?;
             let cells = cells(&SourceRecord::new(&solution.results[0]), false, true);
             let square = |name: String| Some(find(&cells, &name)?.powi(2));
             let value = |name: &&str| match name.strip_suffix("intensity") {
@@ -71,7 +95,7 @@ impl Inverse {
             let values: Option<_> = self.columns.iter().map(value).collect();
             Ok((at, values.ok_or("a column is missing")?))
         };
-        (0..count).map(row).collect()
+        (0..count * self.azimuths.len().max(1) as u8).map(row).collect()
     }
 
     /// The text of a data file: the `exact` rows, with Gaussian noise from this `seed`.
@@ -82,9 +106,11 @@ impl Inverse {
         let mut text = format!(
             "# Made-up data: computed for {truth}, with Gaussian noise of seed {seed}.\n{key}"
         );
+        text.extend(self.azimuth(0).map(|_| ",azimuth"));
         text.extend(self.columns.iter().map(|name| format!(",{name},{name}_sigma")));
-        for (at, values) in exact {
+        for (index, (at, values)) in exact.iter().enumerate() {
             text += &format!("\n{at}");
+            text.extend(self.azimuth(index).map(|azimuth| format!(",{azimuth}")));
             for value in values {
                 let noise = (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
                 text += &format!(",{:.6},{}", value + self.sigma * noise, self.sigma);
@@ -130,7 +156,7 @@ pub(super) fn report(
     let head = "example\tparameter\twithin two deviations\troot mean square, in deviations";
     let mut rows = Vec::new();
     let mut report = Report::default();
-    for example in INVERSES {
+    for example in Inverse::ALL {
         let (file, exact) = (example.recipe()?.read()?, example.exact()?);
         let draw = |seed: u64| match example.scores(&file, &example.noisy(&exact, seed))?[..] {
             [first, second, third] => Ok(vec![Draw { seed, first, second, third }]),

@@ -55,8 +55,8 @@ impl Model<'_> {
 
 /// Whether the perfect grating may have guided modes. It has none if it is lossy or uniform, nor
 /// above a soft graph, nor if no part of it is denser than a half-space. Otherwise some α must have
-/// no order that propagates, in the true period, which may be a fraction of the one given.
-pub(super) fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> bool {
+/// no order that propagates, in the true period, which may be a fraction of the `period` given.
+pub(super) fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64, period: f64) -> bool {
     let tiling = &geometry.tiling;
     let regions = tiling.plain.interfaces.iter().flat_map(|interface| interface.sides);
     let is_soft_graph = |Interface { sides: [above, below], curve, .. }: &Interface| {
@@ -86,9 +86,14 @@ pub(super) fn may_guide(geometry: &Geometry, media: &Media, wavenumber: f64) -> 
         return false;
     }
     let least = (2.0 * wavenumber * densest) as u32 + 1;
-    let same = |a: usize, b: usize| media.are_same(a, b);
+    let same = |a: usize, b: usize| a == b || media.are_same(a, b);
     let likeness = Likeness { same: &same, slack: LEAKLESS };
-    least == 1 || (least..2 * least + 16).any(|times| tiling.repeats(times, likeness))
+    let repeats = |times: u32| {
+        let mut graded = media.general[media.periodic()].iter().flatten();
+        graded.all(|own| own.repeats_after(period / f64::from(times), LEAKLESS))
+            && tiling.repeats(times, likeness)
+    };
+    least == 1 || (least..2 * least + 16).any(repeats)
 }
 
 /// Whether a plane wave can run along the perfect grating undisturbed: through a uniform medium, or

@@ -116,10 +116,6 @@ impl<'a> Model<'a> {
             None => scene.geometry(period)?,
         };
         media.survey(&geometry, period)?;
-        match treatments.filter(|all| all.len() == media.treatments.len()) {
-            Some(treatments) => media.treatments = treatments,
-            None => media.treat_light_lines(scene.slack(), scene.rings),
-        }
         let k = lattice.wavenumber();
         let placed = Placed::new(scene, &geometry, &media, period, k)?;
         let grain = if period.is_narrow { NARROW_GRAIN * TAU } else { TAU };
@@ -133,11 +129,18 @@ impl<'a> Model<'a> {
                 None if scene.modes => true,
                 _ => {
                     scene.sources.iter().any(|source| source.is_guided())
-                        || may_guide(&geometry, &media, k)
+                        || may_guide(&geometry, &media, k, period.length)
                 }
             },
             |other| other.seeks_modes,
         );
+        match treatments.filter(|all| all.len() == media.treatments.len()) {
+            Some(treatments) => media.treatments = treatments,
+            None => media.treat_light_lines(
+                scene.slack(),
+                [scene.rings, scene.rings || seeks_modes || !is_plain],
+            ),
+        }
         let beams = || scene.sources.iter().filter(|source| source.focus().is_some());
         // Noise must reach a mode in any layer.
         let meshes_layers = [false, true]

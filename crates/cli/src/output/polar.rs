@@ -1,12 +1,20 @@
 //! The picture of the far field.
 
 use super::with_unit;
-use blochscat::{FarField, Solution};
+use blochscat::{FarField, Order, Solution};
 use blochscat_io::{LightKind, SceneFile};
 use blochscat_plot::{Mark, Polar};
 
 /// The most sources in the polar plot.
 const CURVES: usize = 8;
+
+/// Its angle in the plane of x and y, in which a far field has its own.
+fn in_plane(order: &Order) -> f64 {
+    let project = |azimuth: f64| {
+        (order.angle.to_radians().tan() * azimuth.to_radians().cos()).atan().to_degrees()
+    };
+    order.azimuth.map_or(order.angle, project)
+}
 
 pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
     // The plot counts all angles from the upward normal.
@@ -40,7 +48,8 @@ pub fn polar(file: &SceneFile, solution: &Solution) -> Polar {
         let mut label =
             if file.lights.len() == 1 { String::new() } else { format!("source {}", index + 1) };
         for ((orders, pattern, asked), below) in halves.into_iter().zip([false, true]) {
-            let tips = orders.iter().map(|order| [turned(order.angle, below), order.efficiency]);
+            let tips =
+                orders.iter().map(|order| [turned(in_plane(order), below), order.efficiency]);
             let points = |values: &[FarField]| {
                 values.iter().map(|far| [turned(far.angle, below), far.magnitude()]).collect()
             };

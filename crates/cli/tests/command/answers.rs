@@ -1,6 +1,6 @@
 //! The reference scenes and the examples.
 
-use crate::common::{Folder, at_probes, difference, number, repository};
+use crate::common::{Folder, at_probes, difference, number, repository, specular};
 use serde_json::Value;
 
 fn reference(name: &str, tolerance: f64) {
@@ -10,9 +10,13 @@ fn reference(name: &str, tolerance: f64) {
     let bound = tolerance.min(3.0 * found["error_estimate"].as_f64().unwrap())
         + 3.0 * answer["reference_error"].as_f64().unwrap();
     let (found, exact) = (&found["results"][0], &answer["results"][0]);
-    let lists = [("probes", "total"), ("far_field", "amplitude"), ("far_field_below", "amplitude")];
-    for (list, field) in lists.into_iter().filter(|(list, _)| exact.get(list).is_some()) {
-        assert!(difference(&found[list], &exact[list], field) <= bound, "{name}: {list}");
+    let lists = ["probes", "far_field", "far_field_below"].into_iter();
+    for (list, field) in lists
+        .flat_map(|list| ["total", "amplitude", "electric", "magnetic"].map(|field| (list, field)))
+    {
+        if exact[list][0].get(field).is_some() {
+            assert!(difference(&found[list], &exact[list], field) <= bound, "{name}: {list}");
+        }
     }
     let is_near = |a: &Value, b: &Value| (number(a) - number(b)).abs() <= bound;
     for list in ["orders", "orders_below"].into_iter().filter(|list| exact.get(list).is_some()) {
@@ -25,10 +29,25 @@ fn reference(name: &str, tolerance: f64) {
         for order in found.iter().chain(exact) {
             assert!(is_near(&efficiency(found, order), &efficiency(exact, order)), "{name}");
         }
+        for (own, other) in found.iter().zip(exact).filter(|pair| pair.1.get("s").is_some()) {
+            let parts =
+                ["s", "p"].map(|part| [0, 1].map(|i| is_near(&own[part][i], &other[part][i])));
+            assert!(
+                parts == [[true; 2]; 2] && is_near(&own["efficiency_s"], &other["efficiency_s"]),
+                "{name}"
+            );
+        }
     }
     for (part, value) in exact["power"].as_object().into_iter().flatten() {
         assert!(is_near(&found["power"][part], value), "{name}: {part}");
     }
+}
+
+fn at_its_tolerance(name: &str) {
+    let scene =
+        String::from_utf8(repository(&format!("verification/data/scenes/{name}.toml"))).unwrap();
+    let tolerance = scene.lines().find_map(|line| line.strip_prefix("tolerance = "));
+    reference(name, tolerance.unwrap().parse().unwrap());
 }
 
 #[test]
@@ -50,19 +69,26 @@ fn the_hard_and_impedance_reference_scenes_hold() {
 fn the_reference_scenes_with_materials_hold() {
     let lamellar = ["dielectric-lamellar", "metal-lamellar-e", "metal-lamellar-h"];
     let flawed = ["film-slit", "glass-dent", "gold-pit", "particle-over-coating", "rods-missing"];
-    for name in lamellar.into_iter().chain(flawed).chain(["slab-guided", "grating-on-a-slide"]) {
-        let scene = repository(&format!("verification/data/scenes/{name}.toml"));
-        let scene = String::from_utf8(scene).unwrap();
-        let tolerance = scene.lines().find_map(|line| line.strip_prefix("tolerance = "));
-        reference(name, tolerance.unwrap().parse().unwrap());
-    }
+    lamellar
+        .into_iter()
+        .chain(flawed)
+        .chain(["slab-guided", "grating-on-a-slide"])
+        .for_each(at_its_tolerance);
+}
+
+#[test]
+fn the_reference_scenes_with_both_polarisations_hold() {
+    ["conical-lamellar", "conical-metal", "conical-from-glass", "conical-dent"]
+        .into_iter()
+        .for_each(at_its_tolerance);
+    ["hologram", "tilted-crystal", "polarisation-grating"].into_iter().for_each(at_its_tolerance);
 }
 
 #[test]
 fn every_example_runs_as_printed_and_as_written() {
     let folder = Folder::new();
     let list = folder.run("example").expect(0).out;
-    assert_eq!(list.lines().count(), 18);
+    assert_eq!(list.lines().count(), 21);
     for name in list.lines().filter_map(|line| line.split(' ').next()) {
         if ["scan", "plasmon"].contains(&name) {
             folder.run(&format!("example {name}")).says(0, "--out");
@@ -78,11 +104,21 @@ fn every_example_runs_as_printed_and_as_written() {
         }
         let printed = folder.solve("");
         let loose = folder.run(&format!("solve {file} --json --tolerance 1e-3")).json(0);
-        assert!(at_probes(&loose, &printed) < 1e-3, "{name}");
+        match printed["results"][0].get("psi") {
+            Some(_) => assert!((specular(&loose) - specular(&printed)).abs() < 1e-3, "{name}"),
+            None => assert!(at_probes(&loose, &printed) < 1e-3, "{name}"),
+        }
         let guides = ["staircase", "slab"].contains(&name);
         assert_eq!(printed["guided_modes"].as_array().unwrap().len(), usize::from(guides));
     }
-    for file in ["measured.csv", "scan.csv", "silver.csv", "silicon-line.csv", "dent.csv"] {
+    for file in [
+        "measured.csv",
+        "scan.csv",
+        "silver.csv",
+        "silicon-line.csv",
+        "dent.csv",
+        "ellipsometry.csv",
+    ] {
         assert_eq!(folder.read(file), repository(&format!("examples/{file}")));
     }
     folder.run("example lamelar").says(2, "did you mean `lamellar`");

@@ -101,11 +101,18 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
-/// The largest difference between two lists' complex `field`, over the second's largest magnitude.
+/// The largest difference between two lists' complex `field`, which may be a vector, over the second's largest magnitude.
 pub fn difference(found: &Value, exact: &Value, field: &str) -> f64 {
     let values = |list: &Value| -> Vec<[f64; 2]> {
         let items = list.as_array().unwrap().iter();
-        items.map(|item| serde_json::from_value(item[field].clone()).unwrap()).collect()
+        let parts = |value: &Value| {
+            serde_json::from_value(if value[0].is_array() {
+                value.clone()
+            } else {
+                vec![value.clone()].into()
+            })
+        };
+        items.flat_map(|item| -> Vec<[f64; 2]> { parts(&item[field]).unwrap() }).collect()
     };
     let (found, exact) = (values(found), values(exact));
     assert_eq!(found.len(), exact.len());

@@ -10,6 +10,7 @@ mod fits;
 mod materials;
 mod outputs;
 mod parameters;
+mod polarised;
 mod released;
 mod resonances;
 mod scans;

@@ -28,8 +28,6 @@ use rayon::prelude::*;
 const NARROW: f64 = 0.02;
 const PHASE_PER_NODE: f64 = 10.0;
 const MOST_NODES: usize = 32;
-/// If only so many nodes fit in memory, each is large.
-const FEW_NODES: usize = 1000;
 
 /// The integrand at one α.
 #[derive(Debug, Clone)]
@@ -117,14 +115,9 @@ impl HalfZone {
             return Err(Error::BadCount(settings.nodes));
         }
         let build = |spans: Vec<Span>| -> Result<Vec<Panel>, Error> {
-            let one = |span: Span| {
-                let offsets = span.offsets(settings.nodes_over(span.width())).into_par_iter();
-                let samples = offsets.map(|offset| integrand(span.branch, offset)).collect();
-                Panel::new(span, samples, settings)
-            };
-            // A panel's samples are held twice while it is made, so large ones are made one at a time.
-            let together = if settings.most_nodes < FEW_NODES { spans.len().max(1) } else { 1 };
-            spans.into_par_iter().with_min_len(together).map(one).collect()
+            let one =
+                |span: Span| Panel::new(span, |offset| integrand(span.branch, offset), settings);
+            spans.into_par_iter().map(one).collect()
         };
         let mut open = build(spans)?;
         let mut panels = Vec::new();

@@ -15,6 +15,8 @@ use crate::Error;
 use blochscat_legendre::{barycentric_weights, coefficients, gauss, polynomials};
 use blochscat_linalg::{Matrix, largest};
 use num_complex::Complex64;
+use rayon::prelude::*;
+use std::sync::Mutex;
 
 /// Below this relative distance from the axis a pole counts as real: noise would hide its side.
 const REAL: f64 = 1e-8;
@@ -120,17 +122,28 @@ pub struct Panel {
 }
 
 impl Panel {
+    /// From the `integrand` at each offset from the branch point.
     pub(super) fn new(
         span: Span,
-        samples: Vec<Sample>,
+        integrand: impl Fn(f64) -> Sample + Sync,
         settings: &Settings,
     ) -> Result<Self, Error> {
-        let (count, size) = (samples.len(), samples[0].values.len());
-        let determinants =
-            levelled(&Vec::from_iter(samples.iter().map(|sample| sample.determinant)));
-        let mut data = Vec::with_capacity(size * count);
-        samples.into_iter().for_each(|sample| data.extend(sample.values));
-        if data.len() != size * count || !determinants.iter().all(|v| v.is_finite()) {
+        let offsets = span.offsets(settings.nodes_over(span.width()));
+        // Each sample goes to its place at once, so that they are not all held twice.
+        let (count, all) = (offsets.len(), Mutex::new(Matrix::zeros(0, 0)));
+        let sample = |(node, offset): (usize, f64)| {
+            let Sample { values, determinant } = integrand(offset);
+            let mut all = all.lock().ok()?;
+            if all.cols() == 0 {
+                *all = Matrix::zeros(values.len(), count);
+            }
+            (all.rows() == values.len()).then(|| all.col_mut(node).copy_from_slice(&values))?;
+            Some(determinant)
+        };
+        let determinants: Option<Vec<_>> =
+            offsets.into_par_iter().enumerate().map(sample).collect();
+        let determinants = levelled(&determinants.ok_or(Error::Singular)?);
+        if !determinants.iter().all(|v| v.is_finite()) {
             return Err(Error::Singular);
         }
         let series = coefficients(&determinants);
@@ -156,7 +169,7 @@ impl Panel {
             weights: weights.map(|(w, d)| w * d).collect(),
             determinants,
             series,
-            values: Matrix::from_vec(size, count, data),
+            values: all.into_inner().map_err(|_| Error::Singular)?,
             quality: Quality { error: 0.0, tail: 0.0, has_false_roots: false },
         };
         panel.quality = panel.assess()?;

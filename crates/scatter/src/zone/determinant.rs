@@ -2,7 +2,7 @@
 //! and it has no poles of its own.
 
 use blochscat_contour::internal::{zero_near, zeros_within};
-use blochscat_coupled::internal::{Channel, Period, Port};
+use blochscat_coupled::internal::{Channel, Complexes, Period, Port};
 use blochscat_dtn::Alpha;
 use blochscat_linalg::Lu;
 use num_complex::Complex64;
@@ -23,13 +23,48 @@ pub(super) fn times_exp((mantissa, exponent): Determinant, log: Complex64) -> De
     (mantissa * (log - doublings * LN_2).exp(), exponent + doublings as i32)
 }
 
+/// Those of Z(α): as a whole, or for each scalar problem with its rows.
+pub(super) enum Factors {
+    Whole(Lu<Complex64>),
+    Apart([(Lu<Complex64>, Vec<usize>); 2]),
+}
+
+impl Factors {
+    fn new(period: &Period, matrix: Complexes) -> Self {
+        match period.apart() {
+            Some(both) => {
+                Self::Apart(both.map(|rows| (Lu::new(matrix.select(&rows, &rows)), rows)))
+            }
+            None => Self::Whole(Lu::new(matrix)),
+        }
+    }
+
+    fn determinant(&self) -> Determinant {
+        match self {
+            Self::Whole(factors) => factors.determinant(),
+            Self::Apart(both) => {
+                let [(a, e), (b, f)] = both.each_ref().map(|own| own.0.determinant());
+                (a * b, e + f)
+            }
+        }
+    }
+
+    pub fn inverse(&self) -> Complexes {
+        match self {
+            Self::Whole(factors) => factors.inverse(),
+            Self::Apart(both) => {
+                let size = both[0].1.len() + both[1].1.len();
+                let mut inverse = Complexes::zeros(size, size);
+                both.iter().for_each(|(factors, rows)| inverse.add_at(rows, &factors.inverse()));
+                inverse
+            }
+        }
+    }
+}
+
 /// The factors of Z(α), and the determinant.
-pub(super) fn factored(
-    period: &Period,
-    alpha: Alpha,
-    ports: &[Port],
-) -> (Lu<Complex64>, Determinant) {
-    let factors = Lu::new(period.matrix(alpha, ports));
+pub(super) fn factored(period: &Period, alpha: Alpha, ports: &[Port]) -> (Factors, Determinant) {
+    let factors = Factors::new(period, period.matrix(alpha, ports));
     let ((mut mantissa, exponent), mut log) = (factors.determinant(), Complex64::ZERO);
     for (_, port) in period.ends.iter().zip(ports).filter(|(end, _)| !end.stack.is_bare()) {
         let [traces, _] = Channel::blocks(&port.channels, period.cell.components());

@@ -36,7 +36,7 @@ pub enum RuleLimit {
 /// A panel, one of its nodes, and whether minus that α is meant.
 pub(crate) type Node<'a> = (&'a Panel, usize, bool);
 
-/// Each sample of the cell holds Z(α)⁻¹ and then the trial moments of each end's modes. With a thick
+/// Each sample of the cell holds Z(α)⁻¹ and then the trial moments of each end's modes, for one component. With a thick
 /// stack it holds Z₀⁻¹, those moments and a border; see `deferred.rs`.
 pub(crate) struct Zone {
     /// The rule that has the poles.
@@ -132,7 +132,7 @@ impl Zone {
     /// Where the moments of `end` begin in a sample.
     fn start(period: &Period, end: usize) -> usize {
         let moments = |(end, rows): (&End, &Vec<usize>)| {
-            rows.len() * (2 * end.highest + 1) * end.components()
+            rows.len() / end.components() * (2 * end.highest + 1)
         };
         let before = period.ends.iter().zip(&period.rows).take(end);
         period.size * period.size + before.map(moments).sum::<usize>()
@@ -147,14 +147,14 @@ impl Zone {
     ) -> Complexes {
         let all = &panel.values().col(node)[Self::start(period, end)..];
         let (m, middle) = (period.cell.components(), period.ends[end].highest);
-        let size = period.rows[end].len() * m;
+        let size = period.rows[end].len() / m;
         let modes = &all[(middle - highest) * size..][..(2 * highest + 1) * size];
         let mut data = Vec::with_capacity(modes.len());
         match mirrored {
             true => modes.rchunks(size).for_each(|mode| data.extend(mode.iter().map(|v| v.conj()))),
             false => data.extend_from_slice(modes),
         }
-        Matrix::from_vec(size / m, (2 * highest + 1) * m, data)
+        period.ends[end].in_components(Matrix::from_vec(size, 2 * highest + 1, data))
     }
 
     /// The inverse that is sampled there, times `loads`.

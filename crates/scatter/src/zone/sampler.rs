@@ -5,7 +5,7 @@ use super::determinant::{factored, real_if_hermitian};
 use super::thick::Thick;
 use super::{RuleLimit, Zone};
 use blochscat_contour::adaptive::{HalfZone, Sample, Settings};
-use blochscat_coupled::internal::Period;
+use blochscat_coupled::internal::{Period, Port};
 use blochscat_coupled::{Error, Watch};
 use blochscat_dtn::{Alpha, Lattice};
 use num_complex::Complex64;
@@ -127,6 +127,13 @@ fn sample_cell(period: &Period, alpha: Alpha, deferred: Option<&Deferred>) -> Sa
         Some(deferred) => (deferred.border(period, &ports, &inverse), determinant),
         None => (Vec::new(), real_if_hermitian(period, alpha, determinant)),
     };
-    let parts = [inverse.data()].into_iter().chain(ports.iter().map(|port| port.trial.data()));
-    Sample { values: Vec::from_iter(parts.chain([&border[..]])).concat(), determinant }
+    let (mut values, m) = (inverse.into_data(), period.cell.components());
+    values.reserve_exact(Zone::start(period, ports.len()) + border.len() - values.len());
+    for Port { trial, .. } in &ports {
+        (0..trial.cols())
+            .step_by(m)
+            .for_each(|mode| values.extend(trial.col(mode).iter().step_by(m)));
+    }
+    values.extend(border);
+    Sample { values, determinant }
 }
