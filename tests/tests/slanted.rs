@@ -312,3 +312,23 @@ fn a_spectrum_at_two_azimuths_has_a_reduced_model() {
         );
     }
 }
+
+#[test]
+fn only_a_source_whose_modes_are_listed_says_what_it_launches() {
+    let beam =
+        |azimuth: f64| Source::beam(30.0, 1.0, [0.0; 2]).azimuth(azimuth).polarised(ELLIPTICAL);
+    let scene = Scene::open(TAU)
+        .layer(Layer::conformal(0.3, Material::index(2.0)))
+        .defect(Defect::shape(Shape::circle([0.0, 0.2], 0.08), Material::index(1.0)))
+        .tolerance(1e-3);
+    let (all, alone) = (
+        solve(scene.clone().sources([slanted(30.0, 10.0), beam(50.0), beam(80.0)])),
+        solve(scene.source(beam(50.0))),
+    );
+    assert!(
+        all.guided_modes == alone.guided_modes
+            && all.results[1].launched == alone.results[0].launched
+    );
+    assert!(!all.results[1].launched.is_empty() && all.results[2].launched.is_empty());
+    assert!(all.warnings.iter().any(|warning| warning.contains("by itself")));
+}

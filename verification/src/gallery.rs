@@ -27,7 +27,7 @@ dipole       emitted                field-real      What is the Purcell factor 2
 cavity       q                      mode-1-real     What is the Q of a cavity in an endless row of rods?
 silicon-line width                  fit             How wide is a silicon line, given its spectrum?
 dent         depth                  shape           How deep is a dent, given its far field?
-off-plane    efficiency_2           field-intensity How much of a grazing X-ray beam does an off-plane grating blaze into one order?
+off-plane    efficiency_-2          field-intensity How much of a grazing X-ray beam does an off-plane grating blaze into one order?
 polarisation-grating efficiency_below_-1 field-real  How much circular light does a liquid-crystal grating steer into one order?
 ellipsometry width                  fit             How wide is a resist line, given Ψ and Δ at two azimuths?";
 

@@ -12,6 +12,8 @@ use blochscat_coupled::internal::kinds;
 use blochscat_design::internal::{Axial, Invalid, Optics};
 use blochscat_linalg::largest;
 
+const OTHER_MODES: &str = "the sources differ in their polarisations or in their wavenumbers along the grooves, and so in their modes. Those that are listed belong to the guided source, or else to the first source that can launch one; solve any other by itself for its own modes and its `launched`";
+
 /// A scene whose sources have one operator.
 pub(crate) struct Share {
     pub scene: Scene,
@@ -114,7 +116,8 @@ impl Scene {
             || self.sources.iter().any(|source| source.polarisation().is_some())
     }
 
-    /// The shares, in the order of their first sources.
+    /// The shares. The first is the one whose modes are listed: that of a guided source, or else of the first source
+    /// that can launch one.
     pub(crate) fn shares(&self) -> Result<Vec<Share>, Error> {
         crate::settings::check_sources(self)?;
         let setting = Setting::of(self);
@@ -141,6 +144,8 @@ impl Scene {
         let (firsts, kinds) = kinds(&Vec::from_iter((0..columns.len()).map(optics)), PartialEq::eq);
         let mut members = vec![Vec::new(); firsts.len()];
         kinds.iter().enumerate().for_each(|(column, &kind)| members[kind].push(column));
+        let claim = |&n: &usize| (!columns[n].1.is_guided(), columns[n].1.plane_angle().is_some());
+        members.sort_by_key(|own| own.iter().map(|n| (claim(n), *n)).min());
         let share = |own: Vec<usize>| {
             let (sources, spelt): (_, Vec<Source>) =
                 own.iter().map(|&n| columns[n].clone()).unzip();
@@ -191,6 +196,14 @@ impl Share {
 
 /// The whole scene's solution, from those of its `shares`. Its modes are those of the first.
 pub(crate) fn joined(shares: &[Share], mut solutions: Vec<Solution>) -> Solution {
+    let (first, others) = solutions.split_at_mut(1);
+    for other in others {
+        if other.guided_modes != first[0].guided_modes || other.leaky_modes != first[0].leaky_modes
+        {
+            other.warnings.push(OTHER_MODES.to_owned());
+            other.results.iter_mut().for_each(forget_modes);
+        }
+    }
     let columns = shares.iter().zip(&mut solutions).flat_map(|(share, solution)| {
         share.sources.iter().copied().zip(std::mem::take(&mut solution.results))
     });
@@ -212,19 +225,22 @@ pub(crate) fn joined(shares: &[Share], mut solutions: Vec<Solution>) -> Solution
         if other.size.memory > whole.size.memory {
             whole.size = other.size;
         }
-        let differ =
-            other.guided_modes != whole.guided_modes || other.leaky_modes != whole.leaky_modes;
-        let modes = differ.then(|| "the sources differ in their polarisations or in their wavenumbers along the grooves, and so in their modes; those that are listed are the first source's".to_owned());
         let new = Vec::from_iter(
-            other
-                .warnings
-                .into_iter()
-                .chain(modes)
-                .filter(|warning| !whole.warnings.contains(warning)),
+            other.warnings.into_iter().filter(|warning| !whole.warnings.contains(warning)),
         );
         whole.warnings.extend(new);
     }
     whole
+}
+
+/// Takes out what goes into modes that are not listed.
+fn forget_modes(result: &mut SourceResult) {
+    result.launched.clear();
+    result
+        .derivatives
+        .iter_mut()
+        .filter_map(|derivative| derivative.rates.as_mut().ok())
+        .for_each(forget_modes);
 }
 
 /// Makes the `result` for s that for unpolarised light, given the `other` for p.

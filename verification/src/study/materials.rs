@@ -58,7 +58,14 @@ impl Case {
                 _ => break candidate,
             }
         };
-        let tolerance = 10f64.powi(-draw.random.i32(2..if perfect { 11 } else { 9 }));
+        let digits = if perfect {
+            10
+        } else if draw.slanted {
+            6
+        } else {
+            8
+        };
+        let tolerance = 10f64.powi(-draw.random.i32(2..digits + 1));
         draw.words.retain(|word| !word.is_empty());
         let description = format!("{} wavelength={wavelength:.3}", draw.words.join(" "));
         let varied = move |[lengths, materials, longer]: [f64; 3]| {

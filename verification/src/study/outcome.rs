@@ -76,8 +76,15 @@ impl Outcome {
         let tighter = |factor: &f64| {
             best(&judge.clone().tolerance((case.tolerance / factor).max(1e-13))).ok()
         };
-        match [1000.0, 100.0, 10.0, 3.0].iter().find_map(tighter) {
-            Some((exact, _)) => Self {
+        // Near rounding, the tightest may be the least accurate. A judge should be surer than the tolerance.
+        let mut judges = Vec::new();
+        for (judge, _) in [1000.0, 100.0, 10.0, 3.0].iter().filter_map(tighter) {
+            if judges.push_mut(judge).error_estimate < case.tolerance || !outcome.converged {
+                break;
+            }
+        }
+        match judges.into_iter().min_by(|a, b| a.error_estimate.total_cmp(&b.error_estimate)) {
+            Some(exact) => Self {
                 error: error_at(case.tolerance, &solution, &exact),
                 doubt: exact.error_estimate,
                 ..outcome

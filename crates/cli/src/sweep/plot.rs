@@ -23,17 +23,18 @@ fn direction(light: &Light, key: &Key, value: f64) -> Option<[f64; 2]> {
 fn anomalies(file: &SceneFile, vary: &Varied, points: &[Point]) -> Vec<f64> {
     let period = file.period.filter(|_| !matches!(vary.key, Key::Parameter(_)));
     let Some(zone) = period.map(|period| TAU / period) else { return Vec::new() };
+    let claim = |light: &&Light| (!light.is_guided(), matches!(light.kind, LightKind::Plane(_)));
+    let Some(listed) = file.lights.iter().min_by_key(claim) else { return Vec::new() };
     // At an anomaly, one of these is a whole number.
     let counts = |point: &Point, light: &Light| -> Option<Vec<f64>> {
         let vacuum = [vary.key.wavenumber(point.value).unwrap_or(file.wavenumber)];
         let stored = &point.result.as_ref()?.light_lines[..];
         let lines = if stored.is_empty() { &vacuum } else { stored };
         let lit = lines[usize::from(light.below).min(lines.len() - 1)];
-        let [own, first] =
-            [light, &file.lights[0]].map(|light| direction(light, &vary.key, point.value));
-        // The light lines are those in the plane of x and y, at the first source's slant.
+        let [own, first] = [light, listed].map(|light| direction(light, &vary.key, point.value));
+        // The light lines are those in the plane of x and y, at the slant of the source whose modes are listed.
         let [slant, shared] = [own, first].map(|own| own.map_or(0.0, |[_, z]| z.abs()));
-        if (slant - shared).abs() > 1e-12 || slant > 1e-12 && light.below != file.lights[0].below {
+        if (slant - shared).abs() > 1e-12 || slant > 1e-12 && light.below != listed.below {
             return None;
         }
         let along = own.map(|[x, z]| lit * x / (1.0 - z * z).sqrt());
