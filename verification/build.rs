@@ -23,7 +23,8 @@ const SOLVER: [&str; 16] = [
 ];
 /// What the fits need besides.
 const FITS: [&str; 5] = ["formula", "tables", "indices", "io", "fit"];
-const FITTED: [&str; 3] = ["examples/ellipsometry.toml", "examples/silicon-line.toml", "examples/dent.toml"];
+const FITTED: [&str; 3] =
+    ["examples/ellipsometry.toml", "examples/silicon-line.toml", "examples/dent.toml"];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {
     let Ok(entries) = path.read_dir() else { return vec![path] };

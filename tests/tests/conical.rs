@@ -1,8 +1,8 @@
 //! Light at any azimuth, against closed forms.
 
 use blochscat::{
-    Back, Boundary, Complex64, Defect, Layer, Material, Polarised, Scene, Shape, Source, Surface,
-    Towards, Window,
+    Back, Boundary, Complex64, Defect, Inclusion, Layer, Material, Polarised, Scene, Shape, Source,
+    Surface, Towards, Window,
 };
 use blochscat_linalg::{Lu, Matrix};
 use blochscat_tests::light::{
@@ -389,4 +389,26 @@ fn unpolarised_light_is_the_mean_of_any_two_orthogonal_states() {
             && own.probes[0].electric.is_none()
             && (own.orders[0].mueller.unwrap()[0][0] - none[0]).abs() < 1e-12
     );
+}
+
+#[test]
+fn a_row_of_rods_rings_on_either_side_of_its_light_line() {
+    let rods = |k: f64| {
+        Scene::open(k)
+            .period(1.0)
+            .inclusion(Inclusion::new(Shape::circle([0.0; 2], 0.3), Material::index(2.5)))
+            .along_grooves(3.8)
+    };
+    let found = rods(1.0)
+        .bloch(0.5)
+        .resonances(Window::wavenumbers(3.6, 3.82).q(100.0))
+        .unwrap()
+        .resonances;
+    assert!(found.len() == 2 && found[0].wavenumber.re < 3.7 && found[1].wavenumber.re > 3.75);
+    // Each is bound, and so is a guided mode of its own k.
+    for k in found.iter().map(|own| own.wavenumber.re) {
+        let modes =
+            solve(rods(k).source(Source::guided(0, Towards::PlusX)).tolerance(1e-4)).guided_modes;
+        assert!(modes.iter().any(|mode| (mode.wavenumber - 0.5).abs() < 1e-3), "{k}");
+    }
 }

@@ -21,9 +21,16 @@ impl<'a> Numbers<'a> {
 
     /// Each one, with the size of an error that is as bad as the whole of a result.
     pub fn with_scales(&self) -> impl Iterator<Item = (Complex64, f64)> {
-        let judged = self.all.iter().filter(|number| number.weight > 0.0);
-        let size =
-            || largest(judged.map(|number| number.value().norm()).filter(|size| !size.is_nan()));
+        // Under unpolarised light only the intensities are known.
+        let known = || self.all.iter().filter(|number| !number.value().is_nan());
+        let has_judged = known().any(|number| number.weight > 0.0);
+        let size = || {
+            largest(
+                known()
+                    .filter(|number| number.weight > 0.0 || !has_judged)
+                    .map(|number| number.value().norm()),
+            )
+        };
         let scale = self.slack * self.scale.unwrap_or_else(size);
         self.all.iter().map(move |number| {
             let in_power = if self.scale.is_some() && number.im.is_some() { 2.0 } else { 1.0 };

@@ -31,6 +31,8 @@ pub struct Scene {
     pub(crate) modes: bool,
     /// Whether its resonances are wanted, so that it has no sources.
     pub(crate) rings: bool,
+    /// The wavenumbers between which they are sought on its meshes.
+    pub(crate) sought: Option<[f64; 2]>,
     pub(crate) bloch: Option<f64>,
     pub(crate) along_grooves: Option<f64>,
     pub(crate) vectors: bool,
@@ -69,6 +71,7 @@ impl Scene {
             pictures: false,
             modes: false,
             rings: false,
+            sought: None,
             bloch: None,
             along_grooves: None,
             vectors: false,

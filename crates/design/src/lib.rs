@@ -46,7 +46,11 @@ pub mod internal {
     pub use crate::geometry::{Geometry, Role};
     pub use crate::placement::{Placement, TOUCH, gap, patch_ends};
     pub use crate::{design::Design, media::Media, part::Invalid, period::ScenePeriod};
-    pub use crate::{light_line::Treatment, optics::Axial, optics::Optics};
+    pub use crate::{
+        light_line::{Treatment, Use},
+        optics::Axial,
+        optics::Optics,
+    };
 }
 
 use part::Invalid;

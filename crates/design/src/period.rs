@@ -12,8 +12,9 @@ use std::f64::consts::PI;
 /// edge. No wave is then folded back, so each guided mode keeps its own wavenumber.
 const UNFOLDED: f64 = 0.9;
 
-/// A wavenumber along the grooves may leave no wave in the plane. The cells are then those for this rate.
-const SLOWEST: f64 = 1e-3;
+/// A wavenumber along the grooves may leave no wave in the plane. The cells are then those for the first share of
+/// the rate in the defects or of the decay in the cover, and at least for the second rate.
+const SLOWEST: [f64; 2] = [0.25, 1e-3];
 /// A shape is tall from so many narrow cells on. Lower ones are solved faster in those.
 const TALL: f64 = 4.0;
 /// The longest cell for tall shapes, in their heights, in narrow cells and in their spacings.
@@ -37,7 +38,11 @@ impl ScenePeriod {
         if let Some(length) = given {
             return Self { length, given: true, is_narrow: false };
         }
-        let narrow = UNFOLDED * PI / (wavenumber * media.fastest(media.periodic()).max(SLOWEST));
+        let elsewhere =
+            media.medium(0).map_or(0.0, |cover| cover.index.norm()).max(media.fastest(media.all()));
+        let least =
+            if media.sine() == 0.0 { 0.0 } else { (SLOWEST[0] * elsewhere).max(SLOWEST[1]) };
+        let narrow = UNFOLDED * PI / (wavenumber * media.fastest(media.periodic()).max(least));
         // Cells in step with a row of defects are equal, and are then condensed only once.
         let row = design.defects.iter().max_by_key(|defect| defect.count);
         let (length, is_narrow) = match row.filter(|row| row.count > FEW_PATCHES) {

@@ -105,8 +105,9 @@ impl Lattice {
     /// others go on decaying, so β's cuts lie along the real axis and lead away from its own k.
     #[doc(hidden)]
     pub fn continued_to(self, wavenumber: Complex64) -> Self {
-        // With loss, the branch point of this ξ lies straight below the present k.
-        let continued_from = Some(self.wavenumber + self.damping.powi(2) / self.wavenumber);
+        // With loss, the branch point of this ξ lies straight below the present k. In a metal none runs.
+        let from = self.wavenumber + self.damping.powi(2) / self.wavenumber;
+        let continued_from = Some(if self.wavenumber > self.damping { from } else { 0.0 });
         Self { wavenumber: wavenumber.re, damping: wavenumber.im, continued_from, ..self }
     }
 
@@ -179,11 +180,11 @@ impl Lattice {
         let above = ((self.wavenumber + shift) + alpha.anchor) + alpha.offset;
         let beta = if let Some(from) = self.continued_from {
             let damping = Complex64::new(0.0, self.damping);
-            let [near, far] = if below.re < above.re { [below, above] } else { [above, below] }
-                .map(|v| v + damping);
+            // Only k² counts. With a wavenumber along the grooves, k itself has a cut from the light line.
+            let square = (below + damping) * (above + damping);
             match (alpha.value().re + shift).abs() < from {
-                true => near.sqrt() * far.sqrt(),
-                false => Complex64::I * (-near).sqrt() * far.sqrt(),
+                true => square.sqrt(),
+                false => Complex64::I * (-square).sqrt(),
             }
         } else if self.wavenumber == 0.0 {
             Complex64::I * (self.damping.powi(2) - below * above).sqrt()

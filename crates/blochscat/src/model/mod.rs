@@ -10,7 +10,7 @@ use crate::settings::{check_requests, lattice};
 use crate::{Error, Part, Point, Scene};
 use blochscat_coupled::Watch;
 use blochscat_design::internal::{
-    Band, Geometry, Limit, Media, Role, ScenePeriod, TOUCH, Treatment,
+    Band, Geometry, Limit, Media, Role, ScenePeriod, TOUCH, Treatment, Use,
 };
 use blochscat_dtn::Lattice;
 use blochscat_mesh::{Mesh, Purpose};
@@ -134,12 +134,21 @@ impl<'a> Model<'a> {
             },
             |other| other.seeks_modes,
         );
+        let purpose = match scene.sought {
+            _ if !scene.rings => {
+                if seeks_modes || !is_plain {
+                    Use::Zone
+                } else {
+                    Use::OneAlpha
+                }
+            }
+            range => Use::Resonances(
+                range.map_or([1.0; 2], |range| range.map(|end| end / scene.wavenumber)),
+            ),
+        };
         match treatments.filter(|all| all.len() == media.treatments.len()) {
             Some(treatments) => media.treatments = treatments,
-            None => media.treat_light_lines(
-                scene.slack(),
-                [scene.rings, scene.rings || seeks_modes || !is_plain],
-            ),
+            None => media.treat_light_lines(scene.slack(), purpose),
         }
         let beams = || scene.sources.iter().filter(|source| source.focus().is_some());
         // Noise must reach a mode in any layer.

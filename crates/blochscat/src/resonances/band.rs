@@ -16,6 +16,8 @@ use blochscat_poles::internal::Region;
 
 /// The greatest ratio of a band's ends.
 const RATIO: f64 = 1.5;
+/// The least, unless the whole window is as narrow.
+const SLIVER: f64 = 1.0001;
 /// Samples reach this share of a range's width beyond its ends.
 const BESIDE: f64 = 0.06;
 /// On the real axis they must reach so many depths, but at most the second share of k.
@@ -53,18 +55,31 @@ pub(super) fn search_all(
         Model::new(&ringing).map(|model| model.has_defects())
     };
     let has_defects = check(from).and(check(to))?;
-    let count = ((to / from).ln() / RATIO.ln()).ceil();
-    let end = |index: f64| if index == count { to } else { from * (to / from).powf(index / count) };
     let mut findings = Vec::new();
     // The highest band is the likeliest to be refused.
-    for index in (0..count as u32).rev().map(f64::from) {
-        let range = [end(index), end(index + 1.0)];
+    for &range in ends(scene, [from, to])?.array_windows().rev() {
         let reach = known(scene, range, reach(range, window.slope(), has_defects));
         let mut found = search(scene, range, reach, window.slope(), tracker)?;
         found.append(&mut findings);
         findings = found;
     }
     Ok(findings)
+}
+
+/// Those of the bands, in ascending order. What is near a light line gets one of its own.
+fn ends(scene: &Scene, [from, to]: [f64; 2]) -> Result<Vec<f64>, Error> {
+    let (count, middle) = (((to / from).ln() / RATIO.ln()).ceil(), from.midpoint(to));
+    let even = (1..count as u32).map(|index| from * (to / from).powf(f64::from(index) / count));
+    let lines =
+        Media::new(&scene.design, middle, scene.clone().sources([]).optics())?.near_light_lines();
+    let lines = lines
+        .into_iter()
+        .map(|ratio| ratio * middle)
+        .filter(|&k| from * SLIVER < k && k * SLIVER < to);
+    let mut ends = Vec::from_iter([from, to].into_iter().chain(even).chain(lines));
+    ends.sort_by(f64::total_cmp);
+    ends.dedup_by(|next, kept| *next < *kept * SLIVER && *next < to);
+    Ok(ends)
 }
 
 /// How far the samples for a `range` should reach, if they lie `on_axis` or not.
@@ -94,7 +109,8 @@ fn search(
 ) -> Result<Vec<Finding>, Error> {
     let (dispersion, mut ringing) =
         (Dispersion::new(scene, reach, slope)?, scene.clone().ringing_at(reach[1]));
-    if reach.into_iter().chain(range).any(|k| dispersion.is_plasmonic(k)) {
+    ringing.sought = Some(range);
+    if reach.into_iter().chain(range).any(|k| dispersion.has_mesh_modes(k)) {
         ringing.starting_digits = ringing.starting_digits.max(PLASMONIC_DIGITS);
     }
     let (model, meshes) = (&Model::new(&ringing)?, SharedMeshes::new(reach[1]));

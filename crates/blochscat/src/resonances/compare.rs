@@ -24,8 +24,8 @@ const FIRM: [f64; 3] = [1e-3, 1e-9, 1e-5];
 const STRONG: f64 = 1e-3;
 /// So may this many faint ones. They stand for a cut that is not known, as that of a lossy mode.
 const CUT: usize = 8;
-/// Where a metal's permittivity is near minus its neighbour's, every mesh has plasmons of its own.
-/// They are weaker than this.
+/// Where a metal's permittivity is near minus its neighbour's, or a dielectric is beyond its light line, every
+/// mesh has modes of its own. They are weaker than this.
 const MESH_MADE: f64 = 5e-3;
 
 pub(super) struct Compared {
@@ -59,7 +59,7 @@ impl Band<'_> {
             region.branches.iter().map(|at| (k - at).norm()).fold(f64::MAX, f64::min)
         };
         let is_suspect =
-            |pole: &Pole| pole.strength < MESH_MADE && self.dispersion.is_plasmonic(pole.at.re);
+            |pole: &Pole| pole.strength < MESH_MADE && self.dispersion.has_mesh_modes(pole.at.re);
         let is_firm = |&Pole { at, change, .. }: &Pole| {
             change < (FIRM[0] * at.im.abs()).max((FIRM[1] * at.re).min(FIRM[2] * clearance(at)))
         };

@@ -108,6 +108,8 @@ pub(super) struct Dispersion {
     /// The plain ones, at some k.
     fillings: Vec<Filling>,
     has_both: bool,
+    /// The wavenumber along the grooves.
+    axial: f64,
     dispersive: Vec<Dispersive>,
 }
 
@@ -145,7 +147,12 @@ impl Dispersion {
             })
         };
         let dispersive = firsts.into_iter().enumerate().filter_map(dispersive).collect();
-        Ok(Self { fillings: media.plain, has_both: optics.has_both, dispersive })
+        Ok(Self {
+            fillings: media.plain,
+            has_both: optics.has_both,
+            axial: scene.along_grooves.unwrap_or(0.0),
+            dispersive,
+        })
     }
 
     pub fn fillings(&self, k: Complex64) -> Vec<Filling> {
@@ -192,9 +199,16 @@ impl Dispersion {
         metals.iter().flat_map(|metal| others.iter().map(move |other| -metal / other)).collect()
     }
 
-    /// Whether a metal's corners and the kinks of its mesh can hold plasmons at `k`.
-    pub fn is_plasmonic(&self, k: f64) -> bool {
+    /// Whether a metal's corners and the kinks of its mesh can hold plasmons at `k`, or the mesh of an
+    /// interface modes of its own, since one side is beyond its light line.
+    pub fn has_mesh_modes(&self, k: f64) -> bool {
+        let is_beyond = |filling: &Filling| {
+            filling
+                .medium()
+                .is_some_and(|own| (0.0..(self.axial / k).powi(2)).contains(&own.mass.re))
+        };
         self.contrasts(k.into()).iter().any(|contrast| contrast.norm().ln().abs() < PLASMONIC.ln())
+            || self.has_both && self.fillings(k.into()).iter().any(is_beyond)
     }
 
     /// A k in the `region`, or beside it, at which the plasmons of any smooth interface crowd.

@@ -4,7 +4,7 @@ use crate::{Complex64, Derivative, Error, Field};
 use blochscat_linalg::largest;
 use std::f64::consts::TAU;
 
-const MESH_MADE: &str = "faint plasmons that change from mesh to mesh are left out: where a metal's permittivity is within a few times minus its neighbour's, every mesh has some of its own, and a sharp corner has a continuum of them";
+const MESH_MADE: &str = "faint plasmons and other modes that change from mesh to mesh are left out: every mesh has some of its own where a metal's permittivity is within a few times minus its neighbour's, or where a medium is beyond its light line; and a sharp metal corner has a continuum of them";
 
 /// The resonances in a [`Window`](crate::Window).
 #[derive(Debug, Clone)]
