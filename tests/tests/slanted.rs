@@ -332,3 +332,17 @@ fn only_a_source_whose_modes_are_listed_says_what_it_launches() {
     assert!(!all.results[1].launched.is_empty() && all.results[2].launched.is_empty());
     assert!(all.warnings.iter().any(|warning| warning.contains("by itself")));
 }
+
+#[test]
+fn a_defect_scatters_on_a_light_line_as_it_does_just_beside_it() {
+    let rod = Defect::shape(Shape::circle([0.0, 0.3], 0.15), Material::index(2.0));
+    let scene = Scene::open(TAU)
+        .surface(Surface::flat(0.0))
+        .substrate(Material::index(2.0))
+        .defect(rod)
+        .probes([[0.1, 0.6]])
+        .tolerance(1e-5);
+    let [on, beside] = [45.0, 45.0 + 1e-7]
+        .map(|angle| solve(scene.clone().source(slanted(angle, 45.0).from_below())));
+    assert!(error(&on, &beside) < 1e-5);
+}

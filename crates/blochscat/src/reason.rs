@@ -18,6 +18,9 @@ pub(crate) const CROSSING: &str = "a symmetry of the structure lets two bands cr
 /// Why one on a light line does.
 pub(crate) const LIGHT_LINE: &str = "a medium is on its light line, where the wavenumber along the grooves equals its own, and the results are extrapolated from beside it; move the angle or the azimuth a little";
 
+/// From this factor on, its rounding can account for a shortfall.
+const NEAR_LINE: f64 = 30.0;
+
 /// Why the meshes leave out too much of the shapes.
 pub(crate) const NOISY: &str = "the profile has noise or detail finer than the mesh can follow; if the noise is not real, remove it with `smooth`";
 
@@ -138,6 +141,8 @@ impl Shortfall<'_> {
             ))
         } else if self.estimate.rounding >= self.estimate.total() {
             Some("rounding alone changes the result that much, as it does beside a Wood anomaly, a light line or a soft wall, far from the origin, or where a defect scatters next to nothing".to_owned())
+        } else if self.model.media.loss_to_rounding() > NEAR_LINE {
+            Some("a medium is so near its light line, where the wavenumber along the grooves equals its own, that rounding is magnified; loosen the tolerance, or move the angle or the azimuth".to_owned())
         } else if self.model.has_local_loads()
             && poles.any(|pole| (1e-14..1e-5).contains(&pole.im.abs()))
         {

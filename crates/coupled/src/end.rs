@@ -130,6 +130,11 @@ impl End {
         1 + usize::from(self.both.is_some())
     }
 
+    /// Whether det D changes with α, and may vanish.
+    pub fn has_denominators(&self) -> bool {
+        !self.stack.is_bare() || self.both.as_ref().is_some_and(|both| both.slack != 0.0)
+    }
+
     /// The one that `channel` runs in.
     pub fn stack_of(&self, channel: &Channel) -> &Stack {
         self.stack_for(channel.turn.polarisation)

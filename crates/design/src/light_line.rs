@@ -17,6 +17,9 @@ use blochscat_fem::Wall;
 const RELAXED: f64 = 0.03;
 /// It is on its line below this κ²/k²n².
 const ON_LINE: f64 = 1e-6;
+/// The rule in α is far less exact than rounding, and its error is divided by κ² too. So with it, that limit and the
+/// slack are so many times larger.
+const FOR_ZONE: [f64; 2] = [100.0, 10.0];
 /// The extrapolation magnifies rounding by about this.
 const EXTRAPOLATED: f64 = 4.0;
 /// For the one wavenumber of a solve.
@@ -127,6 +130,7 @@ impl Media {
     pub fn treat_light_lines(&mut self, slack: f64, purpose: Use) {
         let (range, rings) =
             if let Use::Resonances(range) = purpose { (range, true) } else { (HERE, false) };
+        let [nearer, slacker] = if let Use::Zone = purpose { FOR_ZONE } else { [1.0; 2] };
         let locking = self.locking(range);
         let treatment = |item: usize| {
             let is_relaxed = locking[item] * RELAXED > 1.0
@@ -135,10 +139,10 @@ impl Media {
             let is_lit =
                 self.plain[item].medium().is_some_and(|medium| medium.mass == self.slant.known[0]);
             let is_graded = self.general[item].as_ref().is_some_and(|general| general.is_graded());
-            let on_line = self
-                .clearance(item, HERE)
-                .filter(|own| own.0 < ON_LINE && is_relaxed && !is_lit && !is_graded && !rings);
-            Treatment { is_relaxed, slack: on_line.map_or(0.0, |(_, sign)| sign * slack) }
+            let on_line = self.clearance(item, HERE).filter(|own| {
+                own.0 < nearer * ON_LINE && is_relaxed && !is_lit && !is_graded && !rings
+            });
+            Treatment { is_relaxed, slack: on_line.map_or(0.0, |(_, sign)| sign * slacker * slack) }
         };
         self.treatments = self.all().map(treatment).collect();
     }

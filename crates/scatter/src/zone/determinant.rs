@@ -66,7 +66,7 @@ impl Factors {
 pub(super) fn factored(period: &Period, alpha: Alpha, ports: &[Port]) -> (Factors, Determinant) {
     let factors = Factors::new(period, period.matrix(alpha, ports));
     let ((mut mantissa, exponent), mut log) = (factors.determinant(), Complex64::ZERO);
-    for (_, port) in period.ends.iter().zip(ports).filter(|(end, _)| !end.stack.is_bare()) {
+    for (_, port) in period.ends.iter().zip(ports).filter(|(end, _)| end.has_denominators()) {
         let [traces, _] = Channel::blocks(&port.channels, period.cell.components());
         for trace in traces.determinants() {
             (mantissa, log) = (mantissa * trace / trace.norm(), log + trace.norm().ln());

@@ -13,6 +13,8 @@ use num_complex::Complex64;
 /// The branch point of a lossy substrate, or of a half-space beyond its light line, counts up to this far from the axis, in zones. Beyond that, a
 /// panel over the whole half zone converges as fast as it does on anything else.
 const NEAR_AXIS: f64 = 0.25;
+/// Nearer than this it is on its light line.
+const ON_LINE: f64 = 1e-10;
 
 /// An error in Z₀⁻¹ acts as a loss or a gain on a thick stack's narrow modes. So its tolerance is
 /// the first of these times that of Z⁻¹, and from the second to the third.
@@ -101,7 +103,13 @@ impl Sampler<'_> {
         let near = others
             .map(|(_, end)| end.lattice)
             .filter(|l| counts(l) && l.damping() < NEAR_AXIS * l.zone());
-        let others = near.map(|l| Complex64::new(l.branch_point(), l.damping())).collect();
+        // On a light line k is all but zero, and the rule need not follow what is left of it.
+        let is_on_line = |l: &Lattice| l.wavenumber() == 0.0 && l.damping() < ON_LINE * l.zone();
+        let others = near
+            .map(|l| {
+                Complex64::new(l.branch_point(), if is_on_line(&l) { 0.0 } else { l.damping() })
+            })
+            .collect();
         Request { settings, others, limit }
     }
 
