@@ -6,7 +6,9 @@ _Path: TypeAlias = str | PathLike[str]
 _Settings: TypeAlias = Sequence[tuple[str, float]]
 _Progress: TypeAlias = Callable[[int, int], object] | None
 _Window: TypeAlias = tuple[tuple[float, float] | None, float | None]
-_Solved: TypeAlias = tuple[str, str | None, list[str], list[tuple[str, bytes, bytes, bytes, bytes, bytes]]]
+_Solved: TypeAlias = tuple[
+    str, str | None, list[str], list[tuple[str, bytes, bytes, bytes, bytes, bytes]]
+]
 
 VERSION: str
 #: Each result's name and text, whether it is a list, and the names and types of its fields.

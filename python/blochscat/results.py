@@ -122,7 +122,7 @@ class Result:
 
     @cached_property
     def vector_estimate(self) -> Reals:
-        """That of E and H at the probes, which the tolerance covers only with both polarisations."""
+        """That of E and H at the probes. The tolerance covers them only with both polarisations."""
         estimate: Reals = self._stack(self._each("vector_estimate", np.nan))
         return estimate
 

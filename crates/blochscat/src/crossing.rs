@@ -54,6 +54,7 @@ pub(crate) fn is_near(model: &Model, grating: &Grating, answer: &Answer) -> bool
 
 /// The same where a guided source has found no mode, which the mesh's own gap may have swallowed.
 pub(crate) fn hides_mode(model: &Model, level: Level, watch: &dyn Watch) -> bool {
+    // No plane wave need have the mode's wavenumber along the grooves, to stand in for it.
     if model.media.optics.has_both {
         return false;
     }
