@@ -22,7 +22,8 @@ pub fn cross(a: Vector, b: Vector) -> Vector {
     [0, 1, 2].map(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
 }
 
-/// E and H of the unit waves p and s that run along `direction`, with this `azimuth` in degrees, in a medium of this `index`.
+/// E and H of the unit waves p and s that run along `direction`, with this `azimuth` in degrees, in
+/// a medium of this `index`.
 pub fn unit_waves(direction: Vector, azimuth: f64, index: Complex64) -> [[Vector; 2]; 2] {
     let (sin, cos) = azimuth.to_radians().sin_cos();
     let s = [-sin, 0.0, cos].map(Complex64::from);
@@ -53,7 +54,8 @@ pub fn vectors(result: &SourceResult) -> Vec<Complex64> {
         .collect()
 }
 
-/// Asserts that `found` is `exact` to the tolerance and to three times the estimate of `solution`, absolutely.
+/// Asserts that `found` is `exact` to the tolerance and to three times the estimate of `solution`,
+/// absolutely.
 #[track_caller]
 pub fn assert_near(found: &[Complex64], exact: &[Complex64], solution: &Solution) {
     assert!(!exact.is_empty() && found.len() == exact.len());
@@ -65,10 +67,12 @@ pub fn assert_near(found: &[Complex64], exact: &[Complex64], solution: &Solution
     );
 }
 
-/// The Jones matrices in reflection and in transmission of a plate between y = 0 and a `thickness`, with the permittivity
-/// `tensor`(y). It lies on a substrate of this `index`, under vacuum, and the wavelength is 1.
+/// The Jones matrices in reflection and in transmission of a plate between y = 0 and a `thickness`,
+/// with the permittivity `tensor`(y). It lies on a substrate of this `index`, under vacuum, and the
+/// wavelength is 1.
 ///
-/// The field along the faces obeys Berreman's four equations, which are integrated by Runge and Kutta's method.
+/// The field along the faces obeys Berreman's four equations, which are integrated by Runge and
+/// Kutta's method.
 pub fn plate(
     tensor: impl Fn(f64) -> [Vector; 3],
     thickness: f64,

@@ -330,7 +330,8 @@ fn a_slabs_modes_run_at_a_slant() {
         exact.concat().into_iter().map(Complex64::from),
         found.error_estimate,
     );
-    // No wave runs in the air, so all power stays in the modes, and the flaw turns some into the other polarisation.
+    // No wave runs in the air, so all power stays in the modes, and the flaw turns some into the
+    // other polarisation.
     let (power, other) = (found.results[0].power.unwrap(), found.results[0].modes[0]);
     assert!(
         power.radiated == 0.0

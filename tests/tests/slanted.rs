@@ -150,7 +150,8 @@ fn orders_keep_the_energy_and_are_reciprocal() {
 #[test]
 fn many_defects_on_a_magnetic_layer_are_reciprocal() {
     let (gamma, angles) = (0.4_f64, [20f64, -35f64]);
-    // The far field towards the second angle under light from the first, in the polarisation that would come from there.
+    // The far field towards the second angle under light from the first, in the polarisation that
+    // would come from there.
     let picked = |sign: f64, [from, to]: [f64; 2]| {
         let light = |angle: f64, gamma: f64| {
             let xi = -(1.0 - gamma * gamma).sqrt() * angle.to_radians().sin();

@@ -39,7 +39,9 @@ const FAMILIES: [(Kind, Family, u32); 11] = [
 
 #[derive(Args)]
 pub struct Flags {
-    /// The number of random scenes in each family [default: 400 with walls, materials and vectors, 504 at anomalies, 300 gratings, 500 at resonances, 200 structures and spectra, 140 searches for poles, 100 derivatives and fits]
+    /// The number of random scenes in each family [default: 400 with walls, materials and vectors,
+    /// 504 at anomalies, 300 gratings, 500 at resonances, 200 structures and spectra, 140 searches
+    /// for poles, 100 derivatives and fits]
     #[arg(long)]
     scenes: Option<u32>,
     /// The first scene's seed; the others follow it

@@ -1,8 +1,8 @@
 //! A scene's sources, divided among the operators that they need.
 //!
-//! Sources share an operator if they have the same components and the same wavenumber along the grooves. Each
-//! such *share* is a scene of its own, in which every source says all about its polarisation. Unpolarised light
-//! is s and p, whose powers are averaged afterwards.
+//! Sources share an operator if they have the same components and the same wavenumber along the
+//! grooves. Each such *share* is a scene of its own, in which every source says all about its
+//! polarisation. Unpolarised light is s and p, whose powers are averaged afterwards.
 
 use crate::derivative::Parameter;
 use crate::{
@@ -116,8 +116,8 @@ impl Scene {
             || self.sources.iter().any(|source| source.polarisation().is_some())
     }
 
-    /// The shares. The first is the one whose modes are listed: that of a guided source, or else of the first source
-    /// that can launch one.
+    /// The shares. The first is the one whose modes are listed: that of a guided source, or else of
+    /// the first source that can launch one.
     pub(crate) fn shares(&self) -> Result<Vec<Share>, Error> {
         crate::settings::check_sources(self)?;
         let setting = Setting::of(self);
@@ -168,7 +168,8 @@ impl Scene {
         Ok(members.into_iter().map(share).collect())
     }
 
-    /// With each source that a parameter has turned keeping the polarisation that it has among the `columns`.
+    /// With each source that a parameter has turned keeping the polarisation that it has among the
+    /// `columns`.
     fn with_own_polarisations(mut self, columns: &[(usize, Source)]) -> Self {
         for (index, spelt) in columns {
             if let Some(source) =

@@ -51,7 +51,8 @@ pub(crate) struct Estimate {
     pub largest_power: f64,
     /// The change in E and H, in a scene of one polarisation.
     pub vectors: f64,
-    /// Whether a plasmon runs into a contact, which each level reflects with a phase of its own; or a material has a kink.
+    /// Whether a plasmon runs into a contact, which each level reflects with a phase of its own; or
+    /// a material has a kink.
     is_erratic: bool,
     /// The lists that were judged against the incident wave's scale, each with that scale.
     pub tiny: Vec<(List, f64)>,
@@ -222,7 +223,8 @@ impl Estimate {
         }
     }
 
-    /// A pole that moves changes a result in proportion to its size, but the error of a power is absolute.
+    /// A pole that moves changes a result in proportion to its size, but the error of a power is
+    /// absolute.
     fn beside(self, resonance: NearPole) -> Self {
         let rounding = resonance.rounding() * self.largest_power;
         Self {

@@ -4,9 +4,9 @@ use crate::{Complex64, Solution};
 use blochscat_linalg::largest;
 use blochscat_results::internal::Number;
 
-/// The sum of the `samples` with the first row of `weights`, and its change from that with the second. There is
-/// none if their lists differ. It takes in the grid if that is `with_field`; what is only for drawing is left as
-/// it is in the first sample.
+/// The sum of the `samples` with the first row of `weights`, and its change from that with the
+/// second. There is none if their lists differ. It takes in the grid if that is `with_field`; what
+/// is only for drawing is left as it is in the first sample.
 pub(crate) fn extrapolated<const N: usize>(
     mut samples: Vec<Solution>,
     weights: [[f64; N]; 2],
@@ -43,8 +43,8 @@ pub(crate) fn extrapolated<const N: usize>(
     Some((solution, change))
 }
 
-/// Every number that may differ between the samples, in lists. Each comes with what it is measured against,
-/// unless that is its largest value, and with the tolerances that its error may be.
+/// Every number that may differ between the samples, in lists. Each comes with what it is measured
+/// against, unless that is its largest value, and with the tolerances that its error may be.
 fn visit(
     solution: &mut Solution,
     with_field: bool,

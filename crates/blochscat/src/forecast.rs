@@ -30,7 +30,8 @@ const WIDTHS: usize = 8;
 /// The tiles that are taken to be condensed at one time.
 const AT_ONCE: usize = 2;
 
-/// The factors of two components over those of one, and of a matrix that is not symmetric over a real one's.
+/// The factors of two components over those of one, and of a matrix that is not symmetric over a
+/// real one's.
 const COUPLED: f64 = 3.0;
 const UNSYMMETRIC: f64 = 3.0;
 

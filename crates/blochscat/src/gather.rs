@@ -237,8 +237,8 @@ impl Column<'_> {
         self.all.states.col(self.index).chunks(self.all.parts)
     }
 
-    /// The lists of `result` that are judged by their largest value, and the sample of the grid. With both
-    /// polarisations those are vectors, of which `total` is just one component.
+    /// The lists of `result` that are judged by their largest value, and the sample of the grid.
+    /// With both polarisations those are vectors, of which `total` is just one component.
     fn judged(&self, result: &mut SourceResult) -> Vec<(List, Vec<Complex64>)> {
         let (mut lists, sample) =
             (result.relative_lists(), self.states().skip(result.probes.len()));
@@ -377,8 +377,8 @@ impl SourceAnswer {
         }
     }
 
-    /// One for each column of `solution`, which may repeat the model's sources. In a scene of one polarisation, it
-    /// may go without E and H.
+    /// One for each column of `solution`, which may repeat the model's sources. In a scene of one
+    /// polarisation, it may go without E and H.
     pub fn all(
         model: &Model,
         grating: &Grating,

@@ -19,7 +19,8 @@ const SHORT_STEP: f64 = 1.34;
 /// The first rung aims at half the tolerance, so that its distance from the second is within it.
 const MARGIN: f64 = 0.3;
 /// What a defect adds to a plane or guided wave is commonly a tenth of that wave or less, and is
-/// wanted to its own size. A flux in the mesh needs the gradient, as E and H do, which is about as much less accurate.
+/// wanted to its own size. A flux in the mesh needs the gradient, as E and H do, which is about as
+/// much less accurate.
 const FAINT_MARGIN: f64 = 1.5;
 /// The share of the digits that locking may cost which it does.
 const LOCKING: f64 = 0.5;
@@ -125,7 +126,8 @@ impl Level {
     }
 
     /// The change in a step of a central difference. Its square is the level's error, until rounding
-    /// over it would be more. Two levels thus take different steps, and their difference shows both faults.
+    /// over it would be more. Two levels thus take different steps, and their difference shows both
+    /// faults.
     pub fn change_in_step(self) -> f64 {
         10f64.powf(-(self.0 / 2.0 + 0.3).min(2.6 + self.0 / 6.0))
     }

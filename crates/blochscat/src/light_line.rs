@@ -19,7 +19,8 @@ impl Scene {
     }
 }
 
-/// That of `scene`, if `solve` gives each of those. It comes with why one of them falls short, if any does.
+/// That of `scene`, if `solve` gives each of those. It comes with why one of them falls short, if
+/// any does.
 pub(crate) fn on_light_line(
     scene: &Scene,
     solve: impl Fn(&Scene) -> Result<Solution, Error>,

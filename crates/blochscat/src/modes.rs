@@ -47,8 +47,8 @@ impl Layered {
         self.flats.iter().all(Flat::is_dielectric)
     }
 
-    /// Those that `search` finds in each polarisation, up to a wavenumber that it is given. They run at a slant,
-    /// and have κ² − γ² left along x; the `fastest` has that much.
+    /// Those that `search` finds in each polarisation, up to a wavenumber that it is given. They
+    /// run at a slant, and have κ² − γ² left along x; the `fastest` has that much.
     fn modes(&self, fastest: f64, search: impl Fn(&Flat, f64) -> Vec<FlatMode>) -> Vec<FlatMode> {
         let slanted = |mode: FlatMode| {
             let square = (mode.kappa - self.axial) * (mode.kappa + self.axial);
@@ -113,7 +113,8 @@ impl Model<'_> {
         if self.scene.modes { usize::MAX } else { counts.max().unwrap_or(0) }
     }
 
-    /// Whether each mode of the structure without its defects is known to have a twin that runs the other way.
+    /// Whether each mode of the structure without its defects is known to have a twin that runs the
+    /// other way.
     pub fn is_symmetric(&self) -> bool {
         self.media.general[self.media.periodic()]
             .iter()

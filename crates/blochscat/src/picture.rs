@@ -270,7 +270,8 @@ pub(crate) fn fields(
     Ok(fields)
 }
 
-/// For each source, so many `parts` of the state at each pixel; with `in_wall` inside the walls of `tiling`.
+/// For each source, so many `parts` of the state at each pixel; with `in_wall` inside the walls of
+/// `tiling`.
 fn on_grid(
     model: &Model,
     (tiling, solution): (&Tiling, &Fields),

@@ -112,19 +112,21 @@ impl Scene {
         Self { bloch: Some(wavenumber), ..self }
     }
 
-    /// Gives [guided sources](Source::guided) and [resonances](Self::resonances) a wavenumber along the grooves.
-    /// Light then has both polarisations, even if that is 0. A plane wave has its own, by its azimuth.
+    /// Gives [guided sources](Source::guided) and [resonances](Self::resonances) a wavenumber along
+    /// the grooves. Light then has both polarisations, even if that is 0. A plane wave has its own,
+    /// by its azimuth.
     pub fn along_grooves(self, wavenumber: f64) -> Self {
         Self { along_grooves: Some(wavenumber), ..self }
     }
 
-    /// Asks for E and H on the grid and in pictures, in a scene of one polarisation. With both they always come.
+    /// Asks for E and H on the grid and in pictures, in a scene of one polarisation. With both they
+    /// always come.
     pub fn vectors(self, vectors: bool) -> Self {
         Self { vectors, ..self }
     }
 
-    /// Says which field lies along the grooves. Every index needs that, and so does a conductor, unless each
-    /// source is [polarised](Source::polarised) itself.
+    /// Says which field lies along the grooves. Every index needs that, and so does a conductor,
+    /// unless each source is [polarised](Source::polarised) itself.
     pub fn polarisation(self, polarisation: Polarisation) -> Self {
         Self { polarisation: Some(polarisation), ..self }
     }
@@ -271,7 +273,8 @@ impl Scene {
         Self { memory: gigabytes, ..self }
     }
 
-    /// Lets another thread end a solve by raising `flag`. It then fails with [`Error::Stopped`](crate::Error::Stopped).
+    /// Lets another thread end a solve by raising `flag`. It then fails with
+    /// [`Error::Stopped`](crate::Error::Stopped).
     pub fn stop_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { stop: Some(flag), ..self }
     }

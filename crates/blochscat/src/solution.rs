@@ -33,8 +33,8 @@ pub struct Solution {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct GuidedMode {
-    /// κ, in (0, π/Λ]. With a tilted or a magneto-optic crystal the two directions differ, and each mode is listed with
-    /// its sign.
+    /// κ, in (0, π/Λ]. With a tilted or a magneto-optic crystal the two directions differ, and each
+    /// mode is listed with its sign.
     pub wavenumber: f64,
     /// dk/dκ, at fixed admittances and indices.
     pub group_velocity: f64,

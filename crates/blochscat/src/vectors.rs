@@ -116,8 +116,8 @@ fn mueller(transfer: &Transfer) -> [[f64; 4]; 4] {
     [0, 1, 2, 3].map(|row| columns.map(|column| column[row]))
 }
 
-/// E and H in a scene of one polarisation. They come from the field's gradient, which the tolerance does not
-/// cover, so they are kept apart from what is judged and differentiated.
+/// E and H in a scene of one polarisation. They come from the field's gradient, which the tolerance
+/// does not cover, so they are kept apart from what is judged and differentiated.
 #[derive(Default)]
 pub(crate) struct LooseVectors {
     probes: Vec<[Option<Vector>; 2]>,
@@ -125,7 +125,8 @@ pub(crate) struct LooseVectors {
 }
 
 impl LooseVectors {
-    /// Takes any out of `result`. With both polarisations there are none, and each vector has an intensity.
+    /// Takes any out of `result`. With both polarisations there are none, and each vector has an
+    /// intensity.
     pub fn take(result: &mut SourceResult) -> Self {
         let probes = result.probes.iter_mut().filter(|probe| probe.intensity.is_none());
         let far = result.far_field.iter_mut().chain(&mut result.far_field_below);

@@ -62,7 +62,8 @@ pub struct Both {
     /// γ, and k in vacuum.
     pub axial: Complex64,
     pub wavenumber: Complex64,
-    /// On the light line of the medium beside the cell, D is singular. A little [slack](Turn::slack) cures that.
+    /// On the light line of the medium beside the cell, D is singular. A little
+    /// [slack](Turn::slack) cures that.
     pub slack: f64,
 }
 
@@ -351,7 +352,8 @@ impl End {
         )
     }
 
-    /// For each component, the value of `channel` at this `depth` over the origin, and the x and y of its flux.
+    /// For each component, the value of `channel` at this `depth` over the origin, and the x and y
+    /// of its flux.
     pub fn state(&self, channel: &Channel, depth: f64) -> [Complex64; 6] {
         self.turned(channel.turn, self.stack_of(channel).at(channel, depth))
     }

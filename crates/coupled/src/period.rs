@@ -36,7 +36,8 @@ pub struct Period {
     traces: Vec<Matrix<f64>>,
 }
 
-/// The modes of one end at one α, and their integrals against its unknowns, a column for each order and component.
+/// The modes of one end at one α, and their integrals against its unknowns, a column for each order
+/// and component.
 #[derive(Clone)]
 pub struct Port {
     pub channels: Vec<Channel>,

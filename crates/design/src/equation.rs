@@ -28,7 +28,8 @@ const ON_LINE: f64 = 1e-14;
 pub(crate) struct Slant {
     /// γ/k.
     pub sine: Complex64,
-    /// Some n², and what is left of it in the plane. At a grazing angle that has digits which n² − γ²/k² has not.
+    /// Some n², and what is left of it in the plane. At a grazing angle that has digits which
+    /// n² − γ²/k² has not.
     pub known: [Complex64; 2],
 }
 

@@ -6,8 +6,9 @@ use blochscat_fem::Wall;
 
 /// The condition on a wall.
 ///
-/// Where light comes in both polarisations, a wall is given as it acts on the scene's own, or else on E along
-/// the grooves. So a soft wall is a conductor, and the admittance of a metal is its index.
+/// Where light comes in both polarisations, a wall is given as it acts on the scene's own, or else
+/// on E along the grooves. So a soft wall is a conductor, and the admittance of a metal is its
+/// index.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub enum Boundary {

@@ -1,5 +1,5 @@
-//! Crystals and graded materials: what a survey of one finds, and the scalar medium that stands for it when
-//! meshes are planned.
+//! Crystals and graded materials: what a survey of one finds, and the scalar medium that stands for
+//! it when meshes are planned.
 
 use crate::geometry::Geometry;
 use crate::substance::Substance;
@@ -9,7 +9,8 @@ use blochscat_mesh::Tile;
 use blochscat_words::internal::shown;
 use std::f64::consts::TAU;
 
-/// A region is surveyed along so many lines each way, with so many points on each, in at most so many tiles.
+/// A region is surveyed along so many lines each way, with so many points on each, in at most so
+/// many tiles.
 const LINES: usize = 10;
 const POINTS: usize = 160;
 const TILES: usize = 12;
@@ -77,7 +78,8 @@ fn lines(tile: &Tile, region: usize, width: [f64; 2]) -> Vec<Vec<Point>> {
 }
 
 impl General {
-    /// It has been looked at in those of some `places` in which it is sound. A crystal that is not graded must be.
+    /// It has been looked at in those of some `places` in which it is sound. A crystal that is not
+    /// graded must be.
     pub(crate) fn new(
         material: &Material,
         wavelength: f64,
@@ -142,8 +144,8 @@ impl General {
         Ok(substance)
     }
 
-    /// Looks at it all over its `region`. `period` is a cell's length, and whether the scene has that period;
-    /// a region that `repeats` must do so.
+    /// Looks at it all over its `region`. `period` is a cell's length, and whether the scene has
+    /// that period; a region that `repeats` must do so.
     pub(crate) fn survey(
         &mut self,
         geometry: &Geometry,

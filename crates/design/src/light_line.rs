@@ -1,13 +1,14 @@
 //! Media near their light line, where κ² = k²n² − γ² vanishes.
 //!
-//! The results are smooth there, but the equations for E_z and H_z divide by κ². Beside a medium whose κ² is
-//! much larger, plain elements then lock, so the medium gets relaxed ones. On the line itself even those
-//! are singular. The medium then gets a little *slack* in its n², but only within the meshes, and the
-//! results are extrapolated to none.
+//! The results are smooth there, but the equations for E_z and H_z divide by κ². Beside a medium
+//! whose κ² is much larger, plain elements then lock, so the medium gets relaxed ones. On the line
+//! itself even those are singular. The medium then gets a little *slack* in its n², but only within
+//! the meshes, and the results are extrapolated to none.
 //!
-//! Beyond the line, plain elements give a dielectric's interfaces the wrong sign for the shortest waves of the
-//! mesh, and so invent guided modes. Relaxed ones do not, and serve wherever the zone is sampled. But they have
-//! faint resonances of their own there, hundreds where plain ones have a few, so a search for those stays plain.
+//! Beyond the line, plain elements give a dielectric's interfaces the wrong sign for the shortest
+//! waves of the mesh, and so invent guided modes. Relaxed ones do not, and serve wherever the zone
+//! is sampled. But they have faint resonances of their own there, hundreds where plain ones have a
+//! few, so a search for those stays plain.
 
 use crate::Complex64;
 use crate::media::Media;
@@ -17,8 +18,8 @@ use blochscat_fem::Wall;
 const RELAXED: f64 = 0.03;
 /// It is on its line below this κ²/k²n².
 const ON_LINE: f64 = 1e-6;
-/// The rule in α is far less exact than rounding, and its error is divided by κ² too. So with it, that limit and the
-/// slack are so many times larger.
+/// The rule in α is far less exact than rounding, and its error is divided by κ² too. So with it,
+/// that limit and the slack are so many times larger.
 const FOR_ZONE: [f64; 2] = [100.0, 10.0];
 /// The extrapolation magnifies rounding by about this.
 const EXTRAPOLATED: f64 = 4.0;
@@ -53,7 +54,8 @@ impl Media {
         general.into_iter().flatten().copied().chain(uniform)
     }
 
-    /// The multiples of k at which some medium begins or ceases to be near its light line, if γ stays as it is.
+    /// The multiples of k at which some medium begins or ceases to be near its light line, if γ
+    /// stays as it is.
     pub fn near_light_lines(&self) -> Vec<f64> {
         let of_item = |item: usize| {
             let squares = self.squares(item).map(|square| square.re).filter(|&square| square > 0.0);

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 /// The tolerances that can be asked for.
 pub const TOLERANCE: RangeInclusive<f64> = 1e-13..=1e-1;
-/// The wavenumber times the period, in vacuum and in the densest medium. At the high end, memory usually sets the limit first.
+/// The wavenumber times the period, in vacuum and in the densest medium. At the high end, memory
+/// usually sets the limit first.
 pub const WAVENUMBER_TIMES_PERIOD: RangeInclusive<f64> = 1e-5..=5000.0;
 /// The width of one defect, in periods.
 pub const DEFECT_WIDTH: f64 = blochscat_mesh::Profile::WIDEST_DEFECT;

@@ -88,7 +88,8 @@ impl Material {
         })
     }
 
-    /// The material whose `index` may vary from place to place, as a hologram's does. No cover and no substrate may.
+    /// The material whose `index` may vary from place to place, as a hologram's does. No cover and
+    /// no substrate may.
     pub fn graded(index: Property) -> Self {
         Self::new(Kind::Index(index))
     }
@@ -230,7 +231,8 @@ impl Material {
         }
     }
 
-    /// The index and the density, if they are the same everywhere and at every wavelength, and nothing is lost.
+    /// The index and the density, if they are the same everywhere and at every wavelength, and
+    /// nothing is lost.
     pub(crate) fn lossless_constants(&self) -> Option<[Complex64; 2]> {
         let substance =
             (self.depends() == Depends::default()).then(|| self.unchecked([0.0; 2], 1.0))?.ok()?;

@@ -250,8 +250,8 @@ impl Media {
         beside.map(rate).fold(0.0, f64::max)
     }
 
-    /// How much any item differs from the cover, up to 1, which a wall or a crystal does. Nothing scatters more
-    /// strongly than that.
+    /// How much any item differs from the cover, up to 1, which a wall or a crystal does. Nothing
+    /// scatters more strongly than that.
     pub fn contrast(&self) -> f64 {
         let cover = self.fillings[0].terms(1.0);
         let gap = |filling: &Filling| {
@@ -273,7 +273,8 @@ fn scalar(optics: Optics) -> Option<Polarisation> {
     if optics.has_both { Some(Polarisation::E) } else { optics.polarisation }
 }
 
-/// The plain filling of an `item`, and what it is if that only stands in for it. A layer has its `heights` at x = 0.
+/// The plain filling of an `item`, and what it is if that only stands in for it. A layer has its
+/// `heights` at x = 0.
 fn made(
     item: &Item,
     heights: Option<[f64; 2]>,

@@ -80,7 +80,8 @@ pub(crate) fn sin_cos(degrees: f64) -> [f64; 2] {
         .map(|v| v + 0.0)
 }
 
-/// Their squares. Round angles put a medium exactly on its light line, and must not miss it by a rounding.
+/// Their squares. Round angles put a medium exactly on its light line, and must not miss it by a
+/// rounding.
 fn squares(degrees: f64) -> [f64; 2] {
     let is_round = degrees % 30.0 == 0.0 || degrees % 45.0 == 0.0;
     sin_cos(degrees)

@@ -12,8 +12,9 @@ use std::f64::consts::PI;
 /// edge. No wave is then folded back, so each guided mode keeps its own wavenumber.
 const UNFOLDED: f64 = 0.9;
 
-/// A wavenumber along the grooves may leave no wave in the plane. The cells are then those for the first share of
-/// the rate in the defects or of the decay in the cover, and at least for the second rate.
+/// A wavenumber along the grooves may leave no wave in the plane. The cells are then those for the
+/// first share of the rate in the defects or of the decay in the cover, and at least for the second
+/// rate.
 const SLOWEST: [f64; 2] = [0.25, 1e-3];
 /// A shape is tall from so many narrow cells on. Lower ones are solved faster in those.
 const TALL: f64 = 4.0;

@@ -96,8 +96,9 @@ impl Source {
         Self { below: true, ..self }
     }
 
-    /// Turns a plane wave or a beam about the normal, by φ in degrees. With z along the grooves, it then runs
-    /// along (sin θ cos φ, ∓cos θ, sin θ sin φ). A beam stays uniform along z, and has its waist across it.
+    /// Turns a plane wave or a beam about the normal, by φ in degrees. With z along the grooves, it
+    /// then runs along (sin θ cos φ, ∓cos θ, sin θ sin φ). A beam stays uniform along z, and has
+    /// its waist across it.
     #[must_use]
     pub fn azimuth(self, azimuth: f64) -> Self {
         Self { azimuth: Some(azimuth), ..self }
@@ -163,7 +164,8 @@ impl Source {
         )
     }
 
-    /// The solver's `source`, with this one's azimuth and polarisation. It starts in a medium of this `index`.
+    /// The solver's `source`, with this one's azimuth and polarisation. It starts in a medium of
+    /// this `index`.
     pub fn completed(&self, source: scatter::Source, index: Complex64) -> scatter::Source {
         let mut own = scatter::internal::Polarised {
             azimuth: self.azimuth.unwrap_or(0.0).to_radians(),

@@ -180,7 +180,8 @@ impl Lattice {
         let above = ((self.wavenumber + shift) + alpha.anchor) + alpha.offset;
         let beta = if let Some(from) = self.continued_from {
             let damping = Complex64::new(0.0, self.damping);
-            // Only k² counts. With a wavenumber along the grooves, k itself has a cut from the light line.
+            // Only k² counts. With a wavenumber along the grooves, k itself has a cut from the
+            // light line.
             let square = (below + damping) * (above + damping);
             match (alpha.value().re + shift).abs() < from {
                 true => square.sqrt(),

@@ -106,7 +106,8 @@ impl Cell {
         &self.operator.components[0]
     }
 
-    /// S, the Schur complement on the kept unknowns. With scalar media it is symmetric, and real without loss.
+    /// S, the Schur complement on the kept unknowns. With scalar media it is symmetric, and real
+    /// without loss.
     pub fn schur(&self) -> &Dense {
         &self.kept.matrix
     }
@@ -319,7 +320,8 @@ impl Cell {
         self.extend(Coefficients::zeros(self.size(), kept.cols()), kept, 0..self.size())
     }
 
-    /// The products of `load` with the field of each kept unknown. If the matrix is symmetric, that is the condensed load.
+    /// The products of `load` with the field of each kept unknown. If the matrix is symmetric, that
+    /// is the condensed load.
     pub fn tested(&self, mut load: Coefficients) -> Matrix<Complex64> {
         load.clear(&self.fixed);
         self.steps().iter().for_each(|step| step.test(&mut load));

@@ -25,7 +25,8 @@ const BATCH: usize = 128;
 pub struct Change<'a> {
     /// That of its mesh.
     pub motion: Option<&'a Motion>,
-    /// That of each region's [terms](crate::Filling::terms): for each component in turn, and then of any twists.
+    /// That of each region's [terms](crate::Filling::terms): for each component in turn, and then
+    /// of any twists.
     pub terms: &'a [[Complex64; 2]],
 }
 

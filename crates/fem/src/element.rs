@@ -124,7 +124,8 @@ impl Space {
         Ok((Dense::Real(matrix), of_one.into_iter().map(Complex64::from).collect()))
     }
 
-    /// Adds the walls beside a `triangle`, for a `component` that has this `place` among those of the `element`.
+    /// Adds the walls beside a `triangle`, for a `component` that has this `place` among those of
+    /// the `element`.
     pub(crate) fn add_walls(
         &self,
         element: &mut Element,

@@ -97,8 +97,9 @@ impl Filling {
         !self.is_lossy() && self.medium().is_some_and(|medium| medium.index.im == 0.0)
     }
 
-    /// Its part of −uᴴ (dA/dk) u for a mode, given k, γ and the region's [squares](crate::Space::squares).
-    /// By the mode's own equation, the gradients account for the walls.
+    /// Its part of −uᴴ (dA/dk) u for a mode, given k, γ and the region's
+    /// [squares](crate::Space::squares). By the mode's own equation, the gradients account for the
+    /// walls.
     #[doc(hidden)]
     pub fn energy(&self, [k, gamma]: [f64; 2], [value, gradient]: [f64; 2]) -> f64 {
         let [stiffness, mass] = self.terms(k).map(|term| term.re);

@@ -26,7 +26,8 @@ pub struct Law {
     pub varies: bool,
     /// Whether Q and M are symmetric, and B′ = −Bᵀ.
     pub is_symmetric: bool,
-    /// Whether it has two components and Q is nearly singular, so that it takes the elements of `relaxed.rs`.
+    /// Whether it has two components and Q is nearly singular, so that it takes the elements of
+    /// `relaxed.rs`.
     pub is_relaxed: bool,
 }
 
@@ -36,8 +37,8 @@ impl std::fmt::Debug for Law {
     }
 }
 
-/// A `law` in which the first so many `components` have swapped their fluxes with their gradients. With all of
-/// them, it is the matrix from (u, ∇u) to (s, F).
+/// A `law` in which the first so many `components` have swapped their fluxes with their gradients.
+/// With all of them, it is the matrix from (u, ∇u) to (s, F).
 pub fn solved(law: Square, components: usize) -> Square {
     [1, 4].into_iter().take(components).fold(law, |old, x| {
         let (pair, y) = ([x, x + 1], x + 1);

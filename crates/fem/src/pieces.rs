@@ -91,7 +91,8 @@ impl Space {
         matrix
     }
 
-    /// The matrix stays real unless the triangle or a wall beside it takes up power, or it is not symmetric.
+    /// The matrix stays real unless the triangle or a wall beside it takes up power, or it is not
+    /// symmetric.
     pub(crate) fn element(
         &self,
         triangle: usize,

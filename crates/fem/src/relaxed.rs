@@ -1,16 +1,16 @@
 //! The element for a [`Law`] of two components whose Q is nearly singular, as on a medium's light line.
 //!
-//! Once the first flux has been solved for, the second obeys q F = r, where q is small and r is linear in u
-//! and ∇u. So r must nearly vanish, which makes the components conjugate harmonic functions. No piecewise
-//! polynomial is that, so plain elements lock. Here F is a polynomial of its own in each triangle, two
-//! orders below u, and the law holds only against such polynomials ψ:
+//! Once the first flux has been solved for, the second obeys q F = r, where q is small and r is
+//! linear in u and ∇u. So r must nearly vanish, which makes the components conjugate harmonic
+//! functions. No piecewise polynomial is that, so plain elements lock. Here F is a polynomial of
+//! its own in each triangle, two orders below u, and the law holds only against such polynomials ψ:
 //!
 //! ```text
 //! ∫ ψ q F = ∫ ψ r(u),        form = … + ∫ F·r′(φ) + σ (1 − Π) r(u) · (1 − Π) r′(φ).
 //! ```
 //!
-//! r′ is what F meets of a test function. Π projects on the ψ, and σ is a stiffness of ordinary size. That
-//! costs one order of accuracy, but no more however small q is.
+//! r′ is what F meets of a test function. Π projects on the ψ, and σ is a stiffness of ordinary
+//! size. That costs one order of accuracy, but no more however small q is.
 
 use crate::Space;
 use crate::law::{Law, Square, solved};
@@ -55,7 +55,8 @@ pub(crate) struct Relaxed {
     pub matrix: Matrix<Complex64>,
 }
 
-/// The factors of (u, ∇u) in the x and the y of r, and those in r′; from a law whose first flux is `solved`.
+/// The factors of (u, ∇u) in the x and the y of r, and those in r′; from a law whose first flux is
+/// `solved`.
 fn residuals(half: &Square) -> [Square; 2] {
     [false, true].map(|is_test| {
         let entry = |i: usize, j: usize| match SECOND.contains(&j) {

@@ -231,7 +231,8 @@ impl Space {
         self
     }
 
-    /// The unknowns of some `functions`, in a field with so many `components`. Those of one function lie together.
+    /// The unknowns of some `functions`, in a field with so many `components`. Those of one
+    /// function lie together.
     pub fn in_components(
         &self,
         functions: impl IntoIterator<Item = usize>,

@@ -34,7 +34,8 @@ pub struct Subspace {
     white: Matrix<Complex64>,
     /// So many of the last columns are random. A solution that needs them is not in the others.
     pub guards: usize,
-    /// Whether it holds the waves that run back along each order. The orders' error is then the square of a field's.
+    /// Whether it holds the waves that run back along each order. The orders' error is then the
+    /// square of a field's.
     pub has_adjoints: bool,
 }
 

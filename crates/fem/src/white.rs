@@ -57,7 +57,8 @@ impl WhiteLoad {
         load
     }
 
-    /// About ∫ k²|b| |u|², which is the mean of |fᵀu|², for a field with no load and these `kept` unknowns.
+    /// About ∫ k²|b| |u|², which is the mean of |fᵀu|², for a field with no load and these `kept`
+    /// unknowns.
     pub fn energy(&self, kept: &Matrix<Complex64>) -> f64 {
         let products = self.kept.transpose_times(kept);
         products.data().iter().map(Complex64::norm_sqr).sum::<f64>() / Self::DRAWS as f64

@@ -17,8 +17,8 @@ pub(crate) fn turned_to(target: f64, angle: f64) -> f64 {
     angle + 360.0 * ((target - angle) / 360.0).round()
 }
 
-/// The `measured` column of `values`, or with `rates` its derivative. The intensity of a scalar field is |·|² of
-/// two other columns.
+/// The `measured` column of `values`, or with `rates` its derivative. The intensity of a scalar
+/// field is |·|² of two other columns.
 pub(crate) fn read(measured: &Measurement, values: &Cells, rates: Option<&Cells>) -> Option<f64> {
     let name = &measured.name;
     match (find(values, name), rates) {

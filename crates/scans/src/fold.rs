@@ -20,7 +20,8 @@ const MOST_HARMONICS: usize = 96;
 const MOST_SAMPLES: usize = 40_000;
 /// The periods of a scan may differ from each other by this share of the shape's own size.
 const MISMATCH: f64 = 0.35;
-/// A shape of more harmonics than the first of these *rings* if it is deeper than its samples by the second.
+/// A shape of more harmonics than the first of these *rings* if it is deeper than its samples by
+/// the second.
 const RINGING: (usize, f64) = (3, 1.06);
 /// A polygon of so few lines cannot follow a scan that is folded at a wrong period.
 const FEW_LINES: usize = 6;

@@ -42,7 +42,8 @@ impl Fields<'_> {
         groups.into_values().collect()
     }
 
-    /// So many `parts` of the state at `points` beyond the end with this `index`, a column for each source.
+    /// So many `parts` of the state at `points` beyond the end with this `index`, a column for each
+    /// source.
     pub(crate) fn beyond(
         &self,
         index: usize,

@@ -132,8 +132,8 @@ impl<'a> Bordered<'a> {
         BlochWave { alpha: self.alpha, owned: unknowns.row_block(0..self.period.size), channels }
     }
 
-    /// Adds to a `load` what stands for the `part` of a field in the channel `n` beyond `end`. If that end
-    /// has no layers, the part must vanish on the cell's edge.
+    /// Adds to a `load` what stands for the `part` of a field in the channel `n` beyond `end`. If
+    /// that end has no layers, the part must vanish on the cell's edge.
     fn add_load(&self, load: &mut [Complex64], (end, n): (usize, usize), part: &Channel) {
         let (m, [values, fluxes]) = (self.period.cell.components(), part.on_edge());
         for (c, place) in (n - n % m..).take(m).enumerate() {
@@ -164,7 +164,8 @@ impl<'a> Bordered<'a> {
     }
 
     /// The work of each of so many `draws` of a load in the flat layers. For each channel that it drives,
-    /// `loads` has its end and its place, and in each draw the integral of that channel's field against the load.
+    /// `loads` has its end and its place, and in each draw the integral of that channel's field
+    /// against the load.
     ///
     /// Any state (t, q) on the cell's edge with Nt − Dq equal to that integral stands for the load. The
     /// choice changes the work by a term that has no pole of the grating.

@@ -91,8 +91,8 @@ fn through(factors: [Complex64; 2], amplitudes: [Complex64; 2]) -> Square {
     coherency([0, 1].map(|c| factors[c] * amplitudes[c]))
 }
 
-/// The echoes at one α. A list of *shares* has the weights of what goes down in each passage, then those of
-/// what goes up in each order, and then what each region takes.
+/// The echoes at one α. A list of *shares* has the weights of what goes down in each passage, then
+/// those of what goes up in each order, and then what each region takes.
 struct Echoes<'a> {
     grating: &'a Grating,
     plane: &'a Response,
@@ -125,7 +125,8 @@ impl Echoes<'_> {
             .collect()
     }
 
-    /// R and the other shares: a column for each pure state in each passage, as it meets the grating from below.
+    /// R and the other shares: a column for each pure state in each passage, as it meets the
+    /// grating from below.
     fn answers(&self) -> Vec<Vec<f64>> {
         let period = &self.grating.period;
         let (system, bottom) =
@@ -189,8 +190,9 @@ impl Echoes<'_> {
         totals
     }
 
-    /// The order at this `place` of an `end`, which leaves as `mode`. `leaving` has the states that make it
-    /// up, each with a weight: for the light itself, and with two components for each pure state.
+    /// The order at this `place` of an `end`, which leaves as `mode`. `leaving` has the states that
+    /// make it up, each with a weight: for the light itself, and with two components for each pure
+    /// state.
     fn order(
         &self,
         (end, place): (usize, usize),

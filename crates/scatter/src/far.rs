@@ -110,8 +110,8 @@ impl Fields<'_> {
         angles.par_iter().map(at).collect()
     }
 
-    /// For each source, a times the spectrum that it sends against a `reverse` wave. Its transformed `load`
-    /// sends vᵀf/(−2i).
+    /// For each source, a times the spectrum that it sends against a `reverse` wave. Its
+    /// transformed `load` sends vᵀf/(−2i).
     fn sent_against(&self, reverse: &Response, load: &Complexes) -> Vec<Complex64> {
         let picked = load.transpose_times(&reverse.wave.owned);
         let sent = |source: usize| {

@@ -141,7 +141,8 @@ impl Grating {
         self.period.ends.iter().map(|end| end.lattice.branch_point()).collect()
     }
 
-    /// An estimate of the error of the rule in α, and of what passes between many patches, for a load of unit size.
+    /// An estimate of the error of the rule in α, and of what passes between many patches, for a
+    /// load of unit size.
     pub fn rule_error(&self) -> f64 {
         let relayed = self.coupling.as_ref().map_or(0.0, Coupling::error);
         self.zone.as_ref().map_or(0.0, |zone| zone.error) + relayed

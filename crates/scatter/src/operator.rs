@@ -54,7 +54,8 @@ pub struct Equation {
     pub beyond: Vec<Vec<Filling>>,
     /// k in vacuum, which may be complex.
     pub wavenumber: Complex64,
-    /// For each region, the [slack](Both::slack) of an end that borders on it, if there are two components.
+    /// For each region, the [slack](Both::slack) of an end that borders on it, if there are two
+    /// components.
     pub slacks: Vec<f64>,
 }
 
@@ -79,7 +80,8 @@ impl Equation {
 /// The equation, in the meshes and beyond them.
 #[derive(Debug, Clone)]
 pub struct PeriodicOperator {
-    /// The period and the wavenumber in vacuum. With Λ = 2π, anomalies that should coincide do so exactly.
+    /// The period and the wavenumber in vacuum. With Λ = 2π, anomalies that should coincide do so
+    /// exactly.
     pub lattice: Lattice,
     /// At that wavenumber.
     pub equation: Equation,
@@ -89,8 +91,8 @@ pub struct PeriodicOperator {
     pub extent: Option<[f64; 2]>,
     /// The lowest and the highest y of any interface.
     pub heights: [f64; 2],
-    /// What takes its place, if it is continued from here to a complex k. Those fillings hold the ratio of
-    /// the two k, and serve only a perfect grating at one α.
+    /// What takes its place, if it is continued from here to a complex k. Those fillings hold the
+    /// ratio of the two k, and serve only a perfect grating at one α.
     pub continued: Option<Equation>,
 }
 

@@ -88,7 +88,8 @@ impl Response {
         period.ends[self.lit.0].stack.carried(&self.incoming())
     }
 
-    /// The response to a wave that is so `polarised`, from those to a unit amplitude in each of its `channels`.
+    /// The response to a wave that is so `polarised`, from those to a unit amplitude in each of its
+    /// `channels`.
     pub fn combined(period: &Period, channels: &[Self], polarised: Polarised) -> Self {
         let mut sum = Self { polarised, ..channels[0].clone() };
         let [_, other] = channels else { return sum };
@@ -163,8 +164,8 @@ impl Plane<'_> {
         self.period.cell.operator().axial
     }
 
-    /// The wavenumber behind an end, in the plane of x and y. With a γ that may vanish, and the light's own
-    /// then sets the scale.
+    /// The wavenumber behind an end, in the plane of x and y. With a γ that may vanish, and the
+    /// light's own then sets the scale.
     fn k(&self, end: usize) -> f64 {
         let [own, lit] = [end, self.end].map(|end| self.period.ends[end].lattice.wavenumber());
         if self.axial() == 0.0 { own } else { own.max(lit) }

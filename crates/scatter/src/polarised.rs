@@ -94,8 +94,8 @@ pub(crate) struct Heading {
 }
 
 impl Heading {
-    /// For a `mode` that runs through `end`, `outwards` or else inwards. It has the wavenumber `axial` along
-    /// z, and may have been given an `azimuth`.
+    /// For a `mode` that runs through `end`, `outwards` or else inwards. It has the wavenumber
+    /// `axial` along z, and may have been given an `azimuth`.
     pub fn new(
         end: &End,
         (mode, outwards): (Mode, bool),

@@ -23,8 +23,8 @@ pub struct Spaces {
 
 impl Spaces {
     /// `patches` go from left to right, each meshed as if it began in cell 0. The element matrices
-    /// that are kept from one operator to the next take at most so many `bytes`. No two patches that hold one
-    /// of the regions `apart` count as equal.
+    /// that are kept from one operator to the next take at most so many `bytes`. No two patches
+    /// that hold one of the regions `apart` count as equal.
     pub fn new(
         plain: Mesh,
         patches: Vec<(Range<i64>, Mesh)>,

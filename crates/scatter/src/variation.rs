@@ -10,7 +10,8 @@ use num_complex::Complex64;
 pub struct Variation {
     /// The motion of the plain mesh, and then that of each patch.
     pub motions: Vec<Option<Motion>>,
-    /// The rate of each region's [terms](blochscat_fem::Change::terms). Those beyond the meshes must be zero.
+    /// The rate of each region's [terms](blochscat_fem::Change::terms). Those beyond the meshes
+    /// must be zero.
     pub terms: Vec<[Complex64; 2]>,
     /// How far the two columns lie to either side.
     pub step: f64,

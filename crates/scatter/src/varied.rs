@@ -36,7 +36,8 @@ impl<'a> Fields<'a> {
     }
 
     /// Whether [`Self::varied`] can follow `variation`. It cannot beside a point source, whose own
-    /// field is taken out on the mesh as it is; nor for one in a lossy medium, nor with a medium that has a law.
+    /// field is taken out on the mesh as it is; nor for one in a lossy medium, nor with a medium
+    /// that has a law.
     pub fn can_vary(&self, variation: &Variation) -> bool {
         let cells = Vec::from_iter(self.tiles());
         let touches = |tile: usize| variation.touches(tile, cells[tile]);
@@ -185,8 +186,8 @@ impl<'a> Fields<'a> {
         Some(varied.inside[tile].as_ref()?.scaled_columns(&columns))
     }
 
-    /// The `values` of `field` ride with the mesh. This takes the first at each location back to a point that
-    /// stays still.
+    /// The `values` of `field` ride with the mesh. This takes the first at each location back to a
+    /// point that stays still.
     pub(crate) fn hold_still(
         &self,
         start: i64,

@@ -18,7 +18,8 @@ pub struct Piece {
 pub enum Sharing {
     /// One solve, for several angles or else for one point; perhaps on the meshes of its neighbours.
     Solve(Option<Arc<SharedMeshes>>),
-    /// A reduced model along the axis with this index. A point's digits do not depend on which others are due.
+    /// A reduced model along the axis with this index. A point's digits do not depend on which
+    /// others are due.
     Model(usize, Arc<Band>),
 }
 

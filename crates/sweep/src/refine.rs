@@ -98,7 +98,8 @@ impl<'a> Refiner<'a> {
         Self { plan, bands: pieces.iter().filter_map(band).collect() }
     }
 
-    /// For each of `points`, whether one of the `curves` bends there by more than this `share` of its range.
+    /// For each of `points`, whether one of the `curves` bends there by more than this `share` of
+    /// its range.
     fn bends(&self, points: &[Known], curves: Curves, share: f64) -> Vec<bool> {
         let mut bends = vec![false; points.len()];
         for curve in curves.into_values() {
@@ -152,8 +153,8 @@ impl<'a> Refiner<'a> {
         middles.take((self.plan.count() + MOST_ADDED).saturating_sub(points.len())).collect()
     }
 
-    /// These `points` and all that are to be added, in ascending order. `progress` gets the number that are
-    /// done, and the number so far.
+    /// These `points` and all that are to be added, in ascending order. `progress` gets the number
+    /// that are done, and the number so far.
     pub fn refined(
         &self,
         mut points: Vec<(f64, Outcome)>,
@@ -177,7 +178,8 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// Solves at `values` side by side, and tells `done` of each. Once `stop` is raised, it tells no more.
+    /// Solves at `values` side by side, and tells `done` of each. Once `stop` is raised, it tells
+    /// no more.
     pub fn solve(
         &self,
         values: Vec<f64>,

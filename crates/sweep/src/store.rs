@@ -171,8 +171,8 @@ impl<'a> Store<'a> {
         self.saving(solve, |saved| progress(saved, count)).map(|()| count)
     }
 
-    /// Adds to all the plan's `points` those that `refiner` asks for, and returns how many it had to solve.
-    /// `progress` gets the number that have just been saved.
+    /// Adds to all the plan's `points` those that `refiner` asks for, and returns how many it had
+    /// to solve. `progress` gets the number that have just been saved.
     pub fn refine(
         &self,
         points: &mut Vec<Point>,

@@ -1,5 +1,5 @@
-//! Scenes with materials under light from any direction, in any polarisation. Every third one has only round
-//! numbers, which put media on their light lines and send the light along the grooves.
+//! Scenes with materials under light from any direction, in any polarisation. Every third one has
+//! only round numbers, which put media on their light lines and send the light along the grooves.
 
 use super::Case;
 use super::draw::Draw;

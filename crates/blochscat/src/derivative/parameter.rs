@@ -76,7 +76,8 @@ impl Parameter {
         Self { name: "along_grooves".to_owned(), kind: Kind::AlongGrooves }
     }
 
-    /// The [Bloch wavenumber](Scene::bloch) of resonances. The real part of dk by it is the group velocity.
+    /// The [Bloch wavenumber](Scene::bloch) of resonances. The real part of dk by it is the group
+    /// velocity.
     pub fn bloch() -> Self {
         Self { name: "bloch".to_owned(), kind: Kind::Bloch }
     }

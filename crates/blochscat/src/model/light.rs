@@ -28,8 +28,8 @@ impl Model<'_> {
         })
     }
 
-    /// Each plane wave's half-space (1 is below) and angle in the plane, and the same for each direction in
-    /// which there is a far field.
+    /// Each plane wave's half-space (1 is below) and angle in the plane, and the same for each
+    /// direction in which there is a far field.
     pub fn directions(&self) -> impl Iterator<Item = (usize, f64)> {
         let planes = self.placed.lights.iter().filter_map(|light| light.source.direction());
         let planes = planes.map(|(half, angle)| (half, angle.to_degrees()));

@@ -24,8 +24,8 @@ const FIRM: [f64; 3] = [1e-3, 1e-9, 1e-5];
 const STRONG: f64 = 1e-3;
 /// So may this many faint ones. They stand for a cut that is not known, as that of a lossy mode.
 const CUT: usize = 8;
-/// Where a metal's permittivity is near minus its neighbour's, or a dielectric is beyond its light line, every
-/// mesh has modes of its own. They are weaker than this.
+/// Where a metal's permittivity is near minus its neighbour's, or a dielectric is beyond its light
+/// line, every mesh has modes of its own. They are weaker than this.
 const MESH_MADE: f64 = 5e-3;
 
 pub(super) struct Compared {

@@ -15,7 +15,8 @@ const SHARES: [f64; 6] = [0.002, 0.1, 0.35, 0.65, 0.9, 0.998];
 pub(super) const LOCATED: f64 = 3e-7;
 
 impl Band<'_> {
-    /// The band edges, which are the perfect structure's resonances at the centre and the edge of the zone.
+    /// The band edges, which are the perfect structure's resonances at the centre and the edge of
+    /// the zone.
     pub fn edges(&self) -> Result<Vec<Complex64>, Error> {
         let (model, mut edges) = (self.model, Vec::new());
         let mut perfect = model.scene.clone().without_defects().pictures(false);

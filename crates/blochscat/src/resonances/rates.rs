@@ -113,7 +113,8 @@ impl Band<'_> {
             )
         };
         let came = side(-step, &here).map_err(|error| beside(&error))?;
-        // A degenerate pair parts both ways, so each pole goes on to the mirror image of where it came from.
+        // A degenerate pair parts both ways, so each pole goes on to the mirror image of where it
+        // came from.
         let mirrored =
             Vec::from_iter(here.iter().zip(&came).map(|(&k, came)| 2.0 * k - came.unwrap_or(k)));
         let went = side(step, &mirrored).map_err(|error| beside(&error))?;

@@ -12,7 +12,8 @@ use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-/// A projection costs as much as about so many solves: over wavelengths, and over angles, which share more.
+/// A projection costs as much as about so many solves: over wavelengths, and over angles, which
+/// share more.
 const FEWEST: [usize; 2] = [20, 40];
 /// With derivatives it costs so many times more.
 const DIFFERENTIATED: usize = 3;

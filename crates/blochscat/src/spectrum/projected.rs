@@ -29,7 +29,8 @@ const REACH: f64 = 2.0;
 const ANCHORS: f64 = 6.0;
 const FIELDS: usize = 400;
 const MEMORY: f64 = 0.2;
-/// The parts of a band that have further levels, the most of those, and the fewest points that pay for one.
+/// The parts of a band that have further levels, the most of those, and the fewest points that pay
+/// for one.
 const PARTS: usize = 6;
 const FURTHER: usize = 2;
 const PAYING: usize = 5;

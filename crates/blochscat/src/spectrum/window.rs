@@ -38,7 +38,8 @@ impl Light {
     pub fn of(model: &Model) -> Self {
         let lines = model.light_lines();
         let along = |(half, angle): (usize, f64)| lines[half] * angle.to_radians().sin();
-        // A half-space's branch points meet at the centre and the edge of the zone, and they meet the other's.
+        // A half-space's branch points meet at the centre and the edge of the zone, and they meet
+        // the other's.
         let all = model
             .directions()
             .map(along)

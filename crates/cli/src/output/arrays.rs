@@ -35,7 +35,8 @@ impl<'a> Array<'a> {
     }
 }
 
-/// In version 1.0 of the `.npy` format, with the shape (rows, columns), or for a vector (rows, columns, 3).
+/// In version 1.0 of the `.npy` format, with the shape (rows, columns), or for a vector (rows,
+/// columns, 3).
 pub fn npy(file: &mut dyn Write, field: &Field, array: &Array) -> Result<()> {
     let (kind, parts) = match array.values {
         Values::Real(_) => ("f8", ""),

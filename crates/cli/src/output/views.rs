@@ -71,8 +71,8 @@ pub struct View<'a> {
     value: Box<dyn Fn(usize) -> f64 + Sync + 'a>,
 }
 
-/// The real part and the magnitude of the field and of each component that is `shown`, what the defects add,
-/// and |E|². The field may lack some of them.
+/// The real part and the magnitude of the field and of each component that is `shown`, what the
+/// defects add, and |E|². The field may lack some of them.
 pub fn views<'a>(field: &'a Field, subject: &'a str, shown: &[Shown]) -> Vec<View<'a>> {
     let mut views = Vec::new();
     if has_phase(field) {

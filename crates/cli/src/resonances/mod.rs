@@ -41,7 +41,8 @@ pub fn run(file: &SceneFile, arguments: &Arguments) -> Result<(), Failure> {
 }
 
 impl Arguments {
-    /// Prints the `json` or the `summary`, and writes the first with the `table` and whatever `more` adds.
+    /// Prints the `json` or the `summary`, and writes the first with the `table` and whatever
+    /// `more` adds.
     fn report(
         &self,
         [json, summary, table]: [String; 3],

@@ -32,7 +32,8 @@ fn anomalies(file: &SceneFile, vary: &Varied, points: &[Point]) -> Vec<f64> {
         let lines = if stored.is_empty() { &vacuum } else { stored };
         let lit = lines[usize::from(light.below).min(lines.len() - 1)];
         let [own, first] = [light, listed].map(|light| direction(light, &vary.key, point.value));
-        // The light lines are those in the plane of x and y, at the slant of the source whose modes are listed.
+        // The light lines are those in the plane of x and y, at the slant of the source whose modes
+        // are listed.
         let [slant, shared] = [own, first].map(|own| own.map_or(0.0, |[_, z]| z.abs()));
         if (slant - shared).abs() > 1e-12 || slant > 1e-12 && light.below != listed.below {
             return None;

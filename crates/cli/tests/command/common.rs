@@ -101,7 +101,8 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
 }
 
-/// The largest difference between two lists' complex `field`, which may be a vector, over the second's largest magnitude.
+/// The largest difference between two lists' complex `field`, which may be a vector, over the
+/// second's largest magnitude.
 pub fn difference(found: &Value, exact: &Value, field: &str) -> f64 {
     let values = |list: &Value| -> Vec<[f64; 2]> {
         let items = list.as_array().unwrap().iter();

@@ -66,7 +66,8 @@ impl Recipe {
         Self { tolerance: tolerance.or(self.tolerance), ..self }
     }
 
-    /// Overrides a parameter, or `wavelength`, `wavenumber`, `angle`, `azimuth`, `bloch` or `along_grooves`.
+    /// Overrides a parameter, or `wavelength`, `wavenumber`, `angle`, `azimuth`, `bloch` or
+    /// `along_grooves`.
     pub fn set(mut self, name: &str, value: f64) -> Self {
         let name = name.trim().to_lowercase();
         self.settings.retain(|(earlier, _)| *earlier != name);
@@ -152,7 +153,8 @@ impl SceneFile {
         self.parameters.iter().any(|(known, _)| *known == name.trim().to_lowercase())
     }
 
-    /// The value of a parameter, or of `wavelength`, `wavenumber`, the first `angle` or `azimuth`, `bloch` or `along_grooves`.
+    /// The value of a parameter, or of `wavelength`, `wavenumber`, the first `angle` or `azimuth`,
+    /// `bloch` or `along_grooves`.
     pub fn value(&self, name: &str) -> Result<f64, Error> {
         let key = name.trim().to_lowercase();
         let parameter =

@@ -65,7 +65,8 @@ impl Taper {
         (taper, error)
     }
 
-    /// Lets rings take over from where the full order will do for them, and all interfaces are `straight`.
+    /// Lets rings take over from where the full order will do for them, and all interfaces are
+    /// `straight`.
     pub fn widen_fan(&mut self, straight: f64, resolution: &Resolution) {
         let allowed = resolution.tolerance * 10f64.powf(FIRST_RING * (resolution.order - 1) as f64);
         let fan = (self.corner.radius_of(allowed).min(1.0) * self.reach).min(straight);

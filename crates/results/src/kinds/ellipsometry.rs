@@ -1,7 +1,7 @@
 //! What an ellipsometer measures of the order 0 in reflection.
 //!
-//! It all follows from that order's matrices. Ψ and Δ are not smooth where an amplitude vanishes, so they are
-//! never compared or interpolated themselves, and are put in last.
+//! It all follows from that order's matrices. Ψ and Δ are not smooth where an amplitude vanishes,
+//! so they are never compared or interpolated themselves, and are put in last.
 
 use crate::shown::{Group, Sheet, Shown, Style, Table};
 use crate::{Order, SourceResult};

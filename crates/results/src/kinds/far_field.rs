@@ -8,7 +8,8 @@ stored_item! {
     /// F in u ≈ F(θ) e^{ikr}/√r, with r from the origin and the k of that half-space.
     ///
     /// For a point source u is the total field; for a beam or a Herglotz wave, the scattered field,
-    /// which on the far side is the total; for a plane or guided wave, what the defects add to the perfect grating's field.
+    /// which on the far side is the total; for a plane or guided wave, what the defects add to the
+    /// perfect grating's field.
     FarField {
         /// θ, in degrees, in the plane of x and y.
         label angle: f64,

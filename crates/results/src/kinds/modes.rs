@@ -19,7 +19,8 @@ item! {
 }
 
 item! {
-    /// The power that goes into one guided mode: as a share of a beam's, or in the unit of [`Power`](crate::Power).
+    /// The power that goes into one guided mode: as a share of a beam's, or in the unit of
+    /// [`Power`](crate::Power).
     Launched {
         /// Towards +x.
         judged plus_x: f64,

@@ -11,13 +11,13 @@ stored_item! {
         label order: i64,
         /// Its direction, in degrees.
         label angle: f64,
-        /// Its amplitude, in the field that a probe's `total` is, with the phase taken at the origin. It is NaN
-        /// if the substrate has a far face, and under unpolarised light.
+        /// Its amplitude, in the field that a probe's `total` is, with the phase taken at the
+        /// origin. It is NaN if the substrate has a far face, and under unpolarised light.
         judged amplitude: Complex64 = "crate::item::unknown",
         /// Its share of the incident power.
         follows efficiency: f64,
-        /// Its azimuth in degrees, if the source has one or has a polarisation. Order 0 has the source's, and
-        /// any other lies within ±90°.
+        /// Its azimuth in degrees, if the source has one or has a polarisation. Order 0 has the
+        /// source's, and any other lies within ±90°.
         label azimuth: Option<f64> = "crate::item::unknown",
         /// The amplitude of E across its plane of incidence.
         follows s: Option<Complex64> = "crate::item::unknown",
@@ -34,7 +34,8 @@ stored_item! {
     }
 
     /// Two efficiencies can agree by chance far more easily than two complex amplitudes. So the
-    /// amplitude is judged, scaled to the root of the efficiency. A Mueller matrix is too many numbers for that.
+    /// amplitude is judged, scaled to the root of the efficiency. A Mueller matrix is too many
+    /// numbers for that.
     fn weight(&self) -> f64 {
         if self.mueller.is_some() {
             return 1.0;

@@ -8,8 +8,8 @@ stored_item! {
     Probe {
         /// The point.
         label at: Point,
-        /// The total field. With both polarisations it is E along the grooves; under p alone, H over the index
-        /// of the light's medium. It is NaN under unpolarised light.
+        /// The total field. With both polarisations it is E along the grooves; under p alone, H
+        /// over the index of the light's medium. It is NaN under unpolarised light.
         judged total: Complex64 = "crate::item::unknown",
         /// The total field, less the incident field if the point lies in the source's own region.
         follows scattered: Complex64 = "crate::item::unknown",

@@ -174,7 +174,8 @@ impl<'a> Integral<'a> {
         sums.reduce(add).unwrap_or_else(|| Matrix::zeros(0, 0))
     }
 
-    /// The weights of the fine nodes in the half of the zone that holds `alpha` which are not poles, and their steps from `alpha`.
+    /// The weights of the fine nodes in the half of the zone that holds `alpha` which are not
+    /// poles, and their steps from `alpha`.
     pub fn nodes_around(&self, alpha: Alpha) -> impl Iterator<Item = (f64, f64)> {
         let (zone, stretches) = self.half(alpha.value().re < 0.0);
         let alpha = if alpha.value().re < 0.0 { -alpha } else { alpha };

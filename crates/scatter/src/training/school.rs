@@ -54,7 +54,8 @@ impl School {
         }
     }
 
-    /// A(anchor)⁻¹ times what each exercise's field leaves of its equation; and its size over the field's.
+    /// A(anchor)⁻¹ times what each exercise's field leaves of its equation; and its size over the
+    /// field's.
     pub fn corrections(&self, exercises: &[Exercise]) -> (Complexes, Vec<f64>) {
         let kept = |Exercise { period, wave, .. }: &Exercise| {
             period.unfold_at(wave.alpha, &wave.owned).into_data()

@@ -67,8 +67,8 @@ impl Deferred {
         self.orders.iter().flat_map(of_order)
     }
 
-    /// Whether the second rule follows what passes through the stack beyond `end`. With two components that is not
-    /// analytic, since the channels turn.
+    /// Whether the second rule follows what passes through the stack beyond `end`. With two
+    /// components that is not analytic, since the channels turn.
     pub fn follows_exits(&self, end: usize) -> bool {
         self.components == 1 && self.is_at(end)
     }

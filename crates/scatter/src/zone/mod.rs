@@ -36,8 +36,8 @@ pub enum RuleLimit {
 /// A panel, one of its nodes, and whether minus that α is meant.
 pub(crate) type Node<'a> = (&'a Panel, usize, bool);
 
-/// Each sample of the cell holds Z(α)⁻¹ and then the trial moments of each end's modes, for one component. With a thick
-/// stack it holds Z₀⁻¹, those moments and a border; see `deferred.rs`.
+/// Each sample of the cell holds Z(α)⁻¹ and then the trial moments of each end's modes, for one
+/// component. With a thick stack it holds Z₀⁻¹, those moments and a border; see `deferred.rs`.
 pub(crate) struct Zone {
     /// The rule that has the poles.
     pub half: HalfZone,

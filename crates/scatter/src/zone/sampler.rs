@@ -10,8 +10,9 @@ use blochscat_coupled::{Error, Watch};
 use blochscat_dtn::{Alpha, Lattice};
 use num_complex::Complex64;
 
-/// The branch point of a lossy substrate, or of a half-space beyond its light line, counts up to this far from the axis, in zones. Beyond that, a
-/// panel over the whole half zone converges as fast as it does on anything else.
+/// The branch point of a lossy substrate, or of a half-space beyond its light line, counts up to
+/// this far from the axis, in zones. Beyond that, a panel over the whole half zone converges as
+/// fast as it does on anything else.
 const NEAR_AXIS: f64 = 0.25;
 /// Nearer than this it is on its light line.
 const ON_LINE: f64 = 1e-10;

@@ -171,8 +171,8 @@ fn against_series(disc: Disc, k: f64, light: Light, solution: &Solution) -> (f64
     }
 }
 
-/// A structure of this `kind` with a line of about this `q`, under a plane wave or a point source: in words,
-/// as a scene and as a judge's scene, and its pole.
+/// A structure of this `kind` with a line of about this `q`, under a plane wave or a point source:
+/// in words, as a scene and as a judge's scene, and its pole.
 pub(super) fn line(random: &mut Rng, kind: u64, q: f64) -> Option<(String, [Scene; 2], Complex64)> {
     let resonant = Resonant::draw(random, kind, q)?;
     let (pole, is_plane) = (resonant.pole, random.u8(..3) > 0);
