@@ -60,8 +60,12 @@ impl Draw {
             (_, true) => self.pick(&[0.5, 0.75, 1.0, 1.5, 2.0]),
             _ => self.exactly(0.55, 2.5),
         };
-        let field = if self.physics == "H" { Polarisation::H } else { Polarisation::E };
-        let scene = Scene::open(TAU / wavelength).polarisation(field);
+        let scene = Scene::open(TAU / wavelength);
+        let scene = match self.physics {
+            "E" => scene.polarisation(Polarisation::E),
+            "H" => scene.polarisation(Polarisation::H),
+            _ => scene,
+        };
         let scene = if self.periodic { scene.period(1.0) } else { scene };
         // Guided modes run at a slant too.
         let scene = if self.slanted {

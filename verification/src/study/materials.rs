@@ -44,10 +44,13 @@ impl Case {
         let scene = scene.far_field(above.clone()).far_field_below(below.clone()).tolerance(0.1);
 
         // What lies in a wall or on an interface is drawn again, and so is a mode that does not exist.
+        // A scene that takes no source at all stays, as a miss.
+        let mut tries = 0..1000;
         let scene = loop {
             let candidate =
                 scene.clone().sources(sources.clone()).probes(probes.clone()).flux(lines.clone());
             match if draw.guides { candidate.solve().err() } else { candidate.check().err() } {
+                _ if tries.next().is_none() => break candidate,
                 Some(Error::Invalid { part: Part::Source(index), .. }) => {
                     sources[index] = source(&mut draw, open)
                 }

@@ -76,10 +76,10 @@ impl Outcome {
         let tighter = |factor: &f64| {
             best(&judge.clone().tolerance((case.tolerance / factor).max(1e-13))).ok()
         };
-        // Near rounding, the tightest may be the least accurate. A judge should be surer than the
-        // tolerance.
+        // Near rounding, the tightest may be the least accurate, and the surest may even be looser
+        // than the scene. A judge should be surer than the tolerance.
         let mut judges = Vec::new();
-        for (judge, _) in [1000.0, 100.0, 10.0, 3.0].iter().filter_map(tighter) {
+        for (judge, _) in [1000.0, 100.0, 10.0, 3.0, 0.1].iter().filter_map(tighter) {
             if judges.push_mut(judge).error_estimate < case.tolerance || !outcome.converged {
                 break;
             }
