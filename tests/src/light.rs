@@ -67,6 +67,16 @@ pub fn assert_near(found: &[Complex64], exact: &[Complex64], solution: &Solution
     );
 }
 
+/// Asserts that a flat scene has the Jones matrices of a [`plate`], and loses no power.
+#[track_caller]
+pub fn assert_plate(found: &Solution, exact: &[Vec<Complex64>; 2]) {
+    let result = &found.results[0];
+    let matrices = [jones(&result.orders[0]), jones(&result.orders_below[0])];
+    assert_near(&matrices.concat(), &exact.concat(), found);
+    let sum = result.orders[0].efficiency + result.transmitted.unwrap() + result.absorbed.unwrap();
+    assert!((sum - 1.0).abs() < TOLERANCE, "{sum}");
+}
+
 /// The Jones matrices in reflection and in transmission of a plate between y = 0 and a `thickness`,
 /// with the permittivity `tensor`(y). It lies on a substrate of this `index`, under vacuum, and the
 /// wavelength is 1.

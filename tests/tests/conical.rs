@@ -6,7 +6,8 @@ use blochscat::{
 };
 use blochscat_linalg::{Lu, Matrix};
 use blochscat_tests::light::{
-    ELLIPTICAL, Vector, assert_near, jones, order, plate, slanted, unit_waves, vectors,
+    ELLIPTICAL, Vector, assert_near, assert_plate, jones, order, plate, slanted, unit_waves,
+    vectors,
 };
 use blochscat_tests::{GOLD, TOLERANCE, assert_close, solve};
 use std::f64::consts::{PI, TAU};
@@ -119,18 +120,7 @@ fn films_beyond_the_mesh_reflect_and_absorb_as_berremans_equations_say() {
         on(1.5).layer(Layer::conformal(1.3, Material::index(film))).source(slanted(55.0, 65.0)),
     );
     let tensor = |_| [0, 1, 2].map(|i| [0, 1, 2].map(|j| film * film * f64::from(i == j)));
-    let ([r, t], result) = (plate(tensor, 1.3, 1.5.into(), [55.0, 65.0]), &found.results[0]);
-    assert_near(
-        &[jones(&result.orders[0]), jones(&result.orders_below[0])].concat(),
-        &[r, t].concat(),
-        &found,
-    );
-    assert!(
-        (result.orders[0].efficiency + result.transmitted.unwrap() + result.absorbed.unwrap()
-            - 1.0)
-            .abs()
-            < TOLERANCE
-    );
+    assert_plate(&found, &plate(tensor, 1.3, 1.5.into(), [55.0, 65.0]));
 }
 
 #[test]

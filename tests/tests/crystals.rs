@@ -4,7 +4,7 @@ use blochscat::{
     Complex64, Defect, Error, Layer, Material, Polarisation, Polarised, Property, Scene, Shape,
     Source, Surface,
 };
-use blochscat_tests::light::{assert_near, jones, plate, slanted};
+use blochscat_tests::light::{assert_near, assert_plate, plate, slanted};
 use blochscat_tests::{POLARISATIONS, TOLERANCE, assert_close, solve, totals};
 use std::f64::consts::{PI, TAU};
 
@@ -41,21 +41,7 @@ fn a_tilted_and_a_twisted_plate_follow_berremans_equations() {
             coated(0.8, Material::uniaxial(ordinary.clone(), extraordinary.clone(), parts))
                 .source(slanted(40.0, 25.0)),
         );
-        let (result, exact) = (
-            &found.results[0],
-            plate(|y| uniaxial(indices, axis(y)), 0.8, 1.5.into(), [40.0, 25.0]),
-        );
-        assert_near(
-            &[jones(&result.orders[0]), jones(&result.orders_below[0])].concat(),
-            &exact.concat(),
-            &found,
-        );
-        assert!(
-            (result.orders[0].efficiency + result.transmitted.unwrap() + result.absorbed.unwrap()
-                - 1.0)
-                .abs()
-                < TOLERANCE
-        );
+        assert_plate(&found, &plate(|y| uniaxial(indices, axis(y)), 0.8, 1.5.into(), [40.0, 25.0]));
     }
 }
 

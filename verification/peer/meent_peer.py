@@ -57,7 +57,8 @@ def efficiencies(case: Grating, highest: int) -> list[list[float]]:
         # Version 0.13 is wrong for H over a lossy half-space, so an opaque layer stands for it.
         layers.append((one * below.conjugate(), one, one))
         depths, below = [*depths, 2 * case.wavelength], 1.0
-    light = {"phi": math.radians(case.azimuth), "psi": math.pi / 4} if case.azimuth else {"pol": 1}
+    # Its p has the opposite sign to ours.
+    light = {"phi": math.radians(case.azimuth), "psi": -math.pi / 4} if case.azimuth else {"pol": 1}
     solver = MeeNumpy(
         **light,
         n_top=1,

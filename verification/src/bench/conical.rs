@@ -13,6 +13,11 @@ const SCENES: [(&str, &str); 4] = [
     ("conical-from-glass", include_str!("../../data/scenes/conical-from-glass.toml")),
     ("conical-dent", include_str!("../../data/scenes/conical-dent.toml")),
 ];
+/// Scenes with defects that are written for one polarisation.
+const IN_THE_PLANE: [(&str, &str); 2] = [
+    ("rods-missing", include_str!("../../data/scenes/rods-missing.toml")),
+    ("particle-over-coating", include_str!("../../data/scenes/particle-over-coating.toml")),
+];
 /// meent's harmonics go up through these, for as long as a solve takes less than a minute.
 const HARMONICS: [u32; 6] = [161, 321, 641, 961, 1281, 1601];
 
@@ -31,9 +36,17 @@ pub(super) fn run(runner: &Runner, python: &str, rows: &mut Rows) -> Result<(), 
     let scalar = |scene: &str, field: &str| {
         time(&format!("polarisation = \"{field}\"\n{}", with_light(scene, "")))
     };
-    for (name, scene) in SCENES {
+    let turned = IN_THE_PLANE.map(|(name, scene)| {
+        let slanted = scene.replace("kind = \"plane\"", "kind = \"plane\"\nazimuth");
+        (
+            format!("{name} at azimuth 35"),
+            with_light(&slanted, "azimuth = 35\npolarisation = \"p\""),
+        )
+    });
+    let given = SCENES.map(|(name, scene)| (name.to_owned(), scene.to_owned()));
+    for (name, scene) in given.iter().chain(&turned) {
         rows.growth(
-            &format!("{name} at 1e-6, against H in the plane"),
+            &format!("{name}, against H in the plane"),
             5.0,
             &scalar(scene, "H")?,
             &time(scene)?,
@@ -64,7 +77,7 @@ pub(super) fn run(runner: &Runner, python: &str, rows: &mut Rows) -> Result<(), 
         .min_by(|a, b| a.1.error.total_cmp(&b.1.error))
         .ok_or("meent took over a minute")?;
     rows.race(
-        &format!("{name} at 1e-6, against meent at its best within a minute: {count} harmonics"),
+        &format!("{name}, against meent at its best within a minute: {count} harmonics"),
         30.0,
         &ours,
         best,
