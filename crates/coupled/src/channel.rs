@@ -48,6 +48,7 @@ impl Turn {
     }
 
     /// The components' values and their fluxes outwards, from a channel's own `state`.
+    #[inline]
     pub fn components(&self, [value, flux]: State) -> [[Complex64; 2]; 2] {
         if self.sin == Complex64::ZERO && self.polarisation == 0 {
             return [[value, Complex64::ZERO], [flux, Complex64::ZERO]];

@@ -296,7 +296,7 @@ impl End {
     pub fn leaving(&self, channel: &Channel) -> [Complex64; 6] {
         let stack = self.stack_of(channel);
         let state = stack.last_state(&channel.mode).map(|value| value * channel.exit);
-        self.turned(channel.turn, (state, stack.stiffness()))
+        std::array::from_fn(|part| self.turned(&channel.turn, (state, stack.stiffness()), part))
     }
 
     /// The sum of each order's `channels`: a flux for each component.
@@ -355,15 +355,26 @@ impl End {
     /// For each component, the value of `channel` at this `depth` over the origin, and the x and y
     /// of its flux.
     pub fn state(&self, channel: &Channel, depth: f64) -> [Complex64; 6] {
-        self.turned(channel.turn, self.stack_of(channel).at(channel, depth))
+        let own = self.stack_of(channel).at(channel, depth);
+        std::array::from_fn(|part| self.turned(&channel.turn, own, part))
+    }
+
+    /// One `part` of it. A picture takes millions of them.
+    #[inline]
+    pub fn part(&self, channel: &Channel, depth: f64, part: usize) -> Complex64 {
+        self.turned(&channel.turn, self.stack_of(channel).at(channel, depth), part)
     }
 
     /// The same from a channel's own `state`, in a medium with the stiffness `a`.
-    fn turned(&self, turn: Turn, (state, a): (State, Complex64)) -> [Complex64; 6] {
-        let ([values, fluxes], mut along) = (turn.components(state), [Complex64::ZERO; 2]);
-        along[turn.polarisation] = Complex64::I * turn.along * a * state[0];
-        let upwards = self.local([0.0, 1.0])[1];
-        [values[0], along[0], upwards * fluxes[0], values[1], along[1], upwards * fluxes[1]]
+    #[inline(always)]
+    fn turned(&self, turn: &Turn, (state, a): (State, Complex64), part: usize) -> Complex64 {
+        let of_component = |[first, second]: [Complex64; 2]| if part < 3 { first } else { second };
+        match part % 3 {
+            0 => of_component(turn.components(state)[0]),
+            1 if part / 3 == turn.polarisation => Complex64::I * turn.along * a * state[0],
+            1 => Complex64::ZERO,
+            _ => self.local([0.0, 1.0])[1] * of_component(turn.components(state)[1]),
+        }
     }
 
     /// The [state](Self::state) at a point.

@@ -152,7 +152,7 @@ impl Fields<'_> {
             }
             if let Some(channels) = lighting.bloch_wave(source).map(|wave| &wave.channels[index]) {
                 let along = |i: usize, n: usize| channels[n].mode.at(xs[i] - end.origin[0], 0.0);
-                let across = |n: usize, j: usize| end.state(&channels[n], depths[j])[part];
+                let across = |n: usize, j: usize| end.part(&channels[n], depths[j], part);
                 let along = Matrix::from_fn(xs.len(), channels.len(), along);
                 field.add_product(&along, &Matrix::from_fn(channels.len(), ys.len(), across));
             }
@@ -186,7 +186,7 @@ fn spread(end: &End, batch: &Batch, part: usize, xs: &[f64], depths: &[f64]) -> 
         let decay = (least.powi(2) - end.reach.fastest.wavenumber().powi(2)).max(0.0).sqrt();
         let reached = depths.partition_point(|depth| decay * (depth + end.reach.gap) < faded);
         let across = |f: usize, j: usize| {
-            let value = end.state(&nodes[f].channels[n], depths[j])[part];
+            let value = end.part(&nodes[f].channels[n], depths[j], part);
             nodes[f].weight * batch.values[(n, f)] * value
         };
         field.add_leading_product(&along, &Matrix::from_fn(nodes.len(), reached, across));

@@ -296,7 +296,8 @@ impl<'a> Integral<'a> {
                 let end = &self.period.ends[index];
                 if self.is_plain(index) || self.needs_only_exits(rows) {
                     let modes = end.lattice.modes(alpha, highest).into_iter();
-                    channels.extend(modes.flat_map(|mode| end.behind_layers(mode)));
+                    channels.reserve_exact(height);
+                    modes.for_each(|mode| channels.extend(end.behind_layers(mode)));
                 } else {
                     channels = end.channels(alpha, highest);
                     self.gauges(rows, end, &channels).inverse().apply(field.data_mut());
