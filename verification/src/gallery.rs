@@ -34,7 +34,7 @@ ellipsometry width                  fit             How wide is a resist line, g
 const HEAD: &str = "# Gallery
 
 `blochscat example NAME --out .` writes each scene, and `cargo xtask gallery` rebuilds this page. Each number is checked
-against a run with a tolerance 100 times tighter. A fitted one is checked against the value that its made-up data came
+against a run that is at least 100 times tighter. A fitted one is checked against the value that its made-up data came
 from. The names are those of a [sweep's columns](sweeps.md), or of a [resonance's](resonances.md).
 ";
 
@@ -118,8 +118,9 @@ fn fitted(
 /// The answer, and whether a tighter run bears it out.
 fn solved(name: &str, column: &str, run: Run) -> Result<(String, bool), Error> {
     let found = Record::from_json(&run(format!("solve {name}.toml --files png"), true)?)?;
-    let tighter =
-        run(format!("solve {name}.toml --tolerance {:e}", found.tolerance / 100.0), false)?;
+    // A tolerance above the estimate could end on the same mesh, and would then check nothing.
+    let tolerance = (found.tolerance / 100.0).min(found.error_estimate / 10.0);
+    let tighter = run(format!("solve {name}.toml --tolerance {tolerance:e}"), false)?;
     let [value, exact] = [&found, &Record::from_json(&tighter)?]
         .map(|record| find(&cells(&record.results[0], true, true), column).unwrap_or(f64::NAN));
     let (gap, digits) = ((value - exact).abs(), -found.tolerance.log10().round() as usize);
