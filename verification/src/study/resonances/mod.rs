@@ -135,7 +135,12 @@ impl Resonant {
             let digits = -(detuning * least).log10();
             let scene = self.lit(k, light, true).top(top).memory(Outcome::JUDGE_MEMORY);
             let scene = scene.tolerance((least / 3.0).max(1e-13));
-            Some(best(&scene.starting_digits(digits.min(DEEPEST))).ok()?.0)
+            let from = |digits: f64| Some(best(&scene.clone().starting_digits(digits)).ok()?.0);
+            let first = from(digits.min(DEEPEST))?;
+            // Rounding can spoil one deep level. A judge should be surer than what it judges.
+            let second = (first.error_estimate > least).then(|| from(digits.min(DEEPEST) - 0.5));
+            let judges = [first].into_iter().chain(second.flatten());
+            judges.min_by(|a, b| a.error_estimate.total_cmp(&b.error_estimate))
         };
         let top = if let Judge::Deep(top) = self.judge { Some(top) } else { None };
         let exact = top.zip(least).and_then(deep);
