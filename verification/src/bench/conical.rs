@@ -21,12 +21,11 @@ const IN_THE_PLANE: [(&str, &str); 2] = [
 /// meent's harmonics go up through these, for as long as a solve takes less than a minute.
 const HARMONICS: [u32; 6] = [161, 321, 641, 961, 1281, 1601];
 
-/// `scene` with its `azimuth` and its source's polarisation replaced.
+/// `scene` with `light` in the place of any azimuth and polarisation that it has.
 fn with_light(scene: &str, light: &str) -> String {
-    let lines = scene.lines().filter(|line| !line.starts_with("polarisation"));
-    lines
-        .map(|line| format!("{}\n", if line.starts_with("azimuth") { light } else { line }))
-        .collect()
+    let is_kept = |line: &&str| !line.starts_with("polarisation") && !line.starts_with("azimuth");
+    let plain = Vec::from_iter(scene.lines().filter(is_kept)).join("\n") + "\n";
+    plain.replace("[[source]]", &format!("[[source]]\n{light}"))
 }
 
 pub(super) fn run(runner: &Runner, python: &str, rows: &mut Rows) -> Result<(), Error> {
@@ -37,11 +36,7 @@ pub(super) fn run(runner: &Runner, python: &str, rows: &mut Rows) -> Result<(), 
         time(&format!("polarisation = \"{field}\"\n{}", with_light(scene, "")))
     };
     let turned = IN_THE_PLANE.map(|(name, scene)| {
-        let slanted = scene.replace("kind = \"plane\"", "kind = \"plane\"\nazimuth");
-        (
-            format!("{name} at azimuth 35"),
-            with_light(&slanted, "azimuth = 35\npolarisation = \"p\""),
-        )
+        (format!("{name} at azimuth 35"), with_light(scene, "azimuth = 35\npolarisation = \"p\""))
     });
     let given = SCENES.map(|(name, scene)| (name.to_owned(), scene.to_owned()));
     for (name, scene) in given.iter().chain(&turned) {

@@ -3,6 +3,7 @@
 use super::compare::error_at;
 use super::ledger::Row;
 use super::{Case, best};
+use blochscat::Solution;
 use blochscat_linalg::largest;
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +27,20 @@ pub(super) struct Outcome {
     pub required: bool,
     /// Why it did not.
     pub shortfall: Option<String>,
+}
+
+/// The one of `runs` with the least estimate. None is made after one whose estimate `will_do`.
+pub(super) fn surest(
+    runs: impl Iterator<Item = Solution>,
+    will_do: impl Fn(f64) -> bool,
+) -> Option<Solution> {
+    let mut made = Vec::new();
+    for run in runs {
+        if will_do(made.push_mut(run).error_estimate) {
+            break;
+        }
+    }
+    made.into_iter().min_by(|a, b| a.error_estimate.total_cmp(&b.error_estimate))
 }
 
 impl Row for Outcome {
@@ -78,13 +93,8 @@ impl Outcome {
         };
         // Near rounding, the tightest may be the least accurate, and the surest may even be looser
         // than the scene. A judge should be surer than the tolerance.
-        let mut judges = Vec::new();
-        for (judge, _) in [1000.0, 100.0, 10.0, 3.0, 0.1].iter().filter_map(tighter) {
-            if judges.push_mut(judge).error_estimate < case.tolerance || !outcome.converged {
-                break;
-            }
-        }
-        match judges.into_iter().min_by(|a, b| a.error_estimate.total_cmp(&b.error_estimate)) {
+        let runs = [1000.0, 100.0, 10.0, 3.0, 0.1].iter().filter_map(tighter).map(|run| run.0);
+        match surest(runs, |estimate| estimate < case.tolerance || !outcome.converged) {
             Some(exact) => Self {
                 error: error_at(case.tolerance, &solution, &exact),
                 doubt: exact.error_estimate,

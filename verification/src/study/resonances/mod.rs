@@ -9,7 +9,7 @@ mod search;
 mod structures;
 
 use super::compare::error_at;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, surest};
 use super::{best, relative};
 use blochscat::{Complex64, Defect, Material, Point, Polarisation, Scene, Shape, Solution, Source};
 use blochscat_linalg::largest;
@@ -136,11 +136,9 @@ impl Resonant {
             let scene = self.lit(k, light, true).top(top).memory(Outcome::JUDGE_MEMORY);
             let scene = scene.tolerance((least / 3.0).max(1e-13));
             let from = |digits: f64| Some(best(&scene.clone().starting_digits(digits)).ok()?.0);
-            let first = from(digits.min(DEEPEST))?;
             // Rounding can spoil one deep level. A judge should be surer than what it judges.
-            let second = (first.error_estimate > least).then(|| from(digits.min(DEEPEST) - 0.5));
-            let judges = [first].into_iter().chain(second.flatten());
-            judges.min_by(|a, b| a.error_estimate.total_cmp(&b.error_estimate))
+            let starts = [0.0, 0.5].map(|lower| digits.min(DEEPEST) - lower);
+            surest(starts.into_iter().map_while(from), |estimate| estimate <= least)
         };
         let top = if let Judge::Deep(top) = self.judge { Some(top) } else { None };
         let exact = top.zip(least).and_then(deep);
