@@ -115,11 +115,15 @@ fn fitted(
     Ok((answer, (value - truth).abs() <= 3.0 * sigma))
 }
 
+/// The tolerance of a check. One above the `estimate` could end on the same mesh, and check nothing.
+fn tighter(tolerance: f64, estimate: f64) -> f64 {
+    (tolerance / 100.0).min(estimate / 10.0)
+}
+
 /// The answer, and whether a tighter run bears it out.
 fn solved(name: &str, column: &str, run: Run) -> Result<(String, bool), Error> {
     let found = Record::from_json(&run(format!("solve {name}.toml --files png"), true)?)?;
-    // A tolerance above the estimate could end on the same mesh, and would then check nothing.
-    let tolerance = (found.tolerance / 100.0).min(found.error_estimate / 10.0);
+    let tolerance = tighter(found.tolerance, found.error_estimate);
     let tighter = run(format!("solve {name}.toml --tolerance {tolerance:e}"), false)?;
     let [value, exact] = [&found, &Record::from_json(&tighter)?]
         .map(|record| find(&cells(&record.results[0], true, true), column).unwrap_or(f64::NAN));
@@ -134,7 +138,8 @@ fn rung(name: &str, run: Run) -> Result<(String, bool), Error> {
         Ok(serde_json::from_str(&run(format!("resonances {name}.toml{flags}"), out)?)?)
     };
     let found = search("", true)?;
-    let tighter = search(&format!(" --tolerance {:e}", found.tolerance / 100.0), false)?;
+    let tolerance = tighter(found.tolerance, found.error_estimate);
+    let tighter = search(&format!(" --tolerance {tolerance:e}"), false)?;
     let [q, exact] = [&found, &tighter]
         .map(|record| record.resonances.first().and_then(|first| first.q).unwrap_or(f64::NAN));
     let gap = (q - exact).abs();
